@@ -1,0 +1,44 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+find_package(fmt REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+find_package(ZLIB REQUIRED)
+
+# For libraries whose Debian packages have no usable CMake files.
+function(archipel_find target header)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "LIBRARIES")
+  find_path(${target}_INCLUDE ${header} PATH_SUFFIXES suitesparse REQUIRED)
+  add_library(archipel_${target} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(archipel_${target} SYSTEM INTERFACE ${${target}_INCLUDE})
+  foreach(name IN LISTS arg_LIBRARIES)
+    find_library(${name}_LIBRARY ${name} REQUIRED)
+    target_link_libraries(archipel_${target} INTERFACE ${${name}_LIBRARY})
+  endforeach()
+endfunction()
+
+archipel_find(sleef sleef.h LIBRARIES sleef)
+archipel_find(sha sha2.h LIBRARIES md)
+archipel_find(klu klu.h LIBRARIES klu)
+archipel_find(cvode cvode/cvode.h LIBRARIES sundials_cvode sundials_nvecserial sundials_sunlinsolklu)
+find_library(sundials_core_LIBRARY sundials_core)  # From SUNDIALS 7 on.
+if(sundials_core_LIBRARY)
+  target_link_libraries(archipel_cvode INTERFACE ${sundials_core_LIBRARY})
+endif()
+
+# LLVM is linked statically: loading the shared library takes longer than a small run does.
+find_program(LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-18 llvm-config-17 llvm-config-16 llvm-config-15
+                               llvm-config-14 REQUIRED)
+function(archipel_ask_llvm answer)
+  execute_process(COMMAND ${LLVM_CONFIG} ${ARGN} OUTPUT_VARIABLE text OUTPUT_STRIP_TRAILING_WHITESPACE
+                  COMMAND_ERROR_IS_FATAL ANY)
+  separate_arguments(text UNIX_COMMAND "${text}")
+  set(${answer} ${text} PARENT_SCOPE)
+endfunction()
+archipel_ask_llvm(llvm_include --includedir)
+archipel_ask_llvm(llvm_files --link-static --libfiles orcjit nativecodegen)
+archipel_ask_llvm(llvm_system --link-static --system-libs)
+add_library(archipel_llvm INTERFACE IMPORTED GLOBAL)
+target_include_directories(archipel_llvm SYSTEM INTERFACE ${llvm_include})
+target_link_libraries(archipel_llvm INTERFACE ${llvm_files} ${llvm_system} ${CMAKE_DL_LIBS})

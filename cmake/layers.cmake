@@ -1,0 +1,44 @@
+# Options for all of the project's own code.
+function(archipel_options target)
+  # No contraction: a result must not depend on where the compiler chose to fuse a product with a sum.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wold-style-cast
+                                           -Wnon-virtual-dtor -Wno-missing-field-initializers -ffp-contract=off
+                                           $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 misreads "text" + string.
+  if(ARCHIPEL_STRICT)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(ARCHIPEL_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+  target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:--gc-sections)
+endfunction()
+
+# A folder of framework/ as a library. Its headers are reached through a folder that holds nothing but a link to it, so
+# a layer that includes one that it does not list under USES fails to compile.
+function(archipel_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;KNOWS")
+  set(folder ${PROJECT_SOURCE_DIR}/framework/${name})
+  set(view ${PROJECT_BINARY_DIR}/layers/${name})
+  file(MAKE_DIRECTORY ${view})
+  file(CREATE_LINK ${folder} ${view}/${name} SYMBOLIC)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(archipel_${name} STATIC ${sources})
+  list(TRANSFORM arg_USES PREPEND archipel_)
+  target_include_directories(archipel_${name} PUBLIC ${view} ${PROJECT_SOURCE_DIR}/framework/include)
+  target_link_libraries(archipel_${name} PUBLIC ${arg_USES} PRIVATE fmt::fmt ${arg_KNOWS})
+  archipel_options(archipel_${name})
+endfunction()
+
+# Writes a source file that holds the text of each model in the library.
+function(archipel_embed_models output)
+  file(GLOB models CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/models/*.yaml)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${models})
+  set(entries "")
+  foreach(model IN LISTS models)
+    get_filename_component(name ${model} NAME_WLE)
+    file(READ ${model} text)
+    string(APPEND entries "{\"${name}\", R\"yaml(${text})yaml\"},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT ${output} CONTENT "@entries@" @ONLY)
+endfunction()

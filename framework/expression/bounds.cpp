@@ -1,0 +1,127 @@
+#include <algorithm>
+#include <limits>
+#include <numbers>
+
+#include "expression/calculus.hpp"
+#include "expression/rewrite.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double pi = std::numbers::pi;
+
+/// The least interval that holds all the values.
+Interval hull(const std::vector<Expr>& values) {
+  Interval result{values.front(), values.front()};
+  for (const Expr& value : values) {
+    if (value != result.low) result.low = apply(Op::min, {result.low, value});
+    if (value != result.high) result.high = apply(Op::max, {result.high, value});
+  }
+  return result;
+}
+
+/// For an operation that is monotone in each of its two arguments.
+Interval corners(Op op, const Interval& a, const Interval& b) {
+  return hull(
+      {apply(op, {a.low, b.low}), apply(op, {a.high, b.high}), apply(op, {a.low, b.high}), apply(op, {a.high, b.low})});
+}
+
+Interval unless(const Expr& unbounded, const Interval& a) {
+  return {choose(unbounded, -infinity, a.low), choose(unbounded, infinity, a.high)};
+}
+
+Expr spans_zero(const Interval& a) { return a.low <= 0.0 && a.high >= 0.0; }
+
+/// Whether phase + k period lies in the interval for some whole k.
+Expr meets(const Interval& a, double phase, double period) {
+  return apply(Op::floor, {(a.high - phase) / period}) > apply(Op::floor, {(a.low - phase) / period});
+}
+
+Interval wave(Op op, const Interval& a) {
+  const double crest = op == Op::sin ? pi / 2 : 0;
+  const Interval ends = hull({apply(op, {a.low}), apply(op, {a.high})});
+  return {choose(meets(a, crest + pi, 2 * pi), -1.0, ends.low), choose(meets(a, crest, 2 * pi), 1.0, ends.high)};
+}
+
+Interval truth(const Interval& a) { return {!spans_zero(a), differ(a.low, 0.0) || differ(a.high, 0.0)}; }
+
+Interval equality(const Interval& a, const Interval& b) {
+  return {equal(a.low, b.high) && equal(a.high, b.low), a.low <= b.high && b.low <= a.high};
+}
+
+Interval reversed(const Interval& holds) { return {!holds.high, !holds.low}; }
+
+Interval either_branch(const Interval& holds, const Interval& yes, const Interval& no) {
+  return {choose(holds.low, yes.low, choose(holds.high, apply(Op::min, {yes.low, no.low}), no.low)),
+          choose(holds.low, yes.high, choose(holds.high, apply(Op::max, {yes.high, no.high}), no.high))};
+}
+
+Interval size_of(const Interval& a) {
+  const Interval ends = hull({absolute(a.low), absolute(a.high)});
+  return {choose(spans_zero(a), 0.0, ends.low), ends.high};
+}
+
+Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
+  switch (e->op) {
+    case Op::subtract: return {x[0].low - x[1].high, x[0].high - x[1].low};
+    case Op::negate: return {-x[0].high, -x[0].low};
+    case Op::multiply: return e[0] == e[1] ? corners(e->op, size_of(x[0]), size_of(x[0])) : corners(e->op, x[0], x[1]);
+    case Op::multiply_add: {
+      const Interval product = corners(Op::multiply, x[0], x[1]);
+      return {product.low + x[2].low, product.high + x[2].high};
+    }
+    case Op::divide: return unless(x[1].low < 0.0 && x[1].high >= 0.0, corners(e->op, x[0], x[1]));
+    case Op::power: return unless(x[0].low < 0.0 && x[0].high > 0.0, corners(e->op, x[0], x[1]));
+    case Op::abs: return size_of(x[0]);
+    case Op::sin:
+    case Op::cos: return wave(e->op, x[0]);
+    case Op::tan: return unless(meets(x[0], pi / 2, pi), {apply(e->op, {x[0].low}), apply(e->op, {x[0].high})});
+    case Op::mod: return hull({0.0, x[1].low, x[1].high});
+    case Op::less:
+    case Op::less_equal: return {apply(e->op, {x[0].high, x[1].low}), apply(e->op, {x[0].low, x[1].high})};
+    case Op::equal: return equality(x[0], x[1]);
+    case Op::not_equal: return reversed(equality(x[0], x[1]));
+    case Op::both:
+    case Op::either:
+      return {apply(e->op, {truth(x[0]).low, truth(x[1]).low}), apply(e->op, {truth(x[0]).high, truth(x[1]).high})};
+    case Op::opposite: return reversed(truth(x[0]));
+    case Op::choose: return either_branch(truth(x[0]), x[1], x[2]);
+    case Op::lookup: {
+      const auto [least, most] = std::ranges::minmax(e->as<StepFunction>().values);
+      return {least, most};
+    }
+    case Op::link_sum: return {choose(x[0].low >= 0.0, 0.0, -infinity), infinity};
+    case Op::delay: return x[0];
+    default: break;
+  }
+  // What is left rises with each of its arguments.
+  std::vector<Expr> lows;
+  std::vector<Expr> highs;
+  for (const Interval& arg : x) {
+    lows.push_back(arg.low);
+    highs.push_back(arg.high);
+  }
+  return {with_args(e, lows), with_args(e, highs)};
+}
+
+}  // namespace
+
+Interval Bounds::operator()(const Expr& e) {
+  if (const auto found = done_.find(e); found != done_.end()) return found->second;
+  std::optional<Interval> result = known_(e);
+  if (!result) {
+    std::vector<Interval> args;
+    std::vector<Expr> points;
+    for (const Expr& arg : e->args) {
+      args.push_back((*this)(arg));
+      if (args.back().low == args.back().high) points.push_back(args.back().low);
+    }
+    const bool exact = points.size() == args.size() && !e.is(Op::link_sum) && !e.is(Op::delay);
+    const Expr point = exact && !points.empty() ? with_args(e, points) : e;
+    result = exact ? Interval{point, point} : bounds_of(e, args);
+  }
+  return done_.emplace(e, *result).first->second;
+}
+
+}  // namespace archipel

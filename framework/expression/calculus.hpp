@@ -1,0 +1,42 @@
+// New expressions that say something about a given one. All of these take expanded expressions.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <unordered_map>
+
+#include "expression/expr.hpp"
+
+namespace archipel {
+
+/// The derivative within one row. Operations across rows count as variables of their own, and jumps as flat.
+Expr derivative(const Expr& e, const Expr& variable);
+
+/// The size that the value would have if nothing in it cancelled. Its rounding error is about epsilon times this.
+Expr magnitude(const Expr& e);
+
+/// A quantity that is positive exactly where the condition holds, and continuous where the things compared are.
+Expr margin(const Expr& condition);
+
+/// Whether the value changes only in jumps, as that of a condition or of `floor` does.
+bool is_stepwise(const Expr& e);
+
+struct Interval {
+  Expr low;
+  Expr high;
+};
+
+/// Interval arithmetic: bounds on an expression, given bounds on some of its parts. Other leaves stand for themselves.
+class Bounds {
+ public:
+  using Known = std::function<std::optional<Interval>(const Expr&)>;
+
+  explicit Bounds(Known known) : known_(std::move(known)) {}
+  Interval operator()(const Expr& e);
+
+ private:
+  Known known_;
+  std::unordered_map<Expr, Interval> done_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,179 @@
+// Expressions are immutable graphs. Equal expressions are one node, so `==` is identity and a repeated part is shared.
+//
+// An expression has one value, or one for each of its `rows`. The rows of a user's expression are the patches.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace archipel {
+
+// clang-format off
+enum class Op : std::uint8_t {
+  // Leaves. An input is set for each run, a memory by events; a field is a place in a kernel's memory.
+  constant, time, state, input, memory, column, field,
+  // A parameter or definition, which keeps its name until the expression is expanded.
+  named,
+  // Arithmetic, row by row.
+  add, subtract, multiply, divide, negate, power, multiply_add,
+  exp, expm1, log, log10, log1p, sqrt, abs, sin, cos, tan, atan, tanh, floor, ceil, mod, min, max,
+  less, less_equal, equal, not_equal, both, either, opposite, choose,
+  lookup,      // A StepFunction.
+  rough_root,  // x^(-1/16) to 7%, for step control.
+  callback,    // A Callback.
+  // Across rows.
+  link_sum, patch_sum, patch_min, patch_max, at_patch,
+  // Across time.
+  final, time_mean, time_min, time_max, first_time, delay,
+  // Across species: one argument for each, one for each ordered pair, and the sum over them.
+  by_species, by_pair, species_sum,
+};
+// clang-format on
+
+/// What a value changes with, besides the patch.
+enum Varies : unsigned {
+  with_run = 1U << 0U,
+  with_time = 1U << 1U,
+  with_state = 1U << 2U,
+  with_events = 1U << 3U,
+  with_past = 1U << 4U,     ///< It holds a delay.
+  with_history = 1U << 5U,  ///< It holds a reduction over time.
+  with_species = 1U << 6U,
+  with_pair = 1U << 7U,
+  with_others = 1U << 8U,  ///< It reads other patches.
+  during_run = with_time | with_state | with_events | with_past,
+};
+
+struct Node;
+
+class Expr {
+ public:
+  Expr() : Expr(0.0) {}
+  Expr(double value);  // NOLINT(google-explicit-constructor): numbers are expressions.
+  explicit Expr(std::shared_ptr<const Node> node) : node_(std::move(node)) {}
+
+  const Node* operator->() const { return node_.get(); }
+  const Node& operator*() const { return *node_; }
+  const Expr& operator[](std::size_t argument) const;
+  bool operator==(const Expr& other) const { return node_ == other.node_; }
+
+  [[nodiscard]] bool is(Op op) const;
+  [[nodiscard]] bool varies(unsigned with) const;
+  [[nodiscard]] bool by_patch() const;
+
+ private:
+  std::shared_ptr<const Node> node_;
+};
+
+struct Node {
+  Op op = Op::constant;
+  std::vector<Expr> args{};
+  double value = 0;
+  std::size_t index = 0;  ///< Which state, input, memory, field or patch; for a reduction, the number of patches.
+  std::size_t rows = 0;   ///< 0 for one value that all patches share.
+  std::string name{};
+  std::shared_ptr<const void> data{};
+  unsigned varies = 0;
+  unsigned depth = 0;
+
+  template <class Data>
+  [[nodiscard]] const Data& as() const {
+    return *static_cast<const Data*>(data.get());
+  }
+};
+
+inline const Expr& Expr::operator[](std::size_t argument) const { return node_->args[argument]; }
+inline bool Expr::is(Op op) const { return node_->op == op; }
+inline bool Expr::varies(unsigned with) const { return (node_->varies & with) != 0; }
+inline bool Expr::by_patch() const { return node_->rows > 0; }
+
+/// The data of a column: a number for each row.
+using Column = std::vector<double>;
+
+/// The data of a link sum: row i gets the sum, over k from starts[i] to starts[i + 1], of weights[k] at row sources[k].
+struct Inflows {
+  std::vector<std::size_t> starts;
+  std::vector<std::uint32_t> sources;
+  std::vector<double> weights;
+};
+
+/// The data of a lookup: values[i] holds from knots[i - 1] up to knots[i]. There is one value more than there are
+/// knots.
+struct StepFunction {
+  std::vector<double> knots;
+  std::vector<double> values;
+
+  double operator()(double at) const;
+};
+
+/// The data of a callback: a function of the arguments that only the host can work out, in one lane and row.
+struct Callback {
+  double (*function)(const void* context, std::size_t index, std::size_t lane, std::size_t row, const double* args);
+};
+
+/// The node as given, with `rows`, `varies` and `depth` worked out from its arguments.
+Expr verbatim(Node node);
+
+/// The same, with constants folded and identities applied. Everything below builds with this.
+Expr simplified(Node node);
+
+Expr apply(Op op, std::vector<Expr> args);
+Expr symbol(Op op, std::size_t index, std::size_t rows, std::string name = {});
+Expr time_symbol();
+Expr named(std::string name, const Expr& value);
+Expr column(Column values, std::string name = {});
+Expr lookup(StepFunction function, const Expr& at);
+Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent);
+
+/// patch_sum, patch_min or patch_max. A single value stands for itself in `patch_min` and `patch_max`.
+Expr over_rows(Op op, const Expr& e);
+
+inline Expr operator+(const Expr& a, const Expr& b) { return apply(Op::add, {a, b}); }
+inline Expr operator-(const Expr& a, const Expr& b) { return apply(Op::subtract, {a, b}); }
+inline Expr operator*(const Expr& a, const Expr& b) { return apply(Op::multiply, {a, b}); }
+inline Expr operator/(const Expr& a, const Expr& b) { return apply(Op::divide, {a, b}); }
+inline Expr operator-(const Expr& a) { return apply(Op::negate, {a}); }
+inline Expr operator<(const Expr& a, const Expr& b) { return apply(Op::less, {a, b}); }
+inline Expr operator<=(const Expr& a, const Expr& b) { return apply(Op::less_equal, {a, b}); }
+inline Expr operator>(const Expr& a, const Expr& b) { return b < a; }
+inline Expr operator>=(const Expr& a, const Expr& b) { return b <= a; }
+inline Expr operator&&(const Expr& a, const Expr& b) { return apply(Op::both, {a, b}); }
+inline Expr operator||(const Expr& a, const Expr& b) { return apply(Op::either, {a, b}); }
+inline Expr operator!(const Expr& a) { return apply(Op::opposite, {a}); }
+inline Expr equal(const Expr& a, const Expr& b) { return apply(Op::equal, {a, b}); }
+inline Expr differ(const Expr& a, const Expr& b) { return apply(Op::not_equal, {a, b}); }
+inline Expr is_nan(const Expr& a) { return differ(a, a); }
+inline Expr absolute(const Expr& a) { return apply(Op::abs, {a}); }
+inline Expr choose(const Expr& condition, const Expr& yes, const Expr& no) {
+  return apply(Op::choose, {condition, yes, no});
+}
+inline Expr multiply_add(const Expr& a, const Expr& b, const Expr& c) { return apply(Op::multiply_add, {a, b, c}); }
+inline Expr in_any_patch(const Expr& condition) { return over_rows(Op::patch_max, condition); }
+
+/// One instruction each, unlike a user's `min` and `max`: if either argument is NaN, they give the second.
+inline Expr lesser(const Expr& a, const Expr& b) { return choose(a < b, a, b); }
+inline Expr greater(const Expr& a, const Expr& b) { return choose(a > b, a, b); }
+
+/// values[i] in the rows where `which` is i.
+Expr one_of(const Expr& which, const std::vector<Expr>& values);
+
+/// The sum as a balanced tree.
+Expr sum_of(std::vector<Expr> terms);
+
+bool is_condition(Op op);
+bool is_across_rows(Op op);
+bool is_across_time(Op op);
+
+/// The value of an arithmetic operation.
+double calculate(Op op, double a, double b, double c);
+
+}  // namespace archipel
+
+template <>
+struct std::hash<archipel::Expr> {
+  std::size_t operator()(const archipel::Expr& e) const noexcept { return std::hash<const void*>()(&*e); }
+};

@@ -1,0 +1,226 @@
+// Recursive descent. From loosest to tightest: or, and, not, comparisons, + -, * /, a sign, ^.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "expression/syntax.hpp"
+#include "expression/tokens.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+bool is_comparison(std::string_view sign) {
+  return sign == "<" || sign == "<=" || sign == ">" || sign == ">=" || sign == "==" || sign == "!=";
+}
+
+double number_of(const Word& word) {
+  std::string digits;
+  for (std::string_view rest = word.text; !rest.empty();) {
+    const std::size_t minus = minus_sign_length(rest);
+    digits += minus > 0 ? '-' : rest.front();
+    rest.remove_prefix(std::max<std::size_t>(minus, 1));
+  }
+  if (const auto value = parse_number(digits)) return *value;
+  throw SyntaxError(word, fmt::format("the number {} is too large", word.text), "Numbers go up to about 1e308.");
+}
+
+class Parser {
+ public:
+  Parser(std::string_view text, Names& names) : text_(text), tokens_(text), names_(names) {}
+
+  Expr whole() {
+    Expr e = disjunction();
+    if (tokens_.peek().kind != Token::Kind::end) unexpected();
+    return e;
+  }
+
+ private:
+  [[nodiscard]] Expr bounded(Expr e) const {
+    if (e->depth <= limits::expression_depth) return e;
+    throw SyntaxError(tokens_.peek().word, fmt::format("more than {} operations in a row", limits::expression_depth),
+                      "Group the terms in brackets.");
+  }
+
+  [[nodiscard]] Expr node(Op op, std::vector<Expr> args) const {
+    return bounded(verbatim({.op = op, .args = std::move(args)}));
+  }
+
+  Expr nested(Expr (Parser::*rule)()) {
+    if (++nesting_ > limits::brackets) {
+      throw SyntaxError(tokens_.peek().word, fmt::format("more than {} levels of brackets", limits::brackets),
+                        "Name some of the parts under 'define'.");
+    }
+    Expr e = (this->*rule)();
+    --nesting_;
+    return e;
+  }
+
+  Expr disjunction() {
+    Expr e = conjunction();
+    while (tokens_.take("or")) e = node(Op::either, {e, conjunction()});
+    return e;
+  }
+
+  Expr conjunction() {
+    Expr e = negation();
+    while (tokens_.take("and")) e = node(Op::both, {e, negation()});
+    return e;
+  }
+
+  Expr negation() { return tokens_.take("not") ? node(Op::opposite, {nested(&Parser::negation)}) : comparison(); }
+
+  Expr comparison() {
+    Expr left = sum();
+    if (!is_comparison(tokens_.peek().meaning)) return left;
+    const std::string_view sign = tokens_.take().meaning;
+    Expr right = sum();
+    if (is_comparison(tokens_.peek().meaning)) {
+      throw SyntaxError(tokens_.peek().word, "comparisons cannot be chained", "Write 'a < t and t < b'.");
+    }
+    if (sign == "==" || sign == "!=") return node(sign == "==" ? Op::equal : Op::not_equal, {left, right});
+    if (sign.front() == '>') std::swap(left, right);
+    return node(sign.size() == 1 ? Op::less : Op::less_equal, {left, right});
+  }
+
+  Expr sum() {
+    Expr e = product();
+    while (tokens_.peek().meaning == "+" || tokens_.peek().meaning == "-") {
+      const Op op = tokens_.take().meaning == "+" ? Op::add : Op::subtract;
+      e = node(op, {e, product()});
+    }
+    return e;
+  }
+
+  Expr product() {
+    Expr e = signed_power();
+    while (tokens_.peek().meaning == "*" || tokens_.peek().meaning == "/") {
+      const Op op = tokens_.take().meaning == "*" ? Op::multiply : Op::divide;
+      e = node(op, {e, signed_power()});
+    }
+    return e;
+  }
+
+  Expr signed_power() {
+    if (tokens_.take("-")) return node(Op::negate, {nested(&Parser::signed_power)});
+    if (tokens_.take("+")) return nested(&Parser::signed_power);
+    Expr base = in_patch(operand());
+    return tokens_.take("^") ? node(Op::power, {base, nested(&Parser::signed_power)}) : base;
+  }
+
+  Expr in_patch(Expr e) {
+    if (tokens_.peek().meaning != "[") return e;
+    const Word label = tokens_.take_label();
+    return bounded(
+        verbatim({.op = Op::at_patch, .args = {e}, .index = names_.patch(label), .name = std::string(label.text)}));
+  }
+
+  Expr operand() {
+    const Token token = tokens_.peek();
+    if (token.kind == Token::Kind::number) return number_of(tokens_.take().word);
+    if (tokens_.take("(")) {
+      Expr e = nested(&Parser::disjunction);
+      close(token.word);
+      return e;
+    }
+    if (token.kind != Token::Kind::name) {
+      throw SyntaxError(token.word,
+                        token.kind == Token::Kind::end ? "the expression ends too soon"
+                                                       : fmt::format("unexpected '{}'", token.word.text),
+                        "A number, a name or a '(' belongs here.");
+    }
+    tokens_.take();
+    const Word after = tokens_.peek().word;
+    if (after.text == "(") return call(token.word);
+    if (after.text.starts_with('.') && after.offset == token.word.offset + token.word.text.size()) {
+      return names_.member(token.word, tokens_.take_member());
+    }
+    if (token.word.text == "pi") return named("pi", std::numbers::pi);
+    return bounded(names_.name(token.word));
+  }
+
+  Expr call(const Word& name) {
+    const auto function = std::ranges::find(functions(), name.text, &Function::name);
+    if (function == functions().end()) unknown_function(name);
+    const Word open = tokens_.take().word;
+    std::vector<Expr> args;
+    if (tokens_.peek().meaning != ")") {
+      do {
+        args.push_back(nested(&Parser::disjunction));
+      } while (tokens_.take(","));
+    }
+    close(open);
+    if (args.size() < function->least_args || args.size() > function->most_args) {
+      const std::size_t wanted = std::clamp(args.size(), function->least_args, function->most_args);
+      throw SyntaxError(name, fmt::format("'{}' takes {}, not {}", name.text, counted(wanted, "argument"), args.size()),
+                        args.size() > wanted ? "Commas part the arguments; a decimal is written with a point."
+                                             : "Add what is missing.");
+    }
+    if (function->op > Op::choose) return bounded(names_.across(name, function->op, std::move(args)));
+    if (function->op != Op::min && function->op != Op::max) return node(function->op, std::move(args));
+    Expr e = args.front();
+    for (std::size_t i = 1; i < args.size(); ++i) e = node(function->op, {e, args[i]});
+    return e;
+  }
+
+  [[noreturn]] static void unknown_function(const Word& name) {
+    std::vector<std::string> known;
+    for (const Function& function : functions()) known.emplace_back(function.name);
+    std::string mend = did_you_mean(name.text, known) + fmt::format("To multiply, write {}*(...).", name.text);
+    if (name.text == "pow") mend = "Write a^b.";
+    if (name.text == "ifelse") mend = "Write if(condition, a, b).";
+    throw SyntaxError(name, fmt::format("unknown function '{}'", name.text), mend);
+  }
+
+  void close(const Word& open) {
+    if (tokens_.take(")")) return;
+    if (tokens_.peek().kind == Token::Kind::end) throw SyntaxError(open, "this '(' is never closed", "Add the ')'.");
+    unexpected();
+  }
+
+  [[noreturn]] void unexpected() const {
+    const Token& token = tokens_.peek();
+    if (token.meaning == ")") throw SyntaxError(token.word, "this ')' closes nothing", "Remove it, or add its '('.");
+    if (token.meaning == ",") {
+      std::string mended(text_.substr(0, 60));
+      std::ranges::replace(mended, ',', '.');
+      throw SyntaxError(
+          token.word, "unexpected ','",
+          fmt::format("A decimal is written with a point ({}), with no marks between thousands; a list goes in [ ].",
+                      mended));
+    }
+    throw SyntaxError(token.word, fmt::format("an operator is missing before '{}'", token.word.text),
+                      "A product needs its *: write 2*x, not 2x.");
+  }
+
+  std::string_view text_;
+  Tokens tokens_;
+  Names& names_;
+  std::size_t nesting_ = 0;
+};
+
+}  // namespace
+
+const std::vector<Function>& functions() {
+  constexpr std::size_t many = 1000;
+  // clang-format off
+  static const std::vector<Function> all{
+      {"exp", Op::exp, 1, 1}, {"expm1", Op::expm1, 1, 1}, {"log", Op::log, 1, 1}, {"ln", Op::log, 1, 1},
+      {"log10", Op::log10, 1, 1}, {"log1p", Op::log1p, 1, 1}, {"sqrt", Op::sqrt, 1, 1}, {"abs", Op::abs, 1, 1},
+      {"sin", Op::sin, 1, 1}, {"cos", Op::cos, 1, 1}, {"tan", Op::tan, 1, 1}, {"atan", Op::atan, 1, 1},
+      {"tanh", Op::tanh, 1, 1}, {"floor", Op::floor, 1, 1}, {"ceil", Op::ceil, 1, 1}, {"mod", Op::mod, 2, 2},
+      {"min", Op::min, 2, many}, {"max", Op::max, 2, many}, {"if", Op::choose, 3, 3},
+      {"patch_sum", Op::patch_sum, 1, 1}, {"patch_mean", Op::patch_sum, 1, 1}, {"patch_min", Op::patch_min, 1, 1},
+      {"patch_max", Op::patch_max, 1, 1}, {"final", Op::final, 1, 1}, {"time_mean", Op::time_mean, 1, 2},
+      {"time_min", Op::time_min, 1, 2}, {"time_max", Op::time_max, 1, 2}, {"first_time", Op::first_time, 1, 1},
+      {"delay", Op::delay, 2, 2}, {"species_sum", Op::species_sum, 1, 1}};
+  // clang-format on
+  return all;
+}
+
+Expr parse(std::string_view text, Names& names) { return Parser(text, names).whole(); }
+
+}  // namespace archipel

@@ -1,0 +1,138 @@
+// What each operation means for numbers, and the identities that follow.
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+
+#include "expression/expr.hpp"
+
+namespace archipel {
+namespace {
+
+using Rule = std::optional<Expr>;
+
+bool is_number(const Expr& e, double value) { return e.is(Op::constant) && e->value == value; }
+
+Expr truth_of(const Expr& e) { return is_condition(e->op) ? e : differ(e, 0.0); }
+
+Rule power(const Expr& base, const Expr& exponent) {
+  if (!exponent.is(Op::constant)) return {};
+  const double n = exponent->value;
+  if (n == 0) return 1.0;
+  if (n == 1) return base;
+  if (n == 0.5) return apply(Op::sqrt, {base});
+  if (n != std::floor(n) || std::abs(n) > 16) return {};
+  if (n < 0) return 1.0 / apply(Op::power, {base, -n});
+  const Expr half = apply(Op::power, {base, std::floor(n / 2)});
+  return std::fmod(n, 2) == 0 ? half * half : half * half * base;
+}
+
+Rule product(const Expr& a, const Expr& b) {
+  for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
+    if (is_number(one, 0)) return 0.0;
+    if (is_number(one, 1)) return other;
+    if (is_number(one, -1)) return -other;
+  }
+  return {};
+}
+
+Rule logic(Op op, const Expr& a, const Expr& b) {
+  for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
+    if (one.is(Op::constant)) return (one->value != 0) == (op == Op::both) ? truth_of(other) : truth_of(one);
+  }
+  return {};
+}
+
+Rule identity(const Node& node) {
+  const std::vector<Expr>& x = node.args;
+  switch (node.op) {
+    case Op::add:
+      if (is_number(x[0], 0)) return x[1];
+      return is_number(x[1], 0) ? Rule(x[0]) : Rule();
+    case Op::subtract:
+      if (is_number(x[0], 0)) return -x[1];
+      return is_number(x[1], 0) ? Rule(x[0]) : Rule();
+    case Op::multiply: return product(x[0], x[1]);
+    case Op::divide: return is_number(x[1], 1) ? Rule(x[0]) : Rule();
+    case Op::negate: return x[0].is(Op::negate) ? Rule(x[0][0]) : Rule();
+    case Op::power: return power(x[0], x[1]);
+    case Op::multiply_add:
+      if (is_number(x[2], 0) || product(x[0], x[1])) return x[0] * x[1] + x[2];
+      return {};
+    case Op::both:
+    case Op::either: return logic(node.op, x[0], x[1]);
+    case Op::choose:
+      if (x[0].is(Op::constant)) return x[x[0]->value != 0 ? 1 : 2];
+      return x[1] == x[2] ? Rule(x[1]) : Rule();
+    case Op::lookup: return x[0].is(Op::constant) ? Rule(node.as<StepFunction>()(x[0]->value)) : Rule();
+    case Op::link_sum: return is_number(x[0], 0) || node.as<Inflows>().sources.empty() ? Rule(0.0) : Rule();
+    case Op::patch_sum: return x[0].by_patch() ? Rule() : Rule(x[0] * static_cast<double>(node.index));
+    case Op::patch_min:
+    case Op::patch_max:
+    case Op::at_patch: return x[0].by_patch() ? Rule() : Rule(x[0]);
+    default: return {};
+  }
+}
+
+double modulo(double a, double b) {
+  const double rest = a - b * std::floor(a / b);
+  return rest * b < 0 ? 0 : rest;  // The quotient was rounded up to a whole number.
+}
+
+}  // namespace
+
+double calculate(Op op, double a, double b, double c) {
+  const auto truth = [](bool holds) { return holds ? 1.0 : 0.0; };
+  switch (op) {
+    case Op::named: return a;
+    case Op::add: return a + b;
+    case Op::subtract: return a - b;
+    case Op::multiply: return a * b;
+    case Op::divide: return a / b;
+    case Op::negate: return -a;
+    case Op::power: return std::pow(a, b);
+    case Op::multiply_add: return a * b + c;
+    case Op::exp: return std::exp(a);
+    case Op::expm1: return std::expm1(a);
+    case Op::log: return std::log(a);
+    case Op::log10: return std::log10(a);
+    case Op::log1p: return std::log1p(a);
+    case Op::sqrt: return std::sqrt(a);
+    case Op::abs: return std::abs(a);
+    case Op::sin: return std::sin(a);
+    case Op::cos: return std::cos(a);
+    case Op::tan: return std::tan(a);
+    case Op::atan: return std::atan(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::floor: return std::floor(a);
+    case Op::ceil: return std::ceil(a);
+    case Op::mod: return modulo(a, b);
+    case Op::min: return a < b || std::isnan(a) ? a : b;
+    case Op::max: return a > b || std::isnan(a) ? a : b;
+    case Op::less: return truth(a < b);
+    case Op::less_equal: return truth(a <= b);
+    case Op::equal: return truth(a == b);
+    case Op::not_equal: return truth(a != b);
+    case Op::both: return truth(a != 0 && b != 0);
+    case Op::either: return truth(a != 0 || b != 0);
+    case Op::opposite: return truth(a == 0);
+    case Op::choose: return a != 0 ? b : c;
+    case Op::rough_root: return std::pow(a, -1.0 / 16);
+    default: throw std::logic_error("not an arithmetic operation");
+  }
+}
+
+Expr simplified(Node node) {
+  const bool arithmetic = node.op >= Op::add && node.op <= Op::choose;
+  if (arithmetic && std::ranges::all_of(node.args, [](const Expr& arg) { return arg.is(Op::constant); })) {
+    std::array<double, 3> x{};
+    std::ranges::transform(node.args, x.begin(), [](const Expr& arg) { return arg->value; });
+    return calculate(node.op, x[0], x[1], x[2]);
+  }
+  if (Rule simpler = identity(node)) return *simpler;
+  return verbatim(std::move(node));
+}
+
+}  // namespace archipel

@@ -1,0 +1,51 @@
+// Movement between patches. With p the whole emigration rate of a patch and S the shares of its links:
+//
+//   continuous   x' = f(x) - p x + S (survival p x) + immigration
+//   pulsed       x <- e^(-pT) x + S (survival (1 - e^(-pT)) x) + immigration T
+#pragma once
+
+#include <archipel/extension.hpp>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "expression/expr.hpp"
+#include "landscape/links.hpp"
+
+namespace archipel {
+
+/// The times first, first + period, ...
+struct Rhythm {
+  Expr first;
+  Expr period;
+};
+
+/// How one state moves.
+struct Movement {
+  std::size_t state = 0;
+  Expr rate{};  ///< Or the share that leaves.
+  Expr survival = 1.0;
+  Expr immigration{};
+};
+
+struct Migration {
+  std::string label;             ///< For messages.
+  std::optional<Rhythm> pulses;  ///< None if it is continuous.
+  bool by_share = false;
+  bool per_link = false;
+  std::shared_ptr<const Links> links;
+  std::vector<Movement> movements;
+
+  /// A user's C++, which then decides how the states of `movements` move.
+  std::shared_ptr<const MigrationOperator> custom;
+  std::vector<Expr> custom_parameters;
+
+  /// The rate or share of a whole patch.
+  [[nodiscard]] Expr total(const Movement& movement) const;
+  /// What continuous migration adds to the derivative of x.
+  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x) const;
+  [[nodiscard]] Expr after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;
+};
+
+}  // namespace archipel

@@ -1,0 +1,51 @@
+// What happens within a patch, whichever way the user wrote it.
+#pragma once
+
+#include <archipel/extension.hpp>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "expression/expr.hpp"
+
+namespace archipel {
+
+struct State {
+  Expr symbol;  ///< With its name: "x", or "N.hare" for one species.
+  bool is_signed = false;
+  Expr initial{};
+  Expr law{};  ///< Its derivative, apart from flows; in a map, its next value.
+};
+
+/// At this rate, each of the states changes by its amount.
+struct Flow {
+  struct Change {
+    std::size_t state;
+    double amount;
+  };
+
+  Expr rate;
+  std::vector<Change> changes;
+};
+
+/// A user's C++, whose results add to the laws in the patches where it holds.
+struct CustomDynamics {
+  std::shared_ptr<const LocalDynamics> code;
+  std::vector<std::size_t> states;
+  std::vector<Expr> parameters;
+  std::vector<std::size_t> patches;
+};
+
+struct Dynamics {
+  bool is_map = false;
+  std::vector<State> states;
+  std::vector<Flow> flows;
+  std::vector<CustomDynamics> custom;
+
+  [[nodiscard]] std::vector<Expr> symbols() const;
+
+  /// Adds to each state's entry what the flows do to it, when they run at these rates.
+  [[nodiscard]] std::vector<Expr> with_flows(const std::vector<Expr>& others, const std::vector<Expr>& rates) const;
+};
+
+}  // namespace archipel

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+namespace archipel {
+
+/// The names of columns, patches or species, and how what a user typed is matched to them.
+class Labels {
+ public:
+  struct Match {
+    std::size_t index;
+    bool exact;
+  };
+
+  Labels() = default;
+  explicit Labels(std::vector<std::string> labels);
+
+  /// The label itself; failing that, the one label that differs only by case, outer spaces or leading zeros.
+  [[nodiscard]] std::optional<Match> find(const std::string& wanted) const;
+
+  [[nodiscard]] const std::vector<std::string>& all() const { return labels_; }
+  /// The positions of labels that were there already.
+  [[nodiscard]] const std::vector<std::size_t>& repeats() const { return repeats_; }
+
+ private:
+  std::vector<std::string> labels_;
+  std::vector<std::size_t> repeats_;
+  std::unordered_map<std::string, std::size_t> exact_;
+  std::unordered_map<std::string, std::optional<std::size_t>> loose_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,165 @@
+#include "table/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+std::optional<double> with_decimal_comma(std::string_view text) {
+  if (text.find('.') != std::string_view::npos) return std::nullopt;
+  std::string plain(text);
+  std::ranges::replace(plain, ',', '.');
+  return parse_number(plain);
+}
+
+/// 1,234 but not 0,234 or 1,23.
+bool could_group_thousands(std::string_view number, char mark) {
+  if (number.starts_with('-')) number.remove_prefix(1);
+  const std::size_t at = number.find(mark);
+  return at >= 1 && at <= 3 && number.size() == at + 4 && number.front() != '0' &&
+         number.find_first_of("eE") == std::string_view::npos;
+}
+
+}  // namespace
+
+Table::Table(SourcePtr source, Header header, DecimalMark mark) : source_(std::move(source)), mark_(mark) {
+  const Layout layout = guess_layout(source_->text);
+  columns_ = layout.columns;
+  read_rows(layout.separator);
+  if (header == Header::required && !cells_.empty()) {
+    for (std::size_t column = 0; column < columns_; ++column) names_.push_back(text(0, column));
+    cells_.erase(cells_.begin(), cells_.begin() + static_cast<std::ptrdiff_t>(columns_));
+  }
+  if (cells_.empty())
+    refuse({source_, 0, 0}, "this table has no rows", "It needs a line of column names, then a line for each row.");
+  if (mark_ == DecimalMark::unknown) settle_decimal_mark(layout.separator);
+}
+
+void Table::read_rows(char separator) {
+  const auto is_filled = [](const Cell& cell) { return cell.length > 0; };
+  const auto is_number = [&](const Cell& cell) { return parse_number(raw(cell)) || with_decimal_comma(raw(cell)); };
+  std::vector<Cell> record;
+  for (Records reader(source_->text, separator); reader.next(record);) {
+    while (record.size() > columns_ && !is_filled(record.back())) record.pop_back();
+    if (cells_.empty()) {
+      const bool lone_text =
+          std::ranges::count_if(record, is_filled) == 1 && is_filled(record.front()) && !is_number(record.front());
+      const bool lacks_corner = record.size() + 1 == columns_ && (!lone_text || record.front().quoted);
+      if (lacks_corner) {
+        record.insert(record.begin(), Cell{record.front().offset, 0, false});  // R writes no name over its row names.
+      } else if (columns_ > 1 &&
+                 (lone_text || (record.size() != columns_ && !std::ranges::all_of(record, is_number)))) {
+        continue;  // A title.
+      }
+    }
+    if (record.size() != columns_) {
+      refuse({source_, record.front().offset, record.front().length},
+             fmt::format("this row has {}, and the table has {}", counted(record.size(), "cell"),
+                         counted(columns_, "column")),
+             "Give each row one cell for each column, and put quotes round a cell that holds the separator.");
+    }
+    cells_.insert(cells_.end(), record.begin(), record.end());
+  }
+  // A spreadsheet may save empty columns to the right of the table.
+  std::size_t used = 1;
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    if (is_filled(cells_[i])) used = std::max(used, i % columns_ + 1);
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    if (i % columns_ < used) cells_[kept++] = cells_[i];
+  }
+  cells_.resize(kept);
+  columns_ = used;
+}
+
+// One number that can only have a decimal mark settles the file.
+void Table::settle_decimal_mark(char separator) {
+  const Cell* doubtful = nullptr;
+  for (const Cell& cell : cells_) {
+    const std::string_view text = raw(cell);
+    const std::size_t at = text.find_first_of(".,");
+    if (at == std::string_view::npos || !(text[at] == '.' ? parse_number(text) : with_decimal_comma(text))) continue;
+    const bool usual = text[at] == (separator == ';' ? ',' : '.');
+    if (usual || !could_group_thousands(text, text[at])) {
+      mark_ = text[at] == '.' ? DecimalMark::point : DecimalMark::comma;
+      return;
+    }
+    if (doubtful == nullptr) doubtful = &cell;
+  }
+  // With only doubtful numbers the mark stays unknown, and each of them is refused when it is used.
+  if (doubtful == nullptr) mark_ = DecimalMark::point;
+}
+
+std::string_view Table::raw(const Cell& cell) const {
+  return trimmed(std::string_view(source_->text).substr(cell.offset, cell.length));
+}
+
+std::string Table::text(std::size_t row, std::size_t column) const {
+  const std::string_view whole = raw(cell(row, column));
+  std::string plain;
+  for (std::size_t i = 0; i < whole.size(); ++i) {
+    plain += whole[i];
+    if (is_quoted(row, column) && whole[i] == '"') ++i;
+  }
+  return plain;
+}
+
+Place Table::place(std::size_t row, std::size_t column) const {
+  return {source_, cell(row, column).offset, cell(row, column).length};
+}
+
+std::string Table::column_name(std::size_t column) const {
+  return names_.empty() ? fmt::format("column {}", column + 1) : fmt::format("the column '{}'", names_[column]);
+}
+
+bool Table::is_gap(std::size_t row, std::size_t column) const {
+  const std::string_view text = raw(cell(row, column));
+  if (text.empty() || is_quoted(row, column)) return text.empty();
+  return text == "NA" || text == "NaN" || text == "nan" || text == "N/A" || text == "n/a" || text == "#N/A" ||
+         text == "NULL";
+}
+
+std::optional<double> Table::try_number(std::size_t row, std::size_t column) const {
+  const std::string_view text = raw(cell(row, column));
+  if (mark_ == DecimalMark::unknown && text.find_first_of(".,") != std::string_view::npos) return std::nullopt;
+  return mark_ == DecimalMark::comma ? with_decimal_comma(text) : parse_number(text);
+}
+
+double Table::number(std::size_t row, std::size_t column) const {
+  if (const auto value = try_number(row, column)) return *value;
+  const std::string text = label(row, column);
+  if (!parse_number(text) && !with_decimal_comma(text)) {
+    refuse(place(row, column), fmt::format("'{}' in {} is not a number", text, column_name(column)),
+           "Write plain numbers, with no units and no marks between thousands.");
+  }
+  if (mark_ == DecimalMark::unknown) {
+    refuse(
+        place(row, column), fmt::format("the mark in '{}' may be a decimal mark or may set off thousands", text),
+        "If it is a decimal mark, add 'decimal: comma' or 'decimal: point' beside the file's name. If not, remove it.");
+  }
+  refuse(place(row, column),
+         fmt::format("'{}' does not fit the decimal {} of this file", text,
+                     mark_ == DecimalMark::comma ? "comma" : "point"),
+         "Use one decimal mark throughout, and no marks between thousands.");
+}
+
+std::vector<double> Table::numbers(std::size_t column) const {
+  std::vector<double> values(rows());
+  for (std::size_t row = 0; row < rows(); ++row) values[row] = number(row, column);
+  return values;
+}
+
+std::string Table::label(std::size_t row, std::size_t column) const {
+  if (is_gap(row, column)) {
+    refuse(place(row, column), fmt::format("{} has a gap here", column_name(column)),
+           "Fill it in, or remove the row. A name such as NA goes in quotes.");
+  }
+  return text(row, column);
+}
+
+}  // namespace archipel

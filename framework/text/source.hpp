@@ -1,0 +1,41 @@
+// Text that a user wrote, and messages that point into it.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace archipel {
+
+struct Source {
+  std::string name;              ///< As messages call it.
+  std::string text;              ///< UTF-8, with "\n" line ends.
+  std::filesystem::path folder;  ///< Where the paths that it names start from.
+  std::string sha256;            ///< Of the bytes on disk; empty for text that is not a file.
+};
+using SourcePtr = std::shared_ptr<const Source>;
+
+/// A stretch of a source, in bytes.
+struct Place {
+  SourcePtr source;
+  std::size_t offset = 0;
+  std::size_t length = 0;
+
+  /// "file:line"
+  [[nodiscard]] std::string line_name() const;
+};
+
+/// "file:line:column: cause", the user's line with the place underlined, then the mend.
+std::string message_at(const Place& place, std::string_view cause, std::string_view mend = {});
+
+/// Throws that message as an InputError.
+[[noreturn]] void refuse(const Place& place, std::string_view cause, std::string_view mend = {});
+
+SourcePtr source_from_text(std::string name, std::string_view text, std::filesystem::path folder = {});
+
+/// Reads and decodes a file. If it cannot be read, the error points at `named_at`.
+SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at = {});
+
+}  // namespace archipel

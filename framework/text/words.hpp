@@ -1,0 +1,33 @@
+// Small pieces of the messages that users read.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace archipel {
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// "did you mean 'A'? " if a candidate is close to the word, else nothing.
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
+
+/// "r, K and A". A long list is cut short.
+std::string listed(const std::vector<std::string>& words, std::string_view last = "and");
+
+/// "1 patch", "65,536 runs"
+std::string counted(std::size_t count, std::string_view one, std::string_view many = {});
+
+/// "2.6 MB"
+std::string byte_size(double bytes);
+
+/// The shortest text that reads back as this number.
+std::string number_text(double value);
+
+/// The finite number that the whole text spells, with a decimal point, whatever the locale.
+std::optional<double> parse_number(std::string_view text);
+
+}  // namespace archipel

@@ -12,7 +12,8 @@ namespace {
 /// patch_min passes over NaN, which stands for "never" in a time.
 double reduce(Op op, double so_far, double next) {
   if (op == Op::patch_sum) return so_far + next;
-  return op == Op::patch_min ? std::fmin(so_far, next) : calculate(Op::max, so_far, next, 0);
+  if (op == Op::patch_max) return calculate(Op::max, so_far, next, 0);
+  return std::isnan(so_far) || next < so_far ? next : so_far;
 }
 
 }  // namespace

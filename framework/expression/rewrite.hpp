@@ -45,6 +45,7 @@ class Expander {
  public:
   explicit Expander(std::size_t species) : done_(species + 1) {}
   Expr operator()(const Expr& e, std::size_t species = 0) { return expand(e, species, species); }
+  [[nodiscard]] std::size_t species() const { return done_.size() - 1; }
 
  private:
   Expr expand(const Expr& e, std::size_t outer, std::size_t inner);

@@ -29,7 +29,7 @@ void ask_host(const Node* node, const void* context, double* args, std::size_t s
 }
 
 double neutral(Op reduction) {
-  if (reduction == Op::patch_sum) return 0;
+  if (reduction == Op::patch_sum) return -0.0;
   return reduction == Op::patch_min ? std::numeric_limits<double>::quiet_NaN()
                                     : -std::numeric_limits<double>::infinity();
 }
@@ -141,7 +141,8 @@ class Group {
     for (std::size_t part = 0; part < shape_.depth; ++part) {
       Value at = field_address(field, part);
       Value updated = values_.at(value)[part];
-      ir_.store(shape_.width == 1 ? updated : ir_.apply(Op::choose, {active_[part], updated, ir_.load(at)}), at);
+      const bool alone = shape_.group_lanes() == 1;  // Then the group runs only if its lane is active.
+      ir_.store(alone ? updated : ir_.apply(Op::choose, {active_[part], updated, ir_.load(at)}), at);
     }
   }
 

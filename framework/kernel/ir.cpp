@@ -240,7 +240,7 @@ Ir::Value Ir::reduce(Op op, Value so_far, Value next) {
   next = number(next);
   if (op == Op::patch_min)
     return select(compare(LLVMRealUNO, so_far, so_far), next, select(compare(LLVMRealOLT, next, so_far), next, so_far));
-  return op == Op::patch_sum ? arithmetic(Op::add, {so_far, next}) : arithmetic(Op::max, {next, so_far});
+  return arithmetic(op == Op::patch_sum ? Op::add : Op::max, {so_far, next});
 }
 
 }  // namespace archipel

@@ -25,8 +25,15 @@ struct Roster {
 };
 
 struct Landscape {
+  struct Coordinate {
+    std::string name;  ///< x and y, or lon and lat.
+    std::vector<double> values;
+  };
+
   Roster patches;
+  std::optional<Lattice> lattice;  ///< Of a chain, a ring or a grid.
   std::optional<Lattice> grid;
+  std::vector<Coordinate> position;
   std::shared_ptr<const Links> links;
 };
 

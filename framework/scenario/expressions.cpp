@@ -1,0 +1,196 @@
+// What each name, member and function across patches, time or species means in the place where it is read.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "expression/syntax.hpp"
+#include "scenario/scope.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+struct Dependence {
+  unsigned flag;
+  std::string_view on;
+  std::string_view mend;
+};
+
+constexpr std::array<Dependence, 8> dependences{{
+    {with_history, "a whole run", "final, first_time and the time_ functions belong under 'measures'."},
+    {with_past, "the past", "delay belongs in the model."},
+    {with_state, "the states",
+     "Use numbers and parameters here. A name for something that depends on the states goes under 'define'."},
+    {with_time, "the time", "It must hold still during a run."},
+    {with_events, "a parameter that an event sets", "It must hold still during a run. Give it a parameter of its own."},
+    {with_run, "a swept parameter", "All runs share it. Give it a value of its own, or fix the parameter with --set."},
+    {with_pair, "a matrix of species outside a sum",
+     "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N)."},
+    {with_species, "the species", "Sum over them with species_sum, or pick one, as in N.hare or N.1."},
+}};
+
+const Dependence* excess(const Expr& e, unsigned allowed) {
+  const auto* found =
+      std::ranges::find_if(dependences, [&](const Dependence& d) { return e.varies(d.flag & ~allowed); });
+  return found == dependences.end() ? nullptr : found;
+}
+
+Expr per_species(const std::vector<double>& values) {
+  return verbatim({.op = Op::by_species, .args = {values.begin(), values.end()}});
+}
+
+}  // namespace
+
+class Scope::Reader : public Names {
+ public:
+  Reader(Scope& scope, const Item& item, const Context& context)
+      : scope_(scope), item_(item), context_(context), description_(scope.description_) {}
+
+  Expr name(const Word& word) override {
+    if (word.text == "t") return allowed(word, time_symbol());
+    Entry* entry = scope_.find(std::string(word.text));
+    if (entry == nullptr) unknown(word);
+    if (entry->kind == Kind::measure && (context_.may_vary & with_history) == 0) {
+      throw SyntaxError(word, fmt::format("{} cannot read the measure '{}'", context_.what, word.text),
+                        "Only another measure can.");
+    }
+    entry->is_read = true;
+    return allowed(word, scope_.value_of(*entry));
+  }
+
+  Expr member(const Word& owner, const Word& member) override {
+    const std::string label(member.text);
+    if (owner.text == "patch") return scope_.member_of(description_.landscape.patches, "patch", label, place(member));
+    const std::optional<Roster>& species = description_.species;
+    if (!species) {
+      throw SyntaxError(owner, fmt::format("'{}' has no parts", owner.text),
+                        "A '.' follows 'patch', or picks a species. A name may hold '_' but not '.'.");
+    }
+    if (owner.text == "species") return scope_.member_of(*species, "species", label, place(member));
+    const Expr whole = name(owner);
+    if (!whole.varies(with_species) || whole.varies(with_pair)) {
+      throw SyntaxError(owner, fmt::format("'{}' does not have one value for each species", owner.text),
+                        "Leave out the '.' and what follows it.");
+    }
+    const std::size_t which = scope_.position(*species, label, place(member), "species");
+    return named(fmt::format("{}.{}", owner.text, label), Expander(species->count)(whole, which));
+  }
+
+  std::size_t patch(const Word& label) override {
+    return scope_.position(description_.landscape.patches, std::string(label.text), place(label), "patch");
+  }
+
+  Expr across(const Word& function, Op op, std::vector<Expr> args) override {
+    if (op == Op::delay) check_delay(function, args[0], args[1]);
+    if (is_across_time(op)) check_reduction(function, args);
+    if (op == Op::species_sum && !description_.species) {
+      throw SyntaxError(function, "there are no species to sum over", "Add a key such as 'species: {count: 3}'.");
+    }
+    const std::size_t patches = is_across_rows(op) ? description_.patches() : 0;
+    const Expr e = allowed(function, verbatim({.op = op, .args = std::move(args), .index = patches}));
+    if (function.text != "patch_mean") return e;
+    return named(fmt::format("patch_mean({})", to_text(e[0])),
+                 verbatim({.op = Op::divide, .args = {e, static_cast<double>(patches)}}));
+  }
+
+ private:
+  [[nodiscard]] Place place(const Word& word) const { return item_.place_of(word.offset, word.text.size()); }
+
+  [[nodiscard]] Expr allowed(const Word& word, Expr e) const {
+    // What an enclosing function may yet reduce is checked when the whole expression is known.
+    const unsigned reducible = with_species | with_pair | ((context_.may_vary & with_history) != 0 ? during_run : 0U);
+    if (const Dependence* found = excess(e, context_.may_vary | reducible)) {
+      throw SyntaxError(word, fmt::format("{} cannot depend on {}, as '{}' does", context_.what, found->on, word.text),
+                        std::string(found->mend));
+    }
+    return e;
+  }
+
+  [[noreturn]] void unknown(const Word& word) const {
+    std::vector<std::string> known = scope_.names({Kind::parameter, Kind::state, Kind::definition});
+    known.emplace_back("t");
+    const std::vector<std::string> parameters = scope_.names({Kind::parameter});
+    std::string mend = did_you_mean(word.text, known);
+    if (mend.empty()) mend = "Give it a value under 'parameters'. ";
+    if (!parameters.empty())
+      mend += fmt::format("The {} {}.", parameters.size() == 1 ? "only parameter is" : "parameters are",
+                          listed(parameters));
+    if (word.text == "time") mend = "The time is written t.";
+    if (word.text == "e") mend = "For Euler's number write exp(1), and for its powers exp(x). " + mend;
+    if (word.text == "patch") mend = "The number of the patch is written patch.index.";
+    throw SyntaxError(word, fmt::format("unknown name '{}' in {}", word.text, context_.what), mend);
+  }
+
+  void check_delay(const Word& function, const Expr& e, const Expr& lag) {
+    if (lag.varies(during_run | with_history))
+      throw SyntaxError(function, "a delay must be constant over a run",
+                        "Make it a number or a parameter, which may be swept.");
+    if (e.varies(with_past | with_events | with_history) || (lag.by_patch() && e.varies(with_others))) {
+      throw SyntaxError(function, "this cannot be delayed as a whole",
+                        "Put delay round each state, as in delay(x, tau).");
+    }
+    scope_.delays_.emplace_back(lag, place(function));
+  }
+
+  void check_reduction(const Word& function, const std::vector<Expr>& args) {
+    if (args[0].varies(with_history)) {
+      throw SyntaxError(function, fmt::format("{} cannot hold another function over time", function.text),
+                        "Its value is not known until the run ends.");
+    }
+    if (args.size() == 1) return;
+    if (args[1].varies(during_run | with_history | with_species | with_pair) || args[1].by_patch()) {
+      throw SyntaxError(function, fmt::format("the second argument of {} is the time to start from", function.text),
+                        "Make it a number or a parameter.");
+    }
+    scope_.measure_starts_.emplace_back(args[1], place(function));
+  }
+
+  Scope& scope_;
+  const Item& item_;
+  const Context& context_;
+  const Description& description_;
+};
+
+Expr Scope::read(const Item& item, const Context& context) {
+  Reader reader(*this, item, context);
+  try {
+    Expr e = parse(item.as_text(context.what), reader);
+    check(e, item.place, context);
+    return e;
+  } catch (const SyntaxError& error) {
+    refuse(item.place_of(error.offset, error.length), error.what(), error.mend);
+  }
+}
+
+void Scope::check(const Expr& e, const Place& place, const Context& context) {
+  if ((context.may_vary & with_history) != 0 && e.varies(with_state | with_time | with_events | with_past)) {
+    refuse(place, fmt::format("{} does not say at what time it is taken", context.what),
+           "Put what changes inside final, time_mean, time_min, time_max or first_time, as in final(x).");
+  }
+  if (const Dependence* found = excess(e, context.may_vary))
+    refuse(place, fmt::format("{} cannot depend on {}", context.what, found->on), found->mend);
+  if (e.by_patch() && !context.by_patch)
+    refuse(place, fmt::format("{} cannot differ between patches", context.what), "Give it one value.");
+}
+
+Expr Scope::member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place) {
+  const std::string name = owner + "." + member;
+  if (const auto found = members_.find(name); found != members_.end()) return found->second;
+  const Lattice* grid = owner == "patch" && description_.landscape.grid ? &*description_.landscape.grid : nullptr;
+  std::vector<double> values(roster.count);
+  if (member == "index" || (grid && (member == "row" || member == "col"))) {
+    const std::size_t columns = grid ? grid->columns : 1;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = static_cast<double>(1 + (member == "index" ? i : member == "row" ? i / columns : i % columns));
+  } else if (roster.table) {
+    values = roster.table->numbers(position(*roster.table, member, place));
+  } else {
+    refuse(place, fmt::format("unknown name '{}'", name),
+           grid ? "A grid has patch.index, patch.row and patch.col."
+                : fmt::format("There is {}.index. Other names need a table with such a column, or a grid.", owner));
+  }
+  return members_[name] = named(name, owner == "patch" ? column(std::move(values)) : per_species(values));
+}
+
+}  // namespace archipel

@@ -1,0 +1,159 @@
+// The sections `record` and `measures`.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "expression/syntax.hpp"
+#include "scenario/reading.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+double slack_of(const Description& description) {
+  return instant * std::max(std::abs(description.start), std::abs(description.end));
+}
+
+std::vector<double> even_times(const Description& description, double gap, const Place& place) {
+  const double span = description.end - description.start;
+  if (span / gap > limits::recorded_times || gap < shortest_period(description)) {
+    refuse(place, fmt::format("this is past the limit of {}", counted(limits::recorded_times, "recorded time")),
+           "Record less often, with 'record: {every: ...}'.");
+  }
+  // Where the gap divides the span, dividing gives 0.3 and not 0.30000000000000004.
+  const double steps = std::round(span / gap);
+  const bool divides = std::abs(steps * gap - span) <= slack_of(description);
+  std::vector<double> times(static_cast<std::size_t>(divides ? steps : std::ceil(span / gap)) + 1);
+  for (std::size_t k = 0; k < times.size(); ++k)
+    times[k] = description.start + (divides ? span * static_cast<double>(k) / steps : gap * static_cast<double>(k));
+  times.back() = description.end;
+  return times;
+}
+
+std::vector<double> listed_times(Reading& reading, const Item& item) {
+  const Description& description = reading.description;
+  const double slack = slack_of(description);
+  std::vector<std::pair<double, const Item*>> entries;
+  for (const Item* entry : item.one_or_more("'at'", "[10, 20], or as the word end")) {
+    const bool is_end = entry->text == "end" && (entry == &item || reading.scope.find("end") == nullptr);
+    const double time = is_end ? description.end : reading.scope.number(*entry, "a time to record");
+    if (time < description.start - slack || time > description.end + slack) {
+      refuse(entry->place, fmt::format("the time {} is outside the run", number_text(time)),
+             fmt::format("It goes from {} to {}.", number_text(description.start), number_text(description.end)));
+    }
+    entries.emplace_back(time, entry);
+  }
+  std::ranges::stable_sort(entries, {}, &std::pair<double, const Item*>::first);
+  std::vector<double> times;
+  for (const auto& [time, entry] : entries) {
+    if (!times.empty() && time - times.back() <= instant * std::max(std::abs(time), std::abs(description.start)))
+      refuse(entry->place, fmt::format("the time {} is listed twice", entry->text), "Keep one of them.");
+    times.push_back(time);
+  }
+  return times;
+}
+
+Output output_of(Reading& reading, Scope::Entry& entry) {
+  const Expr value = reading.scope.value_of(entry);
+  Output output{entry.key.text,
+                entry.kind == Scope::Kind::state ? "" : to_text(value[0]),
+                {},
+                value.varies(with_species),
+                entry.kind != Scope::Kind::measure || value.by_patch()};
+  for (std::size_t s = 0; s < (output.by_species ? reading.scope.species_count() : 1); ++s)
+    output.values.push_back(reading.scope.expand(value, s));
+  return output;
+}
+
+void read_variables(Reading& reading, const Item* item) {
+  std::vector<Output>& variables = reading.description.recording.variables;
+  if (item == nullptr) {
+    for (Scope::Entry& entry : reading.scope.entries()) {
+      if (entry.kind == Scope::Kind::state) variables.push_back(output_of(reading, entry));
+    }
+    return;
+  }
+  if (item->is(Item::Kind::list) && item->items.empty()) return;
+  std::set<std::string> seen;
+  for (const Item* name : item->one_or_more("'variables'", "[x, y]")) {
+    const Scope::Entry* found = reading.scope.find(name->text);
+    if (found != nullptr && found->kind == Scope::Kind::parameter) {
+      refuse(name->place, fmt::format("'{}' is a parameter, and only states and definitions are recorded", name->text),
+             fmt::format("Add 'define: {{{0}_now: {0}}}' and record {0}_now.", name->text));
+    }
+    Scope::Entry& entry = reading.scope.need(*name, {Scope::Kind::state, Scope::Kind::definition}, "under 'variables'");
+    if (!seen.insert(name->text).second)
+      refuse(name->place, fmt::format("'{}' is listed twice", name->text), "Keep one of them.");
+    Scope::check(reading.scope.value_of(entry), name->place, Context::dynamic("a recorded variable"));
+    variables.push_back(output_of(reading, entry));
+  }
+}
+
+void read_recorded_patches(Reading& reading, const Item* item) {
+  std::vector<std::size_t>& patches = reading.description.recording.patches;
+  if (item == nullptr) {
+    patches.resize(reading.description.patches());
+    std::iota(patches.begin(), patches.end(), 0);
+    return;
+  }
+  std::set<std::size_t> seen;
+  for (const Item* entry : item->one_or_more("'patches'", "[1, 2]")) {
+    patches.push_back(reading.scope.patch(*entry));
+    if (!seen.insert(patches.back()).second)
+      refuse(entry->place, fmt::format("patch {} is listed twice", entry->text), "Keep one of them.");
+  }
+}
+
+}  // namespace
+
+void read_recording(Reading& reading, const Item* item) {
+  Description& description = reading.description;
+  const Item defaults{.kind = Item::Kind::mapping, .place = reading.time_place};
+  const Keys keys(item != nullptr ? *item : defaults, "'record'", {"every", "at", "variables", "patches", "pulses"});
+  Recording& recording = description.recording;
+  if (keys.find("every") == nullptr && keys.find("at") == nullptr) {
+    constexpr double default_gaps = 200;
+    recording.times =
+        even_times(description, description.dynamics.is_map ? 1 : (description.end - description.start) / default_gaps,
+                   keys.place());
+  } else if (keys.one_of({"every", "at"}) == "every") {
+    recording.times = even_times(description, reading.scope.positive(*keys.find("every"), "the time between records"),
+                                 keys.find("every")->place);
+  } else {
+    recording.times = listed_times(reading, *keys.find("at"));
+  }
+  read_variables(reading, keys.find("variables"));
+  read_recorded_patches(reading, keys.find("patches"));
+  recording.pulses = keys.find("pulses") != nullptr && keys.find("pulses")->as_truth("'pulses'");
+  if (recording.pulses && std::ranges::none_of(description.migration, [](const Migration& migration) {
+        return migration.pulses.has_value();
+      })) {
+    refuse(keys.find("pulses")->place, "there are no pulses to record", "Add pulsed migration, or remove 'pulses'.");
+  }
+}
+
+void read_measures(Reading& reading) {
+  Description& description = reading.description;
+  for (Scope::Entry& entry : reading.scope.entries()) {
+    if (entry.kind != Scope::Kind::measure) continue;
+    if (description.measures.size() == limits::entries)
+      refuse(entry.key.place, fmt::format("more than {} measures", limits::entries), "Use fewer.");
+    const Output& measure = description.measures.emplace_back(output_of(reading, entry));
+    for (const Expr& node : nodes_of(measure.values)) {
+      if (node.is(Op::first_time)) check_can_be_seen(reading, node[0], entry.key.place);
+    }
+    reading.understood.push_back(fmt::format("measure {} = {}", measure.name, measure.formula));
+  }
+  Range in_run = from_start(description);
+  in_run.most = description.end + slack_of(description);
+  in_run.mend =
+      fmt::format("The run goes from {} to {}.", number_text(description.start), number_text(description.end));
+  for (const auto& [time, place] : reading.scope.measure_starts())
+    require(reading, reading.scope.expand(time), in_run, place, "the time that this measure starts from");
+}
+
+}  // namespace archipel

@@ -1,0 +1,43 @@
+// Which value a parameter has: --set wins over `sweep`, that over `parameters`, and that over a model's default.
+#pragma once
+
+#include <functional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "scenario/reading.hpp"
+
+namespace archipel {
+
+class Parameters {
+ public:
+  using Reader = std::function<Expr(const Context&)>;
+
+  /// Declares those that the scenario gives.
+  Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<std::string>& overrides,
+             const Item* events);
+
+  /// Declares a parameter, unless it has a value already. Says whether it did.
+  bool declare(const Item& key, Reader read);
+  /// The keys and values of the axes that remain.
+  [[nodiscard]] const std::vector<std::pair<const Item*, const Item*>>& swept() const { return swept_; }
+  void check_all_are_read();
+
+ private:
+  void declare_override(const std::string& text);
+  Reader reader_of(const Item& value);
+  /// The value until an event sets another.
+  Expr until_set(const std::string& name, const Expr& value);
+  void check_read(const Item& key);
+
+  Reading& reading_;
+  std::set<std::string> set_by_events_;
+  std::vector<std::pair<const Item*, const Item*>> swept_;
+  std::vector<const Item*> chosen_;  ///< Swept, or fixed by an override.
+  std::vector<const Item*> plain_;
+  std::vector<std::pair<const Item*, const Item*>> overridden_;
+  std::vector<std::pair<const Item*, const Item*>> dropped_axes_;
+};
+
+}  // namespace archipel

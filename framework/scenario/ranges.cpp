@@ -1,0 +1,103 @@
+// Checks that a value is in range in every run and patch.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "expression/evaluate.hpp"
+#include "scenario/reading.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// The runs that differ in the axes that a value reads.
+class Combinations {
+ public:
+  Combinations(const Description& description, const Expr& value) : axes_(description.axes), at_(axes_.size()) {
+    for (const Expr& node : nodes_of({value})) {
+      if (node.is(Op::input)) read_.push_back(node->index);
+    }
+    std::ranges::sort(read_);
+  }
+
+  [[nodiscard]] double input(std::size_t axis) const { return axes_[axis].values[at_[axis]]; }
+
+  bool next() {
+    return std::any_of(read_.rbegin(), read_.rend(), [&](std::size_t axis) {
+      at_[axis] = (at_[axis] + 1) % axes_[axis].values.size();
+      return at_[axis] != 0;
+    });
+  }
+
+  [[nodiscard]] std::string name() const {
+    std::vector<std::string> parts;
+    for (const std::size_t axis : read_) parts.push_back(fmt::format("{} = {:.10g}", axes_[axis].name, input(axis)));
+    return parts.empty() ? "" : " when " + listed(parts);
+  }
+
+ private:
+  const std::vector<Axis>& axes_;
+  std::vector<std::size_t> at_;
+  std::vector<std::size_t> read_;
+};
+
+/// Whether every combination could be checked in good time.
+bool check_beforehand(const Description& description, const Expr& value, const Range& range, const Place& place,
+                      const std::string& what) {
+  constexpr std::size_t budget = 20'000'000;
+  const std::size_t cost = nodes_of({value}).size() * std::max<std::size_t>(value->rows, 1);
+  Evaluator evaluate(value);
+  Combinations runs(description, value);
+  for (std::size_t spent = 0; spent < budget; spent += cost) {
+    const std::span<const double> values =
+        evaluate([&](const Node& leaf, std::size_t /*row*/) { return runs.input(leaf.index); });
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      const double x = values[row];
+      if (x >= range.least && x <= range.most && (!range.whole || x == std::floor(x))) continue;
+      const std::string patch = values.size() > 1 ? " in patch " + description.landscape.patches.name(row) : "";
+      refuse(place,
+             fmt::format("{} is {}{}{}", what, std::isnan(x) ? "not a number" : fmt::format("{:.10g}", x), patch,
+                         runs.name()),
+             range.mend);
+    }
+    if (!runs.next()) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void require(Reading& reading, const Expr& value, const Range& range, const Place& place, const std::string& what,
+             const Expr& matters, std::optional<std::size_t> at_pulses_of) {
+  if (!value.varies(during_run) && check_beforehand(reading.description, value, range, place, what)) return;
+  Expr broken = value < range.least || value > range.most;
+  if (range.whole) broken = broken || apply(Op::floor, {value}) < value;
+  reading.description.requirements.push_back(
+      {broken && matters, fmt::format("{} ({}) is out of range. {}", what, place.line_name(), range.mend),
+       at_pulses_of});
+}
+
+Range from_start(const Description& description) {
+  return {description.start - instant * std::abs(description.start), std::numeric_limits<double>::max(),
+          fmt::format("It is a time on the scenario's own axis, which starts at {}.", number_text(description.start))};
+}
+
+double shortest_period(const Description& description) {
+  return std::max((description.end - description.start) / limits::firings,
+                  16 * instant * std::max(std::abs(description.start), std::abs(description.end)));
+}
+
+std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches) {
+  // A swept value stands as NaN, which is not 0.
+  Evaluator evaluate(value.varies(during_run) ? Expr(1.0) : value);
+  const std::span<const double> values =
+      evaluate([](const Node& /*leaf*/, std::size_t /*row*/) { return std::numeric_limits<double>::quiet_NaN(); });
+  std::vector<bool> found(patches);
+  for (std::size_t patch = 0; patch < patches; ++patch) found[patch] = values[patch % values.size()] != 0;
+  return found;
+}
+
+}  // namespace archipel

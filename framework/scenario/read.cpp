@@ -1,0 +1,139 @@
+// Reads the sections of a scenario in the order in which they depend on each other.
+#include "scenario/read.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "expression/syntax.hpp"
+#include "scenario/models.hpp"
+#include "scenario/parameters.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// A section that is there but empty, as when its entries are commented out, is as good as absent.
+const Item* section(const Keys& keys, std::string_view name) {
+  const Item* item = keys.find(name);
+  return item != nullptr && item->is(Item::Kind::nothing) ? nullptr : item;
+}
+
+void declare_expressions(Reading& reading, const Item* item, Scope::Kind kind) {
+  if (item == nullptr) return;
+  const bool measure = kind == Scope::Kind::measure;
+  item->expect_mapping(measure ? "'measures'" : "'define'", measure ? "{peak: time_max(x)}" : "{total: x + y}");
+  for (std::size_t i = 0; i < item->keys.size(); ++i) {
+    Context context =
+        Context::dynamic(fmt::format("the {} {}", measure ? "measure" : "definition of", item->keys[i].text));
+    context.may_vary |= measure ? with_history : with_pair;
+    reading.scope.declare(item->keys[i], kind, [&reading, &value = item->items[i], context, measure] {
+      return measure ? reading.scope.read(value, context) : read_value(reading, value, context);
+    });
+  }
+}
+
+void check_delays(Reading& reading) {
+  const Description& description = reading.description;
+  constexpr double largest = std::numeric_limits<double>::max();
+  for (const auto& [written, place] : reading.scope.delays()) {
+    for (std::size_t species = 0; species < reading.scope.species_count(); ++species) {
+      const Expr lag = reading.scope.expand(written, species);
+      require(reading, lag,
+              description.dynamics.is_map
+                  ? Range{0, largest, "In a map it is a whole number of steps, 0 or more.", true}
+                  : Range{0, largest, "It must be 0 or more."},
+              place, "this delay");
+      const double least = std::max(description.solver.step, shortest_period(description));
+      require(
+          reading, choose(equal(lag, 0.0), least, lag),
+          {least, largest, fmt::format("No step can be longer than a delay, so it must be 0, or {:g} or more.", least)},
+          place, "this delay");
+    }
+  }
+}
+
+std::string resolved_text(Reading& reading, std::vector<std::string> lines) {
+  for (const Scope::Kind kind : {Scope::Kind::definition, Scope::Kind::parameter}) {
+    for (Scope::Entry& entry : reading.scope.entries()) {
+      if (entry.kind != kind) continue;
+      const auto axis = std::ranges::find(reading.description.axes, entry.key.text, &Axis::name);
+      lines.push_back(axis == reading.description.axes.end()
+                          ? fmt::format("{} = {}", entry.key.text, to_text(reading.scope.value_of(entry)[0]))
+                          : fmt::format("{} is swept over {} from {:g} to {:g}", axis->name,
+                                        counted(axis->values.size(), "value"), axis->values.front(),
+                                        axis->values.back()));
+    }
+  }
+  std::string text;
+  lines.insert(lines.end(), reading.understood.begin(), reading.understood.end());
+  for (const std::string& line : lines) text += line + "\n";
+  return text;
+}
+
+void warn_of_unused_links(Description& description, const Item& links) {
+  const auto uses_them = [&](const Migration& migration) { return migration.links == description.landscape.links; };
+  if (std::ranges::none_of(description.migration, uses_them))
+    description.warnings.push_back(fmt::format("{}: no migration operator uses these links", links.place.line_name()));
+}
+
+}  // namespace
+
+Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->text, {}}; }
+
+Description describe(const Draft& draft) {
+  if (draft.root.is(Item::Kind::nothing))
+    refuse(draft.root.place, "this scenario is empty", "It needs 'model', 'initial' and 'time'.");
+  const Keys keys(draft.root, "the scenario",
+                  {"model", "parameters", "patches", "links", "migration", "initial", "time", "events", "sweep",
+                   "record", "measures", "solver", "species", "define", "title", "description"});
+  Reading reading;
+  Description& description = reading.description;
+  description.provenance.text = draft.text;
+  description.provenance.overrides = draft.overrides;
+  if (draft.root.place.source) description.provenance.add(*draft.root.place.source);
+  if (const Item* title = section(keys, "title")) description.provenance.title = title->as_text("the title");
+  if (const Item* text = section(keys, "description"))
+    description.provenance.description = text->as_text("the description");
+
+  // Every name, and then what does not depend on the landscape.
+  Models models(
+      reading,
+      keys.need("model",
+                "Add 'model: logistic', or write the equations under it. 'archipel models' lists the library."));
+  models.declare_states();
+  Parameters parameters(reading, section(keys, "parameters"), section(keys, "sweep"), draft.overrides,
+                        section(keys, "events"));
+  models.declare_defaults([&](const Item& key, Parameters::Reader read) { parameters.declare(key, std::move(read)); });
+  declare_expressions(reading, section(keys, "define"), Scope::Kind::definition);
+  declare_expressions(reading, section(keys, "measures"), Scope::Kind::measure);
+  description.axes = read_axes(reading.scope, parameters.swept());
+
+  if (const Item* species = section(keys, "species") != nullptr ? keys.find("species") : models.species())
+    description.species = read_species(reading, *species);
+  if (const Item* patches = section(keys, "patches")) read_patches(reading, *patches);
+  if (const Item* links = section(keys, "links")) description.landscape.links = read_links(reading, *links);
+  models.place();
+  const Item& time = keys.need("time", "Add 'time: {end: 100}'.");
+  reading.time_place = time.place;
+  read_time(reading, time);
+  if (const Item* solver = section(keys, "solver")) read_solver(reading, *solver);
+
+  for (Scope::Entry& entry : reading.scope.entries()) reading.scope.value_of(entry);
+  const std::vector<std::string> equations = models.read();
+  read_initial(reading, keys.need("initial", fmt::format("Add 'initial: {{{}: 1}}', with a value for each state.",
+                                                         reading.scope.entries().front().key.text)));
+  if (const Item* migration = section(keys, "migration")) read_migration(reading, *migration);
+  if (const Item* events = section(keys, "events")) read_events(reading, *events);
+  read_recording(reading, section(keys, "record"));
+  read_measures(reading);
+  check_delays(reading);
+  parameters.check_all_are_read();
+  if (const Item* links = section(keys, "links")) warn_of_unused_links(description, *links);
+  description.provenance.resolved = resolved_text(reading, equations);
+  return std::move(description);
+}
+
+}  // namespace archipel

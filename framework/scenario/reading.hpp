@@ -1,0 +1,86 @@
+// What the readers of a scenario's sections share. read.cpp calls them in order.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "scenario/description.hpp"
+#include "scenario/item.hpp"
+#include "scenario/scope.hpp"
+#include "table/table.hpp"
+
+namespace archipel {
+
+struct Reading {
+  Description description;
+  Scope scope{description};
+  std::deque<Item> documents{};  ///< Model files, and items made up on the way. The scope's entries point into them.
+  std::map<std::string, std::vector<Expr>> memories{};  ///< Of each parameter that an event sets, for each species.
+  std::vector<std::string> understood{};                ///< Lines for `check`, about migration, events and measures.
+  Place time_place{};
+
+  /// The file that an item names. Its checksum goes into the result.
+  SourcePtr open(const Item& path, std::size_t most_bytes);
+  /// The table under `key`, with the `decimal` beside it.
+  Table table(const Keys& keys, std::string_view key);
+  Matrix matrix(const Keys& keys, std::string_view key);
+};
+
+// values.cpp
+
+/// An expression, or values by patch, by species, by pair of species or in time.
+Expr read_value(Reading& reading, const Item& item, const Context& context);
+/// The number of the label at each position along one side of a matrix.
+std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool rows, const Roster& roster,
+                                      const std::string& noun);
+/// 1 in the listed patches, else 0.
+Expr read_patch_set(Reading& reading, const Item& item);
+
+// ranges.cpp
+
+struct Range {
+  double least;
+  double most;
+  std::string mend;
+  bool whole = false;
+};
+
+/// Refuses a value that is out of range in some run and patch. If that cannot be known beforehand, runs check it as
+/// they go, where `matters` holds.
+void require(Reading& reading, const Expr& value, const Range& range, const Place& place, const std::string& what,
+             const Expr& matters = 1.0, std::optional<std::size_t> at_pulses_of = {});
+
+/// Times at or after the start.
+Range from_start(const Description& description);
+/// The least time between two firings of one clock.
+double shortest_period(const Description& description);
+/// False in the patches where the value is sure to be 0.
+std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches);
+
+// The sections.
+
+/// The entries of a list of mappings. One mapping stands for a list of one.
+std::vector<const Item*> entries_of(const Item& item, std::string_view what, std::string_view example);
+
+std::vector<Axis> read_axes(Scope& scope, const std::vector<std::pair<const Item*, const Item*>>& entries);
+void read_time(Reading& reading, const Item& item);
+void read_solver(Reading& reading, const Item& item);
+Roster read_species(Reading& reading, const Item& item);
+void read_patches(Reading& reading, const Item& item);
+std::shared_ptr<const Links> read_links(Reading& reading, const Item& item);
+void read_initial(Reading& reading, const Item& item);
+/// The numbers of the states that a name such as x or N.hare stands for.
+std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::string_view where);
+/// The values of the parameters that a plug-in asks for.
+std::vector<Expr> read_parameters_of_code(Reading& reading, const std::vector<std::string>& names, const Place& place);
+Rhythm read_rhythm(Reading& reading, const Item& period, const Item* first, const std::string& what, std::string& text);
+void read_migration(Reading& reading, const Item& item);
+/// Refuses a condition that a solver would step over.
+void check_can_be_seen(const Reading& reading, const Expr& condition, const Place& place);
+void read_events(Reading& reading, const Item& item);
+void read_recording(Reading& reading, const Item* item);
+void read_measures(Reading& reading);
+
+}  // namespace archipel

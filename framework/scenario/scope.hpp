@@ -1,0 +1,97 @@
+// The one set of names that states, parameters, definitions and measures share, and the reading of expressions in it.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "expression/rewrite.hpp"
+#include "scenario/description.hpp"
+#include "scenario/item.hpp"
+
+namespace archipel {
+
+/// Where an expression stands, and so what it may depend on.
+struct Context {
+  std::string what;  ///< "the derivative of x"
+  unsigned may_vary = 0;
+  bool by_patch = false;
+
+  static Context constant(std::string what) { return {std::move(what), with_others, false}; }
+  static Context fixed_in_run(std::string what) { return {std::move(what), with_others | with_run, false}; }
+  static Context dynamic(std::string what) {
+    return {std::move(what), with_others | with_run | during_run | with_species, true};
+  }
+};
+
+class Scope {
+ public:
+  enum class Kind { state, parameter, definition, measure };
+
+  struct Entry {
+    Item key;
+    Kind kind;
+    std::function<Expr()> make;  ///< Called at the first use, so names may be used ahead of their own line.
+    std::optional<Expr> value{};
+    bool is_read = false;
+  };
+
+  explicit Scope(Description& description) : description_(description) {}
+
+  /// Refuses a name that is malformed, reserved or taken.
+  void declare(const Item& key, Kind kind, std::function<Expr()> make);
+  [[nodiscard]] Entry* find(const std::string& name);
+  /// The entry that a key names, which must be of one of these kinds.
+  Entry& need(const Item& key, const std::vector<Kind>& kinds, std::string_view where);
+  [[nodiscard]] std::deque<Entry>& entries() { return entries_; }
+  [[nodiscard]] std::vector<std::string> names(const std::vector<Kind>& kinds) const;
+  /// The value, under its name.
+  Expr value_of(Entry& entry);
+
+  /// The expression as it is written.
+  Expr read(const Item& item, const Context& context);
+  /// Refuses a value that depends on more than the context allows.
+  static void check(const Expr& e, const Place& place, const Context& context);
+  /// With names written out, as one species sees it, and with `delay` on states alone.
+  Expr expand(const Expr& e, std::size_t species = 0);
+  [[nodiscard]] std::size_t species_count() const { return description_.species ? description_.species->count : 1; }
+
+  double number(const Item& item, const std::string& what);
+  double positive(const Item& item, const std::string& what);
+  std::size_t whole(const Item& item, const std::string& what, std::size_t most);
+
+  /// The position of a patch, species or column. A match that is not exact earns a notice.
+  std::size_t position(const Roster& roster, const std::string& label, const Place& place, std::string_view noun);
+  std::size_t position(const Table& table, const std::string& column, const Place& place);
+  std::size_t patch(const Item& item) {
+    return position(description_.landscape.patches, item.as_text("a patch"), item.place, "patch");
+  }
+
+  /// Each `delay` that has been read, and where.
+  [[nodiscard]] const std::vector<std::pair<Expr, Place>>& delays() const { return delays_; }
+  /// The same for the times from which measures start.
+  [[nodiscard]] const std::vector<std::pair<Expr, Place>>& measure_starts() const { return measure_starts_; }
+
+ private:
+  class Reader;
+
+  Expr member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place);
+  void notice(const Place& place, const std::string& typed, const std::string& meant);
+
+  Description& description_;
+  std::deque<Entry> entries_;
+  std::unordered_map<std::string, Entry*> by_name_;
+  std::unordered_map<std::string, Expr> members_;
+  std::vector<const Entry*> in_progress_;
+  Expander expander_{1};
+  std::vector<std::pair<Expr, Place>> delays_;
+  std::vector<std::pair<Expr, Place>> measure_starts_;
+  std::size_t notices_ = 0;
+};
+
+std::string_view noun_of(Scope::Kind kind);
+
+}  // namespace archipel

@@ -1,0 +1,247 @@
+// The forms that a value may take beyond an expression.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "expression/syntax.hpp"
+#include "scenario/reading.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+std::string plural(const std::string& noun) {
+  return noun.ends_with("s") ? noun : noun + (noun.ends_with("ch") ? "es" : "s");
+}
+
+std::string list_text(const std::vector<Expr>& values) {
+  constexpr std::size_t shown = 12;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(values.size(), shown); ++i) text += (i > 0 ? ", " : "") + to_text(values[i]);
+  return fmt::format("[{}{}]", text, values.size() > shown ? ", ..." : "");
+}
+
+/// Numbers go into a column, and each other expression is picked where it holds.
+Expr by_patch(Scope& scope, const std::vector<Expr>& values, const Place& place) {
+  Column numbers(values.size());
+  Column which(values.size());
+  std::vector<Expr> choices(1);
+  std::unordered_map<Expr, double> seen;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Expr plain = values[i]->varies == 0 ? scope.expand(values[i]) : values[i];
+    if (plain.is(Op::constant)) {
+      numbers[i] = plain->value;
+      continue;
+    }
+    const auto [entry, added] = seen.emplace(values[i], choices.size());
+    if (added) choices.push_back(values[i]);
+    which[i] = entry->second;
+  }
+  if (choices.size() > limits::entries) {
+    refuse(place, fmt::format("more than {} different expressions in one list", limits::entries),
+           "Write one expression, with the numbers that differ in a list of their own.");
+  }
+  choices.front() = column(std::move(numbers));
+  return named(list_text(values), one_of(column(std::move(which)), choices));
+}
+
+/// A list with an entry for each member of the roster, or a mapping from their ids, with `else` for the rest.
+std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item& item, const Context& context,
+                              const std::string& noun) {
+  const std::string nouns = plural(noun);
+  const auto read = [&](const Item& entry) {
+    return entry.is(Item::Kind::list) && noun == "patch" ? reading.scope.read(entry, context)
+                                                         : read_value(reading, entry, context);
+  };
+  std::vector<Expr> values;
+  if (!item.is(Item::Kind::mapping)) {
+    for (const Item& entry : item.as_list(context.what, "[1, 2, 3]")) values.push_back(read(entry));
+    if (values.size() == roster.count) return values;
+    refuse(item.place,
+           fmt::format("{} has {}, for {}", context.what, counted(values.size(), "value"),
+                       counted(roster.count, noun, nouns)),
+           noun == "patch" ? "A list gives one value for each patch. To try several values, list them under 'sweep'; "
+                             "for species, write {species: [...]}."
+                           : "Give one value for each species.");
+  }
+  const Item* rest = item.find("else");
+  values.assign(roster.count, rest != nullptr ? read(*rest) : Expr());
+  std::vector<bool> given(roster.count);
+  for (std::size_t i = 0; i < item.keys.size(); ++i) {
+    const Item& key = item.keys[i];
+    if (key.text == "else") continue;
+    const std::size_t at = reading.scope.position(roster, key.text, key.place, noun);
+    if (given[at]) refuse(key.place, fmt::format("{} {} is given twice", noun, roster.name(at)), "Keep one of them.");
+    given[at] = true;
+    values[at] = read(item.items[i]);
+  }
+  if (const auto gap = std::find(given.begin(), given.end(), false); gap != given.end() && rest == nullptr) {
+    refuse(item.place,
+           fmt::format("{} has no value for {} {}", context.what, noun,
+                       roster.name(static_cast<std::size_t>(gap - given.begin()))),
+           fmt::format("Add one, or add 'else: 0' for all other {}.", nouns));
+  }
+  return values;
+}
+
+Expr forcing_series(Reading& reading, const Item& item, const Context& context) {
+  const Keys keys(item, context.what, {"table", "time", "value", "between", "decimal"});
+  Scope::check(time_symbol(), item.place, context);
+  const Table table = reading.table(keys, "table");
+  const auto column_of = [&](std::string_view key) {
+    const Item& name = keys.need(key, fmt::format("Add '{}: COLUMN'. The columns are {}.", key, listed(table.names())));
+    return reading.scope.position(table, name.as_text(key), name.place);
+  };
+  const std::size_t time_column = column_of("time");
+  const std::size_t value_column = column_of("value");
+  const std::vector<double> times = table.numbers(time_column);
+  const std::vector<double> values = table.numbers(value_column);
+  const bool linear =
+      keys.find("between") == nullptr || keys.find("between")->as_choice("'between'", {"linear", "step"}) == 0;
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    if (times[i] <= times[i - 1])
+      refuse(table.place(i, time_column), "this time is not after the one above it",
+             "Sort the rows by time, with one row for each time.");
+  }
+  const Description& description = reading.description;
+  const double slack = instant * std::max(std::abs(description.start), std::abs(description.end));
+  if (times.front() > description.start + slack || (linear && times.back() < description.end - slack)) {
+    refuse(item.place,
+           fmt::format("this series runs from {} to {}, and the scenario from {} to {}", number_text(times.front()),
+                       number_text(times.back()), number_text(description.start), number_text(description.end)),
+           "Extend the table, or change 'time'. With 'between: step' the last value holds to the end.");
+  }
+  const std::vector<double> knots(times.begin() + 1, times.end());
+  const Expr t = time_symbol();
+  Expr series = lookup({knots, values}, t);
+  if (linear) {
+    std::vector<double> slopes(times.size());
+    for (std::size_t i = 1; i < times.size(); ++i)
+      slopes[i - 1] = (values[i] - values[i - 1]) / (times[i] - times[i - 1]);
+    series = series + lookup({knots, slopes}, t) * (t - lookup({knots, times}, t));
+  }
+  return named(fmt::format("the series '{}' of {}, {}", table.names()[value_column], table.source()->name,
+                           linear ? "joined by lines" : "in steps"),
+               series);
+}
+
+std::vector<Expr> pairs_from_file(Reading& reading, const Keys& keys, const Roster& species) {
+  const Matrix matrix = reading.matrix(keys, "matrix");
+  const std::vector<std::size_t> rows = matrix_order(reading.scope, matrix, true, species, "species");
+  const std::vector<std::size_t> columns = matrix_order(reading.scope, matrix, false, species, "species");
+  std::vector<Expr> entries(species.count * species.count);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const std::size_t row = i / species.count;
+    const std::size_t column = i % species.count;
+    entries[rows[row] * species.count + columns[column]] = matrix.at(row, column);
+  }
+  return entries;
+}
+
+std::vector<Expr> pairs(Reading& reading, const Item& item, const Context& context, const Roster& species) {
+  std::vector<Expr> entries;
+  if (item.find("diagonal") != nullptr) {
+    const Keys keys(item, context.what, {"diagonal", "else"});
+    const Expr diagonal = read_value(reading, *keys.find("diagonal"), context);
+    entries.assign(species.count * species.count,
+                   read_value(reading, keys.need("else", "Add 'else: 0', the value off the diagonal."), context));
+    for (std::size_t i = 0; i < species.count; ++i) entries[i * (species.count + 1)] = diagonal;
+    return entries;
+  }
+  const Keys keys(item, context.what, {"matrix", "decimal"});
+  const Item& rows = *keys.find("matrix");
+  if (rows.is(Item::Kind::text)) return pairs_from_file(reading, keys, species);
+  keys.forbid({"decimal"}, "to a matrix that is written out");
+  if (rows.as_list(context.what, "[[1, 2], [3, 4]]").size() != species.count) {
+    refuse(rows.place,
+           fmt::format("{} has {}, for {}", context.what, counted(rows.items.size(), "row"),
+                       counted(species.count, "species", "species")),
+           "Give one row for each species.");
+  }
+  for (const Item& row : rows.items)
+    std::ranges::copy(for_each_of(reading, species, row, context, "species"), std::back_inserter(entries));
+  return entries;
+}
+
+Expr by_species(Reading& reading, const Item& item, const Context& context) {
+  const std::optional<Roster>& species = reading.description.species;
+  if (!species)
+    refuse(item.place, fmt::format("{} is given by species, but there are none", context.what),
+           "Add a key such as 'species: {count: 3}'.");
+  Context entry = context;
+  entry.may_vary &= ~with_pair;
+  if (item.find("species") == nullptr)
+    return verbatim({.op = Op::by_pair, .args = pairs(reading, item, entry, *species)});
+  const Keys keys(item, context.what, {"species"});
+  return verbatim(
+      {.op = Op::by_species, .args = for_each_of(reading, *species, *keys.find("species"), entry, "species")});
+}
+
+}  // namespace
+
+Expr read_value(Reading& reading, const Item& item, const Context& context) {
+  if (!item.is(Item::Kind::list) && !item.is(Item::Kind::mapping)) return reading.scope.read(item, context);
+  const Roster& patches = reading.description.landscape.patches;
+  const auto has = [&](const std::string& key) { return item.find(key) != nullptr && !patches.find(key); };
+  if (has("from") && has("to"))
+    refuse(item.place, fmt::format("{} is given a range", context.what), "A range belongs under 'sweep'.");
+  Expr value;
+  if (has("table")) {
+    value = forcing_series(reading, item, context);
+  } else if (has("species") || has("matrix") || has("diagonal")) {
+    value = by_species(reading, item, context);
+  } else {
+    Scope::check(column({0}), item.place, context);
+    value = by_patch(reading.scope, for_each_of(reading, patches, item, context, "patch"), item.place);
+  }
+  Scope::check(value, item.place, context);
+  return value;
+}
+
+std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool rows, const Roster& roster,
+                                      const std::string& noun) {
+  if (matrix.size() != roster.count) {
+    refuse(
+        matrix.place(0, 0),
+        fmt::format("this matrix is {0} by {0}, for {1}", matrix.size(), counted(roster.count, noun, plural(noun))),
+        noun == "patch"
+            ? fmt::format(
+                  "It needs a row and a column for each patch. For numbered patches, write 'patches: {{count: {}}}'.",
+                  matrix.size())
+            : fmt::format("It needs a row and a column for each {}.", noun));
+  }
+  const std::vector<Matrix::Label>& own = rows ? matrix.row_labels() : matrix.column_labels();
+  const std::vector<Matrix::Label>& other = rows ? matrix.column_labels() : matrix.row_labels();
+  const std::vector<Matrix::Label>& labels = own.empty() ? other : own;
+  const auto is_known = [&](const Matrix::Label& label) { return roster.find(label.text).has_value(); };
+  // Labels that name nothing are headings, as long as both sides list them in one order.
+  bool counts_up = true;
+  for (std::size_t i = 0; i < labels.size(); ++i) counts_up = counts_up && labels[i].text == std::to_string(i + 1);
+  const bool alike = other.empty() || std::ranges::equal(labels, other, {}, &Matrix::Label::text, &Matrix::Label::text);
+  const bool headings =
+      std::ranges::none_of(labels, is_known) && (counts_up || labels.empty() || (!roster.has_ids() && alike));
+  std::vector<std::size_t> order;
+  std::vector<bool> taken(roster.count);
+  for (std::size_t i = 0; i < roster.count; ++i) {
+    order.push_back(headings ? i : scope.position(roster, labels[i].text, labels[i].place, noun));
+    if (taken[order.back()])
+      refuse(labels[i].place, fmt::format("the label '{}' is repeated", labels[i].text),
+             "Give each row and each column its own label.");
+    taken[order.back()] = true;
+  }
+  return order;
+}
+
+Expr read_patch_set(Reading& reading, const Item& item) {
+  Column members(reading.description.patches());
+  for (const Item* entry : item.one_or_more("'in'", "[1, 2]")) {
+    if (std::exchange(members[reading.scope.patch(*entry)], 1) != 0)
+      refuse(entry->place, fmt::format("patch {} is listed twice", entry->text), "Keep one of them.");
+  }
+  return column(std::move(members));
+}
+
+}  // namespace archipel

@@ -1,0 +1,6 @@
+"""Times Archipel beside other ways of doing the same work.
+
+A time is the wall time of a whole process, start-up and the result file included. The programs take turns, and each
+keeps its best. A time counts only if 99% of the final values lie within 10 x rtol of those of the hand-written program.
+All programs use every core that they are allowed; `taskset` narrows that.
+"""

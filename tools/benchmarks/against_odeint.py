@@ -1,0 +1,44 @@
+"""A scenario against a hand-written program that does the same work."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from . import machine
+from .bench import Bench
+from .report import Row, ratio
+from .results import error, final_values, peer_values
+from .scripts import Scripted
+from .timing import cost_of, race
+
+
+@dataclass(frozen=True)
+class AgainstOdeint:
+    about: str
+    scenario: str
+    peer: str  # A program of peers/ with its arguments, to which the tolerance and the result's path are added.
+    rtol: float  # As in the scenario.
+    target: float
+    target_without_avx512: float
+    states: tuple[str, ...] = ("x",)
+    megabytes: float | None = None  # The most memory that Archipel may take.
+    scripted: Scripted | None = None
+
+    def run(self, bench: Bench) -> Iterator[Row]:
+        result, peer_result = bench.scratch / "archipel.h5", bench.scratch / "odeint.f64"
+        ours, theirs = race(bench.repeats,
+                            lambda: cost_of(bench.run_command(self.scenario, result), result),
+                            lambda: cost_of(bench.peer_command(self.peer, self.rtol, peer_result), peer_result))
+        yield ours.row("Archipel")
+        yield theirs.row("Boost.odeint")
+
+        values = final_values(result, self.states)
+        reference = peer_values(peer_result, values)
+        accuracy = error(values, reference, self.rtol)
+        yield accuracy
+        target = self.target if machine.has_avx512() else self.target_without_avx512
+        yield ratio("speed against odeint", theirs.seconds / ours.seconds, target, accuracy.met)
+        if self.megabytes:
+            yield Row("peak memory", f"{ours.megabytes:.0f} MB", f"under {self.megabytes:g} MB",
+                      ours.megabytes < self.megabytes)
+        if self.scripted and bench.scripts:
+            yield from self.scripted.run(bench, result, ours.seconds, reference, self.rtol)

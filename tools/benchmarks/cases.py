@@ -1,0 +1,36 @@
+"""The cases and their targets.
+
+To add one, put its scenario in scenarios/ and its hand-written program in peers/, where CMake finds it, and list it
+here. A new kind of comparison is a class with the members of `Case`.
+"""
+
+from .against_odeint import AgainstOdeint
+from .bench import Case
+from .scripts import Scripted
+from .start_up import StartUp
+from .threads import Threads
+from .writing import Writing
+
+CASES: dict[str, Case] = {
+    "chain-sweep": AgainstOdeint(
+        "65,536 runs of an Allee population on 5 patches, with pulsed migration",
+        scenario="chain-sweep", peer="chain_odeint 256", rtol=1e-8, target=5, target_without_avx512=3,
+        scripted=Scripted("chain", axes=("p", "T"))),
+    "predator-prey-sweep": AgainstOdeint(
+        "65,536 runs of two species on 8 patches, with exp and continuous migration",
+        scenario="predator-prey-sweep", peer="predator_prey_odeint 256", rtol=1e-8, target=3, target_without_avx512=2,
+        states=("x", "y"), scripted=Scripted("predator_prey", axes=("p", "m"))),
+    "trajectories": Writing(
+        "6,400 runs recorded at 5,001 times, against a plain write",
+        scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),
+    "threads": Threads("the chain sweep on two threads against one", scenario="chain-sweep", target=1.8),
+    "small-run": StartUp("one run on 5 patches against importing scipy.integrate", scenario="small-run", target=2),
+    "grid-pulsed": AgainstOdeint(
+        "one run on a million patches, with pulsed migration",
+        scenario="grid-pulsed", peer="grid_odeint 1000 pulsed", rtol=1e-6, target=5, target_without_avx512=3,
+        megabytes=400),
+    "grid-continuous": AgainstOdeint(
+        "one run on a million patches, with continuous migration",
+        scenario="grid-continuous", peer="grid_odeint 1000 continuous", rtol=1e-6, target=1.5,
+        target_without_avx512=1.5, megabytes=400),
+}

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 #include <vector>
@@ -43,6 +44,14 @@ class Lanes {
 
   void fill(const Expr& field, Mask lanes, double value) const {
     for_each_lane(lanes, [&](std::size_t lane) { at(field, lane) = value; });
+  }
+
+  /// Copies a field in these lanes, and in any that share a group with them.
+  void copy(const Expr& from, const Expr& to, Mask lanes) const {
+    const std::size_t count = std::max<std::size_t>(from->rows, 1) * stride_;
+    for (std::size_t lane = 0; lane < starts_.size(); lane += stride_) {
+      if ((lanes >> lane) << (64 - stride_) != 0) std::copy_n(&at(from, lane), count, &at(to, lane));
+    }
   }
 
  private:

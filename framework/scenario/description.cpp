@@ -15,6 +15,24 @@ double Description::input(std::size_t axis, std::size_t run) const {
   return axes[axis].values[run % axes[axis].values.size()];
 }
 
+std::vector<Expr> Description::expressions() const {
+  std::vector<Expr> all;
+  for (const State& state : dynamics.states) all.push_back(state.law);
+  for (const Flow& flow : dynamics.flows) all.push_back(flow.rate);
+  for (const Migration& one : migration) {
+    for (const Movement& movement : one.movements)
+      all.insert(all.end(), {movement.rate, movement.survival, movement.immigration});
+  }
+  for (const Event& event : events) {
+    all.push_back(event.when.value_or(0.0));
+    for (const Event::Assignment& assignment : event.set) all.push_back(assignment.value);
+  }
+  for (const std::vector<Output>* outputs : {&recording.variables, &measures}) {
+    for (const Output& output : *outputs) all.insert(all.end(), output.values.begin(), output.values.end());
+  }
+  return all;
+}
+
 std::string Description::run_name(std::size_t run) const {
   std::string name;
   for (std::size_t axis = 0; axis < axes.size(); ++axis) {

@@ -39,7 +39,8 @@ struct Event {
 /// Something about the input that can only be checked as a run goes. A run that breaks it fails.
 struct Requirement {
   Expr broken;
-  std::string message;
+  std::string cause;
+  std::string mend;
   std::optional<std::size_t> at_pulses_of{};  ///< A migration operator. Without one it holds throughout.
 };
 
@@ -105,6 +106,11 @@ struct Description {
 
   [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
   [[nodiscard]] std::size_t runs() const;
+  [[nodiscard]] std::size_t inputs() const { return axes.size(); }
+  /// All that an input takes.
+  [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const { return axes[input].values; }
+  /// Every expression that is evaluated during a run.
+  [[nodiscard]] std::vector<Expr> expressions() const;
   /// The value of a swept parameter in a run.
   [[nodiscard]] double input(std::size_t axis, std::size_t run) const;
   /// "p = 0.1, T = 2"

@@ -5,7 +5,9 @@
 #include <cmath>
 #include <limits>
 
+#include "expression/calculus.hpp"
 #include "expression/evaluate.hpp"
+#include "scenario/combinations.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
@@ -13,44 +15,13 @@
 namespace archipel {
 namespace {
 
-/// The runs that differ in the axes that a value reads.
-class Combinations {
- public:
-  Combinations(const Description& description, const Expr& value) : axes_(description.axes), at_(axes_.size()) {
-    for (const Expr& node : nodes_of({value})) {
-      if (node.is(Op::input)) read_.push_back(node->index);
-    }
-    std::ranges::sort(read_);
-  }
-
-  [[nodiscard]] double input(std::size_t axis) const { return axes_[axis].values[at_[axis]]; }
-
-  bool next() {
-    return std::any_of(read_.rbegin(), read_.rend(), [&](std::size_t axis) {
-      at_[axis] = (at_[axis] + 1) % axes_[axis].values.size();
-      return at_[axis] != 0;
-    });
-  }
-
-  [[nodiscard]] std::string name() const {
-    std::vector<std::string> parts;
-    for (const std::size_t axis : read_) parts.push_back(fmt::format("{} = {:.10g}", axes_[axis].name, input(axis)));
-    return parts.empty() ? "" : " when " + listed(parts);
-  }
-
- private:
-  const std::vector<Axis>& axes_;
-  std::vector<std::size_t> at_;
-  std::vector<std::size_t> read_;
-};
-
 /// Whether every combination could be checked in good time.
 bool check_beforehand(const Description& description, const Expr& value, const Range& range, const Place& place,
                       const std::string& what) {
   constexpr std::size_t budget = 20'000'000;
   const std::size_t cost = nodes_of({value}).size() * std::max<std::size_t>(value->rows, 1);
   Evaluator evaluate(value);
-  Combinations runs(description, value);
+  Combinations runs(description, {value});
   for (std::size_t spent = 0; spent < budget; spent += cost) {
     const std::span<const double> values =
         evaluate([&](const Node& leaf, std::size_t /*row*/) { return runs.input(leaf.index); });
@@ -73,11 +44,13 @@ bool check_beforehand(const Description& description, const Expr& value, const R
 void require(Reading& reading, const Expr& value, const Range& range, const Place& place, const std::string& what,
              const Expr& matters, std::optional<std::size_t> at_pulses_of) {
   if (!value.varies(during_run) && check_beforehand(reading.description, value, range, place, what)) return;
-  Expr broken = value < range.least || value > range.most;
+  // A solution may overshoot by its tolerance, as x does K in a rate such as 1 - x/K.
+  const Expr excused =
+      value.varies(during_run) ? lesser((value.varies(with_state) ? 1e-6 : 1e-12) * magnitude(value), 1.0) : 0.0;
+  Expr broken = value + excused < range.least || value - excused > range.most;
   if (range.whole) broken = broken || apply(Op::floor, {value}) < value;
   reading.description.requirements.push_back(
-      {broken && matters, fmt::format("{} ({}) is out of range. {}", what, place.line_name(), range.mend),
-       at_pulses_of});
+      {broken && matters, fmt::format("{} ({}) went out of range", what, place.line_name()), range.mend, at_pulses_of});
 }
 
 Range from_start(const Description& description) {

@@ -1,0 +1,114 @@
+#include "solver/actions.hpp"
+
+#include <algorithm>
+
+#include "expression/calculus.hpp"
+#include "solver/rates.hpp"
+
+namespace archipel {
+namespace {
+
+std::vector<const Requirement*> requirements_at(const Description& description, std::optional<std::size_t> pulses) {
+  std::vector<const Requirement*> found;
+  for (const Requirement& requirement : description.requirements) {
+    if (requirement.at_pulses_of == pulses) found.push_back(&requirement);
+  }
+  return found;
+}
+
+Change::Plan map_plan(const Dynamics& dynamics) {
+  Change::Plan plan{
+      .label = "a step of the map", .lag = 1, .custom_dynamics = dynamics.custom.empty() ? nullptr : &dynamics.custom};
+  for (const State& state : dynamics.states) plan.assignments.push_back({state.symbol, state.law});
+  return plan;
+}
+
+Change::Plan pulse_plan(const Description& description, std::size_t index, const Expr& period) {
+  const Migration& migration = description.migration[index];
+  Change::Plan plan{.label = migration.label,
+                    .is_checked = migration.custom != nullptr,
+                    .requirements = requirements_at(description, index),
+                    .custom_migration = migration.custom ? &migration : nullptr};
+  for (const Movement& movement : migration.movements) {
+    const Expr& x = description.dynamics.states[movement.state].symbol;
+    plan.assignments.push_back({x, migration.custom ? x : migration.after_pulse(movement, x, period)});
+  }
+  return plan;
+}
+
+}  // namespace
+
+Condition::Condition(Frame& frame, Switches& switches, Triggers& triggers, const Event& event, Block& rearming)
+    : fires_(frame.program.flag()),
+      is_endless_(frame.program.flag()),
+      endless_{event.label + " fires ever faster, so time cannot pass",
+               "Make its 'set' move the state clearly away from the condition, or stop the run before then."} {
+  const Expr holds = frame.lowered(event.where && switches.holds_now(*event.when));
+  const Expr armed = frame.field_from(1.0, std::max(event.where->rows, (*event.when)->rows));
+  firing_ = frame.program.field(armed->rows);
+  Block block;
+  block.set(firing_, armed && holds);
+  block.set(armed, !holds);
+  block.mark(fires_, armed && holds);
+  watch_pace(frame, block, armed && holds);
+  test_ = frame.program.add(std::move(block));
+  rearming.set(armed, armed || !holds);
+  if (!frame.description.dynamics.is_map)
+    triggers.add(choose(event.where, margin(guarded(frame, switches.frozen(*event.when))), -1.0), armed);
+}
+
+// Firings pile up at one time if their gaps keep shrinking, as a bouncing ball's do, or are next to nothing.
+void Condition::watch_pace(Frame& frame, Block& block, const Expr& fires) const {
+  const Expr last_time = frame.field_from(-infinity, firing_->rows);
+  const Expr last_gap = frame.field_from(0.0, firing_->rows);
+  const Expr hurried = frame.field_from(0.0, firing_->rows);
+  const Expr gap = frame.time - last_time;
+  const Expr count = choose(gap < 0.99999 * last_gap || gap < 1e-10 * frame.span(), hurried + 1.0, 0.0);
+  block.set(last_time, choose(fires, frame.time, last_time));
+  block.set(last_gap, choose(fires, gap, last_gap));
+  block.set(hurried, choose(fires, count, hurried));
+  // The gaps to come, if they go on shrinking at this rate, add up to gap^2/(last_gap - gap).
+  const Expr ends_soon = gap * gap <= 1e-6 * frame.span() * (last_gap - gap) || gap < 1e-10 * frame.span();
+  block.mark(is_endless_, fires && count >= 6.0 && ends_soon);
+}
+
+Mask Condition::test(Runs& runs, Mask lanes) const {
+  runs.run(test_, lanes);
+  runs.fail(runs.where(is_endless_, lanes), endless_);
+  return runs.where(fires_, lanes);
+}
+
+Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs, Triggers& triggers) {
+  const Description& description = frame.description;
+  if (description.dynamics.is_map) {
+    map_step.emplace().clock = clocks.add(Rhythm{description.start + 1, 1.0});
+    map_step->change.emplace(frame, signs, map_plan(description.dynamics));
+  }
+  for (std::size_t i = 0; i < description.migration.size(); ++i) {
+    const std::optional<Rhythm>& rhythm = description.migration[i].pulses;
+    if (!rhythm) continue;
+    pulses.emplace_back().clock = clocks.add(*rhythm);
+    pulses.back().change.emplace(frame, signs, pulse_plan(description, i, rhythm->period));
+  }
+  Block rearming;
+  for (const Event& event : description.events) {
+    Action& action = events.emplace_back();
+    if (event.when) {
+      action.condition.emplace(frame, switches, triggers, event, rearming);
+    } else {
+      action.clock = event.every ? clocks.add(*event.every) : clocks.add(event.at);
+    }
+    action.change.emplace(frame, signs,
+                          Change::Plan{.label = event.label,
+                                       .assignments = event.set,
+                                       .where = event.when ? action.condition->firing() : event.where});
+    action.sets_parameters =
+        std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); });
+    action.stops = event.stop;
+  }
+  rearm = frame.program.add(std::move(rearming));
+  if (const auto standing = requirements_at(description, std::nullopt); !standing.empty())
+    requirements.emplace(frame, signs, Change::Plan{.requirements = standing});
+}
+
+}  // namespace archipel

@@ -1,0 +1,55 @@
+// All that can change the states at an instant, ready to run.
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "solver/change.hpp"
+#include "solver/switches.hpp"
+#include "solver/triggers.hpp"
+
+namespace archipel {
+
+/// A condition that fires an event in each patch where it turns true.
+class Condition {
+ public:
+  Condition(Frame& frame, Switches& switches, Triggers& triggers, const Event& event, Block& rearming);
+
+  /// Gives the lanes in which it fires in some patch, and leaves those patches in `firing`.
+  Mask test(Runs& runs, Mask lanes) const;
+  [[nodiscard]] const Expr& firing() const { return firing_; }
+
+ private:
+  void watch_pace(Frame& frame, Block& block, const Expr& fires) const;
+
+  Expr firing_;
+  Kernel test_;
+  Flag fires_;
+  Flag is_endless_;
+  Remark endless_;
+};
+
+struct Action {
+  std::optional<Clock> clock;
+  std::optional<Condition> condition;
+  std::optional<Change> change;
+  bool sets_parameters = false;
+  bool stops = false;
+
+  /// The lanes in which it happens now.
+  Mask due(Runs& runs, Mask lanes) const {
+    return clock ? runs.where(clock->fires, lanes) : condition->test(runs, lanes);
+  }
+};
+
+struct Actions {
+  Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs, Triggers& triggers);
+
+  std::optional<Action> map_step;
+  std::deque<Action> pulses;
+  std::deque<Action> events;
+  std::optional<Change> requirements;  ///< Those that hold throughout. It changes nothing.
+  Kernel rearm;                        ///< Notes the conditions that are false now.
+};
+
+}  // namespace archipel

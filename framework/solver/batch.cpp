@@ -1,0 +1,193 @@
+#include "solver/batch.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace archipel {
+namespace {
+
+/// Gives a batch of one lane the run that is in a lane of another.
+class Handover : public Client {
+ public:
+  Handover(Client& owner, std::size_t lane, double others) : owner_(owner), lane_(lane), others_(others) {}
+
+  bool take_run(std::size_t /*lane*/) override { return !std::exchange(taken_, true); }
+  double input(std::size_t /*lane*/, std::size_t which) override { return owner_.input(lane_, which); }
+  void adjust_start(std::size_t /*lane*/, Rows states) override { owner_.adjust_start(lane_, states); }
+  double* place(std::size_t /*lane*/, std::size_t array, std::size_t species, std::size_t slot) override {
+    return owner_.place(lane_, array, species, slot);
+  }
+  void finish(std::size_t /*lane*/, const Outcome& outcome) override {
+    Outcome marked = outcome;
+    marked.was_stiff = true;
+    owner_.finish(lane_, marked);
+  }
+  void report(double progress) override { owner_.report(others_ + progress); }
+
+ private:
+  Client& owner_;
+  std::size_t lane_;
+  double others_;
+  bool taken_ = false;
+};
+
+}  // namespace
+
+Batch::Batch(const Engine& engine)
+    : engine_(engine),
+      frame_(engine.frame_),
+      history_(frame_, engine.delays_, engine.shape().lanes()),
+      runs_(*engine.code_, frame_.time, &history_),
+      stepper_(engine.stepper_->copy()) {}
+
+void Batch::work(Client& client) {
+  const FlushToZero flush_to_zero;
+  client_ = &client;
+  has_more_ = true;
+  occupied_ = 0;
+  runs_.end(runs_.going(), Status::pending);
+  const std::size_t report_interval = 1 + 1000 / frame_.states.whole->rows;
+  for (std::size_t turn = 1; fill_lanes(); ++turn) {
+    if (runs_.going() != 0) step();
+    if (occupied_ != runs_.going()) retire();
+    if (turn % report_interval == 0) client.report(progress());
+  }
+}
+
+bool Batch::fill_lanes() {
+  Mask fresh = 0;
+  for_each_lane(has_more_ ? runs_.lanes.all() & ~occupied_ : 0, [&](std::size_t lane) {
+    has_more_ = has_more_ && client_->take_run(lane);
+    if (!has_more_) return;
+    for (std::size_t i = 0; i < frame_.inputs.size(); ++i)
+      runs_.lanes.at(frame_.inputs[i], lane) = client_->input(lane, i);
+    fresh |= only(lane);
+  });
+  if (fresh != 0) begin(fresh);
+  return occupied_ != 0;
+}
+
+void Batch::begin(Mask lanes) {
+  occupied_ |= lanes;
+  runs_.begin(lanes);
+  runs_.run(engine_.open_, lanes);
+  runs_.run(engine_.derive_, lanes);
+  for_each_lane(lanes,
+                [&](std::size_t lane) { client_->adjust_start(lane, runs_.lanes.rows(frame_.states.whole, lane)); });
+  history_.begin(runs_, lanes);
+  if (engine_.actions_.requirements) engine_.actions_.requirements->apply(runs_, lanes);
+  instant(lanes, lanes, lanes);
+}
+
+void Batch::step() {
+  const auto [taken, arrived] = stepper_->advance(runs_);
+  Mask cut = 0;
+  if (frame_.kept_segment()) {
+    cut = engine_.triggers_.cut(runs_, taken);
+    history_.append(runs_, taken);
+    engine_.measures_.follow(runs_, taken);
+    engine_.recorder_.along_step(runs_, taken, *client_);
+  }
+  if (engine_.actions_.requirements) engine_.actions_.requirements->apply(runs_, taken);
+  if ((arrived | cut) != 0) instant(arrived | cut, cut, 0);
+}
+
+void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
+  const Actions& actions = engine_.actions_;
+  engine_.clocks_.tick(runs_, lanes);
+  const Mask switched = engine_.switches_.fired(runs_, lanes);
+  engine_.switches_.update(runs_, switched);
+
+  const Mask stepped = actions.map_step ? actions.map_step->due(runs_, lanes) : 0;
+  if (stepped != 0) actions.map_step->change->apply(runs_, stepped);
+  take_note(lanes);
+  jumped |= switched | migrate(lanes);
+  Mask stopping = 0;
+  jumped |= fire_events(lanes, stopping);
+
+  engine_.measures_.tally(runs_, stepped | starting);
+  engine_.recorder_.at_instant(runs_, lanes, *client_);
+  if (engine_.rates_) engine_.rates_->boundary().settle(runs_, lanes);
+  history_.schedule_echoes(runs_, lanes, jumped);
+  stepper_->restart(lanes);
+
+  const Mask at_end = runs_.where(engine_.end_.fires, lanes);
+  if ((at_end | stopping) == 0) return;
+  runs_.lanes.fill(frame_.time, at_end, frame_.description.end);
+  runs_.end(stopping, Status::stopped);
+  runs_.end(at_end, Status::ok);
+}
+
+/// The states have changed: measures see them, and conditions that are now false can fire again.
+void Batch::take_note(Mask lanes) {
+  engine_.measures_.look(runs_, lanes);
+  runs_.run(engine_.actions_.rearm, lanes);
+}
+
+void Batch::act(const Action& action, Mask lanes) {
+  if (lanes == 0) return;
+  action.change->apply(runs_, lanes);
+  if (action.sets_parameters) {
+    runs_.run(engine_.derive_, lanes);
+    engine_.switches_.update(runs_, lanes);
+  }
+  take_note(lanes);
+}
+
+Mask Batch::migrate(Mask lanes) {
+  Mask pulsed = 0;
+  for (const Action& pulse : engine_.actions_.pulses) pulsed |= pulse.due(runs_, lanes);
+  if (pulsed == 0) return 0;
+  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::before_pulse, *client_);
+  for (const Action& pulse : engine_.actions_.pulses) act(pulse, pulse.due(runs_, lanes));
+  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::after_pulse, *client_);
+  return pulsed;
+}
+
+Mask Batch::fire_events(Mask lanes, Mask& stopping) {
+  Mask all_fired = 0;
+  for (bool first_round = true; lanes != 0; first_round = false) {
+    Mask fired = 0;
+    for (const Action& event : engine_.actions_.events) {
+      const Mask due = first_round || event.condition ? event.due(runs_, lanes) : 0;
+      act(event, due);
+      fired |= due;
+      if (event.stops) stopping |= due;
+    }
+    all_fired |= fired;
+    lanes = fired & ~stopping;
+  }
+  return all_fired;
+}
+
+void Batch::retire() {
+  static const Remark undefined{"a state is not a number",
+                                "Look for 0/0 in the rate, share, survival or immigration of a pulse."};
+  const Mask ended = occupied_ & ~runs_.going();
+  engine_.measures_.conclude(runs_, ended);
+  for_each_lane(ended, [&](std::size_t lane) {
+    occupied_ &= ~only(lane);
+    const Rows states = runs_.lanes.rows(frame_.states.whole, lane);
+    for (std::size_t i = 0; runs_.outcome(lane).status <= Status::stopped && i < frame_.states.whole->rows; ++i) {
+      if (std::isnan(states[i])) runs_.overrule(lane, undefined);
+    }
+    const Outcome& outcome = runs_.outcome(lane);
+    if (outcome.status == Status::pending) return redo_as_stiff(lane);
+    engine_.recorder_.conclude(runs_, lane, outcome, *client_);
+    client_->finish(lane, outcome);
+  });
+}
+
+void Batch::redo_as_stiff(std::size_t lane) {
+  if (!stiff_batch_) stiff_batch_ = std::make_unique<Batch>(engine_.stiff_engine());
+  Handover handover(*client_, lane, progress());
+  stiff_batch_->work(handover);
+}
+
+double Batch::progress() const {
+  double elapsed = 0;
+  for_each_lane(runs_.going(), [&](std::size_t lane) { elapsed += runs_.time(lane) - frame_.description.start; });
+  return elapsed / frame_.span();
+}
+
+}  // namespace archipel

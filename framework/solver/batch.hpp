@@ -1,0 +1,45 @@
+// The run loop. Each lane holds one run, with its own time, and takes the next as soon as that one ends.
+//
+// Between instants the stepper moves the runs on. Within an instant the order is: a map's step, the migration operators
+// as listed, the events as listed, then recording. Conditions are tested again until none fires.
+#pragma once
+
+#include <memory>
+
+#include "solver/engine.hpp"
+
+namespace archipel {
+
+class Batch {
+ public:
+  explicit Batch(const Engine& engine);
+
+  /// Works until the client has no more runs.
+  void work(Client& client);
+
+ private:
+  bool fill_lanes();
+  void begin(Mask lanes);
+  void step();
+  /// In the lanes `jumped` the solution has a jump or a kink here, even if nothing else happens.
+  void instant(Mask lanes, Mask jumped, Mask starting);
+  void take_note(Mask lanes);
+  Mask migrate(Mask lanes);
+  Mask fire_events(Mask lanes, Mask& stopping);
+  void act(const Action& action, Mask lanes);
+  void retire();
+  void redo_as_stiff(std::size_t lane);
+  [[nodiscard]] double progress() const;
+
+  const Engine& engine_;
+  const Frame& frame_;
+  History history_;
+  Runs runs_;
+  std::unique_ptr<Stepper> stepper_;
+  Client* client_ = nullptr;
+  Mask occupied_ = 0;
+  bool has_more_ = false;
+  std::unique_ptr<Batch> stiff_batch_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,111 @@
+#include "solver/boundary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace archipel {
+namespace {
+
+/// What each flow adds to one state.
+std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& flows, std::size_t state) {
+  std::vector<Expr> terms;
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    for (const Flow::Change& change : dynamics.flows[i].changes) {
+      if (change.state == state) terms.push_back(change.amount * flows[i]);
+    }
+  }
+  return terms;
+}
+
+}  // namespace
+
+// Migration takes nothing from an empty patch, so it needs no proof.
+bool Boundary::may_fall_through(Signs& signs, std::size_t state) const {
+  const Dynamics& dynamics = frame_.description.dynamics;
+  std::vector<Expr> rates;
+  for (const Flow& flow : dynamics.flows) rates.push_back(flow.rate);
+  std::vector<Expr> terms = terms_of(dynamics, rates, state);
+  terms.push_back(dynamics.states[state].law + plugins_.result(state));
+  return !std::ranges::all_of(terms, [&](const Expr& term) {
+    return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol));
+  });
+}
+
+/// Each flow, at the least share that the states it drains can supply. The state `but` is not asked.
+std::vector<Expr> Boundary::cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
+                                      std::size_t but) const {
+  std::vector<Expr> cut;
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    Expr share = 1.0;
+    for (const auto& [state, amount] : frame_.description.dynamics.flows[i].changes) {
+      if (state != but) share = lesser(choose(amount * flows[i] < 0.0, shares[state], 1.0), share);
+    }
+    cut.push_back(share * flows[i]);
+  }
+  return cut;
+}
+
+/// The share of its outflows that each state can supply. Each round carries a shortage one state further downstream.
+std::vector<Expr> Boundary::supplied_shares(const Balance& balance) const {
+  constexpr std::size_t most_rounds = 12;
+  std::vector<Expr> shares(balance.others.size(), 1.0);
+  for (std::size_t round = 0; round < std::min(guards_.size(), most_rounds); ++round) {
+    for (const Guard& guard : guards_) {
+      Expr gains = greater(balance.others[guard.state], 0.0);
+      Expr losses;
+      for (const Expr& term :
+           terms_of(frame_.description.dynamics, cut_flows(balance.flows, shares, guard.state), guard.state)) {
+        gains = gains + greater(term, 0.0);
+        losses = losses + greater(-term, 0.0);
+      }
+      shares[guard.state] = choose(guard.held && gains < losses, gains / losses, 1.0);
+    }
+  }
+  return shares;
+}
+
+Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Balance& balance)
+    : frame_(frame), plugins_(plugins) {
+  const Dynamics& dynamics = frame.description.dynamics;
+  for (std::size_t s = 0; s < dynamics.states.size(); ++s) {
+    if (!frame.is_bounded(s) || !may_fall_through(signs, s)) continue;
+    const std::string& name = dynamics.states[s].symbol->name;
+    guards_.push_back({s,
+                       frame.program.field(frame.description.patches()),
+                       frame.program.flag(),
+                       {fmt::format("{} reached zero while still falling, and was held there", name),
+                        "If it may be negative, list it under 'signed' in the model."}});
+  }
+  const std::vector<Expr> shares = supplied_shares(balance);
+  rates_ = dynamics.with_flows(balance.others, cut_flows(balance.flows, shares, shares.size()));
+  if (guards_.empty()) return;
+
+  const Moment now = frame.bounded(frame.now());
+  Block find_empty = frame.probing(now);
+  Block find_held;
+  for (const Guard& guard : guards_) {
+    const std::size_t s = guard.state;
+    const Expr tendency = balance.others[s] + sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, s), s));
+    const Expr noise = 64 * epsilon * magnitude(tendency);
+    const Expr below = -dynamics.states[s].symbol - (frame.description.solver.atol + noise * frame.segment().length);
+    margins_.push_back(choose(guard.held, tendency - noise, below));
+    rates_[s] = choose(guard.held, 0.0, rates_[s]);
+    find_empty.set(frame.states.each[s], now.states[s]);
+    find_empty.set(guard.held, now.states[s] <= 0.0);
+    find_held.set(guard.held, guard.held && frame.lowered(tendency) < 0.0);
+    find_held.mark(guard.falls, guard.held && frame.lowered(tendency < -1e3 * noise));
+  }
+  find_empty_ = frame.program.add(std::move(find_empty));
+  find_held_ = frame.program.add(std::move(find_held));
+}
+
+void Boundary::settle(Runs& runs, Mask lanes) const {
+  if (guards_.empty()) return;
+  runs.run(find_empty_, lanes);
+  plugins_.evaluate(runs, lanes);
+  runs.run(find_held_, lanes);
+  for (const Guard& guard : guards_) runs.warn(runs.where(guard.falls, lanes), guard.remark);
+}
+
+}  // namespace archipel

@@ -1,0 +1,56 @@
+// The zero boundary. A state that reaches zero while falling is held there for as long as it would fall, and flows out
+// of it are cut to its inflow.
+//
+// Most states provably never get there, and cost nothing. For the others, whether each patch is held is a field that
+// changes only at instants, so the equations stay smooth within a step. A step is cut where that should change.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "solver/plugins.hpp"
+#include "solver/signs.hpp"
+
+namespace archipel {
+
+class Boundary {
+ public:
+  /// The rates of change, as the flows and all else.
+  struct Balance {
+    std::vector<Expr> others;
+    std::vector<Expr> flows;
+  };
+
+  Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Balance& balance);
+
+  /// The rates of change, with the boundary in force.
+  [[nodiscard]] const std::vector<Expr>& rates() const { return rates_; }
+  /// Each turns positive where a state should be held or let go.
+  [[nodiscard]] const std::vector<Expr>& margins() const { return margins_; }
+
+  /// Decides which states are held from now on.
+  void settle(Runs& runs, Mask lanes) const;
+
+ private:
+  struct Guard {
+    std::size_t state;
+    Expr held;
+    Flag falls;
+    Remark remark;
+  };
+
+  [[nodiscard]] bool may_fall_through(Signs& signs, std::size_t state) const;
+  [[nodiscard]] std::vector<Expr> cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
+                                            std::size_t but) const;
+  [[nodiscard]] std::vector<Expr> supplied_shares(const Balance& balance) const;
+
+  Frame& frame_;
+  const Plugins& plugins_;
+  std::deque<Guard> guards_;
+  std::vector<Expr> rates_;
+  std::vector<Expr> margins_;
+  Kernel find_empty_;
+  Kernel find_held_;
+};
+
+}  // namespace archipel

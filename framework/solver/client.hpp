@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+
+#include "solver/runs.hpp"
+
+namespace archipel {
+
+/// Who gives a batch its runs and takes their results. A run is known by the lane that it is in.
+class Client {
+ public:
+  virtual ~Client() = default;
+
+  /// Puts the next run into the lane, if there is one.
+  virtual bool take_run(std::size_t lane) = 0;
+  virtual double input(std::size_t lane, std::size_t which) = 0;
+  /// May replace the initial states, which come state by state and then patch by patch.
+  virtual void adjust_start(std::size_t /*lane*/, Rows /*states*/) {}
+
+  /// Where the rows of one slot of an array go. Slots are asked for in order, but a stiff run starts over.
+  virtual double* place(std::size_t lane, std::size_t array, std::size_t species, std::size_t slot) = 0;
+  /// Every slot of the run has been filled.
+  virtual void finish(std::size_t lane, const Outcome& outcome) = 0;
+
+  /// Called now and then, with how far the runs in progress have come, in whole runs. It may throw to stop the work.
+  virtual void report(double /*progress*/) {}
+};
+
+}  // namespace archipel

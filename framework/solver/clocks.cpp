@@ -1,0 +1,61 @@
+#include "solver/clocks.hpp"
+
+#include <algorithm>
+
+namespace archipel {
+
+Clock Clocks::add_clock(const Expr& first, bool quiet) {
+  Clock clock{frame_.field_from(first), frame_.program.flag()};
+  ticking_.mark(clock.fires, clock.next <= latest_now());
+  next_times_.emplace_back(clock.next, quiet);
+  return clock;
+}
+
+Clock Clocks::add_manual(double first, bool quiet) { return add_clock(first, quiet); }
+
+// Times are counted, not summed, so that rounding does not build up.
+Clock Clocks::add(const Rhythm& rhythm) {
+  Clock clock = add_clock(rhythm.first, false);
+  const Expr fired = frame_.field_from(0.0);
+  const Expr count = fired + (clock.next <= latest_now());
+  ticking_.set(fired, count);
+  ticking_.set(clock.next, multiply_add(count, frame_.lowered(rhythm.period), frame_.lowered(rhythm.first)));
+  return clock;
+}
+
+Clock Clocks::add(const std::vector<Expr>& times) {
+  StepFunction fixed;
+  std::vector<Expr> swept;
+  for (const Expr& time : times) time.is(Op::constant) ? fixed.knots.push_back(time->value) : swept.push_back(time);
+  std::ranges::sort(fixed.knots);
+  fixed.values = fixed.knots;
+  fixed.values.push_back(infinity);
+
+  Expr first = fixed.values.front();
+  Expr next = fixed.knots.empty() ? first : lookup(fixed, latest_now());
+  for (const Expr& time : swept) {
+    first = lesser(time, first);
+    next = lesser(choose(frame_.lowered(time) > latest_now(), frame_.lowered(time), infinity), next);
+  }
+  Clock clock = add_clock(first, false);
+  Block move_on;
+  move_on.set(clock.next, next);
+  lists_.emplace_back(clock.fires, frame_.program.add(std::move(move_on), frame_.once_a_run));
+  return clock;
+}
+
+Expr Clocks::due() const {
+  Expr earliest = next_times_.front().first;
+  for (const auto& [next, quiet] : next_times_) earliest = lesser(next, earliest);
+  return earliest;
+}
+
+double Clocks::next_change(const Runs& runs, std::size_t lane) const {
+  double earliest = infinity;
+  for (const auto& [next, quiet] : next_times_) {
+    if (!quiet) earliest = std::min(earliest, runs.lanes.at(next, lane));
+  }
+  return earliest;
+}
+
+}  // namespace archipel

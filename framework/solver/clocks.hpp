@@ -1,0 +1,48 @@
+// Everything that happens at a time known in advance. A step never goes past the time that is due next.
+#pragma once
+
+#include <vector>
+
+#include "solver/frame.hpp"
+#include "solver/runs.hpp"
+
+namespace archipel {
+
+struct Clock {
+  Expr next;
+  Flag fires;
+};
+
+class Clocks {
+ public:
+  explicit Clocks(Frame& frame) : frame_(frame) {}
+
+  Clock add(const Rhythm& rhythm);
+  Clock add(const std::vector<Expr>& times);
+  /// A clock whose owner sets the next time. If it is `quiet`, the solution does not notice it.
+  Clock add_manual(double first, bool quiet = false);
+  /// Call when all clocks are there.
+  void finish() { tick_ = frame_.program.add(std::move(ticking_)); }
+
+  [[nodiscard]] Expr due() const;
+  /// The next time that is not quiet.
+  [[nodiscard]] double next_change(const Runs& runs, std::size_t lane) const;
+
+  /// Sets each clock's flag where it fires now, and moves it on.
+  void tick(Runs& runs, Mask lanes) const {
+    runs.run(tick_, lanes);
+    for (const auto& [fires, move_on] : lists_) runs.run(move_on, runs.where(fires, lanes));
+  }
+
+ private:
+  Clock add_clock(const Expr& first, bool quiet);
+  [[nodiscard]] Expr latest_now() const { return frame_.time + frame_.slack(frame_.time); }
+
+  Frame& frame_;
+  std::vector<std::pair<Expr, bool>> next_times_;  ///< With whether each is quiet.
+  std::vector<std::pair<Flag, Kernel>> lists_;
+  Block ticking_;
+  Kernel tick_;
+};
+
+}  // namespace archipel

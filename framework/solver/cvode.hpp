@@ -1,0 +1,44 @@
+// SUNDIALS CVODE, with backward differentiation formulas and the sparse solver KLU.
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <memory>
+#include <span>
+
+namespace archipel {
+
+class Cvode {
+ public:
+  /// Exceptions from these reach the caller of `step`.
+  class Equations {
+   public:
+    virtual ~Equations() = default;
+    virtual void rates(double time, std::span<const double> states, std::span<double> result) = 0;
+    /// It must hold the diagonal.
+    virtual Eigen::SparseMatrix<double> jacobian(double time, std::span<const double> states) = 0;
+    virtual void allowed_errors(std::span<const double> states, std::span<double> result) = 0;
+  };
+
+  Cvode(std::size_t size, Equations& equations);
+  ~Cvode();
+  Cvode(const Cvode&) = delete;
+  Cvode& operator=(const Cvode&) = delete;
+
+  /// Set these, then call `restart`.
+  [[nodiscard]] std::span<double> states() const;
+  /// Forgets the past. The time starts from 0.
+  void restart(double longest_step);
+  /// One step, not past `stop`. Gives false if none could be taken.
+  bool step(double stop);
+
+  [[nodiscard]] double time() const;
+  [[nodiscard]] double last_step() const;
+  /// Of the polynomial through the last steps, at the present time. Empty if it is 0.
+  [[nodiscard]] std::span<const double> derivative(int order) const;
+
+ private:
+  struct Memory;
+  std::unique_ptr<Memory> memory_;
+};
+
+}  // namespace archipel

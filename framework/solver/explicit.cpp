@@ -1,0 +1,172 @@
+// Explicit steps on lanes. Each lane has its own time and its own length of step.
+#include "solver/review.hpp"
+#include "solver/stages.hpp"
+
+namespace archipel {
+namespace {
+
+Expr in_any_part(const std::vector<Expr>& values) {
+  Expr most = values.front();
+  for (const Expr& value : values) most = value == most ? most : apply(Op::max, {most, value});
+  return over_rows(Op::patch_max, most);
+}
+
+class Explicit : public Stepper {
+ public:
+  Explicit(const Problem& problem, bool fused)
+      : frame_(problem.frame),
+        rates_(problem.rates),
+        tableau_(tableau_of(frame_.description.solver.method)),
+        taken_(frame_.program.flag()),
+        arrived_(frame_.program.flag()),
+        stuck_(frame_.program.flag()),
+        overflowed_(frame_.program.flag()),
+        needs_review_(frame_.program.flag()) {
+    problem.rates.compile(fused ? Use::seldom : Use::often);
+    Block block;
+    frame_.description.solver.has_fixed_steps() ? add_fixed_step(block, problem, fused)
+                                                : add_adaptive_step(block, problem, fused);
+    step_ = frame_.program.add(std::move(block));
+    if (fused) return;
+    Block bound;
+    bound.set(frame_.states.each, frame_.bounded(frame_.now()).states);
+    bound_ = frame_.program.add(std::move(bound));
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Explicit>(*this); }
+
+  Step advance(Runs& runs) override {
+    const Mask lanes = runs.going();
+    for (const Kernel stage : stages_) {
+      runs.run(stage, lanes);
+      rates_.evaluate(runs, lanes);
+    }
+    runs.run(step_, lanes);
+    runs.run(bound_, lanes);
+    if (review_) {
+      for_each_lane(runs.where(stuck_, lanes), [&](std::size_t lane) { give_up(frame_, rates_, runs, lane); });
+      for_each_lane(runs.where(needs_review_, lanes), [&](std::size_t lane) { review_->hold(runs, lane); });
+    } else {
+      runs.end(runs.where(overflowed_, lanes), Status::blow_up);
+      runs.fail(runs.where(stuck_, lanes), undefined_rates());
+    }
+    return {runs.where(taken_, lanes), runs.where(arrived_, lanes)};
+  }
+
+ private:
+  /// Moves the run to the end of the step, where it is taken.
+  void commit(Block& block, const Stages& stages, const Expr& taken, const Expr& lands, const Expr& finish,
+              bool fused) {
+    Moment end{finish, {}};
+    for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
+    if (fused) end = frame_.bounded(end);
+    for (std::size_t part = 0; part < stages.parts(); ++part)
+      block.set(stages.start(part), choose(taken, end.states[part], stages.start(part)));
+    block.set(frame_.time, choose(taken, finish, frame_.time));
+    block.mark(taken_, taken);
+    block.mark(arrived_, taken && lands);
+    if (frame_.kept_segment()) stages.set_segment(block, *frame_.kept_segment());
+    stages_ = stages.kernels();
+  }
+
+  // Steps end on the grid start + k step, and at instants between.
+  void add_fixed_step(Block& block, const Problem& problem, bool fused) {
+    const Description& description = frame_.description;
+    const Expr& time = frame_.time;
+    const Expr passed = apply(Op::floor, {(time + frame_.slack(time) - description.start) / description.solver.step});
+    const Expr grid = description.start + (passed + 1.0) * description.solver.step;
+    const Expr lands = problem.clocks.due() <= grid + frame_.slack(grid);
+    const Expr finish = choose(lands, problem.clocks.due(), grid);
+    const Stages stages(frame_, rates_, tableau_, fused, finish - time, finish);
+    std::vector<Expr> sizes;
+    Expr overflowed;
+    for (std::size_t part = 0; part < stages.parts(); ++part) {
+      sizes.push_back(absolute(stages.state(tableau_.result, part)));
+      overflowed = overflowed || sizes.back() >= infinity;
+      for (std::size_t stage = 1; stage < tableau_.result; ++stage)
+        overflowed = overflowed || absolute(stages.slope(stage, part)) >= infinity;
+    }
+    const Expr finite = in_any_part(sizes) < infinity;
+    commit(block, stages, finite, lands, finish, fused);
+    block.mark(overflowed_, overflowed);
+    block.mark(stuck_, !finite);
+  }
+
+  /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
+  /// the rates, and not knowing to better than an instant when a rate jumps.
+  [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part) const {
+    const SolverOptions& solver = frame_.description.solver;
+    const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau_.result, part)));
+    Expr allowed = multiply_add(safety * solver.rtol, size, std::max(safety * solver.atol, 1e-300));
+    allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
+    if (!rates_.is_abrupt()) return allowed;
+    const Expr speed = greater(absolute(stages.slope(0, part)), absolute(stages.slope(tableau_.result - 1, part)));
+    return multiply_add(4.0 * frame_.slack(frame_.time), lesser(speed, 1e12), allowed);
+  }
+
+  /// The square of the error as a share of what is allowed, from the two embedded estimates.
+  [[nodiscard]] Expr squared_error(const Stages& stages) const {
+    std::vector<Expr> fifth;
+    std::vector<Expr> third;
+    for (std::size_t part = 0; part < stages.parts(); ++part) {
+      const Expr weight = stages.length() / allowed_error(stages, part);
+      fifth.push_back(absolute(stages.weighted(tableau_.fifth_order_error, part)) * weight);
+      third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
+    }
+    const Expr high = in_any_part(fifth) * in_any_part(fifth);
+    const Expr low = in_any_part(third) * in_any_part(third);
+    return choose(low < 1e100, high * high / (high + 0.01 * low + 1e-200), infinity);
+  }
+
+  // The way to the next instant is cut into equal steps, so none is wastefully short.
+  void add_adaptive_step(Block& block, const Problem& problem, bool fused) {
+    review_.emplace(problem);
+    const Expr& time = frame_.time;
+    const Expr proposal = frame_.field_from(1e-3 * frame_.span());
+    const Expr way = problem.clocks.due() - time;
+    const Expr steps = apply(Op::ceil, {way / lesser(problem.longest_step, proposal) - 1e-12});
+    const Expr lands = steps <= 1.0;
+    // The length is one that the time can really advance by.
+    const Expr finish = choose(lands, problem.clocks.due(), time + way / steps);
+    const Stages stages(frame_, rates_, tableau_, fused, finish - time, finish);
+    const Expr& length = stages.length();
+
+    const Expr error = squared_error(stages);
+    const Expr& shortest = review_->shortest_step;
+    const Expr forced = shortest == 0.0 ? 0.0 : proposal <= shortest;
+    const Expr taken = error <= 1.0 || (forced && error < infinity);
+    commit(block, stages, taken, lands, finish, fused);
+
+    const Expr factor = choose(error < infinity, lesser(greater(0.9 * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
+    // A step that was short only to land says little against a longer one.
+    const Expr next = greater(factor * length, choose(factor > 3.0, lesser(proposal, frame_.span()), shortest));
+    block.set(proposal, next);
+    block.set(review_->tries, review_->tries + 1.0);
+    block.mark(stuck_, next < greater(2 * epsilon * absolute(time), 1e-280) || (forced && !taken));
+    block.mark(needs_review_, review_->tries >= Review::interval);
+  }
+
+  /// Errors add up over the steps, so each gets only a share of the tolerance.
+  static constexpr double safety = 0.1;
+
+  Frame& frame_;
+  const Rates& rates_;
+  const Tableau& tableau_;
+  std::optional<Review> review_;
+  std::vector<Kernel> stages_;
+  Kernel step_;
+  Kernel bound_;
+  Flag taken_;
+  Flag arrived_;
+  Flag stuck_;
+  Flag overflowed_;
+  Flag needs_review_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_explicit_stepper(const Problem& problem, bool fused) {
+  return std::make_unique<Explicit>(problem, fused);
+}
+
+}  // namespace archipel

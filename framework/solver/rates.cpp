@@ -1,0 +1,86 @@
+#include "solver/rates.hpp"
+
+#include <algorithm>
+
+#include "expression/tune.hpp"
+
+namespace archipel {
+namespace {
+
+bool needs_positive(const Expr& e) { return e.is(Op::sqrt) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10); }
+
+std::vector<const Migration*> continuous_code(const Description& description) {
+  std::vector<const Migration*> found;
+  for (const Migration& migration : description.migration) {
+    if (migration.custom && !migration.pulses) found.push_back(&migration);
+  }
+  return found;
+}
+
+/// As the scenario has it, without plug-ins.
+Boundary::Balance written_balance(const Description& description) {
+  const std::vector<State>& states = description.dynamics.states;
+  Boundary::Balance balance;
+  for (const State& state : states) balance.others.push_back(state.law);
+  for (const Flow& flow : description.dynamics.flows) balance.flows.push_back(flow.rate);
+  for (const Migration& migration : description.migration) {
+    if (migration.pulses || migration.custom) continue;
+    for (const Movement& movement : migration.movements) {
+      balance.others[movement.state] =
+          balance.others[movement.state] + migration.net_rate(movement, states[movement.state].symbol);
+    }
+  }
+  return balance;
+}
+
+Boundary::Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
+  Boundary::Balance balance = written_balance(frame.description);
+  for (std::size_t s = 0; s < balance.others.size(); ++s)
+    balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
+  for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));
+  return balance;
+}
+
+}  // namespace
+
+Expr guarded(const Frame& frame, const Expr& e) {
+  Rewriter bounded([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
+    if (!node.is(Op::state) && !node.is(Op::delay)) return std::nullopt;
+    return frame.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
+  });
+  return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
+    return needs_positive(node) ? std::optional(bounded(node)) : std::nullopt;
+  })(e);
+}
+
+Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
+    : frame_(frame),
+      plugins_(frame, frame.description.dynamics.custom, continuous_code(frame.description),
+               [&](const Expr& e) { return switches.frozen(e); }),
+      boundary_(frame, signs, plugins_, balance_of(frame, switches, plugins_)),
+      formulas_(with_fused_products(with_gathered_factors(boundary_.rates()))),
+      may_jump_(!plugins_.empty()),
+      slopes_(frame.state_field()) {
+  const Dynamics& dynamics = frame.description.dynamics;
+  const Boundary::Balance written = written_balance(frame.description);
+  const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
+  for (std::size_t s = 0; s < totals.size(); ++s) {
+    const bool vanishes = where_empty(totals[s], dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
+    roundings_.push_back(vanishes ? 0.0 : magnitude(formulas_[s]));
+  }
+  for (const Expr& node : nodes_of(totals)) {
+    if (!node.varies(with_state | with_past)) continue;
+    may_jump_ = may_jump_ || node.is(Op::less) || node.is(Op::less_equal) || node.is(Op::floor) || node.is(Op::ceil) ||
+                node.is(Op::mod);
+    is_abrupt_ = is_abrupt_ || node.is(Op::sqrt) || node.is(Op::power);
+  }
+  is_abrupt_ = is_abrupt_ || may_jump_;
+}
+
+void Rates::compile(Use use) {
+  Block block;
+  block.set(slopes_.each, frame_.lowered(formulas_, frame_.probe()));
+  evaluate_ = frame_.program.add(std::move(block), use);
+}
+
+}  // namespace archipel

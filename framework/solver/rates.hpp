@@ -1,0 +1,51 @@
+// The right-hand side of a model in continuous time: local dynamics, continuous migration and the zero boundary.
+#pragma once
+
+#include <vector>
+
+#include "solver/boundary.hpp"
+#include "solver/switches.hpp"
+
+namespace archipel {
+
+/// The expression with no negative state under a root, a power or a logarithm. A trial stage may dip below zero.
+Expr guarded(const Frame& frame, const Expr& e);
+
+class Rates {
+ public:
+  Rates(Frame& frame, Switches& switches, Signs& signs);
+
+  [[nodiscard]] const Plugins& plugins() const { return plugins_; }
+  [[nodiscard]] const Boundary& boundary() const { return boundary_; }
+
+  /// In terms of the scenario's symbols.
+  [[nodiscard]] const std::vector<Expr>& formulas() const { return formulas_; }
+  /// A bound on each rate's rounding error, over epsilon. It is 0 for a rate that vanishes with its own state.
+  [[nodiscard]] const std::vector<Expr>& roundings() const { return roundings_; }
+  /// Whether a rate may jump as the states change.
+  [[nodiscard]] bool may_jump() const { return may_jump_; }
+  /// That, or have an infinite slope.
+  [[nodiscard]] bool is_abrupt() const { return is_abrupt_; }
+
+  /// The stepper says how much it needs `evaluate`.
+  void compile(Use use);
+  /// Works out `slopes` at the probe.
+  void evaluate(Runs& runs, Mask lanes) const {
+    plugins_.evaluate(runs, lanes);
+    runs.run(evaluate_, lanes);
+  }
+  [[nodiscard]] const StateField& slopes() const { return slopes_; }
+
+ private:
+  Frame& frame_;
+  Plugins plugins_;
+  Boundary boundary_;
+  std::vector<Expr> formulas_;
+  std::vector<Expr> roundings_;
+  bool may_jump_ = false;
+  bool is_abrupt_ = false;
+  StateField slopes_;
+  Kernel evaluate_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,50 @@
+// Copies values from the lanes to the client.
+//
+// Adaptive explicit steps land on the recorded times, which costs less than keeping segments. The other methods are
+// left to their own steps, and are recorded from the segment.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/client.hpp"
+#include "solver/layout.hpp"
+#include "solver/measures.hpp"
+
+namespace archipel {
+
+class Recorder {
+ public:
+  Recorder(Frame& frame, Clocks& clocks, const Measures& measures, std::vector<Array> arrays, bool lands);
+
+  /// Records if a recorded time is this instant.
+  void at_instant(Runs& runs, Mask lanes, Client& client) const;
+  /// Records the times that the last step went past.
+  void along_step(Runs& runs, Mask lanes, Client& client) const;
+  /// `side` is `before_pulse` or `after_pulse`.
+  void at_pulse(Runs& runs, Mask lanes, Array::Kind side, Client& client) const;
+  /// Writes the measures and the ending, and NaN in the slots that the run did not reach.
+  void conclude(const Runs& runs, std::size_t lane, const Outcome& outcome, Client& client) const;
+
+ private:
+  using Fields = std::vector<std::vector<Expr>>;  ///< By variable and species.
+
+  void record_next(const Runs& runs, std::size_t lane, const Fields& fields, Client& client) const;
+  void write(const Runs& runs, std::size_t lane, Array::Kind kind, const Fields& fields, std::size_t slot,
+             Client& client) const;
+  void copy(const Rows& from, const Array& array, double* to) const;
+
+  const Frame& frame_;
+  const Measures& measures_;
+  std::vector<Array> arrays_;
+  Expr next_time_;
+  Expr times_done_;
+  Expr pulses_done_;
+  std::optional<Flag> is_due_;
+  Fields now_;
+  Fields between_;
+  Kernel find_now_;
+  Kernel find_between_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,146 @@
+#include "solver/review.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// The rates of one lane, at its present time and at states of the caller's choice.
+class Prober {
+ public:
+  Prober(const Frame& frame, const Rates& rates, Runs& runs, std::size_t lane)
+      : size(frame.states.whole->rows),
+        states(runs.lanes.rows(frame.states.whole, lane)),
+        probe(runs.lanes.rows(frame.probe_states.whole, lane)),
+        slopes(runs.lanes.rows(rates.slopes().whole, lane)),
+        rates_(rates),
+        runs_(runs),
+        lane_(lane) {
+    runs.lanes.at(frame.probe_time, lane) = runs.time(lane);
+    runs.lanes.at(frame.probe_side, lane) = 1;
+    for (std::size_t i = 0; i < size; ++i) probe[i] = states[i];
+    evaluate();
+  }
+
+  void evaluate() { rates_.evaluate(runs_, only(lane_)); }
+
+  std::size_t size;
+  Rows states;
+  Rows probe;
+  Rows slopes;
+
+ private:
+  const Rates& rates_;
+  Runs& runs_;
+  std::size_t lane_;
+};
+
+const Remark& sliding() {
+  static const Remark remark{
+      "the solution began to slide along a jump in the equations",
+      "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh."};
+  return remark;
+}
+
+}  // namespace
+
+const Remark& undefined_rates() {
+  static const Remark remark{"the equations have no finite value",
+                             "Look for a division by zero, or a root or logarithm of a negative number."};
+  return remark;
+}
+
+const Remark& too_many_steps() {
+  static const Remark remark{fmt::format("the run would take more than {}", counted(limits::firings, "step")),
+                             "Shorten it, or look for a rate that is far too large."};
+  return remark;
+}
+
+void give_up(const Frame& frame, const Rates& rates, Runs& runs, std::size_t lane) {
+  static const Remark stuck{"no step was short enough to go on",
+                            "The equations have no finite value just ahead. Look for a division by zero, or a root or "
+                            "logarithm of a negative number."};
+  const Prober at(frame, rates, runs, lane);
+  const double no_time = 1e-10 * std::abs(runs.time(lane));
+  bool defined = true;
+  for (std::size_t i = 0; i < at.size; ++i) {
+    const double x = at.states[i];
+    const double growth = at.slopes[i] / x;
+    if (std::abs(x) > 1e100 || (std::isfinite(growth) && growth * no_time > 1))
+      return runs.end(only(lane), Status::blow_up);
+    defined = defined && std::isfinite(at.slopes[i]);
+  }
+  runs.fail(only(lane), defined ? stuck : undefined_rates());
+}
+
+Review::Review(const Problem& problem)
+    : tries(problem.frame.field_from(0.0)),
+      shortest_step(problem.rates.may_jump() ? problem.frame.field_from(0.0) : 0.0),
+      frame_(problem.frame),
+      clocks_(problem.clocks),
+      rates_(problem.rates),
+      last_time_(problem.frame.field_from(frame_.description.start)),
+      slow_reviews_(problem.frame.field_from(0.0)) {}
+
+/// The spectral radius of the Jacobian, by power iteration on differences. It is 0 beside a jump, where the differences
+/// do not shrink with the distance.
+double Review::fastest_rate(Runs& runs, std::size_t lane) const {
+  Prober at(frame_, rates_, runs, lane);
+  std::vector<double> base(at.size);
+  std::vector<double> direction(at.size);
+  double largest = 1e-280;
+  for (std::size_t i = 0; i < at.size; ++i) {
+    base[i] = at.slopes[i];
+    largest = std::max(largest, std::abs(at.states[i]));
+    direction[i] = std::sin(static_cast<double>(i * i + 1));
+  }
+  const auto scale = [&](std::size_t i) { return std::abs(at.states[i]) + 1e-4 * largest; };
+  const auto response = [&](double distance, std::vector<double>& result) {
+    for (std::size_t i = 0; i < at.size; ++i) at.probe[i] = at.states[i] + distance * scale(i) * direction[i];
+    at.evaluate();
+    double norm = 1e-280;
+    for (std::size_t i = 0; i < at.size; ++i)
+      norm = std::max(norm, std::abs(result[i] = (at.slopes[i] - base[i]) / (distance * scale(i))));
+    for (double& entry : result) entry /= norm;
+    return norm;
+  };
+  constexpr int rounds = 8;
+  double log_sum = 0;
+  for (int round = -2; round < rounds; ++round) {
+    const double growth = response(1e-7, direction);
+    if (round >= 0) log_sum += std::log(growth);
+  }
+  std::vector<double> unused(at.size);
+  const double near = std::max(response(1e-7, unused), response(-1e-7, unused));
+  const double far = std::max(response(1e-5, unused), response(-1e-5, unused));
+  return rates_.may_jump() && near > 10 * far ? 0 : std::exp(log_sum / rounds);
+}
+
+void Review::hold(Runs& runs, std::size_t lane) const {
+  const Lanes& lanes = runs.lanes;
+  const double time = runs.time(lane);
+  const double step = (time - std::exchange(lanes.at(last_time_, lane), time)) / interval;
+  const double steps_left = (frame_.description.end - time) / step;
+  lanes.at(tries, lane) = 0;
+
+  // The stiff solver is slower by the step and starts afresh at each instant, so it must save many steps to pay.
+  if (steps_left > 2e4 && clocks_.next_change(runs, lane) - time > 300 * step && step * fastest_rate(runs, lane) > 2)
+    return runs.hand_over(only(lane));
+
+  double& slow_reviews = lanes.at(slow_reviews_, lane);
+  const bool may_slide = rates_.may_jump() && lanes.at(shortest_step, lane) == 0;
+  slow_reviews = steps_left > (may_slide ? 1e7 : limits::firings) ? slow_reviews + 1 : 0;
+  if (may_slide && slow_reviews > 20) {
+    lanes.at(shortest_step, lane) = 1e-6 * frame_.span();
+    runs.warn(only(lane), sliding());
+  }
+  if (slow_reviews > 200) runs.fail(only(lane), too_many_steps());
+}
+
+}  // namespace archipel

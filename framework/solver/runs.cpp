@@ -1,0 +1,33 @@
+#include "solver/runs.hpp"
+
+#include <algorithm>
+
+namespace archipel {
+
+void Runs::begin(Mask which) {
+  going_ |= which;
+  for_each_lane(which, [&](std::size_t lane) { outcomes_[lane].notes.clear(); });
+}
+
+void Runs::warn(Mask which, const Remark& remark) {
+  for_each_lane(which & going_, [&](std::size_t lane) {
+    std::vector<Outcome::Note>& notes = outcomes_[lane].notes;
+    if (std::ranges::find(notes, &remark, &Outcome::Note::remark) == notes.end())
+      notes.push_back({&remark, time(lane)});
+  });
+}
+
+void Runs::end(Mask which, Status status) {
+  for_each_lane(which & going_, [&](std::size_t lane) {
+    outcomes_[lane].status = status;
+    outcomes_[lane].ended_at = time(lane);
+  });
+  going_ &= ~which;
+}
+
+void Runs::fail(Mask which, const Remark& reason) {
+  warn(which, reason);
+  end(which, Status::failed);
+}
+
+}  // namespace archipel

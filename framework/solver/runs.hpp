@@ -1,0 +1,62 @@
+#pragma once
+
+#include <archipel/status.hpp>
+#include <string>
+#include <vector>
+
+#include "kernel/lanes.hpp"
+
+namespace archipel {
+
+/// Something that can happen in a run, and that the user should hear of.
+struct Remark {
+  std::string cause;
+  std::string mend;
+};
+
+struct Outcome {
+  struct Note {
+    const Remark* remark;
+    double time;  ///< When it first happened.
+  };
+
+  Status status = Status::pending;
+  double ended_at = 0;
+  bool was_stiff = false;
+  std::vector<Note> notes;  ///< Warnings; for a failed run, the last is the reason.
+};
+
+/// The runs in the lanes of one batch. Work on a run that has ended is skipped.
+class Runs {
+ public:
+  Runs(const Code& code, Expr time, const void* context)
+      : lanes(code, context), time_(std::move(time)), outcomes_(lanes.count()) {}
+
+  [[nodiscard]] Mask going() const { return going_; }
+  [[nodiscard]] double time(std::size_t lane) const { return lanes.at(time_, lane); }
+  [[nodiscard]] const Outcome& outcome(std::size_t lane) const { return outcomes_[lane]; }
+
+  void run(Kernel kernel, Mask among) { lanes.run(kernel, among & going_); }
+  [[nodiscard]] Mask where(Flag flag, Mask among) const { return lanes.where(flag, among & going_); }
+
+  void begin(Mask which);
+  void warn(Mask which, const Remark& remark);
+  void end(Mask which, Status status);
+  void fail(Mask which, const Remark& reason);
+  /// Fails a run that seemed to have ended well.
+  void overrule(std::size_t lane, const Remark& reason) {
+    going_ |= only(lane);
+    fail(only(lane), reason);
+  }
+  /// Leaves runs pending, for the stiff solver to take from the start.
+  void hand_over(Mask which) { end(which, Status::pending); }
+
+  Lanes lanes;
+
+ private:
+  Expr time_;
+  Mask going_ = 0;
+  std::vector<Outcome> outcomes_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,80 @@
+#include "solver/stages.hpp"
+
+#include <algorithm>
+
+namespace archipel {
+
+Stages::Stages(Frame& frame, const Rates& rates, const Tableau& tableau, bool fused, const Expr& length,
+               const Expr& finish)
+    : frame_(frame),
+      tableau_(tableau),
+      fused_(fused),
+      length_(fused ? length : frame.program.field()),
+      start_(parts_of(frame.states)),
+      roundings_(parts()) {
+  const std::size_t count = frame.kept_segment() && tableau.degree > 1 ? tableau.c.size() : tableau.result;
+  if (fused) roundings_ = frame.lowered(rates.roundings(), frame.now());
+  for (std::size_t stage = 0; stage < count; ++stage) {
+    const Moment moment = moment_of(stage, finish);
+    fused ? slopes_.push_back(frame.lowered(rates.formulas(), moment)) : add_kernel(rates, moment, length);
+  }
+}
+
+Moment Stages::moment_of(std::size_t stage, const Expr& finish) const {
+  const double c = tableau_.c[stage];
+  Moment moment{c == 1 ? finish : multiply_add(c, length_, frame_.time), {}, c == 1 ? -1.0 : 1.0};
+  for (std::size_t part = 0; part < parts(); ++part) moment.states.push_back(state(stage, part));
+  return moment;
+}
+
+void Stages::add_kernel(const Rates& rates, const Moment& moment, const Expr& length) {
+  Block block;
+  block.set(frame_.probe_time, moment.time);
+  block.set(frame_.probe_side, moment.side);
+  block.set(frame_.probe_states.whole, moment.states.front());
+  if (slopes_.empty()) {
+    block.set(length_, length);
+  } else {
+    const Expr kept = frame_.state_field().whole;
+    block.set(kept, std::exchange(slopes_.back().front(), kept));
+  }
+  // By now the plug-ins have been evaluated at the start.
+  if (slopes_.size() == 1 && !tableau_.fifth_order_error.empty() &&
+      std::ranges::any_of(rates.roundings(), [](const Expr& e) { return e != 0.0; })) {
+    const StateField roundings = frame_.state_field();
+    block.set(roundings.each, frame_.lowered(rates.roundings(), frame_.now()));
+    roundings_ = {roundings.whole};
+  }
+  kernels_.push_back(frame_.program.add(std::move(block)));
+  slopes_.push_back({rates.slopes().whole});
+}
+
+Expr Stages::weighted(const Tableau::Weights& weights, std::size_t part) const {
+  Expr sum;
+  for (std::size_t j = 0; j < weights.size(); ++j) sum = multiply_add(weights[j], slopes_[j][part], sum);
+  return sum;
+}
+
+Expr Stages::state(std::size_t stage, std::size_t part) const {
+  return multiply_add(length_, weighted(tableau_.a[stage], part), start_[part]);
+}
+
+void Stages::set_segment(Block& block, const Segment& segment) const {
+  block.set(segment.start, frame_.time);
+  block.set(segment.length, length_);
+  block.set(segment.reach, 1.0);
+  block.set(parts_of(segment.origin), start_);
+  for (std::size_t part = 0; part < parts(); ++part) {
+    const Expr mean = weighted(tableau_.a[tableau_.result], part);
+    std::vector<Expr> per_time{mean};
+    if (tableau_.degree > 1) {
+      per_time.push_back(slope(0, part) - mean);
+      per_time.push_back((mean - slope(tableau_.result, part)) - per_time.back());
+    }
+    for (const Tableau::Weights& weights : tableau_.dense) per_time.push_back(weighted(weights, part));
+    for (std::size_t k = 0; k < per_time.size(); ++k)
+      block.set(parts_of(segment.coefficients[k])[part], length_ * per_time[k]);
+  }
+}
+
+}  // namespace archipel

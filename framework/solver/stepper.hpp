@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+
+#include "solver/rates.hpp"
+
+namespace archipel {
+
+/// A way to move runs on in time between instants. Each batch has its own copy.
+class Stepper {
+ public:
+  struct Step {
+    Mask taken;    ///< The others will try again with a shorter step.
+    Mask arrived;  ///< At the time that was due.
+  };
+
+  virtual ~Stepper() = default;
+  [[nodiscard]] virtual std::unique_ptr<Stepper> copy() const = 0;
+
+  /// Tries one step in each run that is going. It sets the time, the states, and the segment if the frame keeps one.
+  virtual Step advance(Runs& runs) = 0;
+  /// The states or the equations of these runs may have jumped.
+  virtual void restart(Mask /*lanes*/) {}
+};
+
+/// What a stepper is built from.
+struct Problem {
+  Frame& frame;
+  const Clocks& clocks;
+  Rates& rates;
+  Expr longest_step;
+};
+
+/// A map's states hold still between its steps.
+std::unique_ptr<Stepper> make_holding_stepper(Frame& frame, const Clocks& clocks);
+/// Euler's method, the classical Runge-Kutta method, or the adaptive pair of order 8. If `fused`, a step is one kernel.
+std::unique_ptr<Stepper> make_explicit_stepper(const Problem& problem, bool fused);
+/// CVODE's backward differentiation formulas, on one lane.
+std::unique_ptr<Stepper> make_stiff_stepper(const Problem& problem);
+
+constexpr std::size_t stiff_degree = 5;
+
+}  // namespace archipel

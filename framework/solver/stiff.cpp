@@ -1,0 +1,222 @@
+// Stiff runs, one at a time. CVODE counts time from the last instant, so that it can follow a transient that is too
+// fast for the run's own clock.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "solver/cvode.hpp"
+#include "solver/jacobian.hpp"
+#include "solver/review.hpp"
+
+namespace archipel {
+namespace {
+
+using Polynomial = std::array<double, stiff_degree + 1>;
+
+/// The coefficients of a segment, from those of the powers of s - 1.
+Polynomial nested(Polynomial p) {
+  Polynomial result{};
+  for (std::size_t k = 0; k < p.size(); ++k) {
+    // Divides by s, then by 1 - s, in turn. The remainder is the next coefficient.
+    if (k % 2 == 0) {
+      for (std::size_t i = p.size() - 1; i-- > 0;) p[i] -= p[i + 1];
+    }
+    result[k] = p.front();
+    std::shift_left(p.begin(), p.end(), 1);
+    p.back() = 0;
+    if (k % 2 == 1) std::ranges::transform(p, p.begin(), std::negate());
+  }
+  return result;
+}
+
+class Stiff : public Stepper, Cvode::Equations {
+ public:
+  explicit Stiff(const Problem& problem)
+      : frame_(problem.frame),
+        clocks_(problem.clocks),
+        rates_(problem.rates),
+        size_(frame_.states.whole->rows),
+        longest_step_(problem.frame.program.field()),
+        roundings_(problem.frame.state_field()) {
+    Frame& frame = problem.frame;
+    problem.rates.compile(Use::often);
+    constexpr std::size_t most_summed = 300;
+    if (rates_.plugins().empty()) jacobian_ = std::make_shared<Jacobian>(frame, rates_.formulas(), most_summed);
+    Block prepare;
+    prepare.set(longest_step_, problem.longest_step);
+    prepare.set(roundings_.each, frame.lowered(rates_.roundings(), frame.now()));
+    prepare_ = frame.program.add(std::move(prepare));
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override {
+    auto own = std::make_unique<Stiff>(*this);
+    own->cvode_ = std::make_shared<Cvode>(size_, static_cast<Cvode::Equations&>(*own));
+    return own;
+  }
+
+  void restart(Mask lanes) override { restarts_ = restarts_ || lanes != 0; }
+
+  Step advance(Runs& runs) override {
+    runs_ = &runs;
+    runs.run(prepare_, 1);
+    const double time = runs.time(0);
+    due_ = clocks_.next_change(runs, 0);
+    if (std::exchange(restarts_, false)) begin(time);
+    const double before = cvode_->time();
+    if (!step_past(time)) return {};
+    const bool arrives = origin_ + cvode_->time() >= due_ - frame_.slack_at(due_);
+    const double finish = arrives ? due_ : origin_ + cvode_->time();
+    if (frame_.kept_segment()) set_segment(*frame_.kept_segment(), finish, cvode_->time() - before);
+    commit(finish);
+    check_pace(finish);
+    return {runs.going(), arrives ? runs.going() : 0};
+  }
+
+ private:
+  void begin(double time) {
+    origin_ = paced_from_ = time;
+    steps_ = 0;
+    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
+    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
+    cvode_->restart(runs_->lanes.at(longest_step_, 0));
+  }
+
+  /// Steps until the run's clock shows it.
+  bool step_past(double time) {
+    constexpr int most_steps = 5000;
+    for (int steps = 0; steps < most_steps && cvode_->step(due_ - origin_); ++steps) {
+      if (origin_ + cvode_->time() > time + 2 * epsilon * std::abs(time)) return true;
+    }
+    give_up(frame_, rates_, *runs_, 0);
+    return false;
+  }
+
+  void commit(double finish) {
+    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
+    const std::size_t patches = frame_.description.patches();
+    for (std::size_t i = 0; i < size_; ++i) {
+      const double x = cvode_->states()[i];
+      states[i] = x < 0 && frame_.is_bounded(i / patches) ? 0 : x;
+      if (states[i] - x > 10 * least_error()) restarts_ = true;
+    }
+    runs_->lanes.at(frame_.time, 0) = finish;
+  }
+
+  /// Fails a run that would take for ever, as one does that slides along a jump in its equations.
+  void check_pace(double time) {
+    constexpr std::size_t interval = 100'000;
+    static const Remark crawling{
+        "the stiff solver is making no headway",
+        "If the solution slides along a jump in the equations, smooth the jump, as with tanh."};
+    if (++steps_ % interval != 0) return;
+    if ((time - std::exchange(paced_from_, time)) * 1e3 < frame_.description.end - time) runs_->fail(1, crawling);
+  }
+
+  void set_segment(const Segment& segment, double finish, double length) {
+    const Lanes& lanes = runs_->lanes;
+    lanes.at(segment.start, 0) = runs_->time(0);
+    lanes.at(segment.length, 0) = finish - runs_->time(0);
+    lanes.at(segment.reach, 0) = 1;
+    taylor_.assign(size_, {});
+    double factor = 1;
+    // Several steps that the clock could not tell apart are joined by a straight line.
+    for (std::size_t k = 1; k <= stiff_degree && length < 1.5 * cvode_->last_step(); ++k) {
+      factor *= length / static_cast<double>(k);
+      const std::span<const double> derivative = cvode_->derivative(static_cast<int>(k));
+      for (std::size_t i = 0; i < derivative.size(); ++i) taylor_[i][k] = factor * derivative[i];
+    }
+    for (std::size_t i = 0; i < size_; ++i) {
+      Polynomial terms = nested(taylor_[i]);
+      terms[0] = lanes.rows(frame_.states.whole, 0)[i];
+      terms[1] = cvode_->states()[i] - terms[0];
+      lanes.rows(segment.origin.whole, 0)[i] = terms[0];
+      for (std::size_t k = 0; k < stiff_degree; ++k) lanes.rows(segment.coefficients[k].whole, 0)[i] = terms[k + 1];
+    }
+  }
+
+  void place_probe(double time, std::span<const double> states) {
+    const Lanes& lanes = runs_->lanes;
+    lanes.at(frame_.probe_time, 0) = origin_ + time;
+    lanes.at(frame_.probe_side, 0) = time > (due_ - origin_) / 2 ? -1 : 1;
+    const Rows probe = lanes.rows(frame_.probe_states.whole, 0);
+    for (std::size_t i = 0; i < size_; ++i) probe[i] = states[i];
+  }
+
+  void rates(double time, std::span<const double> states, std::span<double> result) override {
+    place_probe(time, states);
+    rates_.evaluate(*runs_, 1);
+    const Rows slopes = runs_->lanes.rows(rates_.slopes().whole, 0);
+    for (std::size_t i = 0; i < size_; ++i) result[i] = slopes[i];
+  }
+
+  Jacobian::Matrix jacobian(double time, std::span<const double> states) override {
+    if (!jacobian_) return by_differences(time, states);
+    place_probe(time, states);
+    return jacobian_->at_probe(*runs_, 0);
+  }
+
+  /// For a user's C++, which cannot be differentiated.
+  Jacobian::Matrix by_differences(double time, std::span<const double> states) {
+    std::vector<double> moved(states.begin(), states.end());
+    std::vector<double> base(size_);
+    std::vector<double> shifted(size_);
+    rates(time, states, base);
+    const double least = 1e-6 * largest_of(states) + 1e-100;
+    std::vector<Eigen::Triplet<double>> entries;
+    for (std::size_t j = 0; j < size_; ++j) {
+      moved[j] += 1e-8 * std::max(std::abs(states[j]), least);
+      rates(time, moved, shifted);
+      for (std::size_t i = 0; i < size_; ++i) {
+        if (i == j || shifted[i] != base[i])
+          entries.emplace_back(i, j, (shifted[i] - base[i]) / (moved[j] - states[j]));
+      }
+      moved[j] = states[j];
+    }
+    Jacobian::Matrix matrix(static_cast<Eigen::Index>(size_), static_cast<Eigen::Index>(size_));
+    matrix.setFromTriplets(entries.begin(), entries.end());
+    return matrix;
+  }
+
+  static double largest_of(std::span<const double> values) {
+    return std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
+  }
+
+  [[nodiscard]] double least_error() const { return std::max(safety * frame_.description.solver.atol, 1e-140); }
+
+  void allowed_errors(std::span<const double> states, std::span<double> result) override {
+    const double relative = std::max(safety * frame_.description.solver.rtol, 8 * epsilon);
+    const double most_rounding = 1e-13 * largest_of(states);
+    const double step = cvode_->time() > 0 ? cvode_->last_step() : 0;
+    const Rows roundings = runs_->lanes.rows(roundings_.whole, 0);
+    for (std::size_t i = 0; i < size_; ++i)
+      result[i] =
+          relative * std::abs(states[i]) + least_error() + std::min(most_rounding, 8 * epsilon * step * roundings[i]);
+  }
+
+  /// These formulas take many steps, whose errors add up.
+  static constexpr double safety = 0.003;
+
+  const Frame& frame_;
+  const Clocks& clocks_;
+  const Rates& rates_;
+  std::size_t size_;
+  Expr longest_step_;
+  StateField roundings_;
+  Kernel prepare_;
+  std::shared_ptr<const Jacobian> jacobian_;
+
+  std::shared_ptr<Cvode> cvode_;
+  Runs* runs_ = nullptr;
+  std::vector<Polynomial> taylor_;
+  bool restarts_ = true;
+  double origin_ = 0;
+  double due_ = 0;
+  double paced_from_ = 0;
+  std::size_t steps_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_stiff_stepper(const Problem& problem) { return std::make_unique<Stiff>(problem); }
+
+}  // namespace archipel

@@ -17,10 +17,10 @@ class Handover : public Client {
   double* place(std::size_t /*lane*/, std::size_t array, std::size_t species, std::size_t slot) override {
     return owner_.place(lane_, array, species, slot);
   }
-  void finish(std::size_t /*lane*/, const Outcome& outcome) override {
+  void finish(std::size_t /*lane*/, const Outcome& outcome, Rows states) override {
     Outcome marked = outcome;
     marked.was_stiff = true;
-    owner_.finish(lane_, marked);
+    owner_.finish(lane_, marked, states);
   }
   void report(double progress) override { owner_.report(others_ + progress); }
 
@@ -174,7 +174,7 @@ void Batch::retire() {
     const Outcome& outcome = runs_.outcome(lane);
     if (outcome.status == Status::pending) return redo_as_stiff(lane);
     engine_.recorder_.conclude(runs_, lane, outcome, *client_);
-    client_->finish(lane, outcome);
+    client_->finish(lane, outcome, states);
   });
 }
 

@@ -19,8 +19,8 @@ class Client {
 
   /// Where the rows of one slot of an array go. Slots are asked for in order, but a stiff run starts over.
   virtual double* place(std::size_t lane, std::size_t array, std::size_t species, std::size_t slot) = 0;
-  /// Every slot of the run has been filled.
-  virtual void finish(std::size_t lane, const Outcome& outcome) = 0;
+  /// Every slot of the run has been filled. The states are the last that it reached.
+  virtual void finish(std::size_t lane, const Outcome& outcome, Rows states) = 0;
 
   /// Called now and then, with how far the runs in progress have come, in whole runs. It may throw to stop the work.
   virtual void report(double /*progress*/) {}

@@ -1,7 +1,5 @@
 #include "solver/engine.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "solver/tableau.hpp"
@@ -79,15 +77,6 @@ const Engine& Engine::stiff_engine() const {
   std::call_once(stiff_is_built_,
                  [&] { stiff_engine_ = std::make_unique<Engine>(frame_.description, arrays_, workload_, true); });
   return *stiff_engine_;
-}
-
-std::string Engine::method() const {
-  const SolverOptions& solver = frame_.description.solver;
-  if (!rates_) return "iteration of the map";
-  if (solver.has_fixed_steps())
-    return fmt::format("{}, step {:g}", solver.method == Method::euler ? "Euler" : "Runge-Kutta 4", solver.step);
-  return fmt::format("{}, rtol {:g}, atol {:g}", is_stiff_ ? "CVODE BDF" : "Dormand-Prince 8(5,3)", solver.rtol,
-                     solver.atol);
 }
 
 }  // namespace archipel

@@ -26,8 +26,6 @@ class Engine {
          bool stiff = false);
 
   [[nodiscard]] const Shape& shape() const { return code_->shape(); }
-  /// The method, for the user.
-  [[nodiscard]] std::string method() const;
 
  private:
   friend class Batch;

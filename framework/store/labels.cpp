@@ -1,0 +1,119 @@
+#include "store/labels.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <limits>
+#include <numeric>
+#include <set>
+
+namespace archipel {
+namespace {
+
+template <class Get>
+auto gathered(const std::vector<std::size_t>& members, const Get& get) {
+  std::vector<decltype(get(0))> values;
+  values.reserve(members.size());
+  for (const std::size_t member : members) values.push_back(get(member));
+  return values;
+}
+
+/// Whole numbers if each id is one as it stands, so that 007 stays text.
+Values labels_of(const Roster& roster, const std::vector<std::size_t>& members) {
+  if (!roster.has_ids()) return gathered(members, [](std::size_t i) { return static_cast<std::int32_t>(i + 1); });
+  const auto number_of = [](const std::string& id) {
+    std::int32_t number = 0;
+    std::from_chars(id.data(), id.data() + id.size(), number);
+    return number;
+  };
+  if (std::ranges::all_of(roster.ids.all(), [&](const std::string& id) { return std::to_string(number_of(id)) == id; }))
+    return gathered(members, [&](std::size_t i) { return number_of(roster.name(i)); });
+  return gathered(members, [&](std::size_t i) { return roster.name(i); });
+}
+
+Values column_of(const Table& table, std::size_t column, const std::vector<std::size_t>& rows) {
+  const auto is_number = [&](std::size_t row) { return table.is_gap(row, column) || table.try_number(row, column); };
+  if (!std::ranges::all_of(rows, is_number))
+    return gathered(rows, [&](std::size_t row) { return table.text(row, column); });
+  return gathered(rows, [&](std::size_t row) {
+    return table.try_number(row, column).value_or(std::numeric_limits<double>::quiet_NaN());
+  });
+}
+
+/// A name that netCDF allows, and that can stand in a list with spaces between.
+std::string variable_name(const std::string& column) {
+  constexpr std::size_t longest = 200;
+  std::string name = "patch_" + (column.size() <= longest ? column : "column");
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c <= ' ' || c == '/' || c == 127; }, '_');
+  return name;
+}
+
+}  // namespace
+
+std::string program_version() { return ARCHIPEL_VERSION; }
+
+Attributes provenance_of(const Description& description) {
+  const Provenance& provenance = description.provenance;
+  std::string overrides;
+  for (const std::string& line : provenance.overrides) overrides += line + "\n";
+  std::string checksums;
+  for (const auto& [file, sha256] : provenance.checksums)
+    checksums.append(sha256).append("  ").append(file).append("\n");
+  return {{"format_version", Values(std::vector{format_version})},
+          {"archipel_version", program_version()},
+          {"title", provenance.title},
+          {"description", provenance.description},
+          {"scenario", provenance.text},
+          {"overrides", overrides},
+          {"resolved_model", provenance.resolved},
+          {"checksums", checksums}};
+}
+
+Values numbered(std::size_t count) {
+  std::vector<std::int32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 1);
+  return numbers;
+}
+
+std::vector<std::string> add_run_dimensions(NetcdfWriter& file, const Description& description) {
+  std::vector<std::string> names;
+  for (const Axis& axis : description.axes) file.add_dimension(names.emplace_back(axis.name), axis.values);
+  return names;
+}
+
+void add_species_dimension(NetcdfWriter& file, const Description& description) {
+  if (!description.species) return;
+  std::vector<std::size_t> all(description.species->count);
+  std::iota(all.begin(), all.end(), 0);
+  file.add_dimension("species", labels_of(*description.species, all));
+}
+
+std::string add_patch_dimension(NetcdfWriter& file, const Landscape& landscape,
+                                const std::vector<std::size_t>& patches) {
+  file.add_dimension("patch", labels_of(landscape.patches, patches));
+  std::set<std::string> taken;
+  std::string names;
+  const auto add = [&](const std::string& column, const Values& values) {
+    std::string name = variable_name(column);
+    while (!taken.insert(name).second) name += '_';
+    file.add_variable(name, {"patch"}, values);
+    names += (names.empty() ? "" : " ") + name;
+  };
+  if (const std::optional<Lattice>& grid = landscape.grid) {
+    add("row", gathered(patches, [&](std::size_t i) { return static_cast<std::int32_t>(i / grid->columns + 1); }));
+    add("col", gathered(patches, [&](std::size_t i) { return static_cast<std::int32_t>(i % grid->columns + 1); }));
+  }
+  std::vector<std::pair<std::string, Values>> position;
+  for (const Landscape::Coordinate& axis : landscape.position) {
+    position.emplace_back(axis.name, gathered(patches, [&](std::size_t i) { return axis.values[i]; }));
+    add(axis.name, position.back().second);
+  }
+  const Table* table = landscape.patches.table.get();
+  for (std::size_t column = 0; table != nullptr && column < table->columns(); ++column) {
+    const std::pair own(table->names()[column], column_of(*table, column, patches));
+    if (!own.first.empty() && std::ranges::find(position, own) == position.end()) add(own.first, own.second);
+  }
+  return names;
+}
+
+}  // namespace archipel

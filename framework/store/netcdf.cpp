@@ -1,0 +1,201 @@
+#include "store/netcdf.hpp"
+
+#include <fmt/core.h>
+#include <hdf5_hl.h>
+
+#include <archipel/error.hpp>
+#include <array>
+#include <cerrno>
+#include <limits>
+#include <map>
+#include <optional>
+#include <system_error>
+
+#include "store/handle.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr unsigned in_order = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
+
+Handle text_type(std::size_t size) {
+  Handle type(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(type, size));
+  checked(H5Tset_cset(type, H5T_CSET_UTF8));
+  return type;
+}
+
+/// Values as HDF5 takes them.
+struct Raw {
+  explicit Raw(const Values& values) : type(type_of(values)) {
+    std::visit(
+        [&](const auto& all) {
+          size = all.size();
+          data = all.data();
+        },
+        values);
+    if (const auto* texts = std::get_if<std::vector<std::string>>(&values)) {
+      for (const std::string& text : *texts) pointers.push_back(text.c_str());
+      data = pointers.data();
+    }
+  }
+
+  static Handle type_of(const Values& values) {
+    const std::array numbers{H5T_NATIVE_DOUBLE, H5T_NATIVE_INT32, H5T_NATIVE_INT8};
+    return values.index() < numbers.size() ? Handle(H5Tcopy(numbers.at(values.index()))) : text_type(H5T_VARIABLE);
+  }
+
+  Handle type;
+  hsize_t size = 0;
+  const void* data = nullptr;
+  std::vector<const char*> pointers;
+};
+
+void set_attributes(hid_t object, const Attributes& attributes) {
+  for (const auto& [name, value] : attributes) {
+    if (checked(H5Aexists(object, name.c_str())) > 0) checked(H5Adelete(object, name.c_str()));
+    const auto write = [&, &key = name](const Handle& type, const Handle& space, const void* data) {
+      checked(H5Awrite(Handle(H5Acreate2(object, key.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)), type, data));
+    };
+    if (const auto* values = std::get_if<Values>(&value)) {
+      const Raw raw(*values);
+      write(raw.type, Handle(H5Screate_simple(1, &raw.size, nullptr)), raw.data);
+    } else if (const auto& text = std::get<std::string>(value); !text.empty()) {
+      write(text_type(text.size()), Handle(H5Screate(H5S_SCALAR)), text.c_str());
+    }
+  }
+}
+
+/// With no times in it, the same results make the same bytes.
+Handle creation_list(hid_t kind) {
+  Handle list(H5Pcreate(kind));
+  checked(H5Pset_attr_creation_order(list, in_order));
+  checked(H5Pset_obj_track_times(list, false));
+  if (kind != H5P_DATASET_CREATE) checked(H5Pset_link_creation_order(list, in_order));
+  return list;
+}
+
+Handle link_list() {
+  Handle list(H5Pcreate(H5P_LINK_CREATE));
+  checked(H5Pset_char_encoding(list, H5T_CSET_UTF8));
+  return list;
+}
+
+}  // namespace
+
+std::unique_lock<std::recursive_mutex> lock_hdf5() {
+  static std::recursive_mutex mutex;
+  static std::once_flag once;
+  std::call_once(once, H5dont_atexit);  // Its clean-up crashes on a file that could not be closed.
+  std::unique_lock lock(mutex);
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  return lock;
+}
+
+struct NetcdfWriter::File {
+  struct Dimension {
+    Handle scale;
+    hsize_t size;
+  };
+
+  template <class Work>
+  auto attempt(const Work& work) {
+    errno = 0;
+    try {
+      return work();
+    } catch (const Hdf5Error& error) {
+      throw MachineError(fmt::format("cannot write {}: {}", path.string(),
+                                     errno != 0 ? std::generic_category().message(errno) : error.what()));
+    }
+  }
+
+  Handle create(const std::string& name, const std::vector<hsize_t>& shape, const Raw& raw, bool has_gaps) {
+    const Handle list = creation_list(H5P_DATASET_CREATE);
+    const double gap = std::numeric_limits<double>::quiet_NaN();
+    if (has_gaps) checked(H5Pset_fill_value(list, raw.type, &gap));
+    checked(H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY));
+    if (raw.pointers.empty()) checked(H5Pset_fill_time(list, H5D_FILL_TIME_NEVER));
+    const Handle space(shape.empty() ? H5Screate(H5S_SCALAR)
+                                     : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    Handle dataset(H5Dcreate2(*group, name.c_str(), raw.type, space, link_list(), list, H5P_DEFAULT));
+    if (has_gaps) set_attributes(dataset, {{"_FillValue", Values(std::vector{gap})}});
+    if (raw.size > 0) checked(H5Dwrite(dataset, raw.type, H5S_ALL, H5S_ALL, H5P_DEFAULT, raw.data));
+    return dataset;
+  }
+
+  Handle create(const std::string& name, const std::vector<std::string>& axes, const Values& values,
+                const Attributes& attributes) {
+    std::vector<hsize_t> shape;
+    shape.reserve(axes.size());
+    for (const std::string& axis : axes) shape.push_back(dimensions.at(axis).size);
+    Handle dataset = create(name, shape, Raw(values), std::holds_alternative<std::vector<double>>(values));
+    for (unsigned i = 0; i < axes.size(); ++i) checked(H5DSattach_scale(dataset, dimensions.at(axes[i]).scale, i));
+    set_attributes(dataset, attributes);
+    return dataset;
+  }
+
+  std::unique_lock<std::recursive_mutex> lock = lock_hdf5();
+  std::filesystem::path path;
+  std::optional<Handle> handle;
+  std::optional<Handle> group;
+  std::map<std::string, Dimension> dimensions;
+};
+
+NetcdfWriter::NetcdfWriter(const std::filesystem::path& path, Mode mode) : file_(std::make_unique<File>()) {
+  file_->path = path;
+  file_->attempt([&] {
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    checked(H5Pset_alignment(access, 1U << 16U, 1U << 12U));
+    checked(H5Pset_file_locking(access, false, true));  // The caller holds the lock.
+    file_->handle.emplace(mode == Mode::create
+                              ? H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access)
+                              : H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
+    file_->group.emplace(H5Gopen2(*file_->handle, "/", H5P_DEFAULT));
+  });
+}
+
+NetcdfWriter::~NetcdfWriter() = default;
+
+void NetcdfWriter::begin_group(const std::string& name) {
+  file_->dimensions.clear();
+  file_->attempt([&] {
+    file_->group.emplace(
+        H5Gcreate2(*file_->handle, name.c_str(), link_list(), creation_list(H5P_GROUP_CREATE), H5P_DEFAULT));
+  });
+}
+
+void NetcdfWriter::describe(const Attributes& attributes) {
+  file_->attempt([&] { set_attributes(*file_->group, attributes); });
+}
+
+void NetcdfWriter::add_dimension(const std::string& name, const Values& labels, const Attributes& attributes) {
+  file_->attempt([&] {
+    const Raw raw(labels);
+    Handle scale = file_->create(name, {raw.size}, raw, false);
+    checked(H5DSset_scale(scale, name.c_str()));
+    set_attributes(scale, attributes);
+    file_->dimensions.emplace(name, File::Dimension{std::move(scale), raw.size});
+  });
+}
+
+void NetcdfWriter::add_variable(const std::string& name, const std::vector<std::string>& dimensions,
+                                const Values& values, const Attributes& attributes) {
+  file_->attempt([&] { file_->create(name, dimensions, values, attributes); });
+}
+
+std::uint64_t NetcdfWriter::reserve_variable(const std::string& name, const std::vector<std::string>& dimensions,
+                                             const Values& none, const Attributes& attributes) {
+  return file_->attempt([&] {
+    const haddr_t offset = H5Dget_offset(file_->create(name, dimensions, none, attributes));
+    if (offset == HADDR_UNDEF) throw Hdf5Error();
+    return offset;
+  });
+}
+
+void NetcdfWriter::close() {
+  file_->attempt([&] { checked(H5Fflush(*file_->handle, H5F_SCOPE_GLOBAL)); });
+  file_.reset();
+}
+
+}  // namespace archipel

@@ -1,0 +1,46 @@
+// Writes HDF5 files that are also valid netCDF-4. That takes a dimension scale on every axis, creation order tracked
+// and indexed, variable-length strings for labels and fixed ones for attributes, and a fill value in two places.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace archipel {
+
+using Values =
+    std::variant<std::vector<double>, std::vector<std::int32_t>, std::vector<std::int8_t>, std::vector<std::string>>;
+using Attribute = std::pair<std::string, std::variant<std::string, Values>>;
+using Attributes = std::vector<Attribute>;
+
+/// Failures are thrown as MachineError.
+class NetcdfWriter {
+ public:
+  enum class Mode { create, extend };
+
+  NetcdfWriter(const std::filesystem::path& path, Mode mode);
+  ~NetcdfWriter();
+  NetcdfWriter(const NetcdfWriter&) = delete;
+  NetcdfWriter& operator=(const NetcdfWriter&) = delete;
+
+  /// What follows goes into a new group under the root, which has dimensions of its own.
+  void begin_group(const std::string& name);
+  /// Sets or replaces attributes of the present group. An empty text is left out.
+  void describe(const Attributes& attributes);
+  void add_dimension(const std::string& name, const Values& labels, const Attributes& attributes = {});
+  void add_variable(const std::string& name, const std::vector<std::string>& dimensions, const Values& values,
+                    const Attributes& attributes = {});
+  /// Makes room for a variable of the type of `none`, in one piece, and gives its offset in the file.
+  std::uint64_t reserve_variable(const std::string& name, const std::vector<std::string>& dimensions,
+                                 const Values& none, const Attributes& attributes = {});
+  void close();
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+}  // namespace archipel

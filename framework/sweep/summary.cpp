@@ -1,0 +1,71 @@
+#include "sweep/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "text/words.hpp"
+
+namespace archipel {
+
+void Summary::add(const Remark& remark, bool is_failure, std::size_t runs, std::size_t first_run, double time) {
+  const auto found =
+      std::ranges::find_if(findings, [&](const Finding& finding) { return finding.remark.cause == remark.cause; });
+  if (found == findings.end()) return findings.push_back({remark, is_failure, runs, first_run, time});
+  found->runs += runs;
+  if (first_run < found->first_run) std::tie(found->first_run, found->time) = std::pair(first_run, time);
+}
+
+void Summary::add(std::size_t run, const Outcome& outcome) {
+  ++endings.at(static_cast<std::size_t>(outcome.status));
+  stiff_runs += outcome.was_stiff ? 1 : 0;
+  ended_at = outcome.ended_at;
+  for (const Outcome::Note& note : outcome.notes)
+    add(*note.remark, outcome.status == Status::failed && &note == &outcome.notes.back(), 1, run, note.time);
+}
+
+void Summary::add(const Summary& other) {
+  for (std::size_t i = 0; i < endings.size(); ++i) endings.at(i) += other.endings.at(i);
+  stiff_runs += other.stiff_runs;
+  for (const Finding& finding : other.findings)
+    add(finding.remark, finding.is_failure, finding.runs, finding.first_run, finding.time);
+  ended_at = other.ended_at;
+  last_states = other.last_states;
+}
+
+std::string Summary::endings_text() const {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < endings.size(); ++i) {
+    if (endings.at(i) > 0) parts.push_back(counted(endings.at(i), status_names.at(i), status_names.at(i)));
+  }
+  return listed(parts);
+}
+
+std::vector<std::string> Summary::messages(const Description& description) const {
+  std::vector<Finding> sorted = findings;
+  std::ranges::sort(sorted, {}, [](const Finding& f) { return std::tie(f.first_run, f.time, f.remark.cause); });
+  std::vector<std::string> lines;
+  for (const auto& [remark, is_failure, runs, first_run, time] : sorted) {
+    std::string where = fmt::format("at t = {:.7g}", time);
+    if (description.runs() > 1) where += " with " + description.run_name(first_run);
+    if (runs > 1) where += ", and in " + counted(runs - 1, "other run");
+    lines.push_back(
+        fmt::format("{}{} ({}). {}", is_failure ? "the solver gave up: " : "", remark.cause, where, remark.mend));
+  }
+  return lines;
+}
+
+std::string solver_text(const Description& description, std::size_t stiff_runs) {
+  const SolverOptions& solver = description.solver;
+  if (description.dynamics.is_map) return "iteration of the map";
+  if (solver.has_fixed_steps())
+    return fmt::format("{}, step {:g}", solver.method == Method::euler ? "euler" : "rk4", solver.step);
+  const bool all_stiff = solver.method == Method::stiff || stiff_runs == description.runs();
+  const std::string others =
+      all_stiff || stiff_runs == 0 ? "" : " and CVODE BDF for " + counted(stiff_runs, "stiff run");
+  return fmt::format("{}{}, rtol {:g}, atol {:g}", all_stiff ? "CVODE BDF (stiff)" : "Dormand-Prince 8(5,3)", others,
+                     solver.rtol, solver.atol);
+}
+
+}  // namespace archipel

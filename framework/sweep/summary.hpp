@@ -1,0 +1,50 @@
+#pragma once
+
+#include <archipel/status.hpp>
+#include <array>
+#include <string>
+#include <vector>
+
+#include "scenario/description.hpp"
+#include "solver/runs.hpp"
+
+namespace archipel {
+
+/// How a sweep went.
+struct Summary {
+  /// One remark, over all the runs that earned it.
+  struct Finding {
+    Remark remark;
+    bool is_failure;
+    std::size_t runs;
+    std::size_t first_run;
+    double time;  ///< In the first run.
+  };
+
+  std::array<std::size_t, status_names.size()> endings{};
+  std::size_t stiff_runs = 0;
+  std::vector<Finding> findings;
+  std::size_t threads = 1;
+  std::string instructions;
+  std::size_t lanes = 1;
+  // Of a single run.
+  double ended_at = 0;
+  std::vector<double> last_states;  ///< If they are few.
+
+  void add(std::size_t run, const Outcome& outcome);
+  void add(const Summary& other);
+
+  [[nodiscard]] std::size_t count(Status status) const { return endings.at(static_cast<std::size_t>(status)); }
+  /// "65,530 ok and 6 blow_up"
+  [[nodiscard]] std::string endings_text() const;
+  /// The findings as messages, in the order of their first runs.
+  [[nodiscard]] std::vector<std::string> messages(const Description& description) const;
+
+ private:
+  void add(const Remark& remark, bool is_failure, std::size_t runs, std::size_t first_run, double time);
+};
+
+/// The method and its settings.
+std::string solver_text(const Description& description, std::size_t stiff_runs = 0);
+
+}  // namespace archipel

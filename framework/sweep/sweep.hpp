@@ -1,0 +1,22 @@
+// Runs every run of a scenario. Each thread has a batch, takes ranges of runs as its lanes fall free, and writes their
+// results itself while the others go on computing. Nothing in a result depends on which thread or lane had it.
+#pragma once
+
+#include <functional>
+
+#include "solver/layout.hpp"
+#include "sweep/sink.hpp"
+#include "sweep/summary.hpp"
+
+namespace archipel {
+
+struct SweepOptions {
+  std::size_t threads = 0;  ///< 0 for every core.
+  /// Told the share that is done, by one thread at a time. It may throw to stop the sweep.
+  std::function<void(double)> progress{};
+};
+
+Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
+              const SweepOptions& options = {});
+
+}  // namespace archipel

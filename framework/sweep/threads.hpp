@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace archipel {
+
+/// That many, or for 0 one for each core.
+std::size_t thread_count(std::size_t wanted);
+
+/// Does the work with that many threads at its disposal.
+void with_threads(std::size_t threads, const std::function<void()>& work);
+
+/// Calls work(0) to work(count - 1) side by side.
+void side_by_side(std::size_t count, const std::function<void(std::size_t)>& work);
+
+}  // namespace archipel

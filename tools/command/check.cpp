@@ -1,0 +1,33 @@
+#include <fmt/core.h>
+
+#include "columns.hpp"
+#include "commands.hpp"
+#include "solver/layout.hpp"
+#include "sweep/summary.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+
+int check_command(const ScenarioOptions& options) {
+  const Description description = options.read();
+  const Recording& recording = description.recording;
+  std::vector<std::string> variables;
+  variables.reserve(recording.variables.size());
+  for (const Output& variable : recording.variables) variables.push_back(variable.name);
+  if (!description.provenance.title.empty()) fmt::print("{}\n\n", description.provenance.title);
+  fmt::print("{}\n", description.provenance.resolved);
+  print_columns({{"landscape", counted(description.patches(), "patch", "patches")},
+                 {"time", fmt::format("from {:g} to {:g}", description.start, description.end)},
+                 {"solver", solver_text(description)},
+                 {"records", variables.empty() ? "no variables"
+                                               : fmt::format("{} at {} in {}{}", listed(variables),
+                                                             counted(recording.times.size(), "time"),
+                                                             counted(recording.patches.size(), "patch", "patches"),
+                                                             recording.pulses ? ", and at every pulse" : "")},
+                 {"work", counted(description.runs(), "run")},
+                 {"result", byte_size(bytes_of(arrays_of(description), description.runs()))}},
+                "");
+  return done;
+}
+
+}  // namespace archipel

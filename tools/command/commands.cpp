@@ -1,0 +1,25 @@
+#include "commands.hpp"
+
+#include <fmt/core.h>
+
+#include "text/limits.hpp"
+
+namespace archipel {
+
+void warn(const std::vector<std::string>& messages) {
+  for (const std::string& message : messages) fmt::print(stderr, "warning: {}\n", message);
+}
+
+Draft ScenarioOptions::draft() const {
+  Draft result = draft_of(source_from_file(path, limits::scenario_bytes));
+  result.overrides = overrides;
+  return result;
+}
+
+Description ScenarioOptions::read() const {
+  Description description = describe(draft());
+  warn(description.warnings);
+  return description;
+}
+
+}  // namespace archipel

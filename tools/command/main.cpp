@@ -1,0 +1,121 @@
+// The command line.
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <archipel/error.hpp>
+#include <csignal>
+#include <functional>
+
+#include "commands.hpp"
+#include "progress.hpp"
+#include "store/labels.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "archipel " + program_version());
+    app_.require_subcommand(0, 1);
+    app_.footer("Start with 'archipel models'. 'archipel COMMAND --help' lists a command's options.");
+    add_simulation();
+  }
+
+  int run(int count, char** words) {
+    try {
+      app_.parse(count, words);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      refuse_usage(error, count > 1 ? words[1] : "");
+    }
+    if (chosen_) return chosen_();
+    fmt::print(stderr, "{}", app_.help());
+    return bad_input;
+  }
+
+ private:
+  /// Adds a command, and gives it with the options that it will be called with.
+  template <class Options>
+  std::pair<CLI::App&, Options&> add(const std::string& name, const std::string& purpose,
+                                     int (*function)(const Options&)) {
+    const auto options = std::make_shared<Options>();
+    CLI::App& command = *app_.add_subcommand(name, purpose);
+    command.callback([this, options, function] { chosen_ = [options, function] { return function(*options); }; });
+    names_.push_back(name);
+    return {command, *options};
+  }
+
+  static void add_scenario(CLI::App& command, ScenarioOptions& scenario) {
+    command.add_option("scenario", scenario.path, "A YAML file")->required()->type_name("FILE");
+    command.add_option("--set", scenario.overrides, "Fix a parameter, and drop its sweep axis")
+        ->type_name("NAME=VALUE")
+        ->allow_extra_args(false);
+  }
+
+  static void add_output(CLI::App& command, OutputOptions& output, const std::string& what) {
+    command.add_option("-o,--output", output.path, what)->type_name("FILE");
+    command.add_flag("--force", output.force, "Replace that file if it exists");
+  }
+
+  static void add_threads(CLI::App& command, std::size_t& threads) {
+    command.add_option("--threads", threads, "How many threads to use; by default one for each core")
+        ->check(CLI::Range(1, 4096).description(""))
+        ->type_name("N");
+  }
+
+  void add_simulation() {
+    const auto [run, run_options] = add("run", "Run a scenario and write its result", run_command);
+    add_scenario(run, run_options.scenario);
+    add_output(run, run_options.output, "The result; by default the scenario's name with .h5, in the current folder");
+    add_threads(run, run_options.threads);
+
+    const auto [check, check_options] =
+        add("check", "Check a scenario, and print it as it is understood", check_command);
+    add_scenario(check, check_options);
+
+    const auto [models, name] = add("models", "List the library of models, or print one", models_command);
+    models.add_option("name", name, "A model")->type_name("NAME");
+  }
+
+  [[noreturn]] void refuse_usage(const CLI::ParseError& error, const std::string& first) {
+    if (std::ranges::count(names_, first) > 0)
+      throw InputError(fmt::format("{}\n  See 'archipel {} --help'.", error.what(), first));
+    const bool is_file = first.ends_with(".yaml") || first.ends_with(".yml");
+    throw InputError(fmt::format("unknown command '{}'\n  {}", first,
+                                 is_file ? fmt::format("To run it, type 'archipel run {}'.", first)
+                                         : fmt::format("{}See 'archipel --help'.", did_you_mean(first, names_))));
+  }
+
+  CLI::App app_{"Archipel: populations that grow in patches and move along a graph, continuously or in pulses.",
+                "archipel"};
+  std::vector<std::string> names_;
+  std::function<int()> chosen_;
+};
+
+int report(const char* message, int status) {
+  std::fputs(message, stderr);
+  std::fputc('\n', stderr);
+  return status;
+}
+
+}  // namespace
+}  // namespace archipel
+
+int main(int count, char** words) {
+  using namespace archipel;       // NOLINT(google-build-using-namespace)
+  std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
+  try {
+    const int status = CommandLine().run(count, words);
+    return std::fflush(stdout) == 0 ? status : report("cannot write to standard output", machine_failed);
+  } catch (const InputError& error) {
+    return report(error.what(), bad_input);
+  } catch (const Interrupted& interrupted) {
+    return report("interrupted", 128 + interrupted.signal);
+  } catch (const std::bad_alloc&) {
+    return report("there is not enough memory for this", machine_failed);
+  } catch (const std::exception& error) {
+    return report(error.what(), machine_failed);
+  }
+}

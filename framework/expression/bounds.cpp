@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numbers>
 
@@ -21,10 +22,25 @@ Interval hull(const std::vector<Expr>& values) {
   return result;
 }
 
-/// For an operation that is monotone in each of its two arguments.
+/// For an operation that is monotone in each of its two arguments. At a corner such as 0 times infinity, 0 is one of
+/// the limits, and the other corners give the rest.
 Interval corners(Op op, const Interval& a, const Interval& b) {
-  return hull(
-      {apply(op, {a.low, b.low}), apply(op, {a.high, b.high}), apply(op, {a.low, b.high}), apply(op, {a.high, b.low})});
+  const auto corner = [&](const Expr& x, const Expr& y) {
+    const Expr value = apply(op, {x, y});
+    const auto is_plain = [](const Expr& e) { return e.is(Op::constant) && e != 0.0 && std::isfinite(e->value); };
+    return op != Op::power && (is_plain(x) || is_plain(y)) ? value : choose(is_nan(value), 0.0, value);
+  };
+  return hull({corner(a.low, b.low), corner(a.high, b.high), corner(a.low, b.high), corner(a.high, b.low)});
+}
+
+/// A low end of -0 would divide to the wrong infinity.
+Interval from_plus_zero(const Interval& a) {
+  return a.low == a.high ? a : Interval{choose(equal(a.low, 0.0), 0.0, a.low), a.high};
+}
+
+/// For a function that rises from the edge of its domain.
+Interval rising_from(double edge, Op op, const Interval& a) {
+  return {apply(op, {greater(a.low, edge)}), apply(op, {greater(a.high, edge)})};
 }
 
 Interval unless(const Expr& unbounded, const Interval& a) {
@@ -62,6 +78,22 @@ Interval size_of(const Interval& a) {
   return {choose(spans_zero(a), 0.0, ends.low), ends.high};
 }
 
+Interval power(const Interval& base, const Interval& exponent) {
+  const Expr has_pole = base.high >= 0.0 && exponent.low < 0.0;
+  return unless(base.low < 0.0 && (base.high > 0.0 || has_pole || exponent.low < exponent.high),
+                corners(Op::power, base, exponent));
+}
+
+/// It rises with `a` until it wraps round.
+Interval remainder(const Interval& a, const Interval& divisor) {
+  const Interval any = hull({0.0, divisor.low, divisor.high});
+  if (divisor.low != divisor.high) return any;
+  const Expr& b = divisor.low;
+  const Expr one_turn = equal(apply(Op::floor, {a.high / b}) - apply(Op::floor, {a.low / b}), 0.0);
+  return {choose(one_turn, apply(Op::mod, {a.low, b}), any.low),
+          choose(one_turn, apply(Op::mod, {a.high, b}), any.high)};
+}
+
 Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
   switch (e->op) {
     case Op::subtract: return {x[0].low - x[1].high, x[0].high - x[1].low};
@@ -71,13 +103,17 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
       const Interval product = corners(Op::multiply, x[0], x[1]);
       return {product.low + x[2].low, product.high + x[2].high};
     }
-    case Op::divide: return unless(x[1].low < 0.0 && x[1].high >= 0.0, corners(e->op, x[0], x[1]));
-    case Op::power: return unless(x[0].low < 0.0 && x[0].high > 0.0, corners(e->op, x[0], x[1]));
+    case Op::divide: return unless(x[1].low < 0.0 && x[1].high >= 0.0, corners(e->op, x[0], from_plus_zero(x[1])));
+    case Op::power: return power(from_plus_zero(x[0]), x[1]);
+    case Op::sqrt:
+    case Op::log:
+    case Op::log10: return rising_from(0, e->op, x[0]);
+    case Op::log1p: return rising_from(-1, e->op, x[0]);
     case Op::abs: return size_of(x[0]);
     case Op::sin:
     case Op::cos: return wave(e->op, x[0]);
     case Op::tan: return unless(meets(x[0], pi / 2, pi), {apply(e->op, {x[0].low}), apply(e->op, {x[0].high})});
-    case Op::mod: return hull({0.0, x[1].low, x[1].high});
+    case Op::mod: return remainder(x[0], x[1]);
     case Op::less:
     case Op::less_equal: return {apply(e->op, {x[0].high, x[1].low}), apply(e->op, {x[0].low, x[1].high})};
     case Op::equal: return equality(x[0], x[1]);

@@ -22,7 +22,8 @@ Expr partial(const Expr& e, std::size_t which) {
     case Op::divide: return first ? 1.0 / e[1] : -(e / e[1]);
     case Op::negate: return -1.0;
     case Op::power:
-      return first ? e[1] * apply(Op::power, {a, e[1] - 1.0}) : choose(equal(a, 0.0), 0.0, e * apply(Op::log, {a}));
+      return first ? choose(equal(e[1], 0.0), 0.0, e[1] * apply(Op::power, {a, e[1] - 1.0}))
+                   : choose(equal(a, 0.0), 0.0, e * apply(Op::log, {a}));
     case Op::exp: return e;
     case Op::expm1: return apply(Op::exp, {a});
     case Op::log: return 1.0 / a;

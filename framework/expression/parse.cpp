@@ -6,7 +6,6 @@
 
 #include "expression/syntax.hpp"
 #include "expression/tokens.hpp"
-#include "text/encoding.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
@@ -18,13 +17,7 @@ bool is_comparison(std::string_view sign) {
 }
 
 double number_of(const Word& word) {
-  std::string digits;
-  for (std::string_view rest = word.text; !rest.empty();) {
-    const std::size_t minus = minus_sign_length(rest);
-    digits += minus > 0 ? '-' : rest.front();
-    rest.remove_prefix(std::max<std::size_t>(minus, 1));
-  }
-  if (const auto value = parse_number(digits)) return *value;
+  if (const auto value = parse_number(word.text)) return *value;
   throw SyntaxError(word, fmt::format("the number {} is too large", word.text), "Numbers go up to about 1e308.");
 }
 

@@ -30,7 +30,7 @@ Printed infix(const Expr& e, std::string_view symbol, Level level) {
 /// The parser turns a > b round. What moves reads best on the left.
 Printed compared(const Expr& e, std::string_view symbol, std::string_view reversed) {
   const unsigned moving = during_run | with_history;
-  const bool reverse = !e[0].varies(moving) && e[1].varies(moving);
+  const bool reverse = symbol != reversed && !e[0].varies(moving) && e[1].varies(moving);
   return {fmt::format("{} {} {}", at_least(sum, e[reverse ? 1 : 0]), reverse ? reversed : symbol,
                       at_least(sum, e[reverse ? 0 : 1])),
           comparison};

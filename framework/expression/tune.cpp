@@ -44,9 +44,9 @@ class Product {
     } else if (is_over_parameter(e)) {
       still_ = still_ / e[1];
       multiply(e[0]);
-    } else if (e.is(Op::subtract) && e[0] == 1.0 && is_over_parameter(e[1])) {
+    } else if (e.is(Op::subtract) && e[0] == 1.0 && is_over_limit(e[1])) {
       shortfall(e[1][0], e[1][1]);
-    } else if (e.is(Op::subtract) && e[1] == 1.0 && is_over_parameter(e[0])) {
+    } else if (e.is(Op::subtract) && e[1] == 1.0 && is_over_limit(e[0])) {
       still_ = -still_;
       shortfall(e[0][0], e[0][1]);
     } else {
@@ -75,15 +75,20 @@ class Product {
     }
   }
 
+  /// With more limits in one product, the numbers that stand in for infinite ones could leave the range of a double.
+  [[nodiscard]] bool is_over_limit(const Expr& e) const { return is_over_parameter(e) && limits_ < 4; }
+
   /// Multiplies by 1 - x/limit. A huge number stands in for an infinite limit, and cancels.
   void shortfall(const Expr& x, const Expr& limit) {
-    const Expr finite = choose(equal(absolute(limit), std::numeric_limits<double>::infinity()), 0x1p400, limit);
+    const Expr finite = choose(equal(absolute(limit), std::numeric_limits<double>::infinity()), 0x1p200, limit);
+    ++limits_;
     still_ = still_ / finite;
     moving_.push_back(finite - tuned_(x));
   }
 
   const Uses& uses_;
   Rewriter& tuned_;
+  std::size_t limits_ = 0;
   Expr still_ = 1.0;
   std::vector<Expr> moving_;
 };

@@ -50,9 +50,10 @@ void Parameters::declare_override(const std::string& text) {
   const SourcePtr source = source_from_text("--set", text);
   const std::size_t sign = source->text.find('=');
   if (sign == std::string::npos) refuse({source, 0, source->text.size()}, "this has no '='", "Write --set NAME=VALUE.");
-  const Item& key = reading_.documents.emplace_back(Item{.kind = Item::Kind::text,
-                                                         .place = {source, 0, sign},
-                                                         .text = std::string(trimmed(source->text.substr(0, sign)))});
+  Item& key = reading_.documents.emplace_back();
+  key.kind = Item::Kind::text;
+  key.place = {source, 0, sign};
+  key.text = trimmed(std::string_view(source->text).substr(0, sign));
   const Item& value =
       reading_.documents.emplace_back(parse_yaml(source_from_text("--set " + key.text, source->text.substr(sign + 1))));
   if (!declare(key, reader_of(value)))

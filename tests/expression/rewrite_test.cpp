@@ -43,8 +43,9 @@ TEST(Simplify, EachIdentityKeepsTheValue) {
     const Point point{{x, {random.between(-2, 2)}}};
     const double written = value_at(verbatim(node), point);
     const double found = value_at(simplified(node), point);
+    if (same(found, written)) continue;
     // A seventh power by products has six roundings.
-    if (!same(found, written)) ASSERT_NEAR(found, written, 1e-15 * std::abs(written)) << verbatim(node);
+    ASSERT_NEAR(found, written, 1e-15 * std::abs(written)) << verbatim(node);
   }
 }
 

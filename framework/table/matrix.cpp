@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <cmath>
+#include <set>
+
 #include "table/table.hpp"
 #include "text/words.hpp"
 
@@ -13,17 +16,50 @@ bool counts_up(const std::vector<Matrix::Label>& labels, std::string_view prefix
   return true;
 }
 
+/// What the top row or the left column holds, from some cell on.
+struct Side {
+  Side(const Table& table, bool top, std::size_t first) : size((top ? table.columns() : table.rows()) - first) {
+    for (std::size_t i = first; i < first + size; ++i) {
+      const std::size_t row = top ? 0 : i;
+      const std::size_t column = top ? i : 0;
+      const std::optional<double> number = table.try_number(row, column);
+      if (table.is_gap(row, column)) continue;
+      texts.insert(table.text(row, column));
+      words += number ? 0U : 1U;
+      wholes += number && *number == std::floor(*number) ? 1U : 0U;
+    }
+  }
+
+  [[nodiscard]] bool is_distinct() const { return texts.size() == size; }
+  [[nodiscard]] bool is_numbering() const { return wholes == size && is_distinct(); }
+  [[nodiscard]] bool is_uniform() const { return words == size || is_numbering(); }
+  [[nodiscard]] bool may_be_labels() const { return words > 0 || is_numbering(); }
+
+  std::size_t size;
+  std::set<std::string> texts;
+  std::size_t words = 0;
+  std::size_t wholes = 0;
+};
+
+/// With labels on both sides, the corner is empty or a heading. But so it is in a matrix with gaps on its diagonal, or
+/// with expressions for entries.
+bool has_both_labels(const Table& table) {
+  if (table.rows() != table.columns() || table.rows() == 1 || table.try_number(0, 0)) return false;
+  const Side top(table, true, 1);
+  const Side left(table, false, 1);
+  if (top.texts == left.texts && top.is_distinct()) return top.words > 0 || !table.is_gap(1, 1);
+  if (table.text(0, 0).empty()) return top.may_be_labels() && left.may_be_labels();
+  return table.rows() > 2 && top.is_uniform() && left.is_uniform();
+}
+
 }  // namespace
 
 Matrix::Matrix(SourcePtr source, DecimalMark mark) : table_(std::move(source), Table::Header::none, mark) {
   const std::size_t rows = table_.rows();
   const std::size_t columns = table_.columns();
-  // The shape tells one row or column of labels. With both, the corner is empty or a heading, and no number.
-  const bool both = rows == columns && rows > 1 && !table_.try_number(0, 0) &&
-                    (table_.text(0, 0).empty() || table_.text(0, 1) == table_.text(1, 0) ||
-                     (!table_.try_number(0, 1) && !table_.try_number(0, columns - 1)));
-  first_row_ = both || rows == columns + 1 ? 1 : 0;
-  first_column_ = both || columns == rows + 1 ? 1 : 0;
+  const bool both = has_both_labels(table_);
+  first_row_ = both || (rows == columns + 1 && Side(table_, true, 0).may_be_labels()) ? 1 : 0;
+  first_column_ = both || (columns == rows + 1 && Side(table_, false, 0).may_be_labels()) ? 1 : 0;
   if (rows - first_row_ != columns - first_column_) {
     refuse(table_.place(0, 0),
            fmt::format("this matrix has {} and {}", counted(rows, "row"), counted(columns, "column")),

@@ -3,11 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
+#include "text/encoding.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
 namespace {
+
+bool is_filled(const Cell& cell) { return cell.length > 0; }
 
 std::optional<double> with_decimal_comma(std::string_view text) {
   if (text.find('.') != std::string_view::npos) return std::nullopt;
@@ -18,7 +22,7 @@ std::optional<double> with_decimal_comma(std::string_view text) {
 
 /// 1,234 but not 0,234 or 1,23.
 bool could_group_thousands(std::string_view number, char mark) {
-  if (number.starts_with('-')) number.remove_prefix(1);
+  number.remove_prefix(number.starts_with('+') ? 1 : minus_sign_length(number));
   const std::size_t at = number.find(mark);
   return at >= 1 && at <= 3 && number.size() == at + 4 && number.front() != '0' &&
          number.find_first_of("eE") == std::string_view::npos;
@@ -39,23 +43,35 @@ Table::Table(SourcePtr source, Header header, DecimalMark mark) : source_(std::m
   if (mark_ == DecimalMark::unknown) settle_decimal_mark(layout.separator);
 }
 
+bool Table::is_numeral(const Cell& cell) const { return parse_number(raw(cell)) || with_decimal_comma(raw(cell)); }
+
+bool Table::fit_first_row(std::vector<Cell>& record, Records below) const {
+  const auto has_number = [&](const std::vector<Cell>& cells) {
+    return std::ranges::any_of(cells, [&](const Cell& cell) { return is_numeral(cell); });
+  };
+  const bool lone = std::ranges::count_if(record, is_filled) == 1 && is_filled(record.front()) && !has_number(record);
+  if (columns_ == 1 || record.size() == columns_) return columns_ == 1 || !lone;
+  if (record.size() + 1 != columns_ || (lone && !record.front().quoted))
+    return std::ranges::all_of(record, [&](const Cell& cell) { return is_numeral(cell); });
+
+  // One cell short: a title, R's header with no name over the row names, or rows that end in a separator.
+  std::vector<Cell> row;
+  std::vector<Cell> next;
+  if (!below.next(row)) return true;
+  const bool heads = !has_number(row) &&
+                     std::ranges::all_of(row | std::views::drop(1), [&](const Cell& cell) { return !is_gap(cell); });
+  if (Records ahead = below; heads && ahead.next(next) && has_number(next)) return false;
+  bool trailing = !is_filled(row.back()) && !(row.front().quoted && raw(row.front()) == "1" && !row[1].quoted);
+  while (trailing && below.next(next)) trailing = next.size() < columns_ || !is_filled(next.back());
+  record.insert(trailing ? record.end() : record.begin(), Cell{record.front().offset, 0, false});
+  return true;
+}
+
 void Table::read_rows(char separator) {
-  const auto is_filled = [](const Cell& cell) { return cell.length > 0; };
-  const auto is_number = [&](const Cell& cell) { return parse_number(raw(cell)) || with_decimal_comma(raw(cell)); };
   std::vector<Cell> record;
   for (Records reader(source_->text, separator); reader.next(record);) {
     while (record.size() > columns_ && !is_filled(record.back())) record.pop_back();
-    if (cells_.empty()) {
-      const bool lone_text =
-          std::ranges::count_if(record, is_filled) == 1 && is_filled(record.front()) && !is_number(record.front());
-      const bool lacks_corner = record.size() + 1 == columns_ && (!lone_text || record.front().quoted);
-      if (lacks_corner) {
-        record.insert(record.begin(), Cell{record.front().offset, 0, false});  // R writes no name over its row names.
-      } else if (columns_ > 1 &&
-                 (lone_text || (record.size() != columns_ && !std::ranges::all_of(record, is_number)))) {
-        continue;  // A title.
-      }
-    }
+    if (cells_.empty() && !fit_first_row(record, reader)) continue;
     if (record.size() != columns_) {
       refuse({source_, record.front().offset, record.front().length},
              fmt::format("this row has {}, and the table has {}", counted(record.size(), "cell"),
@@ -77,22 +93,22 @@ void Table::read_rows(char separator) {
   columns_ = used;
 }
 
-// One number that can only have a decimal mark settles the file.
+// One number that can only have a decimal mark settles the file. Failing that, the mark that goes with the separator
+// does, if it is the only one. Otherwise it stays unknown, and each doubtful number is refused when it is used.
 void Table::settle_decimal_mark(char separator) {
-  const Cell* doubtful = nullptr;
-  for (const Cell& cell : cells_) {
-    const std::string_view text = raw(cell);
+  const char usual = separator == ';' ? ',' : '.';
+  bool has_usual = false;
+  bool has_other = false;
+  char mark = 0;
+  for (std::size_t i = 0; i < cells_.size() && mark == 0; ++i) {
+    const std::string_view text = raw(cells_[i]);
     const std::size_t at = text.find_first_of(".,");
-    if (at == std::string_view::npos || !(text[at] == '.' ? parse_number(text) : with_decimal_comma(text))) continue;
-    const bool usual = text[at] == (separator == ';' ? ',' : '.');
-    if (usual || !could_group_thousands(text, text[at])) {
-      mark_ = text[at] == '.' ? DecimalMark::point : DecimalMark::comma;
-      return;
-    }
-    if (doubtful == nullptr) doubtful = &cell;
+    if (at == std::string_view::npos || !is_numeral(cells_[i])) continue;
+    if (!could_group_thousands(text, text[at]) || (separator == ',' && text[at] == '.')) mark = text[at];
+    (text[at] == usual ? has_usual : has_other) = true;
   }
-  // With only doubtful numbers the mark stays unknown, and each of them is refused when it is used.
-  if (doubtful == nullptr) mark_ = DecimalMark::point;
+  if (mark == 0 && !has_other) mark = has_usual ? usual : '.';
+  if (mark != 0) mark_ = mark == '.' ? DecimalMark::point : DecimalMark::comma;
 }
 
 std::string_view Table::raw(const Cell& cell) const {
@@ -117,9 +133,9 @@ std::string Table::column_name(std::size_t column) const {
   return names_.empty() ? fmt::format("column {}", column + 1) : fmt::format("the column '{}'", names_[column]);
 }
 
-bool Table::is_gap(std::size_t row, std::size_t column) const {
-  const std::string_view text = raw(cell(row, column));
-  if (text.empty() || is_quoted(row, column)) return text.empty();
+bool Table::is_gap(const Cell& cell) const {
+  const std::string_view text = raw(cell);
+  if (text.empty() || cell.quoted) return text.empty();
   return text == "NA" || text == "NaN" || text == "nan" || text == "N/A" || text == "n/a" || text == "#N/A" ||
          text == "NULL";
 }

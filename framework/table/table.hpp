@@ -33,7 +33,7 @@ class Table {
   [[nodiscard]] bool is_quoted(std::size_t row, std::size_t column) const { return cell(row, column).quoted; }
 
   /// Empty, NA and their like.
-  [[nodiscard]] bool is_gap(std::size_t row, std::size_t column) const;
+  [[nodiscard]] bool is_gap(std::size_t row, std::size_t column) const { return is_gap(cell(row, column)); }
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;
 
   /// These refuse a gap, and `number` anything that is not one.
@@ -45,6 +45,11 @@ class Table {
   [[nodiscard]] const Cell& cell(std::size_t row, std::size_t column) const { return cells_[row * columns_ + column]; }
   [[nodiscard]] std::string_view raw(const Cell& cell) const;
   [[nodiscard]] std::string column_name(std::size_t column) const;
+  [[nodiscard]] bool is_gap(const Cell& cell) const;
+  /// Whether it is a number with either decimal mark.
+  [[nodiscard]] bool is_numeral(const Cell& cell) const;
+  /// False for a title. A header that is one cell short gets that cell.
+  bool fit_first_row(std::vector<Cell>& record, Records below) const;
   void read_rows(char separator);
   void settle_decimal_mark(char separator);
 

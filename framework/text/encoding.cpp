@@ -33,17 +33,20 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   return in_left == 0 ? std::optional(std::move(text)) : std::nullopt;
 }
 
-/// A mark tells the encoding. Without one, the zero bytes of mostly Latin text give UTF-16 away.
+/// A mark tells the encoding. Without one, the zero bytes of mostly Latin text give UTF-16 and UTF-32 away.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
   const std::string_view head = bytes.substr(0, 4096);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == '\0' ? 1U : 0U;
-  if (std::max(zeros[0], zeros[1]) * 4 <= head.size()) return nullptr;
-  return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
+  std::array<std::size_t, 4> zeros{};
+  for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 4] += head[i] == '\0' ? 1U : 0U;
+  const std::size_t even = zeros[0] + zeros[2];
+  const std::size_t odd = zeros[1] + zeros[3];
+  if (std::max(even, odd) * 4 <= head.size()) return nullptr;
+  if (std::min(zeros[1], zeros[2]) * 8 > head.size()) return zeros[3] > zeros[0] ? "UTF-32LE" : "UTF-32BE";
+  return odd > even ? "UTF-16LE" : "UTF-16BE";
 }
 
 std::optional<std::string> as_utf8(std::string_view bytes) {

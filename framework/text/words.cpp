@@ -89,10 +89,15 @@ std::string number_text(double value) { return fmt::format("{}", value); }
 std::optional<double> parse_number(std::string_view text) {
   const std::size_t minus = minus_sign_length(text);
   text.remove_prefix(text.starts_with('+') ? 1 : minus);
-  if (text.starts_with('-')) return std::nullopt;
+  if (text.empty() || text.starts_with('-')) return std::nullopt;
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (end != text.data() + text.size() || text.empty()) return std::nullopt;
+  if (const std::string_view rest = text.substr(static_cast<std::size_t>(end - text.data())); !rest.empty()) {
+    const std::size_t dash = rest[0] == 'e' || rest[0] == 'E' ? minus_sign_length(rest.substr(1)) : 0;
+    const std::string_view exponent = rest.substr(1 + dash);
+    if (dash < 2 || exponent.find_first_not_of("0123456789") != std::string_view::npos) return std::nullopt;
+    return parse_number(fmt::format("{}{}e-{}", minus > 0 ? "-" : "", std::string_view(text.data(), end), exponent));
+  }
   const bool underflows = error == std::errc::result_out_of_range && lower_case(text).find("e-") != std::string::npos;
   if ((error != std::errc() && !underflows) || !std::isfinite(value)) return std::nullopt;
   return minus > 0 ? -value : value;

@@ -1,0 +1,7 @@
+description: Growth to a carrying capacity, at a rate per head that falls with the logarithm of the population.
+credit: Gompertz (1825)
+parameters:
+  r: 0.5  # rate of return to the carrying capacity
+  K: 10   # carrying capacity
+derivatives:
+  x: if(x > 0, r*x*log(K/x), 0)

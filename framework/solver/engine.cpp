@@ -67,7 +67,11 @@ Shape Engine::choose_shape(bool fused) const {
     return shape;
   shape.width = shape.instructions.width;
   const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
-  if (fused && frame_.states.each.size() == 1 && workload_.runs >= 2000) shape.depth = 2;
+  // One stage waits on the last, so a fused step keeps the CPU busy with several registers of lanes, as many as fit.
+  const bool is_coupled =
+      fused && std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_others); });
+  if (fused && !is_coupled && workload_.runs >= 2000)
+    shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, std::size_t{64}});
   shape.groups = std::max<std::size_t>(lanes / shape.group_lanes(), 1);
   return shape;

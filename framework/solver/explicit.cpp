@@ -101,7 +101,7 @@ class Explicit : public Stepper {
     allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
     if (!rates_.is_abrupt()) return allowed;
     const Expr speed = greater(absolute(stages.slope(0, part)), absolute(stages.slope(tableau_.result - 1, part)));
-    return multiply_add(4.0 * frame_.slack(frame_.time), lesser(speed, 1e12), allowed);
+    return multiply_add(4.0 * frame_.slack(frame_.time), lesser(speed * (1.0 / stages.length()), 1e12), allowed);
   }
 
   /// The square of the error as a share of what is allowed, from the two embedded estimates.
@@ -109,7 +109,7 @@ class Explicit : public Stepper {
     std::vector<Expr> fifth;
     std::vector<Expr> third;
     for (std::size_t part = 0; part < stages.parts(); ++part) {
-      const Expr weight = stages.length() / allowed_error(stages, part);
+      const Expr weight = 1.0 / allowed_error(stages, part);
       fifth.push_back(absolute(stages.weighted(tableau_.fifth_order_error, part)) * weight);
       third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
     }
@@ -137,17 +137,23 @@ class Explicit : public Stepper {
     const Expr taken = error <= 1.0 || (forced && error < infinity);
     commit(block, stages, taken, lands, finish, fused);
 
-    const Expr factor = choose(error < infinity, lesser(greater(0.9 * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
+    const Expr factor = choose(error < infinity, lesser(greater(0.88 * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
     // A step that was short only to land says little against a longer one.
     const Expr next = greater(factor * length, choose(factor > 3.0, lesser(proposal, frame_.span()), shortest));
-    block.set(proposal, next);
+    // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.
+    const Expr is_first = frame_.field_from(1.0);
+    const Expr first_step = frame_.field_from(infinity);
+    const Expr suited = choose(is_first, next, first_step);
+    block.set(proposal, choose(taken && lands, greater(lesser(suited, next), shortest), next));
+    block.set(first_step, suited);
+    block.set(is_first, choose(taken, lands, is_first));
     block.set(review_->tries, review_->tries + 1.0);
     block.mark(stuck_, next < greater(2 * epsilon * absolute(time), 1e-280) || (forced && !taken));
     block.mark(needs_review_, review_->tries >= Review::interval);
   }
 
   /// Errors add up over the steps, so each gets only a share of the tolerance.
-  static constexpr double safety = 0.1;
+  static constexpr double safety = 0.25;
 
   Frame& frame_;
   const Rates& rates_;

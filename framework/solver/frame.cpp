@@ -25,6 +25,7 @@ Frame::Frame(const Description& scenario, std::size_t degree, Use per_run)
     opening.set(states.each[s], lowered_once(description.dynamics.states[s].initial));
   probe_time = program.field();
   probe_side = program.field();
+  probe_length = field_from(1.0);
   probe_states = state_field();
 }
 

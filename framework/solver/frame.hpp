@@ -94,6 +94,7 @@ class Frame {
   // The probe is a moment in memory, where the rates and plug-ins are evaluated.
   Expr probe_time;
   Expr probe_side;
+  Expr probe_length;  ///< The rates there are multiplied by this length of time.
   StateField probe_states;
 
  private:

@@ -77,9 +77,22 @@ Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
   is_abrupt_ = is_abrupt_ || may_jump_;
 }
 
+// The length joins a product's still factor, where it costs nothing in each patch and stage.
+std::vector<Expr> Rates::changes(const Moment& moment, const Expr& length) const {
+  const std::function<std::optional<Expr>(const Expr&)> joined = [&](const Expr& e) -> std::optional<Expr> {
+    if (!e.varies(with_time | with_state | with_past)) return e * length;
+    const std::optional<Expr> first = e.is(Op::multiply) ? joined(e[0]) : std::nullopt;
+    return first ? std::optional(*first * e[1]) : std::nullopt;
+  };
+  std::vector<Expr> scaled;
+  scaled.reserve(formulas_.size());
+  for (const Expr& rate : formulas_) scaled.push_back(joined(rate).value_or(rate * length));
+  return frame_.lowered(scaled, moment);
+}
+
 void Rates::compile(Use use) {
   Block block;
-  block.set(slopes_.each, frame_.lowered(formulas_, frame_.probe()));
+  block.set(slopes_.each, changes(frame_.probe(), frame_.probe_length));
   evaluate_ = frame_.program.add(std::move(block), use);
 }
 

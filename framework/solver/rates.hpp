@@ -20,6 +20,8 @@ class Rates {
 
   /// In terms of the scenario's symbols.
   [[nodiscard]] const std::vector<Expr>& formulas() const { return formulas_; }
+  /// The rates at a moment, times a length of time.
+  [[nodiscard]] std::vector<Expr> changes(const Moment& moment, const Expr& length) const;
   /// A bound on each rate's rounding error, over epsilon. It is 0 for a rate that vanishes with its own state.
   [[nodiscard]] const std::vector<Expr>& roundings() const { return roundings_; }
   /// Whether a rate may jump as the states change.
@@ -29,7 +31,7 @@ class Rates {
 
   /// The stepper says how much it needs `evaluate`.
   void compile(Use use);
-  /// Works out `slopes` at the probe.
+  /// Works out `slopes`: the changes at the probe.
   void evaluate(Runs& runs, Mask lanes) const {
     plugins_.evaluate(runs, lanes);
     runs.run(evaluate_, lanes);

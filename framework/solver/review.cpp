@@ -24,6 +24,7 @@ class Prober {
         lane_(lane) {
     runs.lanes.at(frame.probe_time, lane) = runs.time(lane);
     runs.lanes.at(frame.probe_side, lane) = 1;
+    runs.lanes.at(frame.probe_length, lane) = 1;
     for (std::size_t i = 0; i < size; ++i) probe[i] = states[i];
     evaluate();
   }

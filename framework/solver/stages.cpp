@@ -9,14 +9,14 @@ Stages::Stages(Frame& frame, const Rates& rates, const Tableau& tableau, bool fu
     : frame_(frame),
       tableau_(tableau),
       fused_(fused),
-      length_(fused ? length : frame.program.field()),
+      length_(fused ? length : frame.probe_length),
       start_(parts_of(frame.states)),
       roundings_(parts()) {
   const std::size_t count = frame.kept_segment() && tableau.degree > 1 ? tableau.c.size() : tableau.result;
   if (fused) roundings_ = frame.lowered(rates.roundings(), frame.now());
   for (std::size_t stage = 0; stage < count; ++stage) {
     const Moment moment = moment_of(stage, finish);
-    fused ? slopes_.push_back(frame.lowered(rates.formulas(), moment)) : add_kernel(rates, moment, length);
+    fused ? slopes_.push_back(rates.changes(moment, length)) : add_kernel(rates, moment, length);
   }
 }
 
@@ -49,14 +49,15 @@ void Stages::add_kernel(const Rates& rates, const Moment& moment, const Expr& le
   slopes_.push_back({rates.slopes().whole});
 }
 
-Expr Stages::weighted(const Tableau::Weights& weights, std::size_t part) const {
-  Expr sum;
+Expr Stages::weighted(const Tableau::Weights& weights, std::size_t part, Expr sum) const {
   for (std::size_t j = 0; j < weights.size(); ++j) sum = multiply_add(weights[j], slopes_[j][part], sum);
   return sum;
 }
 
+// Adding each term to the state saves an operation, but the result is worth rounding only once.
 Expr Stages::state(std::size_t stage, std::size_t part) const {
-  return multiply_add(length_, weighted(tableau_.a[stage], part), start_[part]);
+  return stage == tableau_.result ? start_[part] + weighted(tableau_.a[stage], part)
+                                  : weighted(tableau_.a[stage], part, start_[part]);
 }
 
 void Stages::set_segment(Block& block, const Segment& segment) const {
@@ -66,14 +67,13 @@ void Stages::set_segment(Block& block, const Segment& segment) const {
   block.set(parts_of(segment.origin), start_);
   for (std::size_t part = 0; part < parts(); ++part) {
     const Expr mean = weighted(tableau_.a[tableau_.result], part);
-    std::vector<Expr> per_time{mean};
+    std::vector<Expr> terms{mean};
     if (tableau_.degree > 1) {
-      per_time.push_back(slope(0, part) - mean);
-      per_time.push_back((mean - slope(tableau_.result, part)) - per_time.back());
+      terms.push_back(slope(0, part) - mean);
+      terms.push_back((mean - slope(tableau_.result, part)) - terms.back());
     }
-    for (const Tableau::Weights& weights : tableau_.dense) per_time.push_back(weighted(weights, part));
-    for (std::size_t k = 0; k < per_time.size(); ++k)
-      block.set(parts_of(segment.coefficients[k])[part], length_ * per_time[k]);
+    for (const Tableau::Weights& weights : tableau_.dense) terms.push_back(weighted(weights, part));
+    for (std::size_t k = 0; k < terms.size(); ++k) block.set(parts_of(segment.coefficients[k])[part], terms[k]);
   }
 }
 

@@ -22,8 +22,9 @@ class Stages {
   }
   [[nodiscard]] std::size_t parts() const { return start_.size(); }
   [[nodiscard]] const Expr& start(std::size_t part) const { return start_[part]; }
+  /// The rate at a stage, times the length of the step.
   [[nodiscard]] const Expr& slope(std::size_t stage, std::size_t part) const { return slopes_[stage][part]; }
-  [[nodiscard]] Expr weighted(const Tableau::Weights& weights, std::size_t part) const;
+  [[nodiscard]] Expr weighted(const Tableau::Weights& weights, std::size_t part, Expr sum = 0.0) const;
   [[nodiscard]] Expr state(std::size_t stage, std::size_t part) const;
   /// The rounding of the rates at the start.
   [[nodiscard]] const Expr& rounding(std::size_t part) const { return roundings_[part]; }

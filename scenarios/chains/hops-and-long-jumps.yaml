@@ -1,7 +1,7 @@
 title: Long jumps outrun a front
 description: >-
   A population creeps along a chain of 40 patches by short hops. When a few also balloon from the first patch to the
-  thirtieth every 10 units of time, they found a second front, and the far end is reached in half the time.
+  thirtieth every 10 units of time, they found a second front and reach the far end in under half the time.
 model: logistic
 parameters: {r: 0.5, K: 1}
 patches: {chain: 40}

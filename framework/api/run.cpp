@@ -1,0 +1,112 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/archipel.hpp>
+
+#include "scenario/read.hpp"
+#include "store/result_file.hpp"
+#include "sweep/memory_sink.hpp"
+#include "sweep/sweep.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+std::vector<std::string> warnings_of(const Description& description, const Summary& summary) {
+  std::vector<std::string> all = description.warnings;
+  std::ranges::copy(summary.messages(description), std::back_inserter(all));
+  return all;
+}
+
+std::size_t position_of(const std::string& name, const std::vector<std::string>& names, std::string_view noun) {
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end() && !name.empty()) return static_cast<std::size_t>(found - names.begin());
+  std::vector<std::string> known = names;
+  std::erase(known, "");
+  throw InputError(fmt::format("the result has no {} '{}'\n  {}It has {}.", noun, name, did_you_mean(name, known),
+                               known.empty() ? "none" : listed(known)));
+}
+
+Result::Table table_at(const std::vector<double>& values, std::size_t first, std::size_t rows, std::size_t columns) {
+  return {&values.at(first), static_cast<Eigen::Index>(rows), static_cast<Eigen::Index>(columns)};
+}
+
+}  // namespace
+
+class Result::Memory {
+ public:
+  Memory(const Scenario& scenario, const RunSettings& settings)
+      : description(describe(scenario.draft())),
+        arrays(arrays_of(description)),
+        sink(arrays, description.runs()),
+        warnings(warnings_of(description, sweep(description, arrays, sink, {settings.threads}))) {}
+
+  [[nodiscard]] std::size_t find(const std::string& name, bool is_series) const {
+    std::vector<std::string> names;
+    for (const Array& array : arrays) {
+      const bool suits = is_series ? array.slots > 0 : array.kind == Array::Kind::measure;
+      names.push_back(!suits ? "" : array.is_of_pulses() ? "pulses/" + array.name : array.name);
+    }
+    return position_of(name, names, is_series ? "recorded variable" : "measure");
+  }
+
+  Description description;
+  std::vector<Array> arrays;
+  MemorySink sink;
+  std::vector<std::string> warnings;
+};
+
+std::size_t Result::runs() const { return memory_->description.runs(); }
+Status Result::status(std::size_t run) const {
+  return static_cast<Status>(memory_->sink.values(memory_->arrays.size() - 1).at(run));
+}
+double Result::ended_at(std::size_t run) const { return memory_->sink.values(memory_->arrays.size() - 2).at(run); }
+const std::vector<std::string>& Result::warnings() const { return memory_->warnings; }
+
+Eigen::ArrayXd Result::parameter(const std::string& name) const {
+  const Description& description = memory_->description;
+  std::vector<std::string> names;
+  for (const Axis& axis : description.axes) names.push_back(axis.name);
+  const std::size_t axis = position_of(name, names, "swept parameter");
+  return Eigen::ArrayXd::NullaryExpr(static_cast<Eigen::Index>(runs()), [&](Eigen::Index run) {
+    return description.input(axis, static_cast<std::size_t>(run));
+  });
+}
+
+Eigen::ArrayXd Result::times() const {
+  const std::vector<double>& times = memory_->description.recording.times;
+  return table_at(times, 0, times.size(), 1);
+}
+
+Result::Table Result::series(const std::string& name, std::size_t run, std::size_t species) const {
+  const std::size_t index = memory_->find(name, true);
+  const Array& array = memory_->arrays[index];
+  if (run >= runs() || species >= array.species_count())
+    throw std::out_of_range("the result has no such run or species");
+  return table_at(memory_->sink.values(index),
+                  (run * array.species_count() + species) * array.slots * array.row_count(), array.slots,
+                  array.row_count());
+}
+
+Result::Table Result::measure(const std::string& name) const {
+  const std::size_t index = memory_->find(name, false);
+  return table_at(memory_->sink.values(index), 0, runs(), memory_->arrays[index].run_size());
+}
+
+Result run(const Scenario& scenario, const RunSettings& settings) {
+  Result result;
+  result.memory_ = std::make_shared<const Result::Memory>(scenario, settings);
+  return result;
+}
+
+std::vector<std::string> run_to_file(const Scenario& scenario, const std::filesystem::path& file,
+                                     const RunSettings& settings) {
+  const Description description = describe(scenario.draft());
+  const std::vector<Array> arrays = arrays_of(description);
+  ResultFile result(file, settings.replace, description, arrays);
+  const Summary summary = sweep(description, arrays, result, {settings.threads});
+  result.finish(summary);
+  return warnings_of(description, summary);
+}
+
+}  // namespace archipel

@@ -1,0 +1,5 @@
+foreach(example own_dynamics own_migration)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE archipel::archipel)
+  archipel_options(${example})
+endforeach()

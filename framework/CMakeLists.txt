@@ -14,3 +14,13 @@ target_compile_definitions(archipel_store PRIVATE ARCHIPEL_VERSION="${PROJECT_VE
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)
 target_include_directories(archipel_scenario PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/library)
+set_source_files_properties(kernel/link_sums.cpp PROPERTIES COMPILE_OPTIONS -fopenmp-simd)
+
+# What users link with. It shows them the public headers alone.
+file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
+add_library(archipel STATIC ${api_sources})
+add_library(archipel::archipel ALIAS archipel)
+target_include_directories(archipel PUBLIC include)
+target_compile_features(archipel PUBLIC cxx_std_20)
+target_link_libraries(archipel PUBLIC Eigen3::Eigen PRIVATE archipel_store fmt::fmt)
+archipel_options(archipel)

@@ -7,16 +7,12 @@
 #include "expression/rewrite.hpp"
 
 namespace archipel {
-namespace {
 
-/// patch_min passes over NaN, which stands for "never" in a time.
-double reduce(Op op, double so_far, double next) {
+double reduced(Op op, double so_far, double next) {
   if (op == Op::patch_sum) return so_far + next;
   if (op == Op::patch_max) return calculate(Op::max, so_far, next, 0);
   return std::isnan(so_far) || next < so_far ? next : so_far;
 }
-
-}  // namespace
 
 Evaluator::Evaluator(const Expr& e) {
   std::unordered_map<Expr, std::size_t> position;
@@ -71,7 +67,7 @@ double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves)
     case Op::patch_min:
     case Op::patch_max: {
       double result = argument(step, 0, 0);
-      for (std::size_t i = 1; i < node.index; ++i) result = reduce(node.op, result, argument(step, 0, i));
+      for (std::size_t i = 1; i < node.index; ++i) result = reduced(node.op, result, argument(step, 0, i));
       return result;
     }
     default:

@@ -8,6 +8,9 @@
 
 namespace archipel {
 
+/// One step of patch_sum, patch_min or patch_max. patch_min passes over NaN, which stands for "never" in a time.
+double reduced(Op op, double so_far, double next);
+
 /// Plain evaluation, one operation at a time over all rows. It checks a scenario before anything is compiled.
 class Evaluator {
  public:

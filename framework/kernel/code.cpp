@@ -12,6 +12,7 @@
 #include <mutex>
 
 #include "expression/rewrite.hpp"
+#include "kernel/along_rows.hpp"
 #include "kernel/emit.hpp"
 
 namespace archipel {
@@ -86,7 +87,7 @@ std::vector<Unit> divide(const Program& program) {
   return units;
 }
 
-void compile(Unit& unit, const Program& program, const Shape& shape) {
+void compile(Unit& unit, const Program& program, const Shape& shape, const std::vector<RowKernel>& row_kernels) {
   const Machine machine =
       make_machine(shape.instructions, unit.use == Use::often ? LLVMCodeGenLevelLess : LLVMCodeGenLevelNone);
   const Owned<LLVMContextRef, LLVMContextDispose> context(LLVMContextCreate());
@@ -96,8 +97,11 @@ void compile(Unit& unit, const Program& program, const Shape& shape) {
       module.get(), Owned<LLVMTargetDataRef, LLVMDisposeTargetData>(LLVMCreateTargetDataLayout(machine.get())).get());
   Ir ir(module.get(), shape);
   for (const std::size_t entry : unit.entries) {
-    unit.scratch_rows = std::max(
-        unit.scratch_rows, emit(ir, name_of(entry).c_str(), program.entries()[entry].block, shape, program.rows()));
+    if (shape.along_rows) row_kernels[entry].emit(ir);
+    const std::size_t rows =
+        shape.along_rows ? row_kernels[entry].scratch_rows()
+                         : emit(ir, name_of(entry).c_str(), program.entries()[entry].block, shape, program.rows());
+    unit.scratch_rows = std::max(unit.scratch_rows, rows);
   }
   char* error = nullptr;
   LLVMMemoryBufferRef object = nullptr;
@@ -141,8 +145,12 @@ class Code::Linker {
 Code::Code(Program program, const Shape& shape) : program_(std::move(program)), shape_(shape), functions_(1) {
   std::vector<Unit> units = divide(program_);
   if (units.empty()) return;
+  RowKernel::Stencils stencils;
+  for (std::size_t entry = 0; shape_.along_rows && entry < program_.entries().size(); ++entry)
+    row_kernels_.emplace_back(program_.entries()[entry].block, shape_, name_of(entry), stencils);
   tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(std::size_t{0}, units.size(), [&](std::size_t i) { compile(units[i], program_, shape_); });
+    tbb::parallel_for(std::size_t{0}, units.size(),
+                      [&](std::size_t i) { compile(units[i], program_, shape_, row_kernels_); });
   });
   linker_ = std::make_unique<Linker>();
   linker_->allow_calls_to_process();
@@ -150,10 +158,15 @@ Code::Code(Program program, const Shape& shape) : program_(std::move(program)), 
     scratch_rows_ = std::max(scratch_rows_, unit.scratch_rows);
     linker_->add(std::move(unit.object));
   }
-  for (std::size_t entry = 0; entry < program_.entries().size(); ++entry)
+  for (RowKernel& kernel : row_kernels_) kernel.link([&](const std::string& name) { return linker_->find(name); });
+  for (std::size_t entry = 0; !shape_.along_rows && entry < program_.entries().size(); ++entry)
     functions_.push_back(linker_->find(name_of(entry)));
 }
 
 Code::~Code() = default;
+
+void Code::run_along_rows(Kernel kernel, double* memory, double* scratch, Mask* flags, const void* context) const {
+  row_kernels_[kernel.index - 1].run(memory, scratch, flags, context);
+}
 
 }  // namespace archipel

@@ -43,7 +43,8 @@ void Ir::end_function() { LLVMBuildRetVoid(builder_); }
 
 LLVMBasicBlockRef Ir::new_block() { return LLVMAppendBasicBlockInContext(context_, function_, ""); }
 
-Ir::Values Ir::loop(Value first, Value end, Values carried, const std::function<Values(Value, Values)>& body) {
+Ir::Values Ir::loop(Value first, Value end, Values carried, const std::function<Values(Value, Values)>& body,
+                    std::size_t stride) {
   LLVMBasicBlockRef before = LLVMGetInsertBlock(builder_);
   LLVMBasicBlockRef turn = new_block();
   LLVMBasicBlockRef after = new_block();
@@ -61,7 +62,7 @@ Ir::Values Ir::loop(Value first, Value end, Values carried, const std::function<
   Values current;
   for (Value initial : carried) current.push_back(joined(initial));
   Values next = body(index, current);
-  Value next_index = LLVMBuildAdd(builder_, index, whole(1), "");
+  Value next_index = LLVMBuildAdd(builder_, index, whole(stride), "");
   LLVMBasicBlockRef last = LLVMGetInsertBlock(builder_);
   LLVMBuildCondBr(builder_, LLVMBuildICmp(builder_, LLVMIntULT, next_index, end, ""), turn, after);
   LLVMAddIncoming(index, &next_index, &last, 1);
@@ -101,8 +102,25 @@ Ir::Value Ir::pointer(Value address, LLVMTypeRef to) {
   return LLVMBuildIntToPtr(builder_, address, LLVMPointerType(to, 0), "");
 }
 
-Ir::Value Ir::load(Value address) { return LLVMBuildLoad2(builder_, reals_, pointer(address, reals_), ""); }
-void Ir::store(Value value, Value address) { LLVMBuildStore(builder_, number(value), pointer(address, reals_)); }
+Ir::Value Ir::difference(Value a, Value b) { return LLVMBuildSub(builder_, a, b, ""); }
+Ir::Value Ir::least(Value a, Value b) { return select(LLVMBuildICmp(builder_, LLVMIntULT, a, b, ""), a, b); }
+
+// Rows may start anywhere.
+Ir::Value Ir::load(Value address) {
+  Value loaded = LLVMBuildLoad2(builder_, reals_, pointer(address, reals_), "");
+  if (shape_.along_rows) LLVMSetAlignment(loaded, sizeof(double));
+  return loaded;
+}
+
+void Ir::store(Value value, Value address) {
+  Value stored = LLVMBuildStore(builder_, number(value), pointer(address, reals_));
+  if (shape_.along_rows) LLVMSetAlignment(stored, sizeof(double));
+}
+
+void Ir::store_first(Value value, Value address) {
+  LLVMBuildStore(builder_, LLVMBuildExtractElement(builder_, number(value), whole(0), ""), pointer(address, real_));
+}
+
 void Ir::store_whole(Value value, Value address) { LLVMBuildStore(builder_, value, pointer(address, whole_)); }
 
 Ir::Value Ir::load_whole(Value address, unsigned bits) {
@@ -146,6 +164,10 @@ Ir::Value Ir::truths_of(Value mask, Value first) {
   LLVMTypeRef narrow = LLVMIntTypeInContext(context_, static_cast<unsigned>(shape_.width));
   Value low = LLVMBuildTrunc(builder_, LLVMBuildLShr(builder_, mask, first, ""), narrow, "");
   return LLVMBuildBitCast(builder_, low, lanes_of(LLVMInt1TypeInContext(context_)), "");
+}
+
+Ir::Value Ir::truths_from(Value position) {
+  return truths_of(LLVMBuildShl(builder_, whole(~std::size_t{0}), position, ""), whole(0));
 }
 
 Ir::Value Ir::mask_of(Value truths, Value first) {

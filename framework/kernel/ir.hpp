@@ -28,7 +28,8 @@ class Ir {
   void end_function();
 
   /// Runs the body for first <= i < end, handing `carried` from each turn to the next.
-  Values loop(Value first, Value end, Values carried, const std::function<Values(Value, Values)>& body);
+  Values loop(Value first, Value end, Values carried, const std::function<Values(Value, Values)>& body,
+              std::size_t stride = 1);
   Values loop(std::size_t count, Values carried, const std::function<Values(Value, Values)>& body);
   void unless_zero(Value whole, const std::function<void()>& body);
 
@@ -37,8 +38,13 @@ class Ir {
   /// base + index*stride + offset
   Value affine(Value base, Value index, std::size_t stride, std::size_t offset = 0);
 
+  Value difference(Value a, Value b);
+  Value least(Value a, Value b);
+
   Value load(Value address);
   void store(Value value, Value address);
+  /// The first number of a register.
+  void store_first(Value value, Value address);
   Value load_whole(Value address, unsigned bits = 64);
   void store_whole(Value value, Value address);
   /// One number from memory, in every lane.
@@ -50,6 +56,8 @@ class Ir {
   /// The truths held in the bits of `mask` from `first` on, and the reverse.
   Value truths_of(Value mask, Value first);
   Value mask_of(Value truths, Value first);
+  /// True from this position on.
+  Value truths_from(Value position);
   /// `mask` with the bits under `where` taken from `update`.
   Value merged(Value mask, Value update, Value where);
   Value bits(Value mask, Value first, std::size_t count);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -30,7 +29,7 @@ class Lanes {
   [[nodiscard]] Mask all() const { return ~Mask{0} >> (64 - count()); }
 
   void run(Kernel kernel, Mask lanes) {
-    if (kernel && lanes != 0) code_.function(kernel)(memory_.get(), scratch_, flags_.data(), lanes, context_);
+    if (kernel && lanes != 0) code_.run(kernel, memory_.get(), scratch_, flags_.data(), lanes, context_);
   }
 
   /// Those of the lanes in which the flag is set.
@@ -55,14 +54,15 @@ class Lanes {
   }
 
  private:
-  struct Free {
-    void operator()(double* memory) const { std::free(memory); }
+  struct Unmap {
+    void operator()(double* memory) const;
+    std::size_t bytes;
   };
 
   const Code& code_;
   const void* context_;
   std::size_t stride_;
-  std::unique_ptr<double, Free> memory_;
+  std::unique_ptr<double, Unmap> memory_;
   double* scratch_;
   std::vector<double*> starts_;
   std::vector<Mask> flags_;

@@ -94,6 +94,12 @@ class Scheduler {
 
 }  // namespace
 
+std::vector<Expr> Pass::reductions() const {
+  std::vector<Expr> found = across;
+  std::erase_if(found, [](const Expr& node) { return node.is(Op::link_sum) || node.is(Op::at_patch); });
+  return found;
+}
+
 Plan::Plan(const Block& block) : passes(passes_of(block)) {
   Scheduler scheduler(*this);
   for (std::size_t at = 0; at < passes.size(); ++at) scheduler.fill(at);

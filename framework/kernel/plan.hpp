@@ -20,6 +20,9 @@ struct Pass {
   std::vector<Expr> kept;
   std::vector<Expr> across;  ///< Operations across rows whose argument this pass gives.
   std::vector<std::pair<Expr, Expr>> assignments;
+
+  /// Those of `across` that join all rows into one value.
+  [[nodiscard]] std::vector<Expr> reductions() const;
 };
 
 struct Plan {

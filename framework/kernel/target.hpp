@@ -33,8 +33,9 @@ struct Shape {
   std::size_t width = 1;  ///< 1, or that of the instructions.
   std::size_t depth = 1;
   std::size_t groups = 1;
+  bool along_rows = false;  ///< Then there is one lane, and the registers hold its rows.
 
-  [[nodiscard]] std::size_t group_lanes() const { return width * depth; }
+  [[nodiscard]] std::size_t group_lanes() const { return along_rows ? 1 : width * depth; }
   [[nodiscard]] std::size_t lanes() const { return group_lanes() * groups; }
 };
 

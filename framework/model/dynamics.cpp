@@ -1,5 +1,7 @@
 #include "model/dynamics.hpp"
 
+#include "expression/rewrite.hpp"
+
 namespace archipel {
 
 std::vector<Expr> Dynamics::symbols() const {
@@ -7,6 +9,14 @@ std::vector<Expr> Dynamics::symbols() const {
   all.reserve(states.size());
   for (const State& state : states) all.push_back(state.symbol);
   return all;
+}
+
+Expr Dynamics::rate_of(const Flow& flow) const {
+  if (!contains(flow.rate, [](const Expr& e) { return e.is(Op::divide) && e[1].varies(with_state); })) return flow.rate;
+  Expr is_empty;
+  for (const auto& [state, amount] : flow.changes)
+    is_empty = is_empty || (amount < 0 ? equal(states[state].symbol, 0.0) : 0.0);
+  return choose(is_empty && is_nan(flow.rate), 0.0, flow.rate);
 }
 
 std::vector<Expr> Dynamics::with_flows(const std::vector<Expr>& others, const std::vector<Expr>& rates) const {

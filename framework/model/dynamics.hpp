@@ -44,6 +44,9 @@ struct Dynamics {
 
   [[nodiscard]] std::vector<Expr> symbols() const;
 
+  /// A rate such as b S I/(S + I) is 0/0 in an empty patch. Nothing flows out of an empty state then.
+  [[nodiscard]] Expr rate_of(const Flow& flow) const;
+
   /// Adds to each state's entry what the flows do to it, when they run at these rates.
   [[nodiscard]] std::vector<Expr> with_flows(const std::vector<Expr>& others, const std::vector<Expr>& rates) const;
 };

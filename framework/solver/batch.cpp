@@ -169,7 +169,7 @@ void Batch::retire() {
     occupied_ &= ~only(lane);
     const Rows states = runs_.lanes.rows(frame_.states.whole, lane);
     for (std::size_t i = 0; runs_.outcome(lane).status <= Status::stopped && i < frame_.states.whole->rows; ++i) {
-      if (std::isnan(states[i])) runs_.overrule(lane, undefined);
+      if (std::isnan(states[i])) runs_.overrule(lane, undefined, i);
     }
     const Outcome& outcome = runs_.outcome(lane);
     if (outcome.status == Status::pending) return redo_as_stiff(lane);

@@ -58,22 +58,26 @@ bool Engine::should_fuse() const {
   return operations <= 160 && workload_.runs * frame_.description.patches() >= 20 * operations;
 }
 
+// Sums over patches are rounded differently along rows, so that choice must not depend on the threads.
 Shape Engine::choose_shape(bool fused) const {
   constexpr std::size_t cache_bytes = 400'000;
-  constexpr std::size_t most_bytes = 100'000'000;
+  constexpr std::size_t most_bytes = 200'000'000;
   Shape shape{chosen_instructions()};
   const std::size_t lane_bytes = frame_.program.rows() * sizeof(double);
-  if (is_stiff_ || workload_.runs <= workload_.threads || lane_bytes * shape.instructions.width > most_bytes)
-    return shape;
-  shape.width = shape.instructions.width;
-  const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
-  // One stage waits on the last, so a fused step keeps the CPU busy with several registers of lanes, as many as fit.
+  const std::size_t width = shape.instructions.width;
+  const bool fills_lanes = !is_stiff_ && workload_.runs >= 2 * width && lane_bytes * width <= most_bytes;
+  shape.along_rows = !fills_lanes && frame_.description.patches() >= 500;
+  if (!shape.along_rows && (is_stiff_ || workload_.runs <= workload_.threads)) return shape;
+  shape.width = width;
+
+  // One stage waits on the last, so a fused step keeps the CPU busy with several registers at a time, as many as fit.
   const bool is_coupled =
       fused && std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_others); });
-  if (fused && !is_coupled && workload_.runs >= 2000)
+  if (fused && !is_coupled && (workload_.runs >= 2000 || shape.along_rows))
     shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
+  const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, std::size_t{64}});
-  shape.groups = std::max<std::size_t>(lanes / shape.group_lanes(), 1);
+  shape.groups = shape.along_rows ? 1 : std::max<std::size_t>(lanes / shape.group_lanes(), 1);
   return shape;
 }
 

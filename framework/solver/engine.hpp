@@ -26,6 +26,8 @@ class Engine {
          bool stiff = false);
 
   [[nodiscard]] const Shape& shape() const { return code_->shape(); }
+  /// The memory that each batch takes.
+  [[nodiscard]] std::size_t batch_bytes() const { return code_->lane_bytes(); }
 
  private:
   friend class Batch;

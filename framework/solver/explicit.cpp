@@ -129,7 +129,6 @@ class Explicit : public Stepper {
     // The length is one that the time can really advance by.
     const Expr finish = choose(lands, problem.clocks.due(), time + way / steps);
     const Stages stages(frame_, rates_, tableau_, fused, finish - time, finish);
-    const Expr& length = stages.length();
 
     const Expr error = squared_error(stages);
     const Expr& shortest = review_->shortest_step;
@@ -139,7 +138,7 @@ class Explicit : public Stepper {
 
     const Expr factor = choose(error < infinity, lesser(greater(0.88 * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
     // A step that was short only to land says little against a longer one.
-    const Expr next = greater(factor * length, choose(factor > 3.0, lesser(proposal, frame_.span()), shortest));
+    const Expr next = greater(factor * (way / steps), choose(factor > 3.0, lesser(proposal, frame_.span()), shortest));
     // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.
     const Expr is_first = frame_.field_from(1.0);
     const Expr first_step = frame_.field_from(infinity);
@@ -148,7 +147,7 @@ class Explicit : public Stepper {
     block.set(first_step, suited);
     block.set(is_first, choose(taken, lands, is_first));
     block.set(review_->tries, review_->tries + 1.0);
-    block.mark(stuck_, next < greater(2 * epsilon * absolute(time), 1e-280) || (forced && !taken));
+    block.mark(stuck_, next < greater(3 * epsilon * absolute(time), 1e-280) || (forced && !taken));
     block.mark(needs_review_, review_->tries >= Review::interval);
   }
 

@@ -68,7 +68,9 @@ std::vector<Array> arrays_of(const Description& description) {
   add(Array::Kind::measure, description.measures, 0);
   if (recording.pulses) {
     const std::size_t pulses = most_pulses(description);
-    arrays.push_back({.kind = Array::Kind::pulse_time, .name = "time", .slots = pulses});
+    // R's ncdf4 hides a variable that is named like a dimension of any group.
+    for (const char* name : {"time", "pulse_time"})
+      arrays.push_back({.kind = Array::Kind::pulse_time, .name = name, .slots = pulses});
     add(Array::Kind::before_pulse, recording.variables, pulses, "_before");
     add(Array::Kind::after_pulse, recording.variables, pulses, "_after");
   }

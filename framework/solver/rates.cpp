@@ -22,7 +22,7 @@ Boundary::Balance written_balance(const Description& description) {
   const std::vector<State>& states = description.dynamics.states;
   Boundary::Balance balance;
   for (const State& state : states) balance.others.push_back(state.law);
-  for (const Flow& flow : description.dynamics.flows) balance.flows.push_back(flow.rate);
+  for (const Flow& flow : description.dynamics.flows) balance.flows.push_back(description.dynamics.rate_of(flow));
   for (const Migration& migration : description.migration) {
     if (migration.pulses || migration.custom) continue;
     for (const Movement& movement : migration.movements) {

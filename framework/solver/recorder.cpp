@@ -88,14 +88,12 @@ void Recorder::along_step(Runs& runs, Mask lanes, Client& client) const {
 
 void Recorder::at_pulse(Runs& runs, Mask lanes, Array::Kind side, Client& client) const {
   if (!frame_.description.recording.pulses) return;
-  const auto times = std::ranges::find(arrays_, Array::Kind::pulse_time, &Array::kind);
   runs.run(find_now_, lanes);
   for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
     const auto slot = static_cast<std::size_t>(runs.lanes.at(pulses_done_, lane));
     write(runs, lane, side, now_, slot, client);
-    if (side == Array::Kind::before_pulse || slot == times->slots) return;
-    *client.place(lane, static_cast<std::size_t>(times - arrays_.begin()), 0, slot) =
-        std::min(runs.time(lane), frame_.description.end);
+    if (side == Array::Kind::before_pulse) return;
+    write(runs, lane, Array::Kind::pulse_time, pulse_time_, slot, client);
     ++runs.lanes.at(pulses_done_, lane);
   });
 }

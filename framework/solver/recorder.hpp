@@ -43,6 +43,7 @@ class Recorder {
   std::optional<Flag> is_due_;
   Fields now_;
   Fields between_;
+  Fields pulse_time_{{frame_.time}};
   Kernel find_now_;
   Kernel find_between_;
 };

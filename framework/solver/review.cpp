@@ -53,7 +53,8 @@ const Remark& sliding() {
 
 const Remark& undefined_rates() {
   static const Remark remark{"the equations have no finite value",
-                             "Look for a division by zero, or a root or logarithm of a negative number."};
+                             "Look for a root or logarithm of a negative number, or a division by zero. For a patch "
+                             "that may be empty, write if(N > 0, I/N, 0)."};
   return remark;
 }
 
@@ -69,15 +70,15 @@ void give_up(const Frame& frame, const Rates& rates, Runs& runs, std::size_t lan
                             "logarithm of a negative number."};
   const Prober at(frame, rates, runs, lane);
   const double no_time = 1e-10 * std::abs(runs.time(lane));
-  bool defined = true;
+  std::optional<std::size_t> undefined;
   for (std::size_t i = 0; i < at.size; ++i) {
     const double x = at.states[i];
     const double growth = at.slopes[i] / x;
     if (std::abs(x) > 1e100 || (std::isfinite(growth) && growth * no_time > 1))
       return runs.end(only(lane), Status::blow_up);
-    defined = defined && std::isfinite(at.slopes[i]);
+    if (!undefined && !std::isfinite(at.slopes[i])) undefined = i;
   }
-  runs.fail(only(lane), defined ? stuck : undefined_rates());
+  runs.fail(only(lane), undefined ? undefined_rates() : stuck, undefined);
 }
 
 Review::Review(const Problem& problem)

@@ -9,11 +9,11 @@ void Runs::begin(Mask which) {
   for_each_lane(which, [&](std::size_t lane) { outcomes_[lane].notes.clear(); });
 }
 
-void Runs::warn(Mask which, const Remark& remark) {
+void Runs::warn(Mask which, const Remark& remark, std::optional<std::size_t> entry) {
   for_each_lane(which & going_, [&](std::size_t lane) {
     std::vector<Outcome::Note>& notes = outcomes_[lane].notes;
     if (std::ranges::find(notes, &remark, &Outcome::Note::remark) == notes.end())
-      notes.push_back({&remark, time(lane)});
+      notes.push_back({&remark, time(lane), entry});
   });
 }
 
@@ -25,8 +25,8 @@ void Runs::end(Mask which, Status status) {
   going_ &= ~which;
 }
 
-void Runs::fail(Mask which, const Remark& reason) {
-  warn(which, reason);
+void Runs::fail(Mask which, const Remark& reason, std::optional<std::size_t> entry) {
+  warn(which, reason, entry);
   end(which, Status::failed);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <archipel/status.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,8 @@ struct Remark {
 struct Outcome {
   struct Note {
     const Remark* remark;
-    double time;  ///< When it first happened.
+    double time;                         ///< When it first happened.
+    std::optional<std::size_t> entry{};  ///< The state and patch that it concerns.
   };
 
   Status status = Status::pending;
@@ -40,13 +42,13 @@ class Runs {
   [[nodiscard]] Mask where(Flag flag, Mask among) const { return lanes.where(flag, among & going_); }
 
   void begin(Mask which);
-  void warn(Mask which, const Remark& remark);
+  void warn(Mask which, const Remark& remark, std::optional<std::size_t> entry = {});
   void end(Mask which, Status status);
-  void fail(Mask which, const Remark& reason);
+  void fail(Mask which, const Remark& reason, std::optional<std::size_t> entry = {});
   /// Fails a run that seemed to have ended well.
-  void overrule(std::size_t lane, const Remark& reason) {
+  void overrule(std::size_t lane, const Remark& reason, std::size_t entry) {
     going_ |= only(lane);
-    fail(only(lane), reason);
+    fail(only(lane), reason, entry);
   }
   /// Leaves runs pending, for the stiff solver to take from the start.
   void hand_over(Mask which) { end(which, Status::pending); }

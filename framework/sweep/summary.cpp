@@ -9,12 +9,13 @@
 
 namespace archipel {
 
-void Summary::add(const Remark& remark, bool is_failure, std::size_t runs, std::size_t first_run, double time) {
+void Summary::add(const Finding& finding) {
   const auto found =
-      std::ranges::find_if(findings, [&](const Finding& finding) { return finding.remark.cause == remark.cause; });
-  if (found == findings.end()) return findings.push_back({remark, is_failure, runs, first_run, time});
-  found->runs += runs;
-  if (first_run < found->first_run) std::tie(found->first_run, found->time) = std::pair(first_run, time);
+      std::ranges::find_if(findings, [&](const Finding& known) { return known.remark.cause == finding.remark.cause; });
+  if (found == findings.end()) return findings.push_back(finding);
+  const std::size_t runs = found->runs + finding.runs;
+  if (finding.first_run < found->first_run) *found = finding;
+  found->runs = runs;
 }
 
 void Summary::add(std::size_t run, const Outcome& outcome) {
@@ -22,14 +23,14 @@ void Summary::add(std::size_t run, const Outcome& outcome) {
   stiff_runs += outcome.was_stiff ? 1 : 0;
   ended_at = outcome.ended_at;
   for (const Outcome::Note& note : outcome.notes)
-    add(*note.remark, outcome.status == Status::failed && &note == &outcome.notes.back(), 1, run, note.time);
+    add({*note.remark, outcome.status == Status::failed && &note == &outcome.notes.back(), 1, run, note.time,
+         note.entry});
 }
 
 void Summary::add(const Summary& other) {
   for (std::size_t i = 0; i < endings.size(); ++i) endings.at(i) += other.endings.at(i);
   stiff_runs += other.stiff_runs;
-  for (const Finding& finding : other.findings)
-    add(finding.remark, finding.is_failure, finding.runs, finding.first_run, finding.time);
+  for (const Finding& finding : other.findings) add(finding);
   ended_at = other.ended_at;
   last_states = other.last_states;
 }
@@ -46,8 +47,11 @@ std::vector<std::string> Summary::messages(const Description& description) const
   std::vector<Finding> sorted = findings;
   std::ranges::sort(sorted, {}, [](const Finding& f) { return std::tie(f.first_run, f.time, f.remark.cause); });
   std::vector<std::string> lines;
-  for (const auto& [remark, is_failure, runs, first_run, time] : sorted) {
-    std::string where = fmt::format("at t = {:.7g}", time);
+  for (const auto& [remark, is_failure, runs, first_run, time, entry] : sorted) {
+    const std::size_t patches = description.patches();
+    std::string where = entry ? "for " + description.dynamics.states[*entry / patches].symbol->name + " " : "";
+    if (entry && patches > 1) where += "in patch " + description.landscape.patches.name(*entry % patches) + " ";
+    where += fmt::format("at t = {:.7g}", time);
     if (description.runs() > 1) where += " with " + description.run_name(first_run);
     if (runs > 1) where += ", and in " + counted(runs - 1, "other run");
     lines.push_back(

@@ -18,7 +18,9 @@ struct Summary {
     bool is_failure;
     std::size_t runs;
     std::size_t first_run;
-    double time;  ///< In the first run.
+    // In the first run.
+    double time;
+    std::optional<std::size_t> entry;
   };
 
   std::array<std::size_t, status_names.size()> endings{};
@@ -41,7 +43,7 @@ struct Summary {
   [[nodiscard]] std::vector<std::string> messages(const Description& description) const;
 
  private:
-  void add(const Remark& remark, bool is_failure, std::size_t runs, std::size_t first_run, double time);
+  void add(const Finding& finding);
 };
 
 /// The method and its settings.

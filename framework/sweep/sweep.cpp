@@ -10,6 +10,8 @@
 #include "solver/batch.hpp"
 #include "sweep/sheet.hpp"
 #include "sweep/threads.hpp"
+#include "text/memory.hpp"
+#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -121,11 +123,15 @@ class Worker : public Client {
 Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
               const SweepOptions& options) {
   const Workload workload{description.runs(), thread_count(options.threads)};
-  const std::size_t workers = std::min(workload.runs, workload.threads);
   Summary summary;
   with_threads(workload.threads, [&] {
     const Engine engine(description, arrays, workload);
-    summary.threads = workers;
+    const auto bytes = static_cast<double>(engine.batch_bytes());
+    require_memory(bytes, "the solver's work on " + counted(description.patches(), "patch", "patches"),
+                   "Use fewer patches or states, or a machine with more memory.");
+    const std::size_t workers = std::min(
+        {workload.runs, workload.threads, static_cast<std::size_t>(std::max(1.0, 0.5 * usable_memory() / bytes))});
+    summary.threads = engine.shape().along_rows ? workload.threads : workers;
     summary.instructions = engine.shape().instructions.name;
     summary.lanes = engine.shape().lanes();
     Dispatcher dispatcher(workload.runs, workers, options);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <cmath>
 #include <functional>
 
 #include "columns.hpp"
@@ -24,7 +25,9 @@ class Onlooker : public Sink {
     file_.write(array, offset, values);
     if (runs_ > 1 || arrays_[array].kind != Array::Kind::measure || values.size() > most_shown) return;
     std::vector<std::string>& row = measures.emplace_back(1, arrays_[array].name);
-    for (const double value : values) row.push_back(fmt::format("{:.10g}", value));
+    const bool is_time = arrays_[array].formula.starts_with("first_time(");
+    for (const double value : values)
+      row.push_back(is_time && std::isnan(value) ? "never" : fmt::format("{:.10g}", value));
   }
 
   TextRows measures;
@@ -73,12 +76,13 @@ int run_command(const RunOptions& options) {
 
   warn(summary.messages(description));
   if (!description.provenance.title.empty()) fmt::print("{}\n", description.provenance.title);
-  print_columns({{"solver", solver_text(description, summary.stiff_runs)},
-                 {"machine", fmt::format("{}, {} each, {}", counted(summary.threads, "thread"),
-                                         counted(summary.lanes, "lane"), summary.instructions)},
-                 {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))},
-                 {"result", fmt::format("{} ({})", path.string(),
-                                        byte_size(static_cast<double>(std::filesystem::file_size(path))))}});
+  print_columns(
+      {{"solver", solver_text(description, summary.stiff_runs)},
+       {"machine", fmt::format("{}{} with {}", counted(summary.threads, "thread"),
+                               summary.lanes > 1 ? " of " + counted(summary.lanes, "lane") : "", summary.instructions)},
+       {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))},
+       {"result",
+        fmt::format("{} ({})", path.string(), byte_size(static_cast<double>(std::filesystem::file_size(path))))}});
   print_last_states(description, summary);
   if (!onlooker.measures.empty()) fmt::print("Measures\n");
   print_columns(onlooker.measures);

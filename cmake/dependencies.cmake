@@ -20,12 +20,23 @@ endfunction()
 
 archipel_find(sleef sleef.h LIBRARIES sleef)
 archipel_find(sha sha2.h LIBRARIES md)
+archipel_find(nanoflann nanoflann.hpp)
+archipel_find(spectra Spectra/GenEigsSolver.h)
+archipel_find(btf btf.h LIBRARIES btf)
 archipel_find(klu klu.h LIBRARIES klu)
 archipel_find(cvode cvode/cvode.h LIBRARIES sundials_cvode sundials_nvecserial sundials_sunlinsolklu)
 find_library(sundials_core_LIBRARY sundials_core)  # From SUNDIALS 7 on.
 if(sundials_core_LIBRARY)
   target_link_libraries(archipel_cvode INTERFACE ${sundials_core_LIBRARY})
 endif()
+
+# libtiff is not linked, but loaded by the name that the linker would have given it when a GeoTIFF is read.
+archipel_find(tiff tiffio.h)
+find_library(tiff_LIBRARY tiff REQUIRED)
+file(REAL_PATH ${tiff_LIBRARY} tiff_file)
+string(REGEX MATCH "libtiff\\.so\\.[0-9]+" tiff_name ${tiff_file})
+target_compile_definitions(archipel_tiff INTERFACE ARCHIPEL_LIBTIFF="${tiff_name}")
+target_link_libraries(archipel_tiff INTERFACE ${CMAKE_DL_LIBS})
 
 # LLVM is linked statically: loading the shared library takes longer than a small run does.
 find_program(LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-18 llvm-config-17 llvm-config-16 llvm-config-15

@@ -1,9 +1,9 @@
 # Data flows one way: a layer uses only layers above it here, and alone knows the libraries listed beside it.
 archipel_layer(text KNOWS archipel_sha)
 archipel_layer(expression USES text)
-archipel_layer(table USES text)
+archipel_layer(table USES text KNOWS archipel_tiff)
 archipel_layer(model USES expression)
-archipel_layer(landscape USES expression table)
+archipel_layer(landscape USES expression table KNOWS archipel_nanoflann archipel_spectra archipel_btf Eigen3::Eigen)
 archipel_layer(migration USES landscape)
 archipel_layer(kernel USES expression KNOWS archipel_llvm archipel_sleef TBB::tbb)
 archipel_layer(scenario USES model migration KNOWS yaml-cpp)

@@ -124,10 +124,14 @@ Word Tokens::take_label() {
 
 Word Tokens::take_member() {
   const std::size_t start = token_.word.offset + 1;
-  const Word word{text_.substr(start, name_length(text_.substr(start))), start};
+  const std::string_view rest = text_.substr(start);
+  const std::size_t close = rest.starts_with('"') || rest.starts_with('\'') ? rest.find(rest[0], 1) : 0;
+  const bool quoted = close != 0 && close != std::string_view::npos;
+  const Word word =
+      quoted ? Word{rest.substr(1, close - 1), start + 1} : Word{rest.substr(0, name_length(rest)), start};
   if (word.text.empty())
     throw SyntaxError(token_.word, "a name must follow this '.'", "Write, for example, patch.index.");
-  at_ = start + word.text.size();
+  at_ = start + word.text.size() + (quoted ? 2 : 0);
   next();
   return word;
 }

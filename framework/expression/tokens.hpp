@@ -25,7 +25,7 @@ class Tokens {
   bool take(std::string_view meaning);
   /// When the next token is "[": takes what lies between it and "]", which may be any text.
   Word take_label();
-  /// When the next token starts with ".": takes the name or digits after the point.
+  /// When the next token starts with ".": takes the name, digits or quoted text after the point.
   Word take_member();
 
  private:

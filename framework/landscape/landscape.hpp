@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -7,6 +8,7 @@
 
 #include "landscape/links.hpp"
 #include "table/labels.hpp"
+#include "table/raster.hpp"
 #include "table/table.hpp"
 
 namespace archipel {
@@ -24,17 +26,47 @@ struct Roster {
   [[nodiscard]] std::optional<Labels::Match> find(const std::string& label) const;
 };
 
+/// The cells of a raster that are patches.
+struct Habitat {
+  MapFrame frame;
+  std::vector<std::uint32_t> cells;  ///< Of each patch, counting row by row.
+  std::vector<double> values;
+};
+
 struct Landscape {
   struct Coordinate {
     std::string name;  ///< x and y, or lon and lat.
     std::vector<double> values;
   };
 
+  /// A number that each patch has from its cell. It refers to the landscape.
+  struct Trait {
+    std::string name;
+    std::function<double(std::size_t patch)> of;
+    bool is_whole = false;
+  };
+
   Roster patches;
-  std::optional<Lattice> lattice;  ///< Of a chain, a ring or a grid.
-  std::optional<Lattice> grid;
-  std::vector<Coordinate> position;
+  std::optional<Lattice> lattice;  ///< Of a chain, a ring or a grid: every cell is a patch.
+  std::optional<Lattice> grid;     ///< Of a grid or a raster.
+  std::optional<Habitat> habitat;
+  std::vector<Coordinate> position;  ///< Of the rows of a table.
   std::shared_ptr<const Links> links;
+
+  /// In the grid, from 0.
+  [[nodiscard]] std::size_t row_of(std::size_t patch) const { return cell_of(patch) / grid.value().columns; }
+  [[nodiscard]] std::size_t column_of(std::size_t patch) const { return cell_of(patch) % grid.value().columns; }
+  [[nodiscard]] std::size_t cell_of(std::size_t patch) const { return habitat ? habitat->cells[patch] : patch; }
+  /// row and col on a grid, and on a raster x, y and value too.
+  [[nodiscard]] std::vector<Trait> traits() const;
+
+  [[nodiscard]] bool has_distances() const { return lattice || habitat || !position.empty(); }
+  [[nodiscard]] bool is_on_sphere() const { return !position.empty() && position.front().name == "lon"; }
+
+  /// Between neighbouring cells, if the patches are cells.
+  [[nodiscard]] std::shared_ptr<const Links> implied_links() const;
+  /// `links`. If none were given, the implied ones are made now, so they cost nothing unless they are used.
+  const std::shared_ptr<const Links>& links_in_use();
 };
 
 }  // namespace archipel

@@ -3,62 +3,65 @@
 #include <algorithm>
 #include <numeric>
 #include <tuple>
+#include <utility>
+
+#include "text/memory.hpp"
+#include "text/words.hpp"
 
 namespace archipel {
+namespace {
 
-Links::Links(std::size_t patches, std::vector<Link> links) {
+Inflows gathered(std::size_t patches, std::vector<Link> links) {
   const auto order = [](const Link& a, const Link& b) {
     return std::tie(a.to, a.from, a.weight) < std::tie(b.to, b.from, b.weight);
   };
   std::erase_if(links, [](const Link& link) { return link.weight == 0; });
   if (!std::ranges::is_sorted(links, order)) std::ranges::sort(links, order);
 
-  auto inflows = std::make_shared<Inflows>();
-  inflows->starts.resize(patches + 1);
-  inflows->sources.reserve(links.size());
-  inflows->weights.reserve(links.size());
-  Column outgoing(patches);
+  Inflows inflows;
+  inflows.starts.resize(patches + 1);
+  inflows.sources.reserve(links.size());
+  inflows.weights.reserve(links.size());
   for (std::size_t i = 0; i < links.size(); ++i) {
     const Link& link = links[i];
-    outgoing[link.from] += link.weight;
     if (i > 0 && links[i - 1].from == link.from && links[i - 1].to == link.to) {
-      inflows->weights.back() += link.weight;
+      inflows.weights.back() += link.weight;
       continue;
     }
-    ++inflows->starts[link.to + 1];
-    inflows->sources.push_back(link.from);
-    inflows->weights.push_back(link.weight);
+    ++inflows.starts[link.to + 1];
+    inflows.sources.push_back(link.from);
+    inflows.weights.push_back(link.weight);
   }
-  std::partial_sum(inflows->starts.begin(), inflows->starts.end(), inflows->starts.begin());
-  for (std::size_t k = 0; k < inflows->sources.size(); ++k) inflows->weights[k] /= outgoing[inflows->sources[k]];
-  for (std::size_t patch = 0; patch < patches; ++patch) {
+  std::partial_sum(inflows.starts.begin(), inflows.starts.end(), inflows.starts.begin());
+  return inflows;
+}
+
+}  // namespace
+
+Links::Links(std::size_t patches, std::vector<Link> links) : Links(gathered(patches, std::move(links))) {}
+
+Links::Links(Inflows weighted, std::optional<Lattice> lattice)
+    : weights_(std::exchange(weighted.weights, {})), lattice_(lattice) {
+  const std::vector<std::uint32_t>& sources = weighted.sources;
+  Column outgoing(weighted.starts.size() - 1);
+  for (std::size_t k = 0; k < sources.size(); ++k) outgoing[sources[k]] += weight(k);
+  weighted.weights.reserve(sources.size());
+  for (std::size_t k = 0; k < sources.size(); ++k) weighted.weights.push_back(weight(k) / outgoing[sources[k]]);
+  for (std::size_t patch = 0; patch < outgoing.size(); ++patch) {
     if (outgoing[patch] == 0) dead_ends_.push_back(patch);
   }
-  shares_ = std::move(inflows);
+  shares_ = std::make_shared<const Inflows>(std::move(weighted));
   const bool even = std::ranges::adjacent_find(outgoing, std::not_equal_to()) == outgoing.end();
   outgoing_ = even ? Expr(outgoing.front()) : column(std::move(outgoing));
 }
 
-Links Lattice::links() const {
-  std::vector<Link> all;
-  all.reserve(rows * columns * (diagonals ? 8 : 4));
-  std::vector<std::uint32_t> neighbours;
-  for (std::size_t patch = 0; patch < rows * columns; ++patch) {
-    neighbours.clear();
-    for (std::size_t side = 0; side < 9; ++side) {
-      if (side % 2 == 0 && !diagonals) continue;
-      // Shifted by a whole lattice, to stay positive.
-      const std::size_t row = rows + patch / columns + side / 3 - 1;
-      const std::size_t column = columns + patch % columns + side % 3 - 1;
-      const std::size_t other = row % rows * columns + column % columns;
-      if (other != patch && (wraps || (row / rows == 1 && column / columns == 1)))
-        neighbours.push_back(static_cast<std::uint32_t>(other));
-    }
-    std::ranges::sort(neighbours);
-    neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
-    for (const std::uint32_t other : neighbours) all.push_back({other, static_cast<std::uint32_t>(patch), 1});
-  }
-  return {rows * columns, std::move(all)};
+void Links::check_room(double links, std::string_view mend) {
+  constexpr double bytes_each = 32;  // A source with its share and its weight, and their copy for `incoming`.
+  require_memory(links * bytes_each, "about " + counted(static_cast<std::size_t>(links), "link"), mend);
+}
+
+Inflows Links::weighted() const {
+  return {shares_->starts, shares_->sources, weights_.empty() ? std::vector<double>(count(), 1) : weights_};
 }
 
 }  // namespace archipel

@@ -2,9 +2,12 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <string_view>
 #include <vector>
 
 #include "expression/expr.hpp"
+#include "landscape/lattice.hpp"
 
 namespace archipel {
 
@@ -19,10 +22,22 @@ class Links {
  public:
   /// Repeated links add up and a weight of 0 is no link. The order in which they are given does not matter.
   Links(std::size_t patches, std::vector<Link> links);
+  /// The sources of each patch are distinct and in rising order. Without weights, each is 1.
+  explicit Links(Inflows weighted, std::optional<Lattice> lattice = {});
 
+  /// Throws a MachineError if so many links cannot fit in memory.
+  static void check_room(double links, std::string_view mend);
+
+  [[nodiscard]] std::size_t patches() const { return shares_->starts.size() - 1; }
   [[nodiscard]] std::size_t count() const { return shares_->sources.size(); }
   /// The links into each patch, each with its share of all the weight that leaves its source.
   [[nodiscard]] const std::shared_ptr<const Inflows>& shares() const { return shares_; }
+  /// The weight of a link, by its position in `shares`.
+  [[nodiscard]] double weight(std::size_t link) const { return weights_.empty() ? 1 : weights_[link]; }
+  /// A copy of `shares` with the weights themselves.
+  [[nodiscard]] Inflows weighted() const;
+  /// The lattice, if these are exactly its links.
+  [[nodiscard]] const std::optional<Lattice>& lattice() const { return lattice_; }
   /// The total weight of the links out of each patch.
   [[nodiscard]] const Expr& outgoing() const { return outgoing_; }
   /// The patches with no link out.
@@ -30,19 +45,10 @@ class Links {
 
  private:
   std::shared_ptr<const Inflows> shares_;
+  std::vector<double> weights_;
+  std::optional<Lattice> lattice_;
   Expr outgoing_;
   std::vector<std::size_t> dead_ends_;
-};
-
-/// Patches in rows and columns, numbered row by row. A chain is one row, and a ring is one row that wraps.
-struct Lattice {
-  std::size_t rows = 1;
-  std::size_t columns = 1;
-  bool diagonals = false;
-  bool wraps = false;
-
-  /// Both ways between neighbours, with weight 1. Neighbours by two routes have one link, and no patch is its own.
-  [[nodiscard]] Links links() const;
 };
 
 }  // namespace archipel

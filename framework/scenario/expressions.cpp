@@ -82,6 +82,7 @@ class Scope::Reader : public Names {
   }
 
   Expr across(const Word& function, Op op, std::vector<Expr> args) override {
+    if (op == Op::link_sum) return scope_.incoming(args[0], place(function));
     if (op == Op::delay) check_delay(function, args[0], args[1]);
     if (is_across_time(op)) check_reduction(function, args);
     if (op == Op::species_sum && !description_.species) {
@@ -118,6 +119,7 @@ class Scope::Reader : public Names {
                           listed(parameters));
     if (word.text == "time") mend = "The time is written t.";
     if (word.text == "e") mend = "For Euler's number write exp(1), and for its powers exp(x). " + mend;
+    if (word.text == "distance") mend = "It belongs in the kernel of 'links'. Sum over the links with incoming().";
     if (word.text == "patch") mend = "The number of the patch is written patch.index.";
     throw SyntaxError(word, fmt::format("unknown name '{}' in {}", word.text, context_.what), mend);
   }
@@ -174,23 +176,45 @@ void Scope::check(const Expr& e, const Place& place, const Context& context) {
     refuse(place, fmt::format("{} cannot differ between patches", context.what), "Give it one value.");
 }
 
-Expr Scope::member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place) {
-  const std::string name = owner + "." + member;
-  if (const auto found = members_.find(name); found != members_.end()) return found->second;
-  const Lattice* grid = owner == "patch" && description_.landscape.grid ? &*description_.landscape.grid : nullptr;
-  std::vector<double> values(roster.count);
-  if (member == "index" || (grid && (member == "row" || member == "col"))) {
-    const std::size_t columns = grid ? grid->columns : 1;
+std::vector<double> Scope::values_of(const Roster& roster, const std::vector<Landscape::Trait>& traits,
+                                     const std::string& owner, const std::string& member, const Place& place) {
+  const auto trait = std::ranges::find(traits, member, &Landscape::Trait::name);
+  if (member == "index" || trait != traits.end()) {
+    std::vector<double> values(roster.count);
     for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = static_cast<double>(1 + (member == "index" ? i : member == "row" ? i / columns : i % columns));
-  } else if (roster.table) {
-    values = roster.table->numbers(position(*roster.table, member, place));
-  } else {
-    refuse(place, fmt::format("unknown name '{}'", name),
-           grid ? "A grid has patch.index, patch.row and patch.col."
-                : fmt::format("There is {}.index. Other names need a table with such a column, or a grid.", owner));
+      values[i] = trait != traits.end() ? trait->of(i) : static_cast<double>(i + 1);
+    return values;
   }
-  return members_[name] = named(name, owner == "patch" ? column(std::move(values)) : per_species(values));
+  if (roster.table) return roster.table->numbers(position(*roster.table, member, place));
+  std::vector<std::string> known{owner + ".index"};
+  for (const Landscape::Trait& other : traits) known.push_back(owner + "." + other.name);
+  refuse(place, fmt::format("unknown name '{}.{}'", owner, member),
+         fmt::format("There {} {}. Other names need a table with such a column.", traits.empty() ? "is" : "are",
+                     listed(known)));
+}
+
+std::vector<double> Scope::patch_values(const std::string& owner, const std::string& member, const Place& place) {
+  return values_of(description_.landscape.patches, description_.landscape.traits(), owner, member, place);
+}
+
+Expr Scope::member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place) {
+  const std::string name = fmt::format(fmt::runtime(is_name("_" + member) ? "{}.{}" : "{}.'{}'"), owner, member);
+  if (const auto found = members_.find(name); found != members_.end()) return found->second;
+  return members_[name] = named(name, owner == "patch" ? column(patch_values(owner, member, place))
+                                                       : per_species(values_of(roster, {}, owner, member, place)));
+}
+
+Expr Scope::incoming(const Expr& sent, const Place& place) {
+  if (!links_are_settled_)
+    refuse(place, "the patches and links cannot depend on 'incoming'", "It sums over the links once they are known.");
+  if (!weighted_links_) {
+    weighted_links_ = std::make_shared<const Inflows>(description_.landscape.links_in_use()->weighted());
+    if (weighted_links_->sources.empty()) {
+      description_.warnings.push_back(fmt::format(
+          "{}: the scenario has no links, so 'incoming' is 0. Add 'links' beside 'patches'.", place.line_name()));
+    }
+  }
+  return verbatim({.op = Op::link_sum, .args = {sent}, .data = weighted_links_});
 }
 
 }  // namespace archipel

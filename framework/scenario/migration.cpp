@@ -81,15 +81,8 @@ class Operator {
   }
 
   void choose_links() {
-    Landscape& landscape = description_.landscape;
-    if (const Item* own = keys_.find("links")) {
-      migration_.links = read_links(reading_, *own);
-      return;
-    }
-    if (!landscape.links)
-      landscape.links = std::make_shared<const Links>(landscape.lattice ? landscape.lattice->links()
-                                                                        : Links(description_.patches(), {}));
-    migration_.links = landscape.links;
+    const Item* own = keys_.find("links");
+    migration_.links = own != nullptr ? read_links(reading_, *own) : description_.landscape.links_in_use();
   }
 
   void read_code(const Item& code) {
@@ -141,7 +134,7 @@ class Operator {
     if (links.count() == 0 && description_.patches() == 1)
       keys_.forbid({"survival"}, "where no emigrant arrives",
                    "With one patch and no link they all leave the system. Remove it.");
-    if (migration_.per_link || description_.patches() == 1) return;
+    if (migration_.per_link || description_.patches() == 1 || links.dead_ends().empty()) return;
     std::vector<std::string> names;
     // A patch whose rate is 0 loses nothing.
     const std::vector<bool> sends = may_be_nonzero(migration_.movements.front().rate, description_.patches());

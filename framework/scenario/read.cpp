@@ -76,7 +76,8 @@ std::string resolved_text(Reading& reading, std::vector<std::string> lines) {
 void warn_of_unused_links(Description& description, const Item& links) {
   const auto uses_them = [&](const Migration& migration) { return migration.links == description.landscape.links; };
   if (std::ranges::none_of(description.migration, uses_them))
-    description.warnings.push_back(fmt::format("{}: no migration operator uses these links", links.place.line_name()));
+    description.warnings.push_back(
+        fmt::format("{}: neither migration nor 'incoming' uses these links", links.place.line_name()));
 }
 
 }  // namespace
@@ -115,6 +116,7 @@ Description describe(const Draft& draft) {
     description.species = read_species(reading, *species);
   if (const Item* patches = section(keys, "patches")) read_patches(reading, *patches);
   if (const Item* links = section(keys, "links")) description.landscape.links = read_links(reading, *links);
+  reading.scope.settle_links();
   models.place();
   const Item& time = keys.need("time", "Add 'time: {end: 100}'.");
   reading.time_place = time.place;
@@ -131,7 +133,8 @@ Description describe(const Draft& draft) {
   read_measures(reading);
   check_delays(reading);
   parameters.check_all_are_read();
-  if (const Item* links = section(keys, "links")) warn_of_unused_links(description, *links);
+  if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
+    warn_of_unused_links(description, *links);
   description.provenance.resolved = resolved_text(reading, equations);
   return std::move(description);
 }

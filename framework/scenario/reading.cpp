@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "text/limits.hpp"
+#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -15,20 +17,66 @@ DecimalMark decimal_mark(const Keys& keys) {
   return mark->as_choice("'decimal'", {"point", "comma"}) == 0 ? DecimalMark::point : DecimalMark::comma;
 }
 
+std::filesystem::path path_of(const Item& item) {
+  const std::filesystem::path& folder = item.place.source->folder;
+  std::string name = item.as_text("the name of a file");
+  std::error_code error;
+  if (!std::filesystem::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');  // As typed on Windows.
+  return folder / name;
+}
+
 }  // namespace
 
 SourcePtr Reading::open(const Item& path, std::size_t most_bytes) {
-  const std::filesystem::path& folder = path.place.source->folder;
-  std::string name = path.as_text("the name of a file");
-  std::error_code error;
-  if (!std::filesystem::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');  // As typed on Windows.
-  SourcePtr source = source_from_file(folder / name, most_bytes, path.place);
+  SourcePtr source = source_from_file(path_of(path), most_bytes, path.place);
   description.provenance.add(*source);
   return source;
 }
 
 Table Reading::table(const Keys& keys, std::string_view key) {
+  Table table = whole_table(keys, key);
+  table.keep_rows(rows_to_keep(keys, table));
+  return table;
+}
+
+Table Reading::whole_table(const Keys& keys, std::string_view key) {
   return {open(*keys.find(key), limits::table_bytes), Table::Header::required, decimal_mark(keys)};
+}
+
+std::vector<std::size_t> Reading::rows_to_keep(const Keys& keys, const Table& table) {
+  std::vector<std::size_t> rows(table.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  const Item* skip = keys.find("skip_gaps");
+  if (skip == nullptr) return rows;
+  for (const Item* name : skip->one_or_more("'skip_gaps'", "[COLUMN, COLUMN]")) {
+    const std::size_t column = scope.position(table, name->as_text("a column"), name->place);
+    std::erase_if(rows, [&](std::size_t row) { return table.is_gap(row, column); });
+  }
+  if (rows.empty())
+    refuse(skip->place, fmt::format("every row of {} has a gap there", table.source()->name), "Name fewer columns.");
+  if (rows.size() < table.rows()) {
+    description.warnings.push_back(fmt::format("{}: 'skip_gaps' leaves out {} of the {} of {}", skip->place.line_name(),
+                                               table.rows() - rows.size(), counted(table.rows(), "row"),
+                                               table.source()->name));
+  }
+  return rows;
+}
+
+std::size_t Reading::column(const Keys& keys, std::string_view key, const Table& table) {
+  const Item& name = keys.need(key, fmt::format("Add '{}: COLUMN'. The columns are {}.", key, listed(table.names())));
+  return scope.position(table, name.as_text(fmt::format("'{}'", key)), name.place);
+}
+
+Raster Reading::raster(const Keys& keys, std::string_view key) {
+  constexpr std::size_t most_bands = 65535;
+  std::optional<std::size_t> band;
+  if (const Item* chosen = keys.find("band")) band = scope.whole(*chosen, "'band'", most_bands);
+  const std::string name = path_of(*keys.find(key)).string();
+  const std::string bytes = read_bytes(name, limits::table_bytes, keys.find(key)->place);
+  description.provenance.add({.name = name, .sha256 = sha256_of(bytes)});
+  Raster raster = read_raster(name, bytes, band);
+  for (const std::string& notice : raster.notices) description.warnings.push_back(fmt::format("{}: {}", name, notice));
+  return raster;
 }
 
 Matrix Reading::matrix(const Keys& keys, std::string_view key) {

@@ -13,6 +13,12 @@
 
 namespace archipel {
 
+/// Every row of a table of patches, some of which are left out. Links may still name those.
+struct ListedPatches {
+  Roster all;
+  std::vector<std::optional<std::uint32_t>> patch_of;
+};
+
 struct Reading {
   Description description;
   Scope scope{description};
@@ -20,18 +26,27 @@ struct Reading {
   std::map<std::string, std::vector<Expr>> memories{};  ///< Of each parameter that an event sets, for each species.
   std::vector<std::string> understood{};                ///< Lines for `check`, about migration, events and measures.
   Place time_place{};
+  std::optional<ListedPatches> listed_patches{};
 
   /// The file that an item names. Its checksum goes into the result.
   SourcePtr open(const Item& path, std::size_t most_bytes);
-  /// The table under `key`, with the `decimal` beside it.
+  /// The table under `key`, with the `decimal` beside it, and without the rows that `skip_gaps` leaves out.
   Table table(const Keys& keys, std::string_view key);
+  /// The two halves of that.
+  Table whole_table(const Keys& keys, std::string_view key);
+  std::vector<std::size_t> rows_to_keep(const Keys& keys, const Table& table);
+  /// The column of the table that `key` names.
+  std::size_t column(const Keys& keys, std::string_view key, const Table& table);
   Matrix matrix(const Keys& keys, std::string_view key);
+  Raster raster(const Keys& keys, std::string_view key);
 };
 
-// values.cpp
+// values.cpp and series.cpp
 
 /// An expression, or values by patch, by species, by pair of species or in time.
 Expr read_value(Reading& reading, const Item& item, const Context& context);
+/// A value in time, from a table.
+Expr read_series(Reading& reading, const Item& item, const Context& context);
 /// The number of the label at each position along one side of a matrix.
 std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool rows, const Roster& roster,
                                       const std::string& noun);
@@ -69,7 +84,9 @@ void read_time(Reading& reading, const Item& item);
 void read_solver(Reading& reading, const Item& item);
 Roster read_species(Reading& reading, const Item& item);
 void read_patches(Reading& reading, const Item& item);
+Landscape read_habitat(Reading& reading, const Keys& keys);
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item);
+Links read_kernel_links(Reading& reading, const Keys& keys);
 void read_initial(Reading& reading, const Item& item);
 /// The numbers of the states that a name such as x or N.hare stands for.
 std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::string_view where);

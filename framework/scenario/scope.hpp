@@ -70,6 +70,13 @@ class Scope {
     return position(description_.landscape.patches, item.as_text("a patch"), item.place, "patch");
   }
 
+  /// `member` of each patch: its index, a trait of its cell, or a column. `owner` is the word before the point.
+  std::vector<double> patch_values(const std::string& owner, const std::string& member, const Place& place);
+
+  /// From now on, expressions may sum over the landscape's links.
+  void settle_links() { links_are_settled_ = true; }
+  [[nodiscard]] bool reads_links() const { return weighted_links_ != nullptr; }
+
   /// Each `delay` that has been read, and where.
   [[nodiscard]] const std::vector<std::pair<Expr, Place>>& delays() const { return delays_; }
   /// The same for the times from which measures start.
@@ -79,6 +86,9 @@ class Scope {
   class Reader;
 
   Expr member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place);
+  std::vector<double> values_of(const Roster& roster, const std::vector<Landscape::Trait>& traits,
+                                const std::string& owner, const std::string& member, const Place& place);
+  Expr incoming(const Expr& sent, const Place& place);
   void notice(const Place& place, const std::string& typed, const std::string& meant);
 
   Description& description_;
@@ -90,6 +100,8 @@ class Scope {
   std::vector<std::pair<Expr, Place>> delays_;
   std::vector<std::pair<Expr, Place>> measure_starts_;
   std::size_t notices_ = 0;
+  bool links_are_settled_ = false;
+  std::shared_ptr<const Inflows> weighted_links_;
 };
 
 std::string_view noun_of(Scope::Kind kind);

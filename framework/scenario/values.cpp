@@ -87,47 +87,6 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
   return values;
 }
 
-Expr forcing_series(Reading& reading, const Item& item, const Context& context) {
-  const Keys keys(item, context.what, {"table", "time", "value", "between", "decimal"});
-  Scope::check(time_symbol(), item.place, context);
-  const Table table = reading.table(keys, "table");
-  const auto column_of = [&](std::string_view key) {
-    const Item& name = keys.need(key, fmt::format("Add '{}: COLUMN'. The columns are {}.", key, listed(table.names())));
-    return reading.scope.position(table, name.as_text(key), name.place);
-  };
-  const std::size_t time_column = column_of("time");
-  const std::size_t value_column = column_of("value");
-  const std::vector<double> times = table.numbers(time_column);
-  const std::vector<double> values = table.numbers(value_column);
-  const bool linear =
-      keys.find("between") == nullptr || keys.find("between")->as_choice("'between'", {"linear", "step"}) == 0;
-  for (std::size_t i = 1; i < times.size(); ++i) {
-    if (times[i] <= times[i - 1])
-      refuse(table.place(i, time_column), "this time is not after the one above it",
-             "Sort the rows by time, with one row for each time.");
-  }
-  const Description& description = reading.description;
-  const double slack = instant * std::max(std::abs(description.start), std::abs(description.end));
-  if (times.front() > description.start + slack || (linear && times.back() < description.end - slack)) {
-    refuse(item.place,
-           fmt::format("this series runs from {} to {}, and the scenario from {} to {}", number_text(times.front()),
-                       number_text(times.back()), number_text(description.start), number_text(description.end)),
-           "Extend the table, or change 'time'. With 'between: step' the last value holds to the end.");
-  }
-  const std::vector<double> knots(times.begin() + 1, times.end());
-  const Expr t = time_symbol();
-  Expr series = lookup({knots, values}, t);
-  if (linear) {
-    std::vector<double> slopes(times.size());
-    for (std::size_t i = 1; i < times.size(); ++i)
-      slopes[i - 1] = (values[i] - values[i - 1]) / (times[i] - times[i - 1]);
-    series = series + lookup({knots, slopes}, t) * (t - lookup({knots, times}, t));
-  }
-  return named(fmt::format("the series '{}' of {}, {}", table.names()[value_column], table.source()->name,
-                           linear ? "joined by lines" : "in steps"),
-               series);
-}
-
 std::vector<Expr> pairs_from_file(Reading& reading, const Keys& keys, const Roster& species) {
   const Matrix matrix = reading.matrix(keys, "matrix");
   const std::vector<std::size_t> rows = matrix_order(reading.scope, matrix, true, species, "species");
@@ -190,7 +149,7 @@ Expr read_value(Reading& reading, const Item& item, const Context& context) {
     refuse(item.place, fmt::format("{} is given a range", context.what), "A range belongs under 'sweep'.");
   Expr value;
   if (has("table")) {
-    value = forcing_series(reading, item, context);
+    value = read_series(reading, item, context);
   } else if (has("species") || has("matrix") || has("diagonal")) {
     value = by_species(reading, item, context);
   } else {

@@ -7,14 +7,10 @@ namespace {
 
 std::vector<MigrationOperator::Link> listed_links(const Links& links) {
   const Inflows& shares = *links.shares();
-  const Expr& outgoing = links.outgoing();
   std::vector<MigrationOperator::Link> list;
   for (std::size_t to = 0; to + 1 < shares.starts.size(); ++to) {
-    for (std::size_t k = shares.starts[to]; k < shares.starts[to + 1]; ++k) {
-      const std::size_t from = shares.sources[k];
-      list.push_back(
-          {from, to, shares.weights[k] * (outgoing.by_patch() ? outgoing->as<Column>()[from] : outgoing->value)});
-    }
+    for (std::size_t k = shares.starts[to]; k < shares.starts[to + 1]; ++k)
+      list.push_back({shares.sources[k], to, links.weight(k)});
   }
   return list;
 }

@@ -48,6 +48,14 @@ std::string variable_name(const std::string& column) {
   return name;
 }
 
+/// What it takes to put values back on a raster's cells. The transform is in GDAL's order.
+Attributes map_of(const Lattice& grid, const MapFrame& frame) {
+  return {{"raster_shape",
+           Values(std::vector{static_cast<std::int32_t>(grid.rows), static_cast<std::int32_t>(grid.columns)})},
+          {"raster_transform",
+           Values(std::vector<double>{frame.left, frame.cell_width, 0, frame.top, 0, -frame.cell_height})}};
+}
+
 }  // namespace
 
 std::string program_version() { return ARCHIPEL_VERSION; }
@@ -99,10 +107,11 @@ std::string add_patch_dimension(NetcdfWriter& file, const Landscape& landscape,
     file.add_variable(name, {"patch"}, values);
     names += (names.empty() ? "" : " ") + name;
   };
-  if (const std::optional<Lattice>& grid = landscape.grid) {
-    add("row", gathered(patches, [&](std::size_t i) { return static_cast<std::int32_t>(i / grid->columns + 1); }));
-    add("col", gathered(patches, [&](std::size_t i) { return static_cast<std::int32_t>(i % grid->columns + 1); }));
+  for (const Landscape::Trait& trait : landscape.traits()) {
+    const auto whole = [&](std::size_t i) { return static_cast<std::int32_t>(trait.of(i)); };
+    add(trait.name, trait.is_whole ? Values(gathered(patches, whole)) : Values(gathered(patches, trait.of)));
   }
+  if (landscape.habitat && landscape.grid) file.describe(map_of(*landscape.grid, landscape.habitat->frame));
   std::vector<std::pair<std::string, Values>> position;
   for (const Landscape::Coordinate& axis : landscape.position) {
     position.emplace_back(axis.name, gathered(patches, [&](std::size_t i) { return axis.values[i]; }));

@@ -18,6 +18,14 @@ bool looks_numeric(std::string_view text) {
   return parse_number(plain).has_value();
 }
 
+/// A spreadsheet's error values are no comments, and nor is a header whose first column is named #.
+bool is_comment(std::string_view line, char separator) {
+  if (!line.starts_with('#') || line.starts_with("#N/A") || line.starts_with("#REF!") || line.starts_with("#DIV/0!"))
+    return false;
+  const bool named = line.size() > 2 && line[1] == separator && line[2] != separator && line[2] != '\n';
+  return !named || (separator != ',' && separator != ';');
+}
+
 struct Trial {
   Layout layout;
   double evenness = 0;  ///< The share of the records that have the usual number of cells.
@@ -88,10 +96,7 @@ bool Records::next(std::vector<Cell>& cells) {
     cells.clear();
     skip_blanks();
     const std::string_view rest = text_.substr(at_);
-    // A spreadsheet's error values, such as #N/A, are no comments.
-    const bool comment = rest.starts_with('#') && !rest.starts_with("#N/A") && !rest.starts_with("#REF!") &&
-                         !rest.starts_with("#DIV/0!");
-    if (comment) at_ = std::min(text_.find('\n', at_), text_.size());
+    if (is_comment(rest, separator_)) at_ = std::min(text_.find('\n', at_), text_.size());
     while (!at_line_end()) {
       cells.push_back(next_cell());
       if (separator_ == blanks) {

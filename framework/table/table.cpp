@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <ranges>
 
 #include "text/encoding.hpp"
 #include "text/words.hpp"
@@ -58,8 +57,8 @@ bool Table::fit_first_row(std::vector<Cell>& record, Records below) const {
   std::vector<Cell> row;
   std::vector<Cell> next;
   if (!below.next(row)) return true;
-  const bool heads = !has_number(row) &&
-                     std::ranges::all_of(row | std::views::drop(1), [&](const Cell& cell) { return !is_gap(cell); });
+  const bool heads =
+      !has_number(row) && std::none_of(row.begin() + 1, row.end(), [&](const Cell& cell) { return is_gap(cell); });
   if (Records ahead = below; heads && ahead.next(next) && has_number(next)) return false;
   bool trailing = !is_filled(row.back()) && !(row.front().quoted && raw(row.front()) == "1" && !row[1].quoted);
   while (trailing && below.next(next)) trailing = next.size() < columns_ || !is_filled(next.back());
@@ -109,6 +108,11 @@ void Table::settle_decimal_mark(char separator) {
   }
   if (mark == 0 && !has_other) mark = has_usual ? usual : '.';
   if (mark != 0) mark_ = mark == '.' ? DecimalMark::point : DecimalMark::comma;
+}
+
+void Table::keep_rows(const std::vector<std::size_t>& rows) {
+  for (std::size_t i = 0; i < rows.size() * columns_; ++i) cells_[i] = cell(rows[i / columns_], i % columns_);
+  cells_.resize(rows.size() * columns_);
 }
 
 std::string_view Table::raw(const Cell& cell) const {
@@ -173,7 +177,10 @@ std::vector<double> Table::numbers(std::size_t column) const {
 std::string Table::label(std::size_t row, std::size_t column) const {
   if (is_gap(row, column)) {
     refuse(place(row, column), fmt::format("{} has a gap here", column_name(column)),
-           "Fill it in, or remove the row. A name such as NA goes in quotes.");
+           names_.empty() ? "Fill it in, with 0 if there is nothing."
+                          : fmt::format("Fill it in, or leave out such rows with 'skip_gaps: [{}]' beside the file's "
+                                        "name. A name such as NA goes in quotes.",
+                                        names_[column]));
   }
   return text(row, column);
 }

@@ -32,6 +32,9 @@ class Table {
   [[nodiscard]] Place place(std::size_t row, std::size_t column) const;
   [[nodiscard]] bool is_quoted(std::size_t row, std::size_t column) const { return cell(row, column).quoted; }
 
+  /// Drops all other rows. They are given in rising order.
+  void keep_rows(const std::vector<std::size_t>& rows);
+
   /// Empty, NA and their like.
   [[nodiscard]] bool is_gap(std::size_t row, std::size_t column) const { return is_gap(cell(row, column)); }
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;

@@ -21,6 +21,8 @@ constexpr std::size_t axes = 16;
 constexpr std::size_t axis_values = 100'000'000;
 constexpr std::size_t runs = 1'000'000'000;
 constexpr std::size_t patches = 50'000'000;
+constexpr std::size_t links = 1'000'000'000;
+constexpr std::size_t raster_cells = 250'000'000;
 constexpr std::size_t recorded_times = 100'000'000;
 constexpr std::size_t firings = 1'000'000'000;  ///< Of one clock in one run: pulses, events, fixed steps.
 

@@ -37,11 +37,6 @@ std::string underlined(std::string_view line, std::size_t start, std::size_t len
                      std::string(marks > 1 ? marks - 1 : 0, '~'));
 }
 
-std::string sha256_of(std::string_view bytes) {
-  std::array<char, SHA256_DIGEST_STRING_LENGTH> digest{};
-  return SHA256Data(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), digest.data());
-}
-
 std::string similar_file(const std::filesystem::path& path) {
   std::vector<std::string> names;
   std::error_code error;
@@ -51,6 +46,33 @@ std::string similar_file(const std::filesystem::path& path) {
     if (names.size() == 10000) break;
   }
   return did_you_mean(path.filename().string(), names);
+}
+
+}  // namespace
+
+std::string Place::line_name() const { return source ? fmt::format("{}:{}", source->name, line_number(*this)) : ""; }
+
+std::string message_at(const Place& place, std::string_view cause, std::string_view mend) {
+  std::string message(cause);
+  if (place.source) {
+    const std::string_view text = place.source->text;
+    const std::size_t offset = std::min(place.offset, text.size());
+    const std::size_t start = offset == 0 ? 0 : text.rfind('\n', offset - 1) + 1;
+    const std::string_view line = text.substr(start, text.find('\n', offset) - start);
+    message = fmt::format("{}:{}: {}\n{}", place.line_name(), character_count(line.substr(0, offset - start)) + 1,
+                          cause, underlined(line, offset - start, place.length));
+  }
+  if (!trimmed(mend).empty()) message += fmt::format("\n  {}", trimmed(mend));
+  return message;
+}
+
+void refuse(const Place& place, std::string_view cause, std::string_view mend) {
+  throw InputError(message_at(place, cause, mend));
+}
+
+std::string sha256_of(std::string_view bytes) {
+  std::array<char, SHA256_DIGEST_STRING_LENGTH> digest{};
+  return SHA256Data(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), digest.data());
 }
 
 std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at) {
@@ -76,28 +98,6 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes
   refuse(named_at,
          fmt::format("'{}' is larger than the limit of {}", path.string(), byte_size(static_cast<double>(most_bytes))),
          "Check that this is the file that you meant. Long lists belong in a table, not in the scenario.");
-}
-
-}  // namespace
-
-std::string Place::line_name() const { return source ? fmt::format("{}:{}", source->name, line_number(*this)) : ""; }
-
-std::string message_at(const Place& place, std::string_view cause, std::string_view mend) {
-  std::string message(cause);
-  if (place.source) {
-    const std::string_view text = place.source->text;
-    const std::size_t offset = std::min(place.offset, text.size());
-    const std::size_t start = offset == 0 ? 0 : text.rfind('\n', offset - 1) + 1;
-    const std::string_view line = text.substr(start, text.find('\n', offset) - start);
-    message = fmt::format("{}:{}: {}\n{}", place.line_name(), character_count(line.substr(0, offset - start)) + 1,
-                          cause, underlined(line, offset - start, place.length));
-  }
-  if (!trimmed(mend).empty()) message += fmt::format("\n  {}", trimmed(mend));
-  return message;
-}
-
-void refuse(const Place& place, std::string_view cause, std::string_view mend) {
-  throw InputError(message_at(place, cause, mend));
 }
 
 SourcePtr source_from_text(std::string name, std::string_view text, std::filesystem::path folder) {

@@ -33,9 +33,14 @@ std::string message_at(const Place& place, std::string_view cause, std::string_v
 /// Throws that message as an InputError.
 [[noreturn]] void refuse(const Place& place, std::string_view cause, std::string_view mend = {});
 
+std::string sha256_of(std::string_view bytes);
+
+/// If the file cannot be read, the error points at `named_at`.
+std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at = {});
+
 SourcePtr source_from_text(std::string name, std::string_view text, std::filesystem::path folder = {});
 
-/// Reads and decodes a file. If it cannot be read, the error points at `named_at`.
+/// Reads and decodes a file.
 SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at = {});
 
 }  // namespace archipel

@@ -2,6 +2,7 @@
 
 #include "columns.hpp"
 #include "commands.hpp"
+#include "graphs.hpp"
 #include "solver/layout.hpp"
 #include "sweep/summary.hpp"
 #include "text/words.hpp"
@@ -16,7 +17,7 @@ int check_command(const ScenarioOptions& options) {
   for (const Output& variable : recording.variables) variables.push_back(variable.name);
   if (!description.provenance.title.empty()) fmt::print("{}\n\n", description.provenance.title);
   fmt::print("{}\n", description.provenance.resolved);
-  print_columns({{"landscape", counted(description.patches(), "patch", "patches")},
+  print_columns({{"landscape", patches_text(description.landscape)},
                  {"time", fmt::format("from {:g} to {:g}", description.start, description.end)},
                  {"solver", solver_text(description)},
                  {"records", variables.empty() ? "no variables"
@@ -27,6 +28,7 @@ int check_command(const ScenarioOptions& options) {
                  {"work", counted(description.runs(), "run")},
                  {"result", byte_size(bytes_of(arrays_of(description), description.runs()))}},
                 "");
+  print_graphs(description);
   return done;
 }
 

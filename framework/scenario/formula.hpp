@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "expression/evaluate.hpp"
+#include "scenario/scope.hpp"
+
+namespace archipel {
+
+/// An expression that shapes the landscape, and so is worked out once for all runs: the weight of each pair of patches,
+/// or whether each cell is habitat. It reads fixed parameters, and quantities of the pair or cell.
+class Formula {
+ public:
+  using Quantity = std::function<double(std::size_t item)>;
+
+  struct Vocabulary {
+    std::string what;   ///< "the kernel"
+    std::string names;  ///< A sentence that lists the quantities.
+    std::string swept;  ///< What to do in place of sweeping it.
+    /// What `name`, or `name.member`, stands for. Nothing if it is no quantity.
+    std::function<Quantity(const std::string& name, const std::string& member, const Place& place)> find;
+  };
+
+  Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary);
+
+  /// Sets `values` to those of the items from 0 on.
+  void evaluate(std::span<double> values);
+  [[nodiscard]] bool is_of_items() const { return !quantities_.empty(); }
+  [[nodiscard]] const std::string& text() const { return text_; }
+
+ private:
+  class Reader;
+
+  std::vector<Quantity> quantities_;
+  std::string text_;
+  Evaluator evaluator_{0.0};
+};
+
+}  // namespace archipel

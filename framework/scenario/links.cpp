@@ -1,0 +1,133 @@
+// The section `links`.
+#include <fmt/core.h>
+
+#include "scenario/reading.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// Collects links as they are read.
+class LinkList {
+ public:
+  LinkList(Reading& reading, const Keys& keys)
+      : reading_(reading),
+        keys_(keys),
+        patches_(reading.listed_patches ? reading.listed_patches->all : reading.description.landscape.patches),
+        two_way_(keys.find("two_way") != nullptr && keys.find("two_way")->as_truth("'two_way'")) {}
+
+  void from_list(const Item& list) {
+    const auto patch = [&](const Item& item) { return position(item.as_text("a patch"), item.place); };
+    for (const Item& link : list.as_list("'list'", "[[A, B], [B, C, 0.5]]")) {
+      const std::vector<Item>& parts = link.as_list("a link", "[FROM, TO], inside the list of links");
+      if (parts.size() != 2 && parts.size() != 3)
+        refuse(link.place, fmt::format("this link has {}", counted(parts.size(), "part")),
+               "Write [FROM, TO] or [FROM, TO, WEIGHT].");
+      add(patch(parts[0]), patch(parts[1]),
+          parts.size() == 3 ? reading_.scope.number(parts[2], "the weight of a link") : 1, parts.back().place);
+    }
+  }
+
+  void from_table() {
+    const Table table = reading_.table(keys_, "table");
+    const std::size_t from = reading_.column(keys_, "from", table);
+    const std::size_t to = reading_.column(keys_, "to", table);
+    const bool weighted = keys_.find("weight") != nullptr;
+    const std::size_t weight = weighted ? reading_.column(keys_, "weight", table) : from;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      const auto patch = [&](std::size_t at) { return position(table.label(row, at), table.place(row, at)); };
+      add(patch(from), patch(to), weighted ? table.number(row, weight) : 1, table.place(row, weight));
+    }
+  }
+
+  void from_matrix(const Item& item) {
+    const Item& source = keys_.need(
+        "source",
+        "Add 'source: rows' if entry (i, j) is the weight from i to j, or 'source: columns' if it is from j to i.");
+    const bool by_rows = source.as_choice("'source'", {"rows", "columns"}) == 0;
+    const auto entry = [&](std::size_t row, std::size_t column, double weight, const Place& place) {
+      add(by_rows ? row : column, by_rows ? column : row, weight, place);
+    };
+    if (item.is(Item::Kind::list)) return from_rows(item, entry);
+    const Matrix matrix = reading_.matrix(keys_, "matrix");
+    const std::vector<std::size_t> rows = matrix_order(reading_.scope, matrix, true, patches_, "patch");
+    const std::vector<std::size_t> columns = matrix_order(reading_.scope, matrix, false, patches_, "patch");
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      for (std::size_t j = 0; j < columns.size(); ++j) {
+        if (patch_of(rows[i]) && patch_of(columns[j])) entry(rows[i], columns[j], matrix.at(i, j), matrix.place(i, j));
+      }
+    }
+  }
+
+  std::shared_ptr<const Links> take() {
+    return std::make_shared<const Links>(reading_.description.patches(), std::move(links_));
+  }
+
+ private:
+  std::size_t position(const std::string& label, const Place& place) {
+    return reading_.scope.position(patches_, label, place, "patch");
+  }
+
+  /// Nothing for a row of the table of patches that is left out.
+  [[nodiscard]] std::optional<std::uint32_t> patch_of(std::size_t row) const {
+    return reading_.listed_patches ? reading_.listed_patches->patch_of[row] : static_cast<std::uint32_t>(row);
+  }
+
+  template <class Entry>
+  void from_rows(const Item& rows, const Entry& entry) {
+    keys_.forbid({"decimal"}, "to a matrix that is written out");
+    const auto entries_of = [&](const Item& list) -> const std::vector<Item>& {
+      if (list.as_list("a row of the matrix", "[0, 1]").size() == patches_.count) return list.items;
+      refuse(list.place,
+             fmt::format("this has {}, for {}", counted(list.items.size(), "entry", "entries"),
+                         counted(patches_.count, "patch", "patches")),
+             "The matrix needs a row and a column for each patch.");
+    };
+    for (std::size_t i = 0; i < entries_of(rows).size(); ++i) {
+      const std::vector<Item>& row = entries_of(rows.items[i]);
+      for (std::size_t j = 0; j < row.size(); ++j)
+        entry(i, j, reading_.scope.number(row[j], "the weight of a link"), row[j].place);
+    }
+  }
+
+  void add(std::size_t from, std::size_t to, double weight, const Place& place) {
+    if (weight < 0)
+      refuse(place, fmt::format("a link has the weight {}", number_text(weight)), "A weight is 0 or more.");
+    const std::optional<std::uint32_t> source = patch_of(from);
+    const std::optional<std::uint32_t> target = patch_of(to);
+    if (weight == 0 || !source || !target) return;
+    links_.push_back({*source, *target, weight});
+    if (two_way_ && from != to) links_.push_back({*target, *source, weight});
+  }
+
+  Reading& reading_;
+  const Keys& keys_;
+  const Roster& patches_;
+  bool two_way_;
+  std::vector<Link> links_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
+  const Keys keys(item, "'links'",
+                  {"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within",
+                   "decimal", "skip_gaps"});
+  const std::string form = keys.one_of({"list", "table", "matrix", "kernel"});
+  const std::string where = fmt::format("with '{}'", form);
+  if (form != "table") keys.forbid({"from", "to", "weight", "skip_gaps"}, where, "It goes with 'table'.");
+  if (form != "matrix") keys.forbid({"source"}, where, "It goes with 'matrix'.");
+  if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
+  if (form == "list" || form == "kernel") keys.forbid({"decimal"}, where);
+  if (form == "kernel") {
+    keys.forbid({"two_way"}, where, "A kernel weighs both ways already. Remove it.");
+    return std::make_shared<const Links>(read_kernel_links(reading, keys));
+  }
+  LinkList links(reading, keys);
+  if (form == "list") links.from_list(*keys.find(form));
+  if (form == "table") links.from_table();
+  if (form == "matrix") links.from_matrix(*keys.find(form));
+  return links.take();
+}
+
+}  // namespace archipel

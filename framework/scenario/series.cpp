@@ -1,0 +1,79 @@
+// Forcing series: a parameter whose value in time comes from a table.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scenario/reading.hpp"
+#include "table/dates.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// Dates count from the first one in the file, even if its row is left out for a gap.
+std::vector<double> days_of(const Keys& keys, const Table& table, std::size_t column, std::vector<std::size_t> rows) {
+  std::optional<DateOrder> order;
+  if (const Item* dates = keys.find("dates"))
+    order = static_cast<DateOrder>(dates->as_choice("'dates'", {"year-first", "day-first", "month-first"}));
+  std::size_t first = 0;
+  while (first < rows.front() && table.is_gap(first, column)) ++first;
+  rows.insert(rows.begin(), first);
+  std::vector<double> days = days_from_first(table, column, rows, order);
+  days.erase(days.begin());
+  return days;
+}
+
+std::vector<double> numbers_of(const Table& table, std::size_t column, const std::vector<std::size_t>& rows) {
+  std::vector<double> numbers;
+  numbers.reserve(rows.size());
+  for (const std::size_t row : rows) numbers.push_back(table.number(row, column));
+  return numbers;
+}
+
+void check_covers_run(const Description& description, const std::vector<double>& times, bool linear, const Item& item) {
+  const double slack = instant * std::max(std::abs(description.start), std::abs(description.end));
+  if (times.front() > description.start + slack || (linear && times.back() < description.end - slack)) {
+    refuse(item.place,
+           fmt::format("this series runs from {} to {}, and the scenario from {} to {}", number_text(times.front()),
+                       number_text(times.back()), number_text(description.start), number_text(description.end)),
+           "Extend the table, or change 'time'. With 'between: step' the last value holds to the end.");
+  }
+}
+
+Expr interpolated(const std::vector<double>& times, const std::vector<double>& values, bool linear) {
+  const std::vector<double> knots(times.begin() + 1, times.end());
+  const Expr t = time_symbol();
+  if (!linear) return lookup({knots, values}, t);
+  std::vector<double> slopes(times.size());
+  for (std::size_t i = 1; i < times.size(); ++i)
+    slopes[i - 1] = (values[i] - values[i - 1]) / (times[i] - times[i - 1]);
+  return lookup({knots, values}, t) + lookup({knots, slopes}, t) * (t - lookup({knots, times}, t));
+}
+
+}  // namespace
+
+Expr read_series(Reading& reading, const Item& item, const Context& context) {
+  const Keys keys(item, context.what, {"table", "time", "value", "between", "dates", "decimal", "skip_gaps"});
+  Scope::check(time_symbol(), item.place, context);
+  const Table table = reading.whole_table(keys, "table");
+  const std::vector<std::size_t> rows = reading.rows_to_keep(keys, table);
+  const std::size_t time = reading.column(keys, "time", table);
+  const std::size_t value = reading.column(keys, "value", table);
+  const bool dated = keys.find("dates") != nullptr ||
+                     (!table.try_number(rows.front(), time) && looks_like_date(table.text(rows.front(), time)));
+  const std::vector<double> times = dated ? days_of(keys, table, time, rows) : numbers_of(table, time, rows);
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    if (times[i] <= times[i - 1])
+      refuse(table.place(rows[i], time), "this time is not after the one above it",
+             "Sort the rows by time, with one row for each time.");
+  }
+  const bool linear =
+      keys.find("between") == nullptr || keys.find("between")->as_choice("'between'", {"linear", "step"}) == 0;
+  check_covers_run(reading.description, times, linear, item);
+  return named(fmt::format("the series '{}' of {}, {}{}", table.names()[value], table.source()->name,
+                           linear ? "joined by lines" : "in steps", dated ? ", in days from its first date" : ""),
+               interpolated(times, numbers_of(table, value, rows), linear));
+}
+
+}  // namespace archipel

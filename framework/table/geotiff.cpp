@@ -1,0 +1,208 @@
+// GeoTIFF, as GDAL reads it. Only the frame of the map is needed, so its projection is not looked up.
+#include <fmt/core.h>
+#include <tiff.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "table/raster.hpp"
+#include "table/tiff.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr double no_data = std::numeric_limits<double>::quiet_NaN();
+
+enum Tag : std::uint32_t {
+  pixel_scale = 33550,
+  tie_points = 33922,
+  transformation = 34264,
+  geo_keys = 34735,
+  gdal_metadata = 42112,
+  gdal_no_data = 42113,
+};
+
+bool has_geo_key(const Tiff& tiff, std::uint16_t key, std::uint16_t value) {
+  const std::vector<std::uint16_t> keys = tiff.shorts(geo_keys);
+  for (std::size_t at = 4; at + 3 < keys.size(); at += 4) {
+    if (keys[at] == key) return keys[at + 1] == 0 && keys[at + 3] == value;
+  }
+  return false;
+}
+
+std::optional<MapFrame> frame_of(const Tiff& tiff) {
+  const std::vector<double> scale = tiff.doubles(pixel_scale);
+  const std::vector<double> tie = tiff.doubles(tie_points);
+  const std::vector<double> matrix = tiff.doubles(transformation);
+  const char* mend = "Put it on a plain grid, as with 'gdalwarp FILE map.tif'.";
+  MapFrame frame;
+  if (scale.size() >= 2 && tie.size() >= 6) {
+    frame = {tie[3] - tie[0] * scale[0], tie[4] + tie[1] * scale[1], scale[0], scale[1]};
+  } else if (matrix.size() == 16) {
+    if (matrix[1] != 0 || matrix[4] != 0) tiff.fail("this map is rotated", mend);
+    frame = {matrix[3], matrix[7], matrix[0], -matrix[5]};
+  } else {
+    return std::nullopt;
+  }
+  if (!std::isnormal(frame.cell_width * frame.cell_height) || !std::isfinite(frame.left + frame.top))
+    tiff.fail("the cells of this map have no size or no place", mend);
+  constexpr std::uint16_t model_type = 1024;
+  constexpr std::uint16_t raster_type = 1025;
+  frame.in_degrees = has_geo_key(tiff, model_type, 2);
+  if (has_geo_key(tiff, raster_type, 2)) {  // The tie is to the centre of a cell.
+    frame.left -= frame.cell_width / 2;
+    frame.top += frame.cell_height / 2;
+  }
+  return frame;
+}
+
+/// Reads one of the samples in a row of bytes.
+using SampleReader = double (*)(const unsigned char* row, std::size_t index);
+
+template <class T>
+double sample(const unsigned char* row, std::size_t index) {
+  T value;
+  std::memcpy(&value, row + index * sizeof(T), sizeof(T));
+  return static_cast<double>(value);
+}
+
+template <unsigned Bits>
+double packed(const unsigned char* row, std::size_t index) {
+  return (unsigned{row[index * Bits / 8]} >> (8 - Bits - index * Bits % 8)) & ((1U << Bits) - 1);
+}
+
+SampleReader sample_reader(const Tiff& tiff) {
+  struct Kind {
+    std::size_t format;
+    std::size_t bits;
+    SampleReader read;
+  };
+  // clang-format off
+  constexpr Kind kinds[]{
+      {SAMPLEFORMAT_UINT, 1, packed<1>}, {SAMPLEFORMAT_UINT, 2, packed<2>}, {SAMPLEFORMAT_UINT, 4, packed<4>},
+      {SAMPLEFORMAT_UINT, 8, sample<std::uint8_t>}, {SAMPLEFORMAT_INT, 8, sample<std::int8_t>},
+      {SAMPLEFORMAT_UINT, 16, sample<std::uint16_t>}, {SAMPLEFORMAT_INT, 16, sample<std::int16_t>},
+      {SAMPLEFORMAT_UINT, 32, sample<std::uint32_t>}, {SAMPLEFORMAT_INT, 32, sample<std::int32_t>},
+      {SAMPLEFORMAT_UINT, 64, sample<std::uint64_t>}, {SAMPLEFORMAT_INT, 64, sample<std::int64_t>},
+      {SAMPLEFORMAT_IEEEFP, 32, sample<float>}, {SAMPLEFORMAT_IEEEFP, 64, sample<double>}};
+  // clang-format on
+  const std::size_t format = tiff.short_tag(TIFFTAG_SAMPLEFORMAT);
+  const std::size_t bits = tiff.short_tag(TIFFTAG_BITSPERSAMPLE);
+  for (const Kind& kind : kinds) {
+    if (kind.format == format && kind.bits == bits && tiff.short_tag(TIFFTAG_PHOTOMETRIC) != PHOTOMETRIC_YCBCR)
+      return kind.read;
+  }
+  tiff.fail("its cells hold a kind of value that is not supported",
+            "Convert it, as with 'gdal_translate -ot Float32 FILE map.tif'.");
+}
+
+/// The mark as a cell holds it, or NaN.
+double no_data_mark(const Tiff& tiff) {
+  const double mark = parse_number(trimmed(tiff.text(gdal_no_data))).value_or(no_data);
+  const bool single = sample_reader(tiff) == sample<float> && std::abs(mark) <= std::numeric_limits<float>::max();
+  return single ? static_cast<double>(static_cast<float>(mark)) : mark;
+}
+
+/// The cells of one band. A strip is a tile that is as wide as the map, and cut short at its foot.
+class Band {
+ public:
+  Band(const Tiff& tiff, Raster& raster, std::size_t band)
+      : tiff_(tiff),
+        raster_(raster),
+        width_(tiff.is_tiled() ? tiff.long_tag(TIFFTAG_TILEWIDTH) : raster.columns),
+        height_(std::min(raster.rows, tiff.long_tag(tiff.is_tiled() ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP))) {
+    if (width_ == 0 || height_ == 0) tiff.fail_as_damaged();
+    if (tiff.short_tag(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) {
+      first_block_ = band * ((raster.rows + height_ - 1) / height_) * ((raster.columns + width_ - 1) / width_);
+    } else {
+      stride_ = tiff.short_tag(TIFFTAG_SAMPLESPERPIXEL);
+      offset_ = band;
+    }
+    row_bytes_ = (width_ * stride_ * tiff.short_tag(TIFFTAG_BITSPERSAMPLE) + 7) / 8;
+    if (row_bytes_ > limits::table_bytes / height_)
+      tiff.fail("it is stored in blocks that are too large", "Tile it: 'gdal_translate -co TILED=YES FILE map.tif'.");
+  }
+
+  void read() {
+    // Left untouched until it is filled, so that a small file that claims to be large costs little.
+    const auto room = std::make_unique_for_overwrite<unsigned char[]>(row_bytes_ * height_);
+    std::size_t block = first_block_;
+    for (std::size_t top = 0; top < raster_.rows; top += height_) {
+      const std::size_t rows = std::min(height_, raster_.rows - top);
+      for (std::size_t left = 0; left < raster_.columns; left += width_) {
+        const bool stored = tiff_.read_block(block++, {room.get(), row_bytes_ * rows});
+        raster_.values.resize((top + rows) * raster_.columns, std::isnan(mark_) ? 0 : no_data);
+        for (std::size_t row = 0; stored && row < rows; ++row) copy_row(&room[row * row_bytes_], top + row, left);
+      }
+    }
+  }
+
+ private:
+  void copy_row(const unsigned char* bytes, std::size_t row, std::size_t left) {
+    for (std::size_t i = 0; i < std::min(width_, raster_.columns - left); ++i) {
+      const double value = read_(bytes, i * stride_ + offset_);
+      raster_.values[row * raster_.columns + left + i] = is_no_data(value, mark_) ? no_data : value;
+    }
+  }
+
+  const Tiff& tiff_;
+  Raster& raster_;
+  SampleReader read_ = sample_reader(tiff_);
+  double mark_ = no_data_mark(tiff_);
+  std::size_t width_;
+  std::size_t height_;
+  std::size_t first_block_ = 0;
+  std::size_t stride_ = 1;
+  std::size_t offset_ = 0;
+  std::size_t row_bytes_ = 0;
+};
+
+bool asks_for_scaling(const Tiff& tiff) {
+  const std::string metadata = tiff.text(gdal_metadata);
+  const auto differs = [&](std::string_view role, double plain) {
+    const std::size_t at = metadata.find(role);
+    if (at == std::string::npos) return false;
+    const std::string_view rest = std::string_view(metadata).substr(at + role.size());
+    return parse_number(rest.substr(0, rest.find('<'))) != plain;
+  };
+  return differs("role=\"scale\">", 1) || differs("role=\"offset\">", 0);
+}
+
+void check_other_images(Tiff& tiff, Raster& raster) {
+  constexpr int most = 32;
+  for (int image = 0; image < most && tiff.next_image(); ++image) {
+    const std::size_t kind = tiff.long_tag(TIFFTAG_SUBFILETYPE);
+    if ((kind & FILETYPE_MASK) != 0) {
+      tiff.fail("it marks the cells without data by a mask",
+                "Mark them by a value, as with 'gdalwarp -dstnodata VALUE FILE map.tif'.");
+    }
+    if ((kind & FILETYPE_REDUCEDIMAGE) != 0) continue;
+    raster.notices.emplace_back("only its first image is read");
+    return;
+  }
+}
+
+}  // namespace
+
+Raster read_geotiff(const std::string& name, std::string_view bytes, std::optional<std::size_t> band) {
+  Tiff tiff(name, bytes);
+  Raster raster{tiff.long_tag(TIFFTAG_IMAGELENGTH), tiff.long_tag(TIFFTAG_IMAGEWIDTH)};
+  check_raster_size(name, static_cast<double>(raster.rows), static_cast<double>(raster.columns));
+  const std::size_t bands = tiff.short_tag(TIFFTAG_SAMPLESPERPIXEL);
+  if (band ? *band > bands : bands > 1)
+    tiff.fail("it has " + counted(bands, "band"), fmt::format("Choose one with 'band', from 1 to {}.", bands));
+  const std::optional<MapFrame> frame = frame_of(tiff);
+  raster.frame = frame.value_or(MapFrame{.top = static_cast<double>(raster.rows)});
+  if (!frame) raster.notices.emplace_back("it does not say where it lies, so its cells are taken to be 1 apart");
+  if (asks_for_scaling(tiff))
+    raster.notices.emplace_back("its scale and offset are not applied: patch.value is the number as it is stored");
+  Band(tiff, raster, band.value_or(1) - 1).read();
+  check_other_images(tiff, raster);
+  return raster;
+}
+
+}  // namespace archipel

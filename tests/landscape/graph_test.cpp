@@ -1,0 +1,104 @@
+#include "landscape/graph.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "landscape/neighbours.hpp"
+#include "support/random.hpp"
+
+namespace archipel::test {
+namespace {
+
+Links chain(std::uint32_t patches, double down, double up) {
+  std::vector<Link> links;
+  for (std::uint32_t i = 1; i < patches; ++i) links.insert(links.end(), {{i - 1, i, down}, {i, i - 1, up}});
+  return {patches, links};
+}
+
+void expect_root(const Links& links, double root) {
+  const Bracket found = leading_eigenvalue(links);
+  EXPECT_TRUE(found.is_tight()) << found.low << " to " << found.high;
+  EXPECT_NEAR(found.high, root, 1e-8 * root);
+}
+
+TEST(Graph, PartsAreJoinedInEitherDirection) {
+  EXPECT_THAT(connected_parts(Links(6, {{0, 1, 1}, {2, 1, 1}, {5, 4, 1}, {3, 3, 1}})), testing::ElementsAre(3, 2, 1));
+}
+
+TEST(LeadingEigenvalue, OfAChainIsThatOfItsToeplitzMatrix) {
+  for (const std::uint32_t size : {2U, 3U, 4U, 40U}) {
+    for (const double scale : {1e-20, 1.0})
+      expect_root(chain(size, scale, 1.21 * scale), 2.2 * scale * std::cos(std::numbers::pi / (size + 1)));
+  }
+}
+
+TEST(LeadingEigenvalue, IsNotMisledByDrift) {
+  expect_root(chain(500, 1, 0), 0);
+  expect_root(chain(60, 100, 1), 20 * std::cos(std::numbers::pi / 61));
+}
+
+TEST(LeadingEigenvalue, OfACycleIsTheGeometricMean) {
+  expect_root(Links(4, {{0, 2, 1}, {2, 1, 2}, {1, 3, 4}, {3, 0, 2}}), 2);
+}
+
+TEST(LeadingEigenvalue, IsThatOfTheBestPart) {
+  expect_root(Links(4, {{0, 1, 1}, {1, 2, 1}, {2, 0, 1}, {2, 3, 50}, {3, 3, 1.5}}), 1.5);
+}
+
+TEST(LeadingEigenvalue, OfALatticeAgreesWithItsClosedForm) {
+  for (std::size_t kind = 0; kind < 12; ++kind) {
+    const Lattice lattice{1 + kind / 4, 5, kind / 2 % 2 == 1, kind % 2 == 1};
+    expect_root(Links(lattice.links().weighted()), lattice.leading_eigenvalue());
+  }
+}
+
+template <class Distance>
+void expect_all_within(const Landscape& landscape, double within, const Distance& distance) {
+  const NeighbourSearch search = neighbour_search(landscape, within);
+  std::vector<Neighbour> found;
+  for (std::size_t a = 0; a < landscape.patches.count; ++a) {
+    search(a, found);
+    std::size_t next = 0;
+    for (std::size_t b = 0; b < landscape.patches.count; ++b) {
+      if (a == b || distance(a, b) > within) continue;
+      ASSERT_EQ(found.at(next).patch, b);
+      ASSERT_NEAR(found[next++].distance, distance(a, b), 1e-6);
+    }
+    ASSERT_EQ(found.size(), next);
+  }
+}
+
+TEST(Neighbours, AreAllPairsWithinReach) {
+  Random random(1);
+  const std::vector<double> x = random.numbers(100, -180, 180);
+  const std::vector<double> y = random.numbers(100, -90, 90);
+  const double radian = std::numbers::pi / 180;
+  for (const double within : {30.0, 3000.0, 19000.0, std::numeric_limits<double>::infinity()}) {
+    expect_all_within({.patches = {100}, .position = {{"x", x}, {"y", y}}}, within,
+                      [&](std::size_t a, std::size_t b) { return std::hypot(x[a] - x[b], y[a] - y[b]); });
+    expect_all_within(
+        {.patches = {100}, .position = {{"lon", x}, {"lat", y}}}, within, [&](std::size_t a, std::size_t b) {
+          return 6371 * std::acos(std::sin(y[a] * radian) * std::sin(y[b] * radian) +
+                                  std::cos(y[a] * radian) * std::cos(y[b] * radian) * std::cos((x[a] - x[b]) * radian));
+        });
+  }
+}
+
+TEST(Neighbours, OnALatticeGoTheShortWayRound) {
+  for (const bool wraps : {false, true}) {
+    const auto apart = [&](std::size_t i, std::size_t j, std::size_t size) {
+      const std::size_t straight = std::max(i, j) - std::min(i, j);
+      return static_cast<double>(wraps ? std::min(straight, size - straight) : straight);
+    };
+    for (const double within : {0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 100.0}) {
+      expect_all_within(
+          {.patches = {28}, .lattice = Lattice{4, 7, false, wraps}}, within,
+          [&](std::size_t a, std::size_t b) { return std::hypot(apart(a / 7, b / 7, 4), apart(a % 7, b % 7, 7)); });
+    }
+  }
+}
+
+}  // namespace
+}  // namespace archipel::test

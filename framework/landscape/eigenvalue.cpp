@@ -2,6 +2,11 @@
 // Taking those apart matters: iteration on the whole of a one-way river would settle on a number far from its root, 0.
 //
 // In a part, any x > 0 brackets the root between the least and the greatest (W x)_i / x_i (Collatz and Wielandt).
+
+#if defined(__GNUC__) && __GNUC__ >= 12
+#pragma GCC diagnostic ignored "-Wuse-after-free"  // GCC misreads how Spectra resizes its vectors.
+#endif
+
 #include <Spectra/GenEigsSolver.h>
 #include <Spectra/MatOp/SparseGenMatProd.h>
 #include <btf.h>

@@ -39,6 +39,15 @@ Roster whole_roster(const Table& table, std::optional<std::size_t> id, const std
   return roster;
 }
 
+void warn_of_totals(Reading& reading, const Table& table) {
+  const std::size_t last = table.rows() - 1;
+  const std::string word = lower_case(table.text(last, 0));
+  if (word != "total" && word != "totals" && word != "grand total" && word != "sum") return;
+  reading.description.warnings.push_back(
+      fmt::format("{}: the row '{}' is taken like any other. If it sums them, remove it.",
+                  table.place(last, 0).line_name(), table.text(last, 0)));
+}
+
 /// Rows that are left out renumber no others: those keep their numbers as their ids.
 Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
   Table table = reading.whole_table(keys, "table");
@@ -58,6 +67,7 @@ Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
     table.keep_rows(rows);
     if (of_patches) reading.listed_patches = std::move(listed);
   }
+  warn_of_totals(reading, table);
   roster.table = std::make_shared<const Table>(std::move(table));
   return roster;
 }

@@ -1,5 +1,6 @@
 #include "table/labels.hpp"
 
+#include "text/encoding.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -8,7 +9,7 @@ namespace {
 std::string loosely(std::string_view label) {
   label = trimmed(label);
   while (label.size() > 1 && label[0] == '0' && label[1] >= '0' && label[1] <= '9') label.remove_prefix(1);
-  return lower_case(label);
+  return folded(label);
 }
 
 }  // namespace

@@ -105,7 +105,12 @@ bool Tiff::is_tiled() const { return LIBTIFF(TIFFIsTiled)(file_.get()) != 0; }
 bool Tiff::read_block(std::size_t block, std::span<unsigned char> room) const {
   const auto number = static_cast<std::uint32_t>(block);
   int failed = 0;
-  if (LIBTIFF(TIFFGetStrileByteCountWithErr)(file_.get(), number, &failed) == 0 && failed == 0) return false;
+  if (LIBTIFF(TIFFGetStrileByteCountWithErr)(file_.get(), number, &failed) == 0 && failed == 0) {
+    // libtiff pads a list of blocks that is too short with zeros. A sparse file has room for every entry.
+    const auto blocks = is_tiled() ? LIBTIFF(TIFFNumberOfTiles) : LIBTIFF(TIFFNumberOfStrips);
+    if (blocks(file_.get()) > stream_.bytes.size() / 4) fail_as_damaged();
+    return false;
+  }
   const auto decode = is_tiled() ? LIBTIFF(TIFFReadEncodedTile) : LIBTIFF(TIFFReadEncodedStrip);
   const auto size = static_cast<tmsize_t>(room.size());
   if (decode(file_.get(), number, room.data(), size) != size) fail_as_damaged();

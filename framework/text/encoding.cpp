@@ -2,12 +2,17 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <array>
 #include <cstdint>
+#include <cstdlib>
+#include <memory>
 #include <optional>
+
+#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -49,10 +54,38 @@ const char* wide_encoding(std::string_view bytes) {
   return odd > even ? "UTF-16LE" : "UTF-16BE";
 }
 
-std::optional<std::string> as_utf8(std::string_view bytes) {
+bool is_ascii(std::string_view text) {
+  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
+}
+
+const utf8proc_uint8_t* units_of(std::string_view text) {
+  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+}
+
+/// Text in a code page is seldom valid UTF-8 by chance. Reading UTF-8 as one would garble each of its accents.
+void check_not_mixed(std::string_view bytes, const std::string& name) {
+  std::size_t sound = 0;
+  std::size_t stray = 0;
+  std::size_t line = 1;
+  for (utf8proc_int32_t character = 0; !bytes.empty();) {
+    const auto length = utf8proc_iterate(units_of(bytes), std::ssize(bytes), &character);
+    sound += length > 1 ? 1U : 0U;
+    stray += length < 1 ? 1U : 0U;
+    line += stray == 0 && bytes.front() == '\n' ? 1U : 0U;
+    bytes.remove_prefix(length < 1 ? 1 : static_cast<std::size_t>(length));
+  }
+  if (sound < stray) return;
+  throw InputError(
+      fmt::format("{}:{}: this line is in another encoding than the rest of the file\n  Type its accents again, and "
+                  "save it in UTF-8.",
+                  name, line));
+}
+
+std::optional<std::string> as_utf8(std::string_view bytes, const std::string& name) {
   if (const char* wide = wide_encoding(bytes)) return to_utf8(bytes, wide);
-  if (std::ranges::all_of(bytes, [](unsigned char c) { return c < 0x80; })) return std::string(bytes);
+  if (is_ascii(bytes)) return std::string(bytes);
   if (auto text = to_utf8(bytes, "UTF-8")) return text;
+  check_not_mixed(bytes, name);
   return to_utf8(bytes, "WINDOWS-1252");
 }
 
@@ -75,7 +108,7 @@ std::string decode(std::string_view bytes, const std::string& name) {
     return InputError(
         fmt::format("{}: this is not a text file\n  Save it as plain text (YAML or CSV), in UTF-8.", name));
   };
-  const std::optional<std::string> raw = as_utf8(bytes);
+  const std::optional<std::string> raw = as_utf8(bytes, name);
   if (!raw) throw not_text();
   std::string_view rest = *raw;
   if (rest.ends_with('\x1A')) rest.remove_suffix(1);  // The end-of-file mark of DOS.
@@ -101,6 +134,15 @@ std::string decode(std::string_view bytes, const std::string& name) {
 
 std::size_t character_count(std::string_view utf8) {
   return utf8.size() - static_cast<std::size_t>(std::ranges::count_if(utf8, is_continuation));
+}
+
+std::string folded(std::string_view utf8) {
+  if (is_ascii(utf8)) return lower_case(utf8);
+  utf8proc_uint8_t* mapped = nullptr;
+  const auto length = utf8proc_map(units_of(utf8), std::ssize(utf8), &mapped,
+                                   static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD));
+  const std::unique_ptr<void, void (*)(void*)> owner(mapped, std::free);
+  return length < 0 ? std::string(utf8) : std::string(mapped, mapped + length);
 }
 
 std::size_t minus_sign_length(std::string_view text) {

@@ -89,6 +89,11 @@ TEST_F(Scenario, RowsThatAreLeftOutTakeTheirLinksAndRenumberNothing) {
   EXPECT_THAT(read(kept).warnings, Contains(HasSubstr("leaves out 1 of the 3 rows")));
 }
 
+TEST_F(Scenario, ARowOfTotalsEarnsAWarning) {
+  write("sites.csv", "site,n\nA,1\nB,2\nTotal,3\n");
+  EXPECT_THAT(read("patches: {table: sites.csv}").warnings, ElementsAre(HasSubstr("sites.csv:4: the row 'Total'")));
+}
+
 TEST_F(Scenario, DatesCountAsDaysFromTheFirstRow) {
   write("rain.csv", "day,mm\n01/02/2020,NA\n02/02/2020,2\n01/03/2020,30\n");
   const std::string text =

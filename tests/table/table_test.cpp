@@ -67,6 +67,7 @@ INSTANTIATE_TEST_SUITE_P(, SavedTable,
                              {"pandas", ",site,area\n0,Bodie,1.5\n1,Río Sur,-20.0\n"},
                              {"typed", "# sites\n\n Site , Area \nBodie,  +1.5\n\n# moved\nRío Sur , −20\n"},
                              {"aligned", "site        area\nBodie        1.5\n\"Río Sur\"    -20\n"},
+                             {"column_named_hash", "#,site,area\n1,Bodie,1.5\n2,Río Sur,-20\n"},
                              {"commas_after_rows", "site,area\nBodie,1.5,\nRío Sur,-20,\n"},
                              {"notes", "site,note,area\nBodie,\"a, b; \"\"c\"\"\nd\",1.5\nRío Sur,5\" deep,-20\n"}}),
                          [](const auto& given) { return std::string(given.param.by); });
@@ -127,6 +128,8 @@ TEST(Labels, MatchLooselyOnlyWhereThatIsUnambiguous) {
   EXPECT_EQ(labels.find("AB").value().index, 3);
   EXPECT_FALSE(labels.find("Ab"));
   EXPECT_FALSE(labels.find("70"));
+  EXPECT_TRUE(Labels({"Río"}).find("RI\u0301O"));
+  EXPECT_FALSE(Labels({"Río"}).find("Rio"));
   EXPECT_THAT(labels.repeats(), ElementsAre(4));
 }
 

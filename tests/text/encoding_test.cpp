@@ -38,6 +38,10 @@ TEST(Decode, ReadsWhatIsNotUnicodeAsWindows1252) {
   EXPECT_EQ(decode("Concepci\xF3n \x96 5\x80", "f"), "Concepción – 5€");
 }
 
+TEST(Decode, RefusesAStrayByteRatherThanGarbleTheRest) {
+  EXPECT_THAT(refusal([] { return decode("Åland\nRío\nR\xEDo", "f"); }), HasSubstr("f:3: this line is in another"));
+}
+
 TEST(Decode, EvensOutLineEndsAndSpaces) {
   EXPECT_EQ(decode("a\r\nb\rc\r\r\nd\n\x1A", "f"), "a\nb\nc\nd\n");
   EXPECT_EQ(decode("r:\u00A00.5\u200B", "f"), "r: 0.5");

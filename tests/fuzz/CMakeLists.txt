@@ -1,0 +1,11 @@
+# Any compiler builds the harnesses, so that they keep up with the readers. tools/fuzz links and runs them.
+foreach(reader expression table raster)
+  add_library(harness_${reader} OBJECT ${reader}.cpp)
+  target_include_directories(harness_${reader} PRIVATE ..)
+  target_link_libraries(harness_${reader} PUBLIC archipel_expression archipel_table)
+  archipel_options(harness_${reader})
+  if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    add_executable(fuzz_${reader})
+    target_link_libraries(fuzz_${reader} PRIVATE harness_${reader} -fsanitize=fuzzer)
+  endif()
+endforeach()

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "landscape/links.hpp"
+#include "text/memory.hpp"
 
 namespace archipel {
 namespace {
@@ -34,9 +35,7 @@ template <class PatchAt>
 Inflows neighbours_in(const Lattice& lattice, std::size_t patches, const PatchAt& patch_at) {
   const std::size_t most = patches * (lattice.rows == 1 ? 2 : lattice.diagonals ? 8 : 4);
   Links::check_room(static_cast<double>(most), "Use fewer cells.");
-  Inflows inflows;
-  inflows.starts.reserve(patches + 1);
-  inflows.sources.reserve(most);
+  Inflows inflows{with_room<std::size_t>(patches + 1), with_room<std::uint32_t>(most), {}};
   inflows.starts.push_back(0);
   const auto add = [&](std::size_t row, std::size_t column) {
     const std::uint32_t patch = patch_at(row * lattice.columns + column);

@@ -43,9 +43,15 @@ Links::Links(std::size_t patches, std::vector<Link> links) : Links(gathered(patc
 Links::Links(Inflows weighted, std::optional<Lattice> lattice)
     : weights_(std::exchange(weighted.weights, {})), lattice_(lattice) {
   const std::vector<std::uint32_t>& sources = weighted.sources;
-  Column outgoing(weighted.starts.size() - 1);
-  for (std::size_t k = 0; k < sources.size(); ++k) outgoing[sources[k]] += weight(k);
-  weighted.weights.reserve(sources.size());
+  Column outgoing = with_room<double>(weighted.starts.size() - 1);
+  if (lattice) {  // As many links leave a cell as enter it.
+    for (std::size_t i = 1; i < weighted.starts.size(); ++i)
+      outgoing.push_back(static_cast<double>(weighted.starts[i] - weighted.starts[i - 1]));
+  } else {
+    outgoing.resize(weighted.starts.size() - 1);
+    for (std::size_t k = 0; k < sources.size(); ++k) outgoing[sources[k]] += weight(k);
+  }
+  weighted.weights = with_room<double>(sources.size());
   for (std::size_t k = 0; k < sources.size(); ++k) weighted.weights.push_back(weight(k) / outgoing[sources[k]]);
   for (std::size_t patch = 0; patch < outgoing.size(); ++patch) {
     if (outgoing[patch] == 0) dead_ends_.push_back(patch);

@@ -6,18 +6,33 @@
 #include <nanoflann.hpp>
 #include <numbers>
 
+#include "text/memory.hpp"
+
 namespace archipel {
 namespace {
 
 constexpr double earth_radius = 6371;
 using Point = std::array<double, 3>;
 
-/// The points, as nanoflann reads them.
+/// The points, as nanoflann reads them. They are sorted into strips, so that neighbours are near in memory too.
 struct Cloud {
-  std::vector<Point> points;
+  struct Site {
+    Point point;
+    std::uint32_t patch;
+  };
 
-  [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.size(); }
-  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t axis) const { return points[i][axis]; }
+  explicit Cloud(const std::vector<Point>& points) : sites(with_room<Site>(points.size())) {
+    for (std::uint32_t patch = 0; patch < points.size(); ++patch) sites.push_back({points[patch], patch});
+    std::ranges::sort(sites, {}, [](const Site& site) { return site.point[0]; });
+    const auto strip = static_cast<std::size_t>(4 * std::sqrt(sites.size()));
+    for (std::span<Site> rest(sites); rest.size() > strip; rest = rest.subspan(strip))
+      std::ranges::sort(rest.first(strip), {}, [](const Site& site) { return site.point[1]; });
+  }
+
+  std::vector<Site> sites;
+
+  [[nodiscard]] std::size_t kdtree_get_point_count() const { return sites.size(); }
+  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t axis) const { return sites[i].point[axis]; }
   template <class Box>
   bool kdtree_get_bbox(Box& /*box*/) const {
     return false;
@@ -29,7 +44,8 @@ struct Collector {
   using DistanceType = double;
   using IndexType = std::uint32_t;
 
-  bool addPoint(double squared, std::uint32_t other) {
+  bool addPoint(double squared, std::uint32_t site) {
+    const std::uint32_t other = cloud.sites[site].patch;
     if (other != patch) found.push_back({other, std::sqrt(squared)});
     return true;
   }
@@ -37,6 +53,7 @@ struct Collector {
   static bool full() { return true; }
   static void sort() {}
 
+  const Cloud& cloud;
   std::size_t patch;
   double reach;
   std::vector<Neighbour>& found;
@@ -47,19 +64,20 @@ struct Collector {
 class Tree {
  public:
   Tree(std::vector<Point> points, bool on_sphere)
-      : cloud_{std::move(points)}, on_sphere_(on_sphere), index_(on_sphere ? 3 : 2, cloud_) {}
+      : points_(std::move(points)), cloud_(points_), on_sphere_(on_sphere), index_(on_sphere ? 3 : 2, cloud_) {}
 
   void find(std::size_t patch, double within, std::vector<Neighbour>& found) const {
     const double half_angle = within / (2 * earth_radius);
     const double chord = half_angle < std::numbers::pi / 2 ? 2 * std::sin(half_angle) : 3;
-    Collector collector{patch, on_sphere_ ? chord : within, found};
-    index_.findNeighbors(collector, cloud_.points[patch].data(), {});
+    Collector collector{cloud_, patch, on_sphere_ ? chord : within, found};
+    index_.findNeighbors(collector, points_[patch].data(), {});
     std::ranges::sort(found, {}, &Neighbour::patch);
     if (!on_sphere_) return;
     for (Neighbour& other : found) other.distance = 2 * earth_radius * std::asin(std::min(other.distance / 2, 1.0));
   }
 
  private:
+  std::vector<Point> points_;
   Cloud cloud_;
   bool on_sphere_;
   nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud> index_;

@@ -6,6 +6,7 @@
 
 #include "expression/syntax.hpp"
 #include "scenario/scope.hpp"
+#include "text/memory.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -180,9 +181,9 @@ std::vector<double> Scope::values_of(const Roster& roster, const std::vector<Lan
                                      const std::string& owner, const std::string& member, const Place& place) {
   const auto trait = std::ranges::find(traits, member, &Landscape::Trait::name);
   if (member == "index" || trait != traits.end()) {
-    std::vector<double> values(roster.count);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = trait != traits.end() ? trait->of(i) : static_cast<double>(i + 1);
+    std::vector<double> values = with_room<double>(roster.count);
+    for (std::size_t i = 0; i < roster.count; ++i)
+      values.push_back(trait != traits.end() ? trait->of(i) : static_cast<double>(i + 1));
     return values;
   }
   if (roster.table) return roster.table->numbers(position(*roster.table, member, place));

@@ -10,6 +10,7 @@
 #include "scenario/formula.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
+#include "text/memory.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -31,8 +32,8 @@ class KernelLinks {
     const double expected = estimate();
     check_size(expected);
     inflows_.starts.resize(patches + 1);
-    inflows_.sources.reserve(static_cast<std::size_t>(1.05 * expected));
-    inflows_.weights.reserve(inflows_.sources.capacity());
+    inflows_.sources = with_room<std::uint32_t>(static_cast<std::size_t>(1.05 * expected));
+    inflows_.weights = with_room<double>(inflows_.sources.capacity());
     for (std::size_t to = 0; to < patches; ++to) {
       search_(to, near_);
       for (const Neighbour& from : near_) pairs_.push_back({from.patch, static_cast<std::uint32_t>(to), from.distance});

@@ -9,6 +9,7 @@
 #include "expression/syntax.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
+#include "text/memory.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -96,6 +97,7 @@ void read_variables(Reading& reading, const Item* item) {
 void read_recorded_patches(Reading& reading, const Item* item) {
   std::vector<std::size_t>& patches = reading.description.recording.patches;
   if (item == nullptr) {
+    patches = with_room<std::size_t>(reading.description.patches());
     patches.resize(reading.description.patches());
     std::iota(patches.begin(), patches.end(), 0);
     return;

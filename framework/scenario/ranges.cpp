@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -15,9 +16,38 @@
 namespace archipel {
 namespace {
 
+/// Whether interval arithmetic shows the value to be in range, which spares working it out in each of many patches.
+bool is_surely_within(const Description& description, const Expr& value, const Range& range) {
+  const auto span_of = [](const std::vector<double>& values) {
+    double low = values.front();
+    double high = low;
+    for (const double x : values) {
+      if (std::isnan(x)) return Interval{x, x};
+      low = std::min(low, x);
+      high = std::max(high, x);
+    }
+    return Interval{low, high};
+  };
+  Bounds bounds([&](const Expr& e) -> std::optional<Interval> {
+    if (e.is(Op::column)) return span_of(e->as<Column>());
+    return e.is(Op::input) ? std::optional(span_of(description.input_values(e->index))) : std::nullopt;
+  });
+  const auto is_finite = [](const Expr& e) { return e.is(Op::constant) && std::isfinite(e->value); };
+  // Bounds pass over the places where an operation has no value, so such operations prove nothing.
+  constexpr std::array total{Op::constant, Op::column, Op::input, Op::add, Op::subtract, Op::multiply, Op::negate,
+                             Op::exp,      Op::abs,    Op::sin,   Op::cos, Op::min,      Op::max,      Op::choose};
+  const auto is_doubtful = [&](const Expr& e) {
+    return (!is_condition(e->op) && std::ranges::find(total, e->op) == total.end()) || !is_finite(bounds(e).low) ||
+           !is_finite(bounds(e).high);
+  };
+  return !range.whole && !contains(value, is_doubtful) && bounds(value).low->value >= range.least &&
+         bounds(value).high->value <= range.most;
+}
+
 /// Whether every combination could be checked in good time.
 bool check_beforehand(const Description& description, const Expr& value, const Range& range, const Place& place,
                       const std::string& what) {
+  if (value.by_patch() && is_surely_within(description, value, range)) return true;
   constexpr std::size_t budget = 20'000'000;
   const std::size_t cost = nodes_of({value}).size() * std::max<std::size_t>(value->rows, 1);
   Evaluator evaluate(value);

@@ -15,8 +15,15 @@ std::string loosely(std::string_view label) {
 }  // namespace
 
 Labels::Labels(std::vector<std::string> labels) : labels_(std::move(labels)) {
+  exact_.reserve(labels_.size());
   for (std::size_t i = 0; i < labels_.size(); ++i) {
     if (!exact_.emplace(labels_[i], i).second) repeats_.push_back(i);
+  }
+}
+
+void Labels::index_loosely() const {
+  loose_.reserve(labels_.size());
+  for (std::size_t i = 0; i < labels_.size(); ++i) {
     const auto [entry, added] = loose_.emplace(loosely(labels_[i]), i);
     if (!added) entry->second.reset();
   }
@@ -24,6 +31,7 @@ Labels::Labels(std::vector<std::string> labels) : labels_(std::move(labels)) {
 
 std::optional<Labels::Match> Labels::find(const std::string& wanted) const {
   if (const auto found = exact_.find(wanted); found != exact_.end()) return Match{found->second, true};
+  if (loose_.empty()) index_loosely();
   const auto found = loose_.find(loosely(wanted));
   if (found == loose_.end()) return std::nullopt;
   const std::optional<std::size_t>& index = found->second;

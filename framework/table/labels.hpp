@@ -20,6 +20,7 @@ class Labels {
   explicit Labels(std::vector<std::string> labels);
 
   /// The label itself; failing that, the one label that differs only by case, outer spaces or leading zeros.
+  /// Not for several threads at once.
   [[nodiscard]] std::optional<Match> find(const std::string& wanted) const;
 
   [[nodiscard]] const std::vector<std::string>& all() const { return labels_; }
@@ -27,10 +28,12 @@ class Labels {
   [[nodiscard]] const std::vector<std::size_t>& repeats() const { return repeats_; }
 
  private:
+  void index_loosely() const;
+
   std::vector<std::string> labels_;
   std::vector<std::size_t> repeats_;
   std::unordered_map<std::string, std::size_t> exact_;
-  std::unordered_map<std::string, std::optional<std::size_t>> loose_;
+  mutable std::unordered_map<std::string, std::optional<std::size_t>> loose_;  ///< Made when it is first needed.
 };
 
 }  // namespace archipel

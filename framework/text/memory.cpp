@@ -1,12 +1,14 @@
 #include "text/memory.hpp"
 
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <fstream>
+#include <memory>
 
 #include "text/words.hpp"
 
@@ -26,6 +28,12 @@ void require_memory(double bytes, std::string_view what, std::string_view mend) 
   if (bytes < always_there || bytes <= usable_memory()) return;
   throw MachineError(fmt::format("{} would take {} of memory, and there is {}\n  {}", what, byte_size(bytes),
                                  byte_size(usable_memory()), mend));
+}
+
+void prefer_huge_pages(void* start, std::size_t bytes) {
+  constexpr std::size_t huge_page = 1U << 21U;
+  if (std::align(huge_page, huge_page, start, bytes) != nullptr)
+    madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
 }
 
 }  // namespace archipel

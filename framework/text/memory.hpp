@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <string_view>
+#include <vector>
 
 namespace archipel {
 
@@ -9,5 +11,17 @@ double usable_memory();
 
 /// Throws a MachineError if `what` cannot fit, which is kinder than being killed half-way.
 void require_memory(double bytes, std::string_view what, std::string_view mend);
+
+/// Asks that memory which has not been touched yet come in huge pages. Filling small ones is mostly page faults.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
+/// An empty vector with room for many values.
+template <class T>
+std::vector<T> with_room(std::size_t count) {
+  std::vector<T> values;
+  values.reserve(count);
+  prefer_huge_pages(values.data(), count * sizeof(T));
+  return values;
+}
 
 }  // namespace archipel

@@ -45,6 +45,8 @@ TEST_F(Scenario, ChecksRangesInEveryRunAndPatch) {
                   {"patches: {names: [A, B]}\nmigration: [{kind: continuous, rate: [1, -1]}]", ":2:38:", "in patch B",
                    "0 or more"},
                   {"patches: {chain: 3}\ninitial: {x: [1, 2]}", ":2:14:", "2 values, for 3 patches", "'sweep'"},
+                  {"patches: {chain: 9}\ninitial: {x: sin(patch.index)}", ":2:14:", "in patch 4", "0 or more"},
+                  {"patches: {chain: 9}\ninitial: {x: sqrt(patch.index - 2)}", ":2:14:", "not a number", "finite"},
                   {"patches: {chain: 2.5}", ":1:18:", "is 2.5", "whole number"}});
 }
 

@@ -71,7 +71,7 @@ def test_china(archipel):
         patches: {{table: "{folder}/pop.csv", id: City}}
         links: {{table: "{folder}/Mobility.csv", from: Origin, to: Destination, weight: Mobility Index, two_way: true}}
         migration: [{{kind: continuous, per: link, rate: 1/(S + I + R)/28}}]
-        initial: {{S: patch.Population, I: {{Wuhan: 100, else: 0}}, R: 0}}
+        initial: {{S: patch.Population - I, I: {{Wuhan: 100, else: 0}}, R: 0}}
         time: {{end: 10}}
         sweep: {{b: [0.3, 0.6]}}
         """)

@@ -18,6 +18,7 @@ include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 
 add_subdirectory(framework)
+add_subdirectory(tools/tables)
 add_subdirectory(tools/command)
 if(ARCHIPEL_BENCHMARKS)
   add_subdirectory(tools/benchmarks)

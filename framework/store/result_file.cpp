@@ -7,6 +7,29 @@
 namespace archipel {
 namespace {
 
+/// Whether the value can only be 0 or 1.
+bool is_yes_or_no(const Expr& e) {
+  switch (e->op) {
+    case Op::choose: return (is_yes_or_no(e[1]) || e[1] == 0.0 || e[1] == 1.0) && (e[2] == 0.0 || e[2] == 1.0);
+    case Op::final:
+    case Op::time_min:
+    case Op::time_max:
+    case Op::patch_min:
+    case Op::patch_max:
+    case Op::at_patch: return is_yes_or_no(e[0]);
+    default: return is_condition(e->op);
+  }
+}
+
+/// Marks a yes/no value, so that readers can tell it from a number that happens to be 0 or 1.
+Attributes with_flags(Attributes attributes, const Array& array, const Description& description) {
+  if (array.formula.empty()) return attributes;
+  const auto& outputs = array.kind == Array::Kind::measure ? description.measures : description.recording.variables;
+  if (std::ranges::all_of(outputs[array.source].values, is_yes_or_no))
+    attributes.insert(attributes.end(), {{"flag_values", Values(std::vector{0.0, 1.0})}, {"flag_meanings", "no yes"}});
+  return attributes;
+}
+
 Attributes attributes_of(const Array& array, const std::string& patch_columns) {
   if (array.kind == Array::Kind::ended_at) return {{"long_name", "the time that the run reached"}};
   if (array.kind != Array::Kind::status)
@@ -56,7 +79,8 @@ void ResultFile::lay_out() {
       if (array.rows > 0) dimensions.emplace_back("patch");
       const Values type =
           array.kind == Array::Kind::status ? Values(std::vector<std::int8_t>()) : Values(std::vector<double>());
-      offsets_[i] = file.reserve_variable(array.name, dimensions, type, attributes_of(array, patch_columns));
+      offsets_[i] = file.reserve_variable(array.name, dimensions, type,
+                                          with_flags(attributes_of(array, patch_columns), array, description_));
     }
   };
   add_arrays("time", description_.recording.times);

@@ -8,6 +8,7 @@
 
 #include "commands.hpp"
 #include "progress.hpp"
+#include "results.hpp"
 #include "store/labels.hpp"
 #include "text/words.hpp"
 
@@ -21,6 +22,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer("Start with 'archipel models'. 'archipel COMMAND --help' lists a command's options.");
     add_simulation();
+    add_results();
   }
 
   int run(int count, char** words) {
@@ -77,6 +79,12 @@ class CommandLine {
 
     const auto [models, name] = add("models", "List the library of models, or print one", models_command);
     models.add_option("name", name, "A model")->type_name("NAME");
+  }
+
+  void add_results() {
+    declare(add("show", "Say what a result holds", show_command));
+    declare(add("export", "Print a result as CSV", export_command));
+    declare(add("summarise", "Print the mean, spread and quantiles along dimensions, as CSV", summarise_command));
   }
 
   [[noreturn]] void refuse_usage(const CLI::ParseError& error, const std::string& first) {

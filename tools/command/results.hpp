@@ -1,0 +1,43 @@
+// The commands that read a result.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace CLI {  // NOLINT(readability-identifier-naming)
+class App;
+}
+
+namespace archipel {
+
+struct ShowOptions {
+  std::string path;
+  bool scenario = false;
+};
+
+struct TableOptions {
+  std::string path;
+  std::vector<std::string> where;
+  std::vector<std::string> variables;
+  bool measures = false;
+  bool pulses = false;
+};
+
+struct SummariseOptions {
+  TableOptions table;
+  std::vector<std::string> over;
+  std::vector<std::string> quantiles{"0.05", "0.25", "0.5", "0.75", "0.95"};
+};
+
+// Each tells the command line about a command's options.
+void declare(std::pair<CLI::App&, ShowOptions&> declared);
+void declare(std::pair<CLI::App&, TableOptions&> declared);
+void declare(std::pair<CLI::App&, SummariseOptions&> declared);
+
+int show_command(const ShowOptions& options);
+int export_command(const TableOptions& options);
+int summarise_command(const SummariseOptions& options);
+
+}  // namespace archipel

@@ -1,0 +1,72 @@
+#include <fmt/core.h>
+
+#include "columns.hpp"
+#include "results.hpp"
+#include "tables/contents.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+using tables::Role;
+
+void print_section(std::string_view heading, const TextRows& rows) {
+  if (rows.empty()) return;
+  fmt::print("{}\n", heading);
+  print_columns(rows);
+}
+
+TextRows facts_of(const tables::View& view) {
+  const ResultReader& file = view.file();
+  TextRows rows{{"result", fmt::format("{} ({}), format {}, by archipel {}", file.path().string(),
+                                       byte_size(static_cast<double>(std::filesystem::file_size(file.path()))),
+                                       file.attribute("format_version"), file.attribute("archipel_version"))}};
+  for (const char* key : {"analysis", "varied", "solver", "seed"}) {
+    if (!file.attribute(key).empty()) rows.push_back({key, file.attribute(key)});
+  }
+  for (const std::string& line : tables::split(file.attribute("overrides"), '\n')) rows.push_back({"set", line});
+  if (file.find("status") != nullptr) rows.push_back({"runs", tables::endings_text(tables::count_endings(view))});
+  return rows;
+}
+
+TextRows rows_for(const ResultReader& file, Role role) {
+  TextRows rows;
+  for (const tables::Variable* variable : tables::variables_in(file, role)) {
+    const std::string along = tables::joined(variable->dimensions, ", ");
+    rows.push_back({along.empty() ? variable->name : fmt::format("{}({})", variable->name, along)});
+    if (!variable->attribute("formula").empty()) rows.back().push_back(variable->attribute("formula"));
+    if (along.empty() && variable->type != ResultReader::Type::text)
+      rows.back().push_back(fmt::format("= {:.10g}", file.numbers(variable->name).front()));
+  }
+  return rows;
+}
+
+}  // namespace
+
+int show_command(const ShowOptions& options) {
+  const tables::View view(options.path);
+  const ResultReader& file = view.file();
+  if (options.scenario) {
+    for (const std::string& line : tables::split(file.attribute("overrides"), '\n'))
+      fmt::print(stderr, "note: it was run with --set {}\n", line);
+    fmt::print("{}", file.attribute("scenario"));
+    return done;
+  }
+  if (!file.attribute("title").empty()) fmt::print("{}\n", file.attribute("title"));
+  print_columns(facts_of(view));
+  TextRows dimensions;
+  for (const std::string& name : file.dimensions()) dimensions.push_back({name, tables::extent_text(view, name)});
+  print_section("Dimensions", dimensions);
+  print_section("Sampled", rows_for(file, Role::parameter));
+  print_section("Recorded", rows_for(file, Role::recorded));
+  print_section("At pulses", rows_for(file, Role::pulse));
+  print_section("Measures", rows_for(file, Role::measure));
+  print_section("Found", rows_for(file, Role::finding));
+  print_section("Of each patch", rows_for(file, Role::trait));
+  TextRows warnings;
+  for (const std::string& line : tables::split(file.attribute("warnings"), '\n')) warnings.push_back({line});
+  print_section("Warnings", warnings);
+  return done;
+}
+
+}  // namespace archipel

@@ -9,7 +9,9 @@ archipel_layer(kernel USES expression KNOWS archipel_llvm archipel_sleef TBB::tb
 archipel_layer(scenario USES model migration KNOWS yaml-cpp)
 archipel_layer(solver USES scenario kernel KNOWS archipel_cvode archipel_klu Eigen3::Eigen)
 archipel_layer(sweep USES solver KNOWS TBB::tbb)
-archipel_layer(store USES sweep KNOWS hdf5::hdf5 hdf5::hdf5_hl)
+archipel_layer(analysis USES sweep KNOWS archipel_spectra)
+target_link_libraries(archipel_analysis PUBLIC Eigen3::Eigen)
+archipel_layer(store USES analysis KNOWS hdf5::hdf5 hdf5::hdf5_hl)
 target_compile_definitions(archipel_store PRIVATE ARCHIPEL_VERSION="${PROJECT_VERSION}")
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)

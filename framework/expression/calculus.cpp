@@ -1,6 +1,7 @@
 #include "expression/calculus.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numbers>
 
 #include "expression/rewrite.hpp"
@@ -41,22 +42,45 @@ Expr partial(const Expr& e, std::size_t which) {
   }
 }
 
+/// Guards such as if(x > 0, f, 0) and if(x == 0, 0, f) only mend f where it has no value. Its slope holds there too, if
+/// it has one.
+Expr slope_of_choice(const Expr& e, Rewriter& of) {
+  const Expr& condition = e[0];
+  const Expr plain = choose(condition, of(e[1]), of(e[2]));
+  if (!condition.varies(with_state)) return plain;
+  const bool is_guard = condition.is(Op::not_equal) || (condition.is(Op::less) && condition[0] == 0.0);
+  if (!is_guard && !condition.is(Op::equal)) return plain;
+  const Expr usual = of(e[is_guard ? 1 : 2]);
+  return choose(equal(condition[0], condition[1]) && absolute(usual) < std::numeric_limits<double>::infinity(), usual,
+                plain);
+}
+
+/// The chain rule for an operation within one row.
+Expr chained(const Expr& node, Rewriter& of) {
+  if (is_flat(node->op) || node->op > Op::choose) return 0.0;
+  if (node.is(Op::choose)) return slope_of_choice(node, of);
+  if (node.is(Op::min)) return choose(node[0] < node[1], of(node[0]), of(node[1]));
+  if (node.is(Op::max)) return choose(node[0] > node[1], of(node[0]), of(node[1]));
+  Expr total;
+  for (std::size_t i = 0; i < node->args.size(); ++i) {
+    if (const Expr inner = of(node[i]); inner != 0.0) total = total + partial(node, i) * inner;
+  }
+  return total;
+}
+
 }  // namespace
 
-Expr derivative(const Expr& e, const Expr& variable) {
-  Rewriter slope([&](const Expr& node, Rewriter& of) -> Expr {
-    if (node == variable) return 1.0;
-    if (is_flat(node->op) || node->op > Op::choose) return 0.0;
-    if (node.is(Op::choose)) return choose(node[0], of(node[1]), of(node[2]));
-    if (node.is(Op::min)) return choose(node[0] < node[1], of(node[0]), of(node[1]));
-    if (node.is(Op::max)) return choose(node[0] > node[1], of(node[0]), of(node[1]));
-    Expr total;
-    for (std::size_t i = 0; i < node->args.size(); ++i) {
-      if (const Expr inner = of(node[i]); inner != 0.0) total = total + partial(node, i) * inner;
-    }
-    return total;
+Expr derivative(const Expr& e, const Expr& variable) { return Rewriter(chained).replace(variable, 1.0)(e); }
+
+Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Expr>& directions) {
+  Rewriter change([](const Expr& node, Rewriter& of) -> Expr {
+    if (!is_across_rows(node->op)) return chained(node, of);
+    if (!node.is(Op::patch_min) && !node.is(Op::patch_max)) return of.rebuilt(node);
+    const Expr is_extreme = equal(node[0], node);
+    return over_rows(Op::patch_sum, choose(is_extreme, of(node[0]), 0.0)) / over_rows(Op::patch_sum, is_extreme);
   });
-  return slope(e);
+  change.replace(variables, directions);
+  return change;
 }
 
 Expr magnitude(const Expr& e) {

@@ -5,12 +5,15 @@
 #include <optional>
 #include <unordered_map>
 
-#include "expression/expr.hpp"
+#include "expression/rewrite.hpp"
 
 namespace archipel {
 
 /// The derivative within one row. Operations across rows count as variables of their own, and jumps as flat.
 Expr derivative(const Expr& e, const Expr& variable);
+
+/// Maps expressions to their rates of change when the variables move in these directions, across rows too.
+Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Expr>& directions);
 
 /// The size that the value would have if nothing in it cancelled. Its rounding error is about epsilon times this.
 Expr magnitude(const Expr& e);

@@ -28,7 +28,7 @@ enum class Op : std::uint8_t {
   // Across rows.
   link_sum, patch_sum, patch_min, patch_max, at_patch,
   // Across time.
-  final, time_mean, time_min, time_max, first_time, delay,
+  final, time_mean, time_min, time_max, lyapunov, first_time, delay,
   // Across species: one argument for each, one for each ordered pair, and the sum over them.
   by_species, by_pair, species_sum,
 };

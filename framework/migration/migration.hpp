@@ -15,6 +15,11 @@
 
 namespace archipel {
 
+struct Assignment {
+  Expr target;  ///< A state, or the memory that holds a parameter's new value and is NaN until it has one.
+  Expr value;
+};
+
 /// The times first, first + period, ...
 struct Rhythm {
   Expr first;
@@ -36,6 +41,8 @@ struct Migration {
   bool per_link = false;
   std::shared_ptr<const Links> links;
   std::vector<Movement> movements;
+
+  std::vector<Assignment> carried;  ///< What else changes with each pulse.
 
   /// A user's C++, which then decides how the states of `movements` move.
   std::shared_ptr<const MigrationOperator> custom;

@@ -36,11 +36,18 @@ struct CustomDynamics {
   std::vector<std::size_t> patches;
 };
 
+/// The rates of change, as the flows and all else.
+struct Balance {
+  std::vector<Expr> others;
+  std::vector<Expr> flows;
+};
+
 struct Dynamics {
   bool is_map = false;
   std::vector<State> states;
   std::vector<Flow> flows;
   std::vector<CustomDynamics> custom;
+  std::size_t helper_states = 0;  ///< So many at the end serve a measure, and are not the user's.
 
   [[nodiscard]] std::vector<Expr> symbols() const;
 

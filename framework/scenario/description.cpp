@@ -15,6 +15,20 @@ double Description::input(std::size_t axis, std::size_t run) const {
   return axes[axis].values[run % axes[axis].values.size()];
 }
 
+Balance Description::balance() const {
+  Balance balance;
+  for (const State& state : dynamics.states) balance.others.push_back(state.law);
+  for (const Flow& flow : dynamics.flows) balance.flows.push_back(dynamics.rate_of(flow));
+  for (const Migration& one : migration) {
+    if (one.pulses || one.custom) continue;
+    for (const Movement& movement : one.movements) {
+      Expr& rate = balance.others[movement.state];
+      rate = rate + one.net_rate(movement, dynamics.states[movement.state].symbol);
+    }
+  }
+  return balance;
+}
+
 std::vector<Expr> Description::expressions() const {
   std::vector<Expr> all;
   for (const State& state : dynamics.states) all.push_back(state.law);

@@ -20,10 +20,7 @@ struct Axis {
 };
 
 struct Event {
-  struct Assignment {
-    Expr target;  ///< A state, or the memory that holds a parameter's new value and is NaN until it has one.
-    Expr value;
-  };
+  using Assignment = archipel::Assignment;
 
   std::string label;  ///< For messages.
   // One of these three says when it fires.
@@ -109,6 +106,8 @@ struct Description {
   [[nodiscard]] std::size_t inputs() const { return axes.size(); }
   /// All that an input takes.
   [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const { return axes[input].values; }
+  /// The rates of change with continuous migration, apart from plug-ins.
+  [[nodiscard]] Balance balance() const;
   /// Every expression that is evaluated during a run.
   [[nodiscard]] std::vector<Expr> expressions() const;
   /// The value of a swept parameter in a run.

@@ -84,6 +84,13 @@ class Scope::Reader : public Names {
 
   Expr across(const Word& function, Op op, std::vector<Expr> args) override {
     if (op == Op::link_sum) return scope_.incoming(args[0], place(function));
+    if (op == Op::lyapunov) {
+      // It has the shape of the other functions over time, with nothing for a first argument.
+      const std::string text = fmt::format("lyapunov({})", args.empty() ? "" : to_text(args[0]));
+      args.insert(args.begin(), 0.0);
+      check_reduction(function, args);
+      return named(text, allowed(function, verbatim({.op = op, .args = std::move(args)})));
+    }
     if (op == Op::delay) check_delay(function, args[0], args[1]);
     if (is_across_time(op)) check_reduction(function, args);
     if (op == Op::species_sum && !description_.species) {

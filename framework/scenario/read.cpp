@@ -84,6 +84,13 @@ void warn_of_unused_links(Description& description, const Item& links) {
 
 Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->text, {}}; }
 
+double read_number(const std::string& source, const std::string& text) {
+  Description none;
+  return Scope(none).number(
+      {.kind = Item::Kind::text, .place = {source_from_text(source, text), 0, text.size()}, .text = text},
+      "this value");
+}
+
 Description describe(const Draft& draft) {
   if (draft.root.is(Item::Kind::nothing))
     refuse(draft.root.place, "this scenario is empty", "It needs 'model', 'initial' and 'time'.");
@@ -136,6 +143,7 @@ Description describe(const Draft& draft) {
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);
   description.provenance.resolved = resolved_text(reading, equations);
+  if (draft.follows_disturbance) follow_disturbance(reading);
   return std::move(description);
 }
 

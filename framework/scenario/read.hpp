@@ -13,9 +13,13 @@ struct Draft {
   Item root;
   std::string text;                    ///< What the result stores as the scenario.
   std::vector<std::string> overrides;  ///< NAME=VALUE: each fixes a parameter and drops its sweep axis.
+  bool follows_disturbance = true;  ///< An analysis that leaves the measures aside has no use for those of lyapunov().
 };
 
 Draft draft_of(const SourcePtr& source);
+
+/// The value of an expression of numbers alone, which messages say comes from `source`.
+double read_number(const std::string& source, const std::string& text);
 
 /// Checks everything that can be checked before a run. Throws InputError.
 Description describe(const Draft& draft);

@@ -99,5 +99,7 @@ void check_can_be_seen(const Reading& reading, const Expr& condition, const Plac
 void read_events(Reading& reading, const Item& item);
 void read_recording(Reading& reading, const Item* item);
 void read_measures(Reading& reading);
+/// Adds the states that `lyapunov()` needs, if a measure has it.
+void follow_disturbance(Reading& reading);
 
 }  // namespace archipel

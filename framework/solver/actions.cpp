@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "expression/calculus.hpp"
+#include "scenario/variation.hpp"
 #include "solver/rates.hpp"
 
 namespace archipel {
@@ -23,16 +24,13 @@ Change::Plan map_plan(const Dynamics& dynamics) {
   return plan;
 }
 
-Change::Plan pulse_plan(const Description& description, std::size_t index, const Expr& period) {
+Change::Plan pulse_plan(const Description& description, std::size_t index) {
   const Migration& migration = description.migration[index];
   Change::Plan plan{.label = migration.label,
                     .is_checked = migration.custom != nullptr,
                     .requirements = requirements_at(description, index),
                     .custom_migration = migration.custom ? &migration : nullptr};
-  for (const Movement& movement : migration.movements) {
-    const Expr& x = description.dynamics.states[movement.state].symbol;
-    plan.assignments.push_back({x, migration.custom ? x : migration.after_pulse(movement, x, period)});
-  }
+  plan.assignments = pulse_of(description, migration);
   return plan;
 }
 
@@ -88,7 +86,7 @@ Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs,
     const std::optional<Rhythm>& rhythm = description.migration[i].pulses;
     if (!rhythm) continue;
     pulses.emplace_back().clock = clocks.add(*rhythm);
-    pulses.back().change.emplace(frame, signs, pulse_plan(description, i, rhythm->period));
+    pulses.back().change.emplace(frame, signs, pulse_plan(description, i));
   }
   Block rearming;
   for (const Event& event : description.events) {

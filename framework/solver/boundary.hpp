@@ -15,11 +15,7 @@ namespace archipel {
 
 class Boundary {
  public:
-  /// The rates of change, as the flows and all else.
-  struct Balance {
-    std::vector<Expr> others;
-    std::vector<Expr> flows;
-  };
+  using Balance = archipel::Balance;
 
   Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Balance& balance);
 

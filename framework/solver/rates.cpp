@@ -17,24 +17,8 @@ std::vector<const Migration*> continuous_code(const Description& description) {
   return found;
 }
 
-/// As the scenario has it, without plug-ins.
-Boundary::Balance written_balance(const Description& description) {
-  const std::vector<State>& states = description.dynamics.states;
-  Boundary::Balance balance;
-  for (const State& state : states) balance.others.push_back(state.law);
-  for (const Flow& flow : description.dynamics.flows) balance.flows.push_back(description.dynamics.rate_of(flow));
-  for (const Migration& migration : description.migration) {
-    if (migration.pulses || migration.custom) continue;
-    for (const Movement& movement : migration.movements) {
-      balance.others[movement.state] =
-          balance.others[movement.state] + migration.net_rate(movement, states[movement.state].symbol);
-    }
-  }
-  return balance;
-}
-
 Boundary::Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
-  Boundary::Balance balance = written_balance(frame.description);
+  Boundary::Balance balance = frame.description.balance();
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
   for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));
@@ -62,7 +46,7 @@ Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
       may_jump_(!plugins_.empty()),
       slopes_(frame.state_field()) {
   const Dynamics& dynamics = frame.description.dynamics;
-  const Boundary::Balance written = written_balance(frame.description);
+  const Boundary::Balance written = frame.description.balance();
   const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
   for (std::size_t s = 0; s < totals.size(); ++s) {
     const bool vanishes = where_empty(totals[s], dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;

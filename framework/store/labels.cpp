@@ -77,6 +77,16 @@ Attributes provenance_of(const Description& description) {
           {"checksums", checksums}};
 }
 
+Attributes flag_attributes(std::span<const std::string_view> names) {
+  std::vector<std::int8_t> flags;
+  std::string meanings;
+  for (const std::string_view name : names) {
+    meanings.append(flags.empty() ? "" : " ").append(name);
+    flags.push_back(static_cast<std::int8_t>(flags.size()));
+  }
+  return {{"flag_values", Values(flags)}, {"flag_meanings", meanings}};
+}
+
 Values numbered(std::size_t count) {
   std::vector<std::int32_t> numbers(count);
   std::iota(numbers.begin(), numbers.end(), 1);

@@ -1,6 +1,8 @@
 // What every result file says about its scenario: where it came from, and the labels along its dimensions.
 #pragma once
 
+#include <span>
+
 #include "scenario/description.hpp"
 #include "store/netcdf.hpp"
 
@@ -11,6 +13,9 @@ constexpr std::int32_t format_version = 1;
 std::string program_version();
 
 Attributes provenance_of(const Description& description);
+
+/// For a variable whose values 0, 1, ... have these meanings.
+Attributes flag_attributes(std::span<const std::string_view> names);
 
 /// 1, 2, ...
 Values numbered(std::size_t count);

@@ -34,13 +34,9 @@ Attributes attributes_of(const Array& array, const std::string& patch_columns) {
   if (array.kind == Array::Kind::ended_at) return {{"long_name", "the time that the run reached"}};
   if (array.kind != Array::Kind::status)
     return {{"formula", array.formula}, {"coordinates", array.rows > 0 ? patch_columns : ""}};
-  std::vector<std::int8_t> flags;
-  std::string meanings;
-  for (const std::string_view name : status_names) {
-    meanings.append(flags.empty() ? "" : " ").append(name);
-    flags.push_back(static_cast<std::int8_t>(flags.size()));
-  }
-  return {{"long_name", "how the run ended"}, {"flag_values", Values(flags)}, {"flag_meanings", meanings}};
+  Attributes attributes = flag_attributes(status_names);
+  attributes.insert(attributes.begin(), {"long_name", "how the run ended"});
+  return attributes;
 }
 
 }  // namespace

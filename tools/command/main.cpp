@@ -6,6 +6,7 @@
 #include <csignal>
 #include <functional>
 
+#include "analysis.hpp"
 #include "commands.hpp"
 #include "progress.hpp"
 #include "results.hpp"
@@ -22,6 +23,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer("Start with 'archipel models'. 'archipel COMMAND --help' lists a command's options.");
     add_simulation();
+    add_analyses();
     add_results();
   }
 
@@ -65,6 +67,39 @@ class CommandLine {
     command.add_option("--threads", threads, "How many threads to use; by default one for each core")
         ->check(CLI::Range(1, 4096).description(""))
         ->type_name("N");
+  }
+
+  std::pair<CLI::App&, AnalysisOptions&> add_analysis(const std::string& name, const std::string& purpose,
+                                                      int (*function)(const AnalysisOptions&)) {
+    const auto [command, options] = add(name, purpose, function);
+    add_scenario(command, options.scenario);
+    add_output(command, options.output, "Also write a result, for 'plot'");
+    add_threads(command, options.threads);
+    command.add_flag("--json", options.json, "Print JSON instead of a table");
+    if (name != "threshold")
+      command.add_option("--period", options.period, "The period of the forcing, if the equations change with t")
+          ->type_name("T");
+    if (name == "equilibria" || name == "bifurcations")
+      command.add_option("--cycle", options.cycle, "Look for cycles of this many steps or periods")
+          ->check(CLI::Range(1, 1024).description(""))
+          ->type_name("N");
+    if (name == "threshold" || name == "bifurcations")
+      command.add_option("--vary", options.varied, "A parameter and its range")
+          ->required()
+          ->type_name("NAME=FROM:TO")
+          ->allow_extra_args(false);
+    return {command, options};
+  }
+
+  void add_analyses() {
+    add_analysis("equilibria", "Find equilibria, cycles and periodic solutions, and their stability",
+                 equilibria_command);
+    add_analysis("bifurcations", "Follow them in one parameter, or their special points in two", bifurcations_command);
+    const auto [threshold, options] =
+        add_analysis("threshold", "Find where a yes/no measure flips, by simulation", threshold_command);
+    threshold.add_option("--measure", options.measure, "The yes/no measure")->required()->type_name("NAME");
+    add_analysis("demography", "Give the growth factor, structure and sensitivities of a matrix model",
+                 demography_command);
   }
 
   void add_simulation() {

@@ -40,7 +40,8 @@ class Onlooker : public Sink {
 
 void print_last_states(const Description& description, const Summary& summary) {
   const std::size_t patches = description.patches();
-  const std::vector<State>& states = description.dynamics.states;
+  const auto states = std::span(description.dynamics.states)
+                          .first(description.dynamics.states.size() - description.dynamics.helper_states);
   if (summary.last_states.empty() || patches > 2 * most_shown || states.size() > 2 * most_shown) return;
   TextRows rows;
   if (patches == 1) {

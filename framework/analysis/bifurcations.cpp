@@ -1,0 +1,147 @@
+// Looks for solutions at a few places in the range, and follows each.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+
+#include "analysis/analysis.hpp"
+#include "analysis/curves.hpp"
+#include "analysis/orbits.hpp"
+#include "analysis/search.hpp"
+#include "scenario/variation.hpp"
+#include "sweep/threads.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// The inner ones are unlike the round numbers at which models tend to be degenerate.
+constexpr std::array places{0.0, 1.0, 0.4817, 0.2371, 0.7583};
+
+/// A line through the parameters, with what was found on it.
+struct Line {
+  struct Seed {
+    Vector x;
+    Setting setting;
+    std::size_t cycle;
+  };
+
+  std::size_t varied;
+  std::vector<double> shares;
+  std::array<std::vector<Seed>, places.size()> seeds{};
+};
+
+std::vector<Line> lines_of(const Study& study) {
+  if (study.varied.size() == 1) return {{0, {0}}};
+  std::vector<Line> lines;
+  for (const double held : {0.4817, 0.0213, 0.9787}) {
+    lines.push_back({0, {0, held}});
+    lines.push_back({1, {held, 0}});
+  }
+  return lines;
+}
+
+std::vector<Line::Seed> seeds_at(System& system, const Terrain& terrain, const Parameters& parameters,
+                                 bool with_limit_cycles) {
+  const std::size_t cycle = system.study.settings.cycle;
+  const Setting setting = system.setting(parameters, cycle);
+  const Roots roots = search_roots(system, terrain, setting, 2);
+  std::vector<Line::Seed> seeds;
+  bool has_settled = !roots.simulated;
+  for (const Roots::Root& root : roots.found) {
+    if (root.spectrum.values().allFinite() && !root.is_in_continuum) seeds.push_back({root.x, setting, cycle});
+    has_settled =
+        has_settled || (root.spectrum.unstable_count() == 0 && terrain.distance(root.x, *roots.simulated) < 0.01);
+  }
+  const std::optional<ClosedOrbit> orbit =
+      with_limit_cycles && !has_settled ? settled_orbit(system, terrain, *roots.simulated, parameters) : std::nullopt;
+  if (orbit && orbit->spectrum.growth(0) < -1e-6) seeds.push_back({orbit->x, orbit->setting, 0});
+  return seeds;
+}
+
+/// The largest that each state is among the seeds, unless a few lie far beyond the rest.
+Vector sizes_of(const std::vector<Line>& lines, const Terrain& terrain, Eigen::Index patches) {
+  Vector sizes = terrain.scale;
+  for (const Line& line : lines) {
+    for (const std::vector<Line::Seed>& seeds : line.seeds) {
+      for (const Line::Seed& seed : seeds) sizes = sizes.cwiseMax(seed.x.cwiseAbs().cwiseMin(30 * terrain.scale));
+    }
+  }
+  return sizes.reshaped(patches, sizes.size() / patches).colwise().maxCoeff().replicate(patches, 1).reshaped();
+}
+
+Diagram diagram_on(Survey& survey, const Line& line) {
+  Diagram diagram(survey, line.varied, line.shares);
+  for (const bool limit_cycles : {false, true}) {
+    for (const std::vector<Line::Seed>& seeds : line.seeds) {
+      for (const auto& [x, setting, cycle] : seeds) {
+        if ((cycle == 0) == limit_cycles) diagram.explore(x, setting, cycle);
+      }
+    }
+  }
+  return diagram;
+}
+
+template <class Specials>
+void report(Survey& survey, const std::deque<Track>& tracks, const Specials& specials, Bifurcations& result) {
+  for (const Track& track : tracks) result.branches.push_back(survey.branch_of(track));
+  for (const auto& [cycle, mark] : specials) result.points.push_back(survey.point_of(cycle, mark));
+  std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
+  if (survey.is_full(tracks.size()))
+    survey.notes.push_back(
+        fmt::format("only the first {} branches are followed; a narrower range may have fewer", tracks.size()));
+}
+
+void check(const Study& study) {
+  if (study.varied.empty() || study.varied.size() > 2)
+    throw InputError("bifurcations are followed in one parameter or two\n  Give one or two, as in --vary p=0:0.2.");
+  if (study.size() > most_dense) {
+    refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}",
+                                counted(static_cast<std::size_t>(study.size()), "state"), most_dense),
+                    "Use fewer patches, or 'equilibria' and 'threshold', which have no such limit.");
+  }
+}
+
+}  // namespace
+
+Bifurcations find_bifurcations(const Study& study) {
+  check(study);
+  Bifurcations result{.states = study.state_names()};
+  for (const Varied& varied : study.varied) result.varied.push_back(varied.parameter);
+  with_threads(thread_count(study.settings.threads), [&] {
+    System system(study);
+    const Terrain terrain(system);
+    const bool with_limit_cycles = study.is_steady() && !obstacle_in(study.description, true);
+    std::vector<Line> lines = lines_of(study);
+    side_by_side(lines.size() * places.size(), [&](std::size_t i) {
+      Line& line = lines[i / places.size()];
+      std::vector<double> shares = line.shares;
+      shares[line.varied] = places.at(i % places.size());
+      System own(system);
+      line.seeds.at(i % places.size()) = seeds_at(own, terrain, study.parameters_at(shares), with_limit_cycles);
+    });
+
+    Survey survey(system, terrain, sizes_of(lines, terrain, study.patches()), with_limit_cycles);
+    if (study.varied.size() == 1) {
+      const Diagram diagram = diagram_on(survey, lines.front());
+      report(survey, diagram.tracks, diagram.specials, result);
+    } else {
+      Curves curves(survey);
+      for (const Line& line : lines) {
+        for (const Diagram::Special& special : diagram_on(survey, line).specials) curves.explore(special);
+      }
+      report(survey, curves.tracks, curves.cusps, result);
+    }
+    result.notes = survey.notes;
+    if (study.is_steady() && !with_limit_cycles)
+      result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
+    result.search = fmt::format(
+        "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that grows "
+        "out of them.",
+        study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
+        counted(lines.size() * places.size(), "place"), study.varied.size() > 1 ? "s" : "");
+  });
+  return result;
+}
+
+}  // namespace archipel

@@ -1,0 +1,138 @@
+// The projection matrix of a whole landscape over one period, and what Perron and Frobenius say of it.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/analysis.hpp"
+#include "analysis/linear.hpp"
+#include "analysis/spectrum.hpp"
+#include "analysis/system.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr Eigen::Index most_stages = 1000;
+
+/// At low density, with the stages by patch and then by state.
+Dense projection_of(const Study& study, std::vector<std::string>& notes) {
+  System system(study);
+  const Setting setting = system.setting({});
+  const std::optional<System::Linear> empty = system.linearised(Vector::Zero(study.size()), setting);
+  if (!empty)
+    refuse_analysis("a model that has no matrix when every stage is empty", "Look for a division by the population.");
+  if (empty->slopes.minCoeff() < 0)
+    refuse_analysis("a matrix with a negative entry", "Use 'equilibria' for its eigenvalues.");
+  if (!empty->value.isZero(0)) notes.emplace_back("what arrives from outside is no part of the matrix");
+  const Vector some = study.initial({}).cwiseAbs().array() + 1;
+  const std::optional<System::Linear> crowded = system.linearised(some, setting);
+  if (!crowded || !crowded->slopes.isApprox(empty->slopes, 1e-12))
+    notes.emplace_back("the matrix depends on the population, and is taken where that is nearly 0");
+  std::vector<Eigen::Index> order;
+  for (Eigen::Index patch = 0; patch < study.patches(); ++patch) {
+    for (Eigen::Index entry = patch; entry < study.size(); entry += study.patches()) order.push_back(entry);
+  }
+  return empty->slopes(order, order);
+}
+
+bool first_reaches_all(const Dense& matrix) {
+  std::vector<Eigen::Index> reached{0};
+  std::vector<bool> is_reached(static_cast<std::size_t>(matrix.rows()));
+  is_reached[0] = true;
+  for (std::size_t done = 0; done < reached.size(); ++done) {
+    for (Eigen::Index to = 0; to < matrix.rows(); ++to) {
+      if (matrix(to, reached[done]) == 0 || is_reached[static_cast<std::size_t>(to)]) continue;
+      is_reached[static_cast<std::size_t>(to)] = true;
+      reached.push_back(to);
+    }
+  }
+  return reached.size() == is_reached.size();
+}
+
+/// The stages that are still occupied after many steps can only become fewer, and only a loop keeps any.
+bool has_loop(const Dense& matrix) {
+  Vector occupied = Vector::Ones(matrix.rows());
+  for (Vector before; before.size() == 0 || before != occupied;) {
+    before = occupied;
+    occupied = (matrix * before).cwiseSign();
+  }
+  return !occupied.isZero(0);
+}
+
+/// By inverse iteration from just above the root, which keeps every entry at 0 or more.
+Vector perron_vector(const Dense& matrix, double root) {
+  const Dense shifted = root * (1 + 1e-9) * Dense::Identity(matrix.rows(), matrix.cols()) - matrix;
+  Vector vector = Vector::Ones(matrix.rows());
+  for (int round = 0; round < 4; ++round) {
+    vector = solved(shifted, vector).cwiseAbs();
+    vector /= vector.sum();
+  }
+  return (vector.array() < 1e-25).select(0, vector);
+}
+
+void add_structure(Demography& result, double root) {
+  result.stable_structure = perron_vector(result.matrix, root);
+  Vector& values = result.reproductive_values = perron_vector(result.matrix.transpose(), root);
+  if (values[0] == 0)
+    result.notes.emplace_back("the first stage has no reproductive value, so the first that has one is given 1");
+  values /= double{*std::ranges::find_if(values, [](double value) { return value > 0; })};
+  result.sensitivities = values * result.stable_structure.transpose() / values.dot(result.stable_structure);
+  result.elasticities = result.matrix.cwiseProduct(result.sensitivities) / root;
+}
+
+}  // namespace
+
+Demography find_demography(const Study& study) {
+  const Description& description = study.description;
+  if (!description.dynamics.is_map)
+    refuse_analysis(
+        "a model in continuous time",
+        "It needs a matrix model or a map. For growth from rarity, 'equilibria' gives the eigenvalues at 0.");
+  if (study.size() > most_stages) {
+    refuse_analysis(
+        fmt::format("{} in all patches, which is past the limit of {}",
+                    counted(static_cast<std::size_t>(study.size()), "stage"), counted(most_stages, "stage")),
+        "For the growth factor alone, 'equilibria' gives the leading multipliers at 0.");
+  }
+  Demography result;
+  for (std::size_t patch = 0; patch < description.patches(); ++patch) {
+    for (const std::string& state : study.state_names())
+      result.stages.push_back(
+          description.patches() > 1 ? fmt::format("{}[{}]", state, description.landscape.patches.name(patch)) : state);
+  }
+  result.matrix = projection_of(study, result.notes);
+  Spectrum spectrum = Spectrum::of(result.matrix, true);
+  spectrum.join_repeats();
+  const Vector sizes = spectrum.values().cwiseAbs();
+  const double root = sizes[0];
+  if (!has_loop(result.matrix)) {
+    refuse_analysis("a matrix in which no stage ever leads back to itself",
+                    "Its population is gone after a few steps, so it has no structure. Give it some reproduction.");
+  }
+  add_structure(result, root);
+
+  const double steps = study.period_at({});
+  result.growth_factor = std::pow(root, 1 / steps);
+  result.damping_ratio =
+      sizes.size() > 1 ? std::pow(root / sizes[1], 1 / steps) : std::numeric_limits<double>::infinity();
+  if (steps != 1) {
+    result.sensitivities *= result.growth_factor / (steps * root);
+    result.notes.push_back(
+        fmt::format("the matrix is the product over a period of {:g} steps, and the growth factor and damping ratio "
+                    "are for one step",
+                    steps));
+  }
+  result.is_reducible = !first_reaches_all(result.matrix) || !first_reaches_all(result.matrix.transpose());
+  result.is_cyclic =
+      (sizes.array() > root * (1 - 1e-9) && (spectrum.values().array() - root).abs() > 1e-4 * root).any();
+  if (result.is_reducible)
+    result.notes.emplace_back(
+        "the matrix is reducible: some stages never lead to others, so the long run may depend on the start");
+  if (result.is_cyclic)
+    result.notes.emplace_back(
+        "the matrix is cyclic: the population cycles for ever, and has the stable structure only on average");
+  return result;
+}
+
+}  // namespace archipel

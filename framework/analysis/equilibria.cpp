@@ -1,0 +1,86 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/analysis.hpp"
+#include "analysis/orbits.hpp"
+#include "analysis/search.hpp"
+#include "scenario/variation.hpp"
+#include "sweep/threads.hpp"
+
+namespace archipel {
+namespace {
+
+bool comes_before(const Vector& a, const Vector& b, const Vector& scale) {
+  const auto rounded = [&](const Vector& x) -> Vector { return (x.cwiseQuotient(scale) * 1e9).array().round(); };
+  return std::ranges::lexicographical_compare(rounded(a), rounded(b));
+}
+
+void add_roots(System& system, const Terrain& terrain, Roots& roots, Equilibria& result) {
+  const std::size_t cycle = system.study.settings.cycle;
+  const Setting setting = system.setting({}, cycle);
+  std::ranges::sort(roots.found,
+                    [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, terrain.scale); });
+  std::vector<Vector> listed;
+  for (const Roots::Root& root : roots.found) {
+    if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) { return terrain.distance(x, root.x) < 1e-6; }))
+      continue;
+    const std::vector<Vector> phases = phases_of(system, terrain, root.x, {}, cycle);
+    if (phases.size() < cycle || !std::ranges::all_of(phases, [&](const Vector& x) { return terrain.is_allowed(x); }))
+      continue;
+    for (const Vector& x : phases) {
+      listed.push_back(x);
+      Solution& solution = result.solutions.emplace_back(solution_of(system, x, setting, root.spectrum));
+      if (root.is_in_continuum) solution.type = "one of a continuum";
+    }
+  }
+  if (std::ranges::any_of(roots.found, &Roots::Root::is_in_continuum) && cycle == 1) {
+    result.notes.emplace_back(
+        "some solutions lie in a continuum; one is given for each set of empty states, and where the run ends in one, "
+        "it is that");
+  }
+}
+
+void add_limit_cycle(System& system, const Terrain& terrain, const Roots& roots, Equilibria& result) {
+  const Study& study = system.study;
+  if (!study.is_steady() || !roots.simulated || study.size() - terrain.conserved.cols() < 2) return;
+  const auto has_settled = [&](const Roots::Root& root) {
+    return root.spectrum.unstable_count() == 0 && terrain.distance(root.x, *roots.simulated) < 1e-4;
+  };
+  if (std::ranges::any_of(roots.found, has_settled)) return;
+  if (study.size() > most_dense || obstacle_in(study.description, true)) {
+    result.notes.push_back(fmt::format("limit cycles are not looked for {}",
+                                       study.size() > most_dense
+                                           ? fmt::format("with more than {} states in all patches", most_dense)
+                                           : "where a rate jumps at a threshold of the states"));
+    return;
+  }
+  const std::optional<ClosedOrbit> orbit = settled_orbit(system, terrain, *roots.simulated, {});
+  if (!orbit) return;
+  if (orbit->spectrum.growth(0) > -1e-6) {
+    result.notes.push_back(
+        fmt::format("the run stays on a closed orbit of period {:.10g}, which neither attracts nor repels",
+                    orbit->setting.duration));
+  } else {
+    result.solutions.push_back(solution_of(system, orbit->x, orbit->setting, orbit->spectrum));
+  }
+}
+
+}  // namespace
+
+Equilibria find_equilibria(const Study& study) {
+  Equilibria result{.states = study.state_names()};
+  with_threads(thread_count(study.settings.threads), [&] {
+    System system(study);
+    const Terrain terrain(system);
+    const auto cycle = static_cast<double>(study.settings.cycle);
+    Roots roots = search_roots(system, terrain, system.setting({}, study.settings.cycle), 12 + 2 * cycle);
+    result.search = search_text(study, roots);
+    result.conserved = terrain.totals({});
+    add_roots(system, terrain, roots, result);
+    add_limit_cycle(system, terrain, roots, result);
+  });
+  return result;
+}
+
+}  // namespace archipel

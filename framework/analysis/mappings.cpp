@@ -1,0 +1,98 @@
+#include "analysis/mappings.hpp"
+
+#include "scenario/variation.hpp"
+
+namespace archipel {
+namespace {
+
+/// The states with these laws, and nothing else.
+Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
+  const Description& own = study.description;
+  Description description{.landscape = own.landscape, .end = longest, .axes = own.axes};
+  description.axes.push_back({"duration", {0, longest}});
+  description.dynamics.is_map = is_map;
+  for (std::size_t s = 0; s < laws.size(); ++s)
+    description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
+  description.solver = {.method = own.solver.method == Method::stiff ? Method::stiff : Method::automatic,
+                        .rtol = 1e-12};
+  return description;
+}
+
+void add_disturbance(Description& description) {
+  std::vector<State>& states = description.dynamics.states;
+  const std::size_t count = states.size();
+  Disturbance disturbance(description);
+  for (std::size_t s = 0; s < count; ++s) states[count + s].law = disturbance(states[s].law);
+  for (Event& event : description.events) {
+    const std::vector<Expr> values = disturbance.after(event.set);
+    for (std::size_t s = 0; s < count; ++s) {
+      if (values[s] != disturbance.symbols[s]) event.set.push_back({disturbance.symbols[s], values[s]});
+    }
+  }
+}
+
+void keep_states_before_pulse(Description& description, const Expr& duration) {
+  Event keep{.label = "the last pulse", .at = {duration}};
+  for (const State& state : description.dynamics.states) {
+    const Expr& memory =
+        description.memories.emplace_back(symbol(Op::memory, description.memories.size(), description.patches()));
+    keep.set.push_back({memory, state.symbol});
+    description.measures.push_back({.values = {apply(Op::final, {memory})}});
+  }
+  description.events.insert(description.events.begin(), std::move(keep));
+}
+
+/// As seen from the origin, where a pulse has just happened.
+Rhythm from_origin(const Rhythm& rhythm, const Expr& origin) {
+  const Expr phase = apply(Op::mod, {(rhythm.first - origin) / rhythm.period, 1.0});
+  return {choose(phase < 1e-10 || phase > 1 - 1e-10, 1.0, phase) * rhythm.period, rhythm.period};
+}
+
+}  // namespace
+
+Description rates_mapping(const Study& study, bool disturbed) {
+  Description description = bare(study, laws_of(study.description), true, 1);
+  description.solver = {};
+  if (disturbed) add_disturbance(description);
+  return description;
+}
+
+Description period_mapping(const Study& study, double longest, bool disturbed) {
+  const Description& own = study.description;
+  Rewriter shifted;
+  shifted.replace(time_symbol(), time_symbol() + study.origin);
+  Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, longest);
+  for (const Migration& migration : own.migration) {
+    if (migration.pulses)
+      description.events.push_back(
+          {.label = migration.label, .every = migration.pulses, .set = pulse_of(own, migration)});
+  }
+  description.events.insert(description.events.end(), own.events.begin(), own.events.end());
+  for (Event& event : description.events) {
+    event.every = from_origin(*event.every, study.origin);
+    for (Event::Assignment& set : event.set) set.value = shifted(set.value);
+  }
+  const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
+  if (disturbed) add_disturbance(description);
+  if (!disturbed && study.has_pulses) keep_states_before_pulse(description, duration);
+  description.events.push_back({.label = "the end of the period", .at = {duration}, .stop = true});
+  return description;
+}
+
+Description extremes_mapping(const Study& study, double longest) {
+  Description description = period_mapping(study, longest, false);
+  for (const Op op : {Op::time_min, Op::time_max}) {
+    for (const State& state : description.dynamics.states)
+      description.measures.push_back({.values = {apply(op, {state.symbol})}});
+  }
+  return description;
+}
+
+Description plain_run(const Study& study) {
+  Description description = study.description;
+  description.measures.clear();
+  if (description.solver.has_fixed_steps()) description.solver = {};
+  return description;
+}
+
+}  // namespace archipel

@@ -1,0 +1,125 @@
+#include "analysis/orbits.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/linear.hpp"
+
+namespace archipel {
+namespace {
+
+/// The states at even times, the start included. It stops short if the solution does.
+std::vector<Vector> path_from(System& system, const Vector& x, const Setting& setting, int gaps) {
+  std::vector<Vector> path{x};
+  const Setting gap{setting.parameters, setting.duration / gaps};
+  for (int k = 0; k < gaps; ++k) {
+    std::optional<System::Image> next = system.image(path.back(), gap);
+    if (!next) break;
+    path.push_back(std::move(next->value));
+  }
+  return path;
+}
+
+/// Newton's method on the state and the period.
+std::optional<ClosedOrbit> closed_near(System& system, const Terrain& terrain, const Vector& x, const Vector& flow,
+                                       const Setting& guess) {
+  Family family(system, terrain, terrain.scale, 0);
+  Vector u = family.point(x, guess);
+  family.anchor(u, flow);
+  for (int round = 0; round < 15; ++round) {
+    const std::optional<Family::Local> local = family.at(u);
+    if (!local) break;
+    const Setting setting = family.setting(u);
+    const double length = local->flow.cwiseQuotient(terrain.scale).norm() * setting.duration;
+    if (length < 1e-5) break;
+    if (local->residual.norm() < 1e-11 * std::min(length, 1.0) + 1e-13)
+      return ClosedOrbit{family.states(u), setting, family.spectrum(*local)};
+    const Vector step = solved(local->jacobian.leftCols(family.unknowns()), local->residual);
+    if (!(step.norm() < 0.2)) break;
+    u.head(family.unknowns()) -= step;
+  }
+  return std::nullopt;
+}
+
+/// The times at which a path comes back through the plane that cuts it at its start, close to that start.
+std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& flow, const Vector& scale, double gap) {
+  const Vector normal = flow.cwiseQuotient(scale);
+  const auto offset = [&](std::size_t k) -> Vector { return (path[k] - path.front()).cwiseQuotient(scale); };
+  std::vector<double> times;
+  double farthest = 0;
+  for (std::size_t k = 1; k < path.size() && times.size() < 8; ++k) {
+    farthest = std::max(farthest, offset(k).norm());
+    const double before = normal.dot(offset(k - 1));
+    const double after = normal.dot(offset(k));
+    if (before >= 0 || after < 0) continue;
+    const double share = before / (before - after);
+    if (((1 - share) * offset(k - 1) + share * offset(k)).norm() < 0.1 * farthest)
+      times.push_back(gap * (static_cast<double>(k - 1) + share));
+  }
+  return times;
+}
+
+}  // namespace
+
+Solution solution_of(System& system, const Vector& x, const Setting& setting, const Spectrum& spectrum) {
+  const Study& study = system.study;
+  const auto shaped = [&](Vector values) -> Eigen::ArrayXXd {
+    for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = values[i] <= 0 && !study.is_signed(i) ? 0 : values[i];
+    return values.reshaped(study.patches(), study.size() / study.patches());
+  };
+  Solution solution{.state = shaped(x),
+                    .period = setting.duration,
+                    .spectrum = spectrum.values(),
+                    .stability = spectrum.stability(),
+                    .type = spectrum.type()};
+  if (study.has_pulses) {
+    const std::optional<System::Image> image = system.image(x, setting);
+    solution.before_pulse = image ? shaped(image->measures) : Eigen::ArrayXXd(solution.state * std::nan(""));
+  }
+  if (!study.is_steady() || setting.duration == 0) return solution;
+  solution.type = "limit cycle";
+  solution.spectrum.resize(spectrum.size() + 1);
+  const Eigen::Index unstable = spectrum.unstable_count();
+  solution.spectrum << spectrum.values().head(unstable), 1.0, spectrum.values().tail(spectrum.size() - unstable);
+  solution.lowest = solution.highest = solution.state;
+  if (const std::optional<System::Image> image = system.image(x, setting, true)) {
+    solution.lowest = shaped(image->measures.head(x.size()));
+    solution.highest = shaped(image->measures.tail(x.size()));
+  }
+  return solution;
+}
+
+std::vector<Vector> phases_of(System& system, const Terrain& terrain, const Vector& x, const Parameters& parameters,
+                              std::size_t cycle) {
+  if (cycle <= 1) return {x};
+  std::vector<Vector> phases = path_from(system, x, system.setting(parameters, cycle - 1), static_cast<int>(cycle - 1));
+  for (std::size_t k = 1; k < phases.size(); ++k) {
+    if (cycle % k == 0 && terrain.distance(phases[k], x) < 1e-6) phases.resize(k);
+  }
+  return phases;
+}
+
+std::optional<ClosedOrbit> settled_orbit(System& system, const Terrain& terrain, Vector x,
+                                         const Parameters& parameters) {
+  constexpr int gaps = 2000;
+  const Description& description = system.study.description;
+  double stretch = description.end - description.start;
+  for (int round = 0; round < 6 && x.size() - terrain.conserved.cols() > 1; ++round, stretch *= 2) {
+    const std::optional<System::Image> flow = system.image(x, {parameters});
+    if (!flow || flow->value.cwiseQuotient(terrain.scale).norm() * stretch < 1e-7) break;
+    // A short period is seen only in a closer look.
+    std::vector<Vector> path;
+    for (const double looked_at : {stretch / 64, stretch}) {
+      path = path_from(system, x, {parameters, looked_at}, gaps);
+      if (path.size() <= gaps) return std::nullopt;
+      for (const double period : returns_of(path, flow->value, terrain.scale, looked_at / gaps)) {
+        std::optional<ClosedOrbit> orbit = closed_near(system, terrain, x, flow->value, {parameters, period});
+        if (orbit && orbit->spectrum.growth(0) < 1e-6) return orbit;
+      }
+    }
+    x = path.back();
+  }
+  return std::nullopt;
+}
+
+}  // namespace archipel

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <archipel/analysis.hpp>
+#include <complex>
+#include <string>
+
+namespace archipel {
+
+/// Eigenvalues or multipliers, with the least stable first.
+class Spectrum {
+ public:
+  Spectrum() = default;
+  /// A growth closer to 0 than `noise` cannot be told from it.
+  Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise);
+  static Spectrum of(const Eigen::MatrixXd& matrix, bool are_multipliers);
+
+  [[nodiscard]] const Eigen::VectorXcd& values() const { return values_; }
+  [[nodiscard]] Eigen::Index size() const { return values_.size(); }
+  /// The real part of an eigenvalue, or how far a multiplier lies outside the unit circle.
+  [[nodiscard]] double growth(Eigen::Index k) const { return growth_of(values_[k]); }
+  [[nodiscard]] bool is_critical(Eigen::Index k) const { return !(std::abs(growth(k)) > noise_[k]); }
+  [[nodiscard]] Eigen::Index unstable_count() const;
+  /// What it means when this one is critical. A fold cannot be told from a branch point here.
+  [[nodiscard]] PointKind kind_of(Eigen::Index k) const;
+  [[nodiscard]] PointKind kind_of(std::complex<double> value) const;
+
+  /// Allows for the doubt in where the solution is, given the spectrum of a point within that doubt.
+  void doubt(const Spectrum& nearby);
+  /// Rounding splits a repeated eigenvalue widely, but leaves the mean of its parts accurate.
+  void join_repeats();
+
+  [[nodiscard]] Stability stability() const;
+  /// "stable focus"
+  [[nodiscard]] std::string type() const;
+
+ private:
+  [[nodiscard]] double growth_of(std::complex<double> value) const {
+    return are_multipliers_ ? std::abs(value) - 1 : value.real();
+  }
+  [[nodiscard]] std::string planar_type() const;
+
+  Eigen::VectorXcd values_;
+  Eigen::VectorXd noise_;
+  bool are_multipliers_ = false;
+  bool is_diagonal_ = false;
+};
+
+}  // namespace archipel

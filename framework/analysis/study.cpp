@@ -1,0 +1,151 @@
+#include "analysis/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <cmath>
+
+#include "expression/evaluate.hpp"
+#include "scenario/variation.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+void check_range(const Draft& draft, const std::vector<Varied>& all, const Varied& varied) {
+  const auto& [name, from, to] = varied;
+  if (!(from < to) || !std::isfinite(to - from))
+    throw InputError(
+        fmt::format("the range of {} goes from {:g} to {:g}\n  Give the lower end first, as in --vary {}=0:1.", name,
+                    from, to, name));
+  if (std::ranges::count(all, name, &Varied::parameter) > 1)
+    throw InputError(fmt::format("{} is varied twice\n  Keep one of them.", name));
+  for (const std::string& text : draft.overrides) {
+    if (trimmed(text.substr(0, text.find('='))) == name)
+      throw InputError(fmt::format("{} is both set and varied\n  Keep one of them.", name));
+  }
+}
+
+Item& sweep_of(Item& root) {
+  const auto found = std::ranges::find(root.keys, "sweep", &Item::text);
+  if (found != root.keys.end()) return root.items[static_cast<std::size_t>(found - root.keys.begin())];
+  root.keys.push_back({.kind = Item::Kind::text, .place = root.place, .text = "sweep"});
+  return root.items.emplace_back(Item{.place = root.place});
+}
+
+void add_axis(Item& sweep, const Varied& varied) {
+  if (sweep.is(Item::Kind::nothing)) sweep.kind = Item::Kind::mapping;
+  sweep.expect_mapping("'sweep'", "{r: [1, 2, 5]}");
+  if (const auto own = std::ranges::find(sweep.keys, varied.parameter, &Item::text); own != sweep.keys.end()) {
+    sweep.items.erase(sweep.items.begin() + (own - sweep.keys.begin()));
+    sweep.keys.erase(own);
+  }
+  const Place place{source_from_text("--vary", fmt::format("{}={}:{}", varied.parameter, varied.from, varied.to)), 0,
+                    varied.parameter.size()};
+  const auto text = [&](std::string value) {
+    return Item{.kind = Item::Kind::text, .place = place, .text = std::move(value)};
+  };
+  sweep.keys.push_back(text(varied.parameter));
+  Item& ends = sweep.items.emplace_back(Item{.kind = Item::Kind::list, .place = place});
+  for (const double end : {varied.from, varied.to}) ends.items.push_back(text(number_text(end)));
+}
+
+void check_events(const Description& description) {
+  for (const Event& event : description.events) {
+    if (event.when)
+      refuse_analysis(event.label + ", which fires at a threshold", "Remove it, or use 'run' and 'threshold'.");
+    if (!event.every || event.stop)
+      refuse_analysis(event.label + ", which happens once and not periodically",
+                      "Remove it. To look at the time after it, give the parameters their new values with --set.");
+    if (std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); })) {
+      refuse_analysis(event.label + ", which sets a parameter",
+                      "Write the parameter as a function of time, such as if(mod(t, 1) < 0.5, a, b).");
+    }
+  }
+}
+
+}  // namespace
+
+void refuse_analysis(std::string_view cause, std::string_view mend) {
+  throw InputError(fmt::format("this analysis cannot handle {}\n  {}", cause, mend));
+}
+
+Description describe_varied(Draft draft, const std::vector<Varied>& varied) {
+  for (const Varied& one : varied) {
+    check_range(draft, varied, one);
+    if (draft.root.is(Item::Kind::mapping)) add_axis(sweep_of(draft.root), one);
+  }
+  return describe(draft);
+}
+
+std::vector<double> values_at(const Expr& e, const Parameters& parameters) {
+  if (e.is(Op::constant)) return {e->value};
+  if (e.is(Op::input)) return {parameters[e->index]};
+  Evaluator evaluate(e);
+  const std::span<const double> values =
+      evaluate([&](const Node& leaf, std::size_t /*row*/) { return parameters[leaf.index]; });
+  return {values.begin(), values.end()};
+}
+
+Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given)
+    : varied(ranges), settings(given) {
+  draft.follows_disturbance = false;
+  description = describe_varied(std::move(draft), ranges);
+  if (description.inputs() > varied.size()) {
+    const std::string& name = description.axes.front().name;
+    refuse_analysis("the sweep over " + name,
+                    fmt::format("Fix it with --set {}={:g}{}.", name, description.axes.front().values.front(),
+                                varied.size() == 1 ? ", or give it a --vary of its own" : ""));
+  }
+  const auto check_obstacles = [&] {
+    if (const std::optional<Obstacle> obstacle = obstacle_in(description, !is_steady()))
+      refuse_analysis(obstacle->cause, obstacle->mend);
+  };
+  check_obstacles();
+  check_events(description);
+  find_period(*this);
+  check_obstacles();
+  constexpr std::size_t longest_cycle = 1024;
+  if (settings.cycle < 1 || settings.cycle > longest_cycle)
+    throw InputError(
+        fmt::format("a cycle of {} cannot be looked for\n  Give one from 1 to {}.", settings.cycle, longest_cycle));
+  if (settings.cycle > 1 && is_steady())
+    throw InputError(
+        "--cycle counts the steps of a map or the periods of pulses or forcing, and this flow has none\n  Leave it "
+        "out. A limit cycle is found without it.");
+  if (description.solver.has_fixed_steps())
+    description.warnings.emplace_back(
+        "the analysis is of the equations themselves, and not of the fixed steps under 'solver'");
+}
+
+std::vector<std::string> Study::state_names() const {
+  std::vector<std::string> names;
+  for (const State& state : description.dynamics.states) names.push_back(state.symbol->name);
+  return names;
+}
+
+Parameters Study::parameters_at(std::span<const double> shares) const {
+  Parameters values;
+  for (std::size_t i = 0; i < varied.size(); ++i) values.push_back(std::lerp(varied[i].from, varied[i].to, shares[i]));
+  return values;
+}
+
+Vector Study::initial(const Parameters& parameters) const {
+  Vector x(size());
+  Eigen::Index entry = 0;
+  for (const State& state : description.dynamics.states) {
+    const std::vector<double> values = values_at(state.initial, parameters);
+    for (std::size_t patch = 0; patch < description.patches(); ++patch) x[entry++] = values[patch % values.size()];
+  }
+  return x;
+}
+
+std::string Study::place_name(const Parameters& parameters) const {
+  std::string name;
+  for (std::size_t i = 0; i < varied.size(); ++i)
+    name += fmt::format("{}{} = {:.8g}", i > 0 ? ", " : "", varied[i].parameter, parameters[i]);
+  return name;
+}
+
+}  // namespace archipel

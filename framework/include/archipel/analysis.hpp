@@ -1,0 +1,113 @@
+// Equilibria, periodic solutions, bifurcations, thresholds and demography of a scenario. What an analysis cannot handle
+// is thrown as InputError, with the reason.
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace archipel {
+
+class Scenario;
+
+struct Varied {
+  std::string parameter;
+  double from = 0;
+  double to = 0;
+};
+
+struct AnalysisSettings {
+  std::size_t cycle = 1;           ///< Look for solutions that repeat only after this many steps or periods.
+  std::optional<double> period{};  ///< Of the forcing.
+  std::size_t threads = 0;         ///< 0 for every core.
+};
+
+enum class Stability : std::int8_t { stable, unstable, undecided };
+
+/// An equilibrium, or one point of a periodic solution.
+struct Solution {
+  Eigen::ArrayXXd state;         ///< A row for each patch and a column for each state. It is taken after the pulse.
+  Eigen::ArrayXXd before_pulse;  ///< Empty if nothing pulses.
+  Eigen::ArrayXXd lowest;        ///< Along a limit cycle, and otherwise empty.
+  Eigen::ArrayXXd highest;
+  double period = 0;  ///< 0 for an equilibrium of a flow.
+  /// Eigenvalues, or multipliers if there is a period, with the least stable first. Conserved totals are left out.
+  Eigen::VectorXcd spectrum;
+  Stability stability = Stability::undecided;
+  std::string type;
+};
+
+/// The sum of the states times these weights never changes.
+struct ConservedTotal {
+  Eigen::ArrayXXd weights;
+  double value = 0;
+};
+
+struct Equilibria {
+  std::vector<std::string> states;
+  std::vector<Solution> solutions;  ///< The points of one cycle come together, in their order.
+  std::vector<ConservedTotal> conserved;
+  std::string search;  ///< How they were looked for.
+  std::vector<std::string> notes;
+};
+
+enum class PointKind : std::int8_t { regular, fold, branch, hopf, flip, torus, cusp };
+
+struct BranchPoint : Solution {
+  std::vector<double> parameters;
+  PointKind kind = PointKind::regular;
+  std::size_t multiplicity = 1;  ///< How many eigenvalues, or pairs of them, cross here at once.
+};
+
+struct Branch {
+  std::vector<BranchPoint> points;
+  std::size_t cycle = 1;  ///< How many steps or periods its solutions take to repeat.
+  bool is_lost = false;   ///< It could not be followed to its end. A note says where.
+};
+
+struct Bifurcations {
+  std::vector<std::string> states;
+  std::vector<std::string> varied;
+  /// With two parameters, each is a curve of folds, Hopf points, flips or torus points.
+  std::vector<Branch> branches;
+  /// The special points, each once. With two parameters, the cusps.
+  std::vector<BranchPoint> points;
+  std::string search;
+  std::vector<std::string> notes;
+};
+
+struct Thresholds {
+  std::vector<std::string> swept;
+  Eigen::ArrayXXd parameters;  ///< A row for each point of the sweep, and a column for each swept parameter.
+  Eigen::ArrayXd values;       ///< The lowest flip at each point, or NaN.
+  std::size_t failures = 0;    ///< Points that have NaN because the solver gave up.
+  std::vector<std::string> notes;
+};
+
+/// Stages go by patch, then by state. In a matrix, columns are "from".
+struct Demography {
+  std::vector<std::string> stages;
+  Eigen::MatrixXd matrix;
+  double growth_factor = 0;
+  double damping_ratio = 0;
+  Eigen::VectorXd stable_structure;
+  Eigen::VectorXd reproductive_values;
+  Eigen::MatrixXd sensitivities;
+  Eigen::MatrixXd elasticities;
+  bool is_reducible = false;
+  bool is_cyclic = false;
+  std::vector<std::string> notes;
+};
+
+Equilibria equilibria(const Scenario& scenario, const AnalysisSettings& settings = {});
+/// In one parameter, or two.
+Bifurcations bifurcations(const Scenario& scenario, const std::vector<Varied>& varied,
+                          const AnalysisSettings& settings = {});
+/// Where a yes/no measure flips, by simulation to the scenario's end time.
+Thresholds threshold(const Scenario& scenario, const Varied& varied, const std::string& measure,
+                     const AnalysisSettings& settings = {});
+Demography demography(const Scenario& scenario, const AnalysisSettings& settings = {});
+
+}  // namespace archipel

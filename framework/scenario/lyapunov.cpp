@@ -1,0 +1,158 @@
+// The largest Lyapunov exponent, by Benettin's method. A disturbance v is carried along with the solution and kept at
+// length 1, and one more state adds up the logarithm of how much it would have grown:
+//
+//   between instants   v' = J v - g v  and  s' = g,  where g = (v . J v)/(v . v)
+//   at a jump          v <- D v/|D v|  and  s <- s + log |D v|
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "expression/calculus.hpp"
+#include "scenario/reading.hpp"
+#include "scenario/variation.hpp"
+
+namespace archipel {
+namespace {
+
+Expr product_of(const std::vector<Expr>& a, const std::vector<Expr>& b, std::size_t patches) {
+  std::vector<Expr> terms;
+  for (std::size_t i = 0; i < a.size(); ++i) terms.push_back(a[i] * b[i]);
+  return simplified({.op = Op::patch_sum, .args = {sum_of(std::move(terms))}, .index = patches});
+}
+
+class Exponent {
+ public:
+  explicit Exponent(Description& description)
+      : description_(description),
+        states_(description.dynamics.states),
+        laws_(laws_of(description)),
+        disturbance_(description),
+        sum_(symbol(Op::state, states_.size(), description.patches(), "the growth of the disturbance")) {
+    states_.push_back({sum_, true});
+    set_start();
+    description.dynamics.is_map ? follow_map() : follow_flow();
+    for (Migration& migration : description.migration) {
+      if (migration.pulses) migration.carried = normalised(disturbance_.after(pulse_of(description, migration)));
+    }
+    for (std::size_t i = 0; i < description.events.size(); ++i) follow_event(i);
+  }
+
+  /// The mean growth from a time on.
+  Expr since(const Expr& from) {
+    const Expr& memory =
+        description_.memories.emplace_back(symbol(Op::memory, description_.memories.size(), description_.patches()));
+    description_.events.push_back({.label = "the start of lyapunov()", .at = {from}, .set = {{memory, sum_}}});
+    return apply(Op::final, {over_rows(Op::patch_max, sum_ - memory) / (time_symbol() - from)});
+  }
+
+ private:
+  /// Uneven, so that it is not confined by any symmetry of the patches.
+  void set_start() {
+    std::vector<Column> entries(laws_.size(), Column(description_.patches()));
+    double square = 0;
+    double count = 0;
+    for (Column& column : entries) {
+      for (double& entry : column) {
+        entry = 0.2 + std::fmod(++count * 0.6180339887498949, 1.0);
+        square += entry * entry;
+      }
+    }
+    for (std::size_t s = 0; s < entries.size(); ++s)
+      states_[disturbance_.symbols[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
+  }
+
+  /// A disturbance that is wiped out counts as very small.
+  std::vector<Event::Assignment> normalised(const std::vector<Expr>& values) {
+    const Expr length = apply(Op::sqrt, {product_of(values, values, description_.patches()) + 1e-300});
+    std::vector<Event::Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
+    for (std::size_t s = 0; s < values.size(); ++s)
+      assignments.push_back({disturbance_.symbols[s], values[s] / length});
+    return assignments;
+  }
+
+  /// The value after an assignment, which gives 0 rather than less.
+  [[nodiscard]] Event::Assignment bounded(const Event::Assignment& set) const {
+    const bool is_bounded =
+        set.target.is(Op::state) && !states_[set.target->index].is_signed && !description_.solver.has_fixed_steps();
+    return {set.target, is_bounded ? choose(set.value < 0.0, 0.0, set.value) : set.value};
+  }
+
+  void follow_map() {
+    std::vector<Event::Assignment> step;
+    for (std::size_t s = 0; s < laws_.size(); ++s) step.push_back(bounded({states_[s].symbol, laws_[s]}));
+    for (const auto& [target, value] : normalised(disturbance_.after(step))) states_[target->index].law = value;
+  }
+
+  void follow_flow() {
+    const std::vector<Expr>& v = disturbance_.symbols;
+    std::vector<Expr> changes;
+    Expr is_held;
+    for (std::size_t s = 0; s < laws_.size(); ++s) {
+      changes.push_back(disturbance_(laws_[s]));
+      if (!states_[s].is_signed && !description_.solver.has_fixed_steps())
+        is_held = is_held || (states_[s].symbol <= 0.0 && laws_[s] < -1e-9 * magnitude(laws_[s]));
+    }
+    const Expr growth =
+        product_of(v, changes, description_.patches()) / (product_of(v, v, description_.patches()) + 1e-300);
+    for (std::size_t s = 0; s < v.size(); ++s) states_[v[s]->index].law = changes[s] - growth * v[s];
+    states_[sum_->index].law = growth;
+    description_.requirements.push_back({is_held, "a state is held at zero, where lyapunov() cannot follow it",
+                                         "Remove the measure, or list the state under 'signed'."});
+  }
+
+  /// The event may act in some patches only, and the disturbance is scaled in all.
+  void follow_event(std::size_t index) {
+    Event& event = description_.events[index];
+    if (std::ranges::none_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::state); })) return;
+    std::vector<Event::Assignment> everywhere;
+    for (Event::Assignment& set : event.set) {
+      set.value = choose(event.where, set.value, set.target);
+      everywhere.push_back(bounded(set));
+    }
+    if (event.where != 1.0 &&
+        std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); })) {
+      refuse({},
+             fmt::format("lyapunov() cannot follow {}, which sets both states and parameters in some patches",
+                         event.label),
+             "Make it two events.");
+    }
+    event.where = 1.0;
+    std::ranges::copy(normalised(disturbance_.after(everywhere)), std::back_inserter(event.set));
+  }
+
+  Description& description_;
+  std::vector<State>& states_;
+  std::vector<Expr> laws_;
+  Disturbance disturbance_;
+  Expr sum_;
+};
+
+}  // namespace
+
+void follow_disturbance(Reading& reading) {
+  Description& description = reading.description;
+  std::optional<Exponent> exponent;
+  const Output* measure = nullptr;
+  Rewriter followed([&](const Expr& e, Rewriter& /*self*/) -> std::optional<Expr> {
+    if (!e.is(Op::lyapunov)) return std::nullopt;
+    if (!exponent) {
+      if (const std::optional<Obstacle> obstacle = obstacle_in(description, true))
+        refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow " + obstacle->cause,
+               obstacle->mend);
+      const std::size_t own = description.dynamics.states.size();
+      exponent.emplace(description);
+      description.dynamics.helper_states = description.dynamics.states.size() - own;
+    }
+    // The first tenth is left for the solution to settle and the disturbance to turn.
+    const double settling = (description.end - description.start) / 10;
+    const Expr from = e->args.size() > 1 ? e[1] - description.start : settling;
+    return exponent->since(description.start + (description.dynamics.is_map ? apply(Op::floor, {from}) : from));
+  });
+  for (Output& output : description.measures) {
+    measure = &output;
+    output.values = followed(output.values);
+  }
+}
+
+}  // namespace archipel

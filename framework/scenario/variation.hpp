@@ -1,0 +1,42 @@
+// The variational equations of a scenario: how a small disturbance of the states is carried along.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "expression/rewrite.hpp"
+#include "scenario/description.hpp"
+
+namespace archipel {
+
+/// Each state's whole derivative, with flows and continuous migration; in a map, its next value.
+std::vector<Expr> laws_of(const Description& description);
+
+std::vector<Event::Assignment> pulse_of(const Description& description, const Migration& migration);
+
+/// What keeps the solution from depending smoothly on the present state alone. A jump in the rates matters only
+/// `along_paths`, and not at an equilibrium.
+struct Obstacle {
+  std::string cause;
+  std::string mend;
+};
+std::optional<Obstacle> obstacle_in(const Description& description, bool along_paths);
+
+/// Adds a signed state for the disturbance of each state, with no law yet.
+class Disturbance {
+ public:
+  explicit Disturbance(Description& description);
+
+  /// The disturbance of an expression.
+  Expr operator()(const Expr& e) { return change_(e); }
+  /// The disturbance of each state after these assignments, in the patches where they happen.
+  std::vector<Expr> after(const std::vector<Event::Assignment>& assignments);
+
+  std::vector<Expr> symbols;
+
+ private:
+  Rewriter change_;
+};
+
+}  // namespace archipel

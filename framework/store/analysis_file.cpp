@@ -1,0 +1,154 @@
+#include "store/analysis_file.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "analysis/analysis.hpp"
+#include "store/labels.hpp"
+
+namespace archipel {
+namespace {
+
+std::string joined(const std::vector<std::string>& texts, char between) {
+  std::string all;
+  for (const std::string& text : texts) all.append(all.empty() ? 0 : 1, between).append(text);
+  return all;
+}
+
+void add_heading(NetcdfWriter& file, const Description& description, const char* analysis,
+                 const std::vector<std::string>& varied, const std::vector<std::string>& notes) {
+  file.describe(provenance_of(description));
+  file.describe({{"analysis", analysis}, {"varied", joined(varied, ' ')}, {"warnings", joined(notes, '\n')}});
+}
+
+std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
+  const Eigen::ArrayXXd turned = values.transpose();
+  return {turned.data(), turned.data() + turned.size()};
+}
+
+/// Points in a row, with the number of the branch that each lies on.
+struct Row {
+  const BranchPoint* point;
+  const Eigen::ArrayXXd* state;
+  std::int32_t branch;
+};
+
+template <class Get>
+auto gathered(const std::vector<Row>& rows, const Get& get) {
+  std::vector<decltype(get(rows.front()))> values;
+  values.reserve(rows.size());
+  for (const Row& row : rows) values.push_back(get(row));
+  return values;
+}
+
+/// A name of the file's own gives way to one of the user's.
+std::string free_name(const Description& description, std::string name) {
+  const auto is_taken = [&] {
+    return std::ranges::count(description.axes, name, &Axis::name) > 0 ||
+           std::ranges::any_of(description.dynamics.states, [&](const State& state) {
+             return state.symbol->name.substr(0, state.symbol->name.find('.')) == name;
+           });
+  };
+  while (is_taken()) name += '_';
+  return name;
+}
+
+void add_states(NetcdfWriter& file, const Description& description, const std::vector<Row>& rows,
+                const std::string& points) {
+  std::vector<std::size_t> patches(description.patches());
+  std::iota(patches.begin(), patches.end(), 0);
+  add_species_dimension(file, description);
+  const std::string columns = add_patch_dimension(file, description.landscape, patches);
+  const std::vector<std::string> dimensions = description.species ? std::vector<std::string>{points, "species", "patch"}
+                                                                  : std::vector<std::string>{points, "patch"};
+  const std::size_t species = description.species ? description.species->count : 1;
+  for (std::size_t first = 0; first < description.dynamics.states.size(); first += species) {
+    const std::string& full_name = description.dynamics.states[first].symbol->name;
+    const std::string name = full_name.substr(0, full_name.find('.'));
+    for (const bool before : {false, true}) {
+      if (before && (rows.empty() || rows.front().point->before_pulse.size() == 0)) continue;
+      std::vector<double> values;
+      for (const Row& row : rows) {
+        const double* start = (before ? row.point->before_pulse : *row.state).data() + first * patches.size();
+        values.insert(values.end(), start, start + species * patches.size());
+      }
+      file.add_variable(before ? free_name(description, name + "_before") : name, dimensions, values,
+                        {{"coordinates", columns}});
+    }
+  }
+}
+
+/// A limit cycle is given by its lowest and its highest values, as two branches.
+void add_branches(NetcdfWriter& file, const Description& description, const std::vector<Branch>& branches,
+                  const std::vector<std::string>& varied) {
+  std::vector<Row> rows;
+  std::int32_t number = 0;
+  for (const Branch& branch : branches) {
+    const bool is_limit_cycle = branch.points.back().lowest.size() > 0;
+    for (const auto part :
+         is_limit_cycle ? std::vector{&Solution::lowest, &Solution::highest} : std::vector{&Solution::state}) {
+      ++number;
+      for (const BranchPoint& point : branch.points) rows.push_back({&point, &(point.*part), number});
+    }
+  }
+  const std::string points = free_name(description, "point");
+  file.add_dimension(points, numbered(rows.size()));
+  for (std::size_t i = 0; i < varied.size(); ++i)
+    file.add_variable(varied[i], {points}, gathered(rows, [&](const Row& row) { return row.point->parameters[i]; }));
+  add_states(file, description, rows, points);
+  file.add_variable(free_name(description, "branch"), {points},
+                    gathered(rows, [](const Row& row) { return row.branch; }));
+  file.add_variable(free_name(description, "solution_period"), {points},
+                    gathered(rows, [](const Row& row) { return row.point->period; }));
+  file.add_variable(free_name(description, "stability"), {points},
+                    gathered(rows, [](const Row& row) { return static_cast<std::int8_t>(row.point->stability); }),
+                    flag_attributes(stability_names));
+  file.add_variable(free_name(description, "point_kind"), {points},
+                    gathered(rows, [](const Row& row) { return static_cast<std::int8_t>(row.point->kind); }),
+                    flag_attributes(point_kind_names));
+}
+
+}  // namespace
+
+void write_analysis(const std::filesystem::path& path, const Description& description, const Equilibria& found) {
+  std::vector<Branch> branches;
+  branches.reserve(found.solutions.size());
+  for (const Solution& solution : found.solutions) branches.push_back({{BranchPoint{solution, {}}}});
+  NetcdfWriter file(path, NetcdfWriter::Mode::create);
+  add_heading(file, description, "equilibria", {}, found.notes);
+  add_branches(file, description, branches, {});
+  file.close();
+}
+
+void write_analysis(const std::filesystem::path& path, const Description& description, const Bifurcations& found) {
+  NetcdfWriter file(path, NetcdfWriter::Mode::create);
+  add_heading(file, description, "bifurcations", found.varied, found.notes);
+  add_branches(file, description, found.branches, found.varied);
+  file.close();
+}
+
+void write_analysis(const std::filesystem::path& path, Description description, const Thresholds& found) {
+  const std::string varied = description.axes.back().name;
+  description.axes.pop_back();
+  NetcdfWriter file(path, NetcdfWriter::Mode::create);
+  add_heading(file, description, "threshold", {varied}, found.notes);
+  file.add_variable(varied, add_run_dimensions(file, description), by_rows(found.values));
+  file.close();
+}
+
+void write_analysis(const std::filesystem::path& path, const Description& description, const Demography& found) {
+  NetcdfWriter file(path, NetcdfWriter::Mode::create);
+  add_heading(file, description, "demography", {}, found.notes);
+  file.add_dimension("stage", found.stages);
+  file.add_dimension("from_stage", found.stages);
+  file.add_variable("growth_factor", {}, std::vector{found.growth_factor});
+  file.add_variable("damping_ratio", {}, std::vector{found.damping_ratio});
+  file.add_variable("stable_structure", {"stage"}, by_rows(found.stable_structure));
+  file.add_variable("reproductive_values", {"stage"}, by_rows(found.reproductive_values));
+  file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
+  file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));
+  file.add_variable("elasticities", {"stage", "from_stage"}, by_rows(found.elasticities));
+  file.close();
+}
+
+}  // namespace archipel

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <archipel/analysis.hpp>
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace archipel {
+
+struct AnalysisOptions {
+  ScenarioOptions scenario;
+  OutputOptions output;
+  std::size_t threads = 0;
+  std::size_t cycle = 1;
+  std::string period;
+  std::vector<std::string> varied;
+  std::string measure;
+  bool json = false;
+};
+
+int equilibria_command(const AnalysisOptions& options);
+int bifurcations_command(const AnalysisOptions& options);
+int threshold_command(const AnalysisOptions& options);
+int demography_command(const AnalysisOptions& options);
+
+// analysis_tables.cpp
+
+void print_table(const Description& description, const Equilibria& found);
+void print_table(const Description& description, const Bifurcations& found);
+void print_table(const Description& description, const Thresholds& found);
+void print_table(const Description& description, const Demography& found);
+
+// analysis_json.cpp
+
+void print_json(const Description& description, const Equilibria& found);
+void print_json(const Description& description, const Bifurcations& found);
+void print_json(const Description& description, const Thresholds& found);
+void print_json(const Description& description, const Demography& found);
+
+}  // namespace archipel

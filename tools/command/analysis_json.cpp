@@ -1,0 +1,107 @@
+// JSON has no NaN or infinity, so those are null.
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "analysis.hpp"
+#include "analysis/analysis.hpp"
+
+namespace archipel {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::vector<double> list_of(const Eigen::ArrayXd& values) { return {values.begin(), values.end()}; }
+
+Json rows_of(const Eigen::MatrixXd& matrix) {
+  Json rows = Json::array();
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) rows.push_back(list_of(matrix.row(row)));
+  return rows;
+}
+
+Json by_state(const Description& description, const Eigen::ArrayXXd& values) {
+  Json json;
+  for (Eigen::Index s = 0; s < values.cols(); ++s)
+    json[description.dynamics.states[static_cast<std::size_t>(s)].symbol->name] = list_of(values.col(s));
+  return json;
+}
+
+Json json_of(const Description& description, const Solution& solution) {
+  Json json{{"state", by_state(description, solution.state)},
+            {"stability", stability_names.at(static_cast<std::size_t>(solution.stability))},
+            {"type", solution.type}};
+  Json& spectrum = json[solution.period > 0 ? "multipliers" : "eigenvalues"] = Json::array();
+  for (const std::complex<double> value : solution.spectrum) spectrum.push_back({value.real(), value.imag()});
+  if (solution.period > 0) json["period"] = solution.period;
+  for (const auto& [key, values] : {std::pair("before_pulse", &solution.before_pulse),
+                                    std::pair("lowest", &solution.lowest), std::pair("highest", &solution.highest)}) {
+    if (values->size() > 0) json[key] = by_state(description, *values);
+  }
+  return json;
+}
+
+Json json_of(const Description& description, const Bifurcations& found, const BranchPoint& point) {
+  Json json{{"kind", point_kind_names.at(static_cast<std::size_t>(point.kind))}};
+  for (std::size_t i = 0; i < found.varied.size(); ++i) json["parameters"][found.varied[i]] = point.parameters[i];
+  json["multiplicity"] = point.multiplicity;
+  json.update(json_of(description, point));
+  return json;
+}
+
+void print(const Json& json) { fmt::print("{}\n", json.dump(-1, ' ', false, Json::error_handler_t::replace)); }
+
+}  // namespace
+
+void print_json(const Description& description, const Equilibria& found) {
+  Json json{
+      {"equilibria", Json::array()}, {"conserved", Json::array()}, {"search", found.search}, {"notes", found.notes}};
+  for (const Solution& solution : found.solutions) json["equilibria"].push_back(json_of(description, solution));
+  for (const auto& [weights, value] : found.conserved)
+    json["conserved"].push_back({{"weights", by_state(description, weights)}, {"total", value}});
+  print(json);
+}
+
+// In two parameters every point of a curve is a special one.
+void print_json(const Description& description, const Bifurcations& found) {
+  Json json{{"points", Json::array()}, {"branches", Json::array()}, {"search", found.search}, {"notes", found.notes}};
+  for (const BranchPoint& point : found.points) json["points"].push_back(json_of(description, found, point));
+  for (const Branch& branch : found.branches) {
+    json["branches"].push_back({{"cycle", branch.cycle},
+                                {"lost", branch.is_lost},
+                                {"from", json_of(description, found, branch.points.front())},
+                                {"to", json_of(description, found, branch.points.back())}});
+    for (const BranchPoint& point : branch.points) {
+      if (found.varied.size() == 1 || point.kind == PointKind::cusp) continue;
+      json["points"].push_back(json_of(description, found, point));
+      json["points"].back()["curve"] = json["branches"].size();
+    }
+  }
+  print(json);
+}
+
+void print_json(const Description& description, const Thresholds& found) {
+  Json json{{"thresholds", Json::array()}, {"end_time", description.end}, {"notes", found.notes}};
+  for (Eigen::Index point = 0; point < found.values.size(); ++point) {
+    Json parameters{{description.axes.back().name, found.values[point]}};
+    for (std::size_t axis = 0; axis < found.swept.size(); ++axis)
+      parameters[found.swept[axis]] = found.parameters(point, static_cast<Eigen::Index>(axis));
+    json["thresholds"].push_back({{"parameters", parameters}});
+  }
+  print(json);
+}
+
+void print_json(const Description& /*description*/, const Demography& found) {
+  print({{"growth_factor", found.growth_factor},
+         {"stages", found.stages},
+         {"stable_structure", list_of(found.stable_structure)},
+         {"reproductive_values", list_of(found.reproductive_values)},
+         {"sensitivities", rows_of(found.sensitivities)},
+         {"elasticities", rows_of(found.elasticities)},
+         {"damping_ratio", found.damping_ratio},
+         {"reducible", found.is_reducible},
+         {"cyclic", found.is_cyclic},
+         {"matrix", rows_of(found.matrix)},
+         {"notes", found.notes}});
+}
+
+}  // namespace archipel

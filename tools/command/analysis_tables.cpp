@@ -1,0 +1,185 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis.hpp"
+#include "analysis/analysis.hpp"
+#include "columns.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr Eigen::Index most_shown = 6;
+
+std::string text_of(double value) { return fmt::format("{:.10g}", value); }
+
+/// One state in all patches.
+std::string text_of(const Eigen::ArrayXd& values) {
+  if (values.size() == 1) return text_of(values[0]);
+  if (values.size() > most_shown)
+    return fmt::format("{:.6g} to {:.6g}, mean {:.6g}", values.minCoeff(), values.maxCoeff(), values.mean());
+  std::string text;
+  for (const double value : values) text += fmt::format("{}{:.7g}", text.empty() ? "[" : ", ", value);
+  return text + "]";
+}
+
+std::string spectrum_text(const Eigen::VectorXcd& spectrum) {
+  std::string text;
+  for (const std::complex<double> value : spectrum.head(std::min(spectrum.size(), most_shown))) {
+    if (value.imag() < 0) continue;
+    text += fmt::format("{}{:.7g}{}", text.empty() ? "" : ", ", value.real(),
+                        value.imag() > 0 ? fmt::format(" ± {:.7g}i", value.imag()) : "");
+  }
+  return spectrum.size() > most_shown ? text + ", ..." : text;
+}
+
+void add_state_headings(std::vector<std::string>& row, const Description& description, std::string_view ending = "") {
+  for (const State& state : description.dynamics.states) row.push_back(state.symbol->name + std::string(ending));
+}
+
+void add_states(std::vector<std::string>& row, const Eigen::ArrayXXd& values) {
+  for (Eigen::Index s = 0; s < values.cols(); ++s) row.push_back(text_of(Eigen::ArrayXd(values.col(s))));
+}
+
+std::string total_text(const Description& description, const Eigen::ArrayXXd& weights) {
+  std::vector<std::string> terms;
+  const auto add = [&](double weight, const std::string& what) {
+    if (weight != 0)
+      terms.push_back((weight < 0 ? "- " : "+ ") +
+                      (std::abs(weight) == 1 ? what : fmt::format("{:.7g}*{}", std::abs(weight), what)));
+  };
+  for (Eigen::Index s = 0; s < weights.cols(); ++s) {
+    const std::string& name = description.dynamics.states[static_cast<std::size_t>(s)].symbol->name;
+    const bool is_even = (weights.col(s) == weights(0, s)).all();
+    if (is_even) add(weights(0, s), weights.rows() > 1 ? "patch_sum(" + name + ")" : name);
+    for (Eigen::Index patch = 0; !is_even && patch < weights.rows(); ++patch)
+      add(weights(patch, s),
+          fmt::format("{}[{}]", name, description.landscape.patches.name(static_cast<std::size_t>(patch))));
+  }
+  std::string text;
+  for (const std::string& term : terms) text += text.empty() ? term.substr(2) : " " + term;
+  return text;
+}
+
+void print_limit_cycle(const Description& description, const Solution& cycle) {
+  fmt::print("\nA stable limit cycle of period {:.10g}, with the multipliers {}\n", cycle.period,
+             spectrum_text(cycle.spectrum));
+  TextRows rows{{""}, {"one point"}, {"lowest"}, {"highest"}};
+  add_state_headings(rows[0], description);
+  add_states(rows[1], cycle.state);
+  add_states(rows[2], cycle.lowest);
+  add_states(rows[3], cycle.highest);
+  print_columns(rows);
+}
+
+void print_curves(const Bifurcations& found) {
+  TextRows rows{{"curve", "from", "to", "points"}};
+  const auto place = [&](const BranchPoint& point) {
+    return fmt::format("{} = {:.8g}, {} = {:.8g}", found.varied[0], point.parameters[0], found.varied[1],
+                       point.parameters[1]);
+  };
+  for (const Branch& curve : found.branches) {
+    rows.push_back({std::string(point_kind_names.at(static_cast<std::size_t>(curve.points.front().kind))),
+                    place(curve.points.front()), place(curve.points.back()), std::to_string(curve.points.size())});
+  }
+  if (rows.size() > 1) print_columns(rows);
+}
+
+void print_matrix(std::string_view title, const Demography& found, const Eigen::MatrixXd& matrix) {
+  TextRows rows{{""}};
+  rows[0].insert(rows[0].end(), found.stages.begin(), found.stages.end());
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    rows.push_back({found.stages[static_cast<std::size_t>(row)]});
+    for (const double value : matrix.row(row)) rows.back().push_back(fmt::format("{:.5g}", value));
+  }
+  fmt::print("\n{} (columns are \"from\")\n", title);
+  print_columns(rows);
+}
+
+}  // namespace
+
+void print_table(const Description& description, const Equilibria& found) {
+  std::vector<Solution> listed = found.solutions;
+  std::erase_if(listed, [](const Solution& solution) { return solution.lowest.size() > 0; });
+  const double period = listed.empty() ? 0 : listed.front().period;
+  fmt::print("{}\n", period > 0
+                         ? fmt::format("{} of period {:.10g}",
+                                       counted(listed.size(), "point on solutions", "points on solutions"), period)
+                         : counted(listed.size(), "equilibrium", "equilibria"));
+  TextRows rows(1);
+  add_state_headings(rows[0], description);
+  if (!listed.empty() && listed.front().before_pulse.size() > 0)
+    add_state_headings(rows[0], description, " before the pulse");
+  rows[0].insert(rows[0].end(), {"stability", "type", period > 0 ? "multipliers" : "eigenvalues"});
+  for (const Solution& solution : listed) {
+    std::vector<std::string>& row = rows.emplace_back();
+    add_states(row, solution.state);
+    add_states(row, solution.before_pulse);
+    row.insert(row.end(), {std::string(stability_names.at(static_cast<std::size_t>(solution.stability))), solution.type,
+                           spectrum_text(solution.spectrum)});
+  }
+  if (!listed.empty()) print_columns(rows);
+  if (listed.size() < found.solutions.size()) print_limit_cycle(description, found.solutions.back());
+  for (const auto& [weights, value] : found.conserved)
+    fmt::print("Conserved total: {} = {:.10g}. Its neutral eigenvalue is left out.\n", total_text(description, weights),
+               value);
+  fmt::print("Search: {}\n", found.search);
+}
+
+void print_table(const Description& description, const Bifurcations& found) {
+  const bool in_plane = found.varied.size() > 1;
+  const auto lost = static_cast<std::size_t>(std::ranges::count_if(found.branches, &Branch::is_lost));
+  fmt::print("{} on {}{}\n", counted(found.points.size(), in_plane ? "cusp" : "special point"),
+             in_plane ? counted(found.branches.size(), "curve") : counted(found.branches.size(), "branch", "branches"),
+             lost > 0 ? fmt::format(", {} of them lost on the way", lost) : "");
+  TextRows rows{{"kind"}};
+  rows[0].insert(rows[0].end(), found.varied.begin(), found.varied.end());
+  add_state_headings(rows[0], description);
+  rows[0].emplace_back("");
+  for (const BranchPoint& point : found.points) {
+    std::vector<std::string>& row =
+        rows.emplace_back(1, std::string(point_kind_names.at(static_cast<std::size_t>(point.kind))));
+    for (const double value : point.parameters) row.push_back(text_of(value));
+    add_states(row, point.state);
+    const Eigen::VectorXcd& spectrum = point.spectrum;
+    const auto growing = (point.period > 0 ? Eigen::ArrayXd(spectrum.array().abs() - 1)
+                                           : Eigen::ArrayXd(spectrum.real() / (spectrum.norm() + 1e-6))) > 1e-4;
+    std::vector<std::string> remarks;
+    if (point.period > 0) remarks.push_back(fmt::format("period {:.7g}", point.period));
+    if (point.multiplicity > 1) remarks.push_back(fmt::format("{} at once", point.multiplicity));
+    if (growing.count() > 0) remarks.emplace_back("already unstable");
+    row.push_back(listed(remarks, "and"));
+  }
+  if (rows.size() > 1) print_columns(rows);
+  if (in_plane) print_curves(found);
+  fmt::print("Search: {}\n", found.search);
+}
+
+void print_table(const Description& description, const Thresholds& found) {
+  TextRows rows{found.swept};
+  rows[0].push_back(fmt::format("{} at the flip, by t = {:g}", description.axes.back().name, description.end));
+  for (Eigen::Index point = 0; point < found.values.size(); ++point) {
+    std::vector<std::string>& row = rows.emplace_back();
+    for (const double value : found.parameters.row(point)) row.push_back(text_of(value));
+    row.push_back(std::isnan(found.values[point]) ? "none" : fmt::format("{:.9g}", found.values[point]));
+  }
+  print_columns(rows, "");
+}
+
+void print_table(const Description& /*description*/, const Demography& found) {
+  print_columns({{"growth factor", text_of(found.growth_factor)}, {"damping ratio", text_of(found.damping_ratio)}}, "");
+  TextRows rows{{"stage", "stable structure", "reproductive value"}};
+  for (Eigen::Index i = 0; i < found.matrix.rows(); ++i)
+    rows.push_back({found.stages[static_cast<std::size_t>(i)], text_of(found.stable_structure[i]),
+                    text_of(found.reproductive_values[i])});
+  fmt::print("\n");
+  print_columns(rows);
+  if (found.matrix.rows() > 2 * most_shown)
+    return fmt::print("\nThe sensitivities and elasticities are too wide to print. Use --json or -o.\n");
+  print_matrix("Sensitivities", found, found.sensitivities);
+  print_matrix("Elasticities", found, found.elasticities);
+}
+
+}  // namespace archipel

@@ -91,7 +91,7 @@ bool Curves::follow(Track& track, Station from) {
   const double first_frequency = std::abs(critical_.imag());
   double length = Path::longest_step / 4;
   while (!path.is_leaving_range(from)) {
-    if (family.is_limit_cycle()) family.anchor(from.u, from.local.flow);
+    Path::depart(family, from);
     if (kind_ != PointKind::fold) critical_ = nearest_critical(from.spectrum);
     if (std::abs(critical_.imag()) < 0.02 * first_frequency &&
         (kind_ == PointKind::hopf || kind_ == PointKind::torus)) {

@@ -81,9 +81,12 @@ void Diagram::note_special(std::size_t cycle, const Mark& mark) {
 /// Whether the branch ends before this step does, as a cycle that shrinks onto a simpler solution.
 bool Diagram::has_ended(Track& track, const Station& from, const Station& to) {
   const Family& family = survey_.family(track.cycle);
-  if (track.cycle == 0 &&
-      from.local.flow.cwiseQuotient(survey_.terrain.scale).dot(to.local.flow.cwiseQuotient(survey_.terrain.scale)) < 0)
-    return true;
+  if (track.cycle == 0) {
+    const Vector before = from.local.flow.cwiseQuotient(survey_.terrain.scale);
+    const Vector after = to.local.flow.cwiseQuotient(survey_.terrain.scale);
+    if (before.dot(after) < 0 || (after.norm() < before.norm() && after.norm() * family.setting(to.u).duration < 1e-3))
+      return true;
+  }
   const bool is_doubled = track.cycle == 0 ? track.marks.front().doublings > 0 : track.cycle % 2 == 0;
   return is_doubled && half_way_change(family, from.u).dot(half_way_change(family, to.u)) < 0;
 }
@@ -120,9 +123,16 @@ void Diagram::follow(Track& track, Station from, double length) {
   const double first_period = family.setting(from.u).duration;
   std::optional<Station> before;
   for (bool goes_on = !path.is_leaving_range(from); goes_on;) {
-    if (family.is_limit_cycle()) family.anchor(from.u, from.local.flow);
+    Path::depart(family, from);
     std::optional<Station> to = path.next(
         from, length, [&](const Station& trial) { return before && may_hide_crossing(*before, from, trial); });
+    // A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide.
+    for (double leap = 1e-4; !to && before && leap < 1e-2; leap *= 4) {
+      const Vector heading =
+          (before->u - from.u).norm() > 1e-6 ? Vector((from.u - before->u).normalized()) : from.tangent;
+      to = path.corrected(from.u + (length = leap) * heading, heading, 0.5 * leap);
+      if (to && (to->tangent.dot(heading) < 0.8 || std::abs(to->u[position(family)] - 0.5) > 0.5)) to.reset();
+    }
     if (!to || track.marks.size() > Track::most_points) return survey_.lose(track, "a branch");
     goes_on = take_step(track, path, from, *to);
     before = std::exchange(from, *std::move(to));
@@ -140,8 +150,10 @@ void Diagram::branch_off(const Offshoot& offshoot) {
   Family& family = survey_.family(cycle);
   const Path path = path_of(family);
   if (family.is_limit_cycle()) family.anchor(origin.u, origin.local.flow);
-  for (const double length : {3e-4, 3e-5, 3e-6}) {
-    const std::optional<Station> first = path.corrected(origin.u + length * direction, direction, 100 * length);
+  // Where several cross at once, the equations tell the new branches apart only further out.
+  for (double length = origin.multiplicity > 1 ? 1e-2 : 3e-4; length > 1e-6; length /= 10) {
+    const std::optional<Station> first =
+        path.corrected(origin.u + length * direction, direction, std::min(100 * length, 0.05));
     if (!first || (origin.kind == PointKind::flip && length > 1e-5 &&
                    (first->spectrum.values().array() - 1.0).abs().minCoeff() > 0.1))
       continue;

@@ -12,6 +12,8 @@
 namespace archipel {
 namespace {
 
+constexpr int most_doublings = 9;
+
 /// The mapping has no finite slope here.
 struct Undefined {};
 
@@ -37,7 +39,7 @@ class Large {
 
   std::optional<Vector> root_from(Vector x) {
     std::optional<Vector> residual = residual_at(x);
-    for (int round = 0; residual && round < 25; ++round) {
+    for (int round = 0, slow = 0; residual && round < 25 && slow < 3; ++round) {
       if (residual->lpNorm<Eigen::Infinity>() <= 1e-15 * terrain_.pace(setting_)) return x;
       const Vector step = newton_step(x, *residual);
       if (step.lpNorm<Eigen::Infinity>() < 1e-10)
@@ -49,6 +51,7 @@ class Large {
         residual = residual_at(moved(x, share * step));
         if (!residual || residual->norm() >= before) continue;
         x = moved(x, share * step);
+        slow += residual->norm() > 0.5 * before ? 1 : 0;
         break;
       }
     }
@@ -72,6 +75,11 @@ class Large {
     const Eigen::VectorXcd values = (solver.eigenvalues().array() - shift) * pace;
     if (values.size() == 0) throw Undefined();
     return {values, is_periodic, 1e-8 * pace};
+  }
+
+  bool is_nearly_still(const Vector& x) {
+    const std::optional<Vector> residual = residual_at(x);
+    return residual && residual->lpNorm<Eigen::Infinity>() < 1e-4 * terrain_.pace(setting_);
   }
 
  private:
@@ -103,9 +111,9 @@ class Large {
                                     terrain_.pace(setting_) * (v - within_totals(v));
                            }};
     Vector step = Vector::Zero(x.size());
-    Eigen::Index most_products = 1500;
+    Eigen::Index most_products = 300;
     double tolerance = 1e-4;
-    Eigen::internal::gmres(jacobian, Vector(-residual), step, Eigen::IdentityPreconditioner(), most_products, 60,
+    Eigen::internal::gmres(jacobian, Vector(-residual), step, Eigen::IdentityPreconditioner(), most_products, 30,
                            tolerance);
     return step;
   }
@@ -136,8 +144,11 @@ Roots search_large(System& system, const Terrain& terrain, const Setting& settin
     return x.has_value();
   };
   std::optional<Vector> x = roots.simulated = system.simulated(setting.parameters);
-  for (int round = 0; x && round < 6 && !try_from(*x); ++round) {
-    for (int run = 0; x && run < 1 << round; ++run) x = system.simulated(setting.parameters, &*x);
+  // Fronts may creep for a long time, and until they stop, running on is cheaper than Newton's method and surer.
+  for (int round = 0; x && round <= most_doublings; ++round) {
+    if ((round % 3 == 0 || large.is_nearly_still(*x)) && try_from(*x)) break;
+    for (int run = 0; x && round < most_doublings && run < 1 << round; ++run)
+      x = system.simulated(setting.parameters, &*x);
   }
   return roots;
 }

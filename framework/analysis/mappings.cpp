@@ -13,8 +13,8 @@ Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map,
   description.dynamics.is_map = is_map;
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
-  description.solver = {.method = own.solver.method == Method::stiff ? Method::stiff : Method::automatic,
-                        .rtol = 1e-12};
+  description.solver = {
+      .method = own.solver.method == Method::stiff ? Method::stiff : Method::automatic, .rtol = 1e-12, .atol = 1e-24};
   return description;
 }
 

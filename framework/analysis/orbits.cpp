@@ -32,9 +32,13 @@ std::optional<ClosedOrbit> closed_near(System& system, const Terrain& terrain, c
     const Setting setting = family.setting(u);
     const double length = local->flow.cwiseQuotient(terrain.scale).norm() * setting.duration;
     if (length < 1e-5) break;
-    if (local->residual.norm() < 1e-11 * std::min(length, 1.0) + 1e-13)
+    if (local->residual.norm() < 2e-11 * std::min(length, 1.0) + 1e-13)
       return ClosedOrbit{family.states(u), setting, family.spectrum(*local)};
-    const Vector step = solved(local->jacobian.leftCols(family.unknowns()), local->residual);
+    // Among neutral orbits a full step would slide to another one, so the period alone is tried first.
+    const Vector by_period = local->jacobian.col(x.size());
+    Vector step = Vector::Unit(family.unknowns(), x.size()) * by_period.dot(local->residual) / by_period.squaredNorm();
+    if ((local->residual - by_period * step.tail(1)).norm() > 0.3 * local->residual.norm())
+      step = solved(local->jacobian.leftCols(family.unknowns()), local->residual);
     if (!(step.norm() < 0.2)) break;
     u.head(family.unknowns()) -= step;
   }

@@ -33,7 +33,7 @@ std::optional<Station> Path::corrected(const Vector& guess, const Vector& normal
     const double change = solution.col(0).norm();
     const bool has_stalled = change > 0.7 * std::exchange(last, change);
     // Beside a branch point the matrix is nearly singular, and steps stall at a larger size.
-    if ((change < 2e-11 || (has_stalled && change < 1e-7)) &&
+    if ((change < 2e-11 || (has_stalled && (change < 1e-7 || local->residual.norm() < 2e-14))) &&
         local->residual.norm() <= 1e-9 * local->jacobian.norm() + 1e-12) {
       const Vector tangent = solution.col(1).normalized() * (solution.col(1).dot(heading) < 0 ? -1 : 1);
       const Spectrum spectrum = family_.spectrum(*local);
@@ -47,6 +47,13 @@ std::optional<Station> Path::corrected(const Vector& guess, const Vector& normal
 
 std::optional<Station> Path::between(const Station& a, const Station& b, double share) const {
   return corrected(interpolated(a, b, share), (b.u - a.u).normalized(), 0.2 * (b.u - a.u).norm() + 1e-7);
+}
+
+void Path::depart(Family& family, Station& station) {
+  if (!family.is_limit_cycle()) return;
+  family.anchor(station.u, station.local.flow);
+  const Vector along_orbit = family.direction(station.u, station.local.flow);
+  station.tangent = (station.tangent - station.tangent.dot(along_orbit) * along_orbit).normalized();
 }
 
 bool Path::is_leaving_range(const Station& station) const {

@@ -44,6 +44,9 @@ class Path {
   /// Whether the curve between two points passes through u.
   [[nodiscard]] bool passes(const Station& a, const Station& b, const Vector& u) const;
 
+  /// Readies a point to step on from. A limit cycle is anchored there, which turns its tangent.
+  static void depart(Family& family, Station& station);
+
   [[nodiscard]] Eigen::Index unknowns() const { return family_.unknowns(); }
 
   static constexpr double longest_step = 0.025;

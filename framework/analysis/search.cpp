@@ -142,9 +142,10 @@ Roots search_roots(System& system, const Terrain& terrain, const Setting& settin
 std::string search_text(const Study& study, const Roots& roots) {
   if (study.size() > most_searched) {
     return fmt::format(
-        "Newton's method from where the run ends, from its start and from 0. With more than {} states in all patches "
-        "the whole space is not searched, so there may be others.{}",
-        most_searched, study.size() > most_dense ? " Only the leading eigenvalues are given." : "");
+        "Newton's method from where the run ends or later settles{}. With more than {} states in all patches the whole "
+        "space is not searched, so there may be others.{}",
+        study.size() > most_dense ? "" : ", from its start and from 0", most_searched,
+        study.size() > most_dense ? " Only the leading eigenvalues are given." : "");
   }
   return fmt::format(
       "Newton's method with deflation from {}, inside and on the faces where states are 0, {}.",

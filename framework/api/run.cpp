@@ -78,7 +78,7 @@ Eigen::ArrayXd Result::times() const {
   return table_at(times, 0, times.size(), 1);
 }
 
-Result::Table Result::series(const std::string& name, std::size_t run, std::size_t species) const {
+Result::Table Result::series(const std::string& name, std::size_t run, std::size_t species) const& {
   const std::size_t index = memory_->find(name, true);
   const Array& array = memory_->arrays[index];
   if (run >= runs() || species >= array.species_count())
@@ -88,15 +88,13 @@ Result::Table Result::series(const std::string& name, std::size_t run, std::size
                   array.row_count());
 }
 
-Result::Table Result::measure(const std::string& name) const {
+Result::Table Result::measure(const std::string& name) const& {
   const std::size_t index = memory_->find(name, false);
   return table_at(memory_->sink.values(index), 0, runs(), memory_->arrays[index].run_size());
 }
 
 Result run(const Scenario& scenario, const RunSettings& settings) {
-  Result result;
-  result.memory_ = std::make_shared<const Result::Memory>(scenario, settings);
-  return result;
+  return Result(std::make_shared<const Result::Memory>(scenario, settings));
 }
 
 std::vector<std::string> run_to_file(const Scenario& scenario, const std::filesystem::path& file,

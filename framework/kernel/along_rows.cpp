@@ -187,7 +187,7 @@ void RowKernel::run_pass(std::size_t index, double* memory, double* scratch, con
       for (std::size_t i = 0; i < reductions; ++i) totals[i * blocks + block] = joined(i, &own[totals_at(i)], span());
     }
   };
-  constexpr std::size_t grain = 8;
+  constexpr std::size_t grain = 16;
   const tbb::blocked_range<std::size_t> all(0, blocks, grain);
   all.is_divisible() ? tbb::this_task_arena::isolate([&] { tbb::parallel_for(all, work); }) : work(all);
 

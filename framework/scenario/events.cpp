@@ -40,35 +40,48 @@ std::string read_times(Reading& reading, const Item& item, Event& event) {
   return " at t = " + listed(texts);
 }
 
+[[noreturn]] void refuse_by_species(const Item& item, const std::string& parameter) {
+  refuse(item.place, fmt::format("{} is the same for all species, so it cannot be set species by species", parameter),
+         fmt::format("Give it by species under 'parameters', as in '{}: {{species: [...]}}'.", parameter));
+}
+
 /// What an assignment's key stands for, with the species that each target belongs to.
 std::vector<std::pair<Expr, std::size_t>> targets_of(Reading& reading, const Item& key) {
   std::vector<std::pair<Expr, std::size_t>> targets;
   const std::size_t species = reading.scope.species_count();
-  if (key.text.find('.') == std::string::npos) {
-    Scope::Entry& entry = reading.scope.need(key, {Scope::Kind::state, Scope::Kind::parameter}, "under 'set'");
-    if (entry.kind == Scope::Kind::parameter) {
-      if (reading.scope.value_of(entry).varies(with_pair))
-        refuse(key.place, "an event cannot set a matrix of species",
-               "Multiply the matrix by a parameter, and set that.");
-      for (const Expr& memory : reading.memories.at(key.text)) targets.emplace_back(memory, targets.size());
-      return targets;
-    }
+  const std::size_t point = reading.description.species ? key.text.find('.') : std::string::npos;
+  Item whole = key;
+  whole.text = key.text.substr(0, point);
+  Scope::Entry& entry = reading.scope.need(whole, {Scope::Kind::state, Scope::Kind::parameter}, "under 'set'");
+  if (entry.kind == Scope::Kind::parameter) {
+    if (reading.scope.value_of(entry).varies(with_pair))
+      refuse(key.place, "an event cannot set a matrix of species", "Multiply the matrix by a parameter, and set that.");
+    for (const Expr& memory : reading.memories.at(whole.text)) targets.emplace_back(memory, targets.size());
+    if (point == std::string::npos) return targets;
+    if (targets.size() != species) refuse_by_species(key, whole.text);
+    return {targets[reading.scope.position(*reading.description.species, key.text.substr(point + 1), key.place,
+                                           "species")]};
   }
   for (const std::size_t state : states_named(reading, key, "under 'set'"))
     targets.emplace_back(reading.description.dynamics.states[state].symbol, state % species);
   return targets;
 }
 
-std::string read_assignments(Reading& reading, const Item& item, Event& event) {
+std::string read_assignments(Reading& reading, const Item& item, Event& event, bool for_each_species) {
   item.expect_mapping("'set'", "{x: x/2}");
   std::vector<std::string> texts;
   std::unordered_set<Expr> seen;
   for (std::size_t i = 0; i < item.keys.size(); ++i) {
     const auto targets = targets_of(reading, item.keys[i]);
-    Context context = Context::dynamic(fmt::format("the new value of {}", item.keys[i].text));
-    if (targets.size() == 1 && targets.front().first.is(Op::memory))
-      context.may_vary &= reading.scope.species_count() == 1 ? ~0U : ~with_species;
-    const Expr value = read_value(reading, item.items[i], context);
+    const Expr value =
+        read_value(reading, item.items[i], Context::dynamic(fmt::format("the new value of {}", item.keys[i].text)));
+    const bool is_of_one = item.keys[i].text.find('.') != std::string::npos;
+    if (!is_of_one && targets.size() < reading.scope.species_count() && value.varies(with_species))
+      refuse_by_species(item.items[i], item.keys[i].text);
+    if (is_of_one && for_each_species) {
+      refuse(item.keys[i].place, "this condition is tested for each species, and each then sets only itself",
+             fmt::format("Pick a species in the condition too, as in {} > 1.", item.keys[i].text));
+    }
     for (const auto& [target, species] : targets) {
       if (!seen.insert(target).second)
         refuse(item.keys[i].place, fmt::format("{} is set twice", target->name), "Keep one of them.");
@@ -116,7 +129,8 @@ void read_event(Reading& reading, const Item& item) {
     event.where = read_patch_set(reading, *patches);
     text += ", in " + counted(std::max<std::size_t>(patches->items.size(), 1), "patch", "patches");
   }
-  if (const Item* set = keys.find("set")) text += read_assignments(reading, *set, event);
+  if (const Item* set = keys.find("set"))
+    text += read_assignments(reading, *set, event, condition.varies(with_species));
   event.stop = keys.find("stop") != nullptr && keys.find("stop")->as_truth("'stop'");
   if (event.set.empty() && !event.stop)
     refuse(item.place, "this event does nothing", "Add 'set: {x: ...}' or 'stop: true'.");

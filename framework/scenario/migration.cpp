@@ -197,6 +197,10 @@ Rhythm read_rhythm(Reading& reading, const Item& period, const Item* first, cons
     require(reading, rhythm.first, from_start(description), first->place, start);
     text += " from t = " + to_text(value);
   }
+  if (rhythm.first.is(Op::constant) && rhythm.first->value > description.end + instant * std::abs(description.end)) {
+    reading.description.warnings.push_back(fmt::format("{}: the first {} would come after the run ends, at {}",
+                                                       period.place.line_name(), what, number_text(description.end)));
+  }
   return rhythm;
 }
 

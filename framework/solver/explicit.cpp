@@ -1,4 +1,6 @@
 // Explicit steps on lanes. Each lane has its own time and its own length of step.
+#include <algorithm>
+
 #include "solver/review.hpp"
 #include "solver/stages.hpp"
 
@@ -92,12 +94,25 @@ class Explicit : public Stepper {
     block.mark(stuck_, !finite);
   }
 
+  /// A state whose rate vanishes with it never reaches 0, and may come back from any depth. Unless the user has chosen
+  /// an atol, it has none.
+  [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
+    const double atol = frame_.description.solver.atol;
+    std::vector<Expr> least;
+    for (const Expr& rounding : rates_.roundings())
+      least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? 1e-300 : std::max(safety * atol, 1e-300));
+    if (stages.parts() == least.size() || std::ranges::count(least, least.front()) == std::ssize(least)) return least;
+    const StateField by_state = frame_.state_field();
+    frame_.opening.set(by_state.each, least);
+    return {by_state.whole};
+  }
+
   /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
   /// the rates, and not knowing to better than an instant when a rate jumps.
-  [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part) const {
+  [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part, const Expr& least) const {
     const SolverOptions& solver = frame_.description.solver;
     const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau_.result, part)));
-    Expr allowed = multiply_add(safety * solver.rtol, size, std::max(safety * solver.atol, 1e-300));
+    Expr allowed = multiply_add(safety * solver.rtol, size, least);
     allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
     if (!rates_.is_abrupt()) return allowed;
     const Expr speed = greater(absolute(stages.slope(0, part)), absolute(stages.slope(tableau_.result - 1, part)));
@@ -106,10 +121,11 @@ class Explicit : public Stepper {
 
   /// The square of the error as a share of what is allowed, from the two embedded estimates.
   [[nodiscard]] Expr squared_error(const Stages& stages) const {
+    const std::vector<Expr> least = least_errors(stages);
     std::vector<Expr> fifth;
     std::vector<Expr> third;
     for (std::size_t part = 0; part < stages.parts(); ++part) {
-      const Expr weight = 1.0 / allowed_error(stages, part);
+      const Expr weight = 1.0 / allowed_error(stages, part, least[part]);
       fifth.push_back(absolute(stages.weighted(tableau_.fifth_order_error, part)) * weight);
       third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
     }

@@ -209,6 +209,7 @@ TEST_F(Files, AResultFileHoldsWhatMemoryWould) {
   const Scenario scenario = line()
                                 .set("title", "A \"line\": with, marks")
                                 .set("patches.names", List{"north", "south"})
+                                .set("links", Map{{"list", List{List{"north", "south"}, List{"south", "north"}}}})
                                 .set("migration", Map{{"kind", "pulsed"}, {"rate", 0.3}, {"period", 0.7}})
                                 .set("record.pulses", true)
                                 .set("sweep.a", Map{{"from", 1}, {"to", 2}, {"count", 50}});

@@ -98,10 +98,15 @@ class Result {
 
   [[nodiscard]] Eigen::ArrayXd times() const;
   /// A recorded variable, with a row for each time and a column for each patch. "pulses/time", "pulses/X_before" and
-  /// "pulses/X_after" have a row for each pulse. A table lasts as long as its result.
-  [[nodiscard]] Table series(const std::string& name, std::size_t run = 0, std::size_t species = 0) const;
+  /// "pulses/X_after" have a row for each pulse. A table lasts as long as its result; a result that is about to end
+  /// gives a copy.
+  [[nodiscard]] Table series(const std::string& name, std::size_t run = 0, std::size_t species = 0) const&;
+  [[nodiscard]] Eigen::ArrayXXd series(const std::string& name, std::size_t run = 0, std::size_t species = 0) const&& {
+    return series(name, run, species);
+  }
   /// A measure, with a row for each run. Its columns, if it has several, go by species and then by patch.
-  [[nodiscard]] Table measure(const std::string& name) const;
+  [[nodiscard]] Table measure(const std::string& name) const&;
+  [[nodiscard]] Eigen::ArrayXXd measure(const std::string& name) const&& { return measure(name); }
 
   /// What the command would print as warnings, the reasons for failed runs included.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
@@ -109,6 +114,7 @@ class Result {
  private:
   class Memory;
   friend Result run(const Scenario& scenario, const RunSettings& settings);
+  explicit Result(std::shared_ptr<const Memory> memory) : memory_(std::move(memory)) {}
 
   std::shared_ptr<const Memory> memory_;
 };

@@ -48,6 +48,7 @@ void add_limit_cycle(System& system, const Terrain& terrain, const Roots& roots,
     return root.spectrum.unstable_count() == 0 && terrain.distance(root.x, *roots.simulated) < 1e-4;
   };
   if (std::ranges::any_of(roots.found, has_settled)) return;
+  if (study.size() > most_dense && !roots.found.empty() && roots.found.front().spectrum.unstable_count() == 0) return;
   if (study.size() > most_dense || obstacle_in(study.description, true)) {
     result.notes.push_back(fmt::format("limit cycles are not looked for {}",
                                        study.size() > most_dense

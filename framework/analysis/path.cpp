@@ -135,6 +135,8 @@ std::pair<Station, double> Path::located(const Station& a, const Station& b,
 }
 
 bool Path::passes(const Station& a, const Station& b, const Vector& u) const {
+  const Eigen::Index last = u.size() - 1;
+  if (std::abs(u[last] - a.u[last]) > 1.3 * longest_step || std::abs(u[0] - a.u[0]) > 1.3 * longest_step) return false;
   const double square = (b.u - a.u).squaredNorm();
   if ((u - a.u).squaredNorm() > 1.1 * square + 1e-14 || (u - b.u).squaredNorm() > 1.1 * square + 1e-14) return false;
   const double share = (u - a.u).dot(b.u - a.u) / square;

@@ -37,8 +37,10 @@ std::shared_ptr<const Compiled> System::compile(const Key& key) const {
   if (kind == Kind::extremes)
     return std::make_shared<const Compiled>(extremes_mapping(study, std::pow(16.0, power)), 1);
   const bool disturbed = kind == Kind::disturbed;
-  const std::size_t runs =
+  std::size_t runs =
       disturbed && study.size() <= most_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
+  // The period map of several states is run so often that it earns the code of a sweep.
+  if (runs > 4 && power != of_rates) runs = 1000;
   return std::make_shared<const Compiled>(
       power == of_rates ? rates_mapping(study, disturbed) : period_mapping(study, std::pow(16.0, power), disturbed),
       runs);

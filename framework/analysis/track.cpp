@@ -57,6 +57,9 @@ BranchPoint Survey::point_of(std::size_t cycle, const Mark& mark) {
     point.stability = Stability::undecided;
     point.type = "non-hyperbolic";
   }
+  const std::vector<Vector> phases = phases_of(system, terrain, own.states(mark.u), setting.parameters, cycle);
+  for (std::size_t k = 1; k < cycle; ++k)
+    point.later_phases.push_back(solution_of(system, phases[k % phases.size()], setting, mark.spectrum));
   return point;
 }
 

@@ -30,6 +30,7 @@ std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
 struct Row {
   const BranchPoint* point;
   const Eigen::ArrayXXd* state;
+  const Eigen::ArrayXXd* before_pulse;
   std::int32_t branch;
 };
 
@@ -69,7 +70,7 @@ void add_states(NetcdfWriter& file, const Description& description, const std::v
       if (before && (rows.empty() || rows.front().point->before_pulse.size() == 0)) continue;
       std::vector<double> values;
       for (const Row& row : rows) {
-        const double* start = (before ? row.point->before_pulse : *row.state).data() + first * patches.size();
+        const double* start = (before ? *row.before_pulse : *row.state).data() + first * patches.size();
         values.insert(values.end(), start, start + species * patches.size());
       }
       file.add_variable(before ? free_name(description, name + "_before") : name, dimensions, values,
@@ -78,7 +79,7 @@ void add_states(NetcdfWriter& file, const Description& description, const std::v
   }
 }
 
-/// A limit cycle is given by its lowest and its highest values, as two branches.
+/// A limit cycle is given by its lowest and its highest values, as two branches, and each phase of a cycle is one too.
 void add_branches(NetcdfWriter& file, const Description& description, const std::vector<Branch>& branches,
                   const std::vector<std::string>& varied) {
   std::vector<Row> rows;
@@ -88,7 +89,13 @@ void add_branches(NetcdfWriter& file, const Description& description, const std:
     for (const auto part :
          is_limit_cycle ? std::vector{&Solution::lowest, &Solution::highest} : std::vector{&Solution::state}) {
       ++number;
-      for (const BranchPoint& point : branch.points) rows.push_back({&point, &(point.*part), number});
+      for (const BranchPoint& point : branch.points)
+        rows.push_back({&point, &(point.*part), &point.before_pulse, number});
+    }
+    for (std::size_t phase = 0; phase + 1 < branch.cycle; ++phase) {
+      ++number;
+      for (const BranchPoint& point : branch.points)
+        rows.push_back({&point, &point.later_phases[phase].state, &point.later_phases[phase].before_pulse, number});
     }
   }
   const std::string points = free_name(description, "point");

@@ -58,7 +58,8 @@ enum class PointKind : std::int8_t { regular, fold, branch, hopf, flip, torus, c
 struct BranchPoint : Solution {
   std::vector<double> parameters;
   PointKind kind = PointKind::regular;
-  std::size_t multiplicity = 1;  ///< How many eigenvalues, or pairs of them, cross here at once.
+  std::size_t multiplicity = 1;          ///< How many eigenvalues, or pairs of them, cross here at once.
+  std::vector<Solution> later_phases{};  ///< The other points of a cycle, in their order.
 };
 
 struct Branch {

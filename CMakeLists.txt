@@ -3,6 +3,7 @@ project(archipel VERSION 0.1.0 DESCRIPTION "Spatial population dynamics" LANGUAG
 
 option(ARCHIPEL_TESTS "Build the tests" OFF)
 option(ARCHIPEL_BENCHMARKS "Build the hand-written programs that the benchmark runs beside Archipel" OFF)
+option(ARCHIPEL_MPI "Build archipel-mpi, if MPI is found" ${PROJECT_IS_TOP_LEVEL})
 option(ARCHIPEL_STRICT "Treat warnings as errors" OFF)
 option(ARCHIPEL_SANITIZE "Build with ASan and UBSan" OFF)
 

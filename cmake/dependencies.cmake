@@ -6,6 +6,10 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(ZLIB REQUIRED)
+find_package(Threads REQUIRED)
+if(ARCHIPEL_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
 
 # For libraries whose Debian packages have no usable CMake files.
 function(archipel_find target header)
@@ -19,6 +23,7 @@ function(archipel_find target header)
   endforeach()
 endfunction()
 
+archipel_find(cereal cereal/cereal.hpp)
 archipel_find(sleef sleef.h LIBRARIES sleef)
 archipel_find(sha sha2.h LIBRARIES md)
 archipel_find(nanoflann nanoflann.hpp)

@@ -1,5 +1,5 @@
 # Data flows one way: a layer uses only layers above it here, and alone knows the libraries listed beside it.
-archipel_layer(text KNOWS archipel_sha archipel_utf8proc)
+archipel_layer(text USES cereal KNOWS archipel_sha archipel_utf8proc)
 archipel_layer(expression USES text)
 archipel_layer(table USES text KNOWS archipel_tiff)
 archipel_layer(model USES expression)
@@ -11,7 +11,7 @@ archipel_layer(solver USES scenario kernel KNOWS archipel_cvode archipel_klu Eig
 archipel_layer(sweep USES solver KNOWS TBB::tbb)
 archipel_layer(analysis USES sweep KNOWS archipel_spectra)
 target_link_libraries(archipel_analysis PUBLIC Eigen3::Eigen)
-archipel_layer(store USES analysis KNOWS hdf5::hdf5 hdf5::hdf5_hl)
+archipel_layer(store USES analysis KNOWS hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB Threads::Threads)
 target_compile_definitions(archipel_store PRIVATE ARCHIPEL_VERSION="${PROJECT_VERSION}")
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)

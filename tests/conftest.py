@@ -4,6 +4,7 @@ import functools
 import pytest
 
 from command.harness import PROGRAM, Archipel, shipped_scenarios
+from resume.sweeps import write_mixed
 
 
 def pytest_configure(config):
@@ -34,3 +35,11 @@ def shipped(tmp_path_factory):
         return program.run(paths[name], **fixed)
 
     return result
+
+
+@pytest.fixture(scope="session")
+def unbroken(tmp_path_factory):
+    """The file that the mixed sweep gives in one go."""
+    program = Archipel(tmp_path_factory.mktemp("unbroken"))
+    program.call("run", write_mixed(program), "-o", "out.h5")
+    return program.folder / "out.h5"

@@ -101,10 +101,12 @@ std::vector<std::string> run_to_file(const Scenario& scenario, const std::filesy
                                      const RunSettings& settings) {
   const Description description = describe(scenario.draft());
   const std::vector<Array> arrays = arrays_of(description);
-  ResultFile result(file, settings.replace, description, arrays);
-  const Summary summary = sweep(description, arrays, result, {settings.threads});
-  result.finish(summary);
-  return warnings_of(description, summary);
+  ResultFile result(file, {settings.replace, settings.resume, settings.compress}, description, arrays);
+  if (result.found_whole()) return description.warnings;
+  RunQueue queue(result.pending());
+  sweep(description, arrays, result, {settings.threads, {}, &queue, &result.checkpoints()});
+  result.finish();
+  return warnings_of(description, result.done().summary);
 }
 
 }  // namespace archipel

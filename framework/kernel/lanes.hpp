@@ -53,6 +53,11 @@ class Lanes {
     }
   }
 
+  /// Every field and flag of one lane, in an order that is the same for any shape.
+  [[nodiscard]] std::vector<double> contents(std::size_t lane) const;
+  /// Gives false, and changes nothing, if they are of a program of another size.
+  bool set_contents(std::size_t lane, const std::vector<double>& contents);
+
  private:
   struct Unmap {
     void operator()(double* memory) const;

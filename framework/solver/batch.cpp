@@ -9,9 +9,11 @@ namespace {
 /// Gives a batch of one lane the run that is in a lane of another.
 class Handover : public Client {
  public:
-  Handover(Client& owner, std::size_t lane, double others) : owner_(owner), lane_(lane), others_(others) {}
+  Handover(Client& owner, std::size_t lane, double others, std::string checkpoint)
+      : owner_(owner), lane_(lane), others_(others), checkpoint_(std::move(checkpoint)) {}
 
   bool take_run(std::size_t /*lane*/) override { return !std::exchange(taken_, true); }
+  std::string checkpoint(std::size_t /*lane*/) override { return std::move(checkpoint_); }
   double input(std::size_t /*lane*/, std::size_t which) override { return owner_.input(lane_, which); }
   void adjust_start(std::size_t /*lane*/, Rows states) override { owner_.adjust_start(lane_, states); }
   double* place(std::size_t /*lane*/, std::size_t array, std::size_t species, std::size_t slot) override {
@@ -28,6 +30,7 @@ class Handover : public Client {
   Client& owner_;
   std::size_t lane_;
   double others_;
+  std::string checkpoint_;
   bool taken_ = false;
 };
 
@@ -50,7 +53,7 @@ void Batch::work(Client& client) {
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
-    if (turn % report_interval == 0) client.report(progress());
+    if (turn % report_interval == 0 || (engine_.is_stiff_ && stepper_->can_pause())) client.report(progress());
   }
 }
 
@@ -58,13 +61,13 @@ bool Batch::fill_lanes() {
   Mask fresh = 0;
   for_each_lane(has_more_ ? runs_.lanes.all() & ~occupied_ : 0, [&](std::size_t lane) {
     has_more_ = has_more_ && client_->take_run(lane);
-    if (!has_more_) return;
+    if (!has_more_ || resume(lane, client_->checkpoint(lane))) return;
     for (std::size_t i = 0; i < frame_.inputs.size(); ++i)
       runs_.lanes.at(frame_.inputs[i], lane) = client_->input(lane, i);
     fresh |= only(lane);
   });
   if (fresh != 0) begin(fresh);
-  return occupied_ != 0;
+  return occupied_ != 0 || has_more_;
 }
 
 void Batch::begin(Mask lanes) {
@@ -178,10 +181,12 @@ void Batch::retire() {
   });
 }
 
-void Batch::redo_as_stiff(std::size_t lane) {
+void Batch::redo_as_stiff(std::size_t lane, std::string checkpoint) {
   if (!stiff_batch_) stiff_batch_ = std::make_unique<Batch>(engine_.stiff_engine());
-  Handover handover(*client_, lane, progress());
+  Handover handover(*client_, lane, progress(), std::move(checkpoint));
+  handed_over_ = lane;
   stiff_batch_->work(handover);
+  handed_over_.reset();
 }
 
 double Batch::progress() const {

@@ -4,6 +4,7 @@
 // as listed, the events as listed, then recording. Conditions are tested again until none fires.
 #pragma once
 
+#include <deque>
 #include <memory>
 
 #include "solver/engine.hpp"
@@ -16,10 +17,15 @@ class Batch {
 
   /// Works until the client has no more runs.
   void work(Client& client);
+  /// The run in a lane as it stands, for `Client::checkpoint` to give back. It may be called from `Client::report`.
+  /// Empty if the lane is, or if the run cannot be paused here.
+  [[nodiscard]] std::string checkpoint(std::size_t lane) const;
 
  private:
   bool fill_lanes();
   void begin(Mask lanes);
+  /// Gives false if the run must begin from its start.
+  bool resume(std::size_t lane, std::string checkpoint);
   void step();
   /// In the lanes `jumped` the solution has a jump or a kink here, even if nothing else happens.
   void instant(Mask lanes, Mask jumped, Mask starting);
@@ -28,7 +34,7 @@ class Batch {
   Mask fire_events(Mask lanes, Mask& stopping);
   void act(const Action& action, Mask lanes);
   void retire();
-  void redo_as_stiff(std::size_t lane);
+  void redo_as_stiff(std::size_t lane, std::string checkpoint = {});
   [[nodiscard]] double progress() const;
 
   const Engine& engine_;
@@ -40,6 +46,8 @@ class Batch {
   Mask occupied_ = 0;
   bool has_more_ = false;
   std::unique_ptr<Batch> stiff_batch_;
+  std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.
+  std::deque<Remark> recalled_;             ///< From checkpoints.
 };
 
 }  // namespace archipel

@@ -13,6 +13,8 @@ class Client {
 
   /// Puts the next run into the lane, if there is one.
   virtual bool take_run(std::size_t lane) = 0;
+  /// What `Batch::checkpoint` gave for that run, if it is to go on from there.
+  virtual std::string checkpoint(std::size_t /*lane*/) { return {}; }
   virtual double input(std::size_t lane, std::size_t which) = 0;
   /// May replace the initial states, which come state by state and then patch by patch.
   virtual void adjust_start(std::size_t /*lane*/, Rows /*states*/) {}

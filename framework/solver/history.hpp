@@ -37,7 +37,6 @@ class History {
 
   [[nodiscard]] double value(std::size_t lane, std::size_t state, std::size_t row, double when, double inside) const;
 
- private:
   struct Past {
     std::vector<double> initial;
     std::vector<double> lags;  ///< Those above 0, in order.
@@ -47,8 +46,18 @@ class History {
     std::vector<double> lengths;
     std::vector<double> terms;     ///< By segment, state, patch and power.
     std::map<double, int> echoes;  ///< With how often each has come back.
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(initial, lags, first, starts, lengths, terms, echoes);
+    }
   };
 
+  /// For checkpoints.
+  [[nodiscard]] const Past& past(std::size_t lane) const { return pasts_[lane]; }
+  Past& past(std::size_t lane) { return pasts_[lane]; }
+
+ private:
   void forget_old(Past& past, double time) const;
 
   const Frame& frame_;

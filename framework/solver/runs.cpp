@@ -12,7 +12,7 @@ void Runs::begin(Mask which) {
 void Runs::warn(Mask which, const Remark& remark, std::optional<std::size_t> entry) {
   for_each_lane(which & going_, [&](std::size_t lane) {
     std::vector<Outcome::Note>& notes = outcomes_[lane].notes;
-    if (std::ranges::find(notes, &remark, &Outcome::Note::remark) == notes.end())
+    if (std::ranges::none_of(notes, [&](const Outcome::Note& note) { return note.remark->cause == remark.cause; }))
       notes.push_back({&remark, time(lane), entry});
   });
 }

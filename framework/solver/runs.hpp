@@ -13,6 +13,11 @@ namespace archipel {
 struct Remark {
   std::string cause;
   std::string mend;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(cause, mend);
+  }
 };
 
 struct Outcome {
@@ -43,6 +48,8 @@ class Runs {
 
   void begin(Mask which);
   void warn(Mask which, const Remark& remark, std::optional<std::size_t> entry = {});
+  /// Puts back a warning from before a checkpoint.
+  void recall(std::size_t lane, const Outcome::Note& note) { outcomes_[lane].notes.push_back(note); }
   void end(Mask which, Status status);
   void fail(Mask which, const Remark& reason, std::optional<std::size_t> entry = {});
   /// Fails a run that seemed to have ended well.

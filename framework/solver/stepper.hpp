@@ -21,6 +21,8 @@ class Stepper {
   virtual Step advance(Runs& runs) = 0;
   /// The states or the equations of these runs may have jumped.
   virtual void restart(Mask /*lanes*/) {}
+  /// Whether the lanes now hold all that the next step depends on, given a `restart`.
+  [[nodiscard]] virtual bool can_pause() const { return true; }
 };
 
 /// What a stepper is built from.

@@ -55,6 +55,8 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   void restart(Mask lanes) override { restarts_ = restarts_ || lanes != 0; }
+  /// CVODE cannot give up its memory of past steps, so a run pauses only where that is dropped anyway.
+  [[nodiscard]] bool can_pause() const override { return restarts_; }
 
   Step advance(Runs& runs) override {
     runs_ = &runs;

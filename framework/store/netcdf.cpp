@@ -11,6 +11,7 @@
 #include <optional>
 #include <system_error>
 
+#include "store/chunks.hpp"
 #include "store/handle.hpp"
 
 namespace archipel {
@@ -109,11 +110,20 @@ struct NetcdfWriter::File {
     }
   }
 
-  Handle create(const std::string& name, const std::vector<hsize_t>& shape, const Raw& raw, bool has_gaps) {
+  [[nodiscard]] std::vector<hsize_t> shape_of(const std::vector<std::string>& axes) const {
+    std::vector<hsize_t> shape;
+    shape.reserve(axes.size());
+    for (const std::string& axis : axes) shape.push_back(dimensions.at(axis).size);
+    return shape;
+  }
+
+  Handle create(const std::string& name, const std::vector<hsize_t>& shape, const Raw& raw, bool has_gaps,
+                const std::vector<hsize_t>& chunk = {}) {
     const Handle list = creation_list(H5P_DATASET_CREATE);
+    if (!chunk.empty()) compress_in_chunks(list, chunk);
     const double gap = std::numeric_limits<double>::quiet_NaN();
     if (has_gaps) checked(H5Pset_fill_value(list, raw.type, &gap));
-    checked(H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY));
+    if (chunk.empty()) checked(H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY));
     if (raw.pointers.empty()) checked(H5Pset_fill_time(list, H5D_FILL_TIME_NEVER));
     const Handle space(shape.empty() ? H5Screate(H5S_SCALAR)
                                      : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
@@ -124,11 +134,9 @@ struct NetcdfWriter::File {
   }
 
   Handle create(const std::string& name, const std::vector<std::string>& axes, const Values& values,
-                const Attributes& attributes) {
-    std::vector<hsize_t> shape;
-    shape.reserve(axes.size());
-    for (const std::string& axis : axes) shape.push_back(dimensions.at(axis).size);
-    Handle dataset = create(name, shape, Raw(values), std::holds_alternative<std::vector<double>>(values));
+                const Attributes& attributes, const std::vector<hsize_t>& chunk = {}) {
+    Handle dataset =
+        create(name, shape_of(axes), Raw(values), std::holds_alternative<std::vector<double>>(values), chunk);
     for (unsigned i = 0; i < axes.size(); ++i) checked(H5DSattach_scale(dataset, dimensions.at(axes[i]).scale, i));
     set_attributes(dataset, attributes);
     return dataset;
@@ -191,6 +199,13 @@ std::uint64_t NetcdfWriter::reserve_variable(const std::string& name, const std:
     if (offset == HADDR_UNDEF) throw Hdf5Error();
     return offset;
   });
+}
+
+void NetcdfWriter::add_compressed_variable(const std::string& name, const std::vector<std::string>& dimensions,
+                                           const Values& none, const Attributes& attributes, const Supply& supply) {
+  const std::vector<hsize_t> shape = file_->shape_of(dimensions);
+  file_->attempt(
+      [&] { write_chunks(file_->create(name, dimensions, none, attributes, chunk_for(shape)), shape, supply); });
 }
 
 void NetcdfWriter::close() {

@@ -4,7 +4,9 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -36,6 +38,11 @@ class NetcdfWriter {
   /// Makes room for a variable of the type of `none`, in one piece, and gives its offset in the file.
   std::uint64_t reserve_variable(const std::string& name, const std::vector<std::string>& dimensions,
                                  const Values& none, const Attributes& attributes = {});
+  /// Gives the next so many bytes of a variable.
+  using Supply = std::function<void(std::span<std::byte>)>;
+  /// Writes a variable of the type of `none` in compressed chunks.
+  void add_compressed_variable(const std::string& name, const std::vector<std::string>& dimensions, const Values& none,
+                               const Attributes& attributes, const Supply& supply);
   void close();
 
  private:

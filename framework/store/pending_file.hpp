@@ -1,12 +1,15 @@
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
-#include <span>
+#include <string_view>
 
 #include "scenario/description.hpp"
+#include "store/file.hpp"
 
 namespace archipel {
+
+/// Throws an InputError about a file.
+[[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view mend);
 
 /// A file that is written beside its place, as NAME.partial, and takes its name only when it is whole. Until then an
 /// older file of that name stays as it is, and no other process can write it.
@@ -14,27 +17,37 @@ class PendingFile {
  public:
   /// Refuses a place that is taken, unless `replace`; that is one of the inputs; or that has no room for `bytes`.
   PendingFile(const std::filesystem::path& path, bool replace, double bytes, const Provenance& inputs);
-  /// Removes the file if it was not finished.
+  /// Removes the file if it was neither finished nor kept.
   ~PendingFile();
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
 
   /// Where it is in the meantime.
   [[nodiscard]] const std::filesystem::path& path() const { return partial_; }
-  /// Claims the disk space for the length that the file has now.
-  void claim_space() const;
-  /// Threads may call this at the same time.
-  void write(std::uint64_t offset, std::span<const std::byte> bytes) const;
-  void finish();
+  [[nodiscard]] const std::filesystem::path& final_path() const { return final_; }
+  [[nodiscard]] const File& file() const { return file_; }
+
+  void write(std::uint64_t offset, std::span<const std::byte> bytes) const { file_.write(offset, bytes); }
+
+  void require_room(double bytes) const;
+  void set_replace(bool replace) { replace_ = replace; }
+  /// Whether the file stays if it is not finished. At first it does if an earlier process left something in it.
+  void set_kept(bool kept) { is_kept_ = kept; }
+  /// Makes the file that has the final name the pending one again.
+  void take_back();
+  void finish() { finish_with(partial_); }
+  /// Gives the name to another file of the same disk, which was made from this one.
+  void finish_with(const std::filesystem::path& whole);
 
  private:
-  [[noreturn]] void fail() const;
+  [[nodiscard]] File open_locked(const std::filesystem::path& path) const;
 
   std::filesystem::path named_;
   std::filesystem::path final_;
   std::filesystem::path partial_;
   bool replace_;
-  int descriptor_ = -1;
+  File file_{-1, {}};
+  bool is_kept_ = false;
 };
 
 }  // namespace archipel

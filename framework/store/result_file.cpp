@@ -1,110 +1,110 @@
 #include "store/result_file.hpp"
 
 #include <algorithm>
-
-#include "store/labels.hpp"
+#include <limits>
+#include <utility>
 
 namespace archipel {
-namespace {
 
-/// Whether the value can only be 0 or 1.
-bool is_yes_or_no(const Expr& e) {
-  switch (e->op) {
-    case Op::choose: return (is_yes_or_no(e[1]) || e[1] == 0.0 || e[1] == 1.0) && (e[2] == 0.0 || e[2] == 1.0);
-    case Op::final:
-    case Op::time_min:
-    case Op::time_max:
-    case Op::patch_min:
-    case Op::patch_max:
-    case Op::at_patch: return is_yes_or_no(e[0]);
-    default: return is_condition(e->op);
-  }
-}
-
-/// Marks a yes/no value, so that readers can tell it from a number that happens to be 0 or 1.
-Attributes with_flags(Attributes attributes, const Array& array, const Description& description) {
-  if (array.formula.empty()) return attributes;
-  const auto& outputs = array.kind == Array::Kind::measure ? description.measures : description.recording.variables;
-  if (std::ranges::all_of(outputs[array.source].values, is_yes_or_no))
-    attributes.insert(attributes.end(), {{"flag_values", Values(std::vector{0.0, 1.0})}, {"flag_meanings", "no yes"}});
-  return attributes;
-}
-
-Attributes attributes_of(const Array& array, const std::string& patch_columns) {
-  if (array.kind == Array::Kind::ended_at) return {{"long_name", "the time that the run reached"}};
-  if (array.kind != Array::Kind::status)
-    return {{"formula", array.formula}, {"coordinates", array.rows > 0 ? patch_columns : ""}};
-  Attributes attributes = flag_attributes(status_names);
-  attributes.insert(attributes.begin(), {"long_name", "how the run ended"});
-  return attributes;
-}
-
-}  // namespace
-
-ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Description& description,
-                       const std::vector<Array>& arrays)
-    : description_(description),
-      arrays_(arrays),
-      file_(path, replace, bytes_of(arrays, description.runs()), description.provenance),
-      offsets_(arrays.size()) {
-  lay_out();
-  file_.claim_space();
-  const std::vector<double> pending(std::min<std::size_t>(description.runs(), 1U << 14U),
-                                    static_cast<double>(Status::pending));
-  for (std::size_t run = 0; run < description.runs(); run += pending.size()) {
-    ResultFile::write(arrays.size() - 1, run,
-                      std::span(pending).first(std::min(pending.size(), description.runs() - run)));
-  }
-}
-
-void ResultFile::lay_out() {
-  NetcdfWriter file(file_.path(), NetcdfWriter::Mode::create);
-  file.describe(provenance_of(description_));
-  file.describe({{"solver", solver_text(description_)}});
-  const auto add_arrays = [&](const std::string& slots, const Values& labels) {
-    const std::vector<std::string> of_runs = add_run_dimensions(file, description_);
-    add_species_dimension(file, description_);
-    file.add_dimension(slots, labels);
-    const std::string patch_columns = add_patch_dimension(file, description_.landscape, description_.recording.patches);
-    for (std::size_t i = 0; i < arrays_.size(); ++i) {
-      const Array& array = arrays_[i];
-      if (array.is_of_pulses() != (slots == "pulse")) continue;
-      std::vector<std::string> dimensions = of_runs;
-      if (array.species > 0) dimensions.emplace_back("species");
-      if (array.slots > 0) dimensions.push_back(slots);
-      if (array.rows > 0) dimensions.emplace_back("patch");
-      const Values type =
-          array.kind == Array::Kind::status ? Values(std::vector<std::int8_t>()) : Values(std::vector<double>());
-      offsets_[i] = file.reserve_variable(array.name, dimensions, type,
-                                          with_flags(attributes_of(array, patch_columns), array, description_));
-    }
-  };
-  add_arrays("time", description_.recording.times);
-  if (description_.recording.pulses) {
-    file.begin_group("pulses");
-    add_arrays("pulse", numbered(std::ranges::find(arrays_, Array::Kind::pulse_time, &Array::kind)->slots));
-  }
-  file.close();
-}
+namespace fs = std::filesystem;
 
 void ResultFile::write(std::size_t array, std::size_t offset, std::span<const double> values) {
-  if (arrays_[array].kind != Array::Kind::status)
-    return file_.write(offsets_[array] + offset * sizeof(double), std::as_bytes(values));
+  const std::uint64_t place = arrangement_.stretch(journal_.ledger(), array, offset, values.size()).offset;
+  if (arrays_[array].kind != Array::Kind::status) return file_.write(place, std::as_bytes(values));
   std::vector<std::byte> flags(values.size());
   std::ranges::transform(values, flags.begin(),
                          [](double value) { return static_cast<std::byte>(static_cast<int>(value)); });
-  file_.write(offsets_[array] + offset, flags);
+  file_.write(place, flags);
 }
 
-void ResultFile::finish(const Summary& summary) {
+void ResultFile::blank(std::size_t array) {
+  const std::size_t run_size = arrays_[array].run_size();
+  const double none = arrays_[array].kind == Array::Kind::status ? static_cast<double>(Status::pending)
+                                                                 : std::numeric_limits<double>::quiet_NaN();
+  const std::vector<double> values(std::min<std::size_t>(arrangement_.runs().size() * run_size, 1U << 15U), none);
+  for (const RunRange& runs : pending().ranges()) {
+    for (std::size_t next = runs.first * run_size; next < runs.end() * run_size; next += values.size())
+      ResultFile::write(array, next, std::span(values).first(std::min(values.size(), runs.end() * run_size - next)));
+  }
+}
+
+/// They replace or join those of the layout. None, if they would change nothing.
+Attributes ResultFile::closing_attributes() const {
+  const Summary& summary = done().summary;
   std::string warnings;
   for (const std::string& message : summary.messages(description_)) warnings += message + "\n";
-  if (summary.stiff_runs > 0 || !warnings.empty()) {
+  Attributes attributes;
+  if (summary.stiff_runs > 0 || !warnings.empty())
+    attributes = {{"solver", solver_text(description_, summary.stiff_runs)}, {"warnings", warnings}};
+  if (options_.shard || pending().size() > 0) {
+    Ledger ledger = journal_.ledger();
+    ledger.replaces = false;
+    attributes.push_back(ledger.attribute());
+  }
+  return attributes;
+}
+
+void ResultFile::describe_ending() {
+  if (const Attributes attributes = closing_attributes(); !attributes.empty()) {
     NetcdfWriter file(file_.path(), NetcdfWriter::Mode::extend);
-    file.describe({{"solver", solver_text(description_, summary.stiff_runs)}, {"warnings", warnings}});
+    file.describe(attributes);
     file.close();
   }
+  if (journal_.is_long()) file_.file().sync();
+}
+
+void ResultFile::compress_into(const fs::path& path, const std::function<void(double)>& progress) const {
+  const Ledger& ledger = journal_.ledger();
+  double copied = 0;
+  NetcdfWriter file(path, NetcdfWriter::Mode::create);
+  arrangement_.describe(file, ledger.origin, [&](std::size_t array, const auto&... form) {
+    std::uint64_t next = arrangement_.stretch(ledger, array, RunRange()).offset;
+    file.add_compressed_variable(arrays_[array].name, form..., [&](std::span<std::byte> bytes) {
+      file_.file().read(std::exchange(next, next + bytes.size()), bytes);
+      copied += static_cast<double>(bytes.size());
+      if (progress) progress(copied / static_cast<double>(ledger.length));
+    });
+  });
+  file.close();
+  NetcdfWriter ending(path, NetcdfWriter::Mode::extend);
+  ending.describe(closing_attributes());
+  ending.close();
+}
+
+void ResultFile::finish(const std::function<void(double)>& progress) {
+  journal_.stop();
+  if (options_.compress) {
+    journal_.record();
+    const fs::path small = journal_.path_of("compressed.draft");
+    journal_.put(small, journal_.is_long(), [&](const File& file) { compress_into(file.name(), progress); });
+    file_.finish_with(small);
+  } else {
+    describe_ending();
+    file_.finish();
+  }
+  journal_.clear();
+}
+
+fs::path ResultFile::suspend() {
+  journal_.stop();
+  journal_.record();
+  for (const std::size_t run : journal_.checkpointed()) put_values_aside(run);
+  for (std::size_t array = 0; array < arrays_.size(); ++array) blank(array);
+  describe_ending();
+  if (fs::exists(file_.final_path())) return file_.path();
   file_.finish();
+  if (journal_.checkpointed().empty()) journal_.clear();
+  return file_.final_path();
+}
+
+bool ResultFile::abandon() noexcept {
+  try {
+    journal_.stop();
+    if (done().runs.size() > 0) journal_.record();
+  } catch (const std::exception&) {  // The first failure is the one to report, and the last ledger still holds.
+  }
+  if (!journal_.is_on_disk()) journal_.clear();
+  return journal_.is_on_disk();
 }
 
 }  // namespace archipel

@@ -1,32 +1,70 @@
-// A sweep's result in HDF5. The library only lays the file out, with each array in one piece. Threads then write
-// straight to their places, so they never wait for each other, and the file's structure does not change while they do.
+// A sweep's result in HDF5, which survives being stopped at any moment. The values go into NAME.partial, and a journal
+// says which runs are finished. HDF5 may leave a file's structure broken if it is killed, so on resuming the structure
+// is laid out afresh and copied in around the values.
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "solver/layout.hpp"
-#include "store/pending_file.hpp"
-#include "sweep/sink.hpp"
-#include "sweep/summary.hpp"
+#include "store/arrangement.hpp"
+#include "store/journal.hpp"
 
 namespace archipel {
 
+struct ResultOptions {
+  bool replace = false;
+  bool resume = false;
+  bool compress = false;
+  Shard shard{};
+  std::filesystem::path scenario_folder{};
+  Origin origin{};  ///< To be stored in place of the description's, from which it differs only in paths.
+};
+
 class ResultFile : public Sink {
  public:
-  ResultFile(const std::filesystem::path& path, bool replace, const Description& description,
+  /// What made the result that resuming would go on with, if there is one.
+  static Origin earlier_origin(const std::filesystem::path& path);
+
+  ResultFile(const std::filesystem::path& path, const ResultOptions& options, const Description& description,
              const std::vector<Array>& arrays);
 
+  /// Resuming has found the result whole, and this is what it says. Then there is nothing to call.
+  [[nodiscard]] const std::optional<Heading>& found_whole() const { return whole_; }
+  /// Not while threads are writing.
+  [[nodiscard]] const Tally& done() const { return journal_.ledger().done; }
+  [[nodiscard]] RunSet pending() const { return arrangement_.runs().without(done().runs); }
+  Checkpoints& checkpoints() { return journal_; }
+
   void write(std::size_t array, std::size_t offset, std::span<const double> values) override;
-  /// Gives the file its name.
-  void finish(const Summary& summary);
+  void settle(const Tally& tally) override { journal_.add(tally); }
+
+  /// Gives the file its name. `progress` is told the share that has been compressed, and may throw.
+  void finish(const std::function<void(double)>& progress = {});
+  /// Puts the file in order with runs still pending, and gives the path at which it can be opened. That is its own
+  /// name, unless an older result has it.
+  std::filesystem::path suspend();
+  /// After a failure: saves what can be saved. Gives whether there is something to resume.
+  bool abandon() noexcept;
 
  private:
-  void lay_out();
+  void begin_afresh(Ledger ledger);
+  bool take_up_named(const Origin& origin);
+  void take_up(Ledger ledger, bool is_named = false);
+  /// Marks the pending runs as such in one array.
+  void blank(std::size_t array);
+  void put_values_aside(std::size_t run);
+  void put_values_back(std::size_t run);
+  [[nodiscard]] Attributes closing_attributes() const;
+  void describe_ending();
+  void compress_into(const std::filesystem::path& path, const std::function<void(double)>& progress) const;
 
+  ResultOptions options_;
   const Description& description_;
   const std::vector<Array>& arrays_;
+  Arrangement arrangement_;
   PendingFile file_;
-  std::vector<std::uint64_t> offsets_;
+  Journal journal_;
+  std::optional<Heading> whole_;
 };
 
 }  // namespace archipel

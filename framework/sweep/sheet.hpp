@@ -7,11 +7,6 @@
 
 namespace archipel {
 
-struct RunRange {
-  std::size_t first = 0;
-  std::size_t count = 0;
-};
-
 /// Gathers the results of neighbouring runs, so that they reach the sink in large pieces. A run too large for a sheet
 /// has one to itself, which holds a window of its slots at a time.
 class Sheet {
@@ -28,9 +23,27 @@ class Sheet {
                          strip.rows];
   }
 
-  /// When that was the last run, everything is written and the sheet is free again.
-  void finish_run();
+  /// After the last run the sheet is free again, once it is flushed.
+  void finish(std::size_t run, const Outcome& outcome, std::vector<double> last_states);
   [[nodiscard]] bool is_free() const { return unfinished_ == 0; }
+  /// Writes and settles the runs that have finished since the last time, and gives their summary.
+  Summary flush();
+
+  /// What the sheet holds of one run.
+  struct Piece {
+    std::size_t first_slot = 0;
+    std::vector<double> values;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(first_slot, values);
+    }
+  };
+  [[nodiscard]] std::vector<Piece> pieces(std::size_t run) const;
+  void set_pieces(std::size_t run, const std::vector<Piece>& pieces);
+
+  /// Whether parts of a run reach the sink before it has finished.
+  static bool writes_early(const std::vector<Array>& arrays);
 
  private:
   struct Strip {
@@ -39,10 +52,12 @@ class Sheet {
     std::size_t rows;
     std::size_t first_slot = 0;
     std::vector<double> values{};
+
+    [[nodiscard]] std::size_t run_size() const { return species * window * rows; }
   };
 
   void move_window(std::size_t array, std::size_t slot);
-  void write(std::size_t array);
+  void write(std::size_t array, const RunRange& runs);
 
   const std::vector<Array>& arrays_;
   Sink& sink_;
@@ -50,6 +65,8 @@ class Sheet {
   std::vector<Strip> strips_;
   RunRange runs_;
   std::size_t unfinished_ = 0;
+  std::vector<bool> is_waiting_;  ///< Finished, but not yet written.
+  Summary summary_;               ///< Of those.
 };
 
 }  // namespace archipel

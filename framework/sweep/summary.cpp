@@ -31,6 +31,7 @@ void Summary::add(const Summary& other) {
   for (std::size_t i = 0; i < endings.size(); ++i) endings.at(i) += other.endings.at(i);
   stiff_runs += other.stiff_runs;
   for (const Finding& finding : other.findings) add(finding);
+  if (other.last_states.empty()) return;
   ended_at = other.ended_at;
   last_states = other.last_states;
 }
@@ -54,8 +55,7 @@ std::vector<std::string> Summary::messages(const Description& description) const
     where += fmt::format("at t = {:.7g}", time);
     if (description.runs() > 1) where += " with " + description.run_name(first_run);
     if (runs > 1) where += ", and in " + counted(runs - 1, "other run");
-    lines.push_back(
-        fmt::format("{}{} ({}). {}", is_failure ? "the solver gave up: " : "", remark.cause, where, remark.mend));
+    lines.push_back(fmt::format("{}{} ({}). {}", is_failure ? gave_up_text : "", remark.cause, where, remark.mend));
   }
   return lines;
 }

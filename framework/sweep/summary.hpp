@@ -7,8 +7,12 @@
 
 #include "scenario/description.hpp"
 #include "solver/runs.hpp"
+#include "sweep/run_set.hpp"
 
 namespace archipel {
+
+/// How the message of a failure begins.
+constexpr const char* gave_up_text = "the solver gave up: ";
 
 /// How a sweep went.
 struct Summary {
@@ -21,11 +25,18 @@ struct Summary {
     // In the first run.
     double time;
     std::optional<std::size_t> entry;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(remark, is_failure, runs, first_run, time, entry);
+    }
   };
 
   std::array<std::size_t, status_names.size()> endings{};
   std::size_t stiff_runs = 0;
   std::vector<Finding> findings;
+  // How it was computed, which is not stored.
+  std::size_t processes = 1;
   std::size_t threads = 1;
   std::string instructions;
   std::size_t lanes = 1;
@@ -42,8 +53,29 @@ struct Summary {
   /// The findings as messages, in the order of their first runs.
   [[nodiscard]] std::vector<std::string> messages(const Description& description) const;
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(endings, stiff_runs, findings, ended_at, last_states);
+  }
+
  private:
   void add(const Finding& finding);
+};
+
+/// Finished runs, and how they went.
+struct Tally {
+  RunSet runs;
+  Summary summary;
+
+  void add(const Tally& other) {
+    for (const RunRange& range : other.runs.ranges()) runs.add(range);
+    summary.add(other.summary);
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(runs, summary);
+  }
 };
 
 /// The method and its settings.

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "solver/layout.hpp"
+#include "sweep/run_source.hpp"
 #include "sweep/sink.hpp"
 #include "sweep/summary.hpp"
 
@@ -14,8 +15,12 @@ struct SweepOptions {
   std::size_t threads = 0;  ///< 0 for every core.
   /// Told the share that is done, by one thread at a time. It may throw to stop the sweep.
   std::function<void(double)> progress{};
+  RunSource* source = nullptr;  ///< Without one, every run is done.
+  Checkpoints* checkpoints = nullptr;
+  double checkpoint_seconds = 60;  ///< How long a run goes between checkpoints.
 };
 
+/// If it is stopped, what has finished still reaches the sink, and long runs get a checkpoint.
 Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
               const SweepOptions& options = {});
 

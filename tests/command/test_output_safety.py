@@ -1,4 +1,4 @@
-"""A result is complete or absent, and never replaces anything unasked."""
+"""A result says which runs it holds, and never replaces anything unasked."""
 import resource
 import signal
 import subprocess
@@ -65,10 +65,10 @@ def writing(archipel):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_no_result(archipel, writing, number):
+def test_an_interrupted_run_leaves_a_result_with_its_runs_pending(archipel, writing, number):
     writing.send_signal(number)
     assert writing.wait(HANG) == 128 + number
-    assert archipel.files() == ["endless.yaml"]
+    assert (xarray.load_dataset(archipel.folder / "out.h5").status == 4).all()
 
 
 def test_a_killed_run_leaves_no_result_and_does_not_block_the_next(archipel, writing):

@@ -59,7 +59,8 @@ void fill(Sheet& sheet, const std::vector<Array>& arrays, std::size_t run) {
       }
     }
   }
-  sheet.finish_run();
+  sheet.finish(run, {}, {});
+  if (sheet.is_free()) sheet.flush();
 }
 
 void expect_all_in_place(const Ledger& ledger) {

@@ -1,8 +1,22 @@
+# All but `run_command`, which the plain program and the MPI program each have in a form of their own.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(archipel_command ${sources})
-set_target_properties(archipel_command PROPERTIES OUTPUT_NAME archipel RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(archipel_command PRIVATE archipel_store fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json)
-target_link_libraries(archipel_command PRIVATE archipel_tables)
-archipel_options(archipel_command)
+add_library(archipel_commands OBJECT ${sources})
+target_link_libraries(archipel_commands PUBLIC archipel_store fmt::fmt PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(archipel_commands PRIVATE archipel_tables)
+archipel_options(archipel_commands)
 # They only read the command line, and CLI11 takes long to optimise.
 set_source_files_properties(main.cpp results.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+function(archipel_program target name folder)
+  file(GLOB own CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${target} ${own})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_link_libraries(${target} PRIVATE archipel_commands ${ARGN})
+  archipel_options(${target})
+endfunction()
+
+archipel_program(archipel_command archipel alone)
+if(MPI_FOUND)
+  archipel_program(archipel_mpi archipel-mpi mpi MPI::MPI_C)
+  target_compile_definitions(archipel_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)  # It uses the C interface alone.
+endif()

@@ -3,11 +3,16 @@
 #include <fmt/core.h>
 
 #include "text/limits.hpp"
+#include "text/words.hpp"
 
 namespace archipel {
 
 void warn(const std::vector<std::string>& messages) {
   for (const std::string& message : messages) fmt::print(stderr, "warning: {}\n", message);
+}
+
+std::string file_text(const std::filesystem::path& path) {
+  return fmt::format("{} ({})", path.string(), byte_size(static_cast<double>(std::filesystem::file_size(path))));
 }
 
 Draft ScenarioOptions::draft() const {

@@ -28,11 +28,24 @@ struct RunOptions {
   ScenarioOptions scenario;
   OutputOptions output;
   std::size_t threads = 0;
+  bool resume = false;
+  bool compress = false;
+  std::string shard;
+  double checkpoint_seconds = 60;
+};
+
+struct MergeOptions {
+  std::vector<std::string> parts;
+  OutputOptions output;
+  bool compress = false;
 };
 
 void warn(const std::vector<std::string>& messages);
+/// "out.h5 (2.6 MB)"
+std::string file_text(const std::filesystem::path& path);
 
 int run_command(const RunOptions& options);
+int merge_command(const MergeOptions& options);
 int check_command(const ScenarioOptions& options);
 int models_command(const std::string& name);
 

@@ -102,11 +102,28 @@ class CommandLine {
                  demography_command);
   }
 
+  void add_long_sweeps(CLI::App& run, RunOptions& options) {
+    run.add_flag("--resume", options.resume, "Go on with that result, or begin it if there is none");
+    run.add_option("--checkpoint-every", options.checkpoint_seconds,
+                   "How often a long run is saved half-way; by default 60")
+        ->check(CLI::Range(0.0, 1e9).description(""))
+        ->type_name("SECONDS");
+    run.add_option("--shard", options.shard, "Do part I of N, for 'archipel merge' to join")->type_name("I/N");
+    run.add_flag("--compress", options.compress, "Compress the result once it is whole");
+
+    const auto [merge, merge_options] = add("merge", "Join the shards of a sweep", merge_command);
+    merge.add_option("shards", merge_options.parts, "All of them, in any order")->required()->type_name("FILE");
+    add_output(merge, merge_options.output, "The result");
+    merge.get_option("--output")->required();
+    merge.add_flag("--compress", merge_options.compress, "Compress the result");
+  }
+
   void add_simulation() {
     const auto [run, run_options] = add("run", "Run a scenario and write its result", run_command);
     add_scenario(run, run_options.scenario);
     add_output(run, run_options.output, "The result; by default the scenario's name with .h5, in the current folder");
     add_threads(run, run_options.threads);
+    add_long_sweeps(run, run_options);
 
     const auto [check, check_options] =
         add("check", "Check a scenario, and print it as it is understood", check_command);

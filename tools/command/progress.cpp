@@ -41,8 +41,12 @@ Progress::~Progress() {
   std::signal(SIGTERM, SIG_DFL);
 }
 
-void Progress::operator()(double share) {
+void Progress::throw_if_interrupted() const {
   if (received != 0) throw Interrupted{received};
+}
+
+void Progress::operator()(double share) {
+  throw_if_interrupted();
   if (!on_terminal_ || seconds() < next_drawing_ || share <= 0) return;
   constexpr std::size_t width = 30;
   share = std::min(share, 1.0);

@@ -1,17 +1,20 @@
+#include "run.hpp"
+
 #include <fmt/core.h>
 
+#include <archipel/error.hpp>
+#include <charconv>
 #include <cmath>
-#include <functional>
 
 #include "columns.hpp"
-#include "commands.hpp"
 #include "progress.hpp"
 #include "store/result_file.hpp"
-#include "sweep/sweep.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr std::size_t most_shown = 12;
 
@@ -29,6 +32,7 @@ class Onlooker : public Sink {
     for (const double value : values)
       row.push_back(is_time && std::isnan(value) ? "never" : fmt::format("{:.10g}", value));
   }
+  void settle(const Tally& tally) override { file_.settle(tally); }
 
   TextRows measures;
 
@@ -60,30 +64,100 @@ void print_last_states(const Description& description, const Summary& summary) {
   print_columns(rows);
 }
 
+Shard shard_of(const RunOptions& options, const Description& description) {
+  Shard shard;
+  if (options.shard.empty()) return shard;
+  const char* const end = options.shard.data() + options.shard.size();
+  const char* const slash = std::from_chars(options.shard.data(), end, shard.index).ptr;
+  if (slash != end) std::from_chars(slash + 1, end, shard.count);
+  if (shard.name() != options.shard || shard.index < 1 || shard.index > shard.count)
+    throw InputError(
+        fmt::format("--shard {} names no shard\n  Write I/N with I from 1 to N, as in --shard 2/8.", options.shard));
+  if (shard.count > description.runs()) {
+    throw InputError(fmt::format("{} cannot be cut into {}\n  Use fewer shards.", counted(description.runs(), "run"),
+                                 counted(shard.count, "shard")));
+  }
+  if (options.compress) throw InputError("a shard cannot be compressed\n  Give --compress to 'archipel merge'.");
+  return shard;
+}
+
+fs::path output_of(const RunOptions& options) {
+  if (!options.output.path.empty()) return options.output.path;
+  std::string shard = options.shard;
+  if (const std::size_t slash = shard.find('/'); slash != std::string::npos)
+    shard = "." + shard.replace(slash, 1, "-of-");
+  return fs::path(options.scenario.path).filename().replace_extension(shard + ".h5");
+}
+
+/// Does the work and finishes the file. If either is cut short, it says what is left and how to go on.
+Summary complete(ResultFile& file, Progress& progress, const std::function<Summary()>& work) {
+  const auto share_done = [&] {
+    const std::size_t finished = file.done().runs.size();
+    return fmt::format("{} of {}", trimmed(counted(finished, "", " ")),
+                       counted(finished + file.pending().size(), "run"));
+  };
+  try {
+    Summary summary = work();
+    file.finish(std::ref(progress));
+    progress.clear();
+    return summary;
+  } catch (const Interrupted&) {
+    progress.clear();
+    const std::string path = file.suspend().string();
+    fmt::print(stderr, "{} holds {}. To go on, give the same command with --resume.\n", path, share_done());
+    throw;
+  } catch (const std::exception& error) {
+    if (!file.abandon()) throw;
+    throw MachineError(
+        fmt::format("{}\n  The finished runs are kept. Mend this, and go on with --resume.", error.what()));
+  }
+}
+
+int report_whole(const fs::path& path, const Heading& heading) {
+  fmt::print("{} is complete; there is nothing to resume.\n", path.string());
+  return text_in(heading.texts, "warnings").find(gave_up_text) != std::string::npos ? solver_gave_up : done;
+}
+
+std::string machine_text(const Summary& own) {
+  if (own.instructions.empty()) return "not needed";
+  return fmt::format("{}{}{} with {}", own.processes > 1 ? counted(own.processes, "rank") + ", the first with " : "",
+                     counted(own.threads, "thread"), own.lanes > 1 ? " of " + counted(own.lanes, "lane") : "",
+                     own.instructions);
+}
+
 }  // namespace
 
-int run_command(const RunOptions& options) {
+int run_with(const RunOptions& options, const std::function<Summary(const Work&)>& compute) {
   Progress progress;
+  const fs::path path = output_of(options);
   const Description description = options.scenario.read();
   const std::vector<Array> arrays = arrays_of(description);
-  const std::filesystem::path path =
-      options.output.path.empty() ? std::filesystem::path(options.scenario.path).filename().replace_extension(".h5")
-                                  : std::filesystem::path(options.output.path);
-  ResultFile file(path, options.output.force, description, arrays);
+  ResultFile file(path,
+                  {options.output.force, options.resume, options.compress, shard_of(options, description),
+                   fs::path(options.scenario.path).parent_path()},
+                  description, arrays);
+  if (file.found_whole()) return report_whole(path, *file.found_whole());
+  const std::size_t earlier = file.done().runs.size();
+  const std::size_t half_done = file.checkpoints().inherited().size();
   Onlooker onlooker(file, arrays, description.runs());
-  const Summary summary = sweep(description, arrays, onlooker, {options.threads, std::ref(progress)});
-  file.finish(summary);
-  progress.clear();
+  const Work work{description,
+                  arrays,
+                  file.pending(),
+                  onlooker,
+                  {options.threads, std::ref(progress), nullptr, &file.checkpoints(), options.checkpoint_seconds}};
+  const Summary own = complete(file, progress, [&] { return work.runs.size() > 0 ? compute(work) : Summary(); });
 
+  const Summary& summary = file.done().summary;
   warn(summary.messages(description));
   if (!description.provenance.title.empty()) fmt::print("{}\n", description.provenance.title);
-  print_columns(
-      {{"solver", solver_text(description, summary.stiff_runs)},
-       {"machine", fmt::format("{}{} with {}", counted(summary.threads, "thread"),
-                               summary.lanes > 1 ? " of " + counted(summary.lanes, "lane") : "", summary.instructions)},
-       {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))},
-       {"result",
-        fmt::format("{} ({})", path.string(), byte_size(static_cast<double>(std::filesystem::file_size(path))))}});
+  TextRows rows{{"solver", solver_text(description, summary.stiff_runs)},
+                {"machine", machine_text(own)},
+                {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))}};
+  if (earlier + half_done > 0)
+    rows.push_back(
+        {"resumed", fmt::format("from {} and {}", counted(earlier, "finished run"), counted(half_done, "checkpoint"))});
+  rows.push_back({"result", file_text(path)});
+  print_columns(rows);
   print_last_states(description, summary);
   if (!onlooker.measures.empty()) fmt::print("Measures\n");
   print_columns(onlooker.measures);

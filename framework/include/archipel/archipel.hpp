@@ -82,6 +82,8 @@ class Scenario {
 struct RunSettings {
   std::size_t threads = 0;  ///< 0 for every core.
   bool replace = false;     ///< Whether a file that exists may be replaced.
+  bool resume = false;      ///< Whether to go on with a file that a stopped process has left.
+  bool compress = false;
 };
 
 /// The results of all runs, which are counted from 0 with the last swept parameter changing fastest. A name that is not

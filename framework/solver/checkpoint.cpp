@@ -1,0 +1,48 @@
+// A run between two steps, as bytes. It is all that is in its lane, its remarks so far and its history. None of that
+// depends on the shape of the batch, so the run can go on in any lane of any batch for the same scenario.
+#include "solver/batch.hpp"
+#include "text/packing.hpp"
+
+namespace archipel {
+namespace {
+
+struct SavedNote {
+  Remark remark;
+  double time = 0;
+  std::optional<std::size_t> entry;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(remark, time, entry);
+  }
+};
+
+}  // namespace
+
+std::string Batch::checkpoint(std::size_t lane) const {
+  if (handed_over_ == lane) return stiff_batch_->checkpoint(0);
+  if ((runs_.going() & only(lane)) == 0 || !stepper_->can_pause()) return {};
+  std::vector<SavedNote> notes;
+  for (const auto& [remark, time, entry] : runs_.outcome(lane).notes) notes.push_back({*remark, time, entry});
+  return packed(engine_.is_stiff_, runs_.lanes.contents(lane), notes, history_.past(lane));
+}
+
+bool Batch::resume(std::size_t lane, std::string checkpoint) {
+  if (checkpoint.empty()) return false;
+  bool is_stiff = checkpoint.front() != 0;
+  if (is_stiff && !engine_.is_stiff_) {
+    redo_as_stiff(lane, std::move(checkpoint));
+    return true;
+  }
+  std::vector<double> contents;
+  std::vector<SavedNote> notes;
+  unpack(std::move(checkpoint), is_stiff, contents, notes, history_.past(lane));
+  if (!runs_.lanes.set_contents(lane, contents)) return false;
+  occupied_ |= only(lane);
+  runs_.begin(only(lane));
+  for (const auto& [remark, time, entry] : notes) runs_.recall(lane, {&recalled_.emplace_back(remark), time, entry});
+  stepper_->restart(only(lane));
+  return true;
+}
+
+}  // namespace archipel

@@ -1,0 +1,80 @@
+#include "store/ledger.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+
+#include "store/handle.hpp"
+#include "store/pending_file.hpp"
+#include "text/packing.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr const char* ledger_name = "ledger";
+
+std::string seal_of(std::string_view bytes) {
+  constexpr int format = 1;
+  return fmt::format("{:04}{:08x}", format, crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+}
+
+/// The bytes of each attribute that holds a text of fixed length, or the ledger.
+herr_t gather(hid_t group, const char* name, const H5A_info_t* info, void* texts) noexcept {
+  try {
+    const Handle attribute(H5Aopen(group, name, H5P_DEFAULT));
+    const Handle type(H5Aget_type(attribute));
+    const bool is_text = H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0;
+    if (!is_text && (H5Tget_class(type) != H5T_INTEGER || std::string_view(name) != ledger_name)) return 0;
+    std::string& bytes = (*static_cast<Origin*>(texts))[name];
+    bytes.resize(info->data_size);
+    return H5Aread(attribute, type, bytes.data());
+  } catch (const std::exception&) {
+    return -1;
+  }
+}
+
+bool lies_as_written(hid_t file, const Ledger& ledger) {
+  return std::ranges::all_of(ledger.offsets, [&](const auto& array) {
+    return H5Dget_offset(Handle(H5Dopen2(file, array.first.c_str(), H5P_DEFAULT))) == array.second;
+  });
+}
+
+}  // namespace
+
+std::string sealed(const std::string& bytes) { return bytes + seal_of(bytes); }
+
+std::optional<std::string> unsealed(std::string bytes) {
+  const std::size_t size = bytes.size() - std::min(bytes.size(), seal_of({}).size());
+  if (bytes.substr(size) != seal_of(std::string_view(bytes).substr(0, size))) return {};
+  bytes.resize(size);
+  return bytes;
+}
+
+Attribute Ledger::attribute() const {
+  const std::string bytes = sealed(packed(*this));
+  return {ledger_name, Values(std::vector<std::int8_t>(bytes.begin(), bytes.end()))};
+}
+
+std::optional<Heading> heading_of(const std::filesystem::path& path) {
+  const auto lock = lock_hdf5();
+  try {
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    checked(H5Pset_file_locking(access, false, true));
+    const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+    Heading heading;
+    checked(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, gather, &heading.texts));
+    if (!heading.texts.contains("archipel_version")) return {};
+    if (!heading.texts.contains(ledger_name)) return heading;
+    const std::optional<std::string> bytes = unsealed(heading.texts[ledger_name]);
+    if (bytes) unpack(*bytes, heading.ledger.emplace());
+    if (!bytes || !lies_as_written(file, *heading.ledger))
+      refuse_file(path, "another program has rewritten this file",
+                  "Use it as Archipel left it, or run it again with --force.");
+    return heading;
+  } catch (const Hdf5Error&) {
+    return {};
+  }
+}
+
+}  // namespace archipel

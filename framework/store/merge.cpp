@@ -1,0 +1,139 @@
+#include "store/merge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <sstream>
+
+#include "scenario/read.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+namespace fs = std::filesystem;
+
+Ledger ledger_of_shard(const fs::path& path) {
+  if (!fs::is_regular_file(path))
+    refuse_file(path, "there is no such file", "If its job was killed, run that again with --resume.");
+  const std::optional<Heading> heading = heading_of(path);
+  if (!heading || !heading->ledger || !heading->ledger->shard)
+    refuse_file(path, "this is not a shard", "Shards come from 'archipel run --shard I/N'.");
+  return *heading->ledger;
+}
+
+Origin without_shard(Origin origin) {
+  origin["shard"] = "";
+  return origin;
+}
+
+/// Passes on `count` values of an array, in pieces.
+void copy(const File& from, Arrangement::Stretch stretch, std::size_t count,
+          const std::function<void(std::size_t, std::span<const double>)>& take) {
+  const std::size_t width = stretch.size / count;
+  std::vector<double> values;
+  std::vector<std::int8_t> flags;
+  for (std::size_t done = 0; done < count; done += values.size()) {
+    values.resize(std::min<std::size_t>(count - done, 1U << 16U));
+    if (width == sizeof(double)) {
+      from.read(stretch.offset + done * width, std::as_writable_bytes(std::span(values)));
+    } else {
+      flags.resize(values.size());
+      from.read(stretch.offset + done, std::as_writable_bytes(std::span(flags)));
+      std::ranges::copy(flags, values.begin());
+    }
+    take(done, values);
+  }
+}
+
+}  // namespace
+
+Shards::Shards(const std::vector<fs::path>& paths) {
+  for (const fs::path& path : paths) add(path);
+  read_scenario();
+  require_all();
+}
+
+void Shards::add(const fs::path& path) {
+  const Ledger ledger = ledger_of_shard(path);
+  if (parts_.empty()) origin_ = without_shard(ledger.origin);
+  const auto& [first_path, first] = parts_.empty() ? Part{path, ledger} : parts_.begin()->second;
+  std::string other = difference(without_shard(ledger.origin), origin_);
+  if (other.empty() && ledger.shard.count != first.shard.count) other = "--shard " + ledger.shard.name();
+  if (!other.empty()) {
+    refuse_file(path,
+                fmt::format("this does not belong with {}, because it was made with {}", first_path.string(), other),
+                "Give the shards of one sweep, and nothing else.");
+  }
+  if (const auto [known, is_new] = parts_.emplace(ledger.shard.index, Part{path, ledger}); !is_new) {
+    refuse_file(
+        path, fmt::format("shard {} is given twice: here and as {}", ledger.shard.name(), known->second.path.string()),
+        "Give each shard once.");
+  }
+}
+
+void Shards::read_scenario() {
+  const auto& [path, ledger] = parts_.begin()->second;
+  const fs::path folder =
+      fs::is_directory(ledger.scenario_folder) ? fs::path(ledger.scenario_folder) : path.parent_path();
+  Draft draft = draft_of(source_from_text("the scenario in " + path.string(), text_in(origin_, "scenario"), folder));
+  std::istringstream overrides(text_in(origin_, "overrides"));
+  for (std::string line; std::getline(overrides, line);) draft.overrides.push_back(line);
+  description_ = describe(draft);
+  if (const std::string other = difference(origin_, origin_of(description_, {})); !other.empty())
+    refuse_file(path, "this was made with " + other,
+                "Merging reads the scenario again, and needs all to be as it was.");
+}
+
+void Shards::require_all() const {
+  const std::size_t count = parts_.begin()->second.ledger.shard.count;
+  std::vector<std::string> missing;
+  for (std::size_t index = 1; index <= count; ++index) {
+    if (!parts_.contains(index)) missing.push_back(Shard{index, count}.name());
+  }
+  if (!missing.empty()) {
+    throw InputError(fmt::format("{} missing: {}\n  Give all {} shards of the sweep.",
+                                 missing.size() == 1 ? "a shard is" : "shards are", listed(missing), count));
+  }
+  for (const auto& [index, part] : parts_) {
+    const std::size_t pending = part.ledger.shard.runs(description_.runs()).size() - part.ledger.done.runs.size();
+    if (pending > 0) {
+      refuse_file(part.path, fmt::format("shard {} has {} pending", part.ledger.shard.name(), counted(pending, "run")),
+                  "Finish it with --resume.");
+    }
+  }
+}
+
+Summary Shards::merge(const fs::path& path, ResultOptions options, const std::function<void(double)>& progress) const {
+  for (const auto& [index, part] : parts_) {
+    if (std::error_code error; fs::equivalent(path, part.path, error))
+      refuse_file(path, "this is one of the shards", "Choose another name with -o.");
+  }
+  const std::vector<Array> arrays = arrays_of(description_);
+  options.origin = origin_;
+  ResultFile whole(path, options, description_, arrays);
+  Tally all;
+  double copied = 0;
+  for (const auto& [index, part] : parts_) {
+    const Arrangement arrangement(description_, arrays, part.ledger.shard);
+    const File file(part.path, File::Mode::read);
+    for (std::size_t array = 0; array < arrays.size(); ++array) {
+      const std::size_t run_size = arrays[array].run_size();
+      for (const RunRange& runs : arrangement.runs().ranges()) {
+        const Arrangement::Stretch stretch = arrangement.stretch(part.ledger, array, runs);
+        copy(file, stretch, runs.count * run_size, [&](std::size_t offset, std::span<const double> values) {
+          whole.write(array, runs.first * run_size + offset, values);
+          progress(copied / bytes_of(arrays, description_.runs()));
+        });
+        copied += static_cast<double>(stretch.size);
+      }
+    }
+    all.add(part.ledger.done);
+  }
+  whole.settle(all);  // Only now, so that a merge that fails leaves nothing behind.
+  whole.finish(progress);
+  return all.summary;
+}
+
+}  // namespace archipel

@@ -1,0 +1,61 @@
+#include "store/origin.hpp"
+
+#include <algorithm>
+#include <sstream>
+#include <vector>
+
+#include "store/labels.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+std::vector<std::string> sorted_lines(const Origin& origin, const std::string& name) {
+  std::vector<std::string> lines;
+  std::istringstream text(text_in(origin, name));
+  for (std::string line; std::getline(text, line);) lines.push_back(line);
+  std::ranges::sort(lines);
+  return lines;
+}
+
+/// Each line holds a checksum, two spaces and a name.
+std::string changed_file(const Origin& earlier, const Origin& present) {
+  const std::string known = text_in(earlier, "checksums");
+  for (const std::string& line : sorted_lines(present, "checksums")) {
+    const std::size_t gap = line.find("  ");
+    if (known.find(line.substr(0, gap)) == std::string::npos) return line.substr(gap + 2);
+  }
+  return {};
+}
+
+}  // namespace
+
+Origin origin_of(const Description& description, const Shard& shard) {
+  Origin origin{{"shard", shard.name()}};
+  for (const auto& [name, value] : provenance_of(description)) {
+    if (const auto* text = std::get_if<std::string>(&value)) origin[name] = *text;
+  }
+  return origin;
+}
+
+std::string text_in(const Origin& origin, const std::string& name) {
+  const auto found = origin.find(name);
+  return found != origin.end() ? found->second : "";
+}
+
+std::string difference(const Origin& earlier, const Origin& present) {
+  const auto differs = [&](const std::string& name) { return text_in(earlier, name) != text_in(present, name); };
+  if (differs("archipel_version")) return "version " + text_in(earlier, "archipel_version") + " of Archipel";
+  if (differs("scenario")) return "another scenario, or another version of it";
+  if (const std::vector<std::string> fixed = sorted_lines(earlier, "overrides");
+      fixed != sorted_lines(present, "overrides"))
+    return fixed.empty() ? "no --set" : "--set " + listed(fixed);
+  if (const std::string file = changed_file(earlier, present); !file.empty()) return "another version of " + file;
+  if (differs("seed")) return "the seed " + text_in(earlier, "seed");
+  if (differs("resolved_model")) return "other equations";
+  if (differs("shard"))
+    return text_in(earlier, "shard").empty() ? "no --shard" : "--shard " + text_in(earlier, "shard");
+  return {};
+}
+
+}  // namespace archipel

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "scenario/description.hpp"
+#include "sweep/shard.hpp"
+
+namespace archipel {
+
+/// The text attributes that say what made a result. Runs may share a file only if they share these.
+using Origin = std::map<std::string, std::string>;
+
+Origin origin_of(const Description& description, const Shard& shard);
+
+/// Empty if it is not there.
+std::string text_in(const Origin& origin, const std::string& name);
+
+/// How an earlier result differs from the present one, as in "another version of sites.csv". Empty if it does not.
+/// Where the input files are does not matter.
+std::string difference(const Origin& earlier, const Origin& present);
+
+}  // namespace archipel

@@ -1,0 +1,143 @@
+// How a result file begins: afresh, or from what an earlier process left.
+#include <fmt/core.h>
+
+#include "store/result_file.hpp"
+#include "sweep/sheet.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+namespace fs = std::filesystem;
+
+void require_same(const fs::path& path, const Origin& earlier, const Origin& present) {
+  if (const std::string other = difference(earlier, present); !other.empty()) {
+    refuse_file(path, "this cannot be resumed, because it was begun with " + other,
+                "Go back to that, choose another name with -o, or start over with --force in place of --resume.");
+  }
+}
+
+/// The ledger of the partial file, if both are there.
+std::optional<Ledger> ledger_of_partial(const fs::path& result) {
+  std::optional<Ledger> ledger = Journal::read(result);
+  std::error_code error;
+  const std::uintmax_t size = fs::file_size(result.string() + ".partial", error);
+  return ledger && !error && size >= ledger->length ? ledger : std::nullopt;
+}
+
+}  // namespace
+
+Origin ResultFile::earlier_origin(const fs::path& path) {
+  std::error_code error;
+  const fs::path result = fs::exists(path, error) ? fs::canonical(path) : path;
+  if (const std::optional<Ledger> ledger = ledger_of_partial(result)) return ledger->origin;
+  return fs::is_regular_file(result, error) ? heading_of(result).value_or(Heading()).texts : Origin();
+}
+
+ResultFile::ResultFile(const fs::path& path, const ResultOptions& options, const Description& description,
+                       const std::vector<Array>& arrays)
+    : options_(options),
+      description_(description),
+      arrays_(arrays),
+      arrangement_(description, arrays, options.shard),
+      file_(path, options.replace || options.resume, 0, description.provenance),
+      journal_(file_) {
+  const Origin origin = options.origin.empty() ? origin_of(description, options.shard) : options.origin;
+  const std::optional<Ledger> earlier = ledger_of_partial(file_.final_path());
+  if (earlier && options.resume) {
+    require_same(path, earlier->origin, origin);
+    take_up(*earlier);
+  } else if (earlier && !options.replace) {
+    refuse_file(path,
+                fmt::format("an unfinished result is here, with {} done", counted(earlier->done.runs.size(), "run")),
+                "Go on with --resume, start over with --force, or choose another name with -o.");
+  } else if (!options.resume || !take_up_named(origin)) {
+    begin_afresh({origin, options.shard, fs::absolute(options.scenario_folder / ".").lexically_normal().string()});
+  }
+}
+
+void ResultFile::begin_afresh(Ledger ledger) {
+  file_.require_room(bytes_of(arrays_, arrangement_.runs().size()));
+  journal_.clear();
+  file_.set_kept(false);
+  file_.set_replace(options_.replace);
+  ledger.replaces = options_.replace;
+  arrangement_.lay_out(file_.path(), ledger);
+  file_.file().reserve(ledger.length);
+  journal_.begin(std::move(ledger));
+  blank(arrays_.size() - 1);
+}
+
+/// Gives false if the work must begin afresh.
+bool ResultFile::take_up_named(const Origin& origin) {
+  const fs::path& path = file_.final_path();
+  if (!fs::exists(path)) return false;
+  std::optional<Heading> heading = heading_of(path);
+  const bool is_unfinished =
+      heading && heading->ledger && heading->ledger->done.runs.size() < arrangement_.runs().size();
+  if (options_.replace && !is_unfinished && (!heading || !difference(heading->texts, origin).empty())) return false;
+  if (!heading)
+    refuse_file(path, "this file already exists, and is no result",
+                "Choose another name with -o, or replace it with --force.");
+  require_same(path, heading->texts, origin);
+  // Checkpoints outlive the partial file, but must be of this result.
+  const std::optional<Ledger> beside = Journal::read(path);
+  if (!is_unfinished || !beside || !difference(beside->origin, origin).empty()) journal_.clear();
+  file_.set_kept(false);
+  if (is_unfinished) {
+    take_up(*heading->ledger, true);
+  } else {
+    whole_ = std::move(heading);
+  }
+  return true;
+}
+
+void ResultFile::take_up(Ledger ledger, bool is_named) {
+  ledger.replaces = ledger.replaces || options_.replace;
+  file_.set_replace(ledger.replaces);
+  const fs::path fresh = journal_.path_of("frame.draft");
+  Ledger laid_out = ledger;
+  journal_.put(fresh, false, [&](const File& file) { arrangement_.lay_out(file.name(), laid_out); });
+  const File frame(fresh, File::Mode::read);
+  fs::remove(fresh);
+  if (laid_out.offsets != ledger.offsets) {
+    refuse_file(file_.final_path(), "this was begun by another build of Archipel, which lays files out differently",
+                "Resume it with that build, or start over with --force in place of --resume.");
+  }
+  if (is_named) file_.file().reserve(0);  // The ledger must never seem to be that of a stray partial file.
+  journal_.begin(laid_out);
+  journal_.record();
+  if (is_named) {
+    file_.set_kept(false);
+    file_.take_back();
+  }
+  for (const auto& [offset, size] : arrangement_.frame(laid_out)) file_.file().copy(frame, offset, offset, size);
+  file_.file().reserve(laid_out.length);
+  blank(arrays_.size() - 1);
+  for (const std::size_t run : journal_.checkpointed()) put_values_back(run);
+}
+
+/// A checkpoint relies on what its run has written so far, which is about to be blanked.
+void ResultFile::put_values_aside(std::size_t run) {
+  if (!Sheet::writes_early(arrays_)) return;
+  journal_.put(journal_.values_of(run), journal_.is_long(), [&](const File& aside) {
+    for (std::size_t array = 0; array < arrays_.size(); ++array) {
+      const auto [offset, size] = arrangement_.stretch(journal_.ledger(), array, {run, 1});
+      aside.copy(file_.file(), offset, aside.size(), size);
+    }
+  });
+}
+
+void ResultFile::put_values_back(std::size_t run) {
+  if (!fs::exists(journal_.values_of(run))) return;
+  const File aside(journal_.values_of(run), File::Mode::read);
+  std::uint64_t next = 0;
+  for (std::size_t array = 0; array < arrays_.size(); ++array) {
+    const auto [offset, size] = arrangement_.stretch(journal_.ledger(), array, {run, 1});
+    file_.file().copy(aside, std::exchange(next, next + size), offset, size);
+  }
+  file_.file().sync();
+  fs::remove(journal_.values_of(run));
+}
+
+}  // namespace archipel

@@ -1,0 +1,1 @@
+"""Sweeps across shards and MPI ranks."""

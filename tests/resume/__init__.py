@@ -1,0 +1,1 @@
+"""Sweeps that are stopped, and taken up again."""

@@ -1,15 +1,11 @@
+# What the framework needs. An installed Archipel reads this file too, in the project that uses it.
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(yaml-cpp REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(ZLIB REQUIRED)
 find_package(Threads REQUIRED)
-if(ARCHIPEL_MPI)
-  find_package(MPI COMPONENTS C)
-endif()
 
 # For libraries whose Debian packages have no usable CMake files.
 function(archipel_find target header)

@@ -25,9 +25,11 @@ function(archipel_layer name)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(archipel_${name} STATIC ${sources})
   list(TRANSFORM arg_USES PREPEND archipel_)
-  target_include_directories(archipel_${name} PUBLIC ${view} ${PROJECT_SOURCE_DIR}/framework/include)
+  target_include_directories(archipel_${name} PUBLIC $<BUILD_INTERFACE:${view}>
+                                                     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/framework/include>)
   target_link_libraries(archipel_${name} PUBLIC ${arg_USES} PRIVATE fmt::fmt ${arg_KNOWS})
   archipel_options(archipel_${name})
+  set_property(GLOBAL APPEND PROPERTY ARCHIPEL_LAYERS archipel_${name})
 endfunction()
 
 # Writes a source file that holds the text of each model in the library.

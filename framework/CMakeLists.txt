@@ -22,7 +22,7 @@ set_source_files_properties(kernel/link_sums.cpp PROPERTIES COMPILE_OPTIONS -fop
 file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
 add_library(archipel STATIC ${api_sources})
 add_library(archipel::archipel ALIAS archipel)
-target_include_directories(archipel PUBLIC include)
+target_include_directories(archipel PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(archipel PUBLIC cxx_std_20)
 target_link_libraries(archipel PUBLIC Eigen3::Eigen PRIVATE archipel_store fmt::fmt)
 archipel_options(archipel)

@@ -1,3 +1,9 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+if(ARCHIPEL_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+
 # All but `run_command`, which the plain program and the MPI program each have in a form of their own.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(archipel_commands OBJECT ${sources})
@@ -6,6 +12,10 @@ target_link_libraries(archipel_commands PRIVATE archipel_tables)
 archipel_options(archipel_commands)
 # They only read the command line, and CLI11 takes long to optimise.
 set_source_files_properties(main.cpp results.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+file(RELATIVE_PATH data_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/archipel)
+set_source_files_properties(examples.cpp PROPERTIES COMPILE_DEFINITIONS ARCHIPEL_DATA_FROM_PROGRAM="${data_folder}")
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scenarios ${PROJECT_BINARY_DIR}/examples SYMBOLIC)
 
 function(archipel_program target name folder)
   file(GLOB own CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -16,7 +26,7 @@ function(archipel_program target name folder)
 endfunction()
 
 archipel_program(archipel_command archipel alone)
-if(MPI_FOUND)
+if(ARCHIPEL_MPI AND MPI_FOUND)
   archipel_program(archipel_mpi archipel-mpi mpi MPI::MPI_C)
   target_compile_definitions(archipel_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)  # It uses the C interface alone.
 endif()

@@ -48,5 +48,6 @@ int run_command(const RunOptions& options);
 int merge_command(const MergeOptions& options);
 int check_command(const ScenarioOptions& options);
 int models_command(const std::string& name);
+int examples_command(const std::string& name);
 
 }  // namespace archipel

@@ -21,9 +21,10 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "archipel " + program_version());
     app_.require_subcommand(0, 1);
-    app_.footer("Start with 'archipel models'. 'archipel COMMAND --help' lists a command's options.");
+    app_.footer("Start with 'archipel examples'. 'archipel COMMAND --help' lists a command's options.");
     add_simulation();
     add_analyses();
+    add_examples();
     add_results();
   }
 
@@ -131,6 +132,12 @@ class CommandLine {
 
     const auto [models, name] = add("models", "List the library of models, or print one", models_command);
     models.add_option("name", name, "A model")->type_name("NAME");
+  }
+
+  void add_examples() {
+    const auto [examples, name] =
+        add("examples", "List the example scenarios, or copy one to start from", examples_command);
+    examples.add_option("name", name, "An example")->type_name("NAME");
   }
 
   void add_results() {

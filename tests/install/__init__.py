@@ -1,0 +1,1 @@
+"""Archipel as it is installed."""

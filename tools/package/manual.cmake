@@ -1,0 +1,25 @@
+# Writes the manual page, with the commands as the program itself describes them.
+# usage: cmake -DPROGRAM=... -DVERSION=... -DOUTPUT=... -P manual.cmake
+
+function(help_of answer)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${answer} "${text}" PARENT_SCOPE)
+endfunction()
+
+help_of(overview)
+string(REGEX MATCHALL "\n  [a-z]+ " names "${overview}")
+set(COMMANDS "")
+foreach(name IN LISTS names)
+  string(STRIP ${name} name)
+  help_of(text ${name})
+  string(REPLACE "\\" "\\e" text "${text}")
+  string(REPLACE "-" "\\-" text "${text}")
+  string(REGEX REPLACE "\n\nStart with .*|\n(Positionals|Options):|\n  \\\\-h,[^\n]*" "" text "${text}")
+  string(REGEX REPLACE "\n\n+" "\n" text "${text}")
+  string(REGEX REPLACE "\n    +" "  " text "${text}")
+  string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n.B \\1" text "${text}")
+  string(REGEX REPLACE "\n  (([^ \n]| [^ \n])+)  +" "\n.TP\n.B \\1\n" text "${text}")
+  string(APPEND COMMANDS ".SS ${name}\n${text}\n")
+endforeach()
+configure_file(${CMAKE_CURRENT_LIST_DIR}/archipel.1.in ${OUTPUT} @ONLY)
+file(TOUCH ${OUTPUT})

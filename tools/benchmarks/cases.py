@@ -5,7 +5,9 @@ here. A new kind of comparison is a class with the members of `Case`.
 """
 
 from .against_odeint import AgainstOdeint
+from .analyses import Budworm, LargeEquilibrium, Pinning
 from .bench import Case
+from .graph import Growth, Towns
 from .scripts import Scripted
 from .start_up import StartUp
 from .threads import Threads
@@ -25,6 +27,11 @@ CASES: dict[str, Case] = {
         scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),
     "threads": Threads("the chain sweep on two threads against one", scenario="chain-sweep", target=1.8),
     "small-run": StartUp("one run on 5 patches against importing scipy.integrate", scenario="small-run", target=2),
+    "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
+    "growth": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=13),
+    "pinning": Pinning("every branch and special point of the five-patch chain, with its pinning limit"),
+    "budworm": Budworm("the budworm's bifurcation diagram against AUTO-07p, which compiles its model first"),
+    "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",
         scenario="grid-pulsed", peer="grid_odeint 1000 pulsed", rtol=1e-6, target=5, target_without_avx512=3,

@@ -16,7 +16,7 @@ namespace archipel {
 namespace {
 
 /// The inner ones are unlike the round numbers at which models tend to be degenerate.
-constexpr std::array places{0.0, 1.0, 0.4817, 0.2371, 0.7583};
+constexpr std::array seed_places{0.0, 1.0, 0.4817, 0.2371, 0.7583};
 
 /// A line through the parameters, with what was found on it.
 struct Line {
@@ -28,7 +28,7 @@ struct Line {
 
   std::size_t varied;
   std::vector<double> shares;
-  std::array<std::vector<Seed>, places.size()> seeds{};
+  std::array<std::vector<Seed>, seed_places.size()> seeds{};
 };
 
 std::vector<Line> lines_of(const Study& study) {
@@ -113,12 +113,12 @@ Bifurcations find_bifurcations(const Study& study) {
     const Terrain terrain(system);
     const bool with_limit_cycles = study.is_steady() && !obstacle_in(study.description, true);
     std::vector<Line> lines = lines_of(study);
-    side_by_side(lines.size() * places.size(), [&](std::size_t i) {
-      Line& line = lines[i / places.size()];
+    side_by_side(lines.size() * seed_places.size(), [&](std::size_t i) {
+      Line& line = lines[i / seed_places.size()];
       std::vector<double> shares = line.shares;
-      shares[line.varied] = places.at(i % places.size());
+      shares[line.varied] = seed_places.at(i % seed_places.size());
       System own(system);
-      line.seeds.at(i % places.size()) = seeds_at(own, terrain, study.parameters_at(shares), with_limit_cycles);
+      line.seeds.at(i % seed_places.size()) = seeds_at(own, terrain, study.parameters_at(shares), with_limit_cycles);
     });
 
     Survey survey(system, terrain, sizes_of(lines, terrain, study.patches()), with_limit_cycles);
@@ -139,7 +139,7 @@ Bifurcations find_bifurcations(const Study& study) {
         "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that grows "
         "out of them.",
         study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
-        counted(lines.size() * places.size(), "place"), study.varied.size() > 1 ? "s" : "");
+        counted(lines.size() * seed_places.size(), "place"), study.varied.size() > 1 ? "s" : "");
   });
   return result;
 }

@@ -78,7 +78,7 @@ Interval size_of(const Interval& a) {
   return {choose(spans_zero(a), 0.0, ends.low), ends.high};
 }
 
-Interval power(const Interval& base, const Interval& exponent) {
+Interval raised(const Interval& base, const Interval& exponent) {
   const Expr has_pole = base.high >= 0.0 && exponent.low < 0.0;
   return unless(base.low < 0.0 && (base.high > 0.0 || has_pole || exponent.low < exponent.high),
                 corners(Op::power, base, exponent));
@@ -104,7 +104,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
       return {product.low + x[2].low, product.high + x[2].high};
     }
     case Op::divide: return unless(x[1].low < 0.0 && x[1].high >= 0.0, corners(e->op, x[0], from_plus_zero(x[1])));
-    case Op::power: return power(from_plus_zero(x[0]), x[1]);
+    case Op::power: return raised(from_plus_zero(x[0]), x[1]);
     case Op::sqrt:
     case Op::log:
     case Op::log10: return rising_from(0, e->op, x[0]);

@@ -17,7 +17,7 @@ bool is_number(const Expr& e, double value) { return e.is(Op::constant) && e->va
 
 Expr truth_of(const Expr& e) { return is_condition(e->op) ? e : differ(e, 0.0); }
 
-Rule power(const Expr& base, const Expr& exponent) {
+Rule simpler_power(const Expr& base, const Expr& exponent) {
   if (!exponent.is(Op::constant)) return {};
   const double n = exponent->value;
   if (n == 0) return 1.0;
@@ -29,7 +29,7 @@ Rule power(const Expr& base, const Expr& exponent) {
   return std::fmod(n, 2) == 0 ? half * half : half * half * base;
 }
 
-Rule product(const Expr& a, const Expr& b) {
+Rule simpler_product(const Expr& a, const Expr& b) {
   for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
     if (is_number(one, 0)) return 0.0;
     if (is_number(one, 1)) return other;
@@ -54,12 +54,12 @@ Rule identity(const Node& node) {
     case Op::subtract:
       if (is_number(x[0], 0)) return -x[1];
       return is_number(x[1], 0) ? Rule(x[0]) : Rule();
-    case Op::multiply: return product(x[0], x[1]);
+    case Op::multiply: return simpler_product(x[0], x[1]);
     case Op::divide: return is_number(x[1], 1) ? Rule(x[0]) : Rule();
     case Op::negate: return x[0].is(Op::negate) ? Rule(x[0][0]) : Rule();
-    case Op::power: return power(x[0], x[1]);
+    case Op::power: return simpler_power(x[0], x[1]);
     case Op::multiply_add:
-      if (is_number(x[2], 0) || product(x[0], x[1])) return x[0] * x[1] + x[2];
+      if (is_number(x[2], 0) || simpler_product(x[0], x[1])) return x[0] * x[1] + x[2];
       return {};
     case Op::both:
     case Op::either: return logic(node.op, x[0], x[1]);

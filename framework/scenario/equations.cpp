@@ -141,7 +141,6 @@ void settle_initial(Reading& reading, const std::vector<const Item*>& items) {
   for (std::size_t i = 0; i < states.size(); ++i) {
     State& state = states[i];
     state.initial = at_start(state.symbol);
-    constexpr double largest = std::numeric_limits<double>::max();
     const Range range = state.is_signed ? Range{-largest, largest, "It must be a finite number."}
                                         : Range{0, largest,
                                                 "It must be a finite number, 0 or more. A state that may be negative "

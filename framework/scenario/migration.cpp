@@ -12,7 +12,6 @@
 namespace archipel {
 namespace {
 
-constexpr double largest = std::numeric_limits<double>::max();
 constexpr double almost_one = 1 + 1e-12;  // Shares such as 0.1 + 0.2 + 0.7 may round up.
 
 class Operator {

@@ -37,7 +37,6 @@ void declare_expressions(Reading& reading, const Item* item, Scope::Kind kind) {
 
 void check_delays(Reading& reading) {
   const Description& description = reading.description;
-  constexpr double largest = std::numeric_limits<double>::max();
   for (const auto& [written, place] : reading.scope.delays()) {
     for (std::size_t species = 0; species < reading.scope.species_count(); ++species) {
       const Expr lag = reading.scope.expand(written, species);

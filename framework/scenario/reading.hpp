@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <limits>
 #include <map>
 #include <string>
 #include <vector>
@@ -54,6 +55,8 @@ std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool r
 Expr read_patch_set(Reading& reading, const Item& item);
 
 // ranges.cpp
+
+constexpr double largest = std::numeric_limits<double>::max();
 
 struct Range {
   double least;

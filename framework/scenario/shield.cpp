@@ -13,7 +13,7 @@
 namespace archipel {
 namespace {
 
-constexpr std::string_view plain = ",[]";
+constexpr std::string_view marks = ",[]";
 constexpr std::string_view hidden = "\x01\x02\x03";
 
 bool ends_operand(char c) {
@@ -87,7 +87,7 @@ std::string shielded(const SourcePtr& source) {
 
 std::string unshielded(std::string text) {
   for (char& c : text) {
-    if (const std::size_t which = hidden.find(c); which != std::string_view::npos) c = plain[which];
+    if (const std::size_t which = hidden.find(c); which != std::string_view::npos) c = marks[which];
   }
   return text;
 }

@@ -11,7 +11,7 @@ namespace {
 namespace fs = std::filesystem;
 using std::chrono::milliseconds;
 
-fs::path folder_of(const fs::path& result) { return result.string() + ".resume"; }
+fs::path journal_folder(const fs::path& result) { return result.string() + ".resume"; }
 
 /// What has not been forced to the disk can be trusted only until the machine restarts.
 std::string this_boot() {
@@ -37,7 +37,7 @@ std::vector<fs::path> files_in(const fs::path& folder) {
 }  // namespace
 
 std::optional<Ledger> Journal::read(const fs::path& result) {
-  const std::optional<std::string> bytes = contents_of(folder_of(result) / "ledger");
+  const std::optional<std::string> bytes = contents_of(journal_folder(result) / "ledger");
   if (!bytes) return {};
   std::string boot;
   Ledger ledger;
@@ -46,7 +46,7 @@ std::optional<Ledger> Journal::read(const fs::path& result) {
   return ledger;
 }
 
-Journal::Journal(PendingFile& file) : file_(file), folder_(folder_of(file.final_path())) {}
+Journal::Journal(PendingFile& file) : file_(file), folder_(journal_folder(file.final_path())) {}
 
 fs::path Journal::checkpoint_of(std::size_t run) const { return path_of(std::to_string(run) + ".checkpoint"); }
 fs::path Journal::values_of(std::size_t run) const { return path_of(std::to_string(run) + ".values"); }

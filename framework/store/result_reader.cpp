@@ -16,24 +16,25 @@ namespace {
 
 namespace fs = std::filesystem;
 
-[[noreturn]] void refuse_file(const fs::path& path, std::string_view cause) {
+[[noreturn]] void refuse_result(const fs::path& path, std::string_view cause) {
   throw InputError(fmt::format("{}: {}", path.string(), cause));
 }
 
 [[noreturn]] void refuse_damaged(const fs::path& path) {
-  refuse_file(path, "this file is damaged or cut short. Copy it again, or run its scenario again.");
+  refuse_result(path, "this file is damaged or cut short. Copy it again, or run its scenario again.");
 }
 
 Handle open_result(const fs::path& path) {
   std::error_code error;
   if (fs::exists(path, error) && !fs::is_regular_file(path, error))
-    refuse_file(path, "this is not a plain file. Name a result, such as out.h5.");
+    refuse_result(path, "this is not a plain file. Name a result, such as out.h5.");
   if (!std::ifstream(path))
-    refuse_file(path, fmt::format("this cannot be read: {}. Check its name.", std::generic_category().message(errno)));
+    refuse_result(path,
+                  fmt::format("this cannot be read: {}. Check its name.", std::generic_category().message(errno)));
   if (H5Fis_hdf5(path.c_str()) <= 0) {
-    refuse_file(path, path.extension() == ".yaml" || path.extension() == ".yml"
-                          ? "this is a scenario, not a result. 'archipel run' makes a result from it."
-                          : "this is not a result, nor any HDF5 file. 'archipel run' makes results.");
+    refuse_result(path, path.extension() == ".yaml" || path.extension() == ".yml"
+                            ? "this is a scenario, not a result. 'archipel run' makes a result from it."
+                            : "this is not a result, nor any HDF5 file. 'archipel run' makes results.");
   }
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_file_locking(access, false, true));  // A result has its name only once it is whole.
@@ -43,10 +44,11 @@ Handle open_result(const fs::path& path) {
 
 void check_version(const fs::path& path, const std::string& version) {
   const double number = parse_number(version).value_or(0);
-  if (number < 1) refuse_file(path, "this HDF5 file is not a result of Archipel. 'archipel run' makes results.");
+  if (number < 1) refuse_result(path, "this HDF5 file is not a result of Archipel. 'archipel run' makes results.");
   if (number > format_version) {
-    refuse_file(path, fmt::format("this result has format {}, and this Archipel reads up to {}. Use a newer Archipel.",
-                                  version, format_version));
+    refuse_result(
+        path, fmt::format("this result has format {}, and this Archipel reads up to {}. Use a newer Archipel.", version,
+                          format_version));
   }
 }
 
@@ -131,8 +133,8 @@ struct ResultReader::File {
 
   [[nodiscard]] hid_t dataset(const Variable& variable, bool as_text) const {
     if ((variable.type == Type::text) != as_text)
-      refuse_file(path,
-                  fmt::format("'{}' holds {}", variable.name, as_text ? "numbers, not text" : "text, not numbers"));
+      refuse_result(path,
+                    fmt::format("'{}' holds {}", variable.name, as_text ? "numbers, not text" : "text, not numbers"));
     return datasets[static_cast<std::size_t>(&variable - variables.data())];
   }
 
@@ -160,8 +162,8 @@ const std::vector<ResultReader::Variable>& ResultReader::variables() const { ret
 const ResultReader::Variable& ResultReader::coordinate(const std::string& dimension) const {
   const auto found = file_->coordinates.find(dimension);
   if (found != file_->coordinates.end()) return variables()[found->second];
-  refuse_file(path(), fmt::format("there is no dimension '{}'\n  {}The dimensions are {}.", dimension,
-                                  did_you_mean(dimension, dimensions()), listed(dimensions())));
+  refuse_result(path(), fmt::format("there is no dimension '{}'\n  {}The dimensions are {}.", dimension,
+                                    did_you_mean(dimension, dimensions()), listed(dimensions())));
 }
 
 const ResultReader::Variable* ResultReader::find(std::string_view name) const {
@@ -175,8 +177,8 @@ const ResultReader::Variable& ResultReader::variable(std::string_view name) cons
   for (const Variable& other : variables()) {
     if (other.name.find('/') == std::string::npos) names.push_back(other.name);
   }
-  refuse_file(path(), fmt::format("there is no '{}' in this result\n  {}It holds {}.", name, did_you_mean(name, names),
-                                  listed(names)));
+  refuse_result(path(), fmt::format("there is no '{}' in this result\n  {}It holds {}.", name,
+                                    did_you_mean(name, names), listed(names)));
 }
 
 std::vector<double> ResultReader::numbers(std::string_view name, const Box& box) const {

@@ -12,8 +12,6 @@
 namespace archipel {
 namespace {
 
-constexpr double no_data = std::numeric_limits<double>::quiet_NaN();
-
 /// Only blanks part the cells, so a comma is a decimal mark. ArcGIS writes one where the locale has it.
 std::optional<double> number_in(std::string_view word) {
   if (const auto value = parse_number(word)) return value;

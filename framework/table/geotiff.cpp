@@ -15,8 +15,6 @@
 namespace archipel {
 namespace {
 
-constexpr double no_data = std::numeric_limits<double>::quiet_NaN();
-
 enum Tag : std::uint32_t {
   pixel_scale = 33550,
   tie_points = 33922,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,6 +11,8 @@
 #include "text/source.hpp"
 
 namespace archipel {
+
+constexpr double no_data = std::numeric_limits<double>::quiet_NaN();
 
 /// Where the cells lie, in the map's units. Rows run from the top of the map down.
 struct MapFrame {

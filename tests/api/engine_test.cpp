@@ -105,7 +105,7 @@ TEST(Migration, PulsesTendToAFlowAtFirstOrder) {
   }
 }
 
-bool have_the_same_bits(const Result::Table& a, const Result::Table& b) {
+bool have_the_same_bits(const Eigen::ArrayXXd& a, const Eigen::ArrayXXd& b) {
   return std::memcmp(a.data(), b.data(), static_cast<std::size_t>(a.size()) * sizeof(double)) == 0;
 }
 
@@ -187,7 +187,7 @@ TEST_P(ManyPatches, FollowTheClosedForms) {
   const Result result = run(scenario, {.threads = 2});
   std::filesystem::remove(forcing);
 
-  const auto error = [&](const Result::Table& values, const std::function<double(double, double)>& exact) {
+  const auto error = [&](const Eigen::ArrayXXd& values, const std::function<double(double, double)>& exact) {
     double most = 0;
     for (int i = 1; i <= patches; ++i)
       most = std::max(most, std::abs(values(0, i - 1) / exact(i, 1 + i % 3 / 4.0) - 1));

@@ -34,8 +34,9 @@ std::string refusal_of(const Scenario& scenario) {
   return refusal([&] { return run(scenario); });
 }
 
-std::vector<double> rounded(const Result::Table& table) {
-  std::vector<double> values(table.data(), table.data() + table.size());
+std::vector<double> rounded(const Eigen::ArrayXXd& table) {
+  const Eigen::ArrayXd by_rows = table.transpose().reshaped();
+  std::vector<double> values(by_rows.begin(), by_rows.end());
   for (double& value : values) value = std::round(value * 1e9) / 1e9;
   return values;
 }

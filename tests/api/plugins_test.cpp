@@ -84,7 +84,7 @@ Scenario linked() {
 
 void expect_alike(const Result& code, const Result& yaml) {
   ASSERT_EQ(code.runs(), yaml.runs());
-  const auto expect_near = [](const Result::Table& a, const Result::Table& b) {
+  const auto expect_near = [](const Eigen::ArrayXXd& a, const Eigen::ArrayXXd& b) {
     ASSERT_EQ(a.size(), b.size());
     for (Eigen::Index i = 0; i < a.size(); ++i) ASSERT_NEAR(a(i), b(i), 2e-7 * (1 + std::abs(b(i))));
   };

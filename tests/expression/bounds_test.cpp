@@ -10,7 +10,6 @@ namespace archipel::test {
 namespace {
 
 using Range = std::pair<double, double>;
-constexpr double inf = std::numeric_limits<double>::infinity();
 
 /// For t in the range. The ends are symbols, as they are in a kernel.
 Range bounds_over(const Expr& e, Range range, Point point = {}) {

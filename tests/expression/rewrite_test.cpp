@@ -12,7 +12,6 @@ namespace archipel::test {
 namespace {
 
 using Numbers = std::vector<double>;
-constexpr double inf = std::numeric_limits<double>::infinity();
 
 Expr tuned(const Expr& e) { return with_fused_products(with_gathered_factors({e})).front(); }
 

@@ -130,7 +130,6 @@ TEST_P(RandomBlocks, EveryOperationOfAnExpressionIsRightToRounding) {
 }
 
 TEST_P(RandomBlocks, EachOperationHandlesSpecialValuesAsTheEvaluatorDoes) {
-  constexpr double inf = std::numeric_limits<double>::infinity();
   const std::vector<double> special{0, -0.0, 1, -1, 0.5, -2.5, 3, 1e-300, 700, -1e18, inf, -inf, std::nan("")};
   Point point;
   Program program;

@@ -1,6 +1,7 @@
 // Random expressions, and their plain evaluation.
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <ostream>
 #include <unordered_map>
@@ -17,6 +18,8 @@ std::ostream& operator<<(std::ostream& out, const Expr& e);
 }  // namespace archipel
 
 namespace archipel::test {
+
+constexpr double inf = std::numeric_limits<double>::infinity();
 
 /// The rows of each leaf.
 using Point = std::unordered_map<Expr, std::vector<double>>;

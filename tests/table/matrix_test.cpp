@@ -17,14 +17,14 @@ std::string joined(const std::vector<Matrix::Label>& labels) {
   return text;
 }
 
-struct Saved {
+struct SavedNumbers {
   const char* by;
   const char* text;
   const char* row_labels = "";
   const char* column_labels = "";
 };
 
-using SavedMatrix = testing::TestWithParam<Saved>;
+using SavedMatrix = testing::TestWithParam<SavedNumbers>;
 
 TEST_P(SavedMatrix, HoldsTheSameNumbers) {
   const Matrix matrix = matrix_of(GetParam().text);
@@ -36,7 +36,7 @@ TEST_P(SavedMatrix, HoldsTheSameNumbers) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, SavedMatrix,
-                         testing::ValuesIn(std::vector<Saved>{
+                         testing::ValuesIn(std::vector<SavedNumbers>{
                              {"bare", "0,0.5\n2,3\n"},
                              {"semicolons", "0;0,5\n2;3\n"},
                              {"numpy", "# made by savetxt\n0.000e+00 5.000e-01\n2.000e+00 3.000e+00\n"},

@@ -11,14 +11,14 @@
 namespace archipel {
 namespace {
 
-constexpr Eigen::Index most_shown = 6;
+constexpr Eigen::Index most_listed = 6;
 
 std::string text_of(double value) { return fmt::format("{:.10g}", value); }
 
 /// One state in all patches.
 std::string text_of(const Eigen::ArrayXd& values) {
   if (values.size() == 1) return text_of(values[0]);
-  if (values.size() > most_shown)
+  if (values.size() > most_listed)
     return fmt::format("{:.6g} to {:.6g}, mean {:.6g}", values.minCoeff(), values.maxCoeff(), values.mean());
   std::string text;
   for (const double value : values) text += fmt::format("{}{:.7g}", text.empty() ? "[" : ", ", value);
@@ -27,12 +27,12 @@ std::string text_of(const Eigen::ArrayXd& values) {
 
 std::string spectrum_text(const Eigen::VectorXcd& spectrum) {
   std::string text;
-  for (const std::complex<double> value : spectrum.head(std::min(spectrum.size(), most_shown))) {
+  for (const std::complex<double> value : spectrum.head(std::min(spectrum.size(), most_listed))) {
     if (value.imag() < 0) continue;
     text += fmt::format("{}{:.7g}{}", text.empty() ? "" : ", ", value.real(),
                         value.imag() > 0 ? fmt::format(" ± {:.7g}i", value.imag()) : "");
   }
-  return spectrum.size() > most_shown ? text + ", ..." : text;
+  return spectrum.size() > most_listed ? text + ", ..." : text;
 }
 
 void add_state_headings(std::vector<std::string>& row, const Description& description, std::string_view ending = "") {
@@ -176,7 +176,7 @@ void print_table(const Description& /*description*/, const Demography& found) {
                     text_of(found.reproductive_values[i])});
   fmt::print("\n");
   print_columns(rows);
-  if (found.matrix.rows() > 2 * most_shown)
+  if (found.matrix.rows() > 2 * most_listed)
     return fmt::print("\nThe sensitivities and elasticities are too wide to print. Use --json or -o.\n");
   print_matrix("Sensitivities", found, found.sensitivities);
   print_matrix("Elasticities", found, found.elasticities);

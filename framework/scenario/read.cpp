@@ -85,9 +85,9 @@ Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->te
 
 double read_number(const std::string& source, const std::string& text) {
   Description none;
-  return Scope(none).number(
-      {.kind = Item::Kind::text, .place = {source_from_text(source, text), 0, text.size()}, .text = text},
-      "this value");
+    const Place place{source_from_text(source, text), 0, text.size()};
+  const Item item{.kind = Item::Kind::text, .place = place, .text = text};
+  return Scope(none).number(item, "this value");
 }
 
 Description describe(const Draft& draft) {

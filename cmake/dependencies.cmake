@@ -7,6 +7,18 @@ find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(ZLIB REQUIRED)
 find_package(Threads REQUIRED)
 
+# HDF5 is linked statically where it can be. Debian's shared library brings thirty others with it, for reading from the
+# cloud, and loading them takes a fifth of a small run.
+add_library(archipel_hdf5 INTERFACE IMPORTED GLOBAL)
+target_include_directories(archipel_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
+foreach(library IN LISTS HDF5_HL_LIBRARIES HDF5_LIBRARIES)
+  string(REGEX REPLACE "(libhdf5[^/]*)\\.so$" "\\1.a" static ${library})
+  if(EXISTS ${static})
+    set(library ${static})
+  endif()
+  target_link_libraries(archipel_hdf5 INTERFACE ${library})
+endforeach()
+
 # For libraries whose Debian packages have no usable CMake files.
 function(archipel_find target header)
   cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "LIBRARIES")

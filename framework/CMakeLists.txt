@@ -11,7 +11,7 @@ archipel_layer(solver USES scenario kernel KNOWS archipel_cvode archipel_klu Eig
 archipel_layer(sweep USES solver KNOWS TBB::tbb)
 archipel_layer(analysis USES sweep KNOWS archipel_spectra)
 target_link_libraries(archipel_analysis PUBLIC Eigen3::Eigen)
-archipel_layer(store USES analysis KNOWS hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB Threads::Threads)
+archipel_layer(store USES analysis KNOWS archipel_hdf5 ZLIB::ZLIB Threads::Threads)
 target_compile_definitions(archipel_store PRIVATE ARCHIPEL_VERSION="${PROJECT_VERSION}")
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)

@@ -106,18 +106,41 @@ class Group : Emitter {
     return ir_.affine(ir_.address_of(host.data()), index, sizeof(T), further * sizeof(T));
   }
 
-  Values sum_links(const Expr& node) {
+  Values add_link(const Expr& node, Value link, const Values& sums) {
     const auto& inflows = node->as<Inflows>();
-    return ir_.loop(ir_.load_whole(element(inflows.starts, row_)), ir_.load_whole(element(inflows.starts, row_, 1)),
-                    Values(shape_.depth, ir_.constant(0)), [&](Value link, Values sums) {
-                      Value weight = ir_.broadcast(element(inflows.weights, link));
-                      const Values sent = node[0].by_patch()
-                                              ? load_kept(node[0], ir_.load_whole(element(inflows.sources, link), 32))
-                                              : values_.at(node[0]);
-                      return each_part([&](std::size_t part) {
-                        return ir_.apply(Op::multiply_add, {weight, sent[part], sums[part]});
-                      });
-                    });
+    Value weight = ir_.broadcast(element(inflows.weights, link));
+    const Values sent = node[0].by_patch() ? load_kept(node[0], ir_.load_whole(element(inflows.sources, link), 32))
+                                           : values_.at(node[0]);
+    return each_part([&](std::size_t part) { return ir_.apply(Op::multiply_add, {weight, sent[part], sums[part]}); });
+  }
+
+  // Where every row has a few links, the loop over them is written out. A row with fewer than the most takes its last
+  // again, and drops the result.
+  Values sum_links(const Expr& node) {
+    constexpr std::size_t few = 4;
+    const auto& starts = node->as<Inflows>().starts;
+    std::size_t least = few;
+    std::size_t most = 0;
+    for (std::size_t row = 0; row + 1 < starts.size() && most <= few; ++row) {
+      least = std::min(least, starts[row + 1] - starts[row]);
+      most = std::max(most, starts[row + 1] - starts[row]);
+    }
+    Values sums(shape_.depth, ir_.constant(0));
+    Value first = least == most ? ir_.affine(ir_.whole(0), row_, most) : ir_.load_whole(element(starts, row_));
+    Value end = ir_.load_whole(element(starts, row_, 1));
+    if (least == 0 || most > few)
+      return ir_.loop(first, end, sums, [&](Value link, const Values& so_far) { return add_link(node, link, so_far); });
+    for (std::size_t k = 0; k < most; ++k) {
+      Value wanted = ir_.affine(first, ir_.whole(k), 1);
+      Value link = k < least ? wanted : ir_.least(wanted, ir_.difference(end, ir_.whole(1)));
+      const Values added = add_link(node, link, sums);
+      Value counts =
+          k < least ? nullptr : ir_.truths_from(ir_.affine(ir_.whole(0), ir_.difference(wanted, link), shape_.width));
+      sums = k < least ? added : each_part([&](std::size_t part) {
+        return ir_.apply(Op::choose, {counts, added[part], sums[part]});
+      });
+    }
+    return sums;
   }
 
   Values call_host(const Expr& node) {

@@ -78,6 +78,7 @@ class Ir {
   Value library(void* function, Values args);
   Value compare(LLVMRealPredicate predicate, Value a, Value b);
   Value select(Value condition, Value yes, Value no);
+  Value exponential(Value x);
   Value arithmetic(Op op, const Values& x);
   LLVMBasicBlockRef new_block();
 

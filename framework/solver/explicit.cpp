@@ -152,7 +152,10 @@ class Explicit : public Stepper {
     const Expr taken = error <= 1.0 || (forced && error < infinity);
     commit(block, stages, taken, lands, finish, fused);
 
-    const Expr factor = choose(error < infinity, lesser(greater(0.88 * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
+    // Cutting a short way into equal steps leaves a margin of its own.
+    const Expr caution = choose(steps > 8.0, 0.8, 0.9);
+    const Expr factor =
+        choose(error < infinity, lesser(greater(caution * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
     // A step that was short only to land says little against a longer one.
     const Expr next = greater(factor * (way / steps), choose(factor > 3.0, lesser(proposal, frame_.span()), shortest));
     // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.

@@ -129,7 +129,8 @@ CHAIN = {0: (0.01751897639, 0.05773795901, 0.06332452646, 0.9657346307),
 
 def symmetric_folds(archipel, text, varied):
     points = special_points(archipel, text, varied, kind="fold")
-    return np.array([point["parameters"]["p"] for point in points if np.allclose(flat(point), flat(point)[::-1], atol=1e-6)])
+    symmetric = [point for point in points if np.allclose(flat(point), flat(point)[::-1], atol=1e-6)]
+    return np.array(values_of(symmetric, "p"))
 
 
 @pytest.mark.parametrize("period", CHAIN)

@@ -177,7 +177,8 @@ def test_limits_on_the_chain(archipel, threshold, start, rate, limit):
 
 
 def test_colonisation_at_a_distance(archipel):
-    text = scenario("{derivatives: {p: c*incoming(p)*(1 - p) - e*p}}", "{p: 0.5}", more="patches: {ring: 4}", c=1, e=0.5)
+    text = scenario("{derivatives: {p: c*incoming(p)*(1 - p) - e*p}}", "{p: 0.5}", more="patches: {ring: 4}",
+                    c=1, e=0.5)
     found = equilibria(archipel, text)
     assert_spectrum(nearest(found, [0] * 4), [1.5, -0.5, -0.5, -2.5])
     assert nearest(found, [0.75] * 4)["stability"] == S

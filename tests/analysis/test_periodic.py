@@ -43,7 +43,8 @@ def test_solvable_pulsed_patches(archipel):
     assert_orbit(found, 65.76303687, 88.77081454, [2.459603111])
 
 
-@pytest.mark.parametrize("halving", ["events: {every: T, set: {x: x/2}}", "events: {every: T, first: 0.3, set: {x: x/2}}",
+@pytest.mark.parametrize("halving", ["events: {every: T, set: {x: x/2}}",
+                                     "events: {every: T, first: 0.3, set: {x: x/2}}",
                                      "migration: {kind: pulsed, share: 0.5, period: T}"])
 def test_halving(archipel, halving):
     text = scenario("logistic", "{x: 1}", more=halving, r=1, K=1, T=1)

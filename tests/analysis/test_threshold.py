@@ -19,7 +19,8 @@ def test_each_point_of_a_sweep(archipel):
     text = scenario("malthus", "{x: x0}", 10, more)
     found = thresholds(archipel, text, "r=0:1", "-o", "flips.h5")
     assert [point["r"] for point in found[100:]] == [None] * 50
-    assert_close([point["r"] for point in found[:100]], [log(point["level"] / point["x0"]) / 10 for point in found[:100]])
+    assert_close([point["r"] for point in found[:100]],
+                 [log(point["level"] / point["x0"]) / 10 for point in found[:100]])
     assert "end time 10" in archipel.done.stderr
     assert_close(xarray.load_dataset(archipel.folder / "flips.h5").r.sel(x0=2, level=9), log(4.5) / 10)
     assert thresholds(archipel, text, "r=0:1", "--threads", 1) == found
@@ -64,7 +65,8 @@ LORENZ = "{derivatives: {x: 10*(y - x), y: x*(28 - z) - y, z: x*y - 8*z/3}, sign
     (scenario("logistic", "{x: 1}", 1000, EXPONENT), -0.5, 1e-8),
     (scenario("allee", "{x: 110}", 2000, EXPONENT + "\nmigration: {kind: pulsed, rate: 0.15, period: 2}", r=0.3, A=50,
               K=200), log(0.6721036463) / 2, 1e-8),
-    (scenario("logistic", "{x: 1}", 1000, EXPONENT + "\nevents: {every: 1, set: {x: x/2}}", r=1, K=1), log(2) - 1, 1e-8),
+    (scenario("logistic", "{x: 1}", 1000, EXPONENT + "\nevents: {every: 1, set: {x: x/2}}", r=1, K=1),
+     log(2) - 1, 1e-8),
     (scenario(LORENZ, "{x: 1, y: 1, z: 1}", 5000, EXPONENT), 0.9056, 2e-2)])
 def test_exponent(archipel, text, expected, within):
     assert_close(archipel.run(text).exponent, expected, rtol=0, atol=within)

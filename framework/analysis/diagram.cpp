@@ -33,7 +33,7 @@ Path Diagram::path_of(const Family& family) const {
           }};
 }
 
-// A cycle may have been met at another of its phases. Limit cycles are told apart by their periods.
+// A cycle may have been met at another of its phases. Limit cycles are told apart by their periods and extremes.
 bool Diagram::is_known(std::size_t cycle, const Vector& u) {
   const Family& family = survey_.family(cycle);
   const Path path = path_of(family);
@@ -42,11 +42,20 @@ bool Diagram::is_known(std::size_t cycle, const Vector& u) {
   for (const Vector& x : phases_of(survey_.system, survey_.terrain, family.states(u), setting.parameters, cycle))
     points.push_back(family.point(x, setting));
   if (points.size() < cycle) return true;
+  const Eigen::Index count = survey_.sizes.size();
+  const std::optional<System::Image> orbit =
+      cycle == 0 ? survey_.system.image(family.states(u), setting, true) : std::nullopt;
+  const auto is_within_extremes = [&](const Mark& mark) {
+    const auto lies_beyond = [&](const Vector& extreme, double side) {
+      return (side * (mark.u - family.point(extreme, setting)).head(count)).maxCoeff() > 2 * Path::longest_step;
+    };
+    return !orbit || !(lies_beyond(orbit->measures.head(count), -1) || lies_beyond(orbit->measures.tail(count), 1));
+  };
   const auto has_period = [&](const Mark& a, const Mark& b) {
     const Eigen::Index period = family.unknowns() - 1;
     const double share =
         (u[position(family)] - a.u[position(family)]) / (b.u[position(family)] - a.u[position(family)]);
-    return share >= -0.01 && share <= 1.01 &&
+    return share >= -0.01 && share <= 1.01 && is_within_extremes(a) &&
            std::abs(std::lerp(a.u[period], b.u[period], share) - u[period]) <=
                0.3 * std::abs(b.u[period] - a.u[period]) + 1e-5;
   };

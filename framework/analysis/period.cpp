@@ -21,6 +21,7 @@ bool is_whole(double x) { return std::abs(x - std::round(x)) <= 1e-11 * std::max
 std::vector<Parameters> trial_places(const Study& study) {
   const std::array<std::array<double, 2>, 3> shares{{{0.38196601, 0.70710678}, {0.0, 0.31830989}, {0.86602540, 1.0}}};
   std::vector<Parameters> places;
+  places.reserve(shares.size());
   for (const auto& share : shares) places.push_back(study.parameters_at(share));
   return places;
 }

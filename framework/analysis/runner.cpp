@@ -5,6 +5,11 @@
 #include "solver/batch.hpp"
 
 namespace archipel {
+namespace {
+
+struct Exhausted {};
+
+}  // namespace
 
 Compiled::Compiled(Description description, std::size_t runs, std::size_t threads)
     : description_(std::move(description)) {
@@ -27,10 +32,20 @@ Runner::Runner(std::shared_ptr<const Compiled> compiled)
 
 Runner::~Runner() = default;
 
-void Runner::run(const Job& job) {
+std::size_t Runner::run(const Job& job, std::size_t most_effort) {
   job_ = &job;
   next_ = 0;
-  batch_->work(*this);
+  effort_left_ = most_effort;
+  try {
+    batch_->work(*this);
+  } catch (const Exhausted&) {
+    return most_effort;
+  }
+  return most_effort - effort_left_;
+}
+
+void Runner::report(double /*progress*/) {
+  if (--effort_left_ == 0) throw Exhausted();
 }
 
 bool Runner::take_run(std::size_t lane) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
@@ -44,7 +45,8 @@ class Runner : Client {
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
 
-  void run(const Job& job);
+  /// Gives the effort that it took, a rough count of steps. Past `most_effort` it leaves the runs unfinished.
+  std::size_t run(const Job& job, std::size_t most_effort = SIZE_MAX);
 
  private:
   bool take_run(std::size_t lane) override;
@@ -52,6 +54,7 @@ class Runner : Client {
   void adjust_start(std::size_t lane, Rows states) override;
   double* place(std::size_t lane, std::size_t array, std::size_t species, std::size_t slot) override;
   void finish(std::size_t lane, const Outcome& outcome, Rows states) override;
+  void report(double progress) override;
 
   std::shared_ptr<const Compiled> compiled_;
   std::unique_ptr<Batch> batch_;
@@ -60,6 +63,7 @@ class Runner : Client {
   std::vector<std::size_t> runs_;
   const Job* job_ = nullptr;
   std::size_t next_ = 0;
+  std::size_t effort_left_ = 0;
 };
 
 }  // namespace archipel

@@ -92,8 +92,10 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
     run < columns ? void(result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size))
                   : void(result.others[run - columns] = take(states, size));
   };
-  runner(Kind::disturbed, setting.duration).run({columns + others.size(), input, start, finish});
-  return is_defined ? std::optional(std::move(result)) : std::nullopt;
+  const std::size_t effort =
+      runner(Kind::disturbed, setting.duration).run({columns + others.size(), input, start, finish}, most_effort_);
+  if (is_defined && most_effort_ == SIZE_MAX) greatest_effort_ = std::max(greatest_effort_, effort);
+  return is_defined && effort < most_effort_ ? std::optional(std::move(result)) : std::nullopt;
 }
 
 std::optional<Vector> System::simulated(const Parameters& parameters, const Vector* start) {

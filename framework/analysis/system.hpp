@@ -33,7 +33,7 @@ class System {
   };
 
   explicit System(const Study& given) : study(given), shared_(std::make_shared<Shared>()) {}
-  System(const System& other) : study(other.study), shared_(other.shared_) {}
+  System(const System& other) : study(other.study), shared_(other.shared_), greatest_effort_(other.greatest_effort_) {}
   System& operator=(const System&) = delete;
   ~System() = default;
 
@@ -46,6 +46,11 @@ class System {
                                    const Dense* directions = nullptr);
   /// Where the user's own run ends, from its own start or this one.
   std::optional<Vector> simulated(const Parameters& parameters, const Vector* start = nullptr);
+
+  /// From now on, a Jacobian that takes several times the effort of any so far counts as having no value. A wild guess
+  /// can make the equations very stiff.
+  void limit_effort() { most_effort_ = 2 + 3 * greatest_effort_; }
+  void allow_any_effort() { most_effort_ = SIZE_MAX; }
 
   const Study& study;
 
@@ -63,6 +68,8 @@ class System {
 
   std::shared_ptr<Shared> shared_;
   std::map<Key, Runner> runners_;
+  std::size_t greatest_effort_ = 0;
+  std::size_t most_effort_ = SIZE_MAX;
 };
 
 /// Up to this many states in all patches, Jacobians are dense matrices.

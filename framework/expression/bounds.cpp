@@ -86,7 +86,7 @@ Interval raised(const Interval& base, const Interval& exponent) {
 
 /// It rises with `a` until it wraps round.
 Interval remainder(const Interval& a, const Interval& divisor) {
-  const Interval any = hull({0.0, divisor.low, divisor.high});
+  Interval any = hull({0.0, divisor.low, divisor.high});
   if (divisor.low != divisor.high) return any;
   const Expr& b = divisor.low;
   const Expr one_turn = equal(apply(Op::floor, {a.high / b}) - apply(Op::floor, {a.low / b}), 0.0);

@@ -46,7 +46,7 @@ Expr partial(const Expr& e, std::size_t which) {
 /// it has one.
 Expr slope_of_choice(const Expr& e, Rewriter& of) {
   const Expr& condition = e[0];
-  const Expr plain = choose(condition, of(e[1]), of(e[2]));
+  Expr plain = choose(condition, of(e[1]), of(e[2]));
   if (!condition.varies(with_state)) return plain;
   const bool is_guard = condition.is(Op::not_equal) || (condition.is(Op::less) && condition[0] == 0.0);
   if (!is_guard && !condition.is(Op::equal)) return plain;

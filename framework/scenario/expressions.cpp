@@ -97,7 +97,7 @@ class Scope::Reader : public Names {
       throw SyntaxError(function, "there are no species to sum over", "Add a key such as 'species: {count: 3}'.");
     }
     const std::size_t patches = is_across_rows(op) ? description_.patches() : 0;
-    const Expr e = allowed(function, verbatim({.op = op, .args = std::move(args), .index = patches}));
+    Expr e = allowed(function, verbatim({.op = op, .args = std::move(args), .index = patches}));
     if (function.text != "patch_mean") return e;
     return named(fmt::format("patch_mean({})", to_text(e[0])),
                  verbatim({.op = Op::divide, .args = {e, static_cast<double>(patches)}}));

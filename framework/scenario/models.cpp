@@ -93,6 +93,7 @@ std::vector<std::pair<const Item*, std::function<Expr(const Context&)>>> Models:
     }
   }
   std::vector<std::pair<const Item*, std::function<Expr(const Context&)>>> readers;
+  readers.reserve(keys.size());
   for (const Item* key : keys) {
     readers.emplace_back(key, [this, items = values.at(key->text)](const Context& context) {
       std::vector<Expr> each;

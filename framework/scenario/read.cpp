@@ -29,7 +29,8 @@ void declare_expressions(Reading& reading, const Item* item, Scope::Kind kind) {
     Context context =
         Context::dynamic(fmt::format("the {} {}", measure ? "measure" : "definition of", item->keys[i].text));
     context.may_vary |= measure ? with_history : with_pair;
-    reading.scope.declare(item->keys[i], kind, [&reading, &value = item->items[i], context, measure] {
+    const Item& value = item->items[i];
+    reading.scope.declare(item->keys[i], kind, [&reading, &value, context, measure] {
       return measure ? reading.scope.read(value, context) : read_value(reading, value, context);
     });
   }

@@ -92,7 +92,7 @@ Expr Scope::value_of(Entry& entry) {
            "Write each name above those that use it.");
   }
   in_progress_.push_back(&entry);
-  const Expr value = named(entry.key.text, entry.make());
+  Expr value = named(entry.key.text, entry.make());
   in_progress_.pop_back();
   entry.value = value;
   return value;
@@ -100,7 +100,7 @@ Expr Scope::value_of(Entry& entry) {
 
 Expr Scope::expand(const Expr& e, std::size_t species) {
   if (expander_.species() != species_count()) expander_ = Expander(species_count());
-  const Expr expanded = expander_(e, species);
+  Expr expanded = expander_(e, species);
   if (delays_.empty()) return expanded;
   return Rewriter([](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
     return node.is(Op::delay) ? std::optional(delayed(node[0], node[1])) : std::nullopt;

@@ -86,6 +86,13 @@ def test_a_fold_of_limit_cycles(archipel):
     assert_close([fold["period"], np.hypot(*flat(fold))], [2 * np.pi, 1])
 
 
+def test_both_hopf_points_of_the_lorenz_system_have_their_cycles(archipel):
+    model = "{derivatives: {x: 10*(y - x), y: x*(r - z) - y, z: x*y - 8*z/3}, signed: [x, y, z]}"
+    found = ask(archipel, "bifurcations", scenario(model, "{x: 1, y: 1, z: 1}", 10, r=20), "--vary", "r=20:26")
+    assert_close(values_of(found["points"], "r"), [470 / 19] * 2)
+    assert sorted(np.sign(flat(one["to"])[0]) for one in found["branches"] if "period" in one["to"]) == [-1, 1]
+
+
 # By period, 0 being continuous: the deadly rate, and the two folds in the immigration.
 ONE_PATCH = {0: (0.16875, 0, 8.680555556), 0.5: (0.168472654, 0.03320174276, 8.324226971),
              1: (0.1676494461, 0.1259218777, 7.986870885), 2: (0.1644825025, 0.4436043193, 7.364629498),

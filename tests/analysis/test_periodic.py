@@ -88,6 +88,14 @@ def test_forced_flow(archipel):
     assert_spectrum(orbit, [exp(-2 * pi)])
 
 
+def test_a_seasonal_epidemic(archipel):
+    """Large guesses make it very stiff. S stays near (g + m)/b."""
+    model = "{define: {new: b*(1 + 0.02*cos(2*pi*t))*S*I}, derivatives: {S: m - new - m*S, I: new - (g + m)*I}}"
+    found = equilibria(archipel, scenario(model, "{S: 0.06, I: 1e-4}", m=0.02, b=400, g=73), "--period", 1)
+    assert [one["stability"] for one in found if one["state"]["I"][0] > 0] == ["stable"]
+    assert_close(flat(found[0])[0], 73.02 / 400, rtol=0.02)
+
+
 def test_seasons_that_switch(archipel):
     text = scenario("logistic", "{x: 1}", r="'if(mod(t, 1) < 0.25, 2, -0.2)'")
     assert_spectrum(nearest(equilibria(archipel, text, "--period", 1), 0), [exp(0.35)])

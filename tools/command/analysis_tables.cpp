@@ -63,6 +63,16 @@ std::string total_text(const Description& description, const Eigen::ArrayXXd& we
   return text;
 }
 
+/// A table of many states and few solutions is turned on its side.
+void print_across_or_down(const TextRows& rows) {
+  if (rows.front().size() <= std::max<std::size_t>(rows.size(), 2 * most_listed)) return print_columns(rows);
+  TextRows turned(rows.front().size());
+  for (const std::vector<std::string>& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) turned[i].push_back(row[i]);
+  }
+  print_columns(turned);
+}
+
 void print_limit_cycle(const Description& description, const Solution& cycle) {
   fmt::print("\nA stable limit cycle of period {:.10g}, with the multipliers {}\n", cycle.period,
              spectrum_text(cycle.spectrum));
@@ -120,7 +130,7 @@ void print_table(const Description& description, const Equilibria& found) {
     row.insert(row.end(), {std::string(stability_names.at(static_cast<std::size_t>(solution.stability))), solution.type,
                            spectrum_text(solution.spectrum)});
   }
-  if (!listed.empty()) print_columns(rows);
+  if (!listed.empty()) print_across_or_down(rows);
   if (listed.size() < found.solutions.size()) print_limit_cycle(description, found.solutions.back());
   for (const auto& [weights, value] : found.conserved)
     fmt::print("Conserved total: {} = {:.10g}. Its neutral eigenvalue is left out.\n", total_text(description, weights),
@@ -152,7 +162,7 @@ void print_table(const Description& description, const Bifurcations& found) {
     if (growing.count() > 0) remarks.emplace_back("already unstable");
     row.push_back(listed(remarks, "and"));
   }
-  if (rows.size() > 1) print_columns(rows);
+  if (rows.size() > 1) print_across_or_down(rows);
   if (in_plane) print_curves(found);
   fmt::print("Search: {}\n", found.search);
 }

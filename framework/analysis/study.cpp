@@ -106,10 +106,10 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   check_events(description);
   find_period(*this);
   check_obstacles();
-  constexpr std::size_t longest_cycle = 1024;
-  if (settings.cycle < 1 || settings.cycle > longest_cycle)
-    throw InputError(
-        fmt::format("a cycle of {} cannot be looked for\n  Give one from 1 to {}.", settings.cycle, longest_cycle));
+  constexpr std::size_t most_steps_in_cycle = 1024;
+  if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
+    throw InputError(fmt::format("a cycle of {} cannot be looked for\n  Give one from 1 to {}.", settings.cycle,
+                                 most_steps_in_cycle));
   if (settings.cycle > 1 && is_steady())
     throw InputError(
         "--cycle counts the steps of a map or the periods of pulses or forcing, and this flow has none\n  Leave it "

@@ -9,14 +9,14 @@ namespace archipel {
 namespace {
 
 using Numbers = Bernstein::Numbers;
-constexpr std::size_t degree = Bernstein::size - 1;
+constexpr std::size_t last_index = Bernstein::size - 1;
 
 /// The coefficients of the polynomial that is 1 at one node and 0 at the others, built up factor by factor.
 Numbers cardinal(std::size_t own) {
   const Numbers& nodes = Bernstein::nodes();
   std::array<long double, Bernstein::size> product{1};
   std::size_t factors = 0;
-  for (std::size_t other = 0; other <= degree; ++other) {
+  for (std::size_t other = 0; other <= last_index; ++other) {
     if (other == own) continue;
     const long double gap = static_cast<long double>(nodes[own]) - nodes[other];
     for (std::size_t k = ++factors + 1; k-- > 0;) {
@@ -36,8 +36,8 @@ Numbers cardinal(std::size_t own) {
 const Numbers& Bernstein::nodes() {
   static const Numbers points = [] {
     Numbers made{};
-    for (std::size_t i = 0; i <= degree; ++i)
-      made[i] = (1 - std::cos(std::numbers::pi * static_cast<double>(i) / degree)) / 2;
+    for (std::size_t i = 0; i <= last_index; ++i)
+      made[i] = (1 - std::cos(std::numbers::pi * static_cast<double>(i) / last_index)) / 2;
     return made;
   }();
   return points;
@@ -47,12 +47,12 @@ const Numbers& Bernstein::nodes() {
 Bernstein Bernstein::through(const Numbers& values) {
   static const std::array<Numbers, size> cardinals = [] {
     std::array<Numbers, size> made{};
-    for (std::size_t i = 0; i <= degree; ++i) made[i] = cardinal(i);
+    for (std::size_t i = 0; i <= last_index; ++i) made[i] = cardinal(i);
     return made;
   }();
   Bernstein result;
-  for (std::size_t i = 1; i <= degree; ++i) {
-    for (std::size_t k = 0; k <= degree; ++k) result.coefficients_[k] += cardinals[i][k] * (values[i] - values[0]);
+  for (std::size_t i = 1; i <= last_index; ++i) {
+    for (std::size_t k = 0; k <= last_index; ++k) result.coefficients_[k] += cardinals[i][k] * (values[i] - values[0]);
   }
   for (double& coefficient : result.coefficients_) coefficient += values[0];
   result.coefficients_.back() = values.back();
@@ -69,9 +69,9 @@ Bernstein Bernstein::operator-() const {
 std::pair<Bernstein, Bernstein> Bernstein::halves(double at) const {
   Bernstein left;
   Bernstein right = *this;
-  for (std::size_t round = 0; round <= degree; ++round) {
+  for (std::size_t round = 0; round <= last_index; ++round) {
     left.coefficients_[round] = right.coefficients_[0];
-    for (std::size_t k = 0; k + round < degree; ++k)
+    for (std::size_t k = 0; k + round < last_index; ++k)
       right.coefficients_[k] += at * (right.coefficients_[k + 1] - right.coefficients_[k]);
   }
   return {left, right};
@@ -86,7 +86,7 @@ double Bernstein::rising_root(double level) const {
     const auto [left, right] = halves(at);
     const double excess = right.coefficients_[0] - level;
     (excess > 0 ? high : low) = at;
-    const double step = excess / (degree * (right.coefficients_[1] - left.coefficients_[degree - 1]));
+    const double step = excess / (last_index * (right.coefficients_[1] - left.coefficients_[last_index - 1]));
     if (std::abs(step) < 1e-9 * at) return std::clamp(at - step, low, high);
     at = at - step > low && at - step < high ? at - step : (low + high) / 2;
   }

@@ -60,7 +60,7 @@ def test_the_program_works_on_its_own(prefix, tmp_path):
 
 def test_the_manual_and_the_completion_know_every_command_and_option(prefix):
     def completions(*words):
-        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); ' \
+        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($#-1)); ' \
                  '_archipel "$1" "${!#}"; echo "${COMPREPLY[*]}"'
         return call("bash", "-c", script, prefix / "share/bash-completion/completions/archipel",
                     prefix / "bin" / "archipel", *words).split()

@@ -11,6 +11,8 @@ archipel_layer(solver USES scenario kernel KNOWS archipel_cvode archipel_klu Eig
 archipel_layer(sweep USES solver KNOWS TBB::tbb)
 archipel_layer(analysis USES sweep KNOWS archipel_spectra)
 target_link_libraries(archipel_analysis PUBLIC Eigen3::Eigen)
+# Each takes as long to compile as the rest of its layer.
+set_source_files_properties(analysis/linear.cpp analysis/large.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 archipel_layer(store USES analysis KNOWS archipel_hdf5 ZLIB::ZLIB Threads::Threads)
 target_compile_definitions(archipel_store PRIVATE ARCHIPEL_VERSION="${PROJECT_VERSION}")
 

@@ -31,6 +31,9 @@ void balance(MatrixXd& matrix) {
 }  // namespace
 
 MatrixXd solved(MatrixXd matrix, MatrixXd right) {
+  const VectorXd shrunk =
+      matrix.cwiseAbs().colwise().maxCoeff().unaryExpr([](double size) { return size > 1e6 ? 1e6 / size : 1.0; });
+  matrix *= shrunk.asDiagonal();
   for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
     if (const double size = matrix.row(i).lpNorm<Eigen::Infinity>(); size > 0) {
       matrix.row(i) /= size;
@@ -38,9 +41,10 @@ MatrixXd solved(MatrixXd matrix, MatrixXd right) {
     }
   }
   const Eigen::PartialPivLU<MatrixXd> factors(matrix);
-  if (factors.matrixLU().diagonal().cwiseAbs().minCoeff() > 1e-13) return factors.solve(right);
+  if (factors.matrixLU().diagonal().cwiseAbs().minCoeff() > 1e-13)
+    return shrunk.asDiagonal() * MatrixXd(factors.solve(right));
   Eigen::CompleteOrthogonalDecomposition<MatrixXd> careful;
-  return careful.setThreshold(1e-13).compute(matrix).solve(right);
+  return shrunk.asDiagonal() * MatrixXd(careful.setThreshold(1e-13).compute(matrix).solve(right));
 }
 
 Basis basis_of(const MatrixXd& matrix) {

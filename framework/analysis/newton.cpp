@@ -8,9 +8,13 @@
 namespace archipel {
 
 bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const {
-  const Vector sizes = x.cwiseQuotient(terrain_.scale).cwiseAbs().array() + 1e-6;
-  const double rounding = setting_.duration == 0 ? 1e-15 * terrain_.pace(setting_) : 1e-11;
-  return (residual.array().abs() <= 1e-9 * (jacobian.cwiseAbs() * sizes).array() + rounding * sizes.array()).all();
+  const Vector sizes = x.cwiseQuotient(terrain_.scale).cwiseAbs();
+  const double pace = terrain_.pace(setting_);
+  const double rounding = setting_.duration == 0 ? 1e-15 * pace : 1e-11;
+  // An empty state that would grow enormously must not excuse what the others are off by.
+  const Vector excused =
+      1e-9 * jacobian.cwiseAbs() * sizes + 1e-15 * jacobian.cwiseAbs().cwiseMin(1e3 * pace).rowwise().sum();
+  return (residual.array().abs() <= excused.array() + rounding * (sizes.array() + 1e-6)).all();
 }
 
 /// The step for the residual times the product of 1 + 1/distance^2, as a multiple of the plain step.

@@ -65,7 +65,7 @@ std::string Spectrum::planar_type() const {
 }
 
 std::string Spectrum::type() const {
-  if (!values_.allFinite()) return "not differentiable";
+  if (!values_.allFinite()) return "no finite Jacobian";
   const Eigen::Index unstable = unstable_count();
   if (stability() == Stability::undecided) {
     if (size() == 2 && kind_of(0) == PointKind::hopf) return "centre";

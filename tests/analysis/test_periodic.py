@@ -93,7 +93,9 @@ def test_a_seasonal_epidemic(archipel):
     model = "{define: {new: b*(1 + 0.02*cos(2*pi*t))*S*I}, derivatives: {S: m - new - m*S, I: new - (g + m)*I}}"
     found = equilibria(archipel, scenario(model, "{S: 0.06, I: 1e-4}", m=0.02, b=400, g=73), "--period", 1)
     assert [one["stability"] for one in found if one["state"]["I"][0] > 0] == ["stable"]
+    assert len(found) == 2
     assert_close(flat(found[0])[0], 73.02 / 400, rtol=0.02)
+    assert_close(flat(found[1]), [1, 0])
 
 
 def test_seasons_that_switch(archipel):

@@ -127,7 +127,7 @@ Roots search_roots(System& system, const Terrain& terrain, const Setting& settin
   search.follow_simulation();
   search.try_from(study.initial(setting.parameters));
   search.try_from(Vector::Zero(study.size()));
-  system.limit_effort();
+  system.set_guessing(true);
   Starts starts(study, terrain, setting.parameters);
   const auto allowance = [&] {
     return patience * (40 + 10 * static_cast<double>(study.size()) + static_cast<double>(search.known.size()));
@@ -136,7 +136,7 @@ Roots search_roots(System& system, const Terrain& terrain, const Setting& settin
        study.size() <= most_searched && fruitless < allowance() && search.known.size() < most_roots;) {
     fruitless = search.try_from(starts.next(search.known), search.roots.starts % 5 == 0) ? 0 : fruitless + 1;
   }
-  system.allow_any_effort();
+  system.set_guessing(false);
   search.roots.is_cut_short = search.known.size() == most_roots;
   return std::move(search.roots);
 }

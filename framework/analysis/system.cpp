@@ -92,10 +92,15 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
     run < columns ? void(result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size))
                   : void(result.others[run - columns] = take(states, size));
   };
+  std::size_t most = SIZE_MAX;
+  if (greatest_effort_ && setting.duration != 0)
+    most = is_guessing_ ? 2 + 3 * *greatest_effort_ : 100 + 20 * *greatest_effort_;
   const std::size_t effort =
-      runner(Kind::disturbed, setting.duration).run({columns + others.size(), input, start, finish}, most_effort_);
-  if (is_defined && most_effort_ == SIZE_MAX) greatest_effort_ = std::max(greatest_effort_, effort);
-  return is_defined && effort < most_effort_ ? std::optional(std::move(result)) : std::nullopt;
+      runner(Kind::disturbed, setting.duration).run({columns + others.size(), input, start, finish}, most);
+  is_defined = is_defined && effort < most;
+  if (is_defined && !is_guessing_ && setting.duration != 0)
+    greatest_effort_ = std::max(greatest_effort_.value_or(0), effort);
+  return is_defined ? std::optional(std::move(result)) : std::nullopt;
 }
 
 std::optional<Vector> System::simulated(const Parameters& parameters, const Vector* start) {

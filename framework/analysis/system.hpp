@@ -47,10 +47,10 @@ class System {
   /// Where the user's own run ends, from its own start or this one.
   std::optional<Vector> simulated(const Parameters& parameters, const Vector* start = nullptr);
 
-  /// From now on, a Jacobian that takes several times the effort of any so far counts as having no value. A wild guess
-  /// can make the equations very stiff.
-  void limit_effort() { most_effort_ = 2 + 3 * greatest_effort_; }
-  void allow_any_effort() { most_effort_ = SIZE_MAX; }
+  /// A wild guess can make the equations very stiff, so a Jacobian that takes many times the effort of any before
+  /// counts
+  /// as having no value. Guesses made in bulk are given still less, and set no new standard.
+  void set_guessing(bool is_guessing) { is_guessing_ = is_guessing; }
 
   const Study& study;
 
@@ -68,8 +68,8 @@ class System {
 
   std::shared_ptr<Shared> shared_;
   std::map<Key, Runner> runners_;
-  std::size_t greatest_effort_ = 0;
-  std::size_t most_effort_ = SIZE_MAX;
+  std::optional<std::size_t> greatest_effort_;
+  bool is_guessing_ = false;
 };
 
 /// Up to this many states in all patches, Jacobians are dense matrices.

@@ -45,27 +45,27 @@ TEST(Message, CutsALongLine) {
 class Files : public testing::Test {
  protected:
   void SetUp() override {
-    std::filesystem::create_directories(folder);
-    std::ofstream(folder / "sites.csv") << "abc";
+    std::filesystem::create_directories(folder_);
+    std::ofstream(folder_ / "sites.csv") << "abc";
   }
-  void TearDown() override { std::filesystem::remove_all(folder); }
+  void TearDown() override { std::filesystem::remove_all(folder_); }
 
-  std::filesystem::path folder = testing::TempDir() + "île 島 " + std::to_string(getpid());
+  std::filesystem::path folder_ = testing::TempDir() + "île 島 " + std::to_string(getpid());
 };
 
 TEST_F(Files, AreReadWithTheirChecksum) {
-  const SourcePtr source = source_from_file(folder / "sites.csv", 3);
+  const SourcePtr source = source_from_file(folder_ / "sites.csv", 3);
   EXPECT_EQ(source->text, "abc");
-  EXPECT_EQ(source->folder, folder);
+  EXPECT_EQ(source->folder, folder_);
   // The first example of the SHA-256 standard.
   EXPECT_EQ(source->sha256, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
 }
 
 TEST_F(Files, ThatCannotBeReadAreRefusedWithTheCause) {
-  EXPECT_THAT(refusal([&] { return source_from_file(folder / "site.csv", 9); }),
+  EXPECT_THAT(refusal([&] { return source_from_file(folder_ / "site.csv", 9); }),
               AllOf(HasSubstr("cannot read"), HasSubstr("did you mean 'sites.csv'?")));
-  EXPECT_THAT(refusal([&] { return source_from_file(folder, 9); }), HasSubstr("is a folder"));
-  EXPECT_THAT(refusal([&] { return source_from_file(folder / "sites.csv", 2); }), HasSubstr("limit of 2 bytes"));
+  EXPECT_THAT(refusal([&] { return source_from_file(folder_, 9); }), HasSubstr("is a folder"));
+  EXPECT_THAT(refusal([&] { return source_from_file(folder_ / "sites.csv", 2); }), HasSubstr("limit of 2 bytes"));
 }
 
 }  // namespace

@@ -45,7 +45,7 @@ void print_graph(const std::string& title, const Links& links, const Roster& ros
 }  // namespace
 
 std::string patches_text(const Landscape& landscape) {
-  const std::string text = patches(landscape.patches.count);
+  std::string text = patches(landscape.patches.count);
   if (!landscape.habitat || !landscape.grid) return text;
   return fmt::format("{} on a raster of {} by {}, with cells of {:g} by {:g}", text,
                      counted(landscape.grid->rows, "row"), counted(landscape.grid->columns, "column"),

@@ -4,13 +4,13 @@
 
 namespace archipel {
 
-int run_command(const RunOptions& given) {
+int run_command(const RunOptions& options) {
   const Progress signals;  // It outlives MPI, so that a signal cannot kill a rank that only waits for the others.
   const World world;
-  RunOptions options = given;
-  if (options.threads == 0) options.threads = world.threads();
+  RunOptions own = options;
+  if (own.threads == 0) own.threads = world.threads();
   if (world.rank() > 0) {
-    follow(options, signals);
+    follow(own, signals);
     return done;
   }
   // The others wait for a briefing, even if there turns out to be no work.
@@ -19,7 +19,7 @@ int run_command(const RunOptions& given) {
     if (!is_briefed) World::broadcast(packed(Briefing()));
   };
   try {
-    const int status = run_with(options, [&](const Work& work) {
+    const int status = run_with(own, [&](const Work& work) {
       is_briefed = true;
       return lead(world, work);
     });

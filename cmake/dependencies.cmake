@@ -38,6 +38,8 @@ archipel_find(nanoflann nanoflann.hpp)
 archipel_find(spectra Spectra/GenEigsSolver.h)
 archipel_find(btf btf.h LIBRARIES btf)
 archipel_find(utf8proc utf8proc.h LIBRARIES libutf8proc.a)  # Static, to add nothing to the start of a run.
+archipel_find(random123 Random123/philox.h)
+archipel_find(boost boost/random/sobol.hpp)
 archipel_find(klu klu.h LIBRARIES klu)
 archipel_find(cvode cvode/cvode.h LIBRARIES sundials_cvode sundials_nvecserial sundials_sunlinsolklu)
 find_library(sundials_core_LIBRARY sundials_core)  # From SUNDIALS 7 on.

@@ -76,7 +76,17 @@ Description describe_varied(Draft draft, const std::vector<Varied>& varied) {
     check_range(draft, varied, one);
     if (draft.root.is(Item::Kind::mapping)) add_axis(sweep_of(draft.root), one);
   }
-  return describe(draft);
+  Description description = describe(draft);
+  if (description.draws()) {
+    refuse_analysis("chance, which gives each run an outcome of its own",
+                    "Run it with 'sweep' and 'replicates', then 'archipel summarise --over replicate'. Or remove the "
+                    "noise, the random functions or the solver of whole individuals.");
+  }
+  if (description.sample.count > 0)
+    refuse_analysis("'sample'",
+                    fmt::format("Fix {} and any others with --set.", description.sample.parameters.front().name));
+  description.chance.replicates = 0;
+  return description;
 }
 
 std::vector<double> values_at(const Expr& e, const Parameters& parameters) {

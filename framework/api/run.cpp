@@ -66,7 +66,7 @@ const std::vector<std::string>& Result::warnings() const { return memory_->warni
 Eigen::ArrayXd Result::parameter(const std::string& name) const {
   const Description& description = memory_->description;
   std::vector<std::string> names;
-  for (const Axis& axis : description.axes) names.push_back(axis.name);
+  for (std::size_t i = 0; i < description.varied(); ++i) names.push_back(description.input_name(i));
   const std::size_t axis = position_of(name, names, "swept parameter");
   return Eigen::ArrayXd::NullaryExpr(static_cast<Eigen::Index>(runs()), [&](Eigen::Index run) {
     return description.input(axis, static_cast<std::size_t>(run));
@@ -99,7 +99,9 @@ Result run(const Scenario& scenario, const RunSettings& settings) {
 
 std::vector<std::string> run_to_file(const Scenario& scenario, const std::filesystem::path& file,
                                      const RunSettings& settings) {
-  const Description description = describe(scenario.draft());
+  Draft draft = scenario.draft();
+  if (settings.resume) draft.seed = seed_in(ResultFile::earlier_origin(file));
+  const Description description = describe(draft);
   const std::vector<Array> arrays = arrays_of(description);
   ResultFile result(file, {settings.replace, settings.resume, settings.compress}, description, arrays);
   if (result.found_whole()) return description.warnings;

@@ -73,6 +73,9 @@ unsigned variation(const Node& node) {
     case Op::time: return with_time;
     case Op::state:
     case Op::field: return with_state;
+    case Op::occasion: return with_state | with_occasion;
+    case Op::uniform:
+    case Op::exponential: return varies | with_replicate;
     case Op::input: return with_run;
     case Op::memory: return with_events;
     case Op::callback:

@@ -15,7 +15,7 @@ namespace archipel {
 // clang-format off
 enum class Op : std::uint8_t {
   // Leaves. An input is set for each run, a memory by events; a field is a place in a kernel's memory.
-  constant, time, state, input, memory, column, field,
+  constant, time, state, input, memory, occasion, column, field,
   // A parameter or definition, which keeps its name until the expression is expanded.
   named,
   // Arithmetic, row by row.
@@ -24,7 +24,9 @@ enum class Op : std::uint8_t {
   less, less_equal, equal, not_equal, both, either, opposite, choose,
   lookup,      // A StepFunction.
   rough_root,  // x^(-1/16) to 7%, for step control.
+  uniform, exponential,  // Two random numbers from a counter of four whole numbers. The index is their key.
   callback,    // A Callback.
+  binomial, poisson,  // The last argument is a uniform number.
   // Across rows.
   link_sum, patch_sum, patch_min, patch_max, at_patch,
   // Across time.
@@ -44,7 +46,9 @@ enum Varies : unsigned {
   with_history = 1U << 5U,  ///< It holds a reduction over time.
   with_species = 1U << 6U,
   with_pair = 1U << 7U,
-  with_others = 1U << 8U,  ///< It reads other patches.
+  with_others = 1U << 8U,     ///< It reads other patches.
+  with_replicate = 1U << 9U,  ///< It holds a draw,
+  with_occasion = 1U << 10U,  ///< which is made afresh at each step or firing.
   during_run = with_time | with_state | with_events | with_past,
 };
 

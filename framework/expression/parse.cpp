@@ -208,8 +208,11 @@ const std::vector<Function>& functions() {
       {"min", Op::min, 2, many}, {"max", Op::max, 2, many}, {"if", Op::choose, 3, 3},
       {"patch_sum", Op::patch_sum, 1, 1}, {"patch_mean", Op::patch_sum, 1, 1}, {"patch_min", Op::patch_min, 1, 1},
       {"patch_max", Op::patch_max, 1, 1}, {"final", Op::final, 1, 1}, {"time_mean", Op::time_mean, 1, 2},
-      {"time_min", Op::time_min, 1, 2}, {"time_max", Op::time_max, 1, 2}, {"lyapunov", Op::lyapunov, 0, 1}, {"first_time", Op::first_time, 1, 1},
-      {"delay", Op::delay, 2, 2}, {"species_sum", Op::species_sum, 1, 1}, {"incoming", Op::link_sum, 1, 1}};
+      {"time_min", Op::time_min, 1, 2}, {"time_max", Op::time_max, 1, 2}, {"first_time", Op::first_time, 1, 1},
+      {"lyapunov", Op::lyapunov, 0, 1},
+      {"delay", Op::delay, 2, 2}, {"species_sum", Op::species_sum, 1, 1}, {"incoming", Op::link_sum, 1, 1},
+      {"uniform", Op::uniform, 2, 2}, {"normal", Op::uniform, 2, 2}, {"lognormal", Op::uniform, 2, 2},
+      {"bernoulli", Op::uniform, 1, 1}, {"binomial", Op::uniform, 2, 2}, {"poisson", Op::uniform, 1, 1}};
   // clang-format on
   return all;
 }

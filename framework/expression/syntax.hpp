@@ -38,7 +38,7 @@ class Names {
   virtual Expr member(const Word& owner, const Word& member) = 0;
   /// The number, from 0, of the patch in `x[label]`.
   virtual std::size_t patch(const Word& label) = 0;
-  /// The operation `op` across patches, time or species, which needs to know about them.
+  /// The operation `op` across patches, time or species, which needs to know about them; or a draw.
   virtual Expr across(const Word& function, Op op, std::vector<Expr> args) = 0;
 };
 

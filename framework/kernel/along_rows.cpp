@@ -85,6 +85,8 @@ class RowKernel::Writer : Emitter {
                                : single(element(parameters_[0], node->index, ir_.whole(0)));
       case Op::link_sum: return link_sum(node);
       case Op::lookup:
+      case Op::binomial:
+      case Op::poisson:
       case Op::callback: return each_part([&](std::size_t part) { return call_host(node, part); });
       default: return single(element(parameters_[1], kernel_.singles_.at(node), ir_.whole(0)));
     }

@@ -96,6 +96,8 @@ class Group : Emitter {
       case Op::field: return each_part([&](std::size_t part) { return ir_.load(field_address(node, part)); });
       case Op::link_sum: return sum_links(node);
       case Op::lookup:
+      case Op::binomial:
+      case Op::poisson:
       case Op::callback: return call_host(node);
       default: throw std::logic_error("a symbol reached a kernel before it was lowered");
     }

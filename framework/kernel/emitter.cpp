@@ -3,11 +3,15 @@
 #include <array>
 #include <limits>
 
+#include "random/counts.hpp"
+
 namespace archipel {
 
 double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
                 std::size_t row) {
   if (node.op == Op::lookup) return node.as<StepFunction>()(*args);
+  if (node.op == Op::binomial) return binomial_count(args[0], args[stride], args[2 * stride]);
+  if (node.op == Op::poisson) return poisson_count(args[0], args[stride]);
   std::array<double, most_host_args> own{};
   for (std::size_t i = 0; i < node.args.size(); ++i) own[i] = args[i * stride];
   return node.as<Callback>().function(context, node.index, lane, row, own.data());
@@ -25,7 +29,8 @@ Emitter::Values Emitter::compute(const Expr& node) {
   return each_part([&](std::size_t part) {
     Values args;
     for (const Expr& arg : node->args) args.push_back(values_.at(arg)[part]);
-    return ir_.apply(node->op, args);
+    const bool is_draw = node.is(Op::uniform) || node.is(Op::exponential);
+    return is_draw ? ir_.draw(node->op, node->index, args) : ir_.apply(node->op, args);
   });
 }
 

@@ -10,7 +10,7 @@ namespace archipel {
 
 constexpr std::size_t most_host_args = 3;
 
-/// Works out a lookup or callback. Argument i is at args[i*stride].
+/// Works out a lookup, a callback or a random count. Argument i is at args[i*stride].
 double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
                 std::size_t row);
 

@@ -64,6 +64,8 @@ class Ir {
 
   /// An arithmetic operation.
   Value apply(Op op, const Values& args);
+  /// Op::uniform or Op::exponential.
+  Value draw(Op op, std::uint64_t key, const Values& counter);
   /// One step of a reduction across rows.
   Value reduce(Op op, Value so_far, Value next);
   /// Calls a function of the host that takes whole numbers and addresses.
@@ -81,6 +83,12 @@ class Ir {
   Value exponential(Value x);
   Value arithmetic(Op op, const Values& x);
   LLVMBasicBlockRef new_block();
+
+  Value with_bits(LLVMOpcode op, Value a, std::uint64_t b);
+  Value as_bits(Value number);
+  Value as_number(Value bits);
+  Values philox(std::uint64_t key, Values words);
+  Value minus_log(Value u);
 
   Shape shape_;
   LLVMModuleRef module_;

@@ -24,11 +24,14 @@ Expr Migration::net_rate(const Movement& movement, const Expr& x) const {
   return link_sum(links->shares(), part_of(leaving, movement.survival)) - leaving + movement.immigration;
 }
 
+Expr Migration::leaving_share(const Movement& movement, const Expr& period) const {
+  return by_share ? total(movement) : -apply(Op::expm1, {-(total(movement) * period)});
+}
+
 Expr Migration::after_pulse(const Movement& movement, const Expr& x, const Expr& period) const {
   // Each share is worked out by itself: 1 minus the other would lose the digits of a small one.
-  const Expr exponent = -(total(movement) * period);
-  const Expr leaves = by_share ? total(movement) : -apply(Op::expm1, {exponent});
-  const Expr stays = by_share ? apply(Op::max, {1.0 - leaves, 0.0}) : apply(Op::exp, {exponent});
+  const Expr leaves = leaving_share(movement, period);
+  const Expr stays = by_share ? apply(Op::max, {1.0 - leaves, 0.0}) : apply(Op::exp, {-(total(movement) * period)});
   return part_of(x, stays) + link_sum(links->shares(), part_of(x, movement.survival * leaves)) +
          movement.immigration * period;
 }

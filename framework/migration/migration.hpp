@@ -50,6 +50,8 @@ struct Migration {
 
   /// The rate or share of a whole patch.
   [[nodiscard]] Expr total(const Movement& movement) const;
+  /// The share that leaves at a pulse.
+  [[nodiscard]] Expr leaving_share(const Movement& movement, const Expr& period) const;
   /// What continuous migration adds to the derivative of x.
   [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x) const;
   [[nodiscard]] Expr after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;

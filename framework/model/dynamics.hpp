@@ -14,7 +14,9 @@ struct State {
   Expr symbol;  ///< With its name: "x", or "N.hare" for one species.
   bool is_signed = false;
   Expr initial{};
-  Expr law{};  ///< Its derivative, apart from flows; in a map, its next value.
+  Expr law{};        ///< Its derivative, apart from flows; in a map, its next value.
+  Expr noise{};      ///< g in dx = f dt + g dW.
+  Expr synchrony{};  ///< The correlation of dW between patches.
 };
 
 /// At this rate, each of the states changes by its amount.
@@ -26,6 +28,7 @@ struct Flow {
 
   Expr rate;
   std::vector<Change> changes;
+  std::string label{};  ///< For messages.
 };
 
 /// A user's C++, whose results add to the laws in the patches where it holds.
@@ -44,6 +47,7 @@ struct Balance {
 
 struct Dynamics {
   bool is_map = false;
+  bool has_noise = false;
   std::vector<State> states;
   std::vector<Flow> flows;
   std::vector<CustomDynamics> custom;

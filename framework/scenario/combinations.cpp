@@ -10,24 +10,30 @@
 namespace archipel {
 
 Combinations::Combinations(const Description& description, const std::vector<Expr>& values)
-    : axes_(description.axes), at_(axes_.size()) {
+    : description_(description) {
   for (const Expr& node : nodes_of(values)) {
     if (node.is(Op::input)) read_.push_back(node->index);
   }
   std::ranges::sort(read_);
+  for (const std::size_t which : read_) {
+    cycles_.push_back(description.cycle_of(which));
+    if (which >= description.axes.size()) break;  // The sampled parameters move together.
+  }
 }
 
 bool Combinations::next() {
-  return std::any_of(read_.rbegin(), read_.rend(), [&](std::size_t axis) {
-    at_[axis] = (at_[axis] + 1) % axes_[axis].values.size();
-    return at_[axis] != 0;
+  return std::any_of(cycles_.rbegin(), cycles_.rend(), [&](const Description::Cycle& cycle) {
+    const bool is_last = run_ / cycle.stride % cycle.count + 1 == cycle.count;
+    run_ = is_last ? run_ - (cycle.count - 1) * cycle.stride : run_ + cycle.stride;
+    return !is_last;
   });
 }
 
 std::string Combinations::name() const {
   std::vector<std::string> parts;
   parts.reserve(read_.size());
-  for (const std::size_t axis : read_) parts.push_back(fmt::format("{} = {:.10g}", axes_[axis].name, input(axis)));
+  for (const std::size_t which : read_)
+    parts.push_back(fmt::format("{} = {:.10g}", description_.input_name(which), input(which)));
   return parts.empty() ? "" : " when " + listed(parts);
 }
 

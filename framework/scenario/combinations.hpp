@@ -12,16 +12,17 @@ class Combinations {
  public:
   Combinations(const Description& description, const std::vector<Expr>& values);
 
-  [[nodiscard]] double input(std::size_t axis) const { return axes_[axis].values[at_[axis]]; }
+  [[nodiscard]] double input(std::size_t which) const { return description_.input(which, run_); }
   /// False after the last one.
   bool next();
   /// " when p = 0.1 and T = 2", or nothing.
   [[nodiscard]] std::string name() const;
 
  private:
-  const std::vector<Axis>& axes_;
-  std::vector<std::size_t> at_;
+  const Description& description_;
   std::vector<std::size_t> read_;
+  std::vector<Description::Cycle> cycles_;
+  std::size_t run_ = 0;
 };
 
 }  // namespace archipel

@@ -2,17 +2,45 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace archipel {
 
+bool Description::has_seed() const {
+  return draws() || (sample.design && (chance.is_seed_given || sample.design->kind() != Design::Kind::sobol));
+}
+
 std::size_t Description::runs() const {
-  std::size_t count = 1;
+  std::size_t count = std::max<std::size_t>(sample.count, 1) * std::max<std::size_t>(chance.replicates, 1);
   for (const Axis& axis : axes) count *= axis.values.size();
   return count;
 }
 
-double Description::input(std::size_t axis, std::size_t run) const {
-  for (std::size_t later = axis + 1; later < axes.size(); ++later) run /= axes[later].values.size();
-  return axes[axis].values[run % axes[axis].values.size()];
+const std::string& Description::input_name(std::size_t input) const {
+  return input < axes.size() ? axes[input].name : sample.parameters[input - axes.size()].name;
+}
+
+const std::vector<double>& Description::input_values(std::size_t input) const {
+  return input < axes.size() ? axes[input].values : sample.parameters[input - axes.size()].values;
+}
+
+Description::Cycle Description::cycle_of(std::size_t input) const {
+  std::size_t stride = std::max<std::size_t>(chance.replicates, 1);
+  if (input >= axes.size()) return {stride, sample.count};
+  stride *= std::max<std::size_t>(sample.count, 1);
+  for (std::size_t later = input + 1; later < axes.size(); ++later) stride *= axes[later].values.size();
+  return {stride, axes[input].values.size()};
+}
+
+double Description::input(std::size_t which, std::size_t run) const {
+  if (which >= varied()) {
+    const std::size_t replicates = std::max<std::size_t>(chance.replicates, 1);
+    const std::size_t number = which == varied() ? run / replicates : run % replicates;
+    return static_cast<double>(number);
+  }
+  const auto [stride, count] = cycle_of(which);
+  const std::size_t position = run / stride % count;
+  return which < axes.size() ? axes[which].values[position] : sample.value(which - axes.size(), position);
 }
 
 Balance Description::balance() const {
@@ -31,7 +59,7 @@ Balance Description::balance() const {
 
 std::vector<Expr> Description::expressions() const {
   std::vector<Expr> all;
-  for (const State& state : dynamics.states) all.push_back(state.law);
+  for (const State& state : dynamics.states) all.insert(all.end(), {state.law, state.noise, state.synchrony});
   for (const Flow& flow : dynamics.flows) all.push_back(flow.rate);
   for (const Migration& one : migration) {
     for (const Movement& movement : one.movements)
@@ -49,9 +77,10 @@ std::vector<Expr> Description::expressions() const {
 
 std::string Description::run_name(std::size_t run) const {
   std::string name;
-  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
-    name += fmt::format("{}{} = {:.10g}", axis > 0 ? ", " : "", axes[axis].name, input(axis, run));
-  }
+  for (std::size_t i = 0; i < varied(); ++i)
+    name += fmt::format("{}{} = {:.10g}", i > 0 ? ", " : "", input_name(i), input(i, run));
+  if (chance.replicates > 0)
+    name += fmt::format("{}replicate {}", name.empty() ? "" : ", ", run % chance.replicates + 1);
   return name;
 }
 

@@ -8,7 +8,9 @@
 
 #include "landscape/landscape.hpp"
 #include "migration/migration.hpp"
+#include "model/chance.hpp"
 #include "model/dynamics.hpp"
+#include "scenario/sample.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
@@ -57,15 +59,18 @@ struct Recording {
   bool pulses = false;
 };
 
-enum class Method { automatic, stiff, euler, rk4 };
+enum class Method { automatic, stiff, euler, rk4, exact, tau_leap, noise };
 
 struct SolverOptions {
   Method method = Method::automatic;
   double rtol = 1e-8;
   double atol = 1e-20;
-  double step = 0;  ///< Of a method with fixed steps.
+  double step = 0;  ///< 0 if the method chooses its own.
 
-  [[nodiscard]] bool has_fixed_steps() const { return step > 0; }
+  /// Whether it is one of the textbook methods, which take their steps whatever comes of them.
+  [[nodiscard]] bool has_fixed_steps() const { return method == Method::euler || method == Method::rk4; }
+  [[nodiscard]] bool counts_individuals() const { return method == Method::exact || method == Method::tau_leap; }
+  [[nodiscard]] bool is_stochastic() const { return counts_individuals() || method == Method::noise; }
 };
 
 /// Where the scenario came from.
@@ -97,22 +102,38 @@ struct Description {
   double start = 0;
   double end = 0;
   std::vector<Axis> axes;
+  Sample sample;
+  Chance chance;
   Recording recording;
   std::vector<Output> measures;
   SolverOptions solver;
 
   [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
+  /// Whether anything in a run is left to chance.
+  [[nodiscard]] bool draws() const { return chance.is_used; }
+  /// Whether the seed decides anything, in a run or in the sample.
+  [[nodiscard]] bool has_seed() const;
+  /// Runs go by the axes, then by the sample, then by replicate.
   [[nodiscard]] std::size_t runs() const;
-  [[nodiscard]] std::size_t inputs() const { return axes.size(); }
-  /// All that an input takes.
-  [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const { return axes[input].values; }
+  /// The swept parameters and then the sampled ones, which are the first inputs.
+  [[nodiscard]] std::size_t varied() const { return axes.size() + sample.parameters.size(); }
+  /// A run that draws has two more: its point of the sweep and its replicate.
+  [[nodiscard]] std::size_t inputs() const { return varied() + (draws() ? 2 : 0); }
+  [[nodiscard]] const std::string& input_name(std::size_t input) const;
+  /// All that a varied parameter takes, or the ends of the range that it is sampled from.
+  [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const;
+  /// A varied parameter goes through `count` values, and moves on every `stride` runs.
+  struct Cycle {
+    std::size_t stride;
+    std::size_t count;
+  };
+  [[nodiscard]] Cycle cycle_of(std::size_t input) const;
   /// The rates of change with continuous migration, apart from plug-ins.
   [[nodiscard]] Balance balance() const;
   /// Every expression that is evaluated during a run.
   [[nodiscard]] std::vector<Expr> expressions() const;
-  /// The value of a swept parameter in a run.
-  [[nodiscard]] double input(std::size_t axis, std::size_t run) const;
-  /// "p = 0.1, T = 2"
+  [[nodiscard]] double input(std::size_t which, std::size_t run) const;
+  /// "p = 0.1, T = 2, replicate 7"
   [[nodiscard]] std::string run_name(std::size_t run) const;
 };
 

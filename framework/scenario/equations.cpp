@@ -27,8 +27,9 @@ class Equations {
     for (std::size_t i = 0; i < body_.keys.size(); ++i) {
       const std::string what =
           fmt::format("the {} of {}", model_.is_map() ? "next value" : "derivative", body_.keys[i].text);
-      set_law(body_.keys[i], read_value(reading_, body_.items[i], Context::dynamic(what)));
+      set_law(body_.keys[i], read_value(reading_, body_.items[i], Context::drawing(what, model_.is_map())));
     }
+    if (const Item* item = model_.item->find("noise")) noise(*item, synchrony());
   }
 
   void matrix() {
@@ -46,7 +47,7 @@ class Equations {
       std::optional<Expr> sum;
       for (std::size_t j = 0; j < entries_of(body_.items[i], "entry", "entries").size(); ++j) {
         const std::string what = fmt::format("the entry from {} to {}", stages[j].text, stages[i].text);
-        const Expr entry = read_value(reading_, body_.items[i].items[j], Context::dynamic(what));
+        const Expr entry = read_value(reading_, body_.items[i].items[j], Context::drawing(what));
         if (entry == 0.0) continue;
         const Expr term =
             verbatim({.op = Op::multiply, .args = {entry, scope_.value_of(*scope_.find(stages[j].text))}});
@@ -72,7 +73,7 @@ class Equations {
       if (changes.empty() || (changes.size() == 2 && changes[0].first->text == changes[1].first->text)) {
         refuse(item.place, "this flow changes nothing", "Give it 'from', 'to', or both with different states.");
       }
-      add_flow(rate, changes);
+      add_flow(rate, changes, item.place);
     }
   }
 
@@ -92,6 +93,32 @@ class Equations {
   }
 
  private:
+  Expr synchrony() {
+    const Item* item = model_.item->find("synchrony");
+    if (item == nullptr) return 0.0;
+    Expr value = read_value(reading_, *item, Context::dynamic("the synchrony"));
+    for (std::size_t s = 0; s < scope_.species_count(); ++s) {
+      require(reading_, choose(holds_, scope_.expand(value, s), 0.0),
+              {0, 1, "It is the correlation of the noise between patches, from 0 to 1."}, item->place, "the synchrony");
+    }
+    lines_.push_back("the noise has the synchrony " + to_text(value));
+    return value;
+  }
+
+  void noise(const Item& item, const Expr& synchrony) {
+    item.expect_mapping("'noise'", "{x: 0.1*x}");
+    for (std::size_t i = 0; i < item.keys.size(); ++i) {
+      const Expr size = read_value(reading_, item.items[i], Context::dynamic("the noise of " + item.keys[i].text));
+      for (const std::size_t index : states_named(reading_, item.keys[i], "under 'noise'")) {
+        State& state = dynamics_.states[index];
+        const std::size_t species = index % scope_.species_count();
+        state.noise = choose(holds_, scope_.expand(size, species), state.noise);
+        state.synchrony = choose(holds_, scope_.expand(synchrony, species), state.synchrony);
+      }
+      lines_.push_back(fmt::format("{} has the noise {}", item.keys[i].text, to_text(size)));
+    }
+  }
+
   void set_law(const Item& name, const Expr& law) {
     const std::vector<std::size_t> states = states_named(reading_, name, "in the model");
     for (std::size_t s = 0; s < states.size(); ++s) {
@@ -101,9 +128,9 @@ class Equations {
     lines_.push_back(fmt::format("{}{} = {}", name.text, model_.is_map() ? "(t + 1)" : "'", to_text(law)));
   }
 
-  void add_flow(const Expr& rate, const std::vector<std::pair<const Item*, double>>& changes) {
+  void add_flow(const Expr& rate, const std::vector<std::pair<const Item*, double>>& changes, const Place& place) {
     for (std::size_t s = 0; s < scope_.species_count(); ++s) {
-      Flow flow{choose(holds_, scope_.expand(rate, s), 0.0), {}};
+      Flow flow{choose(holds_, scope_.expand(rate, s), 0.0), {}, "the flow at " + place.line_name()};
       for (const auto& [name, amount] : changes) {
         if (amount != 0) flow.changes.push_back({states_named(reading_, *name, "in a flow")[s], amount});
       }
@@ -130,6 +157,7 @@ void settle_initial(Reading& reading, const std::vector<const Item*>& items) {
   std::vector<bool> visited(states.size());
   Rewriter at_start([&](const Expr& e, Rewriter& self) -> std::optional<Expr> {
     if (e.is(Op::time)) return reading.description.start;
+    if (e.is(Op::occasion)) return 0.0;
     if (e.is(Op::memory)) return std::numeric_limits<double>::quiet_NaN();
     if (!e.is(Op::state)) return std::nullopt;
     if (visited[e->index])
@@ -146,6 +174,10 @@ void settle_initial(Reading& reading, const std::vector<const Item*>& items) {
                                                 "It must be a finite number, 0 or more. A state that may be negative "
                                                 "is listed under 'signed' in the model."};
     require(reading, state.initial, range, items[i]->place, fmt::format("the start of {}", state.symbol->name));
+    if (!reading.description.solver.counts_individuals()) continue;
+    require(reading, state.initial,
+            {-0x1p53, 0x1p53, "Individuals are whole. Give a whole number, or draw one, as in poisson(2.5).", true},
+            items[i]->place, fmt::format("the start of {}", state.symbol->name));
   }
 }
 
@@ -192,7 +224,7 @@ void read_initial(Reading& reading, const Item& item) {
   item.expect_mapping("'initial'", fmt::format("{{{}: 1}}", reading.scope.names({Scope::Kind::state}).front()));
   std::vector<const Item*> items(states.size());
   for (std::size_t i = 0; i < item.keys.size(); ++i) {
-    Context context = Context::dynamic(fmt::format("the start of {}", item.keys[i].text));
+    Context context = Context::drawing(fmt::format("the start of {}", item.keys[i].text));
     context.may_vary &= ~with_past;
     const std::vector<std::size_t> named_states = states_named(reading, item.keys[i], "under 'initial'");
     const Expr value = read_value(reading, item.items[i], context);

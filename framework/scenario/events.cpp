@@ -73,11 +73,15 @@ std::string read_assignments(Reading& reading, const Item& item, Event& event, b
   std::unordered_set<Expr> seen;
   for (std::size_t i = 0; i < item.keys.size(); ++i) {
     const auto targets = targets_of(reading, item.keys[i]);
-    const Expr value =
-        read_value(reading, item.items[i], Context::dynamic(fmt::format("the new value of {}", item.keys[i].text)));
+    Context context = Context::drawing(fmt::format("the new value of {}", item.keys[i].text));
     const bool is_of_one = item.keys[i].text.find('.') != std::string::npos;
-    if (!is_of_one && targets.size() < reading.scope.species_count() && value.varies(with_species))
-      refuse_by_species(item.items[i], item.keys[i].text);
+    const bool is_shared = !is_of_one && targets.size() < reading.scope.species_count();
+    Expr value = read_value(reading, item.items[i], context);
+    if (is_shared && value.varies(with_occasion)) {
+      context.may_vary &= ~with_species;  // A parameter that the species share gets one draw.
+      value = read_value(reading, item.items[i], context);
+    }
+    if (is_shared && value.varies(with_species)) refuse_by_species(item.items[i], item.keys[i].text);
     if (is_of_one && for_each_species) {
       refuse(item.keys[i].place, "this condition is tested for each species, and each then sets only itself",
              fmt::format("Pick a species in the condition too, as in {} > 1.", item.keys[i].text));
@@ -151,6 +155,7 @@ void check_can_be_seen(const Reading& reading, const Expr& condition, const Plac
            });
   };
   const auto is_fleeting = [&](const Expr& e) {
+    if (reading.description.solver.counts_individuals() && !e.varies(with_time)) return false;
     return e.is(Op::equal) && !(is_stepwise(e[0]) && is_stepwise(e[1])) && !is_held(e[0], e[1]) && !is_held(e[1], e[0]);
   };
   if (contains(condition, is_fleeting)) {

@@ -18,13 +18,17 @@ struct Dependence {
   std::string_view mend;
 };
 
-constexpr std::array<Dependence, 8> dependences{{
+constexpr std::array<Dependence, 10> dependences{{
     {with_history, "a whole run", "final, first_time and the time_ functions belong under 'measures'."},
     {with_past, "the past", "delay belongs in the model."},
+    {with_occasion, "a fresh draw",
+     "Those are made at a map's steps, at pulses and in an event's 'set'. In continuous time use 'noise', or draw "
+     "once for each run under 'parameters'."},
     {with_state, "the states",
      "Use numbers and parameters here. A name for something that depends on the states goes under 'define'."},
     {with_time, "the time", "It must hold still during a run."},
     {with_events, "a parameter that an event sets", "It must hold still during a run. Give it a parameter of its own."},
+    {with_replicate, "chance", "Give it a number, or a parameter that is not drawn."},
     {with_run, "a swept parameter", "All runs share it. Give it a value of its own, or fix the parameter with --set."},
     {with_pair, "a matrix of species outside a sum",
      "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N)."},
@@ -91,6 +95,8 @@ class Scope::Reader : public Names {
       check_reduction(function, args);
       return named(text, allowed(function, verbatim({.op = op, .args = std::move(args)})));
     }
+    if (op == Op::uniform)
+      return allowed(function, scope_.draw(std::string(function.text), args, place(function), context_));
     if (op == Op::delay) check_delay(function, args[0], args[1]);
     if (is_across_time(op)) check_reduction(function, args);
     if (op == Op::species_sum && !description_.species) {
@@ -136,7 +142,7 @@ class Scope::Reader : public Names {
     if (lag.varies(during_run | with_history))
       throw SyntaxError(function, "a delay must be constant over a run",
                         "Make it a number or a parameter, which may be swept.");
-    if (e.varies(with_past | with_events | with_history) || (lag.by_patch() && e.varies(with_others))) {
+    if (e.varies(with_past | with_events | with_history | with_occasion) || (lag.by_patch() && e.varies(with_others))) {
       throw SyntaxError(function, "this cannot be delayed as a whole",
                         "Put delay round each state, as in delay(x, tau).");
     }

@@ -21,6 +21,8 @@ Expr product_of(const std::vector<Expr>& a, const std::vector<Expr>& b, std::siz
   return simplified({.op = Op::patch_sum, .args = {sum_of(std::move(terms))}, .index = patches});
 }
 
+bool is_count(const Expr& e) { return (e.is(Op::binomial) || e.is(Op::poisson)) && e.varies(with_occasion); }
+
 class Exponent {
  public:
   explicit Exponent(Description& description)
@@ -140,6 +142,9 @@ void follow_disturbance(Reading& reading) {
       if (const std::optional<Obstacle> obstacle = obstacle_in(description, true))
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow " + obstacle->cause,
                obstacle->mend);
+      if (description.solver.is_stochastic() || std::ranges::any_of(nodes_of(description.expressions()), is_count))
+        refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow noise or whole individuals",
+               "It takes random parameters, and draws that change smoothly with the states.");
       const std::size_t own = description.dynamics.states.size();
       exponent.emplace(description);
       description.dynamics.helper_states = description.dynamics.states.size() - own;

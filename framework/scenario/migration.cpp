@@ -151,7 +151,7 @@ class Operator {
     const Item* item = keys_.find(key);
     if (item == nullptr) return;
     const std::string what = key == "rate" || key == "share" ? "the migration " + key : "the " + key;
-    const Expr value = read_value(reading_, *item, Context::dynamic(what));
+    const Expr value = read_value(reading_, *item, Context::drawing(what, migration_.pulses.has_value()));
     for (Movement& movement : migration_.movements) {
       movement.*part = reading_.scope.expand(value, movement.state % reading_.scope.species_count());
       check(movement, movement.*part, range, *item, what, key == "immigration");

@@ -116,11 +116,16 @@ ModelText open_model(Reading& reading, const Item& item) {
     const std::vector<std::string> forms{"derivatives", "next", "matrix", "flows"};
     const Keys keys(*model.item, "the model",
                     {"derivatives", "next", "matrix", "flows", "stages", "parameters", "define", "signed", "species",
-                     "title", "description", "credit", "decimal"});
+                     "title", "description", "credit", "decimal", "noise", "synchrony"});
     const std::string form = keys.one_of(forms);
     model.form = static_cast<ModelText::Form>(std::ranges::find(forms, form) - forms.begin());
     model.body = keys.find(form);
     if (form != "matrix") keys.forbid({"stages"}, fmt::format("with '{}'", form), "It goes with 'matrix'.");
+    if (form != "derivatives")
+      keys.forbid(
+          {"noise"}, fmt::format("with '{}'", form),
+          "It goes with 'derivatives'. A map takes random functions, and flows take 'solver: {method: exact}'.");
+    if (keys.find("noise") == nullptr) keys.forbid({"synchrony"}, "without 'noise'", "Add 'noise: {x: 0.1*x}'.");
     if (!model.body->is(Item::Kind::text)) keys.forbid({"decimal"}, "here", "It goes with a matrix in a file.");
     if (form == "flows") {
       model.states = states_of_flows(*model.body);

@@ -113,7 +113,7 @@ void Models::declare_defaults(
     const std::function<void(const Item&, std::function<Expr(const Context&)>)>& declare_parameter) {
   for (auto& [key, reader] : merged("parameters")) declare_parameter(*key, std::move(reader));
   for (auto& [key, reader] : merged("define")) {
-    Context context = Context::dynamic(fmt::format("the definition of {}", key->text));
+    Context context = Context::drawing(fmt::format("the definition of {}", key->text));
     context.may_vary |= with_pair;
     reading_.scope.declare(*key, Scope::Kind::definition,
                            [read = std::move(reader), context] { return read(context); });
@@ -168,6 +168,8 @@ void Models::place() {
              "List the same states under 'signed' in each.");
   }
   description.dynamics.is_map = first.is_map();
+  description.dynamics.has_noise =
+      std::ranges::any_of(models_, [](const ModelText& model) { return model.item->find("noise") != nullptr; });
   for (const Item& state : first.states) {
     for (std::size_t s = 0; s < count; ++s) {
       const std::string name = description.species ? state.text + "." + description.species->name(s) : state.text;

@@ -89,7 +89,8 @@ void read_variables(Reading& reading, const Item* item) {
     Scope::Entry& entry = reading.scope.need(*name, {Scope::Kind::state, Scope::Kind::definition}, "under 'variables'");
     if (!seen.insert(name->text).second)
       refuse(name->place, fmt::format("'{}' is listed twice", name->text), "Keep one of them.");
-    Scope::check(reading.scope.value_of(entry), name->place, Context::dynamic("a recorded variable"));
+    Scope::check(reading.scope.value_of(entry), name->place,
+                 Context::drawing("a recorded variable", reading.description.dynamics.is_map));
     variables.push_back(output_of(reading, entry));
   }
 }
@@ -144,6 +145,9 @@ void read_measures(Reading& reading) {
     if (entry.kind != Scope::Kind::measure) continue;
     if (description.measures.size() == limits::entries)
       refuse(entry.key.place, fmt::format("more than {} measures", limits::entries), "Use fewer.");
+    if (!description.dynamics.is_map && reading.scope.value_of(entry).varies(with_occasion))
+      refuse(entry.key.place, "a measure in continuous time cannot depend on a fresh draw",
+             "Let an event set a parameter to the draw, and measure that.");
     const Output& measure = description.measures.emplace_back(output_of(reading, entry));
     for (const Expr& node : nodes_of(measure.values)) {
       if (node.is(Op::first_time)) check_can_be_seen(reading, node[0], entry.key.place);

@@ -9,7 +9,8 @@ namespace archipel {
 namespace {
 
 Context context_of(const std::string& name) {
-  return {"the parameter " + name, with_others | with_run | with_time | with_events | with_species | with_pair, true};
+  return {"the parameter " + name,
+          with_others | with_run | with_replicate | with_time | with_events | with_species | with_pair, true};
 }
 
 /// Malformed events are left to their own reader.
@@ -26,24 +27,33 @@ std::set<std::string> names_set_by(const Item* events) {
 
 }  // namespace
 
-Parameters::Parameters(Reading& reading, const Item* given, const Item* sweep,
+Parameters::Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<const Item*>& sampled,
                        const std::vector<std::string>& overrides, const Item* events)
     : reading_(reading), set_by_events_(names_set_by(events)) {
   if (given != nullptr) given->expect_mapping("'parameters'", "{r: 1, K: 10}");
   if (sweep != nullptr) sweep->expect_mapping("'sweep'", "{r: [1, 2, 5]}");
   for (const std::string& text : overrides) declare_override(text);
   for (std::size_t i = 0; sweep != nullptr && i < sweep->keys.size(); ++i) {
-    const Item& key = sweep->keys[i];
-    const bool stays = declare(
-        key, [input = symbol(Op::input, swept_.size(), 0, key.text)](const Context& /*context*/) { return input; });
-    (stays ? swept_ : dropped_axes_).emplace_back(&key, &sweep->items[i]);
-    chosen_.push_back(&key);
+    (declare_input(sweep->keys[i]) ? swept_ : dropped_axes_).emplace_back(&sweep->keys[i], &sweep->items[i]);
+  }
+  std::set<std::string> seen;
+  for (std::size_t i = 0; i < sampled.size(); ++i) {
+    const Item& key = *sampled[i];
+    if (!seen.insert(key.text).second || (sweep != nullptr && sweep->find(key.text) != nullptr))
+      refuse(key.place, fmt::format("{} is swept or sampled twice", key.text), "Keep one of them.");
+    if (declare_input(key)) sampled_.push_back(i);
   }
   for (std::size_t i = 0; given != nullptr && i < given->keys.size(); ++i) {
     const Item& key = given->keys[i];
     if (!declare(key, reader_of(given->items[i]))) overridden_.emplace_back(&key, &given->items[i]);
     plain_.push_back(&key);
   }
+}
+
+bool Parameters::declare_input(const Item& key) {
+  chosen_.push_back(&key);
+  const Expr input = symbol(Op::input, swept_.size() + sampled_.size(), 0, key.text);
+  return declare(key, [input](const Context& /*context*/) { return input; });
 }
 
 void Parameters::declare_override(const std::string& text) {

@@ -1,4 +1,5 @@
-// Which value a parameter has: --set wins over `sweep`, that over `parameters`, and that over a model's default.
+// Which value a parameter has: --set wins over `sweep` and `sample`, those over `parameters`, and that over a model's
+// default.
 #pragma once
 
 #include <functional>
@@ -15,17 +16,20 @@ class Parameters {
   using Reader = std::function<Expr(const Context&)>;
 
   /// Declares those that the scenario gives.
-  Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<std::string>& overrides,
-             const Item* events);
+  Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<const Item*>& sampled,
+             const std::vector<std::string>& overrides, const Item* events);
 
   /// Declares a parameter, unless it has a value already. Says whether it did.
   bool declare(const Item& key, Reader read);
   /// The keys and values of the axes that remain.
   [[nodiscard]] const std::vector<std::pair<const Item*, const Item*>>& swept() const { return swept_; }
+  /// The positions of the sampled names that remain.
+  [[nodiscard]] const std::vector<std::size_t>& sampled() const { return sampled_; }
   void check_all_are_read();
 
  private:
   void declare_override(const std::string& text);
+  bool declare_input(const Item& key);
   Reader reader_of(const Item& value);
   /// The value until an event sets another.
   Expr until_set(const std::string& name, const Expr& value);
@@ -34,7 +38,8 @@ class Parameters {
   Reading& reading_;
   std::set<std::string> set_by_events_;
   std::vector<std::pair<const Item*, const Item*>> swept_;
-  std::vector<const Item*> chosen_;  ///< Swept, or fixed by an override.
+  std::vector<std::size_t> sampled_;
+  std::vector<const Item*> chosen_;  ///< Swept, sampled, or fixed by an override.
   std::vector<const Item*> plain_;
   std::vector<std::pair<const Item*, const Item*>> overridden_;
   std::vector<std::pair<const Item*, const Item*>> dropped_axes_;

@@ -47,7 +47,8 @@ bool is_surely_within(const Description& description, const Expr& value, const R
 /// Whether every combination could be checked in good time.
 bool check_beforehand(const Description& description, const Expr& value, const Range& range, const Place& place,
                       const std::string& what) {
-  if (value.by_patch() && is_surely_within(description, value, range)) return true;
+  if (value.varies(with_replicate)) return false;
+  if ((value.by_patch() || description.sample.count > 0) && is_surely_within(description, value, range)) return true;
   constexpr std::size_t budget = 20'000'000;
   const std::size_t cost = nodes_of({value}).size() * std::max<std::size_t>(value->rows, 1);
   Evaluator evaluate(value);
@@ -95,7 +96,7 @@ double shortest_period(const Description& description) {
 
 std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches) {
   // A swept value stands as NaN, which is not 0.
-  Evaluator evaluate(value.varies(during_run) ? Expr(1.0) : value);
+  Evaluator evaluate(value.varies(during_run | with_replicate) ? Expr(1.0) : value);
   const std::span<const double> values =
       evaluate([](const Node& /*leaf*/, std::size_t /*row*/) { return std::numeric_limits<double>::quiet_NaN(); });
   std::vector<bool> found(patches);

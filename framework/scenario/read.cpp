@@ -9,6 +9,7 @@
 #include "expression/syntax.hpp"
 #include "scenario/models.hpp"
 #include "scenario/parameters.hpp"
+#include "scenario/sampling.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
@@ -27,7 +28,7 @@ void declare_expressions(Reading& reading, const Item* item, Scope::Kind kind) {
   item->expect_mapping(measure ? "'measures'" : "'define'", measure ? "{peak: time_max(x)}" : "{total: x + y}");
   for (std::size_t i = 0; i < item->keys.size(); ++i) {
     Context context =
-        Context::dynamic(fmt::format("the {} {}", measure ? "measure" : "definition of", item->keys[i].text));
+        Context::drawing(fmt::format("the {} {}", measure ? "measure" : "definition of", item->keys[i].text));
     context.may_vary |= measure ? with_history : with_pair;
     const Item& value = item->items[i];
     reading.scope.declare(item->keys[i], kind, [&reading, &value, context, measure] {
@@ -55,16 +56,25 @@ void check_delays(Reading& reading) {
   }
 }
 
+std::string value_text(Reading& reading, Scope::Entry& entry) {
+  const std::string& name = entry.key.text;
+  const std::vector<Axis>& axes = reading.description.axes;
+  if (const auto axis = std::ranges::find(axes, name, &Axis::name); axis != axes.end()) {
+    return fmt::format("{} is swept over {} from {:g} to {:g}", name, counted(axis->values.size(), "value"),
+                       axis->values.front(), axis->values.back());
+  }
+  const Sample& sample = reading.description.sample;
+  const auto sampled = std::ranges::find(sample.parameters, name, &Sample::Parameter::name);
+  if (sampled == sample.parameters.end())
+    return fmt::format("{} = {}", name, to_text(reading.scope.value_of(entry)[0]));
+  const auto [least, most] = std::ranges::minmax(sampled->values);
+  return fmt::format("{} is sampled in {} from {:g} to {:g}", name, counted(sample.count, "run"), least, most);
+}
+
 std::string resolved_text(Reading& reading, std::vector<std::string> lines) {
   for (const Scope::Kind kind : {Scope::Kind::definition, Scope::Kind::parameter}) {
     for (Scope::Entry& entry : reading.scope.entries()) {
-      if (entry.kind != kind) continue;
-      const auto axis = std::ranges::find(reading.description.axes, entry.key.text, &Axis::name);
-      lines.push_back(axis == reading.description.axes.end()
-                          ? fmt::format("{} = {}", entry.key.text, to_text(reading.scope.value_of(entry)[0]))
-                          : fmt::format("{} is swept over {} from {:g} to {:g}", axis->name,
-                                        counted(axis->values.size(), "value"), axis->values.front(),
-                                        axis->values.back()));
+      if (entry.kind == kind) lines.push_back(value_text(reading, entry));
     }
   }
   std::string text;
@@ -94,9 +104,10 @@ double read_number(const std::string& source, const std::string& text) {
 Description describe(const Draft& draft) {
   if (draft.root.is(Item::Kind::nothing))
     refuse(draft.root.place, "this scenario is empty", "It needs 'model', 'initial' and 'time'.");
-  const Keys keys(draft.root, "the scenario",
-                  {"model", "parameters", "patches", "links", "migration", "initial", "time", "events", "sweep",
-                   "record", "measures", "solver", "species", "define", "title", "description"});
+  const Keys keys(
+      draft.root, "the scenario",
+      {"model", "parameters", "patches", "links", "migration", "initial", "time", "events", "sweep", "record",
+       "measures", "solver", "species", "define", "title", "description", "sample", "replicates", "seed"});
   Reading reading;
   Description& description = reading.description;
   description.provenance.text = draft.text;
@@ -112,12 +123,16 @@ Description describe(const Draft& draft) {
       keys.need("model",
                 "Add 'model: logistic', or write the equations under it. 'archipel models' lists the library."));
   models.declare_states();
-  Parameters parameters(reading, section(keys, "parameters"), section(keys, "sweep"), draft.overrides,
+  read_seed(description.chance, section(keys, "seed"), draft.seed);
+  Sampling sampling(reading, section(keys, "sample"));
+  Parameters parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(), draft.overrides,
                         section(keys, "events"));
   models.declare_defaults([&](const Item& key, Parameters::Reader read) { parameters.declare(key, std::move(read)); });
   declare_expressions(reading, section(keys, "define"), Scope::Kind::definition);
   declare_expressions(reading, section(keys, "measures"), Scope::Kind::measure);
   description.axes = read_axes(reading.scope, parameters.swept());
+  description.sample = sampling.read(parameters.sampled());
+  if (const Item* replicates = section(keys, "replicates")) read_replicates(reading, *replicates);
 
   if (const Item* species = section(keys, "species") != nullptr ? keys.find("species") : models.species())
     description.species = read_species(reading, *species);
@@ -128,6 +143,7 @@ Description describe(const Draft& draft) {
   const Item& time = keys.need("time", "Add 'time: {end: 100}'.");
   reading.time_place = time.place;
   read_time(reading, time);
+  if (description.dynamics.has_noise) description.solver.method = Method::noise;
   if (const Item* solver = section(keys, "solver")) read_solver(reading, *solver);
 
   for (Scope::Entry& entry : reading.scope.entries()) reading.scope.value_of(entry);
@@ -139,6 +155,7 @@ Description describe(const Draft& draft) {
   read_recording(reading, section(keys, "record"));
   read_measures(reading);
   check_delays(reading);
+  settle_chance(reading, keys);
   parameters.check_all_are_read();
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);

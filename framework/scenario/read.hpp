@@ -14,6 +14,7 @@ struct Draft {
   std::string text;                    ///< What the result stores as the scenario.
   std::vector<std::string> overrides;  ///< NAME=VALUE: each fixes a parameter and drops its sweep axis.
   bool follows_disturbance = true;  ///< An analysis that leaves the measures aside has no use for those of lyapunov().
+  std::optional<std::uint64_t> seed{};  ///< For a scenario that gives none. Without this, one is chosen.
 };
 
 Draft draft_of(const SourcePtr& source);

@@ -83,6 +83,12 @@ std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches);
 std::vector<const Item*> entries_of(const Item& item, std::string_view what, std::string_view example);
 
 std::vector<Axis> read_axes(Scope& scope, const std::vector<std::pair<const Item*, const Item*>>& entries);
+/// Refuses so many times the runs that there are so far, if that is past the limit.
+void check_runs(const Description& description, std::size_t factor, const Place& place);
+void read_seed(Chance& chance, const Item* item, std::optional<std::uint64_t> otherwise);
+void read_replicates(Reading& reading, const Item& item);
+/// Once all is read: notes whether runs draw, and refuses what their solver cannot do.
+void settle_chance(Reading& reading, const Keys& scenario);
 void read_time(Reading& reading, const Item& item);
 void read_solver(Reading& reading, const Item& item);
 Roster read_species(Reading& reading, const Item& item);

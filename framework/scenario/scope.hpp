@@ -23,7 +23,13 @@ struct Context {
   static Context constant(std::string what) { return {std::move(what), with_others, false}; }
   static Context fixed_in_run(std::string what) { return {std::move(what), with_others | with_run, false}; }
   static Context dynamic(std::string what) {
-    return {std::move(what), with_others | with_run | during_run | with_species, true};
+    return {std::move(what), with_others | with_run | with_replicate | during_run | with_species, true};
+  }
+  /// The same, and with fresh draws if it is worked out only at steps or firings.
+  static Context drawing(std::string what, bool at_instants = true) {
+    Context context = dynamic(std::move(what));
+    context.may_vary |= at_instants ? with_occasion : 0U;
+    return context;
   }
 };
 
@@ -77,6 +83,9 @@ class Scope {
   void settle_links() { links_are_settled_ = true; }
   [[nodiscard]] bool reads_links() const { return weighted_links_ != nullptr; }
 
+  /// Gives the description what tells patches and runs apart in a draw.
+  void address_draws();
+
   /// Each `delay` that has been read, and where.
   [[nodiscard]] const std::vector<std::pair<Expr, Place>>& delays() const { return delays_; }
   /// The same for the times from which measures start.
@@ -89,6 +98,7 @@ class Scope {
   std::vector<double> values_of(const Roster& roster, const std::vector<Landscape::Trait>& traits,
                                 const std::string& owner, const std::string& member, const Place& place);
   Expr incoming(const Expr& sent, const Place& place);
+  Expr draw(const std::string& function, const std::vector<Expr>& args, const Place& place, const Context& context);
   void notice(const Place& place, const std::string& typed, const std::string& meant);
 
   Description& description_;

@@ -99,14 +99,21 @@ void read_solver(Reading& reading, const Item& item) {
   SolverOptions& solver = reading.description.solver;
   const Keys keys(item, "'solver'", {"method", "rtol", "atol", "step"});
   if (const Item* method = keys.find("method")) {
-    solver.method = static_cast<Method>(method->as_choice("'method'", {"auto", "stiff", "euler", "rk4"}));
+    const auto chosen =
+        static_cast<Method>(method->as_choice("'method'", {"auto", "stiff", "euler", "rk4", "exact", "tau-leap"}));
+    if (solver.method == Method::noise && chosen != Method::automatic)
+      refuse(method->place, "a model with 'noise' has a method of its own", "Remove 'method'. You may give 'step'.");
+    if (chosen != Method::automatic) solver.method = chosen;
     if (reading.description.dynamics.is_map && solver.method != Method::automatic)
       refuse(method->place, "a map needs no solver", "Remove 'solver'.");
   }
   if (reading.description.dynamics.is_map)
     keys.forbid({"rtol", "atol", "step"}, "to a map, which needs no solver", "Remove 'solver'.");
-  if (solver.method == Method::euler || solver.method == Method::rk4) {
+  if (solver.method == Method::exact)
+    return keys.forbid({"rtol", "atol", "step"}, "to 'exact', which follows every single event");
+  if (solver.has_fixed_steps() || solver.is_stochastic()) {
     keys.forbid({"rtol", "atol"}, "to a method with fixed steps", "Its accuracy is set by 'step'.");
+    if (solver.method == Method::noise && keys.find("step") == nullptr) return;
     const Item& step = keys.need("step", "Add 'step: 0.01', the length of a step.");
     solver.step = reading.scope.positive(step, "the step");
     if (solver.step < shortest_period(reading.description))

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -69,6 +70,9 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
   }
   const Item* rest = item.find("else");
   values.assign(roster.count, rest != nullptr ? read(*rest) : Expr());
+  // Each species gets a draw of its own from 'else'. Patches do anyway.
+  for (std::size_t i = 1; noun == "species" && i < values.size() && values[0].varies(with_replicate); ++i)
+    values[i] = read(*rest);
   std::vector<bool> given(roster.count);
   for (std::size_t i = 0; i < item.keys.size(); ++i) {
     const Item& key = item.keys[i];
@@ -104,10 +108,13 @@ std::vector<Expr> pairs(Reading& reading, const Item& item, const Context& conte
   std::vector<Expr> entries;
   if (item.find("diagonal") != nullptr) {
     const Keys keys(item, context.what, {"diagonal", "else"});
-    const Expr diagonal = read_value(reading, *keys.find("diagonal"), context);
-    entries.assign(species.count * species.count,
-                   read_value(reading, keys.need("else", "Add 'else: 0', the value off the diagonal."), context));
-    for (std::size_t i = 0; i < species.count; ++i) entries[i * (species.count + 1)] = diagonal;
+    const std::array items{keys.find("diagonal"), &keys.need("else", "Add 'else: 0', the value off the diagonal.")};
+    const std::array values{read_value(reading, *items[0], context), read_value(reading, *items[1], context)};
+    for (std::size_t i = 0; i < species.count * species.count; ++i) {
+      const std::size_t which = i % (species.count + 1) == 0 ? 0 : 1;
+      const bool draws_afresh = values.at(which).varies(with_replicate);
+      entries.push_back(draws_afresh ? read_value(reading, *items.at(which), context) : values.at(which));
+    }
     return entries;
   }
   const Keys keys(item, context.what, {"matrix", "decimal"});

@@ -17,6 +17,12 @@ std::vector<const Requirement*> requirements_at(const Description& description, 
   return found;
 }
 
+/// Whether chance goes on acting after the start.
+bool is_random(const Description& description) {
+  return description.solver.is_stochastic() ||
+         std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_occasion); });
+}
+
 Change::Plan map_plan(const Dynamics& dynamics) {
   Change::Plan plan{
       .label = "a step of the map", .lag = 1, .custom_dynamics = dynamics.custom.empty() ? nullptr : &dynamics.custom};
@@ -32,6 +38,32 @@ Change::Plan pulse_plan(const Description& description, std::size_t index) {
                     .custom_migration = migration.custom ? &migration : nullptr};
   plan.assignments = pulse_of(description, migration);
   return plan;
+}
+
+/// The leavers are binomial, and so are those of them who survive. Immigrants are Poisson.
+std::vector<Event::Assignment> whole_pulse(Frame& frame, const Migration& migration,
+                                           std::vector<Dispersal>& dispersals) {
+  const auto routes = std::make_shared<const Routes>(*migration.links->shares());
+  const Expr& period = migration.pulses->period;
+  std::vector<Event::Assignment> assignments;
+  for (const Movement& movement : migration.movements) {
+    const Expr& x = frame.description.dynamics.states[movement.state].symbol;
+    const Expr leavers = frame.draw().binomial(x, migration.leaving_share(movement, period));
+    const Expr survivors = frame.draw().binomial(leavers, movement.survival);
+    assignments.push_back({x, x - leavers + frame.draw().poisson(movement.immigration * period)});
+    const Dispersal& dispersal = dispersals.emplace_back(frame, movement.state, routes);
+    std::ranges::copy(dispersal.sending(survivors, frame.draw()), std::back_inserter(assignments));
+  }
+  return assignments;
+}
+
+/// Whole individuals stay whole, and on average nothing is rounded away.
+std::vector<Event::Assignment> assignments_of(Frame& frame, const Event& event) {
+  std::vector<Event::Assignment> assignments = event.set;
+  for (auto& [target, value] : assignments) {
+    if (target.is(Op::state) && frame.description.solver.counts_individuals()) value = frame.draw().rounded(value);
+  }
+  return assignments;
 }
 
 }  // namespace
@@ -51,17 +83,20 @@ Condition::Condition(Frame& frame, Switches& switches, Triggers& triggers, const
   watch_pace(frame, block, armed && holds);
   test_ = frame.program.add(std::move(block));
   rearming.set(armed, armed || !holds);
-  if (!frame.description.dynamics.is_map)
+  if (frame.description.solver.is_stochastic()) triggers.watch(armed && holds);
+  if (switches.moves_within_steps(*event.when))
     triggers.add(choose(event.where, margin(guarded(frame, switches.frozen(*event.when))), -1.0), armed);
 }
 
 // Firings pile up at one time if their gaps keep shrinking, as a bouncing ball's do, or are next to nothing.
+// Random gaps may well shrink a few times in a row.
 void Condition::watch_pace(Frame& frame, Block& block, const Expr& fires) const {
   const Expr last_time = frame.field_from(-infinity, firing_->rows);
   const Expr last_gap = frame.field_from(0.0, firing_->rows);
   const Expr hurried = frame.field_from(0.0, firing_->rows);
   const Expr gap = frame.time - last_time;
-  const Expr count = choose(gap < 0.99999 * last_gap || gap < 1e-10 * frame.span(), hurried + 1.0, 0.0);
+  const Expr shrinks = is_random(frame.description) ? 0.0 : gap < 0.99999 * last_gap;
+  const Expr count = choose(shrinks || gap < 1e-10 * frame.span(), hurried + 1.0, 0.0);
   block.set(last_time, choose(fires, frame.time, last_time));
   block.set(last_gap, choose(fires, gap, last_gap));
   block.set(hurried, choose(fires, count, hurried));
@@ -86,7 +121,10 @@ Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs,
     const std::optional<Rhythm>& rhythm = description.migration[i].pulses;
     if (!rhythm) continue;
     pulses.emplace_back().clock = clocks.add(*rhythm);
-    pulses.back().change.emplace(frame, signs, pulse_plan(description, i));
+    Change::Plan plan = pulse_plan(description, i);
+    if (description.solver.counts_individuals())
+      plan.assignments = whole_pulse(frame, description.migration[i], pulses.back().dispersals);
+    pulses.back().change.emplace(frame, signs, plan);
   }
   Block rearming;
   for (const Event& event : description.events) {
@@ -98,13 +136,16 @@ Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs,
     }
     action.change.emplace(frame, signs,
                           Change::Plan{.label = event.label,
-                                       .assignments = event.set,
+                                       .assignments = assignments_of(frame, event),
                                        .where = event.when ? action.condition->firing() : event.where});
     action.sets_parameters =
         std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); });
     action.stops = event.stop;
   }
   rearm = frame.program.add(std::move(rearming));
+  Block renewing;
+  if (description.draws()) renewing.set(frame.occasion, frame.occasion + 1.0);
+  renew = frame.program.add(std::move(renewing));
   if (const auto standing = requirements_at(description, std::nullopt); !standing.empty())
     requirements.emplace(frame, signs, Change::Plan{.requirements = standing});
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "solver/change.hpp"
+#include "solver/dispersal.hpp"
 #include "solver/switches.hpp"
 #include "solver/triggers.hpp"
 
@@ -33,6 +34,7 @@ struct Action {
   std::optional<Clock> clock;
   std::optional<Condition> condition;
   std::optional<Change> change;
+  std::vector<Dispersal> dispersals;  ///< They follow the change.
   bool sets_parameters = false;
   bool stops = false;
 
@@ -50,6 +52,7 @@ struct Actions {
   std::deque<Action> events;
   std::optional<Change> requirements;  ///< Those that hold throughout. It changes nothing.
   Kernel rearm;                        ///< Notes the conditions that are false now.
+  Kernel renew;                        ///< Makes it a new occasion, with fresh draws.
 };
 
 }  // namespace archipel

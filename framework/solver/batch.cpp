@@ -91,6 +91,10 @@ void Batch::step() {
     engine_.measures_.follow(runs_, taken);
     engine_.recorder_.along_step(runs_, taken, *client_);
   }
+  if (frame_.description.solver.is_stochastic()) {
+    take_note(taken);
+    cut |= engine_.triggers_.test(runs_, taken);
+  }
   if (engine_.actions_.requirements) engine_.actions_.requirements->apply(runs_, taken);
   if ((arrived | cut) != 0) instant(arrived | cut, cut, 0);
 }
@@ -103,6 +107,8 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
 
   const Mask stepped = actions.map_step ? actions.map_step->due(runs_, lanes) : 0;
   if (stepped != 0) actions.map_step->change->apply(runs_, stepped);
+  runs_.run(actions.renew, stepped);
+  is_fresh_ = stepped | starting;
   take_note(lanes);
   jumped |= switched | migrate(lanes);
   Mask stopping = 0;
@@ -129,7 +135,10 @@ void Batch::take_note(Mask lanes) {
 
 void Batch::act(const Action& action, Mask lanes) {
   if (lanes == 0) return;
+  runs_.run(engine_.actions_.renew, lanes & ~is_fresh_);
+  is_fresh_ |= lanes;
   action.change->apply(runs_, lanes);
+  for (const Dispersal& dispersal : action.dispersals) dispersal.settle(runs_, lanes);
   if (action.sets_parameters) {
     runs_.run(engine_.derive_, lanes);
     engine_.switches_.update(runs_, lanes);
@@ -158,6 +167,7 @@ Mask Batch::fire_events(Mask lanes, Mask& stopping) {
       if (event.stops) stopping |= due;
     }
     all_fired |= fired;
+    is_fresh_ = 0;
     lanes = fired & ~stopping;
   }
   return all_fired;

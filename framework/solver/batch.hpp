@@ -2,6 +2,8 @@
 //
 // Between instants the stepper moves the runs on. Within an instant the order is: a map's step, the migration operators
 // as listed, the events as listed, then recording. Conditions are tested again until none fires.
+//
+// Draws are fresh after each step of a map, and in each round of an instant in which something else happens.
 #pragma once
 
 #include <deque>
@@ -44,6 +46,7 @@ class Batch {
   std::unique_ptr<Stepper> stepper_;
   Client* client_ = nullptr;
   Mask occupied_ = 0;
+  Mask is_fresh_ = 0;  ///< Where this round of the instant has its own occasion already.
   bool has_more_ = false;
   std::unique_ptr<Batch> stiff_batch_;
   std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.

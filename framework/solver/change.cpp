@@ -57,12 +57,13 @@ Change::Change(Frame& frame, Signs& signs, const Plan& plan)
   }
   block.mark(overflows_, plan.where && overflows);
   if (refused != 0.0) {
-    block.mark(failures_
-                   .emplace_back(Check{frame.program.flag(),
-                                       {plan.label + " gave a value that is not a number",
-                                        "Look for 0/0, or a root or logarithm of a negative number."}})
-                   .flag,
-               refused);
+    Remark remark{plan.label + " gave a value that is not a number",
+                  "Look for 0/0, or a root or logarithm of a negative number."};
+    if (frame.description.draws())
+      remark.mend +=
+          " A draw has no value if its probability is past 1, its mean or spread is below 0, or its trials are not "
+          "whole.";
+    block.mark(failures_.emplace_back(Check{frame.program.flag(), remark}).flag, refused);
   }
   apply_ = frame.program.add(std::move(block));
 }

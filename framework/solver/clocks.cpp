@@ -50,6 +50,17 @@ Expr Clocks::due() const {
   return earliest;
 }
 
+StepEnd Clocks::next_by(const Expr& latest) const {
+  const Expr is_due = due() <= latest + frame_.slack(latest);
+  return {choose(is_due, due(), latest), is_due};
+}
+
+StepEnd Clocks::next_on_grid() const {
+  const Description& description = frame_.description;
+  const Expr passed = apply(Op::floor, {(latest_now() - description.start) / description.solver.step});
+  return next_by(description.start + (passed + 1.0) * description.solver.step);
+}
+
 double Clocks::next_change(const Runs& runs, std::size_t lane) const {
   double earliest = infinity;
   for (const auto& [next, quiet] : next_times_) {

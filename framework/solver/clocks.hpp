@@ -13,6 +13,11 @@ struct Clock {
   Flag fires;
 };
 
+struct StepEnd {
+  Expr time;
+  Expr is_due;  ///< Whether it is an instant.
+};
+
 class Clocks {
  public:
   explicit Clocks(Frame& frame) : frame_(frame) {}
@@ -25,6 +30,10 @@ class Clocks {
   void finish() { tick_ = frame_.program.add(std::move(ticking_)); }
 
   [[nodiscard]] Expr due() const;
+  /// The time `latest`, or the one that is due if that is no later.
+  [[nodiscard]] StepEnd next_by(const Expr& latest) const;
+  /// Fixed steps end on the grid start + k step, and at instants between.
+  [[nodiscard]] StepEnd next_on_grid() const;
   /// The next time that is not quiet.
   [[nodiscard]] double next_change(const Runs& runs, std::size_t lane) const;
 

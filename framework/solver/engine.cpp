@@ -8,8 +8,23 @@ namespace archipel {
 namespace {
 
 std::size_t degree_of(const Description& description, bool stiff) {
-  return description.dynamics.is_map ? 0 : stiff ? stiff_degree : tableau_of(description.solver.method).degree;
+  if (description.dynamics.is_map || description.solver.counts_individuals()) return 0;
+  if (description.solver.method == Method::noise) return 1;
+  return stiff ? stiff_degree : tableau_of(description.solver.method).degree;
 }
+
+/// Whether steps may land on the recorded times. Where the steps decide the path, recording must not move them.
+bool lands_on_records(const Description& description, bool stiff) {
+  const SolverOptions& solver = description.solver;
+  if (solver.method != Method::noise && solver.method != Method::tau_leap) return !stiff && !solver.has_fixed_steps();
+  return description.recording.variables.empty() || description.recording.times.front() == description.end;
+}
+
+bool has_rates(const Description& description) {
+  return !description.dynamics.is_map && !description.solver.is_stochastic();
+}
+
+constexpr std::size_t many_patches = 500;
 
 }  // namespace
 
@@ -23,42 +38,63 @@ Engine::Engine(const Description& description, const std::vector<Array>& arrays,
       end_(clocks_.add_manual(description.end)),
       switches_(frame_, clocks_),
       delays_(frame_, clocks_),
-      rates_(description.dynamics.is_map ? nullptr : std::make_unique<Rates>(frame_, switches_, signs_)),
+      rates_(has_rates(description) ? std::make_unique<Rates>(frame_, switches_, signs_) : nullptr),
       triggers_(frame_, rates_ ? &rates_->plugins() : nullptr),
       actions_(frame_, clocks_, switches_, signs_, triggers_),
       measures_(frame_, clocks_, switches_),
-      recorder_(frame_, clocks_, measures_, arrays, !is_stiff_ && !description.solver.has_fixed_steps()) {
-  for (const Expr& margin : rates_ ? rates_->boundary().margins() : std::vector<Expr>()) triggers_.add(margin, 1.0);
-  triggers_.finish();
-  switches_.finish();
-  clocks_.finish();
-
+      recorder_(frame_, clocks_, measures_, arrays, lands_on_records(description, is_stiff_)) {
   const bool fused = should_fuse();
-  if (rates_) {
-    // Where nothing seems to happen, steps grow until they could pass over a bump in time.
-    const bool is_forced =
-        std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
-        !rates_->plugins().empty();
-    const Problem problem{frame_, clocks_, *rates_,
-                          is_forced ? lesser(delays_.shortest, frame_.span() / 100) : delays_.shortest};
-    stepper_ = is_stiff_ ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
-  } else {
-    stepper_ = make_holding_stepper(frame_, clocks_);
-  }
+  stepper_ = description.solver.is_stochastic() ? make_stochastic_stepper() : make_stepper(fused);
   open_ = frame_.program.add(std::move(frame_.opening), frame_.once_a_run);
   derive_ = frame_.program.add(std::move(frame_.derived), frame_.once_a_run);
   const Shape shape = choose_shape(fused);
   code_ = std::make_unique<Code>(std::move(frame_.program), shape);
 }
 
+void Engine::finish_clocks() {
+  triggers_.finish();
+  switches_.finish();
+  clocks_.finish();
+}
+
+std::unique_ptr<Stepper> Engine::make_stepper(bool fused) {
+  for (const Expr& margin : rates_ ? rates_->boundary().margins() : std::vector<Expr>()) triggers_.add(margin, 1.0);
+  finish_clocks();
+  if (!rates_) return make_holding_stepper(frame_, clocks_);
+  // Where nothing seems to happen, steps grow until they could pass over a bump in time.
+  const bool is_forced =
+      std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
+      !rates_->plugins().empty();
+  const Problem problem{frame_, clocks_, *rates_,
+                        is_forced ? lesser(delays_.shortest, frame_.span() / 100) : delays_.shortest};
+  return is_stiff_ ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
+}
+
+std::unique_ptr<Stepper> Engine::make_stochastic_stepper() {
+  const Method method = frame_.description.solver.method;
+  if (method == Method::noise) {
+    const Diffusion diffusion(frame_, switches_);
+    finish_clocks();
+    return make_noise_stepper(frame_, clocks_, diffusion, delays_.shortest);
+  }
+  std::vector<Channel> channels = channels_of(frame_, switches_, signs_);
+  finish_clocks();
+  return method == Method::tau_leap
+             ? make_leaping_stepper(frame_, clocks_, std::move(channels))
+             : make_exact_stepper(frame_, clocks_, std::move(channels), measures_.watches() || !triggers_.empty());
+}
+
 // A fused step takes longer to compile, the more so the larger the model.
 bool Engine::should_fuse() const {
   if (!rates_ || is_stiff_ || !rates_->plugins().empty()) return false;
   const std::size_t operations = nodes_of(rates_->formulas()).size() + 10 * rates_->formulas().size();
-  return operations <= 160 && workload_.runs * frame_.description.patches() >= 20 * operations;
+  const std::size_t patches = frame_.description.patches();
+  const bool is_large_and_random = frame_.description.draws() && patches >= many_patches;
+  return operations <= 160 && (is_large_and_random || workload_.runs * patches >= 20 * operations);
 }
 
-// Sums over patches are rounded differently along rows, so that choice must not depend on the threads.
+// Sums over patches are rounded differently along rows, so that choice must not depend on the threads, nor on the
+// number of replicates.
 Shape Engine::choose_shape(bool fused) const {
   constexpr std::size_t cache_bytes = 400'000;
   constexpr std::size_t most_bytes = 200'000'000;
@@ -66,7 +102,9 @@ Shape Engine::choose_shape(bool fused) const {
   const std::size_t lane_bytes = frame_.program.rows() * sizeof(double);
   const std::size_t width = shape.instructions.width;
   const bool fills_lanes = !is_stiff_ && workload_.runs >= 2 * width && lane_bytes * width <= most_bytes;
-  shape.along_rows = !fills_lanes && frame_.description.patches() >= 500;
+  const Description& description = frame_.description;
+  shape.along_rows = (!fills_lanes || description.draws()) && description.patches() >= many_patches &&
+                     description.solver.method != Method::exact;
   if (!shape.along_rows && (is_stiff_ || workload_.runs <= workload_.threads)) return shape;
   shape.width = width;
 
@@ -74,6 +112,8 @@ Shape Engine::choose_shape(bool fused) const {
   const bool is_coupled =
       fused && std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_others); });
   if (fused && !is_coupled && (workload_.runs >= 2000 || shape.along_rows))
+    shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
+  if (description.solver.method == Method::noise && workload_.runs >= 2000 && !shape.along_rows)
     shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
   const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, std::size_t{64}});

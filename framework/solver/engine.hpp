@@ -32,6 +32,10 @@ class Engine {
  private:
   friend class Batch;
 
+  /// Once every part has added its conditions, switches and clocks.
+  void finish_clocks();
+  std::unique_ptr<Stepper> make_stepper(bool fused);
+  std::unique_ptr<Stepper> make_stochastic_stepper();
   [[nodiscard]] bool should_fuse() const;
   [[nodiscard]] Shape choose_shape(bool fused) const;
   /// For the runs that turn out stiff. It is built when the first one does.
@@ -46,7 +50,7 @@ class Engine {
   Clock end_;
   Switches switches_;
   Delays delays_;
-  std::unique_ptr<Rates> rates_;  ///< None for a map.
+  std::unique_ptr<Rates> rates_;  ///< None for a map, and for the methods of chance.
   Triggers triggers_;
   Actions actions_;
   Measures measures_;

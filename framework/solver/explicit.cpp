@@ -71,15 +71,9 @@ class Explicit : public Stepper {
     stages_ = stages.kernels();
   }
 
-  // Steps end on the grid start + k step, and at instants between.
   void add_fixed_step(Block& block, const Problem& problem, bool fused) {
-    const Description& description = frame_.description;
-    const Expr& time = frame_.time;
-    const Expr passed = apply(Op::floor, {(time + frame_.slack(time) - description.start) / description.solver.step});
-    const Expr grid = description.start + (passed + 1.0) * description.solver.step;
-    const Expr lands = problem.clocks.due() <= grid + frame_.slack(grid);
-    const Expr finish = choose(lands, problem.clocks.due(), grid);
-    const Stages stages(frame_, rates_, tableau_, fused, finish - time, finish);
+    const auto [finish, lands] = problem.clocks.next_on_grid();
+    const Stages stages(frame_, rates_, tableau_, fused, finish - frame_.time, finish);
     std::vector<Expr> sizes;
     Expr overflowed;
     for (std::size_t part = 0; part < stages.parts(); ++part) {

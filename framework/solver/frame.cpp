@@ -20,6 +20,7 @@ Frame::Frame(const Description& scenario, std::size_t degree, Use per_run)
   for (std::size_t i = 0; i < description.inputs(); ++i) inputs.push_back(program.field());
   for (const Expr& memory : description.memories) memories.push_back(field_from(not_a_number, memory->rows));
   time = field_from(description.start);
+  if (description.draws()) occasion = field_from(0.0);
   states = state_field();
   for (std::size_t s = 0; s < states.each.size(); ++s)
     opening.set(states.each[s], lowered_once(description.dynamics.states[s].initial));
@@ -44,6 +45,7 @@ Rewriter Frame::lowering(const Moment& moment, bool beforehand) {
       case Op::state: return moment.states[e->index];
       case Op::input: return inputs[e->index];
       case Op::memory: return memories[e->index];
+      case Op::occasion: return occasion;
       case Op::delay: return past_value(e[0], moment.time - self(e[1]), 2.0 * moment.side * slack(moment.time));
       default: break;
     }

@@ -64,6 +64,10 @@ class Frame {
   StateField state_field();
   /// A new field that has this value, of the inputs alone, at the start of each run.
   Expr field_from(const Expr& first, std::size_t rows = 0);
+  /// A draw with a purpose of its own, not yet lowered.
+  Draw draw(const Expr& count = occasion_symbol(), Chance::Reach reach = Chance::Reach::each_patch) {
+    return description.chance.draw(description.chance.purposes + purposes_++, count, reach);
+  }
   /// Once something has asked for it, the stepper keeps it.
   const Segment& segment();
   [[nodiscard]] const std::optional<Segment>& kept_segment() const { return segment_; }
@@ -90,6 +94,7 @@ class Frame {
   std::vector<Expr> inputs;
   std::vector<Expr> memories;
   Expr time;
+  Expr occasion;
   StateField states;
   // The probe is a moment in memory, where the rates and plug-ins are evaluated.
   Expr probe_time;
@@ -102,6 +107,7 @@ class Frame {
   Expr worked_out_beforehand(const Expr& e);
 
   std::size_t degree_;
+  std::size_t purposes_ = 0;
   std::optional<Segment> segment_;
   std::unordered_map<Expr, Expr> derived_fields_;
 };

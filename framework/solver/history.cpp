@@ -42,7 +42,8 @@ Delays::Delays(Frame& frame, Clocks& clocks) {
   }
   shortest = frame.lowered(shortest);
   const Description& description = frame.description;
-  if (!description.dynamics.is_map && !description.solver.has_fixed_steps()) echoes = clocks.add_manual(infinity);
+  if (!description.dynamics.is_map && !description.solver.has_fixed_steps() && !description.solver.is_stochastic())
+    echoes = clocks.add_manual(infinity);
 }
 
 History::History(const Frame& frame, const Delays& delays, std::size_t lanes)

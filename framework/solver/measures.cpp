@@ -60,6 +60,8 @@ Expr Measures::add_mean(const Expr& e, const Expr& from) {
     const Expr counts = frame_.lowered(has_reached(frame_.time, from));
     tallying_.set(total, choose(counts, total + frame_.lowered(forgiving(e)), total));
     tallying_.set(weight, weight + counts);
+  } else if (!switches_.moves_within_steps(e)) {
+    sum_between_looks(e, from, total, weight);
   } else {
     const Expr counts = frame_.lowered(has_reached(scan().start(), from));
     const Curve& curve = follow_value(e, counts);
@@ -69,11 +71,25 @@ Expr Measures::add_mean(const Expr& e, const Expr& from) {
   return choose(weight > 0.0, total / weight, forgiving(e));
 }
 
+// Between exact events the value holds still. Over a step of the other methods it is taken to move in a line.
+void Measures::sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight) {
+  const Expr value = frame_.lowered(switches_.frozen(e));
+  const Expr last = frame_.program.field(e->rows);
+  const Expr since = frame_.field_from(frame_.description.start);
+  const Expr length = frame_.time - since;
+  const Expr counts = length > 0.0 && frame_.lowered(has_reached(since, from));
+  const Expr mean = frame_.description.solver.method == Method::exact ? last : 0.5 * (last + value);
+  looking_.set(total, choose(counts, multiply_add(length, mean, total), total));
+  looking_.set(weight, choose(counts, weight + length, weight));
+  looking_.set(last, value);
+  looking_.set(since, frame_.time);
+}
+
 Expr Measures::add_greatest(const Expr& e, const Expr& from) {
   Expr best = frame_.field_from(-infinity, e->rows);
   looking_.set(best, choose(frame_.lowered(has_reached(frame_.time, from)),
                             apply(Op::max, {best, frame_.lowered(forgiving(e))}), best));
-  if (frame_.description.dynamics.is_map) return best;
+  if (!switches_.moves_within_steps(e)) return best;
   const Expr counts = frame_.lowered(has_reached(scan().start(), from));
   const Curve& curve = follow_value(e, counts);
   scan().halve_if(counts && curve.is_rough() && curve.high + 10.0 * curve.error > best);
@@ -84,7 +100,7 @@ Expr Measures::add_greatest(const Expr& e, const Expr& from) {
 Expr Measures::add_first_time(const Expr& condition) {
   Expr found = frame_.field_from(not_a_number, condition->rows);
   looking_.set(found, choose(is_nan(found) && frame_.lowered(switches_.holds_now(condition)), frame_.time, found));
-  if (frame_.description.dynamics.is_map) return found;
+  if (!switches_.moves_within_steps(condition)) return found;
   const Curve& curve = scan().follow(margin(switches_.frozen(condition)));
   scan().halve_if(is_nan(found) && curve.is_unsure());
   searches_.push_back({Op::first_time, found, &curve, is_nan(found), frame_.program.flag()});

@@ -15,6 +15,7 @@ class Measures {
 
   /// Takes in the states as they are at this instant.
   void look(Runs& runs, Mask lanes) const { runs.run(look_, lanes); }
+  [[nodiscard]] bool watches() const { return look_ || scan_; }
   /// Takes in the step that has just been taken.
   void follow(Runs& runs, Mask lanes) const;
   /// Counts one of a map's times towards its means.
@@ -45,6 +46,7 @@ class Measures {
 
   Expr add(const Expr& reduction);
   Expr add_mean(const Expr& e, const Expr& from);
+  void sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight);
   Expr add_greatest(const Expr& e, const Expr& from);
   Expr add_first_time(const Expr& condition);
   const Curve& follow_value(const Expr& e, const Expr& counts);

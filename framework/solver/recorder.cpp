@@ -42,6 +42,10 @@ Recorder::Recorder(Frame& frame, Clocks& clocks, const Measures& measures, std::
     Moment moment = frame.bounded(segment.at(greater((next_time_ - segment.start) / segment.length, 0.0)));
     moment.time = next_time_;
     std::tie(between_, find_between_) = variables_at(frame, moment);
+    Block testing;
+    is_passed_ = frame.program.flag();
+    testing.mark(is_passed_, next_time_ < frame.time - frame.slack(frame.time));
+    test_passed_ = frame.program.add(std::move(testing));
   }
 }
 
@@ -78,9 +82,8 @@ void Recorder::at_instant(Runs& runs, Mask lanes, Client& client) const {
 
 void Recorder::along_step(Runs& runs, Mask lanes, Client& client) const {
   for (lanes &= is_due_ ? 0 : runs.going(); lanes != 0;) {
-    for_each_lane(lanes, [&](std::size_t lane) {
-      if (runs.lanes.at(next_time_, lane) >= runs.time(lane) - frame_.slack_at(runs.time(lane))) lanes &= ~only(lane);
-    });
+    runs.run(test_passed_, lanes);
+    lanes = runs.where(is_passed_, lanes);
     runs.run(find_between_, lanes);
     for_each_lane(lanes, [&](std::size_t lane) { record_next(runs, lane, between_, client); });
   }

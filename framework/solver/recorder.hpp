@@ -1,7 +1,7 @@
 // Copies values from the lanes to the client.
 //
-// Adaptive explicit steps land on the recorded times, which costs less than keeping segments. The other methods are
-// left to their own steps, and are recorded from the segment.
+// Adaptive explicit steps and exact events land on the recorded times, which costs less than keeping segments. The
+// other methods are left to their own steps, and are recorded from the segment.
 #pragma once
 
 #include <optional>
@@ -46,6 +46,8 @@ class Recorder {
   Fields pulse_time_{{frame_.time}};
   Kernel find_now_;
   Kernel find_between_;
+  Kernel test_passed_;
+  Flag is_passed_;
 };
 
 }  // namespace archipel

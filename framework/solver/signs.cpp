@@ -48,6 +48,10 @@ std::optional<Interval> Signs::range_of(const Expr& leaf) const {
     case Op::memory: return Interval{memories_are_signed_ ? -huge : tiny, huge};
     case Op::input: return range_in(description_.input_values(leaf->index));
     case Op::column: return range_in(leaf->as<Column>());
+    case Op::uniform: return Interval{0.0, 1.0};
+    case Op::exponential:
+    case Op::binomial:
+    case Op::poisson: return Interval{0.0, huge};
     case Op::field: return Interval{-huge, huge};
     default: return std::nullopt;
   }

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "solver/channels.hpp"
 #include "solver/rates.hpp"
 
 namespace archipel {
@@ -39,6 +40,22 @@ std::unique_ptr<Stepper> make_holding_stepper(Frame& frame, const Clocks& clocks
 std::unique_ptr<Stepper> make_explicit_stepper(const Problem& problem, bool fused);
 /// CVODE's backward differentiation formulas, on one lane.
 std::unique_ptr<Stepper> make_stiff_stepper(const Problem& problem);
+
+/// The equations dx = drift dt + size dW, in the scenario's symbols.
+struct Diffusion {
+  Diffusion(const Frame& frame, Switches& switches);
+
+  std::vector<Expr> drift;
+  std::vector<Expr> sizes;
+  std::vector<Expr> synchrony;
+};
+
+std::unique_ptr<Stepper> make_noise_stepper(Frame& frame, const Clocks& clocks, const Diffusion& diffusion,
+                                            const Expr& shortest_delay);
+std::unique_ptr<Stepper> make_leaping_stepper(Frame& frame, const Clocks& clocks, std::vector<Channel> channels);
+/// If `is_watched`, a step is a single event.
+std::unique_ptr<Stepper> make_exact_stepper(Frame& frame, const Clocks& clocks, std::vector<Channel> channels,
+                                            bool is_watched);
 
 constexpr std::size_t stiff_degree = 5;
 

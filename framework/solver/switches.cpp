@@ -65,6 +65,12 @@ Expr Switches::holds_now(const Expr& condition) {
   return frozen(condition) == condition ? differ(exact, 0.0) : exact || frozen(condition);
 }
 
+bool Switches::moves_within_steps(const Expr& e) {
+  const Description& description = frame_.description;
+  if (description.solver.method == Method::exact) return frozen(e).varies(with_time);
+  return !description.dynamics.is_map && !description.solver.is_stochastic();
+}
+
 Expr Switches::freeze(const Expr& e) {
   const Expr& a = e[0];
   const Expr& b = e->args.back();

@@ -24,6 +24,9 @@ class Switches {
   Expr frozen(const Expr& e) { return freezer_(e); }
   /// Whether a condition holds at this instant, or from just after it.
   Expr holds_now(const Expr& condition);
+  /// Whether a value must be followed between the ends of a step. A map holds still there, and a random path is known
+  /// only at the ends; but the time goes on while `exact` waits for an event.
+  bool moves_within_steps(const Expr& e);
   void finish();
 
   [[nodiscard]] Mask fired(const Runs& runs, Mask lanes) const { return clock_ ? runs.where(clock_->fires, lanes) : 0; }

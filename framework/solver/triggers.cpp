@@ -12,6 +12,10 @@ void Triggers::add(const Expr& margin, const Expr& armed) {
 }
 
 void Triggers::finish() {
+  Block testing;
+  fires_ = frame_.program.flag();
+  testing.mark(fires_, watched_);
+  test_ = frame_.program.add(std::move(testing));
   if (!scan_) return;
   Block judging;
   for (const auto& [curve, armed, is_near] : triggers_)

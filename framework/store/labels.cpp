@@ -73,6 +73,7 @@ Attributes provenance_of(const Description& description) {
           {"description", provenance.description},
           {"scenario", provenance.text},
           {"overrides", overrides},
+          {"seed", description.has_seed() ? std::to_string(description.chance.seed) : ""},
           {"resolved_model", provenance.resolved},
           {"checksums", checksums}};
 }
@@ -96,6 +97,12 @@ Values numbered(std::size_t count) {
 std::vector<std::string> add_run_dimensions(NetcdfWriter& file, const Description& description) {
   std::vector<std::string> names;
   for (const Axis& axis : description.axes) file.add_dimension(names.emplace_back(axis.name), axis.values);
+  const Sample& sample = description.sample;
+  if (sample.count > 0) file.add_numbered_dimension(names.emplace_back("run"), sample.count);
+  for (std::size_t i = 0; i < sample.parameters.size(); ++i)
+    file.add_series(sample.parameters[i].name, "run", [&](std::size_t row) { return sample.value(i, row); });
+  if (description.chance.replicates > 0)
+    file.add_numbered_dimension(names.emplace_back("replicate"), description.chance.replicates);
   return names;
 }
 

@@ -76,6 +76,19 @@ Handle creation_list(hid_t kind) {
   return list;
 }
 
+void write_in_pieces(const Handle& dataset, hsize_t size, const std::function<double(std::size_t)>& value) {
+  std::vector<double> piece;
+  for (hsize_t first = 0; first < size; first += piece.size()) {
+    const hsize_t count = std::min<hsize_t>(size - first, 1U << 15U);
+    piece.resize(count);
+    for (std::size_t i = 0; i < count; ++i) piece[i] = value(first + i);
+    const Handle space(H5Dget_space(dataset));
+    checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, &first, nullptr, &count, nullptr));
+    checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, Handle(H5Screate_simple(1, &count, nullptr)), space, H5P_DEFAULT,
+                     piece.data()));
+  }
+}
+
 Handle link_list() {
   Handle list(H5Pcreate(H5P_LINK_CREATE));
   checked(H5Pset_char_encoding(list, H5T_CSET_UTF8));
@@ -184,6 +197,24 @@ void NetcdfWriter::add_dimension(const std::string& name, const Values& labels, 
     checked(H5DSset_scale(scale, name.c_str()));
     set_attributes(scale, attributes);
     file_->dimensions.emplace(name, File::Dimension{std::move(scale), raw.size});
+  });
+}
+
+void NetcdfWriter::add_numbered_dimension(const std::string& name, std::size_t size) {
+  file_->attempt([&] {
+    const Values none = std::vector<std::int32_t>();
+    Handle scale = file_->create(name, {hsize_t{size}}, Raw(none), false);
+    write_in_pieces(scale, size, [](std::size_t i) { return static_cast<double>(i + 1); });
+    checked(H5DSset_scale(scale, name.c_str()));
+    file_->dimensions.emplace(name, File::Dimension{std::move(scale), size});
+  });
+}
+
+void NetcdfWriter::add_series(const std::string& name, const std::string& dimension,
+                              const std::function<double(std::size_t)>& value) {
+  file_->attempt([&] {
+    write_in_pieces(file_->create(name, std::vector{dimension}, Values(std::vector<double>()), Attributes()),
+                    file_->dimensions.at(dimension).size, value);
   });
 }
 

@@ -33,6 +33,10 @@ class NetcdfWriter {
   /// Sets or replaces attributes of the present group. An empty text is left out.
   void describe(const Attributes& attributes);
   void add_dimension(const std::string& name, const Values& labels, const Attributes& attributes = {});
+  /// These two write a piece at a time, so their length takes no memory. The labels are 1, 2, ...
+  void add_numbered_dimension(const std::string& name, std::size_t size);
+  void add_series(const std::string& name, const std::string& dimension,
+                  const std::function<double(std::size_t)>& value);
   void add_variable(const std::string& name, const std::vector<std::string>& dimensions, const Values& values,
                     const Attributes& attributes = {});
   /// Makes room for a variable of the type of `none`, in one piece, and gives its offset in the file.

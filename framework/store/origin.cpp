@@ -1,6 +1,7 @@
 #include "store/origin.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <sstream>
 #include <vector>
 
@@ -41,6 +42,13 @@ Origin origin_of(const Description& description, const Shard& shard) {
 std::string text_in(const Origin& origin, const std::string& name) {
   const auto found = origin.find(name);
   return found != origin.end() ? found->second : "";
+}
+
+std::optional<std::uint64_t> seed_in(const Origin& origin) {
+  const std::string text = text_in(origin, "seed");
+  std::uint64_t seed = 0;
+  if (std::from_chars(text.data(), text.data() + text.size(), seed).ec != std::errc()) return std::nullopt;
+  return seed;
 }
 
 std::string difference(const Origin& earlier, const Origin& present) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "scenario/description.hpp"
@@ -15,6 +16,7 @@ Origin origin_of(const Description& description, const Shard& shard);
 
 /// Empty if it is not there.
 std::string text_in(const Origin& origin, const std::string& name);
+std::optional<std::uint64_t> seed_in(const Origin& origin);
 
 /// How an earlier result differs from the present one, as in "another version of sites.csv". Empty if it does not.
 /// Where the input files are does not matter.

@@ -63,6 +63,11 @@ std::vector<std::string> Summary::messages(const Description& description) const
 std::string solver_text(const Description& description, std::size_t stiff_runs) {
   const SolverOptions& solver = description.solver;
   if (description.dynamics.is_map) return "iteration of the map";
+  if (solver.method == Method::exact) return "exact, event by event";
+  if (solver.is_stochastic()) {
+    return fmt::format("{}, {}", solver.method == Method::noise ? "stochastic Heun (Ito)" : "tau-leap",
+                       solver.step > 0 ? fmt::format("step {:g}", solver.step) : "steps set by the fastest rate");
+  }
   if (solver.has_fixed_steps())
     return fmt::format("{}, step {:g}", solver.method == Method::euler ? "euler" : "rk4", solver.step);
   const bool all_stiff = solver.method == Method::stiff || stiff_runs == description.runs();

@@ -21,8 +21,10 @@ Draft ScenarioOptions::draft() const {
   return result;
 }
 
-Description ScenarioOptions::read() const {
-  Description description = describe(draft());
+Description ScenarioOptions::read(std::optional<std::uint64_t> seed) const {
+  Draft seeded = draft();
+  seeded.seed = seed;
+  Description description = describe(seeded);
   warn(description.warnings);
   return description;
 }

@@ -15,8 +15,8 @@ struct ScenarioOptions {
   std::vector<std::string> overrides;
 
   [[nodiscard]] Draft draft() const;
-  /// Reads it, and prints its warnings.
-  [[nodiscard]] Description read() const;
+  /// Reads it, and prints its warnings. `seed` serves if the scenario gives none.
+  [[nodiscard]] Description read(std::optional<std::uint64_t> seed = {}) const;
 };
 
 struct OutputOptions {

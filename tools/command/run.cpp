@@ -77,6 +77,8 @@ Shard shard_of(const RunOptions& options, const Description& description) {
     throw InputError(fmt::format("{} cannot be cut into {}\n  Use fewer shards.", counted(description.runs(), "run"),
                                  counted(shard.count, "shard")));
   }
+  if (description.has_seed() && !description.chance.is_seed_given)
+    throw InputError("each shard would choose a seed of its own\n  Add 'seed: 1', or another number, to the scenario.");
   if (options.compress) throw InputError("a shard cannot be compressed\n  Give --compress to 'archipel merge'.");
   return shard;
 }
@@ -130,7 +132,8 @@ std::string machine_text(const Summary& own) {
 int run_with(const RunOptions& options, const std::function<Summary(const Work&)>& compute) {
   Progress progress;
   const fs::path path = output_of(options);
-  const Description description = options.scenario.read();
+  const Description description =
+      options.scenario.read(options.resume ? seed_in(ResultFile::earlier_origin(path)) : std::nullopt);
   const std::vector<Array> arrays = arrays_of(description);
   ResultFile file(path,
                   {options.output.force, options.resume, options.compress, shard_of(options, description),
@@ -153,6 +156,7 @@ int run_with(const RunOptions& options, const std::function<Summary(const Work&)
   TextRows rows{{"solver", solver_text(description, summary.stiff_runs)},
                 {"machine", machine_text(own)},
                 {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))}};
+  if (description.has_seed()) rows.push_back({"seed", std::to_string(description.chance.seed)});
   if (earlier + half_done > 0)
     rows.push_back(
         {"resumed", fmt::format("from {} and {}", counted(earlier, "finished run"), counted(half_done, "checkpoint"))});

@@ -78,7 +78,9 @@ class Remote : public RunSource, public Sink, public Checkpoints {
 };
 
 Description read_as_the_leader_did(const ScenarioOptions& scenario, const Origin& origin) {
-  Description description = describe(scenario.draft());
+  Draft draft = scenario.draft();
+  draft.seed = seed_in(origin);
+  Description description = describe(draft);
   if (const std::string other = difference(origin, origin_of(description, {})); !other.empty())
     throw InputError("rank 0 has " + other + "\n  Every machine must have the same files and the same program.");
   return description;

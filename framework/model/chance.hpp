@@ -1,0 +1,53 @@
+// Random numbers as expressions. A draw is decided by the seed, its purpose, the point of the sweep, the replicate, the
+// patch and the occasion, and so never by the lane or the thread that works it out.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "expression/expr.hpp"
+
+namespace archipel {
+
+/// One random number, in whichever distribution is asked for. Only `uniform` and `exponential` are independent.
+class Draw {
+ public:
+  Draw(std::uint64_t key, std::vector<Expr> counter) : key_(key), counter_(std::move(counter)) {}
+
+  /// Strictly between 0 and 1.
+  [[nodiscard]] Expr uniform() const { return primitive(Op::uniform); }
+  /// With mean 1.
+  [[nodiscard]] Expr exponential() const { return primitive(Op::exponential); }
+  /// With mean 0 and variance 1.
+  [[nodiscard]] Expr normal() const;
+  [[nodiscard]] Expr binomial(const Expr& trials, const Expr& probability) const;
+  [[nodiscard]] Expr poisson(const Expr& mean) const;
+  /// One of the two whole numbers beside the value, such that the mean is the value.
+  [[nodiscard]] Expr rounded(const Expr& value) const;
+
+ private:
+  [[nodiscard]] Expr primitive(Op op) const { return verbatim({.op = op, .args = counter_, .index = key_}); }
+
+  std::uint64_t key_;
+  std::vector<Expr> counter_;
+};
+
+struct Chance {
+  enum class Reach { each_patch, all_patches };
+
+  std::uint64_t seed = 0;
+  bool is_seed_given = false;
+  bool is_used = false;        ///< Whether a run draws anything.
+  std::size_t replicates = 0;  ///< 0 if runs are not repeated.
+  std::size_t purposes = 0;    ///< Those that the scenario's own expressions have taken.
+  Expr patch;                  ///< Its number, from 0.
+  Expr point;                  ///< An input, as is the next.
+  Expr replicate;
+
+  [[nodiscard]] Draw draw(std::size_t purpose, const Expr& occasion, Reach reach = Reach::each_patch) const;
+};
+
+/// Counts the steps of a map and the firings of pulses and events.
+inline Expr occasion_symbol() { return symbol(Op::occasion, 0, 0); }
+
+}  // namespace archipel

@@ -1,0 +1,121 @@
+// The keys `seed` and `replicates`, and what the solvers of chance ask of a scenario.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <random>
+
+#include "scenario/reading.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+bool has_custom_code(const Description& description, bool even_in_pulses) {
+  return !description.dynamics.custom.empty() ||
+         std::ranges::any_of(description.migration, [&](const Migration& migration) {
+           return migration.custom && (even_in_pulses || !migration.pulses);
+         });
+}
+
+std::vector<Expr> continuous_rates(const Description& description) {
+  std::vector<Expr> rates;
+  for (const Flow& flow : description.dynamics.flows) rates.push_back(flow.rate);
+  for (const Migration& migration : description.migration) {
+    for (const Movement& movement : migration.pulses ? std::vector<Movement>() : migration.movements)
+      rates.insert(rates.end(), {movement.rate, movement.survival, movement.immigration});
+  }
+  return rates;
+}
+
+void check_exact(const Description& description, const Place& place) {
+  if (std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_past); }))
+    refuse(place, "'exact' cannot follow a delay", "Use 'method: tau-leap', or write the delay as a chain of stages.");
+  const auto hides_time = [](const Expr& e) { return is_across_rows(e->op) && e.varies(with_time); };
+  if (std::ranges::any_of(nodes_of(continuous_rates(description)), hides_time))
+    refuse(place, "'exact' cannot follow a rate that reads the time in other patches",
+           "Move what depends on t outside, as in b*incoming(I), or use 'method: tau-leap'.");
+}
+
+void check_individuals(const Description& description, const Place& place) {
+  const Dynamics& dynamics = description.dynamics;
+  if (has_custom_code(description, true))
+    refuse(place, "code in C++ gives densities, not whole individuals",
+           "Write it as 'flows' and migration rates, or remove 'method'.");
+  if (std::ranges::any_of(dynamics.states, [](const State& state) { return state.law != 0.0; }))
+    refuse(place, "whole individuals need a model of 'flows'",
+           "A derivative does not tell births from deaths. Write each as a flow, as in {to: x, rate: r*x}.");
+  for (const Flow& flow : dynamics.flows) {
+    for (const auto& [state, amount] : flow.changes) {
+      if (amount == std::floor(amount)) continue;
+      refuse(place,
+             fmt::format("{} changes {} by {}, which is not a whole number", flow.label,
+                         dynamics.states[state].symbol->name, number_text(amount)),
+             "Split it into flows that each change whole individuals.");
+    }
+  }
+  if (description.solver.method == Method::exact) check_exact(description, place);
+}
+
+bool holds_a_draw(const Description& description) {
+  std::vector<Expr> all = description.expressions();
+  for (const State& state : description.dynamics.states) all.push_back(state.initial);
+  for (const CustomDynamics& custom : description.dynamics.custom)
+    all.insert(all.end(), custom.parameters.begin(), custom.parameters.end());
+  for (const Migration& migration : description.migration)
+    all.insert(all.end(), migration.custom_parameters.begin(), migration.custom_parameters.end());
+  for (const Requirement& requirement : description.requirements) all.push_back(requirement.broken);
+  return std::ranges::any_of(all, [](const Expr& e) { return e.varies(with_replicate); });
+}
+
+}  // namespace
+
+void check_runs(const Description& description, std::size_t factor, const Place& place) {
+  if (description.runs() * factor > limits::runs)
+    refuse(place, fmt::format("this is past the limit of {} in all", counted(limits::runs, "run")), "Use fewer.");
+}
+
+void read_seed(Chance& chance, const Item* item, std::optional<std::uint64_t> otherwise) {
+  chance.is_seed_given = item != nullptr;
+  if (item == nullptr) {
+    chance.seed = otherwise ? *otherwise : std::random_device()();
+    return;
+  }
+  const std::string& text = item->as_text("the seed");
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), chance.seed);
+  if (error == std::errc() && end == text.data() + text.size()) return;
+  // The C++ interface writes a round number as 1e+05.
+  const double number = parse_number(text).value_or(-1);
+  if (number < 0 || number > 0x1p53 || number != std::floor(number))
+    refuse(item->place, fmt::format("'{}' cannot be a seed", text),
+           "Give a whole number from 0 to 2^64 - 1, in digits.");
+  chance.seed = static_cast<std::uint64_t>(number);
+}
+
+void read_replicates(Reading& reading, const Item& item) {
+  const std::size_t count = reading.scope.whole(item, "the number of replicates", limits::runs);
+  check_runs(reading.description, count, item.place);
+  reading.description.chance.replicates = count;
+}
+
+void settle_chance(Reading& reading, const Keys& scenario) {
+  Description& description = reading.description;
+  const SolverOptions& solver = description.solver;
+  if (solver.counts_individuals()) check_individuals(description, scenario.find("solver")->find("method")->place);
+  if (solver.method == Method::noise && has_custom_code(description, false))
+    refuse(scenario.find("model")->place, "'noise' cannot be joined with continuous dynamics or migration in C++",
+           "Write them as expressions. A pulsed operator in C++ is allowed.");
+  if (solver.is_stochastic()) reading.scope.address_draws();
+  description.chance.is_used = solver.is_stochastic() || holds_a_draw(description);
+
+  const bool repeats_in_vain = description.chance.replicates > 1 && !description.draws();
+  if (!repeats_in_vain && (!description.chance.is_seed_given || description.has_seed())) return;
+  description.warnings.push_back(fmt::format(
+      "{}: nothing is left to chance, so {}. Add 'noise', a random function or 'solver: {{method: exact}}'.",
+      scenario.find(repeats_in_vain ? "replicates" : "seed")->place.line_name(),
+      repeats_in_vain ? "the replicates are all the same" : "the seed has no effect"));
+}
+
+}  // namespace archipel

@@ -1,0 +1,85 @@
+// What the random functions mean.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "expression/syntax.hpp"
+#include "random/counts.hpp"
+#include "scenario/scope.hpp"
+
+namespace archipel {
+namespace {
+
+struct Domain {
+  Expr holds;
+  std::string_view rule;
+};
+
+Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
+  const Expr& first = args.front();
+  const Expr& last = args.back();
+  const Expr is_probability = last >= -probability_slack && last <= 1 + probability_slack;
+  if (function == "uniform") return {first <= last, "The lower end comes first."};
+  if (function == "bernoulli") return {is_probability, "A probability is from 0 to 1."};
+  if (function == "poisson") return {last >= 0.0, "The mean is 0 or more."};
+  if (function != "binomial") return {last >= 0.0, "The standard deviation is 0 or more."};
+  return {first >= 0.0 && equal(first, apply(Op::floor, {first})) && is_probability,
+          "It takes a whole number of trials, 0 or more, and a probability from 0 to 1."};
+}
+
+/// NaN outside the domain.
+Expr value_drawn(std::string_view function, const std::vector<Expr>& args, const Draw& draw) {
+  const Expr& a = args.front();
+  const Expr& b = args.back();
+  if (function == "binomial") return draw.binomial(a, b);
+  if (function == "poisson") return draw.poisson(a);
+  const Expr value = function == "uniform"     ? a + (b - a) * draw.uniform()
+                     : function == "bernoulli" ? draw.uniform() < a
+                                               : a + b * draw.normal();
+  return choose(domain_of(function, args).holds, function == "lognormal" ? apply(Op::exp, {value}) : value,
+                std::numeric_limits<double>::quiet_NaN());
+}
+
+}  // namespace
+
+void Scope::address_draws() {
+  Chance& chance = description_.chance;
+  if (chance.patch.by_patch()) return;
+  Column numbers(description_.patches());
+  std::iota(numbers.begin(), numbers.end(), 0.0);
+  chance.patch = column(std::move(numbers));
+  chance.point = symbol(Op::input, description_.varied(), 0);
+  chance.replicate = symbol(Op::input, description_.varied() + 1, 0);
+}
+
+// What cannot depend on the states holds still, so it is drawn once. Species share a draw that has a name, unless its
+// arguments tell them apart.
+Expr Scope::draw(const std::string& function, const std::vector<Expr>& args, const Place& place,
+                 const Context& context) {
+  std::string text = function;
+  unsigned apart = in_progress_.empty() ? context.may_vary & with_species : 0;
+  for (std::size_t i = 0; i < args.size(); ++i) {
+    text += (i == 0 ? "(" : ", ") + to_text(args[i]);
+    apart |= args[i]->varies & (with_species | with_pair);
+  }
+  text += ")";
+  const auto [holds, rule] = domain_of(function, args);
+  if (!holds.varies(with_pair) && expand(holds) == 0.0) refuse(place, text + " has no value", rule);
+
+  address_draws();
+  Chance& chance = description_.chance;
+  const Expr occasion = (context.may_vary & with_state) != 0 ? occasion_symbol() : 0.0;
+  const auto next = [&] { return value_drawn(function, args, chance.draw(chance.purposes++, occasion)); };
+  if (apart == 0 || !description_.species) return named(text, next());
+
+  if ((apart & with_pair) != 0)
+    refuse(place, fmt::format("{} cannot take a matrix of species", function),
+           "Draw the entries of the matrix, as in {diagonal: -1, else: normal(0, 0.1)}.");
+  std::vector<Expr> each(species_count());
+  for (Expr& own : each) own = next();
+  return named(text, verbatim({.op = Op::by_species, .args = std::move(each)}));
+}
+
+}  // namespace archipel

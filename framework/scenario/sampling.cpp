@@ -1,0 +1,87 @@
+#include "scenario/sampling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+
+double Sample::value(std::size_t parameter, std::size_t row) const {
+  const auto& [name, values, is_logarithmic, dimension] = parameters[parameter];
+  if (!design) return values[row];
+  const double u = design->coordinate(row, dimension);
+  const double x = is_logarithmic ? std::exp(std::lerp(std::log(values[0]), std::log(values[1]), u))
+                                  : std::lerp(values[0], values[1], u);
+  return std::clamp(x, values[0], values[1]);
+}
+
+Sampling::Sampling(Reading& reading, const Item* item) : reading_(reading) {
+  if (item == nullptr) return;
+  const Keys& keys =
+      keys_.emplace(*item, "'sample'", std::vector<std::string>{"design", "count", "ranges", "table", "decimal"});
+  if (keys.one_of({"design", "table"}) == "table") {
+    keys.forbid({"count", "ranges"}, "with 'table'", "Each row is a run, and each column a parameter.");
+    const Place& place = keys.find("table")->place;
+    for (const std::string& name : table_.emplace(reading.table(keys, "table")).names())
+      names_.push_back(&reading.documents.emplace_back(Item{.kind = Item::Kind::text, .place = place, .text = name}));
+    if (table_->rows() == 0) refuse(place, "this table has no rows", "Give it one for each run.");
+  } else {
+    keys.forbid({"decimal"}, "here", "It goes with 'table'.");
+    const Item& ranges = keys.need("ranges", "Add 'ranges: {p: [0, 1]}'.");
+    ranges.expect_mapping("'ranges'", "{p: [0, 1]}");
+    for (const Item& key : ranges.keys) names_.push_back(&key);
+  }
+  if (names_.empty() || names_.size() > limits::entries)
+    refuse(item->place, fmt::format("this samples {}", counted(names_.size(), "parameter")),
+           fmt::format("Give from 1 to {}.", limits::entries));
+}
+
+Sample::Parameter Sampling::read_range(std::size_t which) {
+  const Item& item = keys_->find("ranges")->items[which];
+  const std::string what = "the range of " + names_[which]->text;
+  const std::string form = "[0, 1] or {from: 0.01, to: 1, scale: log}";
+  Sample::Parameter parameter{names_[which]->text, {}, false, which};
+  std::vector<double>& ends = parameter.values;
+  if (item.is(Item::Kind::mapping)) {
+    const Keys keys(item, what, {"from", "to", "scale"});
+    for (const char* end : {"from", "to"})
+      ends.push_back(reading_.scope.number(keys.need(end, "Write " + form + "."), "an end of " + what));
+    const Item* scale = keys.find("scale");
+    parameter.is_logarithmic = scale != nullptr && scale->as_choice("'scale'", {"linear", "log"}) == 1;
+  } else {
+    for (const Item& end : item.as_list(what, form)) ends.push_back(reading_.scope.number(end, "an end of " + what));
+  }
+  if (ends.size() != 2 || ends[0] >= ends[1])
+    refuse(item.place, what + " needs two ends, the lower first", "Write " + form + ".");
+  if (parameter.is_logarithmic && ends[0] <= 0)
+    refuse(item.place, "a log scale needs both ends above 0", "Change the ends, or remove 'scale'.");
+  return parameter;
+}
+
+Sample Sampling::read(const std::vector<std::size_t>& kept) {
+  if (!keys_) return {};
+  Sample sample;
+  for (std::size_t which = 0; which < names_.size(); ++which) {
+    Sample::Parameter parameter =
+        table_ ? Sample::Parameter{names_[which]->text, table_->numbers(which)} : read_range(which);
+    if (std::ranges::count(kept, which) > 0) sample.parameters.push_back(std::move(parameter));
+  }
+  sample.count = table_ ? table_->rows()
+                        : reading_.scope.whole(keys_->need("count", "Add 'count: 1024', the number of runs."),
+                                               "the number of sampled runs", limits::runs);
+  if (!table_) {
+    const auto kind =
+        static_cast<Design::Kind>(keys_->find("design")->as_choice("'design'", {"sobol", "latin", "random"}));
+    const Chance& chance = reading_.description.chance;
+    sample.design.emplace(kind, sample.count, names_.size(),
+                          kind != Design::Kind::sobol || chance.is_seed_given ? chance.seed : 0);
+  }
+  check_runs(reading_.description, sample.count, keys_->place());
+  return kept.empty() ? Sample() : sample;
+}
+
+}  // namespace archipel

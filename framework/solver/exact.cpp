@@ -1,0 +1,262 @@
+// Every event, one at a time, by Gillespie's direct method.
+//
+// In each round one kernel works out the rates of one patch in every lane, and the two random numbers of the lane's
+// next event. The host puts the rates into the lane's tree and, once no patch waits, lets that event happen. An event
+// comes when the total rate, integrated over time, reaches an exponential number. What has been spent of it is carried
+// across an instant, so recording leaves the path as it is.
+#include <cmath>
+
+#include "solver/focus.hpp"
+#include "solver/rate_tree.hpp"
+#include "solver/stepper.hpp"
+#include "solver/thinning.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+class Exact : public Stepper {
+ public:
+  Exact(Frame& frame, const Clocks& clocks, std::vector<Channel> channels, bool is_watched)
+      : frame_(frame),
+        channels_(std::move(channels)),
+        patches_(frame.description.patches()),
+        // What the batch does between two calls takes a pass over the patches.
+        moves_at_once_(is_watched ? 1 : std::max<std::size_t>(patches_, 64)),
+        count_(frame.field_from(0.0)),
+        spent_(frame.field_from(0.0)),
+        due_(frame.program.field()),
+        hazard_(frame.program.field()),
+        luck_(frame.program.field()),
+        bounds_(frame.program.field(channels_.size())) {
+    add_round();
+    is_plain_ = patches_ == 1 && !window_ && !focus_->is_coupled() &&
+                std::ranges::none_of(channels_, [](const Channel& channel) { return channel.routes != nullptr; });
+    Block opening;
+    opening.set(due_, clocks.due());
+    if (const std::optional<Segment>& segment = frame.kept_segment()) {
+      opening.set(segment->start, frame.time);
+      opening.set(segment->reach, 1.0);
+      opening.set(segment->origin.whole, frame.states.whole);
+      Block closing;
+      closing.set(segment->length, frame.time - segment->start);
+      close_ = frame.program.add(std::move(closing));
+    }
+    open_ = frame.program.add(std::move(opening));
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Exact>(*this); }
+  void restart(Mask lanes) override { restarted_ |= lanes; }
+
+  Step advance(Runs& runs) override {
+    arrived_ = 0;
+    runs.run(open_, runs.going());
+    for_each_lane(runs.going(), [&](std::size_t lane) { prepare(runs, lane); });
+    for (busy_ = runs.going(); busy_ != 0; busy_ &= runs.going()) {
+      runs.run(round_, busy_);
+      is_plain_ ? play_round<true>(runs) : play_round<false>(runs);
+    }
+    runs.run(close_, runs.going());
+    return {runs.going(), arrived_ & runs.going()};
+  }
+
+ private:
+  /// The host's side of a lane. It all follows from the lane's fields, whose addresses it keeps at hand.
+  struct Run {
+    double& time;
+    double& count;
+    double& spent;
+    const double& due;
+    const double& hazard;
+    const double& luck;
+    Rows bounds;
+    Rows states;
+    std::size_t moves_left;
+    RateTree tree;
+    Focus::View view;
+    std::optional<RateTree::Choice> proposal{};
+  };
+
+  void add_round() {
+    std::vector<Expr> rates;
+    for (const Channel& channel : channels_) rates.push_back(channel.rate);
+    rates = frame_.lowered(rates, frame_.now());
+    Block block;
+    focus_.emplace(frame_, rates, block);
+    if (std::ranges::any_of(channels_, [](const Channel& channel) { return channel.rate.varies(with_time); })) {
+      window_.emplace(frame_);
+      proposed_rates_ = frame_.program.field(rates.size());
+    }
+    Rewriter as_proposed;
+    as_proposed.replace(frame_.time, frame_.probe_time);
+    for (std::size_t c = 0; c < rates.size(); ++c) {
+      block.set(symbol(Op::field, bounds_->index + c, 0), window_ ? window_->bound(rates[c]) : rates[c]);
+      if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
+    }
+    const Draw draw = frame_.draw(count_, Chance::Reach::all_patches);
+    block.set(hazard_, greater(frame_.lowered(draw.exponential()) - spent_, 1e-300));
+    block.set(luck_, frame_.lowered(draw.uniform()));
+    round_ = frame_.program.add(std::move(block));
+  }
+
+  [[nodiscard]] Run run_in(const Lanes& lanes, std::size_t lane) const {
+    return {lanes.at(frame_.time, lane),
+            lanes.at(count_, lane),
+            lanes.at(spent_, lane),
+            lanes.at(due_, lane),
+            lanes.at(hazard_, lane),
+            lanes.at(luck_, lane),
+            lanes.rows(bounds_, lane),
+            lanes.rows(frame_.states.whole, lane),
+            0,
+            RateTree(patches_, channels_.size()),
+            focus_->blank_view()};
+  }
+
+  void prepare(const Runs& runs, std::size_t lane) {
+    while (runs_.size() <= lane) runs_.push_back(run_in(runs.lanes, runs_.size()));
+    Run& run = runs_[lane];
+    if ((restarted_ & only(lane)) != 0) run.view.touch_all();
+    restarted_ &= ~only(lane);
+    if (window_) window_->cover_now(runs.lanes, lane);
+    run.proposal.reset();
+    run.moves_left = moves_at_once_;
+    focus_->aim(runs.lanes, lane, run.view);
+  }
+
+  template <bool IsPlain>
+  void play_round(Runs& runs) {
+    for_each_lane(busy_, [&](std::size_t lane) {
+      Run& run = runs_[lane];
+      !IsPlain&& run.proposal ? judge(runs, lane, run) : proceed<IsPlain>(runs, lane, run);
+      if (run.moves_left == 0) busy_ &= ~only(lane);
+      if (!IsPlain && run.moves_left > 0 && !run.proposal) focus_->aim(runs.lanes, lane, run.view);
+    });
+  }
+
+  template <bool IsPlain>
+  void proceed(Runs& runs, std::size_t lane, Run& run) {
+    run.tree.set(IsPlain ? 0 : run.view.patch(), run.bounds);
+    if (!IsPlain) focus_->spread(runs.lanes, lane, run.view);
+    if (!IsPlain && !run.view.is_settled()) return;
+    const double total = run.tree.total();
+    if (!(total < infinity)) return cope(runs, lane, run);
+    const bool thins = !IsPlain && window_;
+    const double limit = thins ? std::min(window_->end(runs.lanes, lane), run.due) : run.due;
+    const double time = run.time + run.hazard / total;
+    if (!(time < limit)) return wait(runs, lane, run, limit);
+    const RateTree::Choice choice = run.tree.choose(run.luck);
+    if (thins) return propose(runs.lanes, lane, run, choice, time);
+    change_states(run, choice);
+    if (!IsPlain) follow_up(run, choice, run.tree.rate(choice.patch, choice.channel));
+    use_draw(runs, lane, run, time);
+  }
+
+  void propose(const Lanes& lanes, std::size_t lane, Run& run, const RateTree::Choice& choice, double time) const {
+    run.proposal = choice;
+    lanes.at(frame_.probe_time, lane) = time;
+    focus_->aim(lanes, lane, run.view, choice.patch);
+  }
+
+  void judge(Runs& runs, std::size_t lane, Run& run) const {
+    const Lanes& lanes = runs.lanes;
+    const RateTree::Choice choice = *std::exchange(run.proposal, std::nullopt);
+    const double rate = lanes.rows(proposed_rates_, lane)[choice.channel];
+    const bool is_kept = choice.rest < rate;
+    if (is_kept) {
+      change_states(run, choice);
+      follow_up(run, choice, rate);
+    }
+    use_draw(runs, lane, run, lanes.at(frame_.probe_time, lane));
+    if (std::isnan(rate)) runs.fail(only(lane), channels_[choice.channel].undefined, entry_of(choice));
+    if (window_->is_too_wide(lanes, lane, is_kept) && window_->narrow(lanes, lane)) run.view.touch_all();
+  }
+
+  void change_states(Run& run, const RateTree::Choice& choice) const {
+    for (const auto& [state, amount] : channels_[choice.channel].changes)
+      run.states[state * patches_ + choice.patch] += amount;
+  }
+
+  /// Lets an emigrant arrive, and notes which patches have changed.
+  void follow_up(Run& run, const RateTree::Choice& choice, double rate) const {
+    run.view.touch(choice.patch);
+    const Channel& channel = channels_[choice.channel];
+    if (!channel.routes) return;
+    if (const std::optional<std::size_t> to = channel.routes->destination(choice.patch, choice.rest / rate)) {
+      run.states[channel.changes.front().state * patches_ + *to] += 1;
+      run.view.touch(*to);
+    }
+  }
+
+  static void use_draw(Runs& runs, std::size_t lane, Run& run, double time) {
+    run.time = time;
+    run.spent = 0;
+    --run.moves_left;
+    if (++run.count > limits::firings) runs.fail(only(lane), too_many_events());
+  }
+
+  /// Nothing happens before `limit`.
+  void wait(Runs& runs, std::size_t lane, Run& run, double limit) {
+    run.spent += run.tree.total() * (limit - std::exchange(run.time, limit));
+    run.moves_left = 0;
+    if (limit == run.due) arrived_ |= only(lane);
+    if (!window_ || limit < window_->end(runs.lanes, lane)) return;
+    window_->move_on(runs.lanes, lane);
+    run.view.touch_all();
+  }
+
+  /// The total rate is not finite. A narrower window may mend that.
+  void cope(Runs& runs, std::size_t lane, Run& run) const {
+    if (window_ && window_->narrow(runs.lanes, lane)) return run.view.touch_all();
+    for (std::size_t i = 0; i < patches_ * channels_.size(); ++i) {
+      const RateTree::Choice at{i / channels_.size(), i % channels_.size(), 0};
+      if (!std::isfinite(run.tree.rate(at.patch, at.channel)))
+        return runs.fail(only(lane), channels_[at.channel].undefined, entry_of(at));
+    }
+    runs.end(only(lane), Status::blow_up);
+  }
+
+  [[nodiscard]] std::optional<std::size_t> entry_of(const RateTree::Choice& choice) const {
+    const std::vector<Flow::Change>& changes = channels_[choice.channel].changes;
+    return changes.empty() ? std::nullopt : std::optional(changes.front().state * patches_ + choice.patch);
+  }
+
+  static const Remark& too_many_events() {
+    static const Remark remark{"the run would take more than " + counted(limits::firings, "event"),
+                               "Use 'method: tau-leap', or stop the run when the population is large."};
+    return remark;
+  }
+
+  Frame& frame_;
+  std::vector<Channel> channels_;
+  std::size_t patches_;
+  std::size_t moves_at_once_;
+  Expr count_;  ///< Of the draws that have been used.
+  Expr spent_;
+  Expr due_;
+  Expr hazard_;  ///< What is left of the exponential number.
+  Expr luck_;
+  Expr bounds_;  ///< Without a window, the rates themselves.
+  Expr proposed_rates_;
+  std::optional<Focus> focus_;
+  std::optional<Window> window_;
+  bool is_plain_ = false;  ///< One patch on its own, with no thinning. It is always in focus, which halves the work.
+  Kernel open_;
+  Kernel round_;
+  Kernel close_;
+
+  std::vector<Run> runs_;
+  Mask restarted_ = 0;
+  Mask busy_ = 0;
+  Mask arrived_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_exact_stepper(Frame& frame, const Clocks& clocks, std::vector<Channel> channels,
+                                            bool is_watched) {
+  return std::make_unique<Exact>(frame, clocks, std::move(channels), is_watched);
+}
+
+}  // namespace archipel

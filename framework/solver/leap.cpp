@@ -1,0 +1,120 @@
+// Tau-leaping: in each step every channel happens a random number of times, with the mean rate x step.
+//
+// The channels that take one individual from one state divide that state's individuals multinomially, so none is taken
+// twice. Any other happens a Poisson number of times, as far as those who are left allow.
+#include <algorithm>
+
+#include "solver/dispersal.hpp"
+#include "solver/stride.hpp"
+
+namespace archipel {
+namespace {
+
+class Leap : public Stepper {
+ public:
+  Leap(Frame& frame, const Clocks& clocks, std::vector<Channel> channels)
+      : frame_(frame),
+        channels_(std::move(channels)),
+        stride_(frame, clocks.next_on_grid()),
+        overdrawn_(frame.program.flag()) {
+    Block block;
+    const Moment midway{multiply_add(0.5, stride_.length(), frame.time), frame.states.each};
+    std::vector<Expr> means;
+    for (const Channel& channel : channels_) {
+      means.push_back(frame.lowered(channel.rate, midway) * stride_.length());
+      block.mark(undefined_.emplace_back(frame.program.flag()), is_nan(means.back()));
+    }
+    std::vector<Expr> left = frame.states.each;
+    std::vector<Expr> counts(channels_.size());
+    Expr overdrawn;
+    for (std::size_t s = 0; s < left.size(); ++s) overdrawn = overdrawn || divide(s, means, counts, left[s]);
+    for (std::size_t c = 0; c < counts.size(); ++c) {
+      if (!sole_source(c)) counts[c] = capped(c, frame.lowered(stride_.draw().poisson(means[c])), left);
+    }
+    block.mark(overdrawn_, overdrawn);
+    const std::vector<Expr> ends = with_gains(left, counts, block);
+    stride_.commit(std::move(block), ends);
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Leap>(*this); }
+
+  Step advance(Runs& runs) override {
+    static const Remark overdrawn{"the flows out of a state asked for more individuals in one step than it had",
+                                  "They were cut to what was there. Use a shorter 'step', or 'method: exact'."};
+    stride_.take(runs);
+    runs.warn(runs.where(overdrawn_, runs.going()), overdrawn);
+    for (std::size_t c = 0; c < channels_.size(); ++c)
+      runs.fail(runs.where(undefined_[c], runs.going()), channels_[c].undefined);
+    const Step step = stride_.conclude(runs);
+    for (const Dispersal& dispersal : dispersals_) dispersal.settle(runs, step.taken);
+    return step;
+  }
+
+ private:
+  [[nodiscard]] bool drains(const Flow::Change& change) const {
+    return change.amount < 0 && frame_.is_bounded(change.state);
+  }
+
+  /// The state from which a channel takes one individual, if that is all that it takes.
+  [[nodiscard]] std::optional<std::size_t> sole_source(std::size_t channel) const {
+    std::vector<Flow::Change> taken = channels_[channel].changes;
+    std::erase_if(taken, [&](const Flow::Change& change) { return !drains(change); });
+    return taken.size() == 1 && taken.front().amount == -1 ? std::optional(taken.front().state) : std::nullopt;
+  }
+
+  /// Draws for the channels whose sole source is this state. Gives where they ask for more than there is.
+  Expr divide(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
+    Expr demand;
+    for (std::size_t c = 0; c < means.size(); ++c) demand = demand + (sole_source(c) == state ? means[c] : 0.0);
+    if (demand == 0.0) return 0.0;
+    Expr is_overdrawn = demand > left;
+    Expr rest = greater(demand, left);
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      if (sole_source(c) != state) continue;
+      const Expr share = choose(means[c] > 0.0, means[c] / greater(rest, means[c]), 0.0);
+      counts[c] = frame_.lowered(stride_.draw().binomial(left, share));
+      left = left - counts[c];
+      rest = rest - means[c];
+    }
+    return is_overdrawn;
+  }
+
+  Expr capped(std::size_t channel, Expr count, std::vector<Expr>& left) const {
+    for (const Flow::Change& change : channels_[channel].changes) {
+      if (drains(change)) count = lesser(apply(Op::floor, {left[change.state] / -change.amount}), count);
+    }
+    for (const Flow::Change& change : channels_[channel].changes) {
+      if (drains(change)) left[change.state] = left[change.state] + change.amount * count;
+    }
+    return count;
+  }
+
+  std::vector<Expr> with_gains(std::vector<Expr> states, const std::vector<Expr>& counts, Block& block) {
+    for (std::size_t c = 0; c < counts.size(); ++c) {
+      const Channel& channel = channels_[c];
+      for (const Flow::Change& change : channel.changes) {
+        if (!drains(change)) states[change.state] = states[change.state] + change.amount * counts[c];
+      }
+      if (!channel.routes) continue;
+      const Dispersal& dispersal = dispersals_.emplace_back(frame_, channel.changes.front().state, channel.routes);
+      for (const auto& [field, value] : dispersal.sending(counts[c], stride_.draw()))
+        block.set(field, frame_.lowered(value));
+    }
+    return states;
+  }
+
+  Frame& frame_;
+  std::vector<Channel> channels_;
+  Stride stride_;
+  Flag overdrawn_;
+  std::vector<Flag> undefined_;
+  std::vector<Dispersal> dispersals_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_leaping_stepper(Frame& frame, const Clocks& clocks, std::vector<Channel> channels) {
+  return std::make_unique<Leap>(frame, clocks, std::move(channels));
+}
+
+}  // namespace archipel

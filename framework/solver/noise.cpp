@@ -1,0 +1,132 @@
+// Itô equations dx = f dt + g dW, by Heun's method for the drift and Euler's for the noise:
+//
+//   y = x + f(x) h + g(x) dW,   x <- y + (f(y) - f(x)) h/2
+//
+// The weak order is 1, and 2 where g is constant.
+#include <fmt/core.h>
+
+#include "expression/calculus.hpp"
+#include "expression/tune.hpp"
+#include "solver/stride.hpp"
+
+namespace archipel {
+namespace {
+
+/// The greatest of some rates in any patch. One that is infinite, as that of sqrt(x) is at 0, says nothing.
+Expr fastest_of(const std::vector<Expr>& rates) {
+  Expr fastest;
+  for (const Expr& rate : rates) fastest = choose(rate > fastest && rate < infinity, rate, fastest);
+  return over_rows(Op::patch_max, fastest);
+}
+
+/// How fast each state acts on itself and, among a few states, each pair on each other. Neither depends on their units.
+Expr fastest_drift(const std::vector<Expr>& drift, const std::vector<Expr>& states) {
+  constexpr std::size_t few = 12;
+  std::vector<Expr> squares;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    for (std::size_t j = states.size() <= few ? 0 : i; j <= i; ++j)
+      squares.push_back(absolute(derivative(drift[i], states[j]) * derivative(drift[j], states[i])));
+  }
+  return apply(Op::sqrt, {fastest_of(squares)});
+}
+
+Expr fastest_noise(const std::vector<Expr>& sizes, const std::vector<Expr>& states) {
+  std::vector<Expr> rates;
+  for (std::size_t s = 0; s < states.size(); ++s) {
+    const Expr slope = derivative(sizes[s], states[s]);
+    rates.push_back(slope * slope);
+  }
+  return fastest_of(rates);
+}
+
+class Noise : public Stepper {
+ public:
+  Noise(Frame& frame, const Clocks& clocks, const Diffusion& diffusion, const Expr& shortest_delay)
+      : frame_(frame),
+        too_fast_(frame.program.flag()),
+        stride_(frame, frame.description.solver.step > 0 ? clocks.next_on_grid()
+                                                         : own_step(clocks, diffusion, shortest_delay)) {
+    const std::vector<Expr> drift = with_fused_products(with_gathered_factors(diffusion.drift));
+    const std::vector<Expr> before = frame.lowered(drift, frame.now());
+    const Expr length = stride_.length();
+    std::vector<Expr> ends;
+    for (std::size_t s = 0; s < drift.size(); ++s) {
+      const Expr size = frame.lowered(diffusion.sizes[s]) * apply(Op::sqrt, {length});
+      ends.push_back(multiply_add(size, shock(frame.lowered(diffusion.synchrony[s])),
+                                  multiply_add(before[s], length, frame.states.each[s])));
+    }
+    const std::vector<Expr> after = frame.lowered(drift, frame.bounded({stride_.finish(), ends, -1.0}));
+    for (std::size_t s = 0; s < drift.size(); ++s) {
+      ends[s] = multiply_add(after[s] - before[s], 0.5 * length, ends[s]);
+      if (frame.is_bounded(s)) watch_zero(s, ends[s]);
+    }
+    stride_.commit(std::move(block_), frame.bounded({stride_.finish(), ends}).states);
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Noise>(*this); }
+
+  Step advance(Runs& runs) override {
+    static const Remark too_fast{"the equations changed too fast for the shortest default step",
+                                 "Unless the solution blows up there, give a shorter 'solver: {step: ...}'."};
+    stride_.take(runs);
+    runs.warn(runs.where(too_fast_, runs.going()), too_fast);
+    for (const auto& [flag, remark] : clamps_) runs.warn(runs.where(flag, runs.going()), remark);
+    return stride_.conclude(runs);
+  }
+
+ private:
+  // The step follows from the state before it, which keeps the equation Itô's. It grows only slowly, since a rate may
+  // pass through 0 in the midst of fast change.
+  StepEnd own_step(const Clocks& clocks, const Diffusion& diffusion, const Expr& shortest_delay) {
+    constexpr double share = 0.01;  // Of the shortest time scale.
+    const std::vector<Expr> states = frame_.description.dynamics.symbols();
+    const double span = frame_.span();
+    const Expr drift = frame_.lowered(fastest_drift(diffusion.drift, states));
+    const Expr noise = frame_.lowered(fastest_noise(diffusion.sizes, states));
+    const Expr last = frame_.field_from(1e-5 * span);
+    const Expr wanted = lesser(greater(share / drift, 1e-7 * span), greater(share / noise, 1e-5 * span));
+    const Expr length = lesser(lesser(wanted, 1.05 * last), lesser(shortest_delay / 20.0, 1e-3 * span));
+    block_.set(last, length);
+    block_.mark(too_fast_, drift * length > 0.5);
+    return clocks.next_by(frame_.time + length);
+  }
+
+  /// A standard normal number with this correlation between patches.
+  Expr shock(const Expr& synchrony) {
+    const Expr own = frame_.lowered(stride_.draw().normal());
+    const Expr shared = frame_.lowered(stride_.draw(Chance::Reach::all_patches).normal());
+    return multiply_add(apply(Op::sqrt, {greater(0.0, 1.0 - synchrony)}), own, apply(Op::sqrt, {synchrony}) * shared);
+  }
+
+  void watch_zero(std::size_t state, const Expr& end) {
+    const std::string& name = frame_.description.dynamics.states[state].symbol->name;
+    clamps_.push_back({frame_.program.flag(),
+                       {fmt::format("a step of noise would have taken {} below zero, and gave zero", name),
+                        "If it may be negative, list it under 'signed' in the model."}});
+    block_.mark(clamps_.back().first, end < -1e-12 * frame_.states.each[state]);
+  }
+
+  Frame& frame_;
+  Block block_;
+  Flag too_fast_;
+  Stride stride_;
+  std::vector<std::pair<Flag, Remark>> clamps_;
+};
+
+}  // namespace
+
+Diffusion::Diffusion(const Frame& frame, Switches& switches) {
+  const Dynamics& dynamics = frame.description.dynamics;
+  for (const Expr& rate : frame.description.balance().others) drift.push_back(switches.frozen(rate));
+  for (const State& state : dynamics.states) {
+    sizes.push_back(switches.frozen(state.noise));
+    synchrony.push_back(switches.frozen(state.synchrony));
+  }
+}
+
+std::unique_ptr<Stepper> make_noise_stepper(Frame& frame, const Clocks& clocks, const Diffusion& diffusion,
+                                            const Expr& shortest_delay) {
+  return std::make_unique<Noise>(frame, clocks, diffusion, shortest_delay);
+}
+
+}  // namespace archipel

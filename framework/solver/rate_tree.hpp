@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <vector>
+
+namespace archipel {
+
+/// The rate of each channel in each patch, under a binary tree of sums. Changing a patch and choosing an event both
+/// take a time that goes with the logarithm of the number of patches. Every sum is made afresh from its two parts, so
+/// no rounding builds up and the tree does not depend on the order of changes.
+class RateTree {
+ public:
+  struct Choice {
+    std::size_t patch;
+    std::size_t channel;
+    double rest;  ///< How far into the channel's rate the point lies, which is as good as a new draw.
+  };
+
+  RateTree(std::size_t patches, std::size_t channels)
+      : leaves_(std::bit_ceil(patches)), width_(channels + 1), sums_(2 * leaves_), running_(patches * width_) {}
+
+  [[nodiscard]] double total() const { return sums_[1]; }
+  [[nodiscard]] double rate(std::size_t patch, std::size_t channel) const {
+    return running_[patch * width_ + channel + 1] - running_[patch * width_ + channel];
+  }
+
+  template <class Rates>
+  void set(std::size_t patch, const Rates& rates) {
+    double* running = &running_[patch * width_];
+    double sum = 0;
+    for (std::size_t c = 1; c < width_; ++c) running[c] = sum += rates[c - 1];
+    std::size_t node = leaves_ + patch;
+    for (sums_[node] = sum; node > 1; sums_[node /= 2] = sum) sum += sums_[node ^ 1U];
+  }
+
+  /// For a uniform number, when the total is above 0. Whatever the rounding, it never picks a rate of 0.
+  [[nodiscard]] Choice choose(double u) const {
+    double point = u * total();
+    std::size_t node = 1;
+    while (node < leaves_) {
+      // Each load waits on the last, so the nodes four levels down are asked for ahead of time.
+      for (std::size_t i = 0; i < 16 && 16 * node < sums_.size(); i += 8) __builtin_prefetch(&sums_[16 * node + i]);
+      const double left = sums_[2 * node];
+      const std::size_t goes_right = static_cast<std::size_t>(point >= left) & (sums_[2 * node + 1] > 0 ? 1U : 0U);
+      point -= left * static_cast<double>(goes_right);
+      node = 2 * node + goes_right;
+    }
+    point = std::min(point, sums_[node] * (1 - 0x1p-52));
+    const double* running = &running_[(node - leaves_) * width_];
+    std::size_t channel = 0;
+    for (std::size_t c = 1; c + 1 < width_; ++c) channel += running[c] <= point ? 1 : 0;
+    return {node - leaves_, channel, point - running[channel]};
+  }
+
+ private:
+  std::size_t leaves_;
+  std::size_t width_;
+  std::vector<double> sums_;
+  std::vector<double> running_;  ///< In each patch, the sum of the rates before each channel, then of all.
+};
+
+}  // namespace archipel

@@ -7,6 +7,7 @@ here. A new kind of comparison is a class with the members of `Case`.
 from .against_odeint import AgainstOdeint
 from .analyses import Budworm, LargeEquilibrium, Pinning
 from .bench import Case
+from .chance import AgainstMersenne, CostOfAnEvent
 from .graph import Growth, Towns
 from .scripts import Scripted
 from .start_up import StartUp
@@ -40,4 +41,13 @@ CASES: dict[str, Case] = {
         "one run on a million patches, with continuous migration",
         scenario="grid-continuous", peer="grid_odeint 1000 continuous", rtol=1e-6, target=1.5,
         target_without_avx512=1.5, megabytes=400),
+    "exact": AgainstMersenne(
+        "65,536 epidemics among 1,010 individuals, event by event",
+        scenario="exact-sir", peer="sir_gillespie 65536", target=1, target_without_avx512=1, states=("S", "I", "R")),
+    "noise": AgainstMersenne(
+        "16,384 runs of 5,000 steps with noise, on 5 patches with pulsed migration",
+        scenario="noisy-chain", peer="noisy_chain 16384", target=4, target_without_avx512=2.5),
+    "exact-patches": CostOfAnEvent(
+        "one exact event, as the patches grow in number",
+        scenario="exact-ring", patches=(100, 1000, 10000), events=20_000_000),
 }

@@ -157,8 +157,8 @@ class ManyPatches : public testing::TestWithParam<Landscape> {};
 // From 500 patches on, the registers of a single run hold neighbouring patches. Each state here has a closed form: a
 // sawtooth, the method of steps, the area under a triangle, and a wave that either kind of migration flattens.
 TEST_P(ManyPatches, FollowTheClosedForms) {
-  const int patches = std::get<0>(GetParam());
-  const char* const method = std::get<1>(GetParam());
+  const int patches = GetParam().patches;
+  const char* const method = GetParam().method;
   const std::string forcing = fmt::format("{}forcing-{}-{}.csv", testing::TempDir(), patches, method);
   std::ofstream(forcing) << "day,rain\n0,0\n1,2\n3,0\n";
   Scenario scenario = Scenario::parse(R"(

@@ -25,6 +25,8 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 add_subdirectory(tools/tables)
+add_subdirectory(tools/figures)
+add_subdirectory(tools/report)
 add_subdirectory(tools/command)
 if(ARCHIPEL_BENCHMARKS)
   add_subdirectory(tools/benchmarks)

@@ -3,6 +3,7 @@ import io
 from pathlib import Path
 
 import h5netcdf
+import h5py
 import numpy as np
 import pandas
 
@@ -42,7 +43,9 @@ def write_result(path, coordinates, variables, **attributes):
         file.attrs.update({"format_version": np.int32(1), **attributes})
         file.dimensions = {name: len(labels) for name, labels in coordinates.items()}
         for name, labels in coordinates.items():
-            file.create_variable(name, (name,), data=np.asarray(labels))
+            labels = np.asarray(labels)
+            text = h5py.string_dtype() if labels.dtype.kind == "U" else None
+            file.create_variable(name, (name,), text, data=labels.astype(text or labels.dtype))
         for name, (dimensions, values, *extra) in variables.items():
             file.create_variable(name, tuple(dimensions.split()), data=np.asarray(values)).attrs.update(*extra or [{}])
     return path

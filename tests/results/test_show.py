@@ -8,7 +8,7 @@ import xarray
 from command.harness import assert_close
 from results.helpers import ENDINGS, PATCHES, SAMPLE, result_of, sample_value, table
 
-COMMANDS = [["show"], ["export"], ["summarise", "--over", "time"]]
+COMMANDS = [["show"], ["export"], ["summarise", "--over", "time"], ["plot"], ["report"]]
 
 
 def test_show_names_everything(archipel):

@@ -8,7 +8,7 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(archipel_commands OBJECT ${sources})
 target_link_libraries(archipel_commands PUBLIC archipel_store fmt::fmt PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-target_link_libraries(archipel_commands PRIVATE archipel_tables)
+target_link_libraries(archipel_commands PRIVATE archipel_report)
 archipel_options(archipel_commands)
 # They only read the command line, and CLI11 takes long to optimise.
 set_source_files_properties(main.cpp results.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -9,6 +9,7 @@
 #include "progress.hpp"
 #include "scenario/read.hpp"
 #include "store/analysis_file.hpp"
+#include "store/netcdf.hpp"
 #include "store/pending_file.hpp"
 
 namespace archipel {
@@ -33,6 +34,16 @@ AnalysisSettings settings_of(const AnalysisOptions& options) {
           options.threads};
 }
 
+/// What it takes beside the scenario to repeat the analysis, one word to a line.
+std::string options_text(const AnalysisOptions& options) {
+  std::string text;
+  for (const std::string& range : options.varied) text += fmt::format("--vary\n{}\n", range);
+  if (!options.measure.empty()) text += fmt::format("--measure\n{}\n", options.measure);
+  if (!options.period.empty()) text += fmt::format("--period\n{}\n", options.period);
+  if (options.cycle > 1) text += fmt::format("--cycle\n{}\n", options.cycle);
+  return text;
+}
+
 /// A place for the result is claimed before the work, so that a refusal comes first.
 template <class Find>
 auto report(const AnalysisOptions& options, const Description& description, const Find& find) {
@@ -42,6 +53,9 @@ auto report(const AnalysisOptions& options, const Description& description, cons
   auto found = find();
   if (file) {
     write_analysis(file->path(), description, found);
+    NetcdfWriter writer(file->path(), NetcdfWriter::Mode::extend);
+    writer.describe({{"options", options_text(options)}});
+    writer.close();
     file->finish();
   }
   options.json ? print_json(description, found) : print_table(description, found);

@@ -3,6 +3,9 @@
 
 #include <CLI/CLI.hpp>
 
+#include "figures/choice.hpp"
+#include "text/words.hpp"
+
 namespace archipel {
 namespace {
 
@@ -28,6 +31,45 @@ void add_table(CLI::App& command, TableOptions& options) {
   add_list(command, "--variables", options.variables, "Just these variables or measures")->excludes("--measures");
 }
 
+void add_output(CLI::App& command, OutputOptions& output, const std::string& what) {
+  command.add_option("-o,--output", output.path, what)->type_name("FILE");
+  command.add_flag("--force", output.force, "Replace that file if it exists");
+}
+
+void add_content(CLI::App& command, figures::Request& request) {
+  command.add_option("--kind", request.kind, listed(figures::kind_names(), "or"))->type_name("KIND");
+  add_list(command, "--variables", request.variables, "The variables or measures to show");
+  command.add_option("-x", request.x, "What runs across: a parameter, or in a phase plane a variable")
+      ->type_name("NAME");
+  command.add_option("-y", request.y, "What runs up")->type_name("NAME");
+  command.add_option("--colour", request.colour, "A dimension, 'variable' or 'result' to tell apart by colour")
+      ->type_name("NAME");
+  add_list(command, "--panels", request.panels, "Those to tell apart by panel");
+  add_list(command, "--over", request.over, "Dimensions to pool, into bands or a mean");
+  command.add_flag("--mean", request.shows_mean, "Draw the mean of a pool, not its median");
+}
+
+void add_looks(CLI::App& command, PlotOptions& options) {
+  figures::Request& request = options.request;
+  command.add_flag("--log", request.log_values, "A log scale for the values, be they heights or colours");
+  command.add_flag("--log-x", request.log_x, "A log scale across");
+  command.add_flag("--log-y", request.log_y, "A log scale up");
+  command.add_option("--x-range", options.x_range, "The ends of the axis across; either may be left out")
+      ->type_name("LOW:HIGH");
+  command.add_option("--y-range", options.y_range, "Those of the axis up")->type_name("LOW:HIGH");
+  command.add_option("--colour-range", options.colour_range, "Those of the colour bar")->type_name("LOW:HIGH");
+  command.add_option_function<std::string>(
+      "--title", [&](const std::string& text) { options.title = text; }, "In place of the scenario's; '' for none");
+  command.add_option("--x-label", options.x_label, "In place of the name across");
+  command.add_option("--y-label", options.y_label, "In place of the name up");
+  command.add_option("--label", options.labels, "The name of each result in turn; by default that of its file")
+      ->allow_extra_args(false);
+  command.add_option("--size", options.size, "Width and height, in pixels of 1/96 inch")->type_name("WxH");
+  command.add_option("--dpi", request.dpi, "Pixels to the inch in a PNG; by default 192")
+      ->check(CLI::Range(48, 600).description(""))
+      ->type_name("N");
+}
+
 }  // namespace
 
 void declare(std::pair<CLI::App&, ShowOptions&> declared) {
@@ -47,6 +89,25 @@ void declare(std::pair<CLI::App&, SummariseOptions&> declared) {
   add_table(command, options.table);
   add_list(command, "--over", options.over, "The dimensions to summarise along")->required();
   add_list(command, "--quantiles", options.quantiles, "By default 0.05,0.25,0.5,0.75,0.95");
+}
+
+void declare(std::pair<CLI::App&, PlotOptions&> declared) {
+  const auto& [command, options] = declared;
+  command.add_option("results", options.paths, "A result file, or up to four")
+      ->required()
+      ->expected(1, 4)
+      ->type_name("FILE");
+  add_output(command, options.output,
+             "A .png, .svg or .pdf; by default the result's name with .png, in the current folder");
+  add_where(command, options.where);
+  add_content(command, options.request);
+  add_looks(command, options);
+}
+
+void declare(std::pair<CLI::App&, ReportOptions&> declared) {
+  const auto& [command, options] = declared;
+  add_result(command, options.path);
+  add_output(command, options.output, "The page; by default the result's name with .html, in the current folder");
 }
 
 }  // namespace archipel

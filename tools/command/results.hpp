@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "commands.hpp"
+#include "figures/request.hpp"
 
 namespace CLI {  // NOLINT(readability-identifier-naming)
 class App;
@@ -31,13 +32,37 @@ struct SummariseOptions {
   std::vector<std::string> quantiles{"0.05", "0.25", "0.5", "0.75", "0.95"};
 };
 
+struct PlotOptions {
+  std::vector<std::string> paths;
+  std::vector<std::string> labels;
+  std::vector<std::string> where;
+  OutputOptions output;
+  figures::Request request;
+  std::string x_range;
+  std::string y_range;
+  std::string colour_range;
+  std::optional<std::string> title;
+  std::string x_label;
+  std::string y_label;
+  std::string size;
+};
+
+struct ReportOptions {
+  std::string path;
+  OutputOptions output;
+};
+
 // Each tells the command line about a command's options.
 void declare(std::pair<CLI::App&, ShowOptions&> declared);
 void declare(std::pair<CLI::App&, TableOptions&> declared);
 void declare(std::pair<CLI::App&, SummariseOptions&> declared);
+void declare(std::pair<CLI::App&, PlotOptions&> declared);
+void declare(std::pair<CLI::App&, ReportOptions&> declared);
 
 int show_command(const ShowOptions& options);
 int export_command(const TableOptions& options);
 int summarise_command(const SummariseOptions& options);
+int plot_command(const PlotOptions& options);
+int report_command(const ReportOptions& options);
 
 }  // namespace archipel

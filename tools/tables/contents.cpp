@@ -34,6 +34,12 @@ Variables variables_named(const ResultReader& file, const std::vector<std::strin
   return found;
 }
 
+const Variable* own_variable(const ResultReader& file, std::string name) {
+  const Variable* found = file.find(name);
+  while (found != nullptr && found->type != ResultReader::Type::whole) found = file.find(name += '_');
+  return found != nullptr && found->dimensions.size() == 1 ? found : nullptr;
+}
+
 bool is_yes_or_no(const Variable& variable) { return variable.attribute("flag_meanings") == "no yes"; }
 
 Dimensions run_dimensions(const ResultReader& file) {

@@ -24,6 +24,9 @@ Role role_of(const ResultReader& file, const Variable& variable);
 Variables variables_in(const ResultReader& file, Role role);
 Variables variables_named(const ResultReader& file, const std::vector<std::string>& names);
 
+/// What an analysis knows of each point, such as "stability". Its name has underscores added if a state has taken it.
+const Variable* own_variable(const ResultReader& file, std::string name);
+
 bool is_yes_or_no(const Variable& variable);
 
 /// The dimensions that tell runs apart, and those of them that are swept parameters.

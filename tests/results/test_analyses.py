@@ -1,0 +1,73 @@
+"""Figures of what the analyses find, against normal forms."""
+import numpy as np
+
+from command.harness import assert_close
+from results.drawing import HIGHEST, LOWEST, colour_at, panels, pixels, texts
+from results.helpers import result_of, table
+
+
+def analysed(archipel, command, model, *words, rest="time: {end: 1}"):
+    """Of a model with one state, which may be negative."""
+    state = model.split(":")[0]
+    archipel.write("study.yaml", f"model: {{derivatives: {{{model}}}, signed: [{state}]}}\n"
+                                 f"initial: {{{state}: 1}}\n{rest}")
+    archipel.call(command, "study.yaml", *words, "-o", "found.h5")
+    return "found.h5"
+
+
+def test_a_fold_has_a_solid_and_a_dashed_branch(archipel):
+    path = analysed(archipel, "bifurcations", "branch: a - branch^2", "--vary", "a=-1:4")
+    [panel] = panels(archipel, path)
+    for dashes, sign in (("solid", 1), ("(", -1)):
+        a, x = np.concatenate(panel.data("lines", f"dashtype {dashes}")).T
+        assert_close(x * np.abs(x), sign * a, atol=1e-8)
+        assert_close([a.min(), a.max()], [0, 4], atol=1e-8)
+    assert {"fold", "stable", "unstable", "a", "branch"} <= set(texts(archipel, path))
+    archipel.call("report", path)
+    page = (archipel.folder / "found.html").read_text()
+    assert "archipel bifurcations scenario.yaml --vary a=-1:4" in page and "<td>fold</td>" in page
+
+
+def test_folds_meet_in_a_cusp(archipel):
+    path = analysed(archipel, "bifurcations", "x: a + b*x - x^3", "--vary", "a=-1:1", "--vary", "b=-1:1.5",
+                    rest="time: {end: 1}\nparameters: {a: 0, b: 1}")
+    a, b = np.concatenate(panels(archipel, path)[0].data("lines")).T
+    assert_close(27 * a**2, 4 * b**3, atol=1e-6)
+    assert_close(panels(archipel, path, "-x", "b")[0].data("lines")[0][0], [b[0], a[0]])
+    assert {"fold", "cusp"} <= set(texts(archipel, path))
+
+
+def test_equilibria_are_filled_if_stable(archipel):
+    path = analysed(archipel, "equilibria", "x: x - x^3")
+    [panel] = panels(archipel, path)
+    assert_close(sorted(panel.data("pointtype 7", "0072b2")[0][:, 1]), [-1, 1])
+    assert_close(panel.data("pointtype 6")[0][:, 1], 0, atol=1e-12)
+    assert_close(table(archipel, "export", path, "--where", "stability=stable").x.abs(), [1, 1])
+
+
+def test_a_phase_plane_marks_the_equilibria_of_its_own_run(archipel):
+    path = result_of(archipel, """{model: {derivatives: {x: x*(1 - x - c*y), y: y*(1 - y - c*x)}},
+                                   initial: {x: 0.1, y: 0.9}, time: {end: 50}, sweep: {c: [0.5, 2]}}""")
+    weak, strong = ({tuple(np.round(point[0], 6)) for point in panel.data("pointtype 7", "000000")}
+                    for panel in panels(archipel, path, "--kind", "phase", "--x-range", "0:2", "--y-range", "0:2"))
+    assert weak == {(0.666667, 0.666667)} and strong == {(1, 0), (0, 1)}
+
+
+def test_thresholds_against_the_sweep(archipel):
+    path = analysed(archipel, "threshold", "x: a - 2*b", "--vary", "a=0:5", "--measure", "grows",
+                    rest="time: {end: 1}\nsweep: {b: [0.5, 1, 2, 3]}\nmeasures: {grows: final(x) > 1}")
+    assert_close(panels(archipel, path)[0].data("lines")[0][:3], [[0.5, 1], [1, 2], [2, 4]], rtol=1e-5)
+
+
+def test_stage_structure_and_elasticities(archipel):
+    # The growth factor is 2, with the right eigenvector (4, 1) and the left one (1, 2).
+    archipel.write("study.yaml", """{model: {matrix: [[1, 4], [0.5, 0]], stages: [young, old]},
+                                     initial: {young: 1, old: 1}, time: {end: 1}}""")
+    archipel.call("demography", "study.yaml", "-o", "found.h5")
+    for panel, heights in zip(panels(archipel, "found.h5"), ([0.8, 0.2], [1, 2]), strict=True):
+        assert_close(panel.data("filledcurves")[0][1::4, 1], heights)
+    assert {"young", "old", "Growth factor 2"} <= set(texts(archipel, "found.h5"))
+    words = "found.h5", "--kind", "elasticities", "--variables", "matrix"
+    [panel], image = panels(archipel, *words), pixels(archipel, *words)
+    assert [colour_at(image, panel, 1.3, 0.3), colour_at(image, panel, 1.3, 1.3)] == [HIGHEST, LOWEST]
+    assert texts(archipel, "found.h5", "--kind", "elasticities").count("0.33") == 3

@@ -1,0 +1,88 @@
+"""Heat maps and maps of the landscape, by the colours of the finished picture."""
+import numpy as np
+import pytest
+
+from command.harness import assert_close
+from results.drawing import BLEW_UP, FAILED, HIGHEST, LOWEST, NO, YES, colour_at, panels, pixels, texts
+from results.helpers import YES_OR_NO, all_ok, result_of, write_result
+
+STILL = "model: {next: {x: x}}\ntime: {end: 1}\nrecord: {at: end}\n"
+
+
+def test_a_yes_or_no_map_names_its_colours_and_shows_failures(archipel):
+    p, period = np.linspace(0, 1, 21), np.geomspace(100, 1, 11)
+    status = all_ok("p T", 21, 11)
+    status[1][[2, 18], [5, 0]] = 3, 2
+    path = write_result(archipel.folder / "r.h5", {"p": p, "T": period}, {
+        "invaded": ("p T", 1.0 * (100 * p[:, None] > period), YES_OR_NO), "status": status})
+    [panel], image = panels(archipel, path), pixels(archipel, path)
+    expected = [[YES if 100 * one > other else NO for other in period] for one in p]
+    expected[2][5], expected[18][0] = FAILED, BLEW_UP
+    assert [[colour_at(image, panel, one, np.log10(other)) for other in period] for one in p] == expected
+    assert {"invaded: yes", "invaded: no", "run failed", "run blew up", "p", "T"} <= set(texts(archipel, path))
+
+
+def test_uneven_values_keep_their_places(archipel):
+    times = np.array([0, 1, 2, 3, 4, 5, 6, 7, 50, 100.0])
+    path = write_result(archipel.folder / "r.h5", {"time": times, "patch": np.arange(1, 11)},
+                        {"x": ("time patch", 1.0 * np.outer(times == 50, np.arange(10) < 5))})
+    [panel], image = panels(archipel, path), pixels(archipel, path)
+    assert [colour_at(image, panel, t, 2) for t in (25, 32, 72, 78)] == [LOWEST, HIGHEST, HIGHEST, LOWEST]
+    assert colour_at(image, panel, 50, 8) == LOWEST
+
+
+def test_a_thinned_heat_map_keeps_a_lone_peak_and_a_lone_hole(archipel):
+    values = np.zeros((1500, 1000))
+    values[700, 333], values[1234, 777] = 1, -1
+    path = write_result(archipel.folder / "r.h5", {"time": np.arange(1500.0), "patch": np.arange(1000)},
+                        {"x": ("time patch", values)})
+    [panel], image = panels(archipel, path, "--dpi", "96"), pixels(archipel, path, "--dpi", "96")
+    for (t, patch), colour in (((700, 333), HIGHEST), ((1234, 777), LOWEST)):
+        assert colour in {colour_at(image, panel, t + i, patch + j) for i in range(-6, 7) for j in range(-6, 7)}
+
+
+def test_a_grid_has_its_first_row_on_top(archipel):
+    path = result_of(archipel, STILL + "patches: {grid: [3, 4]}\ninitial: {x: patch.index == 2}")
+    [panel], image = panels(archipel, path), pixels(archipel, path)
+    assert panel.y_range == [3.5, 0.5]
+    assert [(row, col) for row in (1, 2, 3) for col in (1, 2, 3, 4)
+            if colour_at(image, panel, col, row) == HIGHEST] == [(1, 2)]
+
+
+def test_a_raster_lies_where_its_map_does(archipel):
+    archipel.write("land.asc", "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 50\ncellsize 10\n2 1 0\n1 1 1\n")
+    path = result_of(archipel, STILL + "initial: {x: patch.value}\n"
+                     "patches: {raster: land.asc, habitat: patch.value > 0}")
+    [panel], image = panels(archipel, path, "--kind", "map"), pixels(archipel, path, "--kind", "map")
+    assert [[colour_at(image, panel, x, y) for x in (105, 115, 125)] for y in (65, 55)] == [
+        [HIGHEST, LOWEST, (255, 255, 255)], [LOWEST] * 3]
+
+
+def test_patches_stand_at_their_positions(archipel):
+    archipel.write("sites.csv", "name,east,north,n\nA,0,0,1\nB,30,40,2\nC,60,10,1\n")
+    path = result_of(archipel, STILL + "initial: {x: patch.n}\n"
+                     "patches: {table: sites.csv, id: name, position: {x: east, y: north}}")
+    [panel], image = panels(archipel, path), pixels(archipel, path)
+    assert [colour_at(image, panel, x, y) for x, y in ((0, 0), (30, 40), (60, 10))] == [LOWEST, HIGHEST, LOWEST]
+
+
+@pytest.mark.parametrize("landscape", ["chain", "ring"])
+def test_a_graph_is_laid_out_by_its_links(archipel, landscape):
+    path = result_of(archipel, STILL + f"patches: {{{landscape}: 12}}\ninitial: {{x: patch.index}}\n"
+                     "migration: [{kind: pulsed, share: 0.1, period: 1}]")
+    places = panels(archipel, path, "--kind", "map")[0].data("rgb variable")[0][:, :2] @ [1, 1j]
+    if landscape == "chain":
+        assert_close([places.real, places.imag], [np.arange(12) - 5.5, np.zeros(12)], atol=0.3)
+    else:
+        assert_close(np.abs(places), np.abs(places).mean(), rtol=0.05)
+        assert_close(np.abs(np.angle(places / np.roll(places, 1))), np.pi / 6, rtol=0.05)
+
+
+def test_a_graph_needs_the_files_of_its_scenario_unchanged(archipel):
+    links = archipel.write("study/links.csv", "a,b\n1,2\n2,3\n")
+    scenario = archipel.write("study/graph.yaml", STILL + "patches: {count: 3}\ninitial: {x: 1}\n"
+                              "links: {table: links.csv, from: a, to: b}")
+    path = result_of(archipel, scenario)
+    assert len(panels(archipel, path, "--kind", "map")[0].data("lines")[0]) == 6
+    links.write_text("a,b\n1,3\n")
+    assert "has changed since the run" in archipel.call("plot", path, "--kind", "map", status=2).stderr

@@ -1,0 +1,202 @@
+#include "figures/arrange.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "figures/colours.hpp"
+#include "figures/ruler.hpp"
+#include "tables/contents.hpp"
+#include "text/words.hpp"
+
+namespace archipel::figures {
+namespace {
+
+std::string level_name(const std::string& factor, const std::string& label) {
+  if (factor.starts_with('(')) return label;
+  if (factor == "species" || factor == "patch") return parse_number(label) ? factor + " " + label : label;
+  return fmt::format("{} = {}", factor == "time" ? "t" : factor, label);
+}
+
+class Arrangement {
+ public:
+  Arrangement(Sources sources, const Request& request, const Needs& needs)
+      : request_(request), needs_(needs), factors_(factors_of(sources, request, needs)), levels_(factors_.size()) {
+    for (Source& source : sources) {
+      note_what_is_fixed(source, sources.size() > 1);
+      thin(source);
+      for (const Variable* variable : source.variables) add_slices(source, *variable);
+    }
+    for (std::size_t f = 0; f < factors_.size(); ++f) {
+      if (factors_[f].role == Factor::Role::colour) give_colours(f);
+    }
+    for (std::size_t f = 0; f < factors_.size(); ++f) {
+      if (factors_[f].role == Factor::Role::dash) give_dashes(f);
+    }
+  }
+
+  Figure draw(const Draw& draw_slice, const Draw& finish) {
+    std::vector<std::size_t> shape;
+    for (std::size_t f = 0; f < factors_.size(); ++f) {
+      shape.push_back(factors_[f].role == Factor::Role::panel ? levels_[f].size() : 1);
+      if (shape.back() > 1) figure_.columns = shape.back();
+    }
+    tables::walk(shape, [&](const tables::Position& at) { add_panel(at, draw_slice, finish); });
+    if (figure_.columns > 5 || figure_.columns >= figure_.panels.size()) figure_.columns = 0;
+    return std::move(figure_);
+  }
+
+ private:
+  struct Tagged {
+    Slice slice;
+    std::map<std::size_t, std::size_t> levels;  ///< Of each factor that it has.
+  };
+
+  void note_what_is_fixed(const Source& source, bool is_one_of_several) {
+    std::vector<std::string> fixed;
+    for (const std::string& name : tables::without(tables::dimensions_of(source.variables), needs_.along)) {
+      if (source.view.size(name) == 1 && source.view.is_narrowed(name))
+        fixed.push_back(level_name(name, tables::short_labels(source.view, name).front()));
+    }
+    if (!fixed.empty()) figure_.note(tables::joined(fixed, ", "));
+    if (std::ranges::count(factors_, Factor::Role::pooled, &Factor::role) == 0) return;
+    const std::string left_out = tables::endings_text(tables::count_endings(source.view), Status::blow_up);
+    if (!left_out.empty())
+      figure_.note(fmt::format("Runs left out{}: {}", is_one_of_several ? " of " + source.name : "", left_out));
+  }
+
+  void thin(Source& source) {
+    for (const Factor& factor : factors_) {
+      if (factor.shown == factor.size) continue;
+      const bool is_variable = factor.name == variable_factor;
+      if (is_variable) source.variables.resize(std::min(source.variables.size(), factor.shown));
+      if (source.view.has(factor.name))
+        source.view = source.view.with(factor.name, source.view.picks(factor.name).spread(factor.shown));
+      figure_.note(fmt::format(
+          "{} of {} shown", factor.shown,
+          is_variable ? counted(factor.size, "variable") : counted(factor.size, "value") + " of " + factor.name));
+    }
+  }
+
+  /// Results that are laid over each other share a level where they have the same label.
+  std::size_t level_of(std::size_t f, const std::string& label) {
+    if (!tables::holds(levels_[f], label)) levels_[f].push_back(label);
+    return static_cast<std::size_t>(std::ranges::find(levels_[f], label) - levels_[f].begin());
+  }
+
+  void add_slices(const Source& source, const Variable& variable) {
+    Slice whole{source.view, &variable, {}, {palette[0]}};
+    std::vector<std::vector<std::string>> labels(factors_.size());
+    std::vector<std::size_t> shape;
+    for (std::size_t f = 0; f < factors_.size(); ++f) {
+      const std::string& name = factors_[f].name;
+      if (name.starts_with('(')) labels[f] = {name == result_factor ? source.name : variable.name};
+      if (variable.has(name) && factors_[f].role == Factor::Role::pooled) whole.pooled.push_back(name);
+      if (variable.has(name) && factors_[f].role != Factor::Role::pooled)
+        labels[f] = tables::short_labels(source.view, name);
+      shape.push_back(std::max<std::size_t>(labels[f].size(), 1));
+    }
+    tables::walk(shape, [&](const tables::Position& at) {
+      Tagged& tagged = slices_.emplace_back(Tagged{whole, {}});
+      for (std::size_t f = 0; f < at.size(); ++f) {
+        if (!labels[f].empty()) tagged.levels[f] = level_of(f, labels[f][at[f]]);
+        if (labels[f].size() > 1) tagged.slice.view = tagged.slice.view.part(factors_[f].name, at[f]);
+      }
+    });
+  }
+
+  void give_colours(std::size_t f) {
+    const std::vector<std::string>& levels = levels_[f];
+    const std::vector<double> places = levels.size() > palette.size() ? lay_gradient(f) : std::vector<double>();
+    for (std::size_t i = 0; i < levels.size() && places.empty(); ++i)
+      figure_.explain({level_name(factors_[f].name, levels[i]), Shape::line, {palette.at(i)}});
+    for (auto& [slice, own] : slices_) {
+      slice.pen.colour = own.contains(f) && places.empty() ? palette.at(own[f]) : black;
+      if (own.contains(f) && !places.empty()) slice.shades = {{places[own[f]]}};
+      if (!places.empty()) slice.pen.width = 1.1;
+    }
+  }
+
+  /// Sets up the colour scale, and gives the place of each level on it.
+  std::vector<double> lay_gradient(std::size_t f) {
+    const std::vector<std::string>& levels = levels_[f];
+    const std::string& name = factors_[f].name;
+    const bool are_numbers =
+        std::ranges::all_of(levels, [](const auto& label) { return parse_number(label).has_value(); });
+    std::vector<double> places;
+    for (const std::string& label : levels) {
+      places.push_back(are_numbers ? *parse_number(label) : static_cast<double>(places.size()));
+      if (!are_numbers) gradient_.names.push_back({places.back(), label});
+    }
+    gradient_.label = name.starts_with('(') ? name.substr(1, name.size() - 2) : name;
+    gradient_.is_log = is_geometric(places.size(), [&](std::size_t i) { return places[i]; });
+    gradient_.is_whole = name == "patch" || name == "species";
+    return places;
+  }
+
+  /// The first value of a parameter is as a rule the one that the other is compared with, so it gets the dashes.
+  void give_dashes(std::size_t f) {
+    const auto dash_of = [&](std::size_t level) {
+      return factors_[f].name == result_factor || level > 1 ? level : 1 - level;
+    };
+    for (std::size_t i = 0; i < levels_[f].size(); ++i)
+      figure_.explain({level_name(factors_[f].name, levels_[f][i]), Shape::line, {grey, dash_of(i)}});
+    for (auto& [slice, own] : slices_) slice.pen.dash = own.contains(f) ? dash_of(own[f]) : 0;
+  }
+
+  /// A slice that lacks a factor belongs in the panels of all its levels.
+  void add_panel(const tables::Position& at, const Draw& draw_slice, const Draw& finish) {
+    Panel panel = empty_panel(request_, !needs_.has_colours);
+    if (needs_.has_colours) panel.colour = gradient_;
+    std::map<std::size_t, std::string> title;
+    const Slice* first = nullptr;
+    for (const auto& [slice, own] : slices_) {
+      const auto is_elsewhere = [&](const auto& tag) {
+        return factors_[tag.first].role == Factor::Role::panel && tag.second != at[tag.first];
+      };
+      if (std::ranges::any_of(own, is_elsewhere)) continue;
+      for (const auto& [f, level] : own) {
+        if (factors_[f].role == Factor::Role::panel) title[f] = level_name(factors_[f].name, levels_[f][level]);
+      }
+      draw_slice(figure_, panel, slice);
+      if (first == nullptr) first = &slice;
+    }
+    for (const auto& [f, part] : title) panel.title += (panel.title.empty() ? "" : ", ") + part;
+    if (first == nullptr) return;
+    if (panel.title == panel.y.label) panel.title.clear();
+    if (finish) finish(figure_, panel, *first);
+    figure_.panels.push_back(std::move(panel));
+  }
+
+  const Request& request_;
+  const Needs& needs_;
+  std::vector<Factor> factors_;
+  std::vector<std::vector<std::string>> levels_;
+  std::vector<Tagged> slices_;
+  Scale gradient_;
+  Figure figure_;
+};
+
+}  // namespace
+
+Mark Slice::symbols(Symbol symbol, double size, std::vector<Point> points) const {
+  return {Shape::points, {.colour = pen.colour, .symbol = symbol, .size = size}, std::move(points), shades};
+}
+
+Figure arranged(Sources sources, const Request& request, const Needs& needs, const Draw& draw, const Draw& finish) {
+  return Arrangement(std::move(sources), request, needs).draw(draw, finish);
+}
+
+Panel empty_panel(const Request& request, bool colours_show_values) {
+  return {.x = {.is_log = request.log_x, .range = request.x_range},
+          .y = {.is_log = request.log_y || (request.log_values && !colours_show_values), .range = request.y_range},
+          .colour = {.is_log = request.log_values && colours_show_values, .range = request.colour_range}};
+}
+
+void name_scale(Scale& scale, const std::string& name) {
+  if ((", " + scale.label + ", ").find(", " + name + ", ") == std::string::npos)
+    scale.label += (scale.label.empty() ? "" : ", ") + name;
+}
+
+}  // namespace archipel::figures

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+
+#include "figures/roles.hpp"
+
+namespace archipel::figures {
+
+/// The data of one curve or one map. Its view is down to one position along every factor that is not pooled.
+struct Slice {
+  View view;
+  const Variable* variable;
+  Dimensions pooled{};
+  Pen pen{};
+  std::vector<Shade> shades{};  ///< Its place in a gradient, if it has one.
+
+  [[nodiscard]] Mark mark(Shape shape, std::vector<Point> points) const {
+    return {shape, pen, std::move(points), shades};
+  }
+  [[nodiscard]] Mark symbols(Symbol symbol, double size, std::vector<Point> points) const;
+};
+
+using Draw = std::function<void(Figure&, Panel&, const Slice&)>;
+
+/// Cuts the sources into slices, and has each drawn into its panel. It makes the panels' titles and the legend.
+/// `finish` is called once a panel has all its slices, with the first of them.
+Figure arranged(Sources sources, const Request& request, const Needs& needs, const Draw& draw, const Draw& finish = {});
+
+/// With the scales that were asked for.
+Panel empty_panel(const Request& request, bool colours_show_values);
+
+/// Adds a name to a scale's label, unless it is there.
+void name_scale(Scale& scale, const std::string& name);
+
+}  // namespace archipel::figures

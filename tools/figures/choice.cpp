@@ -1,0 +1,168 @@
+#include "figures/choice.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <array>
+#include <cmath>
+
+#include "figures/kinds.hpp"
+#include "figures/stored.hpp"
+#include "text/words.hpp"
+
+namespace archipel::figures {
+namespace {
+
+using tables::Role;
+
+struct Kind {
+  std::string_view name;
+  Figure (*draw)(const Sources&, const Request&);
+  std::string_view takes;  ///< Of the options that not every kind has a use for.
+};
+
+constexpr std::array<Kind, 12> all_kinds{{
+    {"series", series_figure, "--variables --mean"},
+    {"heat", heat_figure, "--variables -y"},
+    {"map", map_figure, "--variables"},
+    {"phase", phase_figure, "-x -y"},
+    {"cobweb", cobweb_figure, ""},
+    {"orbit", orbit_figure, "--variables -x"},
+    {"sweep", sweep_figure, "--variables -x -y --mean"},
+    {"distribution", distribution_figure, "--variables"},
+    {"equilibria", equilibria_figure, "--variables"},
+    {"bifurcation", bifurcation_figure, "--variables -x"},
+    {"structure", structure_figure, "--variables"},
+    {"elasticities", elasticities_figure, "--variables"},
+}};
+
+/// The first option that was given and that the kind has no use for.
+std::string idle_option(const Kind& kind, const Request& request) {
+  const std::array<std::pair<std::string, bool>, 4> given{{{"--variables", !request.variables.empty()},
+                                                           {"-x", !request.x.empty()},
+                                                           {"-y", !request.y.empty()},
+                                                           {"--mean", request.shows_mean}}};
+  for (const auto& [option, is_given] : given) {
+    if (is_given && !tables::holds(tables::split(kind.takes, ' '), option)) return option;
+  }
+  return {};
+}
+
+std::vector<std::string> kinds_for_analysis(const ResultReader& file) {
+  const std::string analysis = file.attribute("analysis");
+  if (analysis == "demography") return {"structure", "elasticities"};
+  if (analysis == "threshold") return {"sweep"};
+  return {file.attribute("varied").empty() ? "equilibria" : "bifurcation"};
+}
+
+/// What decides which figures suit a simulation.
+struct Traits {
+  Traits(const Sources& sources, const Request& request) : view(sources.front().view) {
+    const ResultReader& file = view.file();
+    const auto is_wanted = [&](Role role) {
+      return std::ranges::any_of(tables::variables_in(file, role), [&](const Variable* variable) {
+        return request.variables.empty() || variable->name == request.variables.front();
+      });
+    };
+    is_recorded = is_wanted(Role::recorded);
+    has_measures = is_wanted(Role::measure) || (!request.variables.empty() && is_wanted(Role::ending));
+    const Dimensions swept = free_parameters(sources, request);
+    longest_sweep = std::max(swept.empty() ? 1 : view.size(swept.front()), request.over.empty() ? view.size("run") : 1);
+    has_history = is_recorded && view.size("time") > 1;
+    for (const Variable* variable : tables::variables_in(file, Role::recorded))
+      states += !variable->attribute("formula").empty()
+                    ? 0
+                    : view.count(tables::without(variable->dimensions, run_and_time()));
+    has_places =
+        file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
+  }
+
+  [[nodiscard]] Dimensions run_and_time() const {
+    Dimensions names = tables::run_dimensions(view.file());
+    names.emplace_back("time");
+    return names;
+  }
+
+  const View& view;
+  bool is_recorded = false;
+  bool has_history = false;
+  bool has_measures = false;
+  bool has_places = false;
+  std::size_t longest_sweep = 1;
+  std::size_t states = 0;
+};
+
+std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& request) {
+  const Traits traits(sources, request);
+  const View& view = traits.view;
+  const bool is_a_map = is_map(view.file());
+  const bool is_wide = view.size("patch") > few_values;
+  const bool is_long_sweep = traits.longest_sweep > few_values;
+  std::vector<std::string> names;
+  const auto add = [&](const std::string& name, bool suits) {
+    if (suits && !tables::holds(names, name)) names.push_back(name);
+  };
+  add("sweep", is_long_sweep && (traits.has_measures || !traits.has_history));
+  add("orbit", traits.has_history && is_a_map && traits.longest_sweep >= 50 && !view.has("run"));
+  add("map", traits.is_recorded && is_wide && traits.has_places);
+  add("heat", traits.has_history && is_wide && !traits.has_places);
+  add("series", traits.has_history && !tables::holds(names, "orbit"));
+  add("sweep", traits.longest_sweep > 1 && (traits.has_measures || !traits.has_history));
+  add("distribution", view.size("replicate") > 1 && (traits.has_measures || !traits.has_history));
+  add("heat", traits.has_history && view.size("patch") > 2 && !traits.has_places && !is_long_sweep);
+  add("map", traits.is_recorded && traits.has_places && view.size("patch") > 1);
+  add("phase", traits.has_history && traits.states == 2);
+  add("cobweb", traits.has_history && traits.states == 1 && is_a_map && !is_long_sweep);
+  add("sweep", names.empty());
+  return names;
+}
+
+const Kind& kind_named(const std::string& name) {
+  const auto* found = std::ranges::find(all_kinds, name, &Kind::name);
+  if (found != all_kinds.end()) return *found;
+  throw InputError(fmt::format("--kind: there is no kind '{}'\n  {}The kinds are {}.", name,
+                               did_you_mean(name, kind_names()), listed(kind_names())));
+}
+
+/// Axes that are named say what is meant: variables make a phase plane, and anything else a sweep.
+std::string best_kind(const Sources& sources, const Request& request) {
+  const ResultReader& file = sources.front().view.file();
+  const std::string& axis = request.x.empty() ? request.y : request.x;
+  if (!axis.empty() && file.attribute("analysis").empty()) {
+    const Variable* named = file.find(axis.substr(0, axis.find_first_of(".[")));
+    return named != nullptr && tables::role_of(file, *named) == Role::recorded ? "phase" : "sweep";
+  }
+  return suitable_kinds(sources, request).front();
+}
+
+}  // namespace
+
+std::vector<std::string> kind_names() {
+  std::vector<std::string> names;
+  names.reserve(all_kinds.size());
+  for (const Kind& kind : all_kinds) names.emplace_back(kind.name);
+  return names;
+}
+
+std::vector<std::string> suitable_kinds(const Sources& sources, const Request& request) {
+  const ResultReader& file = sources.front().view.file();
+  return file.attribute("analysis").empty() ? kinds_for_runs(sources, request) : kinds_for_analysis(file);
+}
+
+Figure figure_of(const Sources& sources, Request request) {
+  for (const Source& source : sources) {
+    if (source.view.count(source.view.file().dimensions()) == 0)
+      throw InputError(source.view.file().path().string() + ": this result is empty, so there is nothing to draw");
+  }
+  if (request.kind.empty()) request.kind = best_kind(sources, request);
+  const Kind& kind = kind_named(request.kind);
+  if (const std::string option = idle_option(kind, request); !option.empty()) {
+    throw InputError(
+        fmt::format("{}: a figure of the kind '{}' has no use for this\n  Leave it out, or choose another --kind.",
+                    option, kind.name));
+  }
+  return kind.draw(sources, request);
+}
+
+}  // namespace archipel::figures

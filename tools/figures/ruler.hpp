@@ -1,0 +1,53 @@
+// Where the positions along a dimension fall on an axis.
+#pragma once
+
+#include <functional>
+
+#include "figures/request.hpp"
+#include "tables/cursor.hpp"
+
+namespace archipel::figures {
+
+/// Whether a log scale spaces these values evenly and a linear one does not.
+bool is_geometric(std::size_t count, const std::function<double(std::size_t)>& value);
+
+/// For curves. Numbers stand at their values, and words side by side.
+class Ruler {
+ public:
+  /// Labels the scale. Without a dimension there is one position.
+  Ruler(const View& view, const std::string& dimension, Scale& scale);
+
+  double operator()(std::size_t position) {
+    return numbers_ ? numbers_->number(position) : static_cast<double>(position);
+  }
+  [[nodiscard]] bool has_numbers() const { return numbers_.has_value(); }
+
+ private:
+  std::optional<tables::Cursor> numbers_;
+};
+
+/// For images: an axis cut into equal bins. A bin that no position falls in shows the nearest one that has some.
+class Bins {
+ public:
+  Bins(const View& view, const std::string& dimension, Scale& scale, std::size_t most);
+
+  [[nodiscard]] std::size_t count() const { return count_; }
+  [[nodiscard]] const Limits& edges() const { return edges_; }
+  std::size_t operator()(std::size_t position) const {
+    if (!bin_of_.empty()) return bin_of_[position];
+    return (2 * (falls_ ? size_ - 1 - position : position) + 1) * count_ / (2 * size_);
+  }
+  [[nodiscard]] std::size_t shown_in(std::size_t bin) const { return shown_.empty() ? bin : shown_[bin]; }
+
+ private:
+  void bin_unevenly(const std::function<double(std::size_t)>& place, std::size_t most);
+
+  std::size_t size_;
+  std::size_t count_;
+  Limits edges_;
+  bool falls_ = false;
+  std::vector<std::uint16_t> bin_of_;
+  std::vector<std::size_t> shown_;
+};
+
+}  // namespace archipel::figures

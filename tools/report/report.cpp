@@ -1,0 +1,201 @@
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <cmath>
+#include <map>
+
+#include "figures/choice.hpp"
+#include "figures/gnuplot.hpp"
+#include "report/model.hpp"
+#include "tables/contents.hpp"
+#include "tables/csv.hpp"
+#include "tables/pooling.hpp"
+#include "text/words.hpp"
+
+namespace archipel::report {
+namespace {
+
+using tables::Role;
+using tables::Variable;
+using tables::Variables;
+using tables::View;
+
+constexpr std::size_t most_rows = 40;
+
+std::string shell_word(const std::string& word) {
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || std::string_view("_-+=.,/:").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(word, is_plain)) return word;
+  std::string result = "'";
+  for (const char c : word) result += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return result + "'";
+}
+
+std::string file_word(const ResultReader& file) { return shell_word(file.path().filename().string()); }
+
+std::string rounded(double value) { return std::isnan(value) ? "–" : fmt::format("{:.6g}", value); }
+
+std::string figures_of(const View& view) {
+  constexpr std::size_t most = 4;
+  const figures::Sources sources{{view, ""}};
+  const std::vector<std::string> kinds = figures::suitable_kinds(sources, {});
+  std::string html;
+  for (std::size_t i = 0; i < std::min(kinds.size(), most); ++i) {
+    try {
+      const figures::Request request{.kind = kinds[i]};
+      const figures::Page page = figures::page_of(figures::figure_of(sources, request), {});
+      html += picture(figures::run_gnuplot(figures::script_of(page, figures::Format::png, request.dpi)), page.width,
+                      fmt::format("archipel plot {} --kind {}", file_word(view.file()), kinds[i]));
+    } catch (const InputError& error) {
+      // The others are extras, which a scenario may rule out in ways that its result does not show.
+      if (i == 0) html += element("p", error.what());
+    }
+  }
+  return html;
+}
+
+Rows parameters_of(const View& view, Rows fixed) {
+  for (const std::string& name : tables::run_dimensions(view.file()))
+    fixed.push_back({name, tables::extent_text(view, name)});
+  for (const Variable* sampled : tables::variables_in(view.file(), Role::parameter)) {
+    tables::for_each_pool(view, *sampled, {"run"}, {}, [&](const tables::Position& /*at*/, const tables::Pool& pool) {
+      const auto [low, high] = pool.moments.range();
+      fixed.push_back({sampled->name, fmt::format("sampled from {} to {}", rounded(low), rounded(high))});
+    });
+  }
+  return fixed;
+}
+
+/// Nothing if there would be too many rows to read.
+std::string every_value(const View& view, const Variables& variables) {
+  tables::Dimensions dimensions = tables::dimensions_of(variables);
+  if (view.size("patch") == 1) std::erase(dimensions, "patch");
+  if (variables.empty() || view.count(dimensions) > most_rows) return {};
+  Variables all = tables::row_labels(view.file(), dimensions);
+  all.insert(all.end(), variables.begin(), variables.end());
+  Rows rows(view.count(dimensions));
+  for (const Variable* variable : all) {
+    tables::Cursor cursor(view, *variable, dimensions);
+    auto row = rows.begin();
+    tables::walk(view, dimensions, [&](const tables::Position& at) {
+      const double value = cursor.has_words() ? 0 : cursor.number(at);
+      const bool is_answer = tables::is_yes_or_no(*variable) && !std::isnan(value);
+      (row++)->push_back(cursor.has_words() ? cursor.text(at)
+                         : !is_answer       ? rounded(value)
+                         : value != 0       ? "yes"
+                                            : "no");
+    });
+  }
+  return table(tables::names_of(all), rows);
+}
+
+std::string summaries_of(const View& view, const Variables& variables) {
+  Rows rows;
+  for (const Variable* variable : variables) {
+    if (tables::Cursor(view, *variable, {}).has_words()) continue;
+    tables::for_each_pool(view, *variable, variable->dimensions, {0.5},
+                          [&](const auto& /*at*/, const tables::Pool& pool) {
+                            const tables::Moments& moments = pool.moments;
+                            rows.push_back({variable->name, std::to_string(moments.count()),
+                                            std::to_string(pool.unfinished + pool.undefined), rounded(moments.mean()),
+                                            rounded(moments.range().low), rounded(pool.quantiles.front()),
+                                            rounded(moments.range().high)});
+                          });
+  }
+  return table({"", "values", "without one", "mean", "least", "median", "greatest"}, rows);
+}
+
+/// Of branches, the special points say most.
+View notable_part(const View& view) {
+  const tables::Variable* kinds = tables::own_variable(view.file(), "point_kind");
+  if (kinds == nullptr || view.file().attribute("varied").empty()) return view;
+  const bool has_curves = tables::split(view.file().attribute("varied"), ' ').size() > 1;
+  tables::Cursor cursor(view, *kinds, kinds->dimensions);
+  std::vector<std::size_t> special;
+  for (std::size_t i = 0; i < kinds->shape.front(); ++i) {
+    if (has_curves ? cursor.text(i) == "cusp" : cursor.text(i) != "regular") special.push_back(i);
+  }
+  return special.empty() ? view : view.with(kinds->dimensions.front(), tables::Picks(std::move(special)));
+}
+
+/// Variables with the same dimensions share a table.
+std::string values_of(const View& view, Role role) {
+  std::map<tables::Dimensions, Variables> groups;
+  std::string formulas;
+  for (const Variable* variable : tables::variables_in(view.file(), role)) {
+    groups[tables::without(variable->dimensions, {view.size("patch") == 1 ? "patch" : ""})].push_back(variable);
+    if (!variable->attribute("formula").empty())
+      formulas += fmt::format("{} = {}\n", variable->name, variable->attribute("formula"));
+  }
+  std::string html = element("pre", formulas);
+  for (const auto& [dimensions, variables] : groups) {
+    const std::string whole = every_value(view, variables);
+    html += whole.empty() ? summaries_of(view, variables) : whole;
+  }
+  return html;
+}
+
+std::string endings_of(const View& view) {
+  constexpr std::array meanings{"reached the end time", "were stopped by an event", "grew without bound",
+                                "failed: the solver gave up", "have not been run"};
+  static_assert(meanings.size() == status_names.size());
+  if (view.file().find("status") == nullptr) return {};
+  const tables::EndingCounts counts = tables::count_endings(view);
+  Rows rows;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    if (counts.at(i) > 0)
+      rows.push_back({std::string(status_names.at(i)), counted(counts.at(i), "run"), meanings.at(i)});
+  }
+  return table({}, rows);
+}
+
+std::string warnings_of(const ResultReader& file) {
+  std::vector<std::string> lines = tables::split(file.attribute("warnings"), '\n');
+  if (const std::size_t count = lines.size(); count > most_rows) {
+    lines.resize(most_rows);
+    lines.push_back(fmt::format("'archipel show' lists {} more.", count - most_rows));
+  }
+  std::string html;
+  for (const std::string& line : lines) html += element("p", line);
+  return html;
+}
+
+std::string recipe_of(const ResultReader& file) {
+  const std::string analysis = file.attribute("analysis");
+  std::string command = fmt::format("archipel {} scenario.yaml", analysis.empty() ? "run" : analysis);
+  for (const std::string& line : tables::split(file.attribute("overrides"), '\n'))
+    command += " --set " + shell_word(line);
+  for (const std::string& word : tables::split(file.attribute("options"), '\n')) command += " " + shell_word(word);
+  Rows facts;
+  for (const char* key : {"archipel_version", "solver", "seed"}) {
+    if (!file.attribute(key).empty()) facts.push_back({key, file.attribute(key)});
+  }
+  const std::string checksums = file.attribute("checksums");
+  return element("p", "Save this as scenario.yaml, with any files that it names:") +
+         element("pre", file.attribute("scenario")) + element("p", "Then type:") +
+         element("pre", command + " -o again.h5") + table({}, facts) +
+         (checksums.empty() ? "" : element("p", "The files that were read had these SHA-256 sums:")) +
+         element("pre", checksums);
+}
+
+}  // namespace
+
+std::string page_about(const View& view) {
+  const ResultReader& file = view.file();
+  const ModelLines model(file.attribute("resolved_model"));
+  const std::string title = file.attribute("title");
+  return page(title.empty() ? file.path().filename().string() : title,
+              element("p", file.attribute("description")) + section("Figures", figures_of(view)) +
+                  section("Equations", element("pre", model.equations) + element("pre", model.setting)) +
+                  section("Parameters", table({}, parameters_of(view, model.parameters))) +
+                  section("Measures", values_of(view, Role::measure)) +
+                  section("What was found", values_of(notable_part(view), Role::finding)) +
+                  section("How the runs ended", endings_of(view)) + section("Warnings", warnings_of(file)) +
+                  section("How to run it again", recipe_of(file)));
+}
+
+}  // namespace archipel::report

@@ -71,3 +71,13 @@ def test_stage_structure_and_elasticities(archipel):
     [panel], image = panels(archipel, *words), pixels(archipel, *words)
     assert [colour_at(image, panel, 1.3, 0.3), colour_at(image, panel, 1.3, 1.3)] == [HIGHEST, LOWEST]
     assert texts(archipel, "found.h5", "--kind", "elasticities").count("0.33") == 3
+
+
+def test_each_sampled_run_has_its_own_field_and_equilibrium(archipel):
+    path = result_of(archipel, """{model: {derivatives: {x: a - x, y: x - y}}, initial: {x: 0, y: 0}, time: {end: 5},
+                                   sample: {design: random, count: 2, ranges: {a: [1, 2]}}}""")
+    sampled = table(archipel, "export", path, "--measures").a
+    for panel, a in zip(panels(archipel, path, "--kind", "phase"), sampled, strict=True):
+        assert_close(panel.data("pointtype 7", "000000"), [a, a])
+    archipel.call("report", path)
+    assert "the seed that was chosen" in (archipel.folder / "result.html").read_text()

@@ -55,7 +55,8 @@ def test_unfinished_runs_are_left_out_and_counted(archipel):
     assert rows[["n", "unfinished", "missing"]].values.tolist() == [[4, 2, 0], [4, 2, 0], [2, 2, 2]]
     assert_close(rows["mean"], [(2.5 + 12 + 16 + 20) / 4, 0.5, (14 / 4 + 14 / 5) / 2])
     assert "q2.5" in rows
-    assert list(table(archipel, "summarise", path, "--over", "a").n) == [4, 4, 4, 3, 3]
+    both = table(archipel, "summarise", path, "--over", "a")
+    assert list(both.n) == [4, 4, 4, 3, 3, 4, 4, 2] and list(both.time.isna()) == [False] * 5 + [True] * 3
 
 
 @pytest.mark.parametrize("words, message", [

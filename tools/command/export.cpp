@@ -63,6 +63,16 @@ Variables numbers_among(const tables::View& view, Variables variables, const Tab
   return variables;
 }
 
+/// Unless variables were named, the measures that can be summarised in the same way come after the recorded ones.
+Variables with_measures(Variables variables, const ResultReader& file, const SummariseOptions& options) {
+  for (const tables::Variable* measure : tables::variables_in(file, Role::measure)) {
+    if (options.table.variables.empty() && std::ranges::count(variables, measure) == 0 &&
+        tables::without(options.over, measure->dimensions).empty())
+      variables.push_back(measure);
+  }
+  return variables;
+}
+
 std::vector<double> levels_of(const std::vector<std::string>& texts) {
   constexpr std::size_t most = 101;
   std::vector<double> levels;
@@ -87,7 +97,8 @@ int export_command(const TableOptions& options) {
 
 int summarise_command(const SummariseOptions& options) {
   const tables::View whole(options.table.path);
-  const Variables variables = numbers_among(whole, chosen_variables(whole.file(), options.table), options.table);
+  const Variables variables = with_measures(
+      numbers_among(whole, chosen_variables(whole.file(), options.table), options.table), whole.file(), options);
   for (const std::string& dimension : options.over) check_along(variables, dimension, "--over");
   const tables::View view = chosen_part(whole, options.table, variables);
   tables::write_pools(stdout, view, variables, options.over, levels_of(options.quantiles));

@@ -104,6 +104,7 @@ std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& r
     if (suits && !tables::holds(names, name)) names.push_back(name);
   };
   add("sweep", is_long_sweep && (traits.has_measures || !traits.has_history));
+  add("sweep", view.size("replicate") > 1 && traits.longest_sweep > 2 && traits.has_measures);
   add("orbit", traits.has_history && is_a_map && traits.longest_sweep >= 50 && !view.has("run"));
   add("map", traits.is_recorded && is_wide && traits.has_places);
   add("heat", traits.has_history && is_wide && !traits.has_places);

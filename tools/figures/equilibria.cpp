@@ -1,7 +1,5 @@
 #include "figures/equilibria.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <cmath>
@@ -17,9 +15,10 @@ namespace {
 /// The scenario of one run.
 Draft draft_for(const Stored& stored, const View& view) {
   Draft draft = stored.draft;
-  for (const Axis& axis : stored.description.axes)
-    draft.overrides.push_back(
-        fmt::format("{}={}", axis.name, tables::Cursor(view, view.file().variable(axis.name), {}).number(0)));
+  for (std::size_t i = 0; i < stored.description.varied(); ++i) {
+    const std::string& name = stored.description.input_name(i);
+    draft.overrides.push_back(name + "=" + tables::Cursor(view, view.file().variable(name), {}).text(0));
+  }
   return draft;
 }
 

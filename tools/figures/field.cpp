@@ -39,7 +39,9 @@ Dimensions dimensions_read(const std::vector<Expr>& laws, const ResultReader& fi
 }
 
 bool is_autonomous(const Description& description) {
-  return std::ranges::none_of(laws_of(description), [](const Expr& law) { return law.varies(with_time | with_past); });
+  return std::ranges::none_of(laws_of(description), [](const Expr& law) {
+    return law.varies(with_time | with_past | with_replicate | with_occasion);
+  });
 }
 
 Field::Field(const Description& description, const View& view, const std::vector<Unknown>& unknowns)

@@ -20,7 +20,7 @@ std::vector<Expr> laws_of(const Description& description);
 /// The dimensions of the result along which the laws change.
 Dimensions dimensions_read(const std::vector<Expr>& laws, const ResultReader& file);
 
-/// Whether the laws depend on nothing but the present state.
+/// Whether the laws depend on nothing but the present state: not on time, the past or chance.
 bool is_autonomous(const Description& description);
 
 /// The laws in the first run of a view.

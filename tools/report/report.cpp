@@ -10,6 +10,7 @@
 #include "figures/choice.hpp"
 #include "figures/gnuplot.hpp"
 #include "report/model.hpp"
+#include "scenario/item.hpp"
 #include "tables/contents.hpp"
 #include "tables/csv.hpp"
 #include "tables/pooling.hpp"
@@ -175,8 +176,15 @@ std::string recipe_of(const ResultReader& file) {
     if (!file.attribute(key).empty()) facts.push_back({key, file.attribute(key)});
   }
   const std::string checksums = file.attribute("checksums");
+  const std::string seed = file.attribute("seed");
+  const bool was_chosen =
+      !seed.empty() &&
+      parse_yaml(source_from_text("the stored scenario", file.attribute("scenario"))).find("seed") == nullptr;
   return element("p", "Save this as scenario.yaml, with any files that it names:") +
-         element("pre", file.attribute("scenario")) + element("p", "Then type:") +
+         element("pre", file.attribute("scenario")) +
+         element("p", was_chosen
+                          ? fmt::format("Add 'seed: {}' to it, which is the seed that was chosen. Then type:", seed)
+                          : "Then type:") +
          element("pre", command + " -o again.h5") + table({}, facts) +
          (checksums.empty() ? "" : element("p", "The files that were read had these SHA-256 sums:")) +
          element("pre", checksums);

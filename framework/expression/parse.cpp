@@ -64,7 +64,10 @@ class Parser {
     return e;
   }
 
-  Expr negation() { return tokens_.take("not") ? node(Op::opposite, {nested(&Parser::negation)}) : comparison(); }
+  Expr negation() {
+    if (!tokens_.take("not")) return comparison();
+    return node(Op::opposite, {nested(&Parser::negation)});
+  }
 
   Expr comparison() {
     Expr left = sum();
@@ -101,7 +104,9 @@ class Parser {
     if (tokens_.take("-")) return node(Op::negate, {nested(&Parser::signed_power)});
     if (tokens_.take("+")) return nested(&Parser::signed_power);
     Expr base = in_patch(operand());
-    return tokens_.take("^") ? node(Op::power, {base, nested(&Parser::signed_power)}) : base;
+    // Not `? :`, within which GCC 12 cleans up a braced list wrongly if one of its entries throws.
+    if (!tokens_.take("^")) return base;
+    return node(Op::power, {base, nested(&Parser::signed_power)});
   }
 
   Expr in_patch(Expr e) {

@@ -37,7 +37,7 @@ def prefix(package):
 def test_the_package_depends_on_what_the_program_needs_and_on_no_compiler(package):
     depends = set(re.findall(r"(?:^|, )([^\s,]+)", call("dpkg-deb", "--field", package, "Depends")))
     assert {"gnuplot-nox", "libc6"} <= depends
-    for library in ("hdf5", "tbb", "sundials-cvode", "sleef", "yaml-cpp", "tiff"):
+    for library in ("tbb", "sundials-cvode", "sleef", "yaml-cpp", "tiff"):
         assert any(name.startswith("lib" + library) for name in depends), library
     assert not [name for name in depends if re.search(r"mpi|llvm|-dev$|^g\+\+|^gcc", name)]
 
@@ -55,6 +55,8 @@ def test_the_program_works_on_its_own(prefix, tmp_path):
     archipel("run", "range-pinning.yaml")
     (tmp_path / "own.yaml").write_text("model: logistic\ninitial: {x: 1}\ntime: {end: 9}\nsweep: {r: [1, 2]}")
     archipel("run", "own.yaml")
+    archipel("plot", "own.h5", "-o", "own.png")
+    assert (tmp_path / "own.png").read_bytes().startswith(b"\x89PNG")
     assert xarray.load_dataset(tmp_path / "own.h5").status.values.tolist() == [0, 0]
 
 

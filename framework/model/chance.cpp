@@ -13,7 +13,7 @@ Expr small_sine(const Expr& x) {
   std::vector<double> terms{1};
   for (int k = 3; k <= 19; k += 2) terms.push_back(-terms.back() / (k * (k - 1)));
   Expr sum;
-  for (auto term = terms.rbegin(); term != terms.rend(); ++term) sum = multiply_add(sum, square, *term);
+  for (std::size_t k = terms.size(); k-- > 0;) sum = multiply_add(sum, square, terms[k]);
   return x * sum;
 }
 

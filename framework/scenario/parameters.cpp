@@ -53,7 +53,7 @@ Parameters::Parameters(Reading& reading, const Item* given, const Item* sweep, c
 bool Parameters::declare_input(const Item& key) {
   chosen_.push_back(&key);
   const Expr input = symbol(Op::input, swept_.size() + sampled_.size(), 0, key.text);
-  return declare(key, [input](const Context& /*context*/) { return input; });
+  return declare(key, [value = input](const Context& /*context*/) { return value; });
 }
 
 void Parameters::declare_override(const std::string& text) {

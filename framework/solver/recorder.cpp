@@ -50,6 +50,7 @@ Recorder::Recorder(Frame& frame, Clocks& clocks, const Measures& measures, std::
 }
 
 void Recorder::copy(const Rows& from, const Array& array, double* to) const {
+  __builtin_prefetch(to + 24, 1);  // Every lane writes a stream of its own, which is more than the CPU follows.
   if (array.rows == 0) *to = from[0];
   const std::size_t* patches = frame_.description.recording.patches.data();
   for (std::size_t i = 0; i < array.rows; ++i) to[i] = from[patches[i]];

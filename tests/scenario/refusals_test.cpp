@@ -1,4 +1,6 @@
 // Each refusal gives its place, its cause and its mend.
+#include <fmt/core.h>
+
 #include "scenario/reading_fixture.hpp"
 #include "text/limits.hpp"
 
@@ -67,7 +69,7 @@ TEST_F(Scenario, RefusesWhatIsPastALimitAtOnce) {
   std::string aliases = "title: &a0 [1, 1]";
   for (int i = 1; i < 40; ++i) {
     const std::string before = "*a" + std::to_string(i - 1);
-    aliases += "\nk" + std::to_string(i) + ": &a" + std::to_string(i) + " [" + before + ", " + before + "]";
+    aliases += fmt::format("\nk{0}: &a{0} [{1}, {1}]", i, before);
   }
   expect_refused({{aliases, "s.yaml:", "aliases expand", "'parameters'"},
                   {"title: " + repeated("[", 100'000), ":1:", "levels of nesting", "Close each"},

@@ -65,7 +65,7 @@ install_packages() {
   for line in "${missing[@]}"; do
     read -ra choices <<<"$line"
     package=$(first_offered "${choices[@]}") ||
-      fail "apt does not offer ${line// / or }. Archipel needs Debian 12 or later, or Ubuntu 22.04 or later with universe."
+      fail "apt does not offer ${line// / or }. Archipel needs Debian 12 or later, or Ubuntu 24.04 or later with universe."
     chosen+=("$package")
   done
   apt_get install --yes --no-install-recommends --no-remove "${chosen[@]}"

@@ -28,6 +28,7 @@ class Arrangement {
       thin(source);
       for (const Variable* variable : source.variables) add_slices(source, *variable);
     }
+    for (Tagged& tagged : slices_) tagged.slice.in_figure = slices_.size();
     for (std::size_t f = 0; f < factors_.size(); ++f) {
       if (factors_[f].role == Factor::Role::colour) give_colours(f);
     }

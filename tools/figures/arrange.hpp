@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
 #include "figures/roles.hpp"
@@ -13,7 +14,12 @@ struct Slice {
   Dimensions pooled{};
   Pen pen{};
   std::vector<Shade> shades{};  ///< Its place in a gradient, if it has one.
+  std::size_t in_figure = 1;    ///< How many slices there are.
 
+  /// How many stretches its line may keep, so that a figure of many lines is no larger than one of few.
+  [[nodiscard]] std::size_t stretches(std::size_t most = 1500) const {
+    return std::clamp<std::size_t>(100000 / in_figure, 200, most);
+  }
   [[nodiscard]] Mark mark(Shape shape, std::vector<Point> points) const {
     return {shape, pen, std::move(points), shades};
   }

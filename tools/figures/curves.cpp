@@ -33,7 +33,7 @@ void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::stri
   const std::size_t count = slice.view.size(along);
   tables::Cursor values(slice.view, *slice.variable, {along});
   tables::Endings endings(slice.view, {along});
-  ThinLine line(count);
+  ThinLine line(count, slice.stretches());
   tables::walk({count}, [&](const tables::Position& at) {
     line.add({ruler(at[0]), tables::is_finished(endings(at)) ? values.number(at) : missing});
   });
@@ -77,7 +77,7 @@ void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::str
   Ruler ruler(slice.view, along, panel.x);
   const std::size_t count = slice.view.size(along);
   const bool is_chance = tables::is_yes_or_no(*slice.variable);
-  const ThinLine empty(count, 700);
+  const ThinLine empty(count, slice.stretches(2100) / 3);
   ThinLine centre = empty;
   std::vector<Band> bands{
       {"middle 50%", 0.3, empty, empty}, {"middle 90%", 0.2, empty, empty}, {"range", 0.11, empty, empty}};
@@ -147,7 +147,7 @@ void add_unfinished(Figure& figure, Panel& panel, const Slice& slice, const std:
   tables::walk({count}, [&](const tables::Position& at) {
     const Status status = endings(at);
     if (!tables::is_finished(status) || (status == Status::stopped && std::isnan(values.number(at))))
-      places.try_emplace(status, count).first->second.add({place(at[0]), 0});
+      places.try_emplace(status, count, slice.stretches()).first->second.add({place(at[0]), 0});
   });
   for (auto& [status, points] : places) add_endings(figure, panel, slice, status, Shape::rug, points.take());
 }

@@ -70,7 +70,7 @@ std::vector<Component> components_of(const Source& source, const Request& reques
 void add_path(Figure& figure, Panel& panel, const Slice& slice, const std::vector<Component>& axes) {
   Trajectory xs = axes[0].in(slice.view);
   Trajectory ys = axes[1].in(slice.view);
-  ThinLine line(xs.size(), 10000);
+  ThinLine line(xs.size(), slice.stretches(10000));
   while (const std::optional<Point> x = xs.next()) {
     const Point point{x->y, ys.next().value_or(Point{0, missing}).y};
     if (std::isfinite(point.x + point.y)) line.add(point);

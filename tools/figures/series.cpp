@@ -17,7 +17,7 @@ void add_run(Figure& figure, Panel& panel, const Slice& slice) {
   constexpr std::size_t few_steps = 61;
   Trajectory trajectory(slice.view, *slice.variable);
   const bool is_dotted = trajectory.size() <= (is_map(slice.view.file()) ? few_steps : 12);
-  ThinLine line(trajectory.size());
+  ThinLine line(trajectory.size(), slice.stretches());
   std::optional<Point> last;
   while (const std::optional<Point> point = trajectory.next()) {
     line.add(*point);
@@ -39,14 +39,14 @@ View later_half(const View& view) {
 
 void add_orbits(Figure& figure, Panel& panel, const Slice& slice, const std::string& parameter) {
   Ruler ruler(slice.view, parameter, panel.x);
-  const Dimensions walked = tables::without(slice.variable->dimensions, {"species", "patch"});
+  const Dimensions& walked = slice.variable->dimensions;
   const auto slot = static_cast<std::size_t>(std::ranges::find(walked, parameter) - walked.begin());
   const PointStream stream = [&](const std::function<void(const Point&)>& take) {
     tables::Cursor values(slice.view, *slice.variable, walked);
     tables::walk(slice.view, walked, [&](const tables::Position& at) { take({ruler(at[slot]), values.number(at)}); });
   };
   const double size = std::clamp(500 / static_cast<double>(slice.view.size(parameter)), 1.0, 4.0);
-  panel.marks.push_back(slice.symbols(Symbol::disc, size, thin_cloud(stream, panel)));
+  panel.marks.push_back(slice.symbols(Symbol::disc, size, thin_cloud(stream, panel, slice.in_figure == 1)));
   add_unfinished(figure, panel, slice, parameter, ruler);
   name_scale(panel.y, slice.variable->name);
 }
@@ -88,7 +88,11 @@ Figure orbit_figure(const Sources& sources, const Request& request) {
   const std::string parameter = request.x.empty() ? swept.front() : request.x;
   Sources chosen = with_variables(sources, request, {tables::Role::recorded}, {parameter, "time"});
   for (Source& source : chosen) source.view = later_half(source.view);
-  const Needs needs{.along = {parameter, "time", "replicate"}, .has_dashes = false, .can_pool = false};
+  Needs needs{.along = {parameter, "time", "replicate"}, .has_dashes = false, .can_pool = false};
+  // The points of many patches are one cloud.
+  if (chosen.front().view.size("patch") > few_values && request.colour != "patch" &&
+      !tables::holds(request.panels, "patch"))
+    needs.along.emplace_back("patch");
   return arranged(chosen, request, needs, [&](Figure& figure, Panel& panel, const Slice& slice) {
     add_orbits(figure, panel, slice, parameter);
   });

@@ -54,7 +54,8 @@ void add_scatter(Figure& figure, Panel& panel, const Slice& slice, const std::st
                             take({x.number(run++), pool.moments.mean()});
                           });
   };
-  panel.marks.push_back(slice.symbols(Symbol::disc, slice.view.size("run") > 2000 ? 2 : 4, thin_cloud(stream, panel)));
+  panel.marks.push_back(
+      slice.symbols(Symbol::disc, slice.view.size("run") > 2000 ? 2 : 4, thin_cloud(stream, panel, false)));
   add_unfinished(figure, panel, slice, "run", [&](std::size_t run) { return x.number(run); });
   panel.x.label = parameter;
   name_scale(panel.y, value_name(slice, slice.pooled.empty()));

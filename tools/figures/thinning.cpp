@@ -6,6 +6,11 @@
 #include "figures/settle.hpp"
 
 namespace archipel::figures {
+namespace {
+
+Limits placed_range(const Scale& scale) { return {scale.place(scale.range.low), scale.place(scale.range.high)}; }
+
+}  // namespace
 
 void ThinLine::add(const Point& point) {
   if (stretch_ == 1) return points_.push_back(point);
@@ -39,32 +44,43 @@ std::vector<Point> ThinLine::take() {
   return std::move(points_);
 }
 
-std::vector<Point> thin_cloud(const PointStream& stream, const Panel& panel) {
-  constexpr std::size_t columns = 900;
-  constexpr std::size_t rows = 500;
+std::vector<Point> thin_cloud(const PointStream& stream, const Panel& panel, bool is_alone) {
+  const std::size_t columns = is_alone ? 900 : 360;
+  const std::size_t rows = is_alone ? 500 : 240;
+  const PointStream marked = [&](const std::function<void(const Point&)>& take) {
+    for (const Mark& mark : panel.marks) {
+      if (mark.shape == Shape::points) std::ranges::for_each(mark.points, take);
+    }
+  };
   Limits xs;
   Limits ys;
-  stream([&](const Point& point) {
+  const auto take_in = [&](const Point& point) {
     if (std::isnan(panel.x.place(point.x) + panel.y.place(point.y))) return;
     widen(xs, point.x);
     widen(ys, point.y);
-  });
-  const Scale x = fitted(panel.x, xs);
-  const Scale y = fitted(panel.y, ys);
-  const Point low{x.place(x.range.low), y.place(y.range.low)};
-  const Point high{x.place(x.range.high), y.place(y.range.high)};
+  };
+  stream(take_in);
+  Limits extremes = ys;
+  marked(take_in);
+  const Limits across = placed_range(fitted(panel.x, xs));
+  const Limits up = placed_range(fitted(panel.y, ys));
   std::vector<bool> is_taken(columns * rows);
+  const auto claim = [&](const Point& point) {
+    const double x =
+        (panel.x.place(point.x) - across.low) / (across.high - across.low) * static_cast<double>(columns - 1);
+    const double y = (panel.y.place(point.y) - up.low) / (up.high - up.low) * static_cast<double>(rows - 1);
+    if (!(x >= 0 && x < static_cast<double>(columns) && y >= 0 && y < static_cast<double>(rows))) return false;
+    auto pixel = is_taken[static_cast<std::size_t>(y) * columns + static_cast<std::size_t>(x)];
+    const bool was_free = !pixel;
+    pixel = true;
+    return was_free;
+  };
+  marked(claim);
   std::vector<Point> points;
   stream([&](const Point& point) {
-    const double across = (x.place(point.x) - low.x) / (high.x - low.x);
-    const double up = (y.place(point.y) - low.y) / (high.y - low.y);
-    if (!(across >= 0 && across <= 1 && up >= 0 && up <= 1)) return;
-    const std::size_t pixel =
-        static_cast<std::size_t>(up * (rows - 1)) * columns + static_cast<std::size_t>(across * (columns - 1));
-    if (!is_taken[pixel] || point.y == ys.low || point.y == ys.high) points.push_back(point);
-    if (point.y == ys.low) ys.low = missing;
-    if (point.y == ys.high) ys.high = missing;
-    is_taken[pixel] = true;
+    if (claim(point) || point.y == extremes.low || point.y == extremes.high) points.push_back(point);
+    if (point.y == extremes.low) extremes.low = missing;
+    if (point.y == extremes.high) extremes.high = missing;
   });
   return points;
 }

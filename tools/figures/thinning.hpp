@@ -11,7 +11,7 @@ namespace archipel::figures {
 /// Of each short stretch of a line it keeps both ends, the farthest point in each direction, and a gap if there is one.
 class ThinLine {
  public:
-  explicit ThinLine(std::size_t count, std::size_t stretches = 1500)
+  ThinLine(std::size_t count, std::size_t stretches)
       : stretch_(count <= 4 * stretches ? 1 : (count + stretches - 1) / stretches) {}
 
   void add(const Point& point);
@@ -35,8 +35,8 @@ class ThinLine {
 /// Hands every point to its argument, each time that it is called.
 using PointStream = std::function<void(const std::function<void(const Point&)>&)>;
 
-/// One point from each pixel that has any, and the extremes.
-std::vector<Point> thin_cloud(const PointStream& stream, const Panel& panel);
+/// One point from each pixel that has any and that the panel has not marked yet, and the extremes.
+std::vector<Point> thin_cloud(const PointStream& stream, const Panel& panel, bool is_alone);
 
 /// An image in which a cell may stand for many values. It shows the one that is farthest from the mean of the whole
 /// image, so a lone peak, hole or failed run stays in view.

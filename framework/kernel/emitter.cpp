@@ -26,12 +26,12 @@ double neutral(Op reduction) {
 Emitter::Values Emitter::compute(const Expr& node) {
   if (node.is(Op::constant)) return each_part([&](std::size_t /*part*/) { return ir_.constant(node->value); });
   if (node->args.empty() || node.is(Op::lookup) || node->op >= Op::callback) return fetch(node);
-  return each_part([&](std::size_t part) {
-    Values args;
-    for (const Expr& arg : node->args) args.push_back(values_.at(arg)[part]);
-    const bool is_draw = node.is(Op::uniform) || node.is(Op::exponential);
-    return is_draw ? ir_.draw(node->op, node->index, args) : ir_.apply(node->op, args);
-  });
+  std::vector<Values> args(shape_.depth);
+  for (std::size_t part = 0; part < shape_.depth; ++part) {
+    for (const Expr& arg : node->args) args[part].push_back(values_.at(arg)[part]);
+  }
+  if (node.is(Op::uniform) || node.is(Op::exponential)) return ir_.draw(node->op, node->index, args);
+  return each_part([&](std::size_t part) { return ir_.apply(node->op, args[part]); });
 }
 
 void Emitter::require(const std::vector<Expr>& roots) {

@@ -35,6 +35,8 @@ Ir::Values Ir::begin_function(const char* name) {
   LLVMAddAttributeAtIndex(
       function_, static_cast<LLVMAttributeIndex>(LLVMAttributeFunctionIndex),
       LLVMCreateEnumAttribute(context_, LLVMGetEnumAttributeKindForName(no_unwind.data(), no_unwind.size()), 0));
+  // Without a frame pointer the stack cannot be aligned, and each spilled register straddles two cache lines.
+  LLVMAddTargetDependentFunctionAttr(function_, "frame-pointer", "all");
   LLVMPositionBuilderAtEnd(builder_, new_block());
   LLVMGetParams(function_, parameters.data());
   return parameters;

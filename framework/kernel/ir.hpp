@@ -64,8 +64,8 @@ class Ir {
 
   /// An arithmetic operation.
   Value apply(Op op, const Values& args);
-  /// Op::uniform or Op::exponential.
-  Value draw(Op op, std::uint64_t key, const Values& counter);
+  /// Op::uniform or Op::exponential, for each of the counters.
+  Values draw(Op op, std::uint64_t key, const std::vector<Values>& counters);
   /// One step of a reduction across rows.
   Value reduce(Op op, Value so_far, Value next);
   /// Calls a function of the host that takes whole numbers and addresses.
@@ -87,8 +87,8 @@ class Ir {
   Value with_bits(LLVMOpcode op, Value a, std::uint64_t b);
   Value as_bits(Value number);
   Value as_number(Value bits);
-  Values philox(std::uint64_t key, Values words);
-  Value minus_log(Value u);
+  std::vector<Values> philox(std::uint64_t key, std::vector<Values> counters);
+  Values minus_log(const Values& uniforms);
 
   Shape shape_;
   LLVMModuleRef module_;

@@ -100,6 +100,14 @@ std::vector<Expr> Pass::reductions() const {
   return found;
 }
 
+std::vector<Expr> Pass::sent() const {
+  std::vector<Expr> found;
+  for (const Expr& node : computed) {
+    if (node.is(Op::link_sum) && node[0].by_patch()) found.push_back(node[0]);
+  }
+  return found;
+}
+
 Plan::Plan(const Block& block) : passes(passes_of(block)) {
   Scheduler scheduler(*this);
   for (std::size_t at = 0; at < passes.size(); ++at) scheduler.fill(at);

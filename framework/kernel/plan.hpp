@@ -23,6 +23,8 @@ struct Pass {
 
   /// Those of `across` that join all rows into one value.
   [[nodiscard]] std::vector<Expr> reductions() const;
+  /// The kept values that it sums over links.
+  [[nodiscard]] std::vector<Expr> sent() const;
 };
 
 struct Plan {

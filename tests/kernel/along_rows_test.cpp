@@ -2,6 +2,7 @@
 #include <tbb/task_arena.h>
 
 #include "kernel/shapes.hpp"
+#include "kernel/wave.hpp"
 
 namespace archipel::test {
 namespace {
@@ -66,6 +67,48 @@ TEST(AlongRows, GivesTheEvaluatorsValuesForAnyNumberOfRows) {
         ASSERT_EQ(read(lanes, field, 0), values_at(value, before)) << shape << ", " << rows << " rows";
       EXPECT_EQ(lanes.where(yes, 1), 1);
       EXPECT_EQ(lanes.where(no, 1), 0);
+    }
+  }
+}
+
+/// Links from a few rows away, round the ends too. A few rows lack one, so that they have no stencil.
+std::shared_ptr<const Inflows> banded(std::size_t rows, std::size_t width, Random& random) {
+  auto inflows = std::make_shared<Inflows>();
+  for (std::size_t row = 0; row < rows; ++row) {
+    inflows->starts.push_back(inflows->sources.size());
+    for (const std::size_t source : {row + rows - width, row + rows - 1, row + 1, row + 2, row + width}) {
+      if (random.one_in(300)) continue;
+      inflows->sources.push_back(static_cast<std::uint32_t>(source % rows));
+      inflows->weights.push_back(source == row + 1 ? 0.5 : 0.25);
+    }
+  }
+  inflows->starts.push_back(inflows->sources.size());
+  return inflows;
+}
+
+TEST(AlongRows, PassesThatGoAsAWaveGiveTheEvaluatorsValuesOnAnyThreads) {
+  Random random(3);
+  for (const auto& [rows, width] : {std::pair{40'960U, 700U}, {50'001U, 1024U}, {70'000U, 1500U}, {30'000U, 1500U}}) {
+    Program program;
+    const std::vector<Expr> fields{program.field(rows), program.field(rows), program.field()};
+    const auto inflows = banded(rows, width, random);
+    std::vector<Expr> stages{fields[0] * 2.0};
+    for (std::size_t i = 0; i < 4; ++i) stages.push_back(link_sum(inflows, stages.back() + fields[1]) - stages[i / 2]);
+    const Expr most = over_rows(Op::patch_max, stages[4]);
+    Block block;
+    block.set(fields[0], link_sum(inflows, link_sum(inflows, stages[4] - most) + stages[1]));
+    block.set(fields[1], stages[2] + link_sum(inflows, stages[0] + fields[1]));
+    block.set(fields[2], verbatim({.op = Op::at_patch, .args = {stages[4]}, .index = rows - 1}));
+    ASSERT_GT(Wave(Plan(block), 0, std::vector<std::size_t>(Plan(block).passes.size(), 1)).length(), 1);
+    const Kernel kernel = program.add(block);
+    const Code code(program, row_shapes().front());
+    for (const int threads : {1, 2, 5}) {
+      Lanes lanes(code);
+      for (std::size_t i = 0; i < 2; ++i) write(lanes, fields[i], 0, whole_numbers(rows, random));
+      const Point before = read(lanes, fields, 0);
+      tbb::task_arena(threads).execute([&] { lanes.run(kernel, 1); });
+      for (const auto& [field, value] : block.assignments)
+        ASSERT_TRUE(read(lanes, field, 0) == values_at(value, before)) << rows << " rows, " << threads << " threads";
     }
   }
 }

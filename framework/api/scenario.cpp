@@ -27,8 +27,6 @@ std::string scalar(const std::string& text) {
   return quoted + '"';
 }
 
-Item text_item(std::string text) { return {.kind = Item::Kind::text, .text = std::move(text)}; }
-
 struct ToItem {
   Item operator()(double number) const {
     return text_item(std::isfinite(number) ? number_text(number)

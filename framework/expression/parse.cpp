@@ -54,7 +54,14 @@ class Parser {
 
   Expr disjunction() {
     Expr e = conjunction();
-    while (tokens_.take("or")) e = node(Op::either, {e, conjunction()});
+    while (tokens_.take("or")) {
+      const Word start = tokens_.peek().word;
+      const Expr next = conjunction();
+      if (e.is(Op::equal) && !e[0].is(Op::constant) && next.is(Op::constant))
+        throw SyntaxError(start, "a number alone is not a condition",
+                          "Write each test in full, as in a == 2 or a == 3.");
+      e = node(Op::either, {e, next});
+    }
     return e;
   }
 

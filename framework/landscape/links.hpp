@@ -25,8 +25,8 @@ class Links {
   /// The sources of each patch are distinct and in rising order. Without weights, each is 1.
   explicit Links(Inflows weighted, std::optional<Lattice> lattice = {});
 
-  /// Throws a MachineError if so many links cannot fit in memory.
-  static void check_room(double links, std::string_view mend);
+  /// Throws a MachineError if so many links cannot fit in memory, beside the bytes that they are read from.
+  static void check_room(double links, std::string_view mend, double beside = 0);
 
   [[nodiscard]] std::size_t patches() const { return shares_->starts.size() - 1; }
   [[nodiscard]] std::size_t count() const { return shares_->sources.size(); }

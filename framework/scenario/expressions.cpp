@@ -194,6 +194,11 @@ std::vector<double> Scope::values_of(const Roster& roster, const std::vector<Lan
                                      const std::string& owner, const std::string& member, const Place& place) {
   const auto trait = std::ranges::find(traits, member, &Landscape::Trait::name);
   if (member == "index" || trait != traits.end()) {
+    if (roster.table && std::ranges::count(roster.table->names(), member) > 0) {
+      description_.warnings.push_back(
+          fmt::format("{}: {}.index counts the rows from 1. To read the column 'index' of {}, rename it.",
+                      place.line_name(), owner, roster.table->source()->name));
+    }
     std::vector<double> values = with_room<double>(roster.count);
     for (std::size_t i = 0; i < roster.count; ++i)
       values.push_back(trait != traits.end() ? trait->of(i) : static_cast<double>(i + 1));

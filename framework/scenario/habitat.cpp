@@ -73,7 +73,7 @@ void keep_habitat(Reading& reading, const Item& condition, Landscape& landscape)
 
 Landscape read_habitat(Reading& reading, const Keys& keys) {
   const Item& file = *keys.find("raster");
-  Raster raster = reading.raster(keys, "raster");
+  Raster raster = reading.raster(keys);
   Landscape landscape;
   landscape.grid = Lattice{raster.rows, raster.columns};
   Habitat& habitat = landscape.habitat.emplace(Habitat{raster.frame, {}, std::move(raster.values)});

@@ -40,6 +40,10 @@ struct Item {
   [[nodiscard]] Place place_of(std::size_t offset, std::size_t length) const;
 };
 
+inline Item text_item(std::string text, const Place& place = {}) {
+  return {.kind = Item::Kind::text, .place = place, .text = std::move(text)};
+}
+
 /// Reads one YAML document.
 Item parse_yaml(const SourcePtr& source);
 

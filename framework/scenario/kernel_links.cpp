@@ -135,9 +135,9 @@ Links read_kernel_links(Reading& reading, const Keys& keys) {
   if (landscape.habitat && landscape.grid.value().wraps)
     refuse(kernel.place, "a kernel does not wrap round a raster", "Remove 'wrap', or use a grid.");
   if (landscape.habitat && landscape.habitat->frame.in_degrees) {
-    reading.description.warnings.push_back(
-        fmt::format("{}: the raster is in degrees, and so is 'distance'. For metres, project the map first.",
-                    kernel.place.line_name()));
+    reading.description.warnings.push_back(fmt::format(
+        "{}: the raster seems to be in degrees, and then so is 'distance'. For metres, project the map first.",
+        kernel.place.line_name()));
   }
   const Item* within = keys.find("within");
   const double reach =

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "scenario/reading.hpp"
+#include "text/memory.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -29,11 +30,12 @@ class LinkList {
   }
 
   void from_table() {
-    const Table table = reading_.table(keys_, "table");
+    const Table table = reading_.table(keys_);
     const std::size_t from = reading_.column(keys_, "from", table);
     const std::size_t to = reading_.column(keys_, "to", table);
     const bool weighted = keys_.find("weight") != nullptr;
     const std::size_t weight = weighted ? reading_.column(keys_, "weight", table) : from;
+    make_room(table.rows(), table);
     for (std::size_t row = 0; row < table.rows(); ++row) {
       const auto patch = [&](std::size_t at) { return position(table.label(row, at), table.place(row, at)); };
       add(patch(from), patch(to), weighted ? table.number(row, weight) : 1, table.place(row, weight));
@@ -49,9 +51,12 @@ class LinkList {
       add(by_rows ? row : column, by_rows ? column : row, weight, place);
     };
     if (item.is(Item::Kind::list)) return from_rows(item, entry);
-    const Matrix matrix = reading_.matrix(keys_, "matrix");
-    const std::vector<std::size_t> rows = matrix_order(reading_.scope, matrix, true, patches_, "patch");
-    const std::vector<std::size_t> columns = matrix_order(reading_.scope, matrix, false, patches_, "patch");
+    const Matrix matrix = reading_.matrix(keys_);
+    const auto [rows, columns] = matrix_order(reading_, matrix, patches_, "patch");
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < rows.size() * rows.size(); ++i)
+      count += matrix.is_zero(i / rows.size(), i % rows.size()) ? 0U : 1U;
+    make_room(count, matrix.table());
     for (std::size_t i = 0; i < rows.size(); ++i) {
       for (std::size_t j = 0; j < columns.size(); ++j) {
         if (patch_of(rows[i]) && patch_of(columns[j])) entry(rows[i], columns[j], matrix.at(i, j), matrix.place(i, j));
@@ -64,6 +69,13 @@ class LinkList {
   }
 
  private:
+  void make_room(std::size_t rows, const Table& table) {
+    const std::size_t count = two_way_ ? 2 * rows : rows;
+    Links::check_room(static_cast<double>(count), "Leave out the weakest links, or join patches.",
+                      static_cast<double>(table.bytes() + count * sizeof(Link)));
+    links_ = with_room<Link>(count);
+  }
+
   std::size_t position(const std::string& label, const Place& place) {
     return reading_.scope.position(patches_, label, place, "patch");
   }
@@ -75,7 +87,7 @@ class LinkList {
 
   template <class Entry>
   void from_rows(const Item& rows, const Entry& entry) {
-    keys_.forbid({"decimal"}, "to a matrix that is written out");
+    keys_.forbid({"decimal", "encoding"}, "to a matrix that is written out");
     const auto entries_of = [&](const Item& list) -> const std::vector<Item>& {
       if (list.as_list("a row of the matrix", "[0, 1]").size() == patches_.count) return list.items;
       refuse(list.place,
@@ -112,13 +124,13 @@ class LinkList {
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
   const Keys keys(item, "'links'",
                   {"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within",
-                   "decimal", "skip_gaps"});
+                   "decimal", "encoding", "skip_gaps"});
   const std::string form = keys.one_of({"list", "table", "matrix", "kernel"});
   const std::string where = fmt::format("with '{}'", form);
   if (form != "table") keys.forbid({"from", "to", "weight", "skip_gaps"}, where, "It goes with 'table'.");
   if (form != "matrix") keys.forbid({"source"}, where, "It goes with 'matrix'.");
   if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
-  if (form == "list" || form == "kernel") keys.forbid({"decimal"}, where);
+  if (form == "list" || form == "kernel") keys.forbid({"decimal", "encoding"}, where);
   if (form == "kernel") {
     keys.forbid({"two_way"}, where, "A kernel weighs both ways already. Remove it.");
     return std::make_shared<const Links>(read_kernel_links(reading, keys));

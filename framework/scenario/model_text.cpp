@@ -12,10 +12,6 @@
 namespace archipel {
 namespace {
 
-Item text_item(std::string text, const Place& place) {
-  return {.kind = Item::Kind::text, .place = place, .text = std::move(text)};
-}
-
 const Item& locate(Reading& reading, const Item& item) {
   if (!item.is(Item::Kind::text)) return item;
   std::error_code error;
@@ -62,15 +58,16 @@ std::vector<Item> states_of_flows(const Item& flows) {
 
 /// The rows of a file, in the order of the stages. Without `stages`, the file's labels name them.
 const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>& stages) {
-  const Matrix matrix = reading.matrix(keys, "matrix");
+  const Matrix matrix = reading.matrix(keys);
   const Place& named_at = keys.find("matrix")->place;
   if (matrix.size() > limits::states)
     refuse(named_at, fmt::format("this matrix is past the limit of {}", counted(limits::states, "stage")),
            "Use fewer.");
   if (stages.empty()) {
-    const std::vector<Matrix::Label>& labels =
-        matrix.column_labels().empty() ? matrix.row_labels() : matrix.column_labels();
-    const bool numbered = labels.empty() || parse_number(labels.front().text);
+    const std::vector<Matrix::Label>& labels = matrix.column_labels().empty() || is_made_up(matrix.column_labels())
+                                                   ? matrix.row_labels()
+                                                   : matrix.column_labels();
+    const bool numbered = labels.empty() || is_made_up(labels) || parse_number(labels.front().text);
     for (std::size_t i = 0; i < matrix.size(); ++i) {
       stages.push_back(numbered ? text_item(fmt::format("n{}", i + 1), named_at)
                                 : text_item(labels[i].text, labels[i].place));
@@ -84,8 +81,7 @@ const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>
   const auto is_stage = [&](const Matrix::Label& label) { return roster.find(label.text).has_value(); };
   if (std::ranges::none_of(matrix.row_labels(), is_stage) && std::ranges::none_of(matrix.column_labels(), is_stage))
     roster.ids = {};
-  const std::vector<std::size_t> rows = matrix_order(reading.scope, matrix, true, roster, "stage");
-  const std::vector<std::size_t> columns = matrix_order(reading.scope, matrix, false, roster, "stage");
+  const auto [rows, columns] = matrix_order(reading, matrix, roster, "stage");
   Item table{.kind = Item::Kind::list, .place = named_at};
   table.items.assign(rows.size(),
                      {.kind = Item::Kind::list, .place = named_at, .items = std::vector<Item>(rows.size())});
@@ -116,7 +112,7 @@ ModelText open_model(Reading& reading, const Item& item) {
     const std::vector<std::string> forms{"derivatives", "next", "matrix", "flows"};
     const Keys keys(*model.item, "the model",
                     {"derivatives", "next", "matrix", "flows", "stages", "parameters", "define", "signed", "species",
-                     "title", "description", "credit", "decimal", "noise", "synchrony"});
+                     "title", "description", "credit", "decimal", "encoding", "noise", "synchrony"});
     const std::string form = keys.one_of(forms);
     model.form = static_cast<ModelText::Form>(std::ranges::find(forms, form) - forms.begin());
     model.body = keys.find(form);
@@ -126,7 +122,8 @@ ModelText open_model(Reading& reading, const Item& item) {
           {"noise"}, fmt::format("with '{}'", form),
           "It goes with 'derivatives'. A map takes random functions, and flows take 'solver: {method: exact}'.");
     if (keys.find("noise") == nullptr) keys.forbid({"synchrony"}, "without 'noise'", "Add 'noise: {x: 0.1*x}'.");
-    if (!model.body->is(Item::Kind::text)) keys.forbid({"decimal"}, "here", "It goes with a matrix in a file.");
+    if (!model.body->is(Item::Kind::text))
+      keys.forbid({"decimal", "encoding"}, "here", "It goes with a matrix in a file.");
     if (form == "flows") {
       model.states = states_of_flows(*model.body);
     } else if (form != "matrix") {

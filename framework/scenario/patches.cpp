@@ -50,7 +50,7 @@ void warn_of_totals(Reading& reading, const Table& table) {
 
 /// Rows that are left out renumber no others: those keep their numbers as their ids.
 Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
-  Table table = reading.whole_table(keys, "table");
+  Table table = reading.whole_table(keys);
   const std::vector<std::size_t> rows = reading.rows_to_keep(keys, table);
   std::vector<bool> kept(table.rows());
   for (const std::size_t row : rows) kept[row] = true;
@@ -74,7 +74,8 @@ Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
 
 void forbid_table_keys(const Keys& keys, const std::string& form) {
   if (form != "table")
-    keys.forbid({"id", "position", "decimal", "skip_gaps"}, fmt::format("with '{}'", form), "It goes with 'table'.");
+    keys.forbid({"id", "position", "decimal", "encoding", "skip_gaps"}, fmt::format("with '{}'", form),
+                "It goes with 'table'.");
 }
 
 Roster read_roster(Reading& reading, const Keys& keys, const std::string& form, const std::string& nouns,
@@ -121,6 +122,13 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
     position.push_back({axis, table.numbers(column)});
     if (!plane) check_degrees(table, column, position.back());
   }
+  const std::string& first = keys.find(plane ? "x" : "lon")->text;
+  if (const std::string name = lower_case(first);
+      plane && (name == "lon" || name == "long" || name == "lng" || name.ends_with("longitude"))) {
+    reading.description.warnings.push_back(fmt::format(
+        "{}: '{}' is taken as a length on a plane. For km on the globe, write 'lon' and 'lat' for 'x' and 'y'.",
+        item.place.line_name(), first));
+  }
   return position;
 }
 
@@ -128,7 +136,7 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
 
 Roster read_species(Reading& reading, const Item& item) {
   if (item.is(Item::Kind::list) && item.items.size() <= limits::species) return named_roster(item);
-  const Keys keys(item, "'species'", {"count", "names", "table", "id", "decimal", "skip_gaps"});
+  const Keys keys(item, "'species'", {"count", "names", "table", "id", "decimal", "encoding", "skip_gaps"});
   const std::string form = keys.one_of({"count", "names", "table"});
   forbid_table_keys(keys, form);
   return read_roster(reading, keys, form, "species", limits::species);
@@ -137,7 +145,7 @@ Roster read_species(Reading& reading, const Item& item) {
 void read_patches(Reading& reading, const Item& item) {
   const Keys keys(item, "'patches'",
                   {"chain", "ring", "grid", "count", "names", "table", "raster", "id", "position", "habitat", "band",
-                   "neighbours", "wrap", "decimal", "skip_gaps"});
+                   "neighbours", "wrap", "decimal", "encoding", "skip_gaps"});
   const std::string form = keys.one_of({"chain", "ring", "grid", "count", "names", "table", "raster"});
   const std::string where = fmt::format("with '{}'", form);
   if (form != "raster") keys.forbid({"habitat", "band"}, where, "It goes with 'raster'.");

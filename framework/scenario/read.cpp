@@ -124,7 +124,7 @@ Description describe(const Draft& draft) {
                 "Add 'model: logistic', or write the equations under it. 'archipel models' lists the library."));
   models.declare_states();
   read_seed(description.chance, section(keys, "seed"), draft.seed);
-  Sampling sampling(reading, section(keys, "sample"));
+  Sampling sampling(reading, draft.root, section(keys, "sample"));
   Parameters parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(), draft.overrides,
                         section(keys, "events"));
   models.declare_defaults([&](const Item& key, Parameters::Reader read) { parameters.declare(key, std::move(read)); });

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "text/encoding.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
@@ -25,22 +26,61 @@ std::filesystem::path path_of(const Item& item) {
   return folder / name;
 }
 
+/// The columns that the keys beside a table name.
+std::vector<std::string> columns_named(const Keys& keys) {
+  std::vector<std::string> names;
+  const auto note = [&](const Item* item) {
+    if (item != nullptr && item->is(Item::Kind::text)) names.push_back(item->text);
+  };
+  for (const char* key : {"id", "from", "to", "weight", "time", "value"}) note(keys.find(key));
+  for (const char* axis : {"x", "y", "lon", "lat"})
+    note(keys.find("position") != nullptr ? keys.find("position")->find(axis) : nullptr);
+  return names;
+}
+
+std::string code_page_notice(const SourcePtr& source) {
+  const std::string_view text = source->text;
+  const auto at =
+      static_cast<std::size_t>(std::ranges::find_if(text, [](unsigned char c) { return c >= 0x80; }) - text.begin());
+  constexpr std::string_view gaps = " ,;|\t\n\"";
+  const std::size_t start = text.find_last_of(gaps, at) + 1;
+  return fmt::format(
+      "{}: this file is not in UTF-8, and is read as Windows-1252, which gives '{}'. If that is wrong, name its code "
+      "page, "
+      "as in 'encoding: windows-1250'.",
+      Place{source, at}.line_name(), text.substr(start, text.find_first_of(gaps, at) - start));
+}
+
 }  // namespace
 
-SourcePtr Reading::open(const Item& path, std::size_t most_bytes) {
-  SourcePtr source = source_from_file(path_of(path), most_bytes, path.place);
+SourcePtr Reading::open(const Item& path, std::size_t most_bytes, const std::string& code_page) {
+  SourcePtr source = source_from_file(path_of(path), most_bytes, path.place, code_page);
   description.provenance.add(*source);
   return source;
 }
 
-Table Reading::table(const Keys& keys, std::string_view key) {
-  Table table = whole_table(keys, key);
-  table.keep_rows(rows_to_keep(keys, table));
+SourcePtr Reading::open_table(const Keys& keys, std::string_view key) {
+  const Item* encoding = keys.find("encoding");
+  if (encoding != nullptr && !is_known_encoding(encoding->as_text("'encoding'"))) {
+    refuse(encoding->place, fmt::format("unknown encoding '{}'", encoding->text),
+           "Write a name such as windows-1250, windows-1251, macintosh, cp932 or gbk. 'iconv -l' lists them all.");
+  }
+  SourcePtr source = open(*keys.find(key), limits::table_bytes, encoding != nullptr ? encoding->text : "");
+  if (source->is_guessed && !std::ranges::all_of(source->text, [](unsigned char c) { return c < 0x80; }))
+    description.warnings.push_back(code_page_notice(source));
+  return source;
+}
+
+Table Reading::table(const Keys& keys) {
+  Table table = whole_table(keys);
+  if (keys.find("skip_gaps") != nullptr) table.keep_rows(rows_to_keep(keys, table));
   return table;
 }
 
-Table Reading::whole_table(const Keys& keys, std::string_view key) {
-  return {open(*keys.find(key), limits::table_bytes), Table::Header::required, decimal_mark(keys)};
+Table Reading::whole_table(const Keys& keys) {
+  Table table(open_table(keys, "table"), {.wanted = columns_named(keys)}, decimal_mark(keys));
+  std::ranges::copy(table.notices(), std::back_inserter(description.warnings));
+  return table;
 }
 
 std::vector<std::size_t> Reading::rows_to_keep(const Keys& keys, const Table& table) {
@@ -67,7 +107,8 @@ std::size_t Reading::column(const Keys& keys, std::string_view key, const Table&
   return scope.position(table, name.as_text(fmt::format("'{}'", key)), name.place);
 }
 
-Raster Reading::raster(const Keys& keys, std::string_view key) {
+Raster Reading::raster(const Keys& keys) {
+  constexpr std::string_view key = "raster";
   constexpr std::size_t most_bands = 65535;
   std::optional<std::size_t> band;
   if (const Item* chosen = keys.find("band")) band = scope.whole(*chosen, "'band'", most_bands);
@@ -79,8 +120,10 @@ Raster Reading::raster(const Keys& keys, std::string_view key) {
   return raster;
 }
 
-Matrix Reading::matrix(const Keys& keys, std::string_view key) {
-  return Matrix(open(*keys.find(key), limits::table_bytes), decimal_mark(keys));
+Matrix Reading::matrix(const Keys& keys) {
+  Matrix matrix(open_table(keys, "matrix"), decimal_mark(keys));
+  std::ranges::copy(matrix.table().notices(), std::back_inserter(description.warnings));
+  return matrix;
 }
 
 std::vector<const Item*> entries_of(const Item& item, std::string_view what, std::string_view example) {

@@ -30,16 +30,19 @@ struct Reading {
   std::optional<ListedPatches> listed_patches{};
 
   /// The file that an item names. Its checksum goes into the result.
-  SourcePtr open(const Item& path, std::size_t most_bytes);
-  /// The table under `key`, with the `decimal` beside it, and without the rows that `skip_gaps` leaves out.
-  Table table(const Keys& keys, std::string_view key);
+  SourcePtr open(const Item& path, std::size_t most_bytes, const std::string& code_page = {});
+  /// The table under `table`, read as the keys beside it say, and without the rows that `skip_gaps` leaves out.
+  Table table(const Keys& keys);
   /// The two halves of that.
-  Table whole_table(const Keys& keys, std::string_view key);
+  Table whole_table(const Keys& keys);
   std::vector<std::size_t> rows_to_keep(const Keys& keys, const Table& table);
   /// The column of the table that `key` names.
   std::size_t column(const Keys& keys, std::string_view key, const Table& table);
-  Matrix matrix(const Keys& keys, std::string_view key);
-  Raster raster(const Keys& keys, std::string_view key);
+  Matrix matrix(const Keys& keys);
+  Raster raster(const Keys& keys);
+
+ private:
+  SourcePtr open_table(const Keys& keys, std::string_view key);
 };
 
 // values.cpp and series.cpp
@@ -48,11 +51,17 @@ struct Reading {
 Expr read_value(Reading& reading, const Item& item, const Context& context);
 /// A value in time, from a table.
 Expr read_series(Reading& reading, const Item& item, const Context& context);
-/// The number of the label at each position along one side of a matrix.
-std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool rows, const Roster& roster,
-                                      const std::string& noun);
 /// 1 in the listed patches, else 0.
 Expr read_patch_set(Reading& reading, const Item& item);
+
+// matrices.cpp
+
+/// The number of the label at each position along one side of a matrix.
+struct MatrixOrder {
+  std::vector<std::size_t> rows;
+  std::vector<std::size_t> columns;
+};
+MatrixOrder matrix_order(Reading& reading, const Matrix& matrix, const Roster& roster, const std::string& noun);
 
 // ranges.cpp
 

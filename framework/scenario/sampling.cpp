@@ -3,12 +3,35 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <set>
+#include <utility>
 
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
+namespace {
+
+/// What may be the name of a parameter, anywhere but in free text.
+void gather_words(const Item& item, std::set<std::string>& words) {
+  std::string word;
+  for (const char c : item.text + " ") {
+    if (std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_' || static_cast<unsigned char>(c) >= 0x80) {
+      word += c;
+    } else if (!word.empty()) {
+      words.insert(std::exchange(word, {}));
+    }
+  }
+  for (std::size_t i = 0; i < item.items.size(); ++i) {
+    const std::string key = i < item.keys.size() ? item.keys[i].text : "";
+    if (key != "title" && key != "description" && key != "credit" && key != "sample")
+      gather_words(item.items[i], words);
+  }
+}
+
+}  // namespace
 
 double Sample::value(std::size_t parameter, std::size_t row) const {
   const auto& [name, values, is_logarithmic, dimension] = parameters[parameter];
@@ -19,18 +42,16 @@ double Sample::value(std::size_t parameter, std::size_t row) const {
   return std::clamp(x, values[0], values[1]);
 }
 
-Sampling::Sampling(Reading& reading, const Item* item) : reading_(reading) {
+Sampling::Sampling(Reading& reading, const Item& scenario, const Item* item) : reading_(reading) {
   if (item == nullptr) return;
   const Keys& keys =
-      keys_.emplace(*item, "'sample'", std::vector<std::string>{"design", "count", "ranges", "table", "decimal"});
+      keys_.emplace(*item, "'sample'",
+                    std::vector<std::string>{"design", "count", "ranges", "table", "decimal", "encoding", "skip_gaps"});
   if (keys.one_of({"design", "table"}) == "table") {
     keys.forbid({"count", "ranges"}, "with 'table'", "Each row is a run, and each column a parameter.");
-    const Place& place = keys.find("table")->place;
-    for (const std::string& name : table_.emplace(reading.table(keys, "table")).names())
-      names_.push_back(&reading.documents.emplace_back(Item{.kind = Item::Kind::text, .place = place, .text = name}));
-    if (table_->rows() == 0) refuse(place, "this table has no rows", "Give it one for each run.");
+    name_columns(scenario);
   } else {
-    keys.forbid({"decimal"}, "here", "It goes with 'table'.");
+    keys.forbid({"decimal", "encoding", "skip_gaps"}, "here", "It goes with 'table'.");
     const Item& ranges = keys.need("ranges", "Add 'ranges: {p: [0, 1]}'.");
     ranges.expect_mapping("'ranges'", "{p: [0, 1]}");
     for (const Item& key : ranges.keys) names_.push_back(&key);
@@ -38,6 +59,23 @@ Sampling::Sampling(Reading& reading, const Item* item) : reading_(reading) {
   if (names_.empty() || names_.size() > limits::entries)
     refuse(item->place, fmt::format("this samples {}", counted(names_.size(), "parameter")),
            fmt::format("Give from 1 to {}.", limits::entries));
+}
+
+// A column that the scenario never mentions may be one of its names in another case.
+void Sampling::name_columns(const Item& scenario) {
+  const Table& table = table_.emplace(reading_.table(*keys_));
+  std::set<std::string> words;
+  gather_words(scenario, words);
+  for (const Item& model : reading_.documents) gather_words(model, words);
+  const Roster known{words.size(), Labels({words.begin(), words.end()}), nullptr};
+  const Place& place = keys_->find("table")->place;
+  first_column_ = table.names().front().empty() ? 1 : 0;
+  for (std::size_t column = first_column_; column < table.columns(); ++column) {
+    std::string name = table.names()[column];
+    if (known.has_ids() && known.find(name))
+      name = known.name(reading_.scope.position(known, name, table.header(), "parameter"));
+    names_.push_back(&reading_.documents.emplace_back(text_item(name, place)));
+  }
 }
 
 Sample::Parameter Sampling::read_range(std::size_t which) {
@@ -67,7 +105,7 @@ Sample Sampling::read(const std::vector<std::size_t>& kept) {
   Sample sample;
   for (std::size_t which = 0; which < names_.size(); ++which) {
     Sample::Parameter parameter =
-        table_ ? Sample::Parameter{names_[which]->text, table_->numbers(which)} : read_range(which);
+        table_ ? Sample::Parameter{names_[which]->text, table_->numbers(first_column_ + which)} : read_range(which);
     if (std::ranges::count(kept, which) > 0) sample.parameters.push_back(std::move(parameter));
   }
   sample.count = table_ ? table_->rows()

@@ -10,18 +10,20 @@ namespace archipel {
 
 class Sampling {
  public:
-  Sampling(Reading& reading, const Item* item);
+  Sampling(Reading& reading, const Item& scenario, const Item* item);
 
   [[nodiscard]] const std::vector<const Item*>& names() const { return names_; }
   /// `kept` holds the positions of the names that --set has not fixed.
   Sample read(const std::vector<std::size_t>& kept);
 
  private:
+  void name_columns(const Item& scenario);
   Sample::Parameter read_range(std::size_t which);
 
   Reading& reading_;
   std::optional<Keys> keys_;
   std::optional<Table> table_;
+  std::size_t first_column_ = 0;  ///< 1 after the row names of R or pandas.
   std::vector<const Item*> names_;
 };
 

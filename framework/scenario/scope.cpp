@@ -20,6 +20,14 @@ bool is_reserved(const std::string& name) {
   return std::ranges::find(reserved, name) != reserved.end() || name.starts_with("patch_");
 }
 
+std::string hint_for(const std::string& label, const Roster& roster) {
+  const std::optional<double> number = parse_number(label);
+  const std::string plain = number && *number == std::floor(*number) ? fmt::format("{:.0f}", *number) : label;
+  return plain != label && roster.find(plain)
+             ? fmt::format("did you mean '{}'? R and pandas write ids so unless they hold them as text. ", plain)
+             : did_you_mean(label, roster.ids.all());
+}
+
 /// e(t - lag)
 Expr delayed(const Expr& e, const Expr& lag) {
   return Rewriter([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
@@ -144,9 +152,8 @@ void Scope::notice(const Place& place, const std::string& typed, const std::stri
 std::size_t Scope::position(const Roster& roster, const std::string& label, const Place& place, std::string_view noun) {
   const std::optional<Labels::Match> match = roster.find(label);
   if (!match) {
-    const std::vector<std::string>& ids = roster.ids.all();
     refuse(place, fmt::format("there is no {} '{}'", noun, label),
-           roster.has_ids() ? fmt::format("{}Choose from {}.", did_you_mean(label, ids), listed(ids))
+           roster.has_ids() ? fmt::format("{}Choose from {}.", hint_for(label, roster), listed(roster.ids.all()))
                             : fmt::format("Give a number from 1 to {}.", roster.count));
   }
   if (!match->exact) notice(place, label, roster.name(match->index));
@@ -155,7 +162,12 @@ std::size_t Scope::position(const Roster& roster, const std::string& label, cons
 
 std::size_t Scope::position(const Table& table, const std::string& column, const Place& place) {
   const Roster columns{table.columns(), Labels(table.names()), nullptr};
-  const std::size_t index = position(columns, column, place, fmt::format("column in {} named", table.source()->name));
+  if (!columns.find(column)) {
+    refuse(place, fmt::format("there is no column in {} named '{}'", table.source()->name, column),
+           fmt::format("{}Choose from {}, the header at {}.", did_you_mean(column, table.names()),
+                       listed(table.names()), table.header().line_name()));
+  }
+  const std::size_t index = position(columns, column, place, "column");
   if (std::ranges::count(table.names(), table.names()[index]) > 1) {
     refuse(place, fmt::format("{} has more than one column named '{}'", table.source()->name, column),
            "Rename one of them.");

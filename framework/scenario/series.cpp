@@ -54,24 +54,25 @@ Expr interpolated(const std::vector<double>& times, const std::vector<double>& v
 }  // namespace
 
 Expr read_series(Reading& reading, const Item& item, const Context& context) {
-  const Keys keys(item, context.what, {"table", "time", "value", "between", "dates", "decimal", "skip_gaps"});
+  const Keys keys(item, context.what,
+                  {"table", "time", "value", "between", "dates", "decimal", "encoding", "skip_gaps"});
   Scope::check(time_symbol(), item.place, context);
-  const Table table = reading.whole_table(keys, "table");
+  const Table table = reading.whole_table(keys);
   const std::vector<std::size_t> rows = reading.rows_to_keep(keys, table);
   const std::size_t time = reading.column(keys, "time", table);
   const std::size_t value = reading.column(keys, "value", table);
-  const bool dated = keys.find("dates") != nullptr ||
-                     (!table.try_number(rows.front(), time) && looks_like_date(table.text(rows.front(), time)));
+  const bool dated = keys.find("dates") != nullptr || !is_numeral(table.label(rows.front(), time));
   const std::vector<double> times = dated ? days_of(keys, table, time, rows) : numbers_of(table, time, rows);
   for (std::size_t i = 1; i < times.size(); ++i) {
     if (times[i] <= times[i - 1])
       refuse(table.place(rows[i], time), "this time is not after the one above it",
-             "Sort the rows by time, with one row for each time.");
+             fmt::format("Sort the rows by time, with one row for each time.{}",
+                         dated ? " Write years before 1969 in full." : ""));
   }
   const bool linear =
       keys.find("between") == nullptr || keys.find("between")->as_choice("'between'", {"linear", "step"}) == 0;
   check_covers_run(reading.description, times, linear, item);
-  return named(fmt::format("the series '{}' of {}, {}{}", table.names()[value], table.source()->name,
+  return named(fmt::format("the series '{}' of {}, {}{}", table.names()[value], keys.find("table")->text,
                            linear ? "joined by lines" : "in steps", dated ? ", in days from its first date" : ""),
                interpolated(times, numbers_of(table, value, rows), linear));
 }

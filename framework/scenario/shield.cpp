@@ -45,6 +45,18 @@ void shield_commas(std::span<char> line) {
   }
 }
 
+void shield_curly_quotes(std::span<char> line) {
+  const std::string_view text(line.data(), line.size());
+  for (const auto& [open, close] : {std::pair("“", "”"), std::pair("‘", "’")}) {
+    for (std::size_t from = text.find(open); from != std::string_view::npos;) {
+      const std::size_t to = text.find(close, from);
+      if (to == std::string_view::npos) break;
+      std::ranges::replace(line.subspan(from, to - from), ',', hidden[0]);
+      from = text.find(open, to);
+    }
+  }
+}
+
 void check_indentation(const SourcePtr& source, std::size_t start, std::string_view line) {
   const std::size_t content = line.find_first_not_of(" \t");
   const std::size_t tab = line.find('\t');
@@ -79,6 +91,7 @@ std::string shielded(const SourcePtr& source) {
     std::ranges::fill(line.first(std::min(view.find_first_not_of(" \t"), line.size())), ' ');
     shield_labels(line);
     shield_commas(line);
+    shield_curly_quotes(line);
     start = end + 1;
   }
   check_nesting(source, text);

@@ -14,10 +14,6 @@
 namespace archipel {
 namespace {
 
-std::string plural(const std::string& noun) {
-  return noun.ends_with("s") ? noun : noun + (noun.ends_with("ch") ? "es" : "s");
-}
-
 std::string list_text(const std::vector<Expr>& values) {
   constexpr std::size_t shown = 12;
   std::string text;
@@ -92,9 +88,8 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
 }
 
 std::vector<Expr> pairs_from_file(Reading& reading, const Keys& keys, const Roster& species) {
-  const Matrix matrix = reading.matrix(keys, "matrix");
-  const std::vector<std::size_t> rows = matrix_order(reading.scope, matrix, true, species, "species");
-  const std::vector<std::size_t> columns = matrix_order(reading.scope, matrix, false, species, "species");
+  const Matrix matrix = reading.matrix(keys);
+  const auto [rows, columns] = matrix_order(reading, matrix, species, "species");
   std::vector<Expr> entries(species.count * species.count);
   for (std::size_t i = 0; i < entries.size(); ++i) {
     const std::size_t row = i / species.count;
@@ -117,10 +112,10 @@ std::vector<Expr> pairs(Reading& reading, const Item& item, const Context& conte
     }
     return entries;
   }
-  const Keys keys(item, context.what, {"matrix", "decimal"});
+  const Keys keys(item, context.what, {"matrix", "decimal", "encoding"});
   const Item& rows = *keys.find("matrix");
   if (rows.is(Item::Kind::text)) return pairs_from_file(reading, keys, species);
-  keys.forbid({"decimal"}, "to a matrix that is written out");
+  keys.forbid({"decimal", "encoding"}, "to a matrix that is written out");
   if (rows.as_list(context.what, "[[1, 2], [3, 4]]").size() != species.count) {
     refuse(rows.place,
            fmt::format("{} has {}, for {}", context.what, counted(rows.items.size(), "row"),
@@ -165,40 +160,6 @@ Expr read_value(Reading& reading, const Item& item, const Context& context) {
   }
   Scope::check(value, item.place, context);
   return value;
-}
-
-std::vector<std::size_t> matrix_order(Scope& scope, const Matrix& matrix, bool rows, const Roster& roster,
-                                      const std::string& noun) {
-  if (matrix.size() != roster.count) {
-    refuse(
-        matrix.place(0, 0),
-        fmt::format("this matrix is {0} by {0}, for {1}", matrix.size(), counted(roster.count, noun, plural(noun))),
-        noun == "patch"
-            ? fmt::format(
-                  "It needs a row and a column for each patch. For numbered patches, write 'patches: {{count: {}}}'.",
-                  matrix.size())
-            : fmt::format("It needs a row and a column for each {}.", noun));
-  }
-  const std::vector<Matrix::Label>& own = rows ? matrix.row_labels() : matrix.column_labels();
-  const std::vector<Matrix::Label>& other = rows ? matrix.column_labels() : matrix.row_labels();
-  const std::vector<Matrix::Label>& labels = own.empty() ? other : own;
-  const auto is_known = [&](const Matrix::Label& label) { return roster.find(label.text).has_value(); };
-  // Labels that name nothing are headings, as long as both sides list them in one order.
-  bool counts_up = true;
-  for (std::size_t i = 0; i < labels.size(); ++i) counts_up = counts_up && labels[i].text == std::to_string(i + 1);
-  const bool alike = other.empty() || std::ranges::equal(labels, other, {}, &Matrix::Label::text, &Matrix::Label::text);
-  const bool headings =
-      std::ranges::none_of(labels, is_known) && (counts_up || labels.empty() || (!roster.has_ids() && alike));
-  std::vector<std::size_t> order;
-  std::vector<bool> taken(roster.count);
-  for (std::size_t i = 0; i < roster.count; ++i) {
-    order.push_back(headings ? i : scope.position(roster, labels[i].text, labels[i].place, noun));
-    if (taken[order.back()])
-      refuse(labels[i].place, fmt::format("the label '{}' is repeated", labels[i].text),
-             "Give each row and each column its own label.");
-    taken[order.back()] = true;
-  }
-  return order;
 }
 
 Expr read_patch_set(Reading& reading, const Item& item) {

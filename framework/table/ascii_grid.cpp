@@ -57,6 +57,10 @@ class GridReader {
   double take_number() {
     const std::optional<double> value = number_in(word_);
     if (!value) refuse(here(), fmt::format("'{}' is not a number", word_), "Write numbers with spaces between them.");
+    if (has_points_ && word_.find(',') != std::string_view::npos) {
+      refuse(here(), fmt::format("'{}' has a comma, and other cells have decimal points", word_),
+             "Use one decimal mark throughout, and no marks between thousands.");
+    }
     next();
     return *value;
   }
@@ -106,7 +110,12 @@ class GridReader {
       const std::string centre = axis + "llcenter";
       return header_.contains(centre) ? need(centre).value - cell / 2 : need(axis + "llcorner").value;
     };
-    return {corner("x", width), corner("y", height) + rows * height, width, height};
+    const double left = corner("x", width);
+    const double bottom = corner("y", height);
+    // The format has no unit. But tiny cells, at a place that could be on the globe, are hardly metres.
+    const bool in_degrees =
+        width <= 0.05 && std::abs(left) > 1 && std::abs(left) <= 360 && std::abs(bottom) > 1 && std::abs(bottom) <= 90;
+    return {left, bottom + rows * height, width, height, in_degrees};
   }
 
   // The format lets lines break anywhere. But if there is a line for each row, or for each column, they must be the
@@ -115,6 +124,7 @@ class GridReader {
     const double mark = header_.contains("nodata_value") ? need("nodata_value").value : -9999;
     std::size_t lines = 0;
     std::optional<Place> uneven;
+    has_points_ = source_->text.find('.', at_) != std::string::npos;
     while (!word_.empty()) {
       lines += starts_line_ ? 1U : 0U;
       if (starts_line_ != (raster.values.size() % raster.columns == 0) && !uneven) uneven = here();
@@ -133,6 +143,7 @@ class GridReader {
   std::size_t at_ = 0;
   std::string_view word_;
   bool starts_line_ = false;
+  bool has_points_ = false;  ///< Among the cells.
   std::map<std::string, Entry> header_;
 };
 

@@ -135,21 +135,23 @@ std::vector<double> days_in_order(const Table& table, std::size_t column, const 
 
 }  // namespace
 
-bool looks_like_date(std::string_view text) { return stamp_of(text).has_value(); }
-
 std::vector<double> days_from_first(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
                                     std::optional<DateOrder> order) {
   std::vector<double> best;
+  DateOrder best_order = DateOrder::year_first;
   for (const DateOrder tried : {DateOrder::year_first, DateOrder::day_first, DateOrder::month_first}) {
     if (order && order != tried) continue;
     std::vector<double> days = days_in_order(table, column, rows, tried);
     if (days.size() == rows.size() && best.size() == rows.size() && days != best) {
       const std::size_t row = rows[static_cast<std::size_t>(std::ranges::mismatch(days, best).in1 - days.begin())];
       refuse(table.place(row, column),
-             fmt::format("no date in this column tells the day from the month in '{}'", table.text(row, column)),
+             fmt::format("no date in this column tells the day from the {} in '{}'",
+                         best_order == DateOrder::year_first ? "year" : "month", table.text(row, column)),
              "Add 'dates: day-first', 'dates: month-first' or 'dates: year-first' beside the file's name.");
     }
-    if (days.size() > best.size()) best = std::move(days);
+    if (days.size() <= best.size()) continue;
+    best = std::move(days);
+    best_order = tried;
   }
   if (best.size() == rows.size()) return best;
   const std::size_t row = rows[best.size()];
@@ -158,7 +160,7 @@ std::vector<double> days_from_first(const Table& table, std::size_t column, cons
                      order          ? " in the order given"
                      : best.empty() ? ""
                                     : " like those above it"),
-         "Write all dates in one order, best as 2020-03-31.");
+         "Write all dates in one order, best as 2020-03-31 or 2020-03-31 14:30. Or give each time as a plain number.");
 }
 
 }  // namespace archipel

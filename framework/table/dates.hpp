@@ -11,8 +11,6 @@ namespace archipel {
 
 enum class DateOrder { year_first, day_first, month_first };
 
-bool looks_like_date(std::string_view text);
-
 /// The days from the first of the rows to each of them. Without an order, the dates must allow only one reading.
 std::vector<double> days_from_first(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
                                     std::optional<DateOrder> order);

@@ -1,5 +1,7 @@
 #include "table/labels.hpp"
 
+#include <bit>
+
 #include "text/encoding.hpp"
 #include "text/words.hpp"
 
@@ -15,10 +17,19 @@ std::string loosely(std::string_view label) {
 }  // namespace
 
 Labels::Labels(std::vector<std::string> labels) : labels_(std::move(labels)) {
-  exact_.reserve(labels_.size());
+  slots_.resize(std::bit_ceil(2 * labels_.size() + 1));
   for (std::size_t i = 0; i < labels_.size(); ++i) {
-    if (!exact_.emplace(labels_[i], i).second) repeats_.push_back(i);
+    std::uint32_t& slot = slots_[slot_of(labels_[i])];
+    if (slot != 0) repeats_.push_back(i);
+    if (slot == 0) slot = static_cast<std::uint32_t>(i + 1);
   }
+}
+
+std::size_t Labels::slot_of(const std::string& label) const {
+  const std::size_t last = slots_.size() - 1;
+  std::size_t at = std::hash<std::string>()(label) & last;
+  while (slots_[at] != 0 && labels_[slots_[at] - 1] != label) at = (at + 1) & last;
+  return at;
 }
 
 void Labels::index_loosely() const {
@@ -30,7 +41,7 @@ void Labels::index_loosely() const {
 }
 
 std::optional<Labels::Match> Labels::find(const std::string& wanted) const {
-  if (const auto found = exact_.find(wanted); found != exact_.end()) return Match{found->second, true};
+  if (const std::size_t slot = slots_[slot_of(wanted)]; slot != 0) return Match{slot - 1, true};
   if (loose_.empty()) index_loosely();
   const auto found = loose_.find(loosely(wanted));
   if (found == loose_.end()) return std::nullopt;

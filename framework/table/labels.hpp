@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -28,11 +29,14 @@ class Labels {
   [[nodiscard]] const std::vector<std::size_t>& repeats() const { return repeats_; }
 
  private:
+  /// The one that holds the label, or else the free one that it would take.
+  [[nodiscard]] std::size_t slot_of(const std::string& label) const;
   void index_loosely() const;
 
   std::vector<std::string> labels_;
   std::vector<std::size_t> repeats_;
-  std::unordered_map<std::string, std::size_t> exact_;
+  /// A hash table of positions from 1. With millions of ids, one of nodes would spend its time waiting for memory.
+  std::vector<std::uint32_t> slots_{0};
   mutable std::unordered_map<std::string, std::optional<std::size_t>> loose_;  ///< Made when it is first needed.
 };
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -8,13 +9,6 @@
 
 namespace archipel {
 namespace {
-
-bool counts_up(const std::vector<Matrix::Label>& labels, std::string_view prefix, std::size_t first) {
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (labels[i].text != fmt::format("{}{}", prefix, first + i)) return false;
-  }
-  return true;
-}
 
 /// What the top row or the left column holds, from some cell on.
 struct Side {
@@ -54,7 +48,15 @@ bool has_both_labels(const Table& table) {
 
 }  // namespace
 
-Matrix::Matrix(SourcePtr source, DecimalMark mark) : table_(std::move(source), Table::Header::none, mark) {
+bool is_made_up(const std::vector<Matrix::Label>& labels) {
+  const auto count_from = [&](std::string_view prefix, std::size_t next) {
+    return std::ranges::all_of(
+        labels, [&](const Matrix::Label& label) { return label.text == fmt::format("{}{}", prefix, next++); });
+  };
+  return !labels.empty() && (count_from("", 1) || count_from("", 0) || count_from("V", 1) || count_from("X", 1));
+}
+
+Matrix::Matrix(SourcePtr source, DecimalMark mark) : table_(std::move(source), {.is_required = false}, mark) {
   const std::size_t rows = table_.rows();
   const std::size_t columns = table_.columns();
   const bool both = has_both_labels(table_);
@@ -69,9 +71,6 @@ Matrix::Matrix(SourcePtr source, DecimalMark mark) : table_(std::move(source), T
     if (first_row_ > 0)
       column_labels_.push_back({table_.text(0, first_column_ + i), table_.place(0, first_column_ + i)});
     if (first_column_ > 0) row_labels_.push_back({table_.text(first_row_ + i, 0), table_.place(first_row_ + i, 0)});
-  }
-  for (std::vector<Label>* labels : {&row_labels_, &column_labels_}) {
-    if (counts_up(*labels, "V", 1) || counts_up(*labels, "X", 1) || counts_up(*labels, "", 0)) labels->clear();
   }
 }
 

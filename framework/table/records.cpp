@@ -1,6 +1,7 @@
 #include "table/records.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <string>
 #include <tuple>
@@ -12,15 +13,13 @@ namespace {
 
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
-bool looks_numeric(std::string_view text) {
-  std::string plain(text.substr(0, 64));
-  std::ranges::replace(plain, ',', '.');
-  return parse_number(plain).has_value();
-}
+constexpr std::array<std::string_view, 7> spreadsheet_errors{"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                                             "#NAME?", "#NUM!", "#NULL!"};
 
 /// A spreadsheet's error values are no comments, and nor is a header whose first column is named #.
 bool is_comment(std::string_view line, char separator) {
-  if (!line.starts_with('#') || line.starts_with("#N/A") || line.starts_with("#REF!") || line.starts_with("#DIV/0!"))
+  if (!line.starts_with('#') ||
+      std::ranges::any_of(spreadsheet_errors, [&](std::string_view error) { return line.starts_with(error); }))
     return false;
   const bool named = line.size() > 2 && line[1] == separator && line[2] != separator && line[2] != '\n';
   return !named || (separator != ',' && separator != ';');
@@ -46,7 +45,7 @@ Trial try_separator(std::string_view text, char separator) {
     ++tally[cells.size()];
     for (const Cell& cell : cells) {
       all += cell.length > 0 ? 1U : 0U;
-      numeric += looks_numeric(text.substr(cell.offset, cell.length)) ? 1U : 0U;
+      numeric += is_numeral(text.substr(cell.offset, std::min(cell.length, 64U))) ? 1U : 0U;
     }
   }
   Trial trial{{separator, 1}};
@@ -60,12 +59,38 @@ Trial try_separator(std::string_view text, char separator) {
 
 }  // namespace
 
+bool is_gap_word(std::string_view text) {
+  constexpr std::array<std::string_view, 7> words{"", "NA", "NaN", "nan", "N/A", "n/a", "NULL"};
+  return std::ranges::count(text.starts_with('#') ? spreadsheet_errors : words, text) > 0;
+}
+
+std::optional<double> with_decimal_comma(std::string_view text) {
+  if (text.find('.') != std::string_view::npos) return std::nullopt;
+  std::string plain(text);
+  std::ranges::replace(plain, ',', '.');
+  return parse_number(plain);
+}
+
+bool is_numeral(std::string_view text) { return parse_number(text) || with_decimal_comma(text); }
+
 void Records::skip_blanks() {
   while (!at_line_end() && is_blank(text_[at_]) && !(separator_ == '\t' && text_[at_] == '\t')) ++at_;
 }
 
 bool Records::at_cell_end() const {
   return at_line_end() || (separator_ == blanks ? is_blank(text_[at_]) : text_[at_] == separator_);
+}
+
+// A quote within the cell is doubled or, as R's write.table has it, follows a backslash.
+std::size_t Records::closing_quote(std::size_t open) const {
+  std::size_t at = text_.find('"', open + 1);
+  while (at != std::string_view::npos && at + 1 < text_.size()) {
+    const char next = text_[at + 1];
+    const bool is_escaped = text_[at - 1] == '\\' && next != '\n' && (next != separator_ || next == blanks);
+    if (!is_escaped && next != '"') break;
+    at = text_.find('"', at + (is_escaped ? 1 : 2));
+  }
+  return at;
 }
 
 Cell Records::next_cell() {
@@ -75,10 +100,7 @@ Cell Records::next_cell() {
     return Cell{static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to - from), quoted};
   };
   if (!at_line_end() && text_[at_] == '"') {
-    std::size_t close = text_.find('"', start + 1);
-    while (close != std::string_view::npos && text_.substr(close).starts_with("\"\""))
-      close = text_.find('"', close + 2);
-    if (close != std::string_view::npos) {
+    if (const std::size_t close = closing_quote(start); close != std::string_view::npos) {
       at_ = close + 1;
       if (separator_ != blanks) skip_blanks();
       if (at_cell_end()) return cell(start + 1, close, true);
@@ -91,25 +113,40 @@ Cell Records::next_cell() {
   return cell(start, end, false);
 }
 
+void Records::read_line(std::vector<Cell>& cells) {
+  while (!at_line_end()) {
+    cells.push_back(next_cell());
+    if (separator_ == blanks) {
+      skip_blanks();
+    } else if (!at_line_end()) {
+      ++at_;
+      if (at_line_end()) cells.push_back({static_cast<std::uint32_t>(at_), 0, false});
+    }
+  }
+  ++at_;
+}
+
 bool Records::next(std::vector<Cell>& cells) {
+  comments_.clear();
   while (at_ < text_.size()) {
     cells.clear();
     skip_blanks();
-    const std::string_view rest = text_.substr(at_);
-    if (is_comment(rest, separator_)) at_ = std::min(text_.find('\n', at_), text_.size());
-    while (!at_line_end()) {
-      cells.push_back(next_cell());
-      if (separator_ == blanks) {
-        skip_blanks();
-      } else if (!at_line_end()) {
-        ++at_;
-        if (at_line_end()) cells.push_back({static_cast<std::uint32_t>(at_), 0, false});
-      }
+    if (const std::size_t start = at_; is_comment(text_.substr(start), separator_)) {
+      at_ = std::min(text_.find('\n', start), text_.size());
+      comments_.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(at_ - start), false});
     }
-    ++at_;
+    read_line(cells);
     if (std::ranges::any_of(cells, [](const Cell& cell) { return cell.length > 0; })) return true;
   }
   return false;
+}
+
+std::vector<Cell> Records::cells_of_comment(const Cell& line) const {
+  Records reader(text_.substr(0, line.offset + line.length), separator_);
+  reader.at_ = line.offset + 1;
+  std::vector<Cell> cells;
+  reader.read_line(cells);
+  return cells;
 }
 
 Layout guess_layout(std::string_view text) {

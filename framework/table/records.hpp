@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -14,6 +15,12 @@ struct Cell {
   bool quoted = false;
 };
 
+/// Nothing, NA and their like, and a spreadsheet's error values.
+bool is_gap_word(std::string_view text);
+std::optional<double> with_decimal_comma(std::string_view text);
+/// Whether it is a number with either decimal mark.
+bool is_numeral(std::string_view text);
+
 /// As a separator: any run of spaces and tabs, and none at all.
 constexpr char blanks = ' ';
 constexpr char one_column = '\n';
@@ -24,9 +31,15 @@ class Records {
   Records(std::string_view text, char separator) : text_(text), separator_(separator) {}
 
   bool next(std::vector<Cell>& cells);
+  /// The lines that the last call passed over.
+  [[nodiscard]] const std::vector<Cell>& comments() const { return comments_; }
+  /// What follows the '#', as a record.
+  [[nodiscard]] std::vector<Cell> cells_of_comment(const Cell& line) const;
 
  private:
+  void read_line(std::vector<Cell>& cells);
   Cell next_cell();
+  [[nodiscard]] std::size_t closing_quote(std::size_t open) const;
   void skip_blanks();
   [[nodiscard]] bool at_line_end() const { return at_ >= text_.size() || text_[at_] == '\n'; }
   [[nodiscard]] bool at_cell_end() const;
@@ -34,6 +47,7 @@ class Records {
   std::string_view text_;
   char separator_;
   std::size_t at_ = 0;
+  std::vector<Cell> comments_;
 };
 
 struct Layout {

@@ -10,15 +10,6 @@
 namespace archipel {
 namespace {
 
-bool is_filled(const Cell& cell) { return cell.length > 0; }
-
-std::optional<double> with_decimal_comma(std::string_view text) {
-  if (text.find('.') != std::string_view::npos) return std::nullopt;
-  std::string plain(text);
-  std::ranges::replace(plain, ',', '.');
-  return parse_number(plain);
-}
-
 /// 1,234 but not 0,234 or 1,23.
 bool could_group_thousands(std::string_view number, char mark) {
   number.remove_prefix(number.starts_with('+') ? 1 : minus_sign_length(number));
@@ -29,67 +20,24 @@ bool could_group_thousands(std::string_view number, char mark) {
 
 }  // namespace
 
-Table::Table(SourcePtr source, Header header, DecimalMark mark) : source_(std::move(source)), mark_(mark) {
-  const Layout layout = guess_layout(source_->text);
-  columns_ = layout.columns;
-  read_rows(layout.separator);
-  if (header == Header::required && !cells_.empty()) {
+Table::Table(SourcePtr source, const Header& header, DecimalMark mark) : source_(std::move(source)), mark_(mark) {
+  Cutting cutting = cut_table(source_, header);
+  columns_ = cutting.columns;
+  cells_ = std::move(cutting.cells);
+  notices_ = std::move(cutting.notices);
+  if (header.is_required && !cells_.empty()) {
+    header_ = place(0, 0);
     for (std::size_t column = 0; column < columns_; ++column) names_.push_back(text(0, column));
     cells_.erase(cells_.begin(), cells_.begin() + static_cast<std::ptrdiff_t>(columns_));
   }
   if (cells_.empty())
     refuse({source_, 0, 0}, "this table has no rows", "It needs a line of column names, then a line for each row.");
-  if (mark_ == DecimalMark::unknown) settle_decimal_mark(layout.separator);
-}
-
-bool Table::is_numeral(const Cell& cell) const { return parse_number(raw(cell)) || with_decimal_comma(raw(cell)); }
-
-bool Table::fit_first_row(std::vector<Cell>& record, Records below) const {
-  const auto has_number = [&](const std::vector<Cell>& cells) {
-    return std::ranges::any_of(cells, [&](const Cell& cell) { return is_numeral(cell); });
-  };
-  const bool lone = std::ranges::count_if(record, is_filled) == 1 && is_filled(record.front()) && !has_number(record);
-  if (columns_ == 1 || record.size() == columns_) return columns_ == 1 || !lone;
-  if (record.size() + 1 != columns_ || (lone && !record.front().quoted))
-    return std::ranges::all_of(record, [&](const Cell& cell) { return is_numeral(cell); });
-
-  // One cell short: a title, R's header with no name over the row names, or rows that end in a separator.
-  std::vector<Cell> row;
-  std::vector<Cell> next;
-  if (!below.next(row)) return true;
-  const bool heads =
-      !has_number(row) && std::none_of(row.begin() + 1, row.end(), [&](const Cell& cell) { return is_gap(cell); });
-  if (Records ahead = below; heads && ahead.next(next) && has_number(next)) return false;
-  bool trailing = !is_filled(row.back()) && !(row.front().quoted && raw(row.front()) == "1" && !row[1].quoted);
-  while (trailing && below.next(next)) trailing = next.size() < columns_ || !is_filled(next.back());
-  record.insert(trailing ? record.end() : record.begin(), Cell{record.front().offset, 0, false});
-  return true;
-}
-
-void Table::read_rows(char separator) {
-  std::vector<Cell> record;
-  for (Records reader(source_->text, separator); reader.next(record);) {
-    while (record.size() > columns_ && !is_filled(record.back())) record.pop_back();
-    if (cells_.empty() && !fit_first_row(record, reader)) continue;
-    if (record.size() != columns_) {
-      refuse({source_, record.front().offset, record.front().length},
-             fmt::format("this row has {}, and the table has {}", counted(record.size(), "cell"),
-                         counted(columns_, "column")),
-             "Give each row one cell for each column, and put quotes round a cell that holds the separator.");
-    }
-    cells_.insert(cells_.end(), record.begin(), record.end());
+  for (std::size_t column = 0; column < columns_; ++column) {
+    std::size_t row = 0;
+    while (row + 1 < rows() && is_gap_word(raw(cell(row, column)))) ++row;
+    holds_numbers_.push_back(is_numeral(raw(cell(row, column))));
   }
-  // A spreadsheet may save empty columns to the right of the table.
-  std::size_t used = 1;
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    if (is_filled(cells_[i])) used = std::max(used, i % columns_ + 1);
-  }
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    if (i % columns_ < used) cells_[kept++] = cells_[i];
-  }
-  cells_.resize(kept);
-  columns_ = used;
+  if (mark_ == DecimalMark::unknown) settle_decimal_mark(cutting.separator);
 }
 
 // One number that can only have a decimal mark settles the file. Failing that, the mark that goes with the separator
@@ -102,12 +50,38 @@ void Table::settle_decimal_mark(char separator) {
   for (std::size_t i = 0; i < cells_.size() && mark == 0; ++i) {
     const std::string_view text = raw(cells_[i]);
     const std::size_t at = text.find_first_of(".,");
-    if (at == std::string_view::npos || !is_numeral(cells_[i])) continue;
+    if (at == std::string_view::npos || !is_numeral(text)) continue;
     if (!could_group_thousands(text, text[at]) || (separator == ',' && text[at] == '.')) mark = text[at];
     (text[at] == usual ? has_usual : has_other) = true;
   }
+  const bool is_sure = mark == usual;
   if (mark == 0 && !has_other) mark = has_usual ? usual : '.';
-  if (mark != 0) mark_ = mark == '.' ? DecimalMark::point : DecimalMark::comma;
+  if (mark == 0) return;
+  mark_ = mark == '.' ? DecimalMark::point : DecimalMark::comma;
+  if (!is_sure && (has_usual || has_other)) warn_of_thousands();
+}
+
+// Numbers with three decimals are written so throughout, or come with others that have fewer. 950 beside 1.234 is odd.
+void Table::warn_of_thousands() {
+  const char mark = mark_ == DecimalMark::point ? '.' : ',';
+  for (std::size_t column = 0; column < columns_; ++column) {
+    std::optional<std::size_t> doubtful;
+    bool has_small = false;
+    bool has_sure = false;
+    for (std::size_t row = 0; row < rows() && !has_sure; ++row) {
+      const std::string_view text = raw(cell(row, column));
+      if (!try_number(row, column)) continue;
+      const bool is_bare = text.find(mark) == std::string_view::npos;
+      has_small = has_small || (is_bare && text.size() <= 3 && text != "0");
+      has_sure = !is_bare && !could_group_thousands(text, mark);
+      if (!is_bare && !doubtful) doubtful = row;
+    }
+    if (!doubtful || !has_small || has_sure) continue;
+    return notices_.push_back(
+        fmt::format("{}: the mark in '{}' is taken as a decimal mark. If it sets off thousands, remove it; if not, add "
+                    "'decimal: {}'.",
+                    place(*doubtful, column).line_name(), text(*doubtful, column), mark == '.' ? "point" : "comma"));
+  }
 }
 
 void Table::keep_rows(const std::vector<std::size_t>& rows) {
@@ -121,10 +95,11 @@ std::string_view Table::raw(const Cell& cell) const {
 
 std::string Table::text(std::size_t row, std::size_t column) const {
   const std::string_view whole = raw(cell(row, column));
+  if (!is_quoted(row, column)) return std::string(whole);
   std::string plain;
   for (std::size_t i = 0; i < whole.size(); ++i) {
-    plain += whole[i];
-    if (is_quoted(row, column) && whole[i] == '"') ++i;
+    if (whole[i] == '"' || whole.substr(i).starts_with("\\\"")) ++i;
+    plain += whole.substr(i, 1);
   }
   return plain;
 }
@@ -137,11 +112,9 @@ std::string Table::column_name(std::size_t column) const {
   return names_.empty() ? fmt::format("column {}", column + 1) : fmt::format("the column '{}'", names_[column]);
 }
 
-bool Table::is_gap(const Cell& cell) const {
-  const std::string_view text = raw(cell);
-  if (text.empty() || cell.quoted) return text.empty();
-  return text == "NA" || text == "NaN" || text == "nan" || text == "N/A" || text == "n/a" || text == "#N/A" ||
-         text == "NULL";
+bool Table::is_gap(std::size_t row, std::size_t column) const {
+  const std::string_view text = raw(cell(row, column));
+  return is_gap_word(text) && (text.empty() || !is_quoted(row, column) || (holds_numbers_[column] && !names_.empty()));
 }
 
 std::optional<double> Table::try_number(std::size_t row, std::size_t column) const {
@@ -153,7 +126,7 @@ std::optional<double> Table::try_number(std::size_t row, std::size_t column) con
 double Table::number(std::size_t row, std::size_t column) const {
   if (const auto value = try_number(row, column)) return *value;
   const std::string text = label(row, column);
-  if (!parse_number(text) && !with_decimal_comma(text)) {
+  if (!is_numeral(text)) {
     refuse(place(row, column), fmt::format("'{}' in {} is not a number", text, column_name(column)),
            "Write plain numbers, with no units and no marks between thousands.");
   }

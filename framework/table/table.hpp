@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "table/records.hpp"
+#include "table/cutting.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
@@ -18,15 +18,16 @@ enum class DecimalMark { unknown, point, comma };
 
 class Table {
  public:
-  /// A matrix need not have a header, so none is split off.
-  enum class Header { required, none };
-
-  Table(SourcePtr source, Header header, DecimalMark mark = DecimalMark::unknown);
+  explicit Table(SourcePtr source, const Header& header = {}, DecimalMark mark = DecimalMark::unknown);
 
   [[nodiscard]] const SourcePtr& source() const { return source_; }
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const Place& header() const { return header_; }
+  /// What a user may not expect of how it was read.
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
   [[nodiscard]] std::size_t rows() const { return cells_.size() / columns_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
+  [[nodiscard]] std::size_t bytes() const { return source_->text.size() + cells_.size() * sizeof(Cell); }
 
   [[nodiscard]] std::string text(std::size_t row, std::size_t column) const;
   [[nodiscard]] Place place(std::size_t row, std::size_t column) const;
@@ -35,8 +36,8 @@ class Table {
   /// Drops all other rows. They are given in rising order.
   void keep_rows(const std::vector<std::size_t>& rows);
 
-  /// Empty, NA and their like.
-  [[nodiscard]] bool is_gap(std::size_t row, std::size_t column) const { return is_gap(cell(row, column)); }
+  /// Empty, NA and their like. In quotes those are names, unless the column holds numbers.
+  [[nodiscard]] bool is_gap(std::size_t row, std::size_t column) const;
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;
 
   /// These refuse a gap, and `number` anything that is not one.
@@ -48,18 +49,16 @@ class Table {
   [[nodiscard]] const Cell& cell(std::size_t row, std::size_t column) const { return cells_[row * columns_ + column]; }
   [[nodiscard]] std::string_view raw(const Cell& cell) const;
   [[nodiscard]] std::string column_name(std::size_t column) const;
-  [[nodiscard]] bool is_gap(const Cell& cell) const;
-  /// Whether it is a number with either decimal mark.
-  [[nodiscard]] bool is_numeral(const Cell& cell) const;
-  /// False for a title. A header that is one cell short gets that cell.
-  bool fit_first_row(std::vector<Cell>& record, Records below) const;
-  void read_rows(char separator);
   void settle_decimal_mark(char separator);
+  void warn_of_thousands();
 
   SourcePtr source_;
   DecimalMark mark_;
   std::size_t columns_ = 1;
+  Place header_;
   std::vector<std::string> names_;
+  std::vector<std::string> notices_;
+  std::vector<bool> holds_numbers_;  ///< Of each column, by its first entry.
   std::vector<Cell> cells_;
 };
 
@@ -78,13 +77,16 @@ class Matrix {
   [[nodiscard]] Place place(std::size_t row, std::size_t column) const {
     return table_.place(first_row_ + row, first_column_ + column);
   }
+  [[nodiscard]] bool is_zero(std::size_t row, std::size_t column) const {
+    return table_.try_number(first_row_ + row, first_column_ + column) == 0;
+  }
   [[nodiscard]] const Table& table() const { return table_; }
 
   struct Label {
     std::string text;
     Place place;
   };
-  /// Empty if the side has none, or only those that R and pandas make up: V1, V2, ... and 0, 1, ...
+  /// Empty if the side has none.
   [[nodiscard]] const std::vector<Label>& row_labels() const { return row_labels_; }
   [[nodiscard]] const std::vector<Label>& column_labels() const { return column_labels_; }
 
@@ -95,5 +97,8 @@ class Matrix {
   std::vector<Label> row_labels_;
   std::vector<Label> column_labels_;
 };
+
+/// Whether they count up, as those do that R and pandas make up: 1, 2, ..., or V1, X1 or 0 and so on.
+bool is_made_up(const std::vector<Matrix::Label>& labels);
 
 }  // namespace archipel

@@ -10,7 +10,6 @@
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
-#include <optional>
 
 #include "text/words.hpp"
 
@@ -19,23 +18,26 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
+bool is_open(iconv_t converter) { return reinterpret_cast<std::intptr_t>(converter) != -1; }
+
+/// Appends as much as can be decoded, and tells whether that is all.
+bool convert(std::string_view bytes, const char* encoding, std::string& text) {
   iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    throw MachineError(fmt::format("this machine cannot decode {}", encoding));
-  std::string text;
+  if (!is_open(converter)) throw MachineError(fmt::format("this machine cannot decode {}", encoding));
   char* in = const_cast<char*>(bytes.data());
   std::size_t in_left = bytes.size();
   std::array<char, 1U << 14U> block{};
-  for (bool progress = true; in_left > 0 && progress;) {
+  const auto take = [&](char** from) {
     char* out = block.data();
     std::size_t out_left = block.size();
-    iconv(converter, &in, &in_left, &out, &out_left);
+    iconv(converter, from, &in_left, &out, &out_left);
     text.append(block.data(), out);
-    progress = out != block.data();
-  }
+    return out != block.data();
+  };
+  while (in_left > 0 && take(&in)) continue;
+  take(nullptr);  // Some code pages hold a letter back, in case an accent follows.
   iconv_close(converter);
-  return in_left == 0 ? std::optional(std::move(text)) : std::nullopt;
+  return in_left == 0;
 }
 
 /// A mark tells the encoding. Without one, the zero bytes of mostly Latin text give UTF-16 and UTF-32 away.
@@ -81,55 +83,70 @@ void check_not_mixed(std::string_view bytes, const std::string& name) {
                   name, line));
 }
 
-std::optional<std::string> as_utf8(std::string_view bytes, const std::string& name) {
-  if (const char* wide = wide_encoding(bytes)) return to_utf8(bytes, wide);
-  if (is_ascii(bytes)) return std::string(bytes);
-  if (auto text = to_utf8(bytes, "UTF-8")) return text;
-  check_not_mixed(bytes, name);
-  return to_utf8(bytes, "WINDOWS-1252");
+[[noreturn]] void refuse_as_binary(const std::string& name) {
+  throw InputError(fmt::format("{}: this is not a text file\n  Save it as plain text (YAML or CSV), in UTF-8.", name));
 }
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 11> replacements{{{"\r\r\n", "\n"},
-                                                                                      {"\r\n", "\n"},
-                                                                                      {"\r", "\n"},
-                                                                                      {"\f", "\n"},
-                                                                                      {"\u00A0", " "},
-                                                                                      {"\u2009", " "},
-                                                                                      {"\u202F", " "},
-                                                                                      {"\u3000", " "},
-                                                                                      {"\u00AD", ""},
-                                                                                      {"\u200B", ""},
-                                                                                      {"\uFEFF", ""}}};
+bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t'; }
+
+Decoded as_utf8(std::string_view bytes, const std::string& name, const std::string& code_page) {
+  Decoded decoded;
+  if (const char* wide = wide_encoding(bytes)) {
+    if (!convert(bytes, wide, decoded.text)) refuse_as_binary(name);
+    return decoded;
+  }
+  if (is_ascii(bytes)) return {std::string(bytes)};
+  if (convert(bytes, "UTF-8", decoded.text)) return decoded;
+  if (std::ranges::any_of(bytes, [](unsigned char c) { return c < '\t'; })) refuse_as_binary(name);
+  if (code_page.empty()) check_not_mixed(bytes, name);
+  decoded = {{}, code_page.empty()};
+  if (convert(bytes, code_page.empty() ? "WINDOWS-1252" : code_page.c_str(), decoded.text)) return decoded;
+  throw InputError(
+      fmt::format("{}:{}: this line is neither in UTF-8 nor in {}\n  Save the file in UTF-8. For a table, its code "
+                  "page can be named "
+                  "instead, as in 'encoding: windows-1250'.",
+                  name, std::ranges::count(decoded.text, '\n') + 1, code_page.empty() ? "Windows-1252" : code_page));
+}
+
+/// What the text starts with, and the plain form of that. Both are empty if it is plain.
+std::pair<std::string_view, std::string_view> replacement(std::string_view text) {
+  for (const std::string_view line_end : {"\r\r\n", "\r\n", "\r", "\f"}) {
+    if (text.starts_with(line_end)) return {line_end, "\n"};
+  }
+  for (const std::string_view invisible : {"\u00AD", "\u200B", "\u200E", "\u2060", "\uFEFF"}) {
+    if (text.starts_with(invisible)) return {invisible, ""};
+  }
+  utf8proc_int32_t character = 0;
+  const auto length = utf8proc_iterate(units_of(text), std::ssize(text), &character);
+  if (length < 2 || utf8proc_category(character) != UTF8PROC_CATEGORY_ZS) return {};
+  return {text.substr(0, static_cast<std::size_t>(length)), " "};
+}
 
 }  // namespace
 
-std::string decode(std::string_view bytes, const std::string& name) {
-  const auto not_text = [&] {
-    return InputError(
-        fmt::format("{}: this is not a text file\n  Save it as plain text (YAML or CSV), in UTF-8.", name));
-  };
-  const std::optional<std::string> raw = as_utf8(bytes, name);
-  if (!raw) throw not_text();
-  std::string_view rest = *raw;
-  if (rest.ends_with('\x1A')) rest.remove_suffix(1);  // The end-of-file mark of DOS.
-  std::string text;
-  text.reserve(rest.size());
-  while (!rest.empty()) {
-    const auto byte = static_cast<unsigned char>(rest.front());
-    if ((byte < ' ' && byte != '\n' && byte != '\t') || byte >= 0xC2) {
-      const auto* found =
-          std::ranges::find_if(replacements, [&](const auto& pair) { return rest.starts_with(pair.first); });
-      if (found != replacements.end()) {
-        text += found->second;
-        rest.remove_prefix(found->first.size());
-        continue;
-      }
-      if (byte < ' ') throw not_text();
+Decoded decode(std::string_view bytes, const std::string& name, const std::string& code_page) {
+  Decoded decoded = as_utf8(bytes, name, code_page);
+  std::string& text = decoded.text;
+  if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS.
+  std::size_t kept = 0;
+  for (std::size_t at = 0; at < text.size();) {
+    const char byte = text[at];
+    if (is_control(byte) || static_cast<unsigned char>(byte) >= 0xC2) {
+      const auto [found, plain] = replacement(std::string_view(text).substr(at));
+      at += found.size();
+      kept += plain.copy(&text[kept], plain.size());
+      if (!found.empty()) continue;
+      if (is_control(byte)) refuse_as_binary(name);
     }
-    text += rest.front();
-    rest.remove_prefix(1);
+    text[kept++] = text[at++];
   }
-  return text;
+  text.resize(kept);
+  return decoded;
+}
+
+bool is_known_encoding(const std::string& name) {
+  iconv_t converter = iconv_open("UTF-8", name.c_str());
+  return is_open(converter) && iconv_close(converter) == 0 && !name.empty() && name.find('/') == std::string::npos;
 }
 
 std::size_t character_count(std::string_view utf8) {

@@ -6,10 +6,18 @@
 
 namespace archipel {
 
-/// Turns a file's bytes into UTF-8 with "\n" line ends. It takes UTF-8, UTF-16 and UTF-32, with or without a mark, and
-/// reads anything else as Windows-1252. No-break spaces become spaces and invisible characters are dropped. A file that
-/// is not text, or is UTF-8 with stray bytes, is refused under `name`.
-std::string decode(std::string_view bytes, const std::string& name);
+struct Decoded {
+  std::string text;         ///< UTF-8, with "\n" line ends.
+  bool is_guessed = false;  ///< Whether it is in a code page, which was taken to be Windows-1252.
+};
+
+/// Takes UTF-8, UTF-16 and UTF-32, with or without a mark, and anything else in the `code_page`, if one is named.
+/// Typeset spaces become plain ones and invisible characters are dropped. A file that is not text, or is UTF-8 with
+/// stray bytes, is refused under `name`.
+Decoded decode(std::string_view bytes, const std::string& name, const std::string& code_page = {});
+
+/// Whether this machine can decode an encoding of this name.
+bool is_known_encoding(const std::string& name);
 
 inline bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
 

@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "text/encoding.hpp"
+#include "text/memory.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -88,6 +89,10 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes
   }
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   std::string bytes;
+  if (!error && size <= most_bytes) {
+    require_memory(2 * static_cast<double>(size), fmt::format("reading '{}'", path.string()), "Make the file smaller.");
+    bytes.reserve(size);
+  }
   std::array<char, 1U << 16U> block{};
   while (bytes.size() <= most_bytes && (error || size <= most_bytes)) {
     file.read(block.data(), block.size());
@@ -101,14 +106,16 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes
 }
 
 SourcePtr source_from_text(std::string name, std::string_view text, std::filesystem::path folder) {
-  std::string decoded = decode(text, name);
+  std::string decoded = decode(text, name).text;
   return std::make_shared<Source>(Source{std::move(name), std::move(decoded), std::move(folder), {}});
 }
 
-SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at) {
+SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at,
+                           const std::string& code_page) {
   const std::string bytes = read_bytes(path, most_bytes, named_at);
+  auto [text, is_guessed] = decode(bytes, path.string(), code_page);
   return std::make_shared<Source>(
-      Source{path.string(), decode(bytes, path.string()), path.parent_path(), sha256_of(bytes)});
+      Source{path.string(), std::move(text), path.parent_path(), sha256_of(bytes), is_guessed});
 }
 
 }  // namespace archipel

@@ -14,6 +14,7 @@ struct Source {
   std::string text;              ///< UTF-8, with "\n" line ends.
   std::filesystem::path folder;  ///< Where the paths that it names start from.
   std::string sha256;            ///< Of the bytes on disk; empty for text that is not a file.
+  bool is_guessed = false;       ///< Whether its code page was taken to be Windows-1252.
 };
 using SourcePtr = std::shared_ptr<const Source>;
 
@@ -41,6 +42,7 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes
 SourcePtr source_from_text(std::string name, std::string_view text, std::filesystem::path folder = {});
 
 /// Reads and decodes a file.
-SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at = {});
+SourcePtr source_from_file(const std::filesystem::path& path, std::size_t most_bytes, const Place& named_at = {},
+                           const std::string& code_page = {});
 
 }  // namespace archipel

@@ -50,6 +50,8 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
   std::size_t least = std::min(word.size(), 2 + word.size() / 5);
   for (const std::string& candidate : candidates) {
     if (word.size() > longest || candidate.size() > longest || candidate == word) continue;
+    if (lower_case(word) != lower_case(candidate) && folded(word) == folded(candidate))
+      return fmt::format("did you mean '{}'? It is typed with other characters. ", candidate);
     const std::size_t distance = edit_distance(lower_case(word), lower_case(candidate));
     if (distance < least) {
       least = distance;
@@ -67,6 +69,10 @@ std::string listed(const std::vector<std::string>& words, std::string_view last)
     text += words[i];
   }
   return words.size() > most ? fmt::format("{} {} {} more", text, last, words.size() - most) : text;
+}
+
+std::string plural(const std::string& noun) {
+  return noun.ends_with("s") ? noun : noun + (noun.ends_with("ch") ? "es" : "s");
 }
 
 std::string counted(std::size_t count, std::string_view one, std::string_view many) {

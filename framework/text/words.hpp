@@ -18,6 +18,9 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
 /// "r, K and A". A long list is cut short.
 std::string listed(const std::vector<std::string>& words, std::string_view last = "and");
 
+/// "patches", "stages", "species"
+std::string plural(const std::string& noun);
+
 /// "1 patch", "65,536 runs"
 std::string counted(std::size_t count, std::string_view one, std::string_view many = {});
 

@@ -39,7 +39,7 @@ void read(const std::string& text) {
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer calls it.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
-    archipel::read(archipel::decode({reinterpret_cast<const char*>(data), size}, "fuzz"));
+    archipel::read(archipel::decode({reinterpret_cast<const char*>(data), size}, "fuzz").text);
   } catch (const archipel::InputError&) {
     return 0;
   }

@@ -12,7 +12,7 @@ namespace archipel::test {
 namespace {
 
 void read_table(const SourcePtr& source) {
-  const Table table(source, Table::Header::required);
+  const Table table(source, {.wanted = {"site"}});
   if (table.names().size() != table.columns()) std::abort();
   std::vector<std::size_t> rows(table.rows());
   std::iota(rows.begin(), rows.end(), 0);

@@ -89,6 +89,51 @@ TEST_F(Scenario, RowsThatAreLeftOutTakeTheirLinksAndRenumberNothing) {
   EXPECT_THAT(read(kept).warnings, Contains(HasSubstr("leaves out 1 of the 3 rows")));
 }
 
+TEST_F(Scenario, AMatrixsLabelsAreIdsWhereverTheyCanBe) {
+  const auto scenario = [&](const std::string& ids, const std::string& matrix) {
+    write("m.csv", matrix);
+    return "patches: {names: [" + ids + "]}\nlinks: {matrix: m.csv, source: rows}\ninitial: {x: incoming(1)}";
+  };
+  for (const auto& [ids, matrix] :
+       std::vector<std::pair<std::string, std::string>>{{"2, 0, 1", ",0,1,2\n0,0,5,0\n1,0,0,7\n2,0,0,0\n"},
+                                                        {"V3, V1, V2", "V1,V2,V3\n0,5,0\n0,0,7\n0,0,0\n"},
+                                                        {"3, 1, 2", "X1,X2,X3\n0,5,0\n0,0,7\n0,0,0\n"}}) {
+    EXPECT_THAT(start_of(scenario(ids, matrix)), ElementsAre(7, 0, 5)) << ids;
+    EXPECT_THAT(read(scenario(ids, matrix)).warnings, ElementsAre(HasSubstr("If they only count"))) << ids;
+  }
+  EXPECT_THAT(start_of(scenario("C, A, B", ",A,B,C\n1,0,5,0\n2,0,0,7\n3,0,0,0\n")), ElementsAre(7, 0, 5));
+  EXPECT_THAT(start_of(scenario("A, B, C", ",0,1,2\n0,0,5,0\n1,0,0,7\n2,0,0,0\n")), ElementsAre(0, 5, 7));
+  EXPECT_THAT(read(scenario("1, 2, 3", ",3,1,2\n1,0,5,0\n2,0,0,7\n3,0,0,0\n")).warnings,
+              ElementsAre(HasSubstr("count the rows")));
+  EXPECT_THAT(read(scenario("1, 2", ",1,2\n1,0,5\n2,0,0\n")).warnings, IsEmpty());
+}
+
+TEST_F(Scenario, ACodePageIsNamedOrElseItsGuessIsShown) {
+  write("s.csv", "site\nPlze\xF2\n");
+  EXPECT_THAT(read("patches: {table: s.csv, id: site}").warnings, ElementsAre(HasSubstr("which gives 'Plzeò'")));
+  const Description named = read("patches: {table: s.csv, id: site, encoding: cp1250}");
+  EXPECT_THAT(named.landscape.patches.ids.all(), ElementsAre("Plzeň"));
+  EXPECT_THAT(named.warnings, IsEmpty());
+  expect_refused({{"patches: {table: s.csv, encoding: czech}", ":1:35:", "unknown encoding", "windows-1250"}});
+}
+
+TEST_F(Scenario, ASampleTableIsReadLikeAnyOther) {
+  write("runs.csv", "\"\",\"R\",\"k\"\n\"1\",1,10\n\"2\",NA,20\n\"3\",3,30\n");
+  const Description sampled = read("model: logistic\nsample: {table: runs.csv, skip_gaps: [R]}");
+  EXPECT_EQ(sampled.run_name(1), "r = 3, K = 30");
+  EXPECT_THAT(sampled.warnings, Contains(HasSubstr("'k' is taken to mean 'K'")));
+}
+
+TEST_F(Scenario, LikelySlipsAboutPlacesAreNamed) {
+  write("s.csv", "index,lon,lat\n100000,1,2\n");
+  write("map.asc", map);
+  EXPECT_THAT(read("patches: {table: s.csv, position: {x: lon, y: lat}}\ninitial: {x: patch.index}").warnings,
+              ElementsAre(HasSubstr("on a plane"), HasSubstr("counts the rows")));
+  EXPECT_THAT(read("patches: {names: [“A, b”, B]}").landscape.patches.ids.all(), ElementsAre("A, b", "B"));
+  expect_refused({{"patches: {raster: map.asc, habitat: patch.value == 5 or 6}", ":1:57:", "a number alone", "in full"},
+                  {"patches: {table: s.csv, id: index}\ninitial: {x: {1e+05: 1}}", ":2:15:", "no patch", "'100000'"}});
+}
+
 TEST_F(Scenario, ARowOfTotalsEarnsAWarning) {
   write("sites.csv", "site,n\nA,1\nB,2\nTotal,3\n");
   EXPECT_THAT(read("patches: {table: sites.csv}").warnings, ElementsAre(HasSubstr("sites.csv:4: the row 'Total'")));

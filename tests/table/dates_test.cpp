@@ -18,7 +18,7 @@ std::vector<double> days(const std::vector<std::string>& dates, std::optional<Da
   for (const std::string& date : dates) text += date + ";1\n";
   std::vector<std::size_t> rows(dates.size());
   std::iota(rows.begin(), rows.end(), 0);
-  return days_from_first(Table(source_from_text("t", text), Table::Header::required), 0, rows, order);
+  return days_from_first(Table(source_from_text("t", text)), 0, rows, order);
 }
 
 TEST(Dates, AreReadInTheirUsualSpellings) {

@@ -49,9 +49,9 @@ INSTANTIATE_TEST_SUITE_P(, SavedMatrix,
                              {"corner", "from/to,B,A\nA,0,0.5\nB,2,3\n", "AB", "BA"},
                              {"numbered", "site,7,9\n7,0,0.5\n9,2,3\n", "79", "79"},
                              {"numbered_in_two_orders", "site,9,7\n7,0,0.5\n9,2,3\n", "79", "97"},
-                             {"r_write_csv", "\"\",\"V1\",\"V2\"\n\"1\",0,0.5\n\"2\",2,3\n", "12", ""},
+                             {"r_write_csv", "\"\",\"V1\",\"V2\"\n\"1\",0,0.5\n\"2\",2,3\n", "12", "V1V2"},
                              {"r_write_table", "\"A\" \"B\"\n\"A\" 0 0.5\n\"B\" 2 3\n", "AB", "AB"},
-                             {"pandas", ",0,1\n0,0.0,0.5\n1,2.0,3.0\n"}}),
+                             {"pandas", ",0,1\n0,0.0,0.5\n1,2.0,3.0\n", "01", "01"}}),
                          [](const auto& given) { return std::string(given.param.by); });
 
 TEST(Matrix, MustBeSquare) {

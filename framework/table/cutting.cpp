@@ -1,0 +1,217 @@
+#include "table/cutting.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "table/labels.hpp"
+#include "text/memory.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+using Record = std::vector<Cell>;
+
+bool is_filled(const Cell& cell) { return cell.length > 0; }
+
+class Cutter {
+ public:
+  Cutter(const SourcePtr& source, const Header& header, const Layout& layout)
+      : source_(source),
+        text_(source->text),
+        header_(header),
+        reader_(text_, layout.separator),
+        cutting_{layout.separator, layout.columns} {}
+
+  Cutting cut() && {
+    make_room();
+    if (find_named_header() || find_header()) read_rows();
+    drop_empty_columns();
+    return std::move(cutting_);
+  }
+
+ private:
+  [[nodiscard]] std::string_view raw(const Cell& cell) const { return trimmed(text_.substr(cell.offset, cell.length)); }
+  [[nodiscard]] Place place(const Cell& cell) const { return {source_, cell.offset, cell.length}; }
+  [[nodiscard]] std::size_t numbers_in(const Record& record) const {
+    return static_cast<std::size_t>(
+        std::ranges::count_if(record, [&](const Cell& cell) { return is_numeral(raw(cell)); }));
+  }
+  void notice(const Cell& cell, std::string_view text) {
+    cutting_.notices.push_back(fmt::format("{}: {}", place(cell).line_name(), text));
+  }
+
+  void make_room() {
+    const auto lines = static_cast<std::size_t>(std::ranges::count(text_, '\n')) + 2;
+    const std::size_t cells = std::min(lines * cutting_.columns, text_.size() + cutting_.columns);
+    require_memory(static_cast<double>(text_.size() + cells * sizeof(Cell)),
+                   fmt::format("{}: a table of {}", source_->name, counted(cells, "cell")),
+                   "Leave out the rows and columns that are not needed.");
+    cutting_.cells = with_room<Cell>(cells);
+  }
+
+  bool next(Records& reader, Record& record) const {
+    if (!reader.next(record)) return false;
+    while (record.size() > cutting_.columns && !is_filled(record.back())) record.pop_back();
+    return true;
+  }
+
+  bool find_named_header() {
+    constexpr std::size_t deepest = 50;
+    Records reader = reader_;
+    Record record;
+    for (std::size_t i = 0; !header_.wanted.empty() && i < deepest && next(reader, record); ++i) {
+      std::vector<std::string> names;
+      for (const Cell& cell : record) names.emplace_back(raw(cell));
+      const Labels labels(std::move(names));
+      if (!std::ranges::all_of(header_.wanted, [&](const std::string& name) { return labels.find(name).has_value(); }))
+        continue;
+      reader_ = reader;
+      if (record.size() + 1 != cutting_.columns) cutting_.columns = record.size();
+      return take_header(record);
+    }
+    return false;
+  }
+
+  bool find_header() {
+    for (Record record; next(reader_, record);) {
+      if (is_title(record)) continue;
+      if (!header_.is_required || numbers_in(record) < record.size()) return take_header(record);
+      // As numpy's savetxt writes a header.
+      Record names;
+      if (!reader_.comments().empty()) names = reader_.cells_of_comment(reader_.comments().back());
+      if (names.size() == record.size()) {
+        take_header(names);
+      } else {
+        notice(record.front(),
+               "these numbers are taken as the names of the columns. If they are a row, put a line of names above it.");
+      }
+      return take_header(record);
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool is_title(const Record& record) const {
+    const std::size_t columns = cutting_.columns;
+    const bool is_words = header_.is_required || numbers_in(record) == 0;
+    const bool lone = std::ranges::count_if(record, is_filled) == 1 && is_words &&
+                      (is_filled(record.front()) || (header_.is_required && columns > 2));
+    if (columns == 1 || record.size() == columns) return columns > 1 && lone;
+    if (record.size() + 1 != columns || (lone && !record.front().quoted)) return numbers_in(record) < record.size();
+
+    // One cell short, it is a title if a header follows.
+    Records below = reader_;
+    Record row;
+    return below.next(row) && numbers_in(row) == 0 &&
+           std::none_of(row.begin() + 1, row.end(), [&](const Cell& cell) { return is_gap_word(raw(cell)); }) &&
+           below.next(row) && numbers_in(row) > 0;
+  }
+
+  bool take_header(Record record) {
+    if (record.size() + 1 == cutting_.columns) lengthen(record);
+    add(record);
+    return true;
+  }
+
+  /// A header is one cell short if R gave its row names no heading, or if the rows end in a separator.
+  void lengthen(Record& header) {
+    bool are_counted = true;
+    bool are_quoted = std::ranges::all_of(header, &Cell::quoted);
+    bool end_empty = true;
+    std::size_t rows = 0;
+    Record row;
+    for (Records below = reader_; below.next(row);) {
+      are_counted = are_counted && raw(row.front()) == std::to_string(++rows);
+      are_quoted = are_quoted && row.front().quoted;
+      end_empty = end_empty && (row.size() < cutting_.columns || !is_filled(row.back()));
+    }
+    const Cell nameless{header.front().offset, 0, false};
+    if (end_empty && !(are_quoted && are_counted)) return header.push_back(nameless);
+    if (header_.is_required && !are_quoted && !are_counted) {
+      refuse(place(header.front()),
+             fmt::format("this header has {}, and the rows have {}", counted(header.size(), "name"),
+                         counted(cutting_.columns, "cell")),
+             "Give each column a name, R's row names too, and put quotes round a cell that holds the separator.");
+    }
+    if (header_.is_required && !are_quoted && cutting_.separator == ',') {
+      notice(nameless,
+             "the header is one name short, so the first column is taken for R's row names. If a cell holds a decimal "
+             "comma, put quotes round it.");
+    }
+    header.insert(header.begin(), nameless);
+  }
+
+  void add(const Record& record) {
+    if (record.size() != cutting_.columns) {
+      refuse(place(record.front()),
+             fmt::format("this row has {}, and the table has {}", counted(record.size(), "cell"),
+                         counted(cutting_.columns, "column")),
+             "Give each row one cell for each column, and put quotes round a cell that holds the separator.");
+    }
+    cutting_.cells.insert(cutting_.cells.end(), record.begin(), record.end());
+  }
+
+  /// Says so where a row may be lost, in a comment or between two ditto marks.
+  void read_rows() {
+    std::vector<Cell> commented;
+    std::vector<Cell> swallowing;
+    Record record;
+    for (bool has_more = true; has_more;) {
+      has_more = next(reader_, record);
+      for (const Cell& line : reader_.comments()) {
+        if (!raw(line).starts_with("# ") && reader_.cells_of_comment(line).size() == cutting_.columns)
+          commented.push_back(line);
+      }
+      if (!has_more) break;
+      add(record);
+      std::ranges::copy_if(record, std::back_inserter(swallowing), [&](const Cell& cell) { return holds_a_row(cell); });
+    }
+    if (!commented.empty()) {
+      notice(commented.front(),
+             fmt::format("a line that starts with '#' is left out ({} like this). If it is a row, put "
+                         "quotes round its first cell.",
+                         counted(commented.size(), "line")));
+    }
+    if (!swallowing.empty())
+      notice(swallowing.front(),
+             "the quotes of this cell take in the next line. If they are ditto marks, remove them.");
+  }
+
+  [[nodiscard]] bool holds_a_row(const Cell& cell) const {
+    const std::string_view text = text_.substr(cell.offset, cell.quoted ? cell.length : 0);
+    return text.starts_with('\n') &&
+           static_cast<std::size_t>(std::ranges::count(text, cutting_.separator)) + 1 >= cutting_.columns;
+  }
+
+  /// A spreadsheet may save empty columns to the right of the table.
+  void drop_empty_columns() {
+    std::vector<Cell>& cells = cutting_.cells;
+    const std::size_t columns = cutting_.columns;
+    std::size_t used = 1;
+    for (std::size_t i = 0; i < cells.size() && used < columns; ++i) {
+      if (is_filled(cells[i])) used = std::max(used, i % columns + 1);
+    }
+    if (used == columns) return;
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (i % columns < used) cells[kept++] = cells[i];
+    }
+    cells.resize(kept);
+    cutting_.columns = used;
+  }
+
+  const SourcePtr& source_;
+  std::string_view text_;
+  const Header& header_;
+  Records reader_;
+  Cutting cutting_;
+};
+
+}  // namespace
+
+Cutting cut_table(const SourcePtr& source, const Header& header) {
+  return Cutter(source, header, guess_layout(source->text)).cut();
+}
+
+}  // namespace archipel

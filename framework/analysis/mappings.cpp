@@ -70,7 +70,7 @@ Description period_mapping(const Study& study, double longest, bool disturbed) {
   description.events.insert(description.events.end(), own.events.begin(), own.events.end());
   for (Event& event : description.events) {
     event.every = from_origin(*event.every, study.origin);
-    for (Event::Assignment& set : event.set) set.value = shifted(set.value);
+    for (Assignment& set : event.set) set.value = shifted(set.value);
   }
   const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
   if (disturbed) add_disturbance(description);

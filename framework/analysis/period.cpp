@@ -64,12 +64,11 @@ bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& pe
 std::vector<Expr> forced_parts(const Description& description) {
   std::vector<Expr> parts = laws_of(description);
   for (const Migration& migration : description.migration) {
-    for (const Event::Assignment& set :
-         migration.pulses ? pulse_of(description, migration) : std::vector<Event::Assignment>())
+    for (const Assignment& set : migration.pulses ? pulse_of(description, migration) : std::vector<Assignment>())
       parts.push_back(set.value);
   }
   for (const Event& event : description.events) {
-    for (const Event::Assignment& set : event.set) parts.push_back(set.value);
+    for (const Assignment& set : event.set) parts.push_back(set.value);
   }
   std::erase_if(parts, [](const Expr& e) { return !e.varies(with_time); });
   return parts;

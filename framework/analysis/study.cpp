@@ -58,7 +58,7 @@ void check_events(const Description& description) {
     if (!event.every || event.stop)
       refuse_analysis(event.label + ", which happens once and not periodically",
                       "Remove it. To look at the time after it, give the parameters their new values with --set.");
-    if (std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); })) {
+    if (std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::memory); })) {
       refuse_analysis(event.label + ", which sets a parameter",
                       "Write the parameter as a function of time, such as if(mod(t, 1) < 0.5, a, b).");
     }

@@ -12,7 +12,7 @@ bool Description::has_seed() const {
 
 std::size_t Description::runs() const {
   std::size_t count = std::max<std::size_t>(sample.count, 1) * std::max<std::size_t>(chance.replicates, 1);
-  for (const Axis& axis : axes) count *= axis.values.size();
+  for (const Axis& axis : axes) count *= axis.size();
   return count;
 }
 
@@ -28,8 +28,8 @@ Description::Cycle Description::cycle_of(std::size_t input) const {
   std::size_t stride = std::max<std::size_t>(chance.replicates, 1);
   if (input >= axes.size()) return {stride, sample.count};
   stride *= std::max<std::size_t>(sample.count, 1);
-  for (std::size_t later = input + 1; later < axes.size(); ++later) stride *= axes[later].values.size();
-  return {stride, axes[input].values.size()};
+  for (std::size_t later = input + 1; later < axes.size(); ++later) stride *= axes[later].size();
+  return {stride, axes[input].size()};
 }
 
 double Description::input(std::size_t which, std::size_t run) const {
@@ -40,7 +40,7 @@ double Description::input(std::size_t which, std::size_t run) const {
   }
   const auto [stride, count] = cycle_of(which);
   const std::size_t position = run / stride % count;
-  return which < axes.size() ? axes[which].values[position] : sample.value(which - axes.size(), position);
+  return which < axes.size() ? axes[which][position] : sample.value(which - axes.size(), position);
 }
 
 Balance Description::balance() const {
@@ -67,7 +67,7 @@ std::vector<Expr> Description::expressions() const {
   }
   for (const Event& event : events) {
     all.push_back(event.when.value_or(0.0));
-    for (const Event::Assignment& assignment : event.set) all.push_back(assignment.value);
+    for (const Assignment& assignment : event.set) all.push_back(assignment.value);
   }
   for (const std::vector<Output>* outputs : {&recording.variables, &measures}) {
     for (const Output& output : *outputs) all.insert(all.end(), output.values.begin(), output.values.end());

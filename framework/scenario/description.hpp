@@ -1,7 +1,7 @@
 // A scenario, validated and with its names written out. Nothing changes it once it is read.
 #pragma once
 
-#include <map>
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,20 +10,13 @@
 #include "migration/migration.hpp"
 #include "model/chance.hpp"
 #include "model/dynamics.hpp"
+#include "scenario/axis.hpp"
 #include "scenario/sample.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
 
-/// A swept parameter. Axis i is the input symbol i, and the last axis changes fastest from run to run.
-struct Axis {
-  std::string name;
-  std::vector<double> values;
-};
-
 struct Event {
-  using Assignment = archipel::Assignment;
-
   std::string label;  ///< For messages.
   // One of these three says when it fires.
   std::vector<Expr> at{};
@@ -78,12 +71,14 @@ struct Provenance {
   std::string title;
   std::string description;
   std::string text;
-  std::vector<std::string> overrides;            ///< NAME=VALUE
-  std::string resolved;                          ///< The model, as understood.
-  std::map<std::string, std::string> checksums;  ///< The SHA-256 of each file that was read.
+  std::vector<std::string> overrides;  ///< NAME=VALUE
+  std::string resolved;                ///< The model, as understood.
+                         /// The name and the SHA-256 of each file, in the order in which they were read.
+  std::vector<std::pair<std::string, std::string>> checksums;
 
   void add(const Source& source) {
-    if (!source.sha256.empty()) checksums[source.name] = source.sha256;
+    const std::pair entry(source.name, source.sha256);
+    if (!source.sha256.empty() && std::ranges::count(checksums, entry) == 0) checksums.push_back(entry);
   }
 };
 
@@ -120,7 +115,7 @@ struct Description {
   /// A run that draws has two more: its point of the sweep and its replicate.
   [[nodiscard]] std::size_t inputs() const { return varied() + (draws() ? 2 : 0); }
   [[nodiscard]] const std::string& input_name(std::size_t input) const;
-  /// All that a varied parameter takes, or the ends of the range that it is sampled from.
+  /// All that a varied parameter takes, or the ends of its range.
   [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const;
   /// A varied parameter goes through `count` values, and moves on every `stride` runs.
   struct Cycle {

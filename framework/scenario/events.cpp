@@ -104,10 +104,10 @@ void add_for_each_species(Reading& reading, const Event& event, const Expr& cond
     own.when = reading.scope.expand(condition, species);
     check_can_be_seen(reading, *own.when, place);
     if (condition.varies(with_species)) {
-      std::erase_if(own.set, [&](const Event::Assignment& set) {
+      std::erase_if(own.set, [&](const Assignment& set) {
         return set.target.is(Op::state) && set.target->index % count != species;
       });
-      std::erase_if(own.set, [&](const Event::Assignment& set) {
+      std::erase_if(own.set, [&](const Assignment& set) {
         return set.target.is(Op::memory) && set.target->name.find('.') != std::string::npos &&
                !set.target->name.ends_with("." + reading.description.species->name(species));
       });

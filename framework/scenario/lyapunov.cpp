@@ -65,23 +65,23 @@ class Exponent {
   }
 
   /// A disturbance that is wiped out counts as very small.
-  std::vector<Event::Assignment> normalised(const std::vector<Expr>& values) {
+  std::vector<Assignment> normalised(const std::vector<Expr>& values) {
     const Expr length = apply(Op::sqrt, {product_of(values, values, description_.patches()) + 1e-300});
-    std::vector<Event::Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
+    std::vector<Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
     for (std::size_t s = 0; s < values.size(); ++s)
       assignments.push_back({disturbance_.symbols[s], values[s] / length});
     return assignments;
   }
 
   /// The value after an assignment, which gives 0 rather than less.
-  [[nodiscard]] Event::Assignment bounded(const Event::Assignment& set) const {
+  [[nodiscard]] Assignment bounded(const Assignment& set) const {
     const bool is_bounded =
         set.target.is(Op::state) && !states_[set.target->index].is_signed && !description_.solver.has_fixed_steps();
     return {set.target, is_bounded ? choose(set.value < 0.0, 0.0, set.value) : set.value};
   }
 
   void follow_map() {
-    std::vector<Event::Assignment> step;
+    std::vector<Assignment> step;
     for (std::size_t s = 0; s < laws_.size(); ++s) step.push_back(bounded({states_[s].symbol, laws_[s]}));
     for (const auto& [target, value] : normalised(disturbance_.after(step))) states_[target->index].law = value;
   }
@@ -106,14 +106,14 @@ class Exponent {
   /// The event may act in some patches only, and the disturbance is scaled in all.
   void follow_event(std::size_t index) {
     Event& event = description_.events[index];
-    if (std::ranges::none_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::state); })) return;
-    std::vector<Event::Assignment> everywhere;
-    for (Event::Assignment& set : event.set) {
+    if (std::ranges::none_of(event.set, [](const Assignment& set) { return set.target.is(Op::state); })) return;
+    std::vector<Assignment> everywhere;
+    for (Assignment& set : event.set) {
       set.value = choose(event.where, set.value, set.target);
       everywhere.push_back(bounded(set));
     }
     if (event.where != 1.0 &&
-        std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); })) {
+        std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::memory); })) {
       refuse({},
              fmt::format("lyapunov() cannot follow {}, which sets both states and parameters in some patches",
                          event.label),

@@ -60,7 +60,7 @@ std::string value_text(Reading& reading, Scope::Entry& entry) {
   const std::string& name = entry.key.text;
   const std::vector<Axis>& axes = reading.description.axes;
   if (const auto axis = std::ranges::find(axes, name, &Axis::name); axis != axes.end()) {
-    return fmt::format("{} is swept over {} from {:g} to {:g}", name, counted(axis->values.size(), "value"),
+    return fmt::format("{} is swept over {} from {:g} to {:g}", name, counted(axis->size(), "value"),
                        axis->values.front(), axis->values.back());
   }
   const Sample& sample = reading.description.sample;

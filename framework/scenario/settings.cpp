@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
@@ -11,7 +12,7 @@
 namespace archipel {
 namespace {
 
-std::vector<double> read_range(Scope& scope, const Item& item, const std::string& name, std::size_t most) {
+Axis read_range(Scope& scope, const Item& item, const std::string& name, std::size_t most) {
   const Keys keys(item, "the sweep of " + name, {"from", "to", "count", "scale"});
   const std::string form = "Write {from: 0, to: 1, count: 11}, or a list of values.";
   const double from = scope.number(keys.need("from", form), "the first value of " + name);
@@ -27,18 +28,17 @@ std::vector<double> read_range(Scope& scope, const Item& item, const std::string
     refuse(item.place, "a log scale needs both ends above 0", "Change the ends, or remove 'scale'.");
   if (count == 1 && from != to)
     refuse(keys.find("count")->place, "one value cannot include both ends", "Give a count of 2 or more.");
-  const auto scaled = [&](double x) { return logarithmic ? std::log10(static_cast<long double>(x)) : x; };
-  std::vector<double> values(count, from);
+  constexpr std::size_t most_listed = 10'000;  // Looking a value up is quicker, and working it out takes no memory.
+  const Axis range{name, {from, to}, count - 1, logarithmic};
+  Axis listed{name, {from}};
+  double last = from;
   for (std::size_t i = 1; i < count; ++i) {
-    const long double x =
-        (scaled(from) * static_cast<long double>(count - 1 - i) + scaled(to) * static_cast<long double>(i)) /
-        static_cast<long double>(count - 1);
-    values[i] = static_cast<double>(logarithmic ? std::pow(10.0L, x) : x);
-    if (i + 1 == count) values[i] = to;
-    if (values[i] == values[i - 1])
+    const double next = range[i];
+    if (std::exchange(last, next) == next)
       refuse(item.place, fmt::format("the values of {} are not all different", name), "Move the ends apart.");
+    if (count <= most_listed) listed.values.push_back(next);
   }
-  return values;
+  return count <= most_listed ? listed : range;
 }
 
 std::vector<double> read_list(Scope& scope, const Item& item, const std::string& name) {
@@ -63,9 +63,13 @@ std::vector<Axis> read_axes(Scope& scope, const std::vector<std::pair<const Item
   for (const auto& [key, item] : entries) {
     if (axes.size() == limits::axes)
       refuse(key->place, fmt::format("more than {} swept parameters", limits::axes), "Fix some of them.");
-    axes.push_back({key->text, item->is(Item::Kind::mapping) ? read_range(scope, *item, key->text, limits::runs / runs)
-                                                             : read_list(scope, *item, key->text)});
-    runs *= axes.back().values.size();
+    Axis& axis = axes.emplace_back(Axis{key->text, {}});
+    if (item->is(Item::Kind::mapping)) {
+      axis = read_range(scope, *item, key->text, limits::runs / runs);
+    } else {
+      axis.values = read_list(scope, *item, key->text);
+    }
+    runs *= axis.size();
     if (runs > limits::runs)
       refuse(key->place, fmt::format("this sweep is past the limit of {}", counted(limits::runs, "run")),
              "Use fewer values.");

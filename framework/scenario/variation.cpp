@@ -27,8 +27,8 @@ std::vector<Expr> laws_of(const Description& description) {
   return description.dynamics.with_flows(others, flows);
 }
 
-std::vector<Event::Assignment> pulse_of(const Description& description, const Migration& migration) {
-  std::vector<Event::Assignment> assignments = migration.carried;
+std::vector<Assignment> pulse_of(const Description& description, const Migration& migration) {
+  std::vector<Assignment> assignments = migration.carried;
   for (const Movement& movement : migration.movements) {
     const Expr& x = description.dynamics.states[movement.state].symbol;
     assignments.push_back({x, migration.custom ? x : migration.after_pulse(movement, x, migration.pulses->period)});
@@ -50,7 +50,7 @@ std::optional<Obstacle> obstacle_in(const Description& description, bool along_p
   for (const Event& event : description.events) {
     if (event.when && !event.set.empty())
       return Obstacle{event.label + ", which fires at a threshold", "Remove it, or use 'run' and 'threshold'."};
-    if (std::ranges::any_of(event.set, [](const Event::Assignment& set) {
+    if (std::ranges::any_of(event.set, [](const Assignment& set) {
           return set.target.is(Op::memory) && set.value.varies(with_state);
         })) {
       return Obstacle{event.label + ", which sets a parameter from the states", "Make that parameter a state."};
@@ -74,7 +74,7 @@ Disturbance::Disturbance(Description& description) {
   change_ = differentiator(own, symbols);
 }
 
-std::vector<Expr> Disturbance::after(const std::vector<Event::Assignment>& assignments) {
+std::vector<Expr> Disturbance::after(const std::vector<Assignment>& assignments) {
   std::vector<Expr> values = symbols;
   for (const auto& [target, value] : assignments) {
     if (target.is(Op::state)) values[target->index] = change_(value);

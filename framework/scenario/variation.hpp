@@ -13,7 +13,7 @@ namespace archipel {
 /// Each state's whole derivative, with flows and continuous migration; in a map, its next value.
 std::vector<Expr> laws_of(const Description& description);
 
-std::vector<Event::Assignment> pulse_of(const Description& description, const Migration& migration);
+std::vector<Assignment> pulse_of(const Description& description, const Migration& migration);
 
 /// What keeps the solution from depending smoothly on the present state alone. A jump in the rates matters only
 /// `along_paths`, and not at an equilibrium.
@@ -31,7 +31,7 @@ class Disturbance {
   /// The disturbance of an expression.
   Expr operator()(const Expr& e) { return change_(e); }
   /// The disturbance of each state after these assignments, in the patches where they happen.
-  std::vector<Expr> after(const std::vector<Event::Assignment>& assignments);
+  std::vector<Expr> after(const std::vector<Assignment>& assignments);
 
   std::vector<Expr> symbols;
 

@@ -41,11 +41,10 @@ Change::Plan pulse_plan(const Description& description, std::size_t index) {
 }
 
 /// The leavers are binomial, and so are those of them who survive. Immigrants are Poisson.
-std::vector<Event::Assignment> whole_pulse(Frame& frame, const Migration& migration,
-                                           std::vector<Dispersal>& dispersals) {
+std::vector<Assignment> whole_pulse(Frame& frame, const Migration& migration, std::vector<Dispersal>& dispersals) {
   const auto routes = std::make_shared<const Routes>(*migration.links->shares());
   const Expr& period = migration.pulses->period;
-  std::vector<Event::Assignment> assignments;
+  std::vector<Assignment> assignments;
   for (const Movement& movement : migration.movements) {
     const Expr& x = frame.description.dynamics.states[movement.state].symbol;
     const Expr leavers = frame.draw().binomial(x, migration.leaving_share(movement, period));
@@ -58,8 +57,8 @@ std::vector<Event::Assignment> whole_pulse(Frame& frame, const Migration& migrat
 }
 
 /// Whole individuals stay whole, and on average nothing is rounded away.
-std::vector<Event::Assignment> assignments_of(Frame& frame, const Event& event) {
-  std::vector<Event::Assignment> assignments = event.set;
+std::vector<Assignment> assignments_of(Frame& frame, const Event& event) {
+  std::vector<Assignment> assignments = event.set;
   for (auto& [target, value] : assignments) {
     if (target.is(Op::state) && frame.description.solver.counts_individuals()) value = frame.draw().rounded(value);
   }
@@ -139,7 +138,7 @@ Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs,
                                        .assignments = assignments_of(frame, event),
                                        .where = event.when ? action.condition->firing() : event.where});
     action.sets_parameters =
-        std::ranges::any_of(event.set, [](const Event::Assignment& set) { return set.target.is(Op::memory); });
+        std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::memory); });
     action.stops = event.stop;
   }
   rearm = frame.program.add(std::move(rearming));

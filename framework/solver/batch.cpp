@@ -53,7 +53,8 @@ void Batch::work(Client& client) {
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
-    if (turn % report_interval == 0 || (engine_.is_stiff_ && stepper_->can_pause())) client.report(progress());
+    if (engine_.is_stiff_) note_pause();
+    if (turn % report_interval == 0) client.report(progress());
   }
 }
 
@@ -83,6 +84,7 @@ void Batch::begin(Mask lanes) {
 }
 
 void Batch::step() {
+  steps_ += static_cast<std::size_t>(std::popcount(runs_.going()));
   const auto [taken, arrived] = stepper_->advance(runs_);
   Mask cut = 0;
   if (frame_.kept_segment()) {

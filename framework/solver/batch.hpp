@@ -20,14 +20,17 @@ class Batch {
   /// Works until the client has no more runs.
   void work(Client& client);
   /// The run in a lane as it stands, for `Client::checkpoint` to give back. It may be called from `Client::report`.
-  /// Empty if the lane is, or if the run cannot be paused here.
+  /// Empty if the lane is. A run that cannot be paused here is given as it stood a little earlier, if at all.
   [[nodiscard]] std::string checkpoint(std::size_t lane) const;
+  /// How many have been tried, in all runs so far.
+  [[nodiscard]] std::size_t steps() const { return steps_ + (stiff_batch_ ? stiff_batch_->steps_ : 0); }
 
  private:
   bool fill_lanes();
   void begin(Mask lanes);
   /// Gives false if the run must begin from its start.
   bool resume(std::size_t lane, std::string checkpoint);
+  void note_pause();
   void step();
   /// In the lanes `jumped` the solution has a jump or a kink here, even if nothing else happens.
   void instant(Mask lanes, Mask jumped, Mask starting);
@@ -48,6 +51,9 @@ class Batch {
   Mask occupied_ = 0;
   Mask is_fresh_ = 0;  ///< Where this round of the instant has its own occasion already.
   bool has_more_ = false;
+  std::size_t steps_ = 0;
+  std::string last_pause_;     ///< A checkpoint of the stiff run,
+  std::size_t paused_at_ = 0;  ///< after so many steps.
   std::unique_ptr<Batch> stiff_batch_;
   std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.
   std::deque<Remark> recalled_;             ///< From checkpoints.

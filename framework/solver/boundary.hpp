@@ -15,8 +15,6 @@ namespace archipel {
 
 class Boundary {
  public:
-  using Balance = archipel::Balance;
-
   Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Balance& balance);
 
   /// The rates of change, with the boundary in force.

@@ -7,8 +7,7 @@
 namespace archipel {
 
 /// The value, or 0 if that is as low as the state goes.
-Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Event::Assignment& assignment,
-                     const Moment& moment) {
+Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Assignment& assignment, const Moment& moment) {
   const auto& [target, written] = assignment;
   const bool is_state = target.is(Op::state);
   const Expr value = is_state && plugins_ ? written + plugins_->result(target->index) : written;
@@ -42,7 +41,7 @@ Change::Change(Frame& frame, Signs& signs, const Plan& plan)
   std::vector<Expr> values;
   Expr undefined;
   Expr overflows;
-  for (const Event::Assignment& assignment : plan.assignments) {
+  for (const Assignment& assignment : plan.assignments) {
     const Expr& value = values.emplace_back(checked(block, signs, plan, assignment, moment));
     if (!plan.is_checked) continue;
     undefined = undefined || is_nan(value);

@@ -15,7 +15,7 @@ class Change {
  public:
   struct Plan {
     std::string label;
-    std::vector<Event::Assignment> assignments{};
+    std::vector<Assignment> assignments{};
     Expr where = 1.0;
     /// A pulse that follows the formulas keeps states finite and their signs, so its results need no check.
     bool is_checked = true;
@@ -37,7 +37,7 @@ class Change {
     Remark remark;
   };
 
-  Expr checked(Block& block, Signs& signs, const Plan& plan, const Event::Assignment& assignment, const Moment& moment);
+  Expr checked(Block& block, Signs& signs, const Plan& plan, const Assignment& assignment, const Moment& moment);
 
   Frame& frame_;
   double lag_;

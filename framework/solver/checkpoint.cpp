@@ -21,10 +21,18 @@ struct SavedNote {
 
 std::string Batch::checkpoint(std::size_t lane) const {
   if (handed_over_ == lane) return stiff_batch_->checkpoint(0);
-  if ((runs_.going() & only(lane)) == 0 || !stepper_->can_pause()) return {};
+  if ((runs_.going() & only(lane)) == 0) return {};
+  if (!stepper_->can_pause()) return last_pause_;
   std::vector<SavedNote> notes;
   for (const auto& [remark, time, entry] : runs_.outcome(lane).notes) notes.push_back({*remark, time, entry});
   return packed(engine_.is_stiff_, runs_.lanes.contents(lane), notes, history_.past(lane));
+}
+
+void Batch::note_pause() {
+  constexpr std::size_t least_steps = 500;
+  if (runs_.going() != 0 && (!stepper_->can_pause() || steps_ < paused_at_ + least_steps)) return;
+  last_pause_ = checkpoint(0);
+  paused_at_ = steps_;
 }
 
 bool Batch::resume(std::size_t lane, std::string checkpoint) {

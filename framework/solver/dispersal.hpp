@@ -19,7 +19,7 @@ class Dispersal {
         luck_(frame.program.field(state_->rows)) {}
 
   /// What the kernel must assign.
-  [[nodiscard]] std::vector<Event::Assignment> sending(const Expr& emigrants, const Draw& draw) const {
+  [[nodiscard]] std::vector<Assignment> sending(const Expr& emigrants, const Draw& draw) const {
     return {{emigrants_, emigrants}, {luck_, draw.uniform()}};
   }
   /// Adds them to the state where they arrive.

@@ -17,8 +17,8 @@ std::vector<const Migration*> continuous_code(const Description& description) {
   return found;
 }
 
-Boundary::Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
-  Boundary::Balance balance = frame.description.balance();
+Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
+  Balance balance = frame.description.balance();
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
   for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));
@@ -46,7 +46,7 @@ Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
       may_jump_(!plugins_.empty()),
       slopes_(frame.state_field()) {
   const Dynamics& dynamics = frame.description.dynamics;
-  const Boundary::Balance written = frame.description.balance();
+  const Balance written = frame.description.balance();
   const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
   for (std::size_t s = 0; s < totals.size(); ++s) {
     const bool vanishes = where_empty(totals[s], dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;

@@ -7,6 +7,7 @@
 #include "solver/cvode.hpp"
 #include "solver/jacobian.hpp"
 #include "solver/review.hpp"
+#include "text/limits.hpp"
 
 namespace archipel {
 namespace {
@@ -37,7 +38,9 @@ class Stiff : public Stepper, Cvode::Equations {
         rates_(problem.rates),
         size_(frame_.states.whole->rows),
         longest_step_(problem.frame.program.field()),
-        roundings_(problem.frame.state_field()) {
+        roundings_(problem.frame.state_field()),
+        paced_steps_(problem.frame.field_from(0.0)),
+        paced_from_(problem.frame.field_from(frame_.description.start)) {
     Frame& frame = problem.frame;
     problem.rates.compile(Use::often);
     constexpr std::size_t most_summed = 300;
@@ -55,7 +58,8 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   void restart(Mask lanes) override { restarts_ = restarts_ || lanes != 0; }
-  /// CVODE cannot give up its memory of past steps, so a run pauses only where that is dropped anyway.
+  /// CVODE cannot give up its memory of past steps, so a run pauses only where that is dropped: at an
+  /// instant, and after many steps without one.
   [[nodiscard]] bool can_pause() const override { return restarts_; }
 
   Step advance(Runs& runs) override {
@@ -71,12 +75,14 @@ class Stiff : public Stepper, Cvode::Equations {
     if (frame_.kept_segment()) set_segment(*frame_.kept_segment(), finish, cvode_->time() - before);
     commit(finish);
     check_pace(finish);
+    // Starting afresh takes a few dozen steps. A large system has slow ones, and so does it more often.
+    if (++steps_ >= std::clamp<std::size_t>(20'000'000 / size_, 1000, 20'000)) restarts_ = true;
     return {runs.going(), arrives ? runs.going() : 0};
   }
 
  private:
   void begin(double time) {
-    origin_ = paced_from_ = time;
+    origin_ = time;
     steps_ = 0;
     const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
     for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
@@ -106,12 +112,15 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// Fails a run that would take for ever, as one does that slides along a jump in its equations.
   void check_pace(double time) {
-    constexpr std::size_t interval = 100'000;
+    constexpr double interval = 100'000;
     static const Remark crawling{
         "the stiff solver is making no headway",
         "If the solution slides along a jump in the equations, smooth the jump, as with tanh."};
-    if (++steps_ % interval != 0) return;
-    if ((time - std::exchange(paced_from_, time)) * 1e3 < frame_.description.end - time) runs_->fail(1, crawling);
+    double& steps = runs_->lanes.at(paced_steps_, 0);
+    if (++steps < interval) return;
+    steps = 0;
+    const double headway = time - std::exchange(runs_->lanes.at(paced_from_, 0), time);
+    if (headway / interval * limits::firings < frame_.description.end - time) runs_->fail(1, crawling);
   }
 
   void set_segment(const Segment& segment, double finish, double length) {
@@ -204,6 +213,8 @@ class Stiff : public Stepper, Cvode::Equations {
   std::size_t size_;
   Expr longest_step_;
   StateField roundings_;
+  Expr paced_steps_;
+  Expr paced_from_;
   Kernel prepare_;
   std::shared_ptr<const Jacobian> jacobian_;
 
@@ -213,8 +224,7 @@ class Stiff : public Stepper, Cvode::Equations {
   bool restarts_ = true;
   double origin_ = 0;
   double due_ = 0;
-  double paced_from_ = 0;
-  std::size_t steps_ = 0;
+  std::size_t steps_ = 0;  ///< Since CVODE last started.
 };
 
 }  // namespace

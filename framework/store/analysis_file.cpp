@@ -34,14 +34,6 @@ struct Row {
   std::int32_t branch;
 };
 
-template <class Get>
-auto gathered(const std::vector<Row>& rows, const Get& get) {
-  std::vector<decltype(get(rows.front()))> values;
-  values.reserve(rows.size());
-  for (const Row& row : rows) values.push_back(get(row));
-  return values;
-}
-
 /// A name of the file's own gives way to one of the user's.
 std::string free_name(const Description& description, std::string name) {
   const auto is_taken = [&] {

@@ -79,6 +79,17 @@ void File::copy(const File& source, std::uint64_t from, std::uint64_t to, std::u
   }
 }
 
+void File::append_sparsely(const File& source, std::uint64_t from, std::uint64_t count) const {
+  const std::uint64_t start = size();
+  if (ftruncate(descriptor_, static_cast<off_t>(start + count)) != 0) fail();
+  std::vector<std::byte> piece;
+  for (std::uint64_t done = 0; done < count; done += piece.size()) {
+    piece.resize(std::min<std::uint64_t>(count - done, 1U << 18U));
+    source.read(from + done, piece);
+    if (std::ranges::any_of(piece, [](std::byte byte) { return byte != std::byte{0}; })) write(start + done, piece);
+  }
+}
+
 void File::reserve(std::uint64_t length) const {
   if (length != size() && ftruncate(descriptor_, static_cast<off_t>(length)) != 0) fail();
   while (fallocate(descriptor_, 0, 0, static_cast<off_t>(length)) != 0 && errno != EOPNOTSUPP && errno != EINVAL) {

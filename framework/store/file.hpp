@@ -27,6 +27,8 @@ class File {
 
   void write(std::uint64_t offset, std::span<const std::byte> bytes) const;
   void copy(const File& source, std::uint64_t from, std::uint64_t to, std::uint64_t count) const;
+  /// Stretches of zeros take no room on the disk.
+  void append_sparsely(const File& source, std::uint64_t from, std::uint64_t count) const;
   /// Sets the length, and claims the disk space for it.
   void reserve(std::uint64_t length) const;
   /// Waits until what has been written would survive a power cut.

@@ -62,6 +62,12 @@ void Journal::clear() {
   is_on_disk_ = false;
 }
 
+void Journal::drop_checkpoints_without_values() {
+  for (const fs::path& path : files_in(folder_)) {
+    if (path.extension() == ".checkpoint" && !fs::exists(fs::path(path).replace_extension(".values"))) fs::remove(path);
+  }
+}
+
 void Journal::begin(Ledger ledger) {
   ledger_ = std::move(ledger);
   for (const fs::path& path : files_in(folder_)) {

@@ -29,6 +29,8 @@ class Journal : public Checkpoints {
 
   /// Removes the folder.
   void clear();
+  /// For a file whose pending runs have been blanked.
+  void drop_checkpoints_without_values();
   /// Goes on from this ledger, and from the checkpoints in the folder.
   void begin(Ledger ledger);
   /// Also throws what has gone wrong in the background.

@@ -9,14 +9,6 @@
 namespace archipel {
 namespace {
 
-template <class Get>
-auto gathered(const std::vector<std::size_t>& members, const Get& get) {
-  std::vector<decltype(get(0))> values;
-  values.reserve(members.size());
-  for (const std::size_t member : members) values.push_back(get(member));
-  return values;
-}
-
 /// Whole numbers if each id is one as it stands, so that 007 stays text.
 Values labels_of(const Roster& roster, const std::vector<std::size_t>& members) {
   if (!roster.has_ids()) return gathered(members, [](std::size_t i) { return static_cast<std::int32_t>(i + 1); });
@@ -96,7 +88,8 @@ Values numbered(std::size_t count) {
 
 std::vector<std::string> add_run_dimensions(NetcdfWriter& file, const Description& description) {
   std::vector<std::string> names;
-  for (const Axis& axis : description.axes) file.add_dimension(names.emplace_back(axis.name), axis.values);
+  for (const Axis& axis : description.axes)
+    file.add_dimension(names.emplace_back(axis.name), axis.size(), [&](std::size_t i) { return axis[i]; });
   const Sample& sample = description.sample;
   if (sample.count > 0) file.add_numbered_dimension(names.emplace_back("run"), sample.count);
   for (std::size_t i = 0; i < sample.parameters.size(); ++i)

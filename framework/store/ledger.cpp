@@ -40,6 +40,22 @@ bool lies_as_written(hid_t file, const Ledger& ledger) {
   });
 }
 
+/// A compressed `status` has no one place, and belongs to a whole result.
+bool has_pending_runs(hid_t file, const std::filesystem::path& path) {
+  if (H5Lexists(file, "status", H5P_DEFAULT) <= 0) return false;
+  const Handle status(H5Dopen2(file, "status", H5P_DEFAULT));
+  const haddr_t offset = H5Dget_offset(status);
+  const hsize_t size = offset == HADDR_UNDEF ? 0 : H5Dget_storage_size(status);
+  const File bytes(path, File::Mode::read);
+  std::vector<std::byte> flags;
+  for (hsize_t done = 0; done < size; done += flags.size()) {
+    flags.resize(std::min<hsize_t>(size - done, 1U << 20U));
+    bytes.read(offset + done, flags);
+    if (std::ranges::count(flags, static_cast<std::byte>(Status::pending)) > 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::string sealed(const std::string& bytes) { return bytes + seal_of(bytes); }
@@ -65,7 +81,10 @@ std::optional<Heading> heading_of(const std::filesystem::path& path) {
     Heading heading;
     checked(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, gather, &heading.texts));
     if (!heading.texts.contains("archipel_version")) return {};
-    if (!heading.texts.contains(ledger_name)) return heading;
+    if (!heading.texts.contains(ledger_name)) {
+      heading.is_cut_short = has_pending_runs(file, path);
+      return heading;
+    }
     const std::optional<std::string> bytes = unsealed(heading.texts[ledger_name]);
     if (bytes) unpack(*bytes, heading.ledger.emplace());
     if (!bytes || !lies_as_written(file, *heading.ledger))

@@ -32,7 +32,8 @@ struct Ledger {
 /// What a file under its final name says of itself.
 struct Heading {
   Origin texts;
-  std::optional<Ledger> ledger;  ///< None for a whole sweep.
+  std::optional<Ledger> ledger;  ///< None for a whole sweep,
+  bool is_cut_short = false;     ///< and for the partial file of one that was killed.
 };
 
 /// Nothing if it is no result of this program. Refuses one with a ledger that another tool has rearranged.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
-#include <sstream>
 
 #include "scenario/read.hpp"
 #include "text/words.hpp"
@@ -74,16 +73,26 @@ void Shards::add(const fs::path& path) {
 }
 
 void Shards::read_scenario() {
-  const auto& [path, ledger] = parts_.begin()->second;
-  const fs::path folder =
-      fs::is_directory(ledger.scenario_folder) ? fs::path(ledger.scenario_folder) : path.parent_path();
-  Draft draft = draft_of(source_from_text("the scenario in " + path.string(), text_in(origin_, "scenario"), folder));
-  std::istringstream overrides(text_in(origin_, "overrides"));
-  for (std::string line; std::getline(overrides, line);) draft.overrides.push_back(line);
-  description_ = describe(draft);
-  if (const std::string other = difference(origin_, origin_of(description_, {})); !other.empty())
-    refuse_file(path, "this was made with " + other,
-                "Merging reads the scenario again, and needs all to be as it was.");
+  const Part& first = parts_.begin()->second;
+  const auto read_in = [&](const fs::path& folder) {
+    Draft draft =
+        draft_of(source_from_text("the scenario in " + first.path.string(), text_in(origin_, "scenario"), folder));
+    draft.overrides = lines_in(origin_, "overrides");
+    description_ = describe(draft);
+    if (const std::string other = difference(origin_, origin_of(description_, {})); !other.empty())
+      refuse_file(first.path, "this was made with " + other,
+                  "Merging reads the scenario again, and needs all to be as it was.");
+  };
+  try {
+    read_in(first.ledger.scenario_folder);
+  } catch (const InputError& error) {
+    try {
+      read_in(first.path.parent_path());
+    } catch (const InputError&) {
+      if (!fs::is_directory(first.ledger.scenario_folder)) throw;
+      throw InputError(error.what());
+    }
+  }
 }
 
 void Shards::require_all() const {
@@ -110,6 +119,11 @@ Summary Shards::merge(const fs::path& path, ResultOptions options, const std::fu
     if (std::error_code error; fs::equivalent(path, part.path, error))
       refuse_file(path, "this is one of the shards", "Choose another name with -o.");
   }
+  const std::vector<std::string> inputs = lines_in(origin_, "checksums");
+  const fs::path scenario = inputs.empty() ? "" : inputs.front().substr(inputs.front().find("  ") + 2);
+  if (std::error_code error;
+      fs::equivalent(path, parts_.begin()->second.ledger.scenario_folder / scenario.filename(), error))
+    refuse_file(path, "this is the scenario", "Choose another name with -o.");
   const std::vector<Array> arrays = arrays_of(description_);
   options.origin = origin_;
   ResultFile whole(path, options, description_, arrays);

@@ -146,6 +146,16 @@ struct NetcdfWriter::File {
     return dataset;
   }
 
+  void add_dimension(const std::string& name, std::size_t size, const Values& none,
+                     const std::function<double(std::size_t)>& value) {
+    attempt([&] {
+      Handle scale = create(name, {hsize_t{size}}, Raw(none), false);
+      write_in_pieces(scale, size, value);
+      checked(H5DSset_scale(scale, name.c_str()));
+      dimensions.emplace(name, Dimension{std::move(scale), size});
+    });
+  }
+
   Handle create(const std::string& name, const std::vector<std::string>& axes, const Values& values,
                 const Attributes& attributes, const std::vector<hsize_t>& chunk = {}) {
     Handle dataset =
@@ -201,13 +211,13 @@ void NetcdfWriter::add_dimension(const std::string& name, const Values& labels, 
 }
 
 void NetcdfWriter::add_numbered_dimension(const std::string& name, std::size_t size) {
-  file_->attempt([&] {
-    const Values none = std::vector<std::int32_t>();
-    Handle scale = file_->create(name, {hsize_t{size}}, Raw(none), false);
-    write_in_pieces(scale, size, [](std::size_t i) { return static_cast<double>(i + 1); });
-    checked(H5DSset_scale(scale, name.c_str()));
-    file_->dimensions.emplace(name, File::Dimension{std::move(scale), size});
-  });
+  file_->add_dimension(name, size, std::vector<std::int32_t>(),
+                       [](std::size_t i) { return static_cast<double>(i + 1); });
+}
+
+void NetcdfWriter::add_dimension(const std::string& name, std::size_t size,
+                                 const std::function<double(std::size_t)>& value) {
+  file_->add_dimension(name, size, std::vector<double>(), value);
 }
 
 void NetcdfWriter::add_series(const std::string& name, const std::string& dimension,

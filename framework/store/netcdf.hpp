@@ -18,6 +18,15 @@ using Values =
 using Attribute = std::pair<std::string, std::variant<std::string, Values>>;
 using Attributes = std::vector<Attribute>;
 
+/// The value that `get` gives for each item.
+template <class Item, class Get>
+auto gathered(const std::vector<Item>& items, const Get& get) {
+  std::vector<decltype(get(items.front()))> values;
+  values.reserve(items.size());
+  for (const Item& item : items) values.push_back(get(item));
+  return values;
+}
+
 /// Failures are thrown as MachineError.
 class NetcdfWriter {
  public:
@@ -33,8 +42,9 @@ class NetcdfWriter {
   /// Sets or replaces attributes of the present group. An empty text is left out.
   void describe(const Attributes& attributes);
   void add_dimension(const std::string& name, const Values& labels, const Attributes& attributes = {});
-  /// These two write a piece at a time, so their length takes no memory. The labels are 1, 2, ...
+  /// These three write a piece at a time, so their length takes no memory. Numbers are 1, 2, ...
   void add_numbered_dimension(const std::string& name, std::size_t size);
+  void add_dimension(const std::string& name, std::size_t size, const std::function<double(std::size_t)>& value);
   void add_series(const std::string& name, const std::string& dimension,
                   const std::function<double(std::size_t)>& value);
   void add_variable(const std::string& name, const std::vector<std::string>& dimensions, const Values& values,

@@ -12,21 +12,9 @@ namespace archipel {
 namespace {
 
 std::vector<std::string> sorted_lines(const Origin& origin, const std::string& name) {
-  std::vector<std::string> lines;
-  std::istringstream text(text_in(origin, name));
-  for (std::string line; std::getline(text, line);) lines.push_back(line);
+  std::vector<std::string> lines = lines_in(origin, name);
   std::ranges::sort(lines);
   return lines;
-}
-
-/// Each line holds a checksum, two spaces and a name.
-std::string changed_file(const Origin& earlier, const Origin& present) {
-  const std::string known = text_in(earlier, "checksums");
-  for (const std::string& line : sorted_lines(present, "checksums")) {
-    const std::size_t gap = line.find("  ");
-    if (known.find(line.substr(0, gap)) == std::string::npos) return line.substr(gap + 2);
-  }
-  return {};
 }
 
 }  // namespace
@@ -42,6 +30,24 @@ Origin origin_of(const Description& description, const Shard& shard) {
 std::string text_in(const Origin& origin, const std::string& name) {
   const auto found = origin.find(name);
   return found != origin.end() ? found->second : "";
+}
+
+std::vector<std::string> lines_in(const Origin& origin, const std::string& name) {
+  std::vector<std::string> lines;
+  std::istringstream text(text_in(origin, name));
+  for (std::string line; std::getline(text, line);) lines.push_back(line);
+  return lines;
+}
+
+// Each line holds a checksum, two spaces and a name. One scenario reads its files in one order, after its own, which is
+// missing where it comes from a result.
+std::string changed_file(const Origin& earlier, const Origin& present) {
+  const std::vector<std::string> known = lines_in(earlier, "checksums");
+  const std::vector<std::string> read = lines_in(present, "checksums");
+  const auto checksum = [](const std::string& line) { return line.substr(0, line.find("  ")); };
+  const auto changed =
+      std::ranges::mismatch(read.rbegin(), read.rend(), known.rbegin(), known.rend(), {}, checksum, checksum).in1;
+  return changed == read.rend() ? "" : changed->substr(changed->find("  ") + 2);
 }
 
 std::optional<std::uint64_t> seed_in(const Origin& origin) {

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "scenario/description.hpp"
 #include "sweep/shard.hpp"
@@ -16,6 +17,9 @@ Origin origin_of(const Description& description, const Shard& shard);
 
 /// Empty if it is not there.
 std::string text_in(const Origin& origin, const std::string& name);
+std::vector<std::string> lines_in(const Origin& origin, const std::string& name);
+/// The name of an input file that is not as it was, or nothing.
+std::string changed_file(const Origin& earlier, const Origin& present);
 std::optional<std::uint64_t> seed_in(const Origin& origin);
 
 /// How an earlier result differs from the present one, as in "another version of sites.csv". Empty if it does not.

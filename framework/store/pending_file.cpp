@@ -28,8 +28,7 @@ void check_place(const fs::path& path, bool replace, const Provenance& inputs) {
     if (fs::equivalent(path, input, error))
       refuse_file(path, "the scenario reads this file", "Choose another name with -o.");
   }
-  if (fs::exists(path, error) && !replace)
-    refuse_file(path, "this file already exists", "Choose another name with -o, or replace it with --force.");
+  if (fs::exists(path, error) && !replace) refuse_taken(path);
   if (!fs::is_directory(folder_of(path), error))
     refuse_file(path, fmt::format("there is no folder '{}'", folder_of(path).string()),
                 "Make it, or choose another place with -o.");
@@ -45,6 +44,10 @@ bool is_at(const File& file, const fs::path& path) {
 
 void refuse_file(const fs::path& path, std::string_view cause, std::string_view mend) {
   throw InputError(fmt::format("{}: {}\n  {}", path.string(), cause, mend));
+}
+
+void refuse_taken(const fs::path& path) {
+  refuse_file(path, "this file already exists", "Choose another name with -o, or replace it with --force.");
 }
 
 PendingFile::PendingFile(const fs::path& path, bool replace, double bytes, const Provenance& inputs)

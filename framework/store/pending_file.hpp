@@ -10,6 +10,7 @@ namespace archipel {
 
 /// Throws an InputError about a file.
 [[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view mend);
+[[noreturn]] void refuse_taken(const std::filesystem::path& path);
 
 /// A file that is written beside its place, as NAME.partial, and takes its name only when it is whole. Until then an
 /// older file of that name stays as it is, and no other process can write it.

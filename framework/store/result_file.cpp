@@ -91,7 +91,7 @@ fs::path ResultFile::suspend() {
   for (const std::size_t run : journal_.checkpointed()) put_values_aside(run);
   for (std::size_t array = 0; array < arrays_.size(); ++array) blank(array);
   describe_ending();
-  if (fs::exists(file_.final_path())) return file_.path();
+  if (fs::exists(file_.final_path()) || (options_.compress && pending().size() == 0)) return file_.path();
   file_.finish();
   if (journal_.checkpointed().empty()) journal_.clear();
   return file_.final_path();

@@ -41,12 +41,13 @@ class ResultFile : public Sink {
   /// Gives the file its name. `progress` is told the share that has been compressed, and may throw.
   void finish(const std::function<void(double)>& progress = {});
   /// Puts the file in order with runs still pending, and gives the path at which it can be opened. That is its own
-  /// name, unless an older result has it.
+  /// name, unless an older result has it or it is yet to be compressed.
   std::filesystem::path suspend();
   /// After a failure: saves what can be saved. Gives whether there is something to resume.
   bool abandon() noexcept;
 
  private:
+  [[nodiscard]] bool is_unfinished(const Heading& heading) const;
   void begin_afresh(Ledger ledger);
   bool take_up_named(const Origin& origin);
   void take_up(Ledger ledger, bool is_named = false);

@@ -17,6 +17,11 @@ void require_same(const fs::path& path, const Origin& earlier, const Origin& pre
   }
 }
 
+[[noreturn]] void refuse_unfinished(const fs::path& path, const Ledger& ledger) {
+  refuse_file(path, fmt::format("an unfinished result is here, with {} done", counted(ledger.done.runs.size(), "run")),
+              "Go on with --resume, start over with --force, or choose another name with -o.");
+}
+
 /// The ledger of the partial file, if both are there.
 std::optional<Ledger> ledger_of_partial(const fs::path& result) {
   std::optional<Ledger> ledger = Journal::read(result);
@@ -40,20 +45,28 @@ ResultFile::ResultFile(const fs::path& path, const ResultOptions& options, const
       description_(description),
       arrays_(arrays),
       arrangement_(description, arrays, options.shard),
-      file_(path, options.replace || options.resume, 0, description.provenance),
+      file_(path, true, 0, description.provenance),
       journal_(file_) {
   const Origin origin = options.origin.empty() ? origin_of(description, options.shard) : options.origin;
   const std::optional<Ledger> earlier = ledger_of_partial(file_.final_path());
   if (earlier && options.resume) {
     require_same(path, earlier->origin, origin);
     take_up(*earlier);
-  } else if (earlier && !options.replace) {
-    refuse_file(path,
-                fmt::format("an unfinished result is here, with {} done", counted(earlier->done.runs.size(), "run")),
-                "Go on with --resume, start over with --force, or choose another name with -o.");
-  } else if (!options.resume || !take_up_named(origin)) {
-    begin_afresh({origin, options.shard, fs::absolute(options.scenario_folder / ".").lexically_normal().string()});
+    return;
   }
+  if (earlier && !options.replace) refuse_unfinished(path, *earlier);
+  if (!options.resume && !options.replace && fs::exists(path)) {
+    const std::optional<Heading> heading = heading_of(path);
+    if (heading && is_unfinished(*heading) && difference(heading->texts, origin).empty())
+      refuse_unfinished(path, *heading->ledger);
+    refuse_taken(path);
+  }
+  if (!options.resume || !take_up_named(origin))
+    begin_afresh({origin, options.shard, fs::absolute(options.scenario_folder / ".").lexically_normal().string()});
+}
+
+bool ResultFile::is_unfinished(const Heading& heading) const {
+  return heading.ledger && heading.ledger->done.runs.size() < arrangement_.runs().size();
 }
 
 void ResultFile::begin_afresh(Ledger ledger) {
@@ -73,18 +86,23 @@ bool ResultFile::take_up_named(const Origin& origin) {
   const fs::path& path = file_.final_path();
   if (!fs::exists(path)) return false;
   std::optional<Heading> heading = heading_of(path);
-  const bool is_unfinished =
-      heading && heading->ledger && heading->ledger->done.runs.size() < arrangement_.runs().size();
-  if (options_.replace && !is_unfinished && (!heading || !difference(heading->texts, origin).empty())) return false;
+  if (heading && heading->is_cut_short) {
+    refuse_file(path, "this is the partial file of a sweep that was killed",
+                fmt::format("Name it {0}.partial again, beside its folder {0}.resume, and resume that.",
+                            path.filename().string()));
+  }
+  const bool goes_on = heading && is_unfinished(*heading);
+  if (options_.replace && !goes_on && (!heading || !difference(heading->texts, origin).empty())) return false;
   if (!heading)
     refuse_file(path, "this file already exists, and is no result",
                 "Choose another name with -o, or replace it with --force.");
   require_same(path, heading->texts, origin);
   // Checkpoints outlive the partial file, but must be of this result.
   const std::optional<Ledger> beside = Journal::read(path);
-  if (!is_unfinished || !beside || !difference(beside->origin, origin).empty()) journal_.clear();
+  if (!goes_on || !beside || !difference(beside->origin, origin).empty()) journal_.clear();
   file_.set_kept(false);
-  if (is_unfinished) {
+  if (goes_on) {
+    if (Sheet::writes_early(arrays_)) journal_.drop_checkpoints_without_values();
     take_up(*heading->ledger, true);
   } else {
     whole_ = std::move(heading);
@@ -123,7 +141,7 @@ void ResultFile::put_values_aside(std::size_t run) {
   journal_.put(journal_.values_of(run), journal_.is_long(), [&](const File& aside) {
     for (std::size_t array = 0; array < arrays_.size(); ++array) {
       const auto [offset, size] = arrangement_.stretch(journal_.ledger(), array, {run, 1});
-      aside.copy(file_.file(), offset, aside.size(), size);
+      aside.append_sparsely(file_.file(), offset, size);
     }
   });
 }

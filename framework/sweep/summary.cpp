@@ -30,6 +30,7 @@ void Summary::add(std::size_t run, const Outcome& outcome) {
 void Summary::add(const Summary& other) {
   for (std::size_t i = 0; i < endings.size(); ++i) endings.at(i) += other.endings.at(i);
   stiff_runs += other.stiff_runs;
+  steps += other.steps;
   for (const Finding& finding : other.findings) add(finding);
   if (other.last_states.empty()) return;
   ended_at = other.ended_at;

@@ -40,6 +40,7 @@ struct Summary {
   std::size_t threads = 1;
   std::string instructions;
   std::size_t lanes = 1;
+  std::size_t steps = 0;  ///< Tried, in all runs.
   // Of a single run.
   double ended_at = 0;
   std::vector<double> last_states;  ///< If they are few.

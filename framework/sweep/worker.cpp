@@ -33,6 +33,7 @@ Summary Worker::work() {
     flush();
     save_runs_older_than(Seconds(std::min(1.0, dispatcher_.options().checkpoint_seconds)));
   }
+  summary_.steps = batch_.steps();
   return summary_;
 }
 

@@ -20,7 +20,14 @@ def test_merged_shards_are_the_unbroken_file(archipel, unbroken):
     shards = run_shards(archipel, write_mixed(archipel), 3)
     assert "other runs" in archipel.call("merge", *reversed(shards), "-o", "out.h5").stderr
     assert_same_bytes(archipel, "out.h5", unbroken)
-    archipel.write("sites.csv", "area\n1\n3\n")
+    assert "the scenario" in archipel.call("merge", *shards, "-o", "mixed.yaml", "--force", status=2).stderr
+    (archipel.folder / "moved").mkdir()
+    for name in *shards, "sites.csv":
+        (archipel.folder / name).rename(archipel.folder / "moved" / name)
+    shards = [f"moved/{name}" for name in shards]
+    archipel.call("merge", *shards, "-o", "again.h5")
+    assert_same_bytes(archipel, "again.h5", unbroken)
+    archipel.write("moved/sites.csv", "area,loss\n0,0.2\n3,0.25\n")
     assert "sites.csv" in archipel.call("merge", *shards, "-o", "other.h5", status=2).stderr
 
 

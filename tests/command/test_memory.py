@@ -48,3 +48,11 @@ def test_a_long_run_takes_no_more_than_a_short_one(archipel, name):
         """
     short, long = (archipel.peak_memory(scenario, "--set", f"duration={duration}") for duration in (50, 10000))
     assert long < short + SLACK
+
+
+@pytest.mark.parametrize("runs", ["sweep: {r: {from: 1, to: 2, count: n}}",
+                                  "sample: {design: latin, count: n, ranges: {r: [1, 2]}}"])
+def test_ten_million_runs_take_no_more_than_a_hundred_thousand(archipel, runs):
+    scenario = "model: {next: {x: r*x}}\ninitial: {x: 1}\ntime: {end: 1}\nrecord: {at: end}\n" + runs
+    few, many = (archipel.peak_memory(scenario, "--threads", 2, "--set", f"n={n}") for n in (1e5, 1e7))
+    assert many < few + SLACK

@@ -15,9 +15,10 @@ PENDING = 4
 # Its runs end well, stop, turn stiff and earn a warning, so all of a summary has to survive.
 MIXED = """
 model:
-  derivatives: {x: x*(1 - y), y: y*(x - 1), z: -0.2*a, w: -k*(w - x)}
+  derivatives: {x: x*(1 - y), y: y*(x - 1), z: -loss*a, w: -k*(w - x)}
+parameters: {loss: {table: sites.csv, time: area, value: loss, between: step}}
 patches: {table: sites.csv}
-migration: [{kind: pulsed, rate: 0.001*patch.area, period: 4}]
+migration: [{kind: pulsed, rate: 0.001*(1 + patch.area), period: 4}]
 links: {list: [[1, 2]], two_way: true}
 initial: {x: 1 + a, y: 1, z: 1, w: 0}
 time: {end: 10}
@@ -39,7 +40,7 @@ record: {at: [0, 1e8]}
 
 
 def write_mixed(archipel):
-    archipel.write("sites.csv", "area\n1\n2\n")
+    archipel.write("sites.csv", "area,loss\n0,0.2\n2,0.25\n")
     return archipel.write("mixed.yaml", MIXED).name
 
 

@@ -23,6 +23,12 @@ LONG_RUNS = {
         migration: [{{kind: pulsed, rate: 0.001, period: 1, of: [w]}}]
         initial: {{x: 2, y: 1, w: 0}}
         time: {{end: 80}}""",
+    "stiff, with no instant to pause at": f"""
+        model: {{derivatives: {{{CYCLE}, w: -1e6*(w - x)}}}}
+        initial: {{x: 2, y: 1, w: 0}}
+        time: {{end: 5000}}
+        record: {{every: 0.1}}
+        solver: {{method: stiff}}""",
     "a large map": """
         model: {next: {x: 3.9*x*(1 - x)}}
         patches: {ring: 2000}
@@ -55,4 +61,13 @@ def test_an_interrupted_run_reads_as_nan_and_yet_loses_no_record(archipel):
     stop(archipel, scenario, "--checkpoint-every", 0.03, number=signal.SIGTERM, saved="*.checkpoint")
     assert np.isnan(arrays_in(archipel.folder / "out.h5")["x"]).all()
     assert "1 checkpoint" in archipel.call("run", scenario, "-o", "out.h5", "--resume").stdout
+    assert_same_bytes(archipel, "out.h5", archipel.folder / "whole.h5")
+
+
+def test_a_checkpoint_whose_records_are_lost_is_not_used(archipel):
+    scenario = archipel.write("long.yaml", next(iter(LONG_RUNS.values()))).name
+    archipel.call("run", scenario, "-o", "whole.h5")
+    stop(archipel, scenario, "--checkpoint-every", 0.03, number=signal.SIGTERM, saved="*.checkpoint")
+    (archipel.folder / "out.h5.resume" / "0.values").unlink()
+    assert "checkpoint" not in archipel.call("run", scenario, "-o", "out.h5", "--resume").stdout
     assert_same_bytes(archipel, "out.h5", archipel.folder / "whole.h5")

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 import xarray
 
-from resume.sweeps import PARTLY_ENDLESS, PENDING, arrays_in, assert_same_bytes, stop, write_mixed
+from command.harness import HANG
+from resume.sweeps import (PARTLY_ENDLESS, PENDING, arrays_in, assert_same_bytes, running, stop, wait_until_saved,
+                           write_mixed)
 
 SMALL = "model: logistic\ninitial: {x: 1}\ntime: {end: 1}\n"
 WITH_TABLE = PARTLY_ENDLESS + "patches: {table: sites.csv}\n"
@@ -22,11 +24,38 @@ def test_what_has_changed_is_refused_by_name(archipel, number):
     assert "another scenario" in archipel.refusal(WITH_TABLE.replace("x: 6", "x: 7"), *resume, "--force")
     assert "no --set" in archipel.refusal(WITH_TABLE, *resume, "--set", "r=1")
     assert "no --shard" in archipel.refusal(WITH_TABLE, *resume, "--shard", "1/2")
-    assert "--force" in archipel.refusal(WITH_TABLE, "-o", "out.h5")
+    assert "Go on with --resume" in archipel.refusal(WITH_TABLE, "-o", "out.h5")
     archipel.write("sites.csv", "area\n2\n")
     assert "another version of sites.csv" in archipel.refusal(WITH_TABLE, *resume)
     archipel.call("run", archipel.write("scenario.yaml", SMALL), "-o", "out.h5", "--force")
     assert archipel.files() == ["out.h5", "scenario.yaml", "sites.csv"]
+
+
+def test_inputs_that_have_changed_places_are_refused(archipel):
+    scenario = SMALL + "parameters: {r: {table: a.csv, time: t, value: v}, K: {table: b.csv, time: t, value: v}}"
+    texts = "t,v\n0,1\n1,1\n", "t,v\n0,2\n1,2\n"
+    archipel.write("a.csv", texts[0]), archipel.write("b.csv", texts[1])
+    path = archipel.write("scenario.yaml", scenario)
+    archipel.call("run", path.name)
+    assert "nothing to resume" in archipel.call("run", path, "--resume").stdout
+    for first, second in (1, 0), (0, 0):
+        archipel.write("a.csv", texts[first]), archipel.write("b.csv", texts[second])
+        assert "another version of b.csv" in archipel.refusal(scenario, "--resume")
+
+
+def test_a_partial_file_that_was_renamed_is_not_taken_for_whole(archipel):
+    stop(archipel, archipel.write("scenario.yaml", PARTLY_ENDLESS).name)
+    (archipel.folder / "out.h5.partial").rename(archipel.folder / "out.h5")
+    assert "out.h5.partial again" in archipel.refusal(PARTLY_ENDLESS, "-o", "out.h5", "--resume")
+
+
+def test_a_signal_that_comes_twice_at_once_counts_once(archipel):
+    with running(archipel, "run", archipel.write("scenario.yaml", PARTLY_ENDLESS), "-o", "out.h5") as process:
+        wait_until_saved(archipel, process)
+        for _ in range(20):
+            process.terminate()
+        assert process.wait(HANG) in (128 + signal.SIGTERM, -signal.SIGTERM)
+    assert PENDING in arrays_in(archipel.folder / "out.h5")["status"]
 
 
 def test_force_keeps_the_old_result_until_the_new_one_is_whole(archipel, unbroken):

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <map>
 #include <set>
 
 #include "columns.hpp"

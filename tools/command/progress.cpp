@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <atomic>
 #include <csignal>
+#include <cstdint>
 #include <cstdio>
+#include <ctime>
 #include <utility>
 
 namespace archipel {
@@ -14,10 +16,20 @@ namespace {
 
 std::atomic<int> received = 0;
 
-/// A second signal ends the program at once.
+std::atomic<std::int64_t> received_at = 0;  // In milliseconds.
+
+/// A second signal ends the program at once, unless it is the echo of the first: `timeout` sends each twice.
 void note_signal(int signal) {
-  received = signal;
-  std::signal(signal, SIG_DFL);
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  const std::int64_t time = now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
+  std::int64_t first = 0;
+  if (received_at.compare_exchange_strong(first, time)) {
+    received = signal;
+  } else if (time - first > 200) {
+    std::signal(signal, SIG_DFL);
+    std::raise(signal);
+  }
 }
 
 }  // namespace

@@ -99,15 +99,17 @@ Summary complete(ResultFile& file, Progress& progress, const std::function<Summa
                        counted(finished + file.pending().size(), "run"));
   };
   try {
-    Summary summary = work();
-    file.finish(std::ref(progress));
-    progress.clear();
-    return summary;
-  } catch (const Interrupted&) {
-    progress.clear();
-    const std::string path = file.suspend().string();
-    fmt::print(stderr, "{} holds {}. To go on, give the same command with --resume.\n", path, share_done());
-    throw;
+    try {
+      Summary summary = work();
+      file.finish(std::ref(progress));
+      progress.clear();
+      return summary;
+    } catch (const Interrupted&) {
+      progress.clear();
+      const std::string path = file.suspend().string();
+      fmt::print(stderr, "{} holds {}. To go on, give the same command with --resume.\n", path, share_done());
+      throw;
+    }
   } catch (const std::exception& error) {
     if (!file.abandon()) throw;
     throw MachineError(
@@ -156,6 +158,11 @@ int run_with(const RunOptions& options, const std::function<Summary(const Work&)
   TextRows rows{{"solver", solver_text(description, summary.stiff_runs)},
                 {"machine", machine_text(own)},
                 {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))}};
+  if (!description.dynamics.is_map && !description.solver.is_stochastic() && own.processes == 1 &&
+      earlier + half_done == 0) {
+    rows.push_back({"steps", fmt::format("{} tried{}", trimmed(counted(own.steps / work.runs.size(), "", " ")),
+                                         work.runs.size() > 1 ? " in a run, on average" : "")});
+  }
   if (description.has_seed()) rows.push_back({"seed", std::to_string(description.chance.seed)});
   if (earlier + half_done > 0)
     rows.push_back(

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <archipel/error.hpp>
 
+#include "store/origin.hpp"
+
 namespace archipel::figures {
 namespace {
 
@@ -41,17 +43,15 @@ bool lists_its_times(const ResultReader& file) {
 }
 
 Stored stored_scenario(const ResultReader& file) {
-  const std::string checksums = file.attribute("checksums");
-  const auto is_unchanged = [&](const auto& entry) { return checksums.find(entry.second) != std::string::npos; };
+  const Origin earlier{{"checksums", file.attribute("checksums")}};
   std::string cause;
   for (const fs::path& folder : likely_folders(file)) {
     try {
       Stored stored{draft_in(file, folder), {}};
       stored.description = describe(stored.draft);
-      const auto& read = stored.description.provenance.checksums;
-      const auto changed = std::ranges::find_if_not(read, is_unchanged);
-      if (changed == read.end()) return stored;
-      cause = fmt::format("'{}' has changed since the run", changed->first);
+      const std::string changed = changed_file(earlier, origin_of(stored.description, {}));
+      if (changed.empty()) return stored;
+      cause = fmt::format("'{}' has changed since the run", changed);
     } catch (const InputError& error) {
       if (cause.empty()) cause = tables::split(error.what(), '\n').front();
     }

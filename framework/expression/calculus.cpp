@@ -72,6 +72,19 @@ Expr chained(const Expr& node, Rewriter& of) {
 
 Expr derivative(const Expr& e, const Expr& variable) { return Rewriter(chained).replace(variable, 1.0)(e); }
 
+Expr steepness(const Expr& e, const Expr& variable) {
+  const auto is_across = [](const Expr& node) { return is_across_rows(node->op); };
+  Expr total = absolute(derivative(e, variable));
+  for (const Expr& across : nodes_of({e}, is_across)) {
+    const Expr inner = is_across(across) ? steepness(across[0], variable) : 0.0;
+    if (inner == 0.0) continue;
+    const bool is_extreme = across.is(Op::patch_min) || across.is(Op::patch_max);
+    total = total + absolute(derivative(e, across)) *
+                        (is_extreme ? over_rows(Op::patch_max, inner) : with_args(across, {inner}));
+  }
+  return total;
+}
+
 Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Expr>& directions) {
   Rewriter change([](const Expr& node, Rewriter& of) -> Expr {
     if (!is_across_rows(node->op)) return chained(node, of);

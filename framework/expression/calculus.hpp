@@ -12,6 +12,9 @@ namespace archipel {
 /// The derivative within one row. Operations across rows count as variables of their own, and jumps as flat.
 Expr derivative(const Expr& e, const Expr& variable);
 
+/// A bound on how fast the value changes when the variable moves by at most 1 in every row.
+Expr steepness(const Expr& e, const Expr& variable);
+
 /// Maps expressions to their rates of change when the variables move in these directions, across rows too.
 Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Expr>& directions);
 
@@ -23,6 +26,10 @@ Expr margin(const Expr& condition);
 
 /// Whether the value changes only in jumps, as that of a condition or of `floor` does.
 bool is_stepwise(const Expr& e);
+
+/// The divisors that vanish with their states, as x + y does, and where the value then vanishes to less than this
+/// order. x/(x + y) has the order 0 there, and x*y/(x + y) the order 1.
+std::vector<Expr> poles_of(const Expr& e, double order);
 
 struct Interval {
   Expr low;

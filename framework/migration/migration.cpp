@@ -1,6 +1,6 @@
 #include "migration/migration.hpp"
 
-#include "expression/rewrite.hpp"
+#include "expression/calculus.hpp"
 
 namespace archipel {
 namespace {
@@ -13,14 +13,22 @@ Expr part_of(const Expr& x, const Expr& share) {
   return may_be_infinite ? choose(equal(x, 0.0), 0.0, share * x) : share * x;
 }
 
+/// Past the pole such a rate is negative, and the patch would go on sending as if nothing had happened.
+Expr capped(const Expr& rate, double fastest) {
+  const std::vector<Expr> poles = poles_of(rate, 0);
+  Expr is_past;
+  for (const Expr& divisor : poles) is_past = is_past || divisor < 0.0;
+  return poles.empty() ? rate : choose(absolute(rate) > fastest || (is_past && rate < 0.0), fastest, rate);
+}
+
 }  // namespace
 
 Expr Migration::total(const Movement& movement) const {
   return per_link ? movement.rate * links->outgoing() : movement.rate;
 }
 
-Expr Migration::net_rate(const Movement& movement, const Expr& x) const {
-  const Expr leaving = part_of(x, total(movement));
+Expr Migration::net_rate(const Movement& movement, const Expr& x, std::optional<double> fastest) const {
+  const Expr leaving = part_of(x, fastest ? capped(total(movement), *fastest) : total(movement));
   return link_sum(links->shares(), part_of(leaving, movement.survival)) - leaving + movement.immigration;
 }
 

@@ -52,8 +52,8 @@ struct Migration {
   [[nodiscard]] Expr total(const Movement& movement) const;
   /// The share that leaves at a pulse.
   [[nodiscard]] Expr leaving_share(const Movement& movement, const Expr& period) const;
-  /// What continuous migration adds to the derivative of x.
-  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x) const;
+  /// What continuous migration adds to the derivative of x. A rate that has a pole, as 1/N does, is cut to `fastest`.
+  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x, std::optional<double> fastest = {}) const;
   [[nodiscard]] Expr after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;
 };
 

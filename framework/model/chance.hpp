@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 #include "expression/expr.hpp"
@@ -46,6 +47,16 @@ struct Chance {
 
   [[nodiscard]] Draw draw(std::size_t purpose, const Expr& occasion, Reach reach = Reach::each_patch) const;
 };
+
+/// Where a draw that the value depends on is out of its range. A comparison or a condition would hide that it is NaN.
+/// It looks at the draws that are made afresh, or else at those that are made once.
+Expr lacks_a_draw(const Expr& e, bool afresh);
+
+inline constexpr std::string_view draws_in_range =
+    "A draw has no value if its probability is past 1, its mean or spread is below 0, or its trials are not whole.";
+
+/// The whole number that the value differs from only by rounding, as 0.07*100 does from 7, or else the value.
+Expr snapped(const Expr& value);
 
 /// Counts the steps of a map and the firings of pulses and events.
 inline Expr occasion_symbol() { return symbol(Op::occasion, 0, 0); }

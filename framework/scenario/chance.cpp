@@ -56,10 +56,20 @@ void check_individuals(const Description& description, const Place& place) {
              "Split it into flows that each change whole individuals.");
     }
   }
+  for (const Migration& migration : description.migration) {
+    for (const Movement& movement : migration.movements) {
+      const State& state = dynamics.states[movement.state];
+      if (state.is_signed)
+        refuse(place,
+               fmt::format("{} moves {}, which is signed and so is no count of individuals", migration.label,
+                           state.symbol->name),
+               "List the states that move under 'of', or take this one out of 'signed'.");
+    }
+  }
   if (description.solver.method == Method::exact) check_exact(description, place);
 }
 
-bool holds_a_draw(const Description& description) {
+std::vector<Expr> all_that_may_draw(const Description& description) {
   std::vector<Expr> all = description.expressions();
   for (const State& state : description.dynamics.states) all.push_back(state.initial);
   for (const CustomDynamics& custom : description.dynamics.custom)
@@ -67,7 +77,16 @@ bool holds_a_draw(const Description& description) {
   for (const Migration& migration : description.migration)
     all.insert(all.end(), migration.custom_parameters.begin(), migration.custom_parameters.end());
   for (const Requirement& requirement : description.requirements) all.push_back(requirement.broken);
-  return std::ranges::any_of(all, [](const Expr& e) { return e.varies(with_replicate); });
+  std::erase_if(all, [](const Expr& e) { return !e.varies(with_replicate); });
+  return all;
+}
+
+void require_lasting_draws(Description& description, const std::vector<Expr>& drawing) {
+  Expr broken;
+  for (const Expr& e : drawing) broken = broken || lacks_a_draw(e, false);
+  if (broken != 0.0)
+    description.requirements.push_back(
+        {broken, "a random parameter or start has no value", std::string(draws_in_range)});
 }
 
 }  // namespace
@@ -108,7 +127,9 @@ void settle_chance(Reading& reading, const Keys& scenario) {
     refuse(scenario.find("model")->place, "'noise' cannot be joined with continuous dynamics or migration in C++",
            "Write them as expressions. A pulsed operator in C++ is allowed.");
   if (solver.is_stochastic()) reading.scope.address_draws();
-  description.chance.is_used = solver.is_stochastic() || holds_a_draw(description);
+  const std::vector<Expr> drawing = all_that_may_draw(description);
+  description.chance.is_used = solver.is_stochastic() || !drawing.empty();
+  require_lasting_draws(description, drawing);
 
   const bool repeats_in_vain = description.chance.replicates > 1 && !description.draws();
   if (!repeats_in_vain && (!description.chance.is_seed_given || description.has_seed())) return;

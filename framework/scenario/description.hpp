@@ -73,7 +73,7 @@ struct Provenance {
   std::string text;
   std::vector<std::string> overrides;  ///< NAME=VALUE
   std::string resolved;                ///< The model, as understood.
-                         /// The name and the SHA-256 of each file, in the order in which they were read.
+                                       /// The name and the SHA-256 of each file, in the order in which they were read.
   std::vector<std::pair<std::string, std::string>> checksums;
 
   void add(const Source& source) {
@@ -124,7 +124,7 @@ struct Description {
   };
   [[nodiscard]] Cycle cycle_of(std::size_t input) const;
   /// The rates of change with continuous migration, apart from plug-ins.
-  [[nodiscard]] Balance balance() const;
+  [[nodiscard]] Balance balance(std::optional<double> fastest_migration = {}) const;
   /// Every expression that is evaluated during a run.
   [[nodiscard]] std::vector<Expr> expressions() const;
   [[nodiscard]] double input(std::size_t which, std::size_t run) const;

@@ -25,7 +25,7 @@ Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
   if (function == "bernoulli") return {is_probability, "A probability is from 0 to 1."};
   if (function == "poisson") return {last >= 0.0, "The mean is 0 or more."};
   if (function != "binomial") return {last >= 0.0, "The standard deviation is 0 or more."};
-  return {first >= 0.0 && equal(first, apply(Op::floor, {first})) && is_probability,
+  return {first >= 0.0 && equal(snapped(first), apply(Op::floor, {snapped(first)})) && is_probability,
           "It takes a whole number of trials, 0 or more, and a probability from 0 to 1."};
 }
 
@@ -33,7 +33,7 @@ Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
 Expr value_drawn(std::string_view function, const std::vector<Expr>& args, const Draw& draw) {
   const Expr& a = args.front();
   const Expr& b = args.back();
-  if (function == "binomial") return draw.binomial(a, b);
+  if (function == "binomial") return draw.binomial(snapped(a), b);
   if (function == "poisson") return draw.poisson(a);
   const Expr value = function == "uniform"     ? a + (b - a) * draw.uniform()
                      : function == "bernoulli" ? draw.uniform() < a

@@ -175,6 +175,7 @@ void settle_initial(Reading& reading, const std::vector<const Item*>& items) {
                                                 "is listed under 'signed' in the model."};
     require(reading, state.initial, range, items[i]->place, fmt::format("the start of {}", state.symbol->name));
     if (!reading.description.solver.counts_individuals()) continue;
+    state.initial = snapped(state.initial);
     require(reading, state.initial,
             {-0x1p53, 0x1p53, "Individuals are whole. Give a whole number, or draw one, as in poisson(2.5).", true},
             items[i]->place, fmt::format("the start of {}", state.symbol->name));

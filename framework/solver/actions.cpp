@@ -145,8 +145,10 @@ Actions::Actions(Frame& frame, Clocks& clocks, Switches& switches, Signs& signs,
   Block renewing;
   if (description.draws()) renewing.set(frame.occasion, frame.occasion + 1.0);
   renew = frame.program.add(std::move(renewing));
-  if (const auto standing = requirements_at(description, std::nullopt); !standing.empty())
-    requirements.emplace(frame, signs, Change::Plan{.requirements = standing});
+  auto standing = requirements_at(description, std::nullopt);
+  if (!standing.empty()) start_check.emplace(frame, signs, Change::Plan{.requirements = standing});
+  std::erase_if(standing, [](const Requirement* one) { return !one->broken.varies(during_run | with_occasion); });
+  if (!standing.empty()) step_check.emplace(frame, signs, Change::Plan{.requirements = standing});
 }
 
 }  // namespace archipel

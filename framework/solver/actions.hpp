@@ -50,9 +50,10 @@ struct Actions {
   std::optional<Action> map_step;
   std::deque<Action> pulses;
   std::deque<Action> events;
-  std::optional<Change> requirements;  ///< Those that hold throughout. It changes nothing.
-  Kernel rearm;                        ///< Notes the conditions that are false now.
-  Kernel renew;                        ///< Makes it a new occasion, with fresh draws.
+  std::optional<Change> start_check;  ///< Of the requirements that hold throughout. It changes nothing.
+  std::optional<Change> step_check;   ///< Of those among them that the run can break as it goes.
+  Kernel rearm;                       ///< Notes the conditions that are false now.
+  Kernel renew;                       ///< Makes it a new occasion, with fresh draws.
 };
 
 }  // namespace archipel

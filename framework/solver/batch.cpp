@@ -79,7 +79,7 @@ void Batch::begin(Mask lanes) {
   for_each_lane(lanes,
                 [&](std::size_t lane) { client_->adjust_start(lane, runs_.lanes.rows(frame_.states.whole, lane)); });
   history_.begin(runs_, lanes);
-  if (engine_.actions_.requirements) engine_.actions_.requirements->apply(runs_, lanes);
+  if (engine_.actions_.start_check) engine_.actions_.start_check->apply(runs_, lanes);
   instant(lanes, lanes, lanes);
 }
 
@@ -97,7 +97,7 @@ void Batch::step() {
     take_note(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }
-  if (engine_.actions_.requirements) engine_.actions_.requirements->apply(runs_, taken);
+  if (engine_.actions_.step_check) engine_.actions_.step_check->apply(runs_, taken);
   if ((arrived | cut) != 0) instant(arrived | cut, cut, 0);
 }
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "expression/calculus.hpp"
+
 namespace archipel {
 namespace {
 
@@ -20,7 +22,8 @@ std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& fl
 
 }  // namespace
 
-// Migration takes nothing from an empty patch, so it needs no proof.
+// Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need
+// not slow down on the way there.
 bool Boundary::may_fall_through(Signs& signs, std::size_t state) const {
   const Dynamics& dynamics = frame_.description.dynamics;
   std::vector<Expr> rates;
@@ -28,7 +31,8 @@ bool Boundary::may_fall_through(Signs& signs, std::size_t state) const {
   std::vector<Expr> terms = terms_of(dynamics, rates, state);
   terms.push_back(dynamics.states[state].law + plugins_.result(state));
   return !std::ranges::all_of(terms, [&](const Expr& term) {
-    return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol));
+    return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol)) &&
+           (signs.is_never_negative(term) || poles_of(term, 1).empty());
   });
 }
 

@@ -43,6 +43,7 @@ Change::Change(Frame& frame, Signs& signs, const Plan& plan)
   Expr overflows;
   for (const Assignment& assignment : plan.assignments) {
     const Expr& value = values.emplace_back(checked(block, signs, plan, assignment, moment));
+    undefined = undefined || frame.lowered(forgiving(lacks_a_draw(assignment.value, true)), moment);
     if (!plan.is_checked) continue;
     undefined = undefined || is_nan(value);
     if (assignment.target.is(Op::state))
@@ -58,10 +59,7 @@ Change::Change(Frame& frame, Signs& signs, const Plan& plan)
   if (refused != 0.0) {
     Remark remark{plan.label + " gave a value that is not a number",
                   "Look for 0/0, or a root or logarithm of a negative number."};
-    if (frame.description.draws())
-      remark.mend +=
-          " A draw has no value if its probability is past 1, its mean or spread is below 0, or its trials are not "
-          "whole.";
+    if (frame.description.draws()) remark.mend += fmt::format(" {}", draws_in_range);
     block.mark(failures_.emplace_back(Check{frame.program.flag(), remark}).flag, refused);
   }
   apply_ = frame.program.add(std::move(block));

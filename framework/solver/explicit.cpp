@@ -155,7 +155,7 @@ class Explicit : public Stepper {
     // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.
     const Expr is_first = frame_.field_from(1.0);
     const Expr first_step = frame_.field_from(infinity);
-    const Expr suited = choose(is_first, next, first_step);
+    const Expr suited = choose(is_first, greater(next, 1e-9 * frame_.span()), first_step);
     block.set(proposal, choose(taken && lands, greater(lesser(suited, next), shortest), next));
     block.set(first_step, suited);
     block.set(is_first, choose(taken, lands, is_first));

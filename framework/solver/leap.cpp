@@ -1,7 +1,8 @@
 // Tau-leaping: in each step every channel happens a random number of times, with the mean rate x step.
 //
 // The channels that take one individual from one state divide that state's individuals multinomially, so none is taken
-// twice. Any other happens a Poisson number of times, as far as those who are left allow.
+// twice. Any other happens a Poisson number of times, as far as those who are left allow. Where a state is asked for
+// more than it has, all its channels are cut by one factor.
 #include <algorithm>
 
 #include "solver/dispersal.hpp"
@@ -24,14 +25,14 @@ class Leap : public Stepper {
       means.push_back(frame.lowered(channel.rate, midway) * stride_.length());
       block.mark(undefined_.emplace_back(frame.program.flag()), is_nan(means.back()));
     }
+    block.mark(overdrawn_, ration(means));
     std::vector<Expr> left = frame.states.each;
     std::vector<Expr> counts(channels_.size());
-    Expr overdrawn;
-    for (std::size_t s = 0; s < left.size(); ++s) overdrawn = overdrawn || divide(s, means, counts, left[s]);
+    for (std::size_t s = 0; s < left.size(); ++s) divide(s, means, counts, left[s]);
     for (std::size_t c = 0; c < counts.size(); ++c) {
       if (!sole_source(c)) counts[c] = capped(c, frame.lowered(stride_.draw().poisson(means[c])), left);
     }
-    block.mark(overdrawn_, overdrawn);
+
     const std::vector<Expr> ends = with_gains(left, counts, block);
     stride_.commit(std::move(block), ends);
   }
@@ -62,12 +63,33 @@ class Leap : public Stepper {
     return taken.size() == 1 && taken.front().amount == -1 ? std::optional(taken.front().state) : std::nullopt;
   }
 
-  /// Draws for the channels whose sole source is this state. Gives where they ask for more than there is.
-  Expr divide(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
+  /// Cuts the means to what the states hold, and gives where that was needed.
+  Expr ration(std::vector<Expr>& means) const {
+    const std::vector<Expr>& held = frame_.states.each;
+    std::vector<Expr> demands(held.size());
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      for (const Flow::Change& change : channels_[c].changes) {
+        if (drains(change)) demands[change.state] = demands[change.state] + -change.amount * means[c];
+      }
+    }
+    Expr is_overdrawn;
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      Expr factor = 1.0;
+      for (const Flow::Change& change : channels_[c].changes) {
+        if (!drains(change)) continue;
+        factor = lesser(held[change.state] / demands[change.state], factor);
+        is_overdrawn = is_overdrawn || demands[change.state] > held[change.state];
+      }
+      means[c] = factor * means[c];
+    }
+    return is_overdrawn;
+  }
+
+  /// Draws for the channels whose sole source is this state.
+  void divide(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
     Expr demand;
     for (std::size_t c = 0; c < means.size(); ++c) demand = demand + (sole_source(c) == state ? means[c] : 0.0);
-    if (demand == 0.0) return 0.0;
-    Expr is_overdrawn = demand > left;
+
     Expr rest = greater(demand, left);
     for (std::size_t c = 0; c < means.size(); ++c) {
       if (sole_source(c) != state) continue;
@@ -76,7 +98,6 @@ class Leap : public Stepper {
       left = left - counts[c];
       rest = rest - means[c];
     }
-    return is_overdrawn;
   }
 
   Expr capped(std::size_t channel, Expr count, std::vector<Expr>& left) const {

@@ -5,6 +5,8 @@
 // The weak order is 1, and 2 where g is constant.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "expression/calculus.hpp"
 #include "expression/tune.hpp"
 #include "solver/stride.hpp"
@@ -25,7 +27,7 @@ Expr fastest_drift(const std::vector<Expr>& drift, const std::vector<Expr>& stat
   std::vector<Expr> squares;
   for (std::size_t i = 0; i < states.size(); ++i) {
     for (std::size_t j = states.size() <= few ? 0 : i; j <= i; ++j)
-      squares.push_back(absolute(derivative(drift[i], states[j]) * derivative(drift[j], states[i])));
+      squares.push_back(steepness(drift[i], states[j]) * steepness(drift[j], states[i]));
   }
   return apply(Op::sqrt, {fastest_of(squares)});
 }
@@ -33,10 +35,27 @@ Expr fastest_drift(const std::vector<Expr>& drift, const std::vector<Expr>& stat
 Expr fastest_noise(const std::vector<Expr>& sizes, const std::vector<Expr>& states) {
   std::vector<Expr> rates;
   for (std::size_t s = 0; s < states.size(); ++s) {
-    const Expr slope = derivative(sizes[s], states[s]);
+    const Expr slope = steepness(sizes[s], states[s]);
     rates.push_back(slope * slope);
   }
   return fastest_of(rates);
+}
+
+/// The greatest angular frequency of a sine or cosine of the time.
+Expr fastest_forcing(const Diffusion& diffusion) {
+  std::vector<Expr> all = diffusion.drift;
+  all.insert(all.end(), diffusion.sizes.begin(), diffusion.sizes.end());
+  std::vector<Expr> rates;
+  for (const Expr& node : nodes_of(all)) {
+    if (node.is(Op::sin) || node.is(Op::cos)) rates.push_back(absolute(derivative(node[0], time_symbol())));
+  }
+  return fastest_of(rates);
+}
+
+/// Whether the slope may grow without bound near zero, as that of sqrt(x) does, where the noise itself is slight.
+bool has_root(const std::vector<Expr>& sizes) {
+  return std::ranges::any_of(nodes_of(sizes),
+                             [](const Expr& e) { return e.varies(with_state) && (e.is(Op::sqrt) || e.is(Op::power)); });
 }
 
 class Noise : public Stepper {
@@ -81,13 +100,15 @@ class Noise : public Stepper {
     constexpr double share = 0.01;  // Of the shortest time scale.
     const std::vector<Expr> states = frame_.description.dynamics.symbols();
     const double span = frame_.span();
-    const Expr drift = frame_.lowered(fastest_drift(diffusion.drift, states));
     const Expr noise = frame_.lowered(fastest_noise(diffusion.sizes, states));
+    const Expr drift =
+        frame_.lowered(greater(fastest_drift(diffusion.drift, states), 0.2 * fastest_forcing(diffusion)));
+    const Expr fastest = has_root(diffusion.sizes) ? drift : greater(drift, noise);
     const Expr last = frame_.field_from(1e-5 * span);
-    const Expr wanted = lesser(greater(share / drift, 1e-7 * span), greater(share / noise, 1e-5 * span));
+    const Expr wanted = lesser(greater(share / fastest, 1e-7 * span), greater(share / noise, 1e-5 * span));
     const Expr length = lesser(lesser(wanted, 1.05 * last), lesser(shortest_delay / 20.0, 1e-3 * span));
     block_.set(last, length);
-    block_.mark(too_fast_, drift * length > 0.5);
+    block_.mark(too_fast_, fastest * length > 0.5);
     return clocks.next_by(frame_.time + length);
   }
 

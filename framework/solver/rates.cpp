@@ -18,7 +18,7 @@ std::vector<const Migration*> continuous_code(const Description& description) {
 }
 
 Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
-  Balance balance = frame.description.balance();
+  Balance balance = frame.description.balance(1e10 / frame.span());
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
   for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));

@@ -221,6 +221,20 @@ TEST(OwnMigration, PulsesInASweepOfAFlowOrAMap) {
   }
 }
 
+TEST(OwnCode, SeesTheSameDrawsAsYaml) {
+  Scenario random = linked()
+                        .set("parameters", Map{{"a", "uniform(1, 2)"}})
+                        .set("events", Map{{"every", 1}, {"set", Map{{"x", "x*lognormal(0, 0.3)"}}}})
+                        .set("replicates", 9)
+                        .set("seed", 5);
+  const Result result = run(random);
+  EXPECT_NE(result.measure("peak")(0, 0), result.measure("peak")(1, 0));
+  expect_alike(random, "model", hunt(), Map{{"derivatives", hunt_laws}});
+  expect_alike(random.set("parameters.p", 0.2).set("model.noise", Map{{"x", "0.2*x"}}).set("solver.step", 0.01),
+               "migration", Map{{"kind", "pulsed"}, {"period", 1}, {"use", std::make_shared<Diffusion>()}},
+               Map{{"kind", "pulsed"}, {"period", 1}, {"per", "link"}, {"share", "p/(1 + t)"}});
+}
+
 TEST(OwnMigration, MovesItsOwnStatesOverItsOwnLinksBesideOtherCode) {
   const Map links{{"list", List{List{1, 3, 2}, List{3, 2}}}, {"two_way", true}};
   const Map pulses{{"kind", "pulsed"}, {"period", 1}, {"share", 0.1}};

@@ -142,3 +142,33 @@ def test_a_draw_outside_its_domain_fails_the_run(archipel):
         time: {end: 3}""", status=3)
     assert result.status == FAILED
     assert "probability is past 1" in archipel.done.stderr
+
+
+@pytest.mark.parametrize("scenario", [
+    'model: {next: {x: "if(bernoulli(2*x), 1, 2)"}}',
+    'model: {next: {x: "1 + (poisson(-x) > 0)"}}',
+    'model: {next: {x: "x > 0 and binomial(x/2, 0.5)"}}',
+    'model: {next: {x: "1 + (normal(0, -x)[1] > 0)"}}\npatches: {count: 3}',
+    'model: malthus\nevents: {every: 1, set: {x: "if(bernoulli(2*x), 1, 2)"}}',
+    'model: malthus\nmigration: {kind: pulsed, period: 1, share: "if(bernoulli(2*x), 0.1, 0.2)"}',
+    'model: malthus\nparameters: {r: "if(bernoulli(p), 0, -1)"}\nsweep: {p: [1.5]}',
+    'model: {derivatives: {x: "if(x > k, 0, 1)"}}\nparameters: {k: poisson(m)}\nsweep: {m: [-1]}',
+])
+def test_a_condition_cannot_hide_a_draw_outside_its_domain(archipel, scenario):
+    assert archipel.run(scenario + "\ninitial: {x: 1}\ntime: {end: 3}", status=3).status == FAILED
+    assert "probability is past 1" in archipel.done.stderr
+
+
+@pytest.mark.parametrize("law", ["if(x < 1, bernoulli(x), 2)", "2 + (x < 1 and bernoulli(x))",
+                                 "2*(bernoulli(x) or x > 1)"])
+def test_a_guarded_draw_may_be_outside_its_domain(archipel, law):
+    assert (archipel.run(f'model: {{next: {{x: "{law}"}}}}\ninitial: {{x: 2}}\ntime: {{end: 3}}').x == 2).all()
+
+
+def test_trials_may_miss_a_whole_number_by_rounding(archipel):
+    result = archipel.run("""
+        model: {next: {x: "binomial(share*100, 1)"}}
+        sweep: {share: [0.07, 0.29]}
+        initial: {x: 0}
+        time: {end: 1}""")
+    assert list(last(result.x).values.ravel()) == [7, 29]

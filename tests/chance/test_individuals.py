@@ -251,3 +251,28 @@ def test_a_steady_harvest_stops_at_zero(archipel):
         seed: 14""")
     assert (result.x == 0).all()
     assert_mean(result.gone, 1.5)
+
+
+def test_a_start_may_miss_a_whole_number_by_rounding(archipel):
+    result = archipel.run("""
+        model: {flows: [{from: x, rate: 1e-30*x}]}
+        sweep: {share: [0.07, 0.29]}
+        initial: {x: share*100}
+        time: {end: 1}
+        solver: {method: exact}
+        seed: 1""")
+    assert list(last(result.x).values.ravel()) == [7, 29]
+
+
+def test_a_leap_that_overdraws_cuts_single_and_paired_losses_alike(archipel):
+    """Each flow asks for all 100,000 in the one step, so each gets half."""
+    result = archipel.run("""
+        model: {flows: [{from: x, to: a, rate: x}, {change: {x: -2, b: 2}, rate: x/2}]}
+        initial: {x: 100000, a: 0, b: 0}
+        time: {end: 1}
+        solver: {method: tau-leap, step: 1}
+        replicates: 50
+        seed: 2""")
+    assert "asked for more individuals" in archipel.done.stderr
+    assert_mean(last(result.a), 50000)
+    assert 49000 < last(result.b).mean() < 50100 and (result.x + result.a + result.b == 100000).all()

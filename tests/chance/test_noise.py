@@ -141,3 +141,41 @@ def test_a_blow_up_is_a_result(archipel):
         time: {end: 2}""")
     assert result.status == BLOW_UP
     assert_close(result.ended_at, 1, rtol=1e-3)
+
+
+@pytest.mark.parametrize("pull", ["incoming(x)/2", "patch_mean(x)"])
+def test_the_default_step_sees_coupling_between_patches(archipel, pull):
+    """Both patches follow dx = -400 x dt + dW."""
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: -400*{pull}}}, noise: {{x: 1}}, synchrony: 1, signed: [x]}}
+        patches: {{count: 2}}
+        links: {{list: [[1, 2, 2]], two_way: true}}
+        initial: {{x: 0}}
+        time: {{end: 4}}
+        record: {{at: end}}
+        replicates: 1000
+        seed: 21""")
+    assert_moments(result.x.isel(patch=0), 0, 1 / 800)
+
+
+def test_the_default_step_sees_fast_forcing(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: 2*pi*cos(2*pi*t)}, noise: {x: 1e-9}, signed: [x]}
+        initial: {x: 0}
+        time: {end: 1000.25}
+        record: {at: end}
+        seed: 22""")
+    assert_close(result.x, 1, rtol=1e-3)
+
+
+def test_the_default_step_follows_strong_noise_in_a_long_run(archipel):
+    """log x has the mean (r - 1/2) t. A step of a hundred-thousandth of this run would often end below zero."""
+    result = archipel.run("""
+        model: {derivatives: {x: 0}, noise: {x: x}}
+        initial: {x: 1}
+        time: {end: 50000}
+        events: {at: 20, stop: true}
+        record: {at: [20]}
+        replicates: 1000
+        seed: 23""")
+    assert_mean(np.log(result.x), -10, bias=0.2)

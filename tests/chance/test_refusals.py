@@ -22,6 +22,8 @@ CASES = [
     (DEATHS + EXACT + "parameters: {x0: 2.5}", "the start of x is 2.5"),
     (DEATHS + "solver: {method: exact, step: 1}", "'step' does not belong"),
     (DEATHS + "solver: {method: tau-leap}", "step"),
+    ("model: {flows: [{from: x, rate: 1}], signed: [x]}\nmigration: {kind: continuous, rate: 1}\n" + EXACT,
+     "is signed and so is no count of individuals"),
     (NOISE + "solver: {method: rk4, step: 0.1}", "has a method of its own"),
     (NOISE + "solver: {rtol: 1e-3}", "'rtol' does not belong"),
     ("model: {next: {x: x}, noise: {x: 1}}", "It goes with 'derivatives'"),

@@ -1,8 +1,9 @@
 """The 39 cases of the Discrete Stochastic Models Test Suite (Evans, Gillespie and Wilkinson), by its own rule.
 
-At each of 50 times, sqrt(n) (mean - mu)/sigma must lie within 3 of 0, and sqrt(n/2) (variance/sigma^2 - 1) within 5. A
-correct program misses a few, and neighbouring times miss together: about one run in 50 misses more than 3. So a case
-fails if it does that with both of two seeds, a false alarm for about 1 in 2,500.
+With n = 10,000 runs, at each of 50 times, sqrt(n) (mean - mu)/sigma must lie within 3 of 0, and sqrt(n/2)
+(variance/sigma^2 - 1) within 5. A correct program misses a given point about 3 times in 1,000, so a case fails if it
+misses the same point with each of three seeds, or any mean by 6 standard errors. Over the whole suite that is a false
+alarm for under 3 seeds in 1,000.
 """
 import tarfile
 
@@ -77,7 +78,6 @@ CASES = {
     38: immigration(1, 0.4, batch=10),
     39: immigration(1, 4, batch=100),
 }
-LONG = {5, 23}  # 100,000 events in a run, so they get 1,000 runs and not 10,000.
 # The rule takes the variance of a sample to vary as a normal sample's does. Most runs of this case die out and a few
 # are large, so it varies up to seven times as much, and is judged by its own standard error.
 HEAVY_TAILED = {3}
@@ -91,12 +91,15 @@ def answers():
 
 
 def misses(values, mean, deviation, heavy_tailed):
+    """For the mean and then the variance at each time, whether it is out of bounds."""
     varies = deviation > 0
-    assert (values[:, ~varies] == mean[~varies]).all()
+    assert np.isfinite(values).all() and (values[:, ~varies] == mean[~varies]).all()
     scores = (values[:, varies] - mean[varies]) / deviation[varies]
     spread = (scores**2).std(axis=0) if heavy_tailed else np.sqrt(2)
     root = np.sqrt(len(values))
-    return np.sum((abs(root * scores.mean(axis=0)) >= 3) | (abs(root * ((scores**2).mean(axis=0) - 1) / spread) >= 5))
+    of_mean, of_variance = abs(root * scores.mean(axis=0)), abs(root * ((scores**2).mean(axis=0) - 1) / spread)
+    assert (of_mean < 6).all()
+    return np.r_[of_mean >= 3, of_variance >= 5]
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -105,7 +108,7 @@ def test_case(archipel, answers, case):
     answer = answers[case]
     names = [column.removesuffix("-mean") for column in answer if column.endswith("-mean")]
 
-    def most_misses(seed):
+    def misses_with(seed):
         result = archipel.run(f"""
             model: {{flows: {flows}}}
             initial: {initial}
@@ -113,9 +116,13 @@ def test_case(archipel, answers, case):
             time: {{end: 50}}
             record: {{every: 1, variables: [{", ".join(names)}]}}
             solver: {{method: exact}}
-            replicates: {1000 if case in LONG else 10000}
+            replicates: 10000
             seed: {seed}""")
-        return max(misses(result[name].values[..., 0], answer[f"{name}-mean"].values, answer[f"{name}-sd"].values,
-                          case in HEAVY_TAILED) for name in names)
+        return np.concatenate([misses(result[name].values[..., 0], answer[f"{name}-mean"].values,
+                                      answer[f"{name}-sd"].values, case in HEAVY_TAILED) for name in names])
 
-    assert most_misses(case) <= 3 or most_misses(1000 + case) <= 3
+    missed = misses_with(case)
+    for seed in (1000 + case, 2000 + case):
+        if missed.any():
+            missed &= misses_with(seed)
+    assert not missed.any()

@@ -122,3 +122,24 @@ def test_a_matrix_model_migrates_after_each_step(archipel):
             n = np.array([[0, 3], [0.5, 0.25]]) @ n
             n[0] += share * (n[0] @ hops - n[0])
         assert_close(last(result).sel(share=share)[["young", "adult"]].to_array(), n, rtol=1e-13)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("links, start, end, expected", [
+    ("[[1, 2, 2], [2, 1, 1]]", [10, 0], 1, [9, 1]),
+    ("[[1, 2, 1], [2, 1, 1]]", [10, 0], 20, [10, 0]),
+    ("[[1, 2, 1], [2, 1, 2]]", [10, 11], 20, [21, 0]),
+    ("[[1, 2, 1]]", [10, 0], 20, [0, 10]),
+], ids=["fills", "stays empty", "drains against an inflow", "drains"])
+def test_counts_of_commuters_with_an_empty_patch(archipel, method, links, start, end, expected):
+    """Each link carries its weight in people for as long as there are any to send."""
+    result = archipel.run(f"""
+        model: {{flows: [{{from: S, to: R, rate: 0.1*S}}]}}
+        patches: {{count: 2}}
+        links: {{list: {links}}}
+        migration: {{kind: continuous, per: link, rate: 1/(S + R)}}
+        initial: {{S: {start}, R: 0}}
+        time: {{end: {end}}}
+        solver: {{method: {method}}}""")
+    assert_close(last(result.S + result.R), expected, rtol=1e-7, atol=1e-7)
+    assert_close(result.S.sum("patch"), sum(start) * np.exp(-0.1 * result.time), rtol=1e-6)

@@ -94,6 +94,17 @@ TEST(Margin, IsTheDistanceToTheThreshold) {
   EXPECT_EQ(value_at(margin(expanded("x > 80 or x < 10")), {{known("x"), {75}}}), -5);
 }
 
+TEST(Poles, AreWhereALossDoesNotSlowDownAsItsStatesVanish) {
+  for (const char* text : {"x/(x + y)", "x*z/(x + a*y)", "x*(x + y)^-1", "if(y > 0, x/y, 0)", "x*x/(x*x + y*y)"}) {
+    EXPECT_EQ(poles_of(expanded(text), 1).size(), 1U) << text;
+  }
+  for (const char* text : {"x/(1 + x)", "a*x*y/(x + y + z)", "x/a", "x*tanh(y)/(x + y)", "x/max(y, a)"}) {
+    EXPECT_TRUE(poles_of(expanded(text), 1).empty()) << text;
+  }
+  EXPECT_EQ(poles_of(expanded("a/(x + y)"), 0), std::vector{expanded("x + y")});
+  EXPECT_TRUE(poles_of(expanded("x/(x + y)"), 0).empty());
+}
+
 TEST(Stepwise, MeansThatTimeAndStatesActOnlyThroughJumps) {
   for (const char* text : {"a", "a*(t > 1)", "exp(floor(t))", "if(x > 1, a, 2)"}) {
     EXPECT_TRUE(is_stepwise(expanded(text))) << text;

@@ -76,6 +76,8 @@ def test_the_manual_and_the_completion_know_every_command_and_option(prefix):
         assert f"archipel {command} " in re.sub(" +", " ", done.stdout)
         assert all(option in done.stdout for option in completions(command, "--") if option != "--help")
     assert completions("run", "--res") == ["--resume"]
+    assert {"-o", "-x"} <= set(completions("plot", "-"))
+    assert completions("plot", "--kind", "o") == ["orbit"] and completions("plot", "--kind", "el") == ["elasticities"]
     assert completions("models", "rick") == ["ricker"]
     assert "range-pinning-sweep" in completions("examples", "range-p")
 

@@ -106,6 +106,13 @@ def test_sampled_runs_are_points_against_each_parameter(archipel):
     assert_close(panels(archipel, path, "-x", "c", "-y", "a")[0].data("rgb variable")[0][:, :2].T, [c, a])
 
 
+def test_a_range_that_is_sampled_on_a_log_scale_is_drawn_on_one(archipel):
+    path = result_of(archipel, """{model: logistic, initial: {x: 1}, time: {end: 1}, record: {at: end}, sample:
+        {design: sobol, count: 64, ranges: {r: [0.001, 1], K: {from: 1, to: 10000, scale: log}}}}""")
+    assert {"10", "100", "1000"} <= set(texts(archipel, path, "-x", "K"))
+    assert {"0.2", "0.4", "0.6"} <= set(texts(archipel, path, "-x", "r"))
+
+
 def test_the_orbit_diagram_has_the_two_cycle(archipel):
     path = result_of(archipel, """{model: logistic-map, initial: {x: 0.1}, time: {end: 600},
                                    sweep: {r: {from: 3.1, to: 3.4, count: 50}}}""")

@@ -52,6 +52,7 @@ def test_unfinished_runs_are_left_out_and_counted(archipel):
     path = result_of(archipel, ENDINGS, status=3)
     rows = table(archipel, "summarise", path, "--over", "a", "--measures", "--quantiles", "0.025").set_index("variable")
     assert "1 blow_up and 1 failed" in archipel.done.stderr
+    assert f"some runs have no value of {rows.index[2]}," in archipel.done.stderr
     assert rows[["n", "unfinished", "missing"]].values.tolist() == [[4, 2, 0], [4, 2, 0], [2, 2, 2]]
     assert_close(rows["mean"], [(2.5 + 12 + 16 + 20) / 4, 0.5, (14 / 4 + 14 / 5) / 2])
     assert "q2.5" in rows

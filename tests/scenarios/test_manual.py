@@ -28,6 +28,11 @@ def test_the_scenarios_of_the_reference(archipel, scenario):
     assert archipel.done.stderr == ""
 
 
+def test_the_opening_scenario_of_the_page_on_landscapes(archipel):
+    archipel.call("examples", "metapopulation-capacity")
+    assert archipel.run(blocks("landscapes.md", "yaml")[0]).status == OK
+
+
 def test_a_population_comes_back_from_under_the_default_tolerance(archipel):
     [scenario] = blocks("methods.md", "yaml")
     x = archipel.run(scenario).x

@@ -1,5 +1,6 @@
 """A scenario against a hand-written program that does the same work."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from .bench import Bench
 from .report import Row, ratio
 from .results import error, final_values, peer_values
 from .scripts import Scripted
-from .timing import cost_of, race
+from .timing import cost_of, output_of, race
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class AgainstOdeint:
     target_without_avx512: float
     states: tuple[str, ...] = ("x",)
     megabytes: float | None = None  # The most memory that Archipel may take.
+    bytes_per_step: float | None = None  # What a step moves to and from memory, for the share of its bandwidth.
     scripted: Scripted | None = None
 
     def run(self, bench: Bench) -> Iterator[Row]:
@@ -40,5 +42,16 @@ class AgainstOdeint:
         if self.megabytes:
             yield Row("peak memory", f"{ours.megabytes:.0f} MB", f"under {self.megabytes:g} MB",
                       ours.megabytes < self.megabytes)
+        if self.bytes_per_step:
+            yield bandwidth(self.bytes_per_step * self.steps(bench) / ours.seconds, bench)
         if self.scripted and bench.scripts:
             yield from self.scripted.run(bench, result, ours.seconds, reference, self.rtol)
+
+    def steps(self, bench: Bench) -> int:
+        summary = output_of(bench.run_command(self.scenario, bench.scratch / "steps.h5"))
+        return int(re.findall(r"([\d,]+) tried", summary)[0].replace(",", ""))
+
+
+def bandwidth(reached: float, bench: Bench) -> Row:
+    most = float(output_of([bench.peers / "triad"]))
+    return Row("memory bandwidth", f"{reached / 1e9:.1f} of {most / 1e9:.0f} GB/s, {reached / most:.0%}")

@@ -40,7 +40,9 @@ CASES: dict[str, Case] = {
     "grid-continuous": AgainstOdeint(
         "one run on a million patches, with continuous migration",
         scenario="grid-continuous", peer="grid_odeint 1000 continuous", rtol=1e-6, target=1.5,
-        target_without_avx512=1.5, megabytes=400),
+        target_without_avx512=1.5, megabytes=400,
+        # A step reads each patch's state and slope, and writes new ones, which the cache first reads too.
+        bytes_per_step=48 * 1e6),
     "exact": AgainstMersenne(
         "65,536 epidemics among 1,010 individuals, event by event",
         scenario="exact-sir", peer="sir_gillespie 65536", target=1, target_without_avx512=1, states=("S", "I", "R")),

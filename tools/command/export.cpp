@@ -101,7 +101,12 @@ int summarise_command(const SummariseOptions& options) {
       numbers_among(whole, chosen_variables(whole.file(), options.table), options.table), whole.file(), options);
   for (const std::string& dimension : options.over) check_along(variables, dimension, "--over");
   const tables::View view = chosen_part(whole, options.table, variables);
-  tables::write_pools(stdout, view, variables, options.over, levels_of(options.quantiles));
+  const auto incomplete = tables::write_pools(stdout, view, variables, options.over, levels_of(options.quantiles));
+  if (!incomplete.empty())
+    warn(
+        {fmt::format("some runs have no value of {}, as after a stop or for a time that never came. The figures "
+                     "describe only the other runs; the column 'missing' counts these.",
+                     listed(incomplete))});
   const std::string left_out = tables::endings_text(tables::count_endings(view), Status::blow_up);
   if (!left_out.empty()) warn({fmt::format("runs that did not finish are left out: {}", left_out)});
   return done;

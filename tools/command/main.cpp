@@ -16,9 +16,23 @@
 namespace archipel {
 namespace {
 
+/// CLI11's help, without its notes on counts and exclusions.
+class Help : public CLI::Formatter {
+  std::string make_option_opts(const CLI::Option* option) const override {
+    if (option->get_type_size() == 0 || option->get_positional()) return "";
+    return " " + option->get_type_name() + (option->get_required() ? " (required)" : "");
+  }
+
+  std::string make_option_usage(const CLI::Option* option) const override {
+    const std::string name = make_option_name(option, true) + (option->get_items_expected_max() > 1 ? "..." : "");
+    return option->get_required() ? name : "[" + name + "]";
+  }
+};
+
 class CommandLine {
  public:
   CommandLine() {
+    app_.formatter(std::make_shared<Help>());
     app_.set_version_flag("--version", "archipel " + program_version());
     app_.require_subcommand(0, 1);
     app_.footer("Start with 'archipel examples'. 'archipel COMMAND --help' lists a command's options.");

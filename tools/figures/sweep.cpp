@@ -45,8 +45,25 @@ Figure against_two(const Sources& sources, const Request& request, const std::st
                   [&](Figure& /*figure*/, Panel& panel, const Slice& slice) { add_heat(panel, slice, x, y, most); });
 }
 
+/// A sampled parameter. The scale takes its name, and is a log scale if the values are spread evenly over one.
+tables::Cursor sampled(const View& view, const std::string& parameter, Scale& scale) {
+  tables::Cursor values(view, view.file().variable(parameter), {"run"});
+  tables::Moments plain;
+  tables::Moments logs;
+  for (std::size_t run = 0; run < view.size("run"); ++run) {
+    plain.add(values.number(run));
+    logs.add(std::log(values.number(run)));
+  }
+  const auto skew = [](const tables::Moments& of) {
+    return std::abs((of.mean() - of.range().low) / (of.range().high - of.range().low) - 0.5);
+  };
+  scale.label = parameter;
+  scale.is_log |= plain.range().low > 0 && !(scale.range.low <= 0) && skew(plain) > 0.12 && skew(logs) < 0.06;
+  return values;
+}
+
 void add_scatter(Figure& figure, Panel& panel, const Slice& slice, const std::string& parameter) {
-  tables::Cursor x(slice.view, slice.view.file().variable(parameter), {"run"});
+  tables::Cursor x = sampled(slice.view, parameter, panel.x);
   const PointStream stream = [&](const std::function<void(const Point&)>& take) {
     std::size_t run = 0;
     tables::for_each_pool(slice.view, *slice.variable, slice.pooled, {},
@@ -57,7 +74,6 @@ void add_scatter(Figure& figure, Panel& panel, const Slice& slice, const std::st
   panel.marks.push_back(
       slice.symbols(Symbol::disc, slice.view.size("run") > 2000 ? 2 : 4, thin_cloud(stream, panel, false)));
   add_unfinished(figure, panel, slice, "run", [&](std::size_t run) { return x.number(run); });
-  panel.x.label = parameter;
   name_scale(panel.y, value_name(slice, slice.pooled.empty()));
   if (tables::is_yes_or_no(*slice.variable) && slice.pooled.empty()) panel.y.names = {{0, "no"}, {1, "yes"}};
 }
@@ -76,8 +92,8 @@ Figure against_sampled(const Sources& sources, const Request& request) {
     const Needs needs{.along = {"run"}, .has_colours = false};
     const Resolution most(request, chosen, needs);
     return arranged(chosen, request, needs, [&](Figure& /*figure*/, Panel& panel, const Slice& slice) {
-      tables::Cursor x(slice.view, slice.view.file().variable(panel.x.label = names[0]), {"run"});
-      tables::Cursor y(slice.view, slice.view.file().variable(panel.y.label = names[1]), {"run"});
+      tables::Cursor x = sampled(slice.view, names[0], panel.x);
+      tables::Cursor y = sampled(slice.view, names[1], panel.y);
       add_spots(panel, slice, {"run", [&](std::size_t run) { return Point{x.number(run), y.number(run)}; }}, most);
     });
   }

@@ -6,7 +6,9 @@ _archipel() {
   if ((COMP_CWORD == 1)); then
     choices="--help --version $("$program" --help | awk '/^  [a-z]/ { print $1 }')"
   elif [[ $word == -* ]]; then
-    choices=$("$program" "$command" --help 2>/dev/null | grep -oE '^  (-[a-z],)?--[a-z-]+' | grep -oE -- '--[a-z-]+')
+    choices=$("$program" "$command" --help 2>/dev/null | awk '/^  -/ { gsub(",", " ", $1); print $1 }')
+  elif [[ ${COMP_WORDS[COMP_CWORD - 1]} == --kind ]]; then
+    choices=$("$program" plot --help | sed -nE '/--kind/ { s/.*KIND|,| or\b//g; p }')
   elif [[ $command == models ]]; then
     choices=$("$program" models | awk '!NF { exit } { print $1 }')
   elif [[ $command == examples ]]; then

@@ -127,10 +127,11 @@ void for_each_pool(const View& view, const Variable& variable, const Dimensions&
   });
 }
 
-void write_pools(std::FILE* out, const View& view, const Variables& variables, const Dimensions& over,
-                 const std::vector<double>& levels) {
+std::vector<std::string> write_pools(std::FILE* out, const View& view, const Variables& variables,
+                                     const Dimensions& over, const std::vector<double>& levels) {
   const Variables labels = row_labels(view.file(), without(dimensions_of(variables), over));
   CsvWriter writer(out, header_for(labels, levels));
+  std::vector<std::string> incomplete;
   for (const Variable* variable : variables) {
     std::vector<std::optional<CsvColumn>> columns(labels.size());
     for (std::size_t i = 0; i < labels.size(); ++i) {
@@ -141,9 +142,11 @@ void write_pools(std::FILE* out, const View& view, const Variables& variables, c
       for (std::optional<CsvColumn>& column : columns) writer.add(column ? std::string_view((*column)(at)) : "");
       add_cells(writer, *variable, pool);
       writer.end_row();
+      if (pool.undefined > 0 && !holds(incomplete, variable->name)) incomplete.push_back(variable->name);
     });
   }
   writer.flush();
+  return incomplete;
 }
 
 }  // namespace archipel::tables

@@ -22,8 +22,8 @@ struct Pool {
 void for_each_pool(const View& view, const Variable& variable, const Dimensions& over,
                    const std::vector<double>& levels, const std::function<void(const Position&, const Pool&)>& visit);
 
-/// As CSV, with a row for each pool of each variable.
-void write_pools(std::FILE* out, const View& view, const Variables& variables, const Dimensions& over,
-                 const std::vector<double>& levels);
+/// As CSV, with a row for each pool of each variable. Gives the names of those that lacked a value in a finished run.
+std::vector<std::string> write_pools(std::FILE* out, const View& view, const Variables& variables,
+                                     const Dimensions& over, const std::vector<double>& levels);
 
 }  // namespace archipel::tables

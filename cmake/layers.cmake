@@ -4,6 +4,9 @@ function(archipel_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wold-style-cast
                                            -Wnon-virtual-dtor -Wno-missing-field-initializers -ffp-contract=off
                                            $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 misreads "text" + string.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19)
+    target_compile_options(${target} PRIVATE -Wno-deprecated-declarations)  # It objects to libstdc++'s stable_sort.
+  endif()
   if(ARCHIPEL_STRICT)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

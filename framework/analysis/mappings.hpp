@@ -1,5 +1,5 @@
-// The scenarios that a study derives from the user's. In each, every state is signed, since a branch passes through
-// zero where it meets another. The last input is the duration.
+// The scenarios that a study derives from the user's. In each mapping, every state is signed, since a branch passes
+// through zero where it meets another. The last input is the duration.
 #pragma once
 
 #include "analysis/study.hpp"

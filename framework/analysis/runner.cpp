@@ -45,6 +45,7 @@ std::size_t Runner::run(const Job& job, std::size_t most_effort) {
 }
 
 void Runner::report(double /*progress*/) {
+  if (job_->look_up) job_->look_up();
   if (--effort_left_ == 0) throw Exhausted();
 }
 

@@ -38,6 +38,7 @@ class Runner : Client {
     std::function<double(std::size_t run, std::size_t input)> input;
     std::function<void(std::size_t run, Rows states)> start;  ///< If empty, the description's own.
     std::function<void(std::size_t run, const Outcome& outcome, Rows states, std::span<const double> measures)> finish;
+    std::function<void()> look_up{};  ///< Called now and then. It may throw.
   };
 
   explicit Runner(std::shared_ptr<const Compiled> compiled);

@@ -27,13 +27,6 @@ void check_range(const Draft& draft, const std::vector<Varied>& all, const Varie
   }
 }
 
-Item& sweep_of(Item& root) {
-  const auto found = std::ranges::find(root.keys, "sweep", &Item::text);
-  if (found != root.keys.end()) return root.items[static_cast<std::size_t>(found - root.keys.begin())];
-  root.keys.push_back({.kind = Item::Kind::text, .place = root.place, .text = "sweep"});
-  return root.items.emplace_back(Item{.place = root.place});
-}
-
 void add_axis(Item& sweep, const Varied& varied) {
   if (sweep.is(Item::Kind::nothing)) sweep.kind = Item::Kind::mapping;
   sweep.expect_mapping("'sweep'", "{r: [1, 2, 5]}");
@@ -43,12 +36,9 @@ void add_axis(Item& sweep, const Varied& varied) {
   }
   const Place place{source_from_text("--vary", fmt::format("{}={}:{}", varied.parameter, varied.from, varied.to)), 0,
                     varied.parameter.size()};
-  const auto text = [&](std::string value) {
-    return Item{.kind = Item::Kind::text, .place = place, .text = std::move(value)};
-  };
-  sweep.keys.push_back(text(varied.parameter));
+  sweep.keys.push_back(text_item(varied.parameter, place));
   Item& ends = sweep.items.emplace_back(Item{.kind = Item::Kind::list, .place = place});
-  for (const double end : {varied.from, varied.to}) ends.items.push_back(text(number_text(end)));
+  for (const double end : {varied.from, varied.to}) ends.items.push_back(text_item(number_text(end), place));
 }
 
 void check_events(const Description& description) {
@@ -74,7 +64,7 @@ void refuse_analysis(std::string_view cause, std::string_view mend) {
 Description describe_varied(Draft draft, const std::vector<Varied>& varied) {
   for (const Varied& one : varied) {
     check_range(draft, varied, one);
-    if (draft.root.is(Item::Kind::mapping)) add_axis(sweep_of(draft.root), one);
+    if (draft.root.is(Item::Kind::mapping)) add_axis(draft.root.entry(text_item("sweep", draft.root.place)), one);
   }
   Description description = describe(draft);
   if (description.draws()) {

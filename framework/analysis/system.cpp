@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/mappings.hpp"
+#include "sweep/summary.hpp"
 
 namespace archipel {
 namespace {
@@ -21,8 +22,6 @@ Vector take(const Rows& rows, Eigen::Index size, Eigen::Index first = 0) {
 double input_of(const Setting& setting, std::size_t which) {
   return which < setting.parameters.size() ? setting.parameters[which] : setting.duration;
 }
-
-bool went_well(const Outcome& outcome) { return outcome.status == Status::ok || outcome.status == Status::stopped; }
 
 }  // namespace
 
@@ -64,7 +63,7 @@ std::optional<System::Image> System::image(const Vector& x, const Setting& setti
       .run({1, [&](std::size_t /*run*/, std::size_t which) { return input_of(setting, which); },
             [&](std::size_t /*run*/, Rows states) { put(x, states); },
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> measures) {
-              if (went_well(outcome))
+              if (is_finished(outcome.status))
                 result = {take(states, x.size()),
                           Eigen::Map<const Vector>(measures.data(), static_cast<Eigen::Index>(measures.size()))};
             }});
@@ -87,7 +86,7 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
                           : void(states[static_cast<std::size_t>(size) + run] = 1);
   };
   const auto finish = [&](std::size_t run, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
-    is_defined = is_defined && went_well(outcome);
+    is_defined = is_defined && is_finished(outcome.status);
     if (run == 0) result.value = take(states, size);
     run < columns ? void(result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size))
                   : void(result.others[run - columns] = take(states, size));
@@ -111,7 +110,7 @@ std::optional<Vector> System::simulated(const Parameters& parameters, const Vect
   runner(Kind::plain_run, 0)
       .run({1, [&](std::size_t /*run*/, std::size_t which) { return parameters[which]; }, begin,
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
-              if (went_well(outcome)) result = take(states, study.size());
+              if (is_finished(outcome.status)) result = take(states, study.size());
             }});
   return result;
 }

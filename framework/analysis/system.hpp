@@ -48,8 +48,7 @@ class System {
   std::optional<Vector> simulated(const Parameters& parameters, const Vector* start = nullptr);
 
   /// A wild guess can make the equations very stiff, so a Jacobian that takes many times the effort of any before
-  /// counts
-  /// as having no value. Guesses made in bulk are given still less, and set no new standard.
+  /// counts as having no value. Guesses made in bulk are given still less, and set no new standard.
   void set_guessing(bool is_guessing) { is_guessing_ = is_guessing; }
 
   const Study& study;

@@ -65,6 +65,7 @@ class Bisection {
     while (!open.empty()) narrow(open, gaps, false);
   }
 
+  std::function<void()> look_up;
   Summary summary;
   std::size_t failures = 0;
   std::size_t flipping_again = 0;
@@ -99,7 +100,8 @@ class Bisection {
                        fmt::format("the measure '{}' is {:g} in some runs, and not yes or no\n  Compare it with a "
                                    "level, as in 'final(x) > 1'.",
                                    measure_, measures.front()));
-                 }});
+                 },
+                 look_up});
     return found;
   }
 
@@ -161,14 +163,16 @@ Thresholds find_thresholds(const Description& description, const std::string& me
   with_threads(threads, [&] {
     const auto compiled = std::make_shared<const Compiled>(std::move(measured), 256 * points, threads);
     std::atomic<std::size_t> next = 0;
+    std::atomic<std::size_t> finished = 0;
     std::mutex mutex;
     side_by_side(std::min(threads, points), [&](std::size_t /*worker*/) {
       Bisection bisection(description, measure, compiled, result.values);
-      for (std::size_t first = 0; (first = next.fetch_add(block)) < points;) {
-        bisection.search(first, std::min(first + block, points));
+      bisection.look_up = [&] {
         const std::scoped_lock lock(mutex);
-        if (progress) progress(static_cast<double>(first) / static_cast<double>(points));
-      }
+        if (progress) progress(static_cast<double>(finished) / static_cast<double>(points));
+      };
+      for (std::size_t first = 0; (first = next.fetch_add(block)) < points; finished += block)
+        bisection.search(first, std::min(first + block, points));
       const std::scoped_lock lock(mutex);
       summary.add(bisection.summary);
       result.failures += bisection.failures;
@@ -180,7 +184,7 @@ Thresholds find_thresholds(const Description& description, const std::string& me
                                        points > 1 ? " at " + counted(flipping_again, "point") : ""));
   for (const Summary::Finding& finding : summary.findings) {
     result.notes.push_back(fmt::format("in {}, {}{}. {}", counted(finding.runs, "run"),
-                                       finding.is_failure ? "the solver gave up: " : "", finding.remark.cause,
+                                       finding.is_failure ? gave_up_text : "", finding.remark.cause,
                                        finding.remark.mend));
   }
   if (result.failures > 0)

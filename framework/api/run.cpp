@@ -12,9 +12,9 @@
 namespace archipel {
 namespace {
 
-std::vector<std::string> warnings_of(const Description& description, const Summary& summary) {
+std::vector<std::string> warnings_of(const Description& description, const std::vector<std::string>& of_runs) {
   std::vector<std::string> all = description.warnings;
-  std::ranges::copy(summary.messages(description), std::back_inserter(all));
+  std::ranges::copy(of_runs, std::back_inserter(all));
   return all;
 }
 
@@ -39,7 +39,8 @@ class Result::Memory {
       : description(describe(scenario.draft())),
         arrays(arrays_of(description)),
         sink(arrays, description.runs()),
-        warnings(warnings_of(description, sweep(description, arrays, sink, {settings.threads}))) {}
+        warnings(warnings_of(description, sweep(description, arrays, sink, {settings.threads}).messages(description))) {
+  }
 
   [[nodiscard]] std::size_t find(const std::string& name, bool is_series) const {
     std::vector<std::string> names;
@@ -104,11 +105,11 @@ std::vector<std::string> run_to_file(const Scenario& scenario, const std::filesy
   const Description description = describe(draft);
   const std::vector<Array> arrays = arrays_of(description);
   ResultFile result(file, {settings.replace, settings.resume, settings.compress}, description, arrays);
-  if (result.found_whole()) return description.warnings;
+  if (result.found_whole()) return warnings_of(description, lines_in(result.found_whole()->texts, "warnings"));
   RunQueue queue(result.pending());
   sweep(description, arrays, result, {settings.threads, {}, &queue, &result.checkpoints()});
   result.finish();
-  return warnings_of(description, result.done().summary);
+  return warnings_of(description, result.done().summary.messages(description));
 }
 
 }  // namespace archipel

@@ -89,10 +89,7 @@ Item item_of(const Value& value, std::string name) {
 Item& entry_of(Item& mapping, const std::string& key) {
   if (mapping.is(Item::Kind::nothing)) mapping.kind = Item::Kind::mapping;
   mapping.expect_mapping(fmt::format("what holds '{}'", key), "{key: value}");
-  const auto found = std::ranges::find(mapping.keys, key, &Item::text);
-  if (found != mapping.keys.end()) return mapping.items[static_cast<std::size_t>(found - mapping.keys.begin())];
-  mapping.keys.push_back(item_of(key, "Scenario::set"));
-  return mapping.items.emplace_back(Item{.place = mapping.keys.back().place});
+  return mapping.entry(item_of(key, "Scenario::set"));
 }
 
 }  // namespace

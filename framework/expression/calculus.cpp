@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <stdexcept>
 
 #include "expression/rewrite.hpp"
 
@@ -38,7 +39,7 @@ Expr partial(const Expr& e, std::size_t which) {
     case Op::atan: return 1.0 / (1.0 + a * a);
     case Op::tanh: return 1.0 - e * e;
     case Op::mod: return first ? 1.0 : -apply(Op::floor, {a / e[1]});
-    default: return 0.0;
+    default: throw std::logic_error("an operation has no derivative");
   }
 }
 

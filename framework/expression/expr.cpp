@@ -131,10 +131,9 @@ Expr named(std::string name, const Expr& value) {
   return verbatim({.op = Op::named, .args = {value}, .name = std::move(name)});
 }
 
-Expr column(Column values, std::string name) {
+Expr column(Column values) {
   const std::size_t rows = values.size();
-  return verbatim(
-      {.op = Op::column, .rows = rows, .name = std::move(name), .data = std::make_shared<Column>(std::move(values))});
+  return verbatim({.op = Op::column, .rows = rows, .data = std::make_shared<Column>(std::move(values))});
 }
 
 Expr lookup(StepFunction function, const Expr& at) {

@@ -122,14 +122,14 @@ struct Callback {
 /// The node as given, with `rows`, `varies` and `depth` worked out from its arguments.
 Expr verbatim(Node node);
 
-/// The same, with constants folded and identities applied. Everything below builds with this.
+/// The same, with constants folded and identities applied. `apply` and the operators build with this.
 Expr simplified(Node node);
 
 Expr apply(Op op, std::vector<Expr> args);
 Expr symbol(Op op, std::size_t index, std::size_t rows, std::string name = {});
 Expr time_symbol();
 Expr named(std::string name, const Expr& value);
-Expr column(Column values, std::string name = {});
+Expr column(Column values);
 Expr lookup(StepFunction function, const Expr& at);
 Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent);
 

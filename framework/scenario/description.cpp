@@ -6,6 +6,15 @@
 
 namespace archipel {
 
+double Sample::value(std::size_t parameter, std::size_t row) const {
+  const auto& [name, values, is_logarithmic, dimension] = parameters[parameter];
+  if (!design) return values[row];
+  const double u = design->coordinate(row, dimension);
+  const double x = is_logarithmic ? std::exp(std::lerp(std::log(values[0]), std::log(values[1]), u))
+                                  : std::lerp(values[0], values[1], u);
+  return std::clamp(x, values[0], values[1]);
+}
+
 bool Description::has_seed() const {
   return draws() || (sample.design && (chance.is_seed_given || sample.design->kind() != Design::Kind::sobol));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,9 @@
 #include "text/source.hpp"
 
 namespace archipel {
+
+/// Times closer than this, relative to their size, are one instant.
+constexpr double instant = 0x1p-46;
 
 struct Event {
   std::string label;  ///< For messages.
@@ -73,7 +77,8 @@ struct Provenance {
   std::string text;
   std::vector<std::string> overrides;  ///< NAME=VALUE
   std::string resolved;                ///< The model, as understood.
-                                       /// The name and the SHA-256 of each file, in the order in which they were read.
+
+  /// The name and the SHA-256 of each file, in the order in which they were read.
   std::vector<std::pair<std::string, std::string>> checksums;
 
   void add(const Source& source) {
@@ -104,6 +109,12 @@ struct Description {
   SolverOptions solver;
 
   [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
+  /// How far another time may be from this one and still be the same instant.
+  [[nodiscard]] double slack_at(double time) const { return instant * std::max(std::abs(time), std::abs(start)); }
+  /// Whether this state is kept from falling below zero.
+  [[nodiscard]] bool is_bounded(std::size_t state) const {
+    return !dynamics.states[state].is_signed && !solver.has_fixed_steps();
+  }
   /// Whether anything in a run is left to chance.
   [[nodiscard]] bool draws() const { return chance.is_used; }
   /// Whether the seed decides anything, in a run or in the sample.
@@ -131,8 +142,5 @@ struct Description {
   /// "p = 0.1, T = 2, replicate 7"
   [[nodiscard]] std::string run_name(std::size_t run) const;
 };
-
-/// Times closer than this, relative to their size, are one instant.
-constexpr double instant = 0x1p-46;
 
 }  // namespace archipel

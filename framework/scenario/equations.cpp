@@ -201,8 +201,7 @@ std::vector<Expr> read_parameters_of_code(Reading& reading, const std::vector<st
   std::vector<Expr> values;
   values.reserve(names.size());
   for (const std::string& name : names)
-    values.push_back(
-        reading.scope.expand(reading.scope.read({.kind = Item::Kind::text, .place = place, .text = name}, context)));
+    values.push_back(reading.scope.expand(reading.scope.read(text_item(name, place), context)));
   return values;
 }
 

@@ -19,6 +19,12 @@ bool is_blank(char c) { return c == ' ' || c == '\n' || c == '\t'; }
 
 }  // namespace
 
+Item& Item::entry(Item key) {
+  const auto found = std::ranges::find(keys, key.text, &Item::text);
+  if (found != keys.end()) return items[static_cast<std::size_t>(found - keys.begin())];
+  return items.emplace_back(Item{.place = keys.emplace_back(std::move(key)).place});
+}
+
 const Item* Item::find(std::string_view key) const {
   const auto found = std::ranges::find(keys, key, &Item::text);
   return found == keys.end() ? nullptr : &items[static_cast<std::size_t>(found - keys.begin())];

@@ -26,6 +26,9 @@ struct Item {
   /// The value under a key, if this is a mapping that has it.
   [[nodiscard]] const Item* find(std::string_view key) const;
 
+  /// The value under a key of a mapping, which is added if it is not there.
+  Item& entry(Item key);
+
   /// These refuse an item of another kind. `what` names it in the message, and `example` shows the right form.
   [[nodiscard]] const std::string& as_text(std::string_view what) const;
   [[nodiscard]] const std::vector<Item>& as_list(std::string_view what, std::string_view example) const;

@@ -75,8 +75,7 @@ class Exponent {
 
   /// The value after an assignment, which gives 0 rather than less.
   [[nodiscard]] Assignment bounded(const Assignment& set) const {
-    const bool is_bounded =
-        set.target.is(Op::state) && !states_[set.target->index].is_signed && !description_.solver.has_fixed_steps();
+    const bool is_bounded = set.target.is(Op::state) && description_.is_bounded(set.target->index);
     return {set.target, is_bounded ? choose(set.value < 0.0, 0.0, set.value) : set.value};
   }
 
@@ -92,7 +91,7 @@ class Exponent {
     Expr is_held;
     for (std::size_t s = 0; s < laws_.size(); ++s) {
       changes.push_back(disturbance_(laws_[s]));
-      if (!states_[s].is_signed && !description_.solver.has_fixed_steps())
+      if (description_.is_bounded(s))
         is_held = is_held || (states_[s].symbol <= 0.0 && laws_[s] < -1e-9 * magnitude(laws_[s]));
     }
     const Expr growth =

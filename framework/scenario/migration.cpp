@@ -49,7 +49,7 @@ class Operator {
                "Write 'kind: pulsed'. Migrants then move after each step.");
       return;
     }
-    const Item each_step{.kind = Item::Kind::text, .place = kind.place, .text = "1"};
+    const Item each_step = text_item("1", kind.place);
     const bool implied = description_.dynamics.is_map && keys_.find("period") == nullptr;
     migration_.pulses =
         read_rhythm(reading_, implied ? each_step : keys_.need("period", "Add 'period: T', the time between pulses."),

@@ -15,10 +15,6 @@
 namespace archipel {
 namespace {
 
-double slack_of(const Description& description) {
-  return instant * std::max(std::abs(description.start), std::abs(description.end));
-}
-
 std::vector<double> even_times(const Description& description, double gap, const Place& place) {
   const double span = description.end - description.start;
   if (span / gap > limits::recorded_times || gap < shortest_period(description)) {
@@ -27,7 +23,7 @@ std::vector<double> even_times(const Description& description, double gap, const
   }
   // Where the gap divides the span, dividing gives 0.3 and not 0.30000000000000004.
   const double steps = std::round(span / gap);
-  const bool divides = std::abs(steps * gap - span) <= slack_of(description);
+  const bool divides = std::abs(steps * gap - span) <= description.slack_at(description.end);
   std::vector<double> times(static_cast<std::size_t>(divides ? steps : std::ceil(span / gap)) + 1);
   for (std::size_t k = 0; k < times.size(); ++k)
     times[k] = description.start + (divides ? span * static_cast<double>(k) / steps : gap * static_cast<double>(k));
@@ -37,7 +33,7 @@ std::vector<double> even_times(const Description& description, double gap, const
 
 std::vector<double> listed_times(Reading& reading, const Item& item) {
   const Description& description = reading.description;
-  const double slack = slack_of(description);
+  const double slack = description.slack_at(description.end);
   std::vector<std::pair<double, const Item*>> entries;
   for (const Item* entry : item.one_or_more("'at'", "[10, 20], or as the word end")) {
     const bool is_end = entry->text == "end" && (entry == &item || reading.scope.find("end") == nullptr);
@@ -51,7 +47,7 @@ std::vector<double> listed_times(Reading& reading, const Item& item) {
   std::ranges::stable_sort(entries, {}, &std::pair<double, const Item*>::first);
   std::vector<double> times;
   for (const auto& [time, entry] : entries) {
-    if (!times.empty() && time - times.back() <= instant * std::max(std::abs(time), std::abs(description.start)))
+    if (!times.empty() && time - times.back() <= description.slack_at(time))
       refuse(entry->place, fmt::format("the time {} is listed twice", entry->text), "Keep one of them.");
     times.push_back(time);
   }
@@ -111,6 +107,18 @@ void read_recorded_patches(Reading& reading, const Item* item) {
   }
 }
 
+/// The swept parameters are dimensions of the group `pulses` too.
+void check_names_of_pulses(const Description& description, const Place& place) {
+  std::set<std::string> taken{"pulse_time"};
+  for (const Output& variable : description.recording.variables)
+    taken.insert({variable.name + "_before", variable.name + "_after"});
+  for (std::size_t i = 0; i < description.varied(); ++i) {
+    if (taken.contains(description.input_name(i)))
+      refuse(place, fmt::format("the record of the pulses needs the name '{}'", description.input_name(i)),
+             "Give that parameter another name.");
+  }
+}
+
 }  // namespace
 
 void read_recording(Reading& reading, const Item* item) {
@@ -137,6 +145,7 @@ void read_recording(Reading& reading, const Item* item) {
       })) {
     refuse(keys.find("pulses")->place, "there are no pulses to record", "Add pulsed migration, or remove 'pulses'.");
   }
+  if (recording.pulses) check_names_of_pulses(description, keys.find("pulses")->place);
 }
 
 void read_measures(Reading& reading) {
@@ -155,7 +164,7 @@ void read_measures(Reading& reading) {
     reading.understood.push_back(fmt::format("measure {} = {}", measure.name, measure.formula));
   }
   Range in_run = from_start(description);
-  in_run.most = description.end + slack_of(description);
+  in_run.most = description.end + description.slack_at(description.end);
   in_run.mend =
       fmt::format("The run goes from {} to {}.", number_text(description.start), number_text(description.end));
   for (const auto& [time, place] : reading.scope.measure_starts())

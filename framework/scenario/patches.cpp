@@ -28,6 +28,12 @@ Roster named_roster(const Item& names) {
   return roster;
 }
 
+Roster within_limit(Roster roster, const Item& item, const std::string& nouns, std::size_t most) {
+  if (roster.count > most)
+    refuse(item.place, fmt::format("this is past the limit of {}", counted(most, nouns, nouns)), "Use fewer.");
+  return roster;
+}
+
 /// A row that is left out may have no id, and is then known by its place.
 Roster whole_roster(const Table& table, std::optional<std::size_t> id, const std::vector<bool>& kept) {
   Roster roster{table.rows(), {}, nullptr};
@@ -84,9 +90,7 @@ Roster read_roster(Reading& reading, const Keys& keys, const std::string& form, 
   Roster roster = form == "names"   ? named_roster(value)
                   : form == "table" ? table_roster(reading, keys, nouns == "patches")
                                     : Roster{reading.scope.whole(value, "the number of " + nouns, most), {}, nullptr};
-  if (roster.count > most)
-    refuse(value.place, fmt::format("this is past the limit of {}", counted(most, nouns, nouns)), "Use fewer.");
-  return roster;
+  return within_limit(std::move(roster), value, nouns, most);
 }
 
 Landscape read_grid(Scope& scope, const Keys& keys) {
@@ -135,7 +139,7 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
 }  // namespace
 
 Roster read_species(Reading& reading, const Item& item) {
-  if (item.is(Item::Kind::list) && item.items.size() <= limits::species) return named_roster(item);
+  if (item.is(Item::Kind::list)) return within_limit(named_roster(item), item, "species", limits::species);
   const Keys keys(item, "'species'", {"count", "names", "table", "id", "decimal", "encoding", "skip_gaps"});
   const std::string form = keys.one_of({"count", "names", "table"});
   forbid_table_keys(keys, form);

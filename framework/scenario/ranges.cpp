@@ -90,8 +90,7 @@ Range from_start(const Description& description) {
 }
 
 double shortest_period(const Description& description) {
-  return std::max((description.end - description.start) / limits::firings,
-                  16 * instant * std::max(std::abs(description.start), std::abs(description.end)));
+  return std::max((description.end - description.start) / limits::firings, 16 * description.slack_at(description.end));
 }
 
 std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches) {

@@ -97,8 +97,7 @@ Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->te
 double read_number(const std::string& source, const std::string& text) {
   Description none;
   const Place place{source_from_text(source, text), 0, text.size()};
-  const Item item{.kind = Item::Kind::text, .place = place, .text = text};
-  return Scope(none).number(item, "this value");
+  return Scope(none).number(text_item(text, place), "this value");
 }
 
 Description describe(const Draft& draft) {

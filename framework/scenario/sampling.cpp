@@ -33,15 +33,6 @@ void gather_words(const Item& item, std::set<std::string>& words) {
 
 }  // namespace
 
-double Sample::value(std::size_t parameter, std::size_t row) const {
-  const auto& [name, values, is_logarithmic, dimension] = parameters[parameter];
-  if (!design) return values[row];
-  const double u = design->coordinate(row, dimension);
-  const double x = is_logarithmic ? std::exp(std::lerp(std::log(values[0]), std::log(values[1]), u))
-                                  : std::lerp(values[0], values[1], u);
-  return std::clamp(x, values[0], values[1]);
-}
-
 Sampling::Sampling(Reading& reading, const Item& scenario, const Item* item) : reading_(reading) {
   if (item == nullptr) return;
   const Keys& keys =

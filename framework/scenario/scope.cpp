@@ -133,9 +133,7 @@ std::size_t Scope::whole(const Item& item, const std::string& what, std::size_t 
   if (value < 1 || value != std::floor(value))
     refuse(item.place, fmt::format("{} is {}", what, number_text(value)), "It must be a whole number, 1 or more.");
   if (value > static_cast<double>(most)) {
-    refuse(item.place,
-           fmt::format("{} is {}, which is past the limit of {}", what, number_text(value),
-                       trimmed(counted(most, "", " "))),
+    refuse(item.place, fmt::format("{} is {}, which is past the limit of {}", what, number_text(value), grouped(most)),
            "Use a smaller one.");
   }
   return static_cast<std::size_t>(value);

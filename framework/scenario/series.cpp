@@ -32,7 +32,7 @@ std::vector<double> numbers_of(const Table& table, std::size_t column, const std
 }
 
 void check_covers_run(const Description& description, const std::vector<double>& times, bool linear, const Item& item) {
-  const double slack = instant * std::max(std::abs(description.start), std::abs(description.end));
+  const double slack = description.slack_at(description.end);
   if (times.front() > description.start + slack || (linear && times.back() < description.end - slack)) {
     refuse(item.place,
            fmt::format("this series runs from {} to {}, and the scenario from {} to {}", number_text(times.front()),

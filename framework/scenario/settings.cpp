@@ -91,7 +91,7 @@ void read_time(Reading& reading, const Item& item) {
            "Make it later.");
   }
   if (!description.dynamics.is_map) return;
-  if (std::abs(span - std::round(span)) > instant * std::max(std::abs(description.start), std::abs(description.end))) {
+  if (std::abs(span - std::round(span)) > description.slack_at(description.end)) {
     refuse(end.place, fmt::format("a map cannot run for {} steps", number_text(span)),
            "It takes one step for each unit of time. Make the end a whole number of units after the start.");
   }

@@ -73,7 +73,7 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
     : frame_(frame), plugins_(plugins) {
   const Dynamics& dynamics = frame.description.dynamics;
   for (std::size_t s = 0; s < dynamics.states.size(); ++s) {
-    if (!frame.is_bounded(s) || !may_fall_through(signs, s)) continue;
+    if (!frame.description.is_bounded(s) || !may_fall_through(signs, s)) continue;
     const std::string& name = dynamics.states[s].symbol->name;
     guards_.push_back({s,
                        frame.program.field(frame.description.patches()),

@@ -12,7 +12,7 @@ Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Assignm
   const bool is_state = target.is(Op::state);
   const Expr value = is_state && plugins_ ? written + plugins_->result(target->index) : written;
   Expr result = frame_.lowered(forgiving(value), moment);
-  if (!plan.is_checked || !is_state || !frame_.is_bounded(target->index) || signs.is_never_negative(value))
+  if (!plan.is_checked || !is_state || !frame_.description.is_bounded(target->index) || signs.is_never_negative(value))
     return result;
   const Check& check = warnings_.emplace_back(
       Check{frame_.program.flag(),

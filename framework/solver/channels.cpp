@@ -21,7 +21,7 @@ Expr possible_rate(const Frame& frame, const Channel& channel, Signs& signs) {
   const Expr& rate = channel.rate;
   Expr is_short;
   for (const auto& [state, amount] : channel.changes) {
-    if (amount < 0 && frame.is_bounded(state))
+    if (amount < 0 && frame.description.is_bounded(state))
       is_short = is_short || frame.description.dynamics.states[state].symbol < -amount;
   }
   if (signs.is_never_negative(rate)) return choose(is_short, 0.0, rate);

@@ -4,18 +4,16 @@
 
 namespace archipel {
 
-Clock Clocks::add_clock(const Expr& first, bool quiet) {
+Clock Clocks::add_manual(const Expr& first, bool quiet) {
   Clock clock{frame_.field_from(first), frame_.program.flag()};
   ticking_.mark(clock.fires, clock.next <= latest_now());
   next_times_.emplace_back(clock.next, quiet);
   return clock;
 }
 
-Clock Clocks::add_manual(double first, bool quiet) { return add_clock(first, quiet); }
-
 // Times are counted, not summed, so that rounding does not build up.
 Clock Clocks::add(const Rhythm& rhythm) {
-  Clock clock = add_clock(rhythm.first, false);
+  Clock clock = add_manual(rhythm.first, false);
   const Expr fired = frame_.field_from(0.0);
   const Expr count = fired + (clock.next <= latest_now());
   ticking_.set(fired, count);
@@ -37,7 +35,7 @@ Clock Clocks::add(const std::vector<Expr>& times) {
     first = lesser(time, first);
     next = lesser(choose(frame_.lowered(time) > latest_now(), frame_.lowered(time), infinity), next);
   }
-  Clock clock = add_clock(first, false);
+  Clock clock = add_manual(first, false);
   Block move_on;
   move_on.set(clock.next, next);
   lists_.emplace_back(clock.fires, frame_.program.add(std::move(move_on), frame_.once_a_run));

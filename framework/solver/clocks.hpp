@@ -25,7 +25,7 @@ class Clocks {
   Clock add(const Rhythm& rhythm);
   Clock add(const std::vector<Expr>& times);
   /// A clock whose owner sets the next time. If it is `quiet`, the solution does not notice it.
-  Clock add_manual(double first, bool quiet = false);
+  Clock add_manual(const Expr& first, bool quiet = false);
   /// Call when all clocks are there.
   void finish() { tick_ = frame_.program.add(std::move(ticking_)); }
 
@@ -44,7 +44,6 @@ class Clocks {
   }
 
  private:
-  Clock add_clock(const Expr& first, bool quiet);
   [[nodiscard]] Expr latest_now() const { return frame_.time + frame_.slack(frame_.time); }
 
   Frame& frame_;

@@ -14,7 +14,7 @@
 
 namespace archipel {
 
-/// How the engine will be used. It decides the speed, and never the results.
+/// How the engine will be used. It decides the speed. Only the order of sums over many patches follows `runs`.
 struct Workload {
   std::size_t runs = 1;
   std::size_t threads = 1;

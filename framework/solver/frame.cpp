@@ -88,13 +88,9 @@ const Segment& Frame::segment() {
   return *segment_;
 }
 
-bool Frame::is_bounded(std::size_t state) const {
-  return !description.dynamics.states[state].is_signed && !description.solver.has_fixed_steps();
-}
-
 Moment Frame::bounded(Moment moment) const {
   for (std::size_t s = 0; s < moment.states.size(); ++s) {
-    if (is_bounded(s)) moment.states[s] = greater(0.0, moment.states[s]);
+    if (description.is_bounded(s)) moment.states[s] = greater(0.0, moment.states[s]);
   }
   return moment;
 }

@@ -76,13 +76,8 @@ class Frame {
   [[nodiscard]] Expr slack(const Expr& at) const {
     return instant * greater(absolute(at), std::abs(description.start));
   }
-  [[nodiscard]] double slack_at(double at) const {
-    return instant * std::max(std::abs(at), std::abs(description.start));
-  }
   [[nodiscard]] double span() const { return description.end - description.start; }
-  /// Whether this state is kept from falling below zero.
-  [[nodiscard]] bool is_bounded(std::size_t state) const;
-  /// The moment with no such state below zero.
+  /// The moment with no bounded state below zero.
   [[nodiscard]] Moment bounded(Moment moment) const;
 
   const Description& description;

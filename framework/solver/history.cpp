@@ -72,7 +72,7 @@ void History::begin(const Runs& runs, Mask lanes) {
 void History::forget_old(Past& past, double time) const {
   // A map's step looks back from the time that it leaves.
   const double oldest = time - (past.lags.empty() ? 0 : past.lags.back()) -
-                        (frame_.description.dynamics.is_map ? 1 : 0) - 4 * frame_.slack_at(time);
+                        (frame_.description.dynamics.is_map ? 1 : 0) - 4 * frame_.description.slack_at(time);
   while (past.first + 1 < past.starts.size() && past.starts[past.first + 1] < oldest) ++past.first;
   if (2 * past.first <= past.starts.size()) return;
   drop_first(past.starts, past.first);
@@ -104,7 +104,7 @@ void History::schedule_echoes(const Runs& runs, Mask lanes, Mask jumped) {
     const double time = runs.time(lane);
     const int most = most_returns(past.lags.size());
     int returns = (jumped & only(lane)) != 0 ? 0 : most;
-    for (; !past.echoes.empty() && past.echoes.begin()->first <= time + frame_.slack_at(time);
+    for (; !past.echoes.empty() && past.echoes.begin()->first <= time + frame_.description.slack_at(time);
          past.echoes.erase(past.echoes.begin())) {
       returns = std::min(returns, past.echoes.begin()->second);
     }
@@ -125,7 +125,7 @@ double History::value(std::size_t lane, std::size_t state, std::size_t row, doub
   const double* terms = &past.terms[((after - 1) * past.initial.size() + entry) * terms_];
   double sum = 0;
   for (std::size_t k = terms_; k-- > 0;) sum = terms[k] + (k % 2 == 0 ? share : 1 - share) * sum;
-  return sum < 0 && frame_.is_bounded(state) ? 0 : sum;
+  return sum < 0 && frame_.description.is_bounded(state) ? 0 : sum;
 }
 
 }  // namespace archipel

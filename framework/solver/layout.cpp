@@ -16,9 +16,7 @@ struct Beat {
 
 /// The instants at which at least one of the operators pulses. Past a point they are bounded rather than counted.
 std::size_t count_pulses(const Description& description, const std::vector<Beat>& beats) {
-  const auto latest = [&](double time) {
-    return time + instant * std::max(std::abs(time), std::abs(description.start));
-  };
+  const auto latest = [&](double time) { return time + description.slack_at(time); };
   double bound = 0;
   for (const auto& [first, period] : beats)
     bound += std::max(0.0, std::floor((latest(description.end) - first) / period) + 1);

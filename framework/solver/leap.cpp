@@ -53,7 +53,7 @@ class Leap : public Stepper {
 
  private:
   [[nodiscard]] bool drains(const Flow::Change& change) const {
-    return change.amount < 0 && frame_.is_bounded(change.state);
+    return change.amount < 0 && frame_.description.is_bounded(change.state);
   }
 
   /// The state from which a channel takes one individual, if that is all that it takes.

@@ -77,7 +77,7 @@ class Noise : public Stepper {
     const std::vector<Expr> after = frame.lowered(drift, frame.bounded({stride_.finish(), ends, -1.0}));
     for (std::size_t s = 0; s < drift.size(); ++s) {
       ends[s] = multiply_add(after[s] - before[s], 0.5 * length, ends[s]);
-      if (frame.is_bounded(s)) watch_zero(s, ends[s]);
+      if (frame.description.is_bounded(s)) watch_zero(s, ends[s]);
     }
     stride_.commit(std::move(block_), frame.bounded({stride_.finish(), ends}).states);
   }

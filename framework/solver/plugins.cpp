@@ -63,7 +63,7 @@ void Plugins::evaluate(Runs& runs, Mask lanes) const {
 // A trial stage may dip below zero, which the user's code is spared.
 double Plugins::state_at(const Runs& runs, std::size_t lane, std::size_t state, std::size_t patch) const {
   const double value = runs.lanes.rows(frame_.probe_states.each[state], lane)[patch];
-  return value < 0 && frame_.is_bounded(state) ? 0 : value;
+  return value < 0 && frame_.description.is_bounded(state) ? 0 : value;
 }
 
 void Plugins::call(const Local& local, const Runs& runs, std::size_t lane) const {

@@ -30,7 +30,7 @@ Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugin
 Expr guarded(const Frame& frame, const Expr& e) {
   Rewriter bounded([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
     if (!node.is(Op::state) && !node.is(Op::delay)) return std::nullopt;
-    return frame.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
+    return frame.description.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
   });
   return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
     return needs_positive(node) ? std::optional(bounded(node)) : std::nullopt;

@@ -75,7 +75,8 @@ void Recorder::record_next(const Runs& runs, std::size_t lane, const Fields& fie
 void Recorder::at_instant(Runs& runs, Mask lanes, Client& client) const {
   Mask due = is_due_ ? runs.where(*is_due_, lanes) : 0;
   for_each_lane(is_due_ ? 0 : lanes & runs.going(), [&](std::size_t lane) {
-    if (runs.lanes.at(next_time_, lane) <= runs.time(lane) + frame_.slack_at(runs.time(lane))) due |= only(lane);
+    if (runs.lanes.at(next_time_, lane) <= runs.time(lane) + frame_.description.slack_at(runs.time(lane)))
+      due |= only(lane);
   });
   runs.run(find_now_, due);
   for_each_lane(due, [&](std::size_t lane) { record_next(runs, lane, now_, client); });

@@ -49,18 +49,18 @@ const Remark& sliding() {
   return remark;
 }
 
+const Remark& too_many_steps() {
+  static const Remark remark{fmt::format("the run would take more than {}", counted(limits::firings, "step")),
+                             "Shorten it, or look for a rate that is far too large."};
+  return remark;
+}
+
 }  // namespace
 
 const Remark& undefined_rates() {
   static const Remark remark{"the equations have no finite value",
                              "Look for a root or logarithm of a negative number, or a division by zero. For a patch "
                              "that may be empty, write if(N > 0, I/N, 0)."};
-  return remark;
-}
-
-const Remark& too_many_steps() {
-  static const Remark remark{fmt::format("the run would take more than {}", counted(limits::firings, "step")),
-                             "Shorten it, or look for a rate that is far too large."};
   return remark;
 }
 

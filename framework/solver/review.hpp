@@ -9,7 +9,6 @@ namespace archipel {
 void give_up(const Frame& frame, const Rates& rates, Runs& runs, std::size_t lane);
 
 const Remark& undefined_rates();
-const Remark& too_many_steps();
 
 /// A run is judged by its own count of steps, so the verdict does not depend on the other lanes.
 class Review {

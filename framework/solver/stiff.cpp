@@ -70,7 +70,7 @@ class Stiff : public Stepper, Cvode::Equations {
     if (std::exchange(restarts_, false)) begin(time);
     const double before = cvode_->time();
     if (!step_past(time)) return {};
-    const bool arrives = origin_ + cvode_->time() >= due_ - frame_.slack_at(due_);
+    const bool arrives = origin_ + cvode_->time() >= due_ - frame_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
     if (frame_.kept_segment()) set_segment(*frame_.kept_segment(), finish, cvode_->time() - before);
     commit(finish);
@@ -104,7 +104,7 @@ class Stiff : public Stepper, Cvode::Equations {
     const std::size_t patches = frame_.description.patches();
     for (std::size_t i = 0; i < size_; ++i) {
       const double x = cvode_->states()[i];
-      states[i] = x < 0 && frame_.is_bounded(i / patches) ? 0 : x;
+      states[i] = x < 0 && frame_.description.is_bounded(i / patches) ? 0 : x;
       if (states[i] - x > 10 * least_error()) restarts_ = true;
     }
     runs_->lanes.at(frame_.time, 0) = finish;

@@ -5,20 +5,18 @@
 
 #include "analysis/analysis.hpp"
 #include "store/labels.hpp"
+#include "text/words.hpp"
 
 namespace archipel {
 namespace {
 
-std::string joined(const std::vector<std::string>& texts, char between) {
-  std::string all;
-  for (const std::string& text : texts) all.append(all.empty() ? 0 : 1, between).append(text);
-  return all;
-}
-
-void add_heading(NetcdfWriter& file, const Description& description, const char* analysis,
+void add_heading(NetcdfWriter& file, const AnalysisFile& target, const Description& description, const char* analysis,
                  const std::vector<std::string>& varied, const std::vector<std::string>& notes) {
   file.describe(provenance_of(description));
-  file.describe({{"analysis", analysis}, {"varied", joined(varied, ' ')}, {"warnings", joined(notes, '\n')}});
+  file.describe({{"analysis", analysis},
+                 {"varied", joined(varied, " ")},
+                 {"warnings", joined(notes, "\n")},
+                 {"options", target.options}});
 }
 
 std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
@@ -66,7 +64,7 @@ void add_states(NetcdfWriter& file, const Description& description, const std::v
         values.insert(values.end(), start, start + species * patches.size());
       }
       file.add_variable(before ? free_name(description, name + "_before") : name, dimensions, values,
-                        {{"coordinates", columns}});
+                        {{"coordinates", columns}, {"before_pulse_of", before ? name : ""}});
     }
   }
 }
@@ -109,35 +107,35 @@ void add_branches(NetcdfWriter& file, const Description& description, const std:
 
 }  // namespace
 
-void write_analysis(const std::filesystem::path& path, const Description& description, const Equilibria& found) {
+void write_analysis(const AnalysisFile& target, const Description& description, const Equilibria& found) {
   std::vector<Branch> branches;
   branches.reserve(found.solutions.size());
   for (const Solution& solution : found.solutions) branches.push_back({{BranchPoint{solution, {}}}});
-  NetcdfWriter file(path, NetcdfWriter::Mode::create);
-  add_heading(file, description, "equilibria", {}, found.notes);
+  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
+  add_heading(file, target, description, "equilibria", {}, found.notes);
   add_branches(file, description, branches, {});
   file.close();
 }
 
-void write_analysis(const std::filesystem::path& path, const Description& description, const Bifurcations& found) {
-  NetcdfWriter file(path, NetcdfWriter::Mode::create);
-  add_heading(file, description, "bifurcations", found.varied, found.notes);
+void write_analysis(const AnalysisFile& target, const Description& description, const Bifurcations& found) {
+  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
+  add_heading(file, target, description, "bifurcations", found.varied, found.notes);
   add_branches(file, description, found.branches, found.varied);
   file.close();
 }
 
-void write_analysis(const std::filesystem::path& path, Description description, const Thresholds& found) {
+void write_analysis(const AnalysisFile& target, Description description, const Thresholds& found) {
   const std::string varied = description.axes.back().name;
   description.axes.pop_back();
-  NetcdfWriter file(path, NetcdfWriter::Mode::create);
-  add_heading(file, description, "threshold", {varied}, found.notes);
+  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
+  add_heading(file, target, description, "threshold", {varied}, found.notes);
   file.add_variable(varied, add_run_dimensions(file, description), by_rows(found.values));
   file.close();
 }
 
-void write_analysis(const std::filesystem::path& path, const Description& description, const Demography& found) {
-  NetcdfWriter file(path, NetcdfWriter::Mode::create);
-  add_heading(file, description, "demography", {}, found.notes);
+void write_analysis(const AnalysisFile& target, const Description& description, const Demography& found) {
+  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
+  add_heading(file, target, description, "demography", {}, found.notes);
   file.add_dimension("stage", found.stages);
   file.add_dimension("from_stage", found.stages);
   file.add_variable("growth_factor", {}, std::vector{found.growth_factor});

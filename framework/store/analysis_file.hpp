@@ -8,9 +8,15 @@
 
 namespace archipel {
 
-void write_analysis(const std::filesystem::path& path, const Description& description, const Equilibria& found);
-void write_analysis(const std::filesystem::path& path, const Description& description, const Bifurcations& found);
-void write_analysis(const std::filesystem::path& path, Description description, const Thresholds& found);
-void write_analysis(const std::filesystem::path& path, const Description& description, const Demography& found);
+/// Where an analysis goes, and what it takes beside the scenario to repeat it, one word to a line.
+struct AnalysisFile {
+  std::filesystem::path path;
+  std::string options;
+};
+
+void write_analysis(const AnalysisFile& target, const Description& description, const Equilibria& found);
+void write_analysis(const AnalysisFile& target, const Description& description, const Bifurcations& found);
+void write_analysis(const AnalysisFile& target, Description description, const Thresholds& found);
+void write_analysis(const AnalysisFile& target, const Description& description, const Demography& found);
 
 }  // namespace archipel

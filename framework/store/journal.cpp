@@ -11,8 +11,6 @@ namespace {
 namespace fs = std::filesystem;
 using std::chrono::milliseconds;
 
-fs::path journal_folder(const fs::path& result) { return result.string() + ".resume"; }
-
 /// What has not been forced to the disk can be trusted only until the machine restarts.
 std::string this_boot() {
   std::string id = "unknown";

@@ -75,10 +75,7 @@ void Shards::add(const fs::path& path) {
 void Shards::read_scenario() {
   const Part& first = parts_.begin()->second;
   const auto read_in = [&](const fs::path& folder) {
-    Draft draft =
-        draft_of(source_from_text("the scenario in " + first.path.string(), text_in(origin_, "scenario"), folder));
-    draft.overrides = lines_in(origin_, "overrides");
-    description_ = describe(draft);
+    description_ = describe(draft_in(origin_, "the scenario in " + first.path.string(), folder));
     if (const std::string other = difference(origin_, origin_of(description_, {})); !other.empty())
       refuse_file(first.path, "this was made with " + other,
                   "Merging reads the scenario again, and needs all to be as it was.");
@@ -119,8 +116,8 @@ Summary Shards::merge(const fs::path& path, ResultOptions options, const std::fu
     if (std::error_code error; fs::equivalent(path, part.path, error))
       refuse_file(path, "this is one of the shards", "Choose another name with -o.");
   }
-  const std::vector<std::string> inputs = lines_in(origin_, "checksums");
-  const fs::path scenario = inputs.empty() ? "" : inputs.front().substr(inputs.front().find("  ") + 2);
+  const std::vector<InputFile> inputs = files_in(origin_);
+  const fs::path scenario = inputs.empty() ? "" : inputs.front().path;
   if (std::error_code error;
       fs::equivalent(path, parts_.begin()->second.ledger.scenario_folder / scenario.filename(), error))
     refuse_file(path, "this is the scenario", "Choose another name with -o.");

@@ -200,12 +200,11 @@ void NetcdfWriter::describe(const Attributes& attributes) {
   file_->attempt([&] { set_attributes(*file_->group, attributes); });
 }
 
-void NetcdfWriter::add_dimension(const std::string& name, const Values& labels, const Attributes& attributes) {
+void NetcdfWriter::add_dimension(const std::string& name, const Values& labels) {
   file_->attempt([&] {
     const Raw raw(labels);
     Handle scale = file_->create(name, {raw.size}, raw, false);
     checked(H5DSset_scale(scale, name.c_str()));
-    set_attributes(scale, attributes);
     file_->dimensions.emplace(name, File::Dimension{std::move(scale), raw.size});
   });
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <sstream>
 #include <vector>
 
 #include "store/labels.hpp"
@@ -33,21 +32,33 @@ std::string text_in(const Origin& origin, const std::string& name) {
 }
 
 std::vector<std::string> lines_in(const Origin& origin, const std::string& name) {
-  std::vector<std::string> lines;
-  std::istringstream text(text_in(origin, name));
-  for (std::string line; std::getline(text, line);) lines.push_back(line);
-  return lines;
+  return split(text_in(origin, name), '\n');
 }
 
-// Each line holds a checksum, two spaces and a name. One scenario reads its files in one order, after its own, which is
-// missing where it comes from a result.
+// Each line holds a checksum, two spaces and a name.
+std::vector<InputFile> files_in(const Origin& origin) {
+  std::vector<InputFile> files;
+  for (const std::string& line : lines_in(origin, "checksums")) {
+    const std::size_t gap = line.find("  ");
+    if (gap != std::string::npos) files.push_back({line.substr(gap + 2), line.substr(0, gap)});
+  }
+  return files;
+}
+
+// One scenario reads its files in one order, after its own, which is missing where it comes from a result.
 std::string changed_file(const Origin& earlier, const Origin& present) {
-  const std::vector<std::string> known = lines_in(earlier, "checksums");
-  const std::vector<std::string> read = lines_in(present, "checksums");
-  const auto checksum = [](const std::string& line) { return line.substr(0, line.find("  ")); };
-  const auto changed =
-      std::ranges::mismatch(read.rbegin(), read.rend(), known.rbegin(), known.rend(), {}, checksum, checksum).in1;
-  return changed == read.rend() ? "" : changed->substr(changed->find("  ") + 2);
+  const std::vector<InputFile> known = files_in(earlier);
+  const std::vector<InputFile> read = files_in(present);
+  const auto changed = std::ranges::mismatch(read.rbegin(), read.rend(), known.rbegin(), known.rend(), {},
+                                             &InputFile::checksum, &InputFile::checksum)
+                           .in1;
+  return changed == read.rend() ? "" : changed->path.string();
+}
+
+Draft draft_in(const Origin& origin, const std::string& name, const std::filesystem::path& folder) {
+  Draft draft = draft_of(source_from_text(name, text_in(origin, "scenario"), folder));
+  draft.overrides = lines_in(origin, "overrides");
+  return draft;
 }
 
 std::optional<std::uint64_t> seed_in(const Origin& origin) {

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "scenario/description.hpp"
+#include "scenario/read.hpp"
 #include "sweep/shard.hpp"
 
 namespace archipel {
@@ -18,6 +19,13 @@ Origin origin_of(const Description& description, const Shard& shard);
 /// Empty if it is not there.
 std::string text_in(const Origin& origin, const std::string& name);
 std::vector<std::string> lines_in(const Origin& origin, const std::string& name);
+struct InputFile {
+  std::filesystem::path path;
+  std::string checksum;
+};
+std::vector<InputFile> files_in(const Origin& origin);
+/// The scenario again. Messages call it `name`, and its paths start from `folder`.
+Draft draft_in(const Origin& origin, const std::string& name, const std::filesystem::path& folder);
 /// The name of an input file that is not as it was, or nothing.
 std::string changed_file(const Origin& earlier, const Origin& present);
 std::optional<std::uint64_t> seed_in(const Origin& origin);

@@ -59,6 +59,9 @@ PendingFile::PendingFile(const fs::path& path, bool replace, double bytes, const
   require_room(bytes);
   file_ = open_locked(partial_);
   is_kept_ = file_.size() > 0;
+  if (is_kept_ && !replace && fs::exists(journal_folder(final_), error))
+    refuse_file(path, "an unfinished sweep has this name",
+                "Choose another name with -o, or give the sweep up with --force.");
 }
 
 PendingFile::~PendingFile() {

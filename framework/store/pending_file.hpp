@@ -12,8 +12,11 @@ namespace archipel {
 [[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view mend);
 [[noreturn]] void refuse_taken(const std::filesystem::path& path);
 
-/// A file that is written beside its place, as NAME.partial, and takes its name only when it is whole. Until then an
-/// older file of that name stays as it is, and no other process can write it.
+/// Where a sweep notes what its partial file holds.
+inline std::filesystem::path journal_folder(const std::filesystem::path& result) { return result.string() + ".resume"; }
+
+/// A file that is written beside its place, as NAME.partial, and takes its name only when it is fit to read. Until then
+/// an older file of that name stays as it is, and no other process can write it.
 class PendingFile {
  public:
   /// Refuses a place that is taken, unless `replace`; that is one of the inputs; or that has no room for `bytes`.

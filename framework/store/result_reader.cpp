@@ -37,7 +37,7 @@ Handle open_result(const fs::path& path) {
                             : "this is not a result, nor any HDF5 file. 'archipel run' makes results.");
   }
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  checked(H5Pset_file_locking(access, false, true));  // A result has its name only once it is whole.
+  checked(H5Pset_file_locking(access, false, true));  // Nothing writes to a result that has its name.
   checked(H5Pset_sieve_buf_size(access, 4096));       // A larger one reads most of the file for a thin slice of it.
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
 }

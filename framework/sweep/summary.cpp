@@ -37,10 +37,10 @@ void Summary::add(const Summary& other) {
   last_states = other.last_states;
 }
 
-std::string Summary::endings_text() const {
+std::string endings_text(const EndingCounts& counts, Status from) {
   std::vector<std::string> parts;
-  for (std::size_t i = 0; i < endings.size(); ++i) {
-    if (endings.at(i) > 0) parts.push_back(counted(endings.at(i), status_names.at(i), status_names.at(i)));
+  for (auto i = static_cast<std::size_t>(from); i < counts.size(); ++i) {
+    if (counts.at(i) > 0) parts.push_back(counted(counts.at(i), status_names.at(i), status_names.at(i)));
   }
   return listed(parts);
 }
@@ -63,7 +63,7 @@ std::vector<std::string> Summary::messages(const Description& description) const
 
 std::string solver_text(const Description& description, std::size_t stiff_runs) {
   const SolverOptions& solver = description.solver;
-  if (description.dynamics.is_map) return "iteration of the map";
+  if (description.dynamics.is_map) return iteration_text;
   if (solver.method == Method::exact) return "exact, event by event";
   if (solver.is_stochastic()) {
     return fmt::format("{}, {}", solver.method == Method::noise ? "stochastic Heun (Ito)" : "tau-leap",

@@ -13,6 +13,15 @@ namespace archipel {
 
 /// How the message of a failure begins.
 constexpr const char* gave_up_text = "the solver gave up: ";
+/// What stands for the solver of a map.
+constexpr const char* iteration_text = "iteration of the map";
+
+/// A run that an event stopped is finished: it did what the scenario asked.
+inline bool is_finished(Status status) { return status == Status::ok || status == Status::stopped; }
+
+using EndingCounts = std::array<std::size_t, status_names.size()>;
+/// "65,530 ok and 6 blow_up". Empty if there are none.
+std::string endings_text(const EndingCounts& counts, Status from = Status::ok);
 
 /// How a sweep went.
 struct Summary {
@@ -32,7 +41,7 @@ struct Summary {
     }
   };
 
-  std::array<std::size_t, status_names.size()> endings{};
+  EndingCounts endings{};
   std::size_t stiff_runs = 0;
   std::vector<Finding> findings;
   // How it was computed, which is not stored.
@@ -49,8 +58,6 @@ struct Summary {
   void add(const Summary& other);
 
   [[nodiscard]] std::size_t count(Status status) const { return endings.at(static_cast<std::size_t>(status)); }
-  /// "65,530 ok and 6 blow_up"
-  [[nodiscard]] std::string endings_text() const;
   /// The findings as messages, in the order of their first runs.
   [[nodiscard]] std::vector<std::string> messages(const Description& description) const;
 

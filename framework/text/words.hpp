@@ -11,6 +11,9 @@ namespace archipel {
 
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
+/// A separator at the very end starts no further part.
+std::vector<std::string> split(std::string_view text, char separator);
+std::string joined(const std::vector<std::string>& words, std::string_view between);
 
 /// "did you mean 'A'? " if a candidate is close to the word, else nothing.
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
@@ -20,6 +23,9 @@ std::string listed(const std::vector<std::string>& words, std::string_view last 
 
 /// "patches", "stages", "species"
 std::string plural(const std::string& noun);
+
+/// "65,536"
+std::string grouped(std::size_t count);
 
 /// "1 patch", "65,536 runs"
 std::string counted(std::size_t count, std::string_view one, std::string_view many = {});

@@ -79,3 +79,16 @@ def test_exponents_in_a_sweep_on_a_graph(archipel):
     assert_close(result.exponent, np.log([0.5, 0.2, 0.9]))
     assert_close(result.total, [300] * 3)
     assert set(result.data_vars) == {"x", "exponent", "total", "status", "ended_at"}
+
+
+def test_a_signal_stops_a_search_in_the_midst_of_its_runs(archipel):
+    """These runs would take days."""
+    archipel.write("endless.yaml", """
+        model: {next: {x: a*x*(1 - x)}}
+        patches: {count: 100}
+        initial: {x: 0.3}
+        time: {end: 1e9}
+        record: {at: end}
+        measures: {yes: final(patch_max(x)) > 0.5}""")
+    archipel.call("threshold", "endless.yaml", "--vary", "a=3:4", "--measure", "yes",
+                  through=("timeout", "--preserve-status", "--kill-after=60", "1"), status=143)

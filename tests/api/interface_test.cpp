@@ -238,6 +238,8 @@ TEST_F(Files, AFileIsReplacedOnlyOnRequest) {
   EXPECT_THAT(run_to_file(line().set("parameters.a", -1), path("out.h5"), {.replace = true}),
               ElementsAre(HasSubstr("signed")));
   EXPECT_TRUE(bytes("out.h5").starts_with("\x89HDF"));
+  EXPECT_THAT(run_to_file(line().set("parameters.a", -1), path("out.h5"), {.resume = true}),
+              ElementsAre(HasSubstr("signed")));
 }
 
 TEST_F(Files, ASweepThatThrowsLeavesNoFile) {

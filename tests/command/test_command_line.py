@@ -70,3 +70,9 @@ def test_set_wins_and_drops_its_axis(archipel):
 def test_a_printed_model_can_be_edited_and_used(archipel):
     archipel.write("mine.yaml", archipel.call("models", "logistic").stdout.replace("K: 10 ", "K: 0.1"))
     assert_close(archipel.run(GROWTH.replace("logistic", "mine.yaml")).x, 0.1)
+
+
+def test_only_a_time_that_never_came_is_called_never(archipel):
+    archipel.run("model: logistic\ninitial: {x: 0.1}\ntime: {end: 1}\n"
+                 "measures: {late: first_time(x > 1e9*(1 + t)), odd: first_time(x > 0)*log(-final(x))}")
+    assert archipel.done.stdout.split()[-4:-1] == ["late", "never", "odd"] and "nan" in archipel.done.stdout.split()[-1]

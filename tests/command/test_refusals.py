@@ -36,6 +36,9 @@ FAULTS = {
     "negative start": ("model: logistic\ninitial: {x: -1}\ntime: {end: 1}", 2, "signed"),
     "missing start": ("model: sis\ninitial: {S: 1}\ntime: {end: 1}", 2, "I"),
     "measure without a time": (BASE + "measures: {size: x}", 4, "final(x)"),
+    "too many species": (BASE + f"species: {[f's{i}' for i in range(251)]}", 4, "limit of 250 species"),
+    "name that the pulses need": (BASE + "migration: {kind: pulsed, rate: x_after, period: 1}\n"
+                                  "sweep: {x_after: [1, 2]}\nrecord: {pulses: true}", 6, "needs the name 'x_after'"),
     "missing table": (BASE + "patches: {table: absent.csv}", 4, "absent.csv"),
 }
 

@@ -81,3 +81,16 @@ def test_each_sampled_run_has_its_own_field_and_equilibrium(archipel):
         assert_close(panel.data("pointtype 7", "000000"), [a, a])
     archipel.call("report", path)
     assert "the seed that was chosen" in (archipel.folder / "result.html").read_text()
+
+
+def test_only_a_pulse_has_a_before(archipel):
+    archipel.write("study.yaml", "model: {derivatives: {x: a - x, x_before: 2*a - x_before}}\n"
+                                 "initial: {x: 1, x_before: 1}\ntime: {end: 1}\n")
+    archipel.call("bifurcations", "study.yaml", "--vary", "a=1:2", "-o", "steady.h5")
+    assert "before the pulse" not in texts(archipel, "steady.h5") and len(panels(archipel, "steady.h5")) == 2
+    with open(archipel.folder / "study.yaml", "a") as file:
+        file.write("migration: {kind: pulsed, share: 0.5, period: 1}")
+    archipel.call("bifurcations", "study.yaml", "--vary", "a=1:2", "-o", "pulsed.h5")
+    for panel in panels(archipel, "pulsed.h5"):
+        after, before = sorted(line[:, 1].max() for line in panel.data("lines"))
+        assert_close(before, 2 * after, rtol=1e-6)

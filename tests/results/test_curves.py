@@ -151,3 +151,9 @@ def test_two_patches_have_a_phase_plane_with_their_migration(archipel):
     second, first, _ = (line[~np.isnan(line[:, 0])].T for line in panel.data("lines"))
     assert_close(first[1], 2 * first[0], atol=1e-12)
     assert_close(second[0], 2 * second[1], atol=1e-12)
+
+
+def test_a_lyapunov_exponent_is_no_state_of_a_phase_plane(archipel):
+    path = result_of(archipel, """{model: {derivatives: {x: x*(1 - y), y: y*(x - 2)}}, initial: {x: 3, y: 1},
+                                   time: {end: 10}, measures: {m: lyapunov()}}""")
+    assert len(panels(archipel, path, "--kind", "phase")[0].data("vectors")) == 1

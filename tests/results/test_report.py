@@ -81,3 +81,12 @@ def test_its_recipe_makes_the_result_again(archipel, browser, tmp_path):
     (tmp_path / "scenario.yaml").write_text(scenario.get_attribute("textContent"))
     subprocess.run(command.text.replace("archipel", str(PROGRAM), 1), shell=True, cwd=tmp_path, capture_output=True)
     xarray.testing.assert_equal(*map(xarray.load_dataset, (tmp_path / "again.h5", archipel.folder / "study.h5")))
+
+
+def test_a_kernel_does_not_turn_the_parameters_into_equations(archipel):
+    archipel.write("kernel.yaml", "model: levins\npatches: {chain: 3}\nlinks: {kernel: 1/distance}\n"
+                                  "migration: {kind: continuous, rate: m}\nparameters: {m: 0.125}\n"
+                                  "initial: {x: 0.5}\ntime: {end: 1}")
+    archipel.call("run", "kernel.yaml")
+    archipel.call("report", "kernel.h5")
+    assert "<td>0.125</td>" in (archipel.folder / "kernel.html").read_text()

@@ -99,3 +99,10 @@ def test_compression_changes_no_value_and_no_attribute(archipel):
     with h5py.File(archipel.folder / "result-2.h5") as file:
         assert file["x"].id.get_storage_size() < file["x"].nbytes / 2
     assert not [name for name in archipel.files() if ".h5." in name]
+
+
+def test_an_analysis_does_not_take_the_place_of_a_killed_sweep(archipel):
+    stop(archipel, archipel.write("scenario.yaml", PARTLY_ENDLESS).name)
+    kept = (archipel.folder / "out.h5.partial").read_bytes()
+    done = archipel.call("equilibria", archipel.write("small.yaml", SMALL), "-o", "out.h5", status=2)
+    assert "an unfinished sweep" in done.stderr and (archipel.folder / "out.h5.partial").read_bytes() == kept

@@ -9,7 +9,6 @@
 #include "progress.hpp"
 #include "scenario/read.hpp"
 #include "store/analysis_file.hpp"
-#include "store/netcdf.hpp"
 #include "store/pending_file.hpp"
 
 namespace archipel {
@@ -34,7 +33,6 @@ AnalysisSettings settings_of(const AnalysisOptions& options) {
           options.threads};
 }
 
-/// What it takes beside the scenario to repeat the analysis, one word to a line.
 std::string options_text(const AnalysisOptions& options) {
   std::string text;
   for (const std::string& range : options.varied) text += fmt::format("--vary\n{}\n", range);
@@ -52,10 +50,7 @@ auto report(const AnalysisOptions& options, const Description& description, cons
   if (!options.output.path.empty()) file.emplace(options.output.path, options.output.force, 0, description.provenance);
   auto found = find();
   if (file) {
-    write_analysis(file->path(), description, found);
-    NetcdfWriter writer(file->path(), NetcdfWriter::Mode::extend);
-    writer.describe({{"options", options_text(options)}});
-    writer.close();
+    write_analysis({file->path(), options_text(options)}, description, found);
     file->finish();
   }
   options.json ? print_json(description, found) : print_table(description, found);

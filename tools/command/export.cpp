@@ -107,7 +107,7 @@ int summarise_command(const SummariseOptions& options) {
         {fmt::format("some runs have no value of {}, as after a stop or for a time that never came. The figures "
                      "describe only the other runs; the column 'missing' counts these.",
                      listed(incomplete))});
-  const std::string left_out = tables::endings_text(tables::count_endings(view), Status::blow_up);
+  const std::string left_out = endings_text(tables::count_endings(view), Status::blow_up);
   if (!left_out.empty()) warn({fmt::format("runs that did not finish are left out: {}", left_out)});
   return done;
 }

@@ -16,7 +16,7 @@ std::string patches(std::size_t count) { return counted(count, "patch", "patches
 std::string parts_text(const Links& links) {
   const std::vector<std::size_t> sizes = connected_parts(links);
   if (sizes.size() == 1) return "1";
-  return fmt::format("{}, the largest of {}", trimmed(counted(sizes.size(), "", " ")), patches(sizes.front()));
+  return fmt::format("{}, the largest of {}", grouped(sizes.size()), patches(sizes.front()));
 }
 
 std::string dead_ends_text(const Links& links, const Roster& roster) {

@@ -73,11 +73,6 @@ class CommandLine {
         ->allow_extra_args(false);
   }
 
-  static void add_output(CLI::App& command, OutputOptions& output, const std::string& what) {
-    command.add_option("-o,--output", output.path, what)->type_name("FILE");
-    command.add_flag("--force", output.force, "Replace that file if it exists");
-  }
-
   static void add_threads(CLI::App& command, std::size_t& threads) {
     command.add_option("--threads", threads, "How many threads to use; by default one for each core")
         ->check(CLI::Range(1, 4096).description(""))

@@ -16,8 +16,9 @@ int merge_command(const MergeOptions& options) {
       options.output.path, {.replace = options.output.force, .compress = options.compress}, std::ref(progress));
   progress.clear();
   warn(summary.messages(shards.description()));
-  print_columns({{"runs", fmt::format("{}, from {}", summary.endings_text(), counted(options.parts.size(), "shard"))},
-                 {"result", file_text(options.output.path)}});
+  print_columns(
+      {{"runs", fmt::format("{}, from {}", endings_text(summary.endings), counted(options.parts.size(), "shard"))},
+       {"result", file_text(options.output.path)}});
   return summary.count(Status::failed) > 0 ? solver_gave_up : done;
 }
 

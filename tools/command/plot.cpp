@@ -110,7 +110,7 @@ void relabel(figures::Figure& figure, const figures::Sources& sources, const Plo
     const std::string title = source.view.file().attribute("title");
     if (!title.empty() && !tables::holds(titles, title)) titles.push_back(title);
   }
-  figure.title = options.title.value_or(tables::joined(titles, " / "));
+  figure.title = options.title.value_or(joined(titles, " / "));
   for (figures::Panel& panel : figure.panels) {
     if (!options.x_label.empty()) panel.x.caption = options.x_label;
     if (!options.y_label.empty()) panel.y.caption = options.y_label;

@@ -31,11 +31,6 @@ void add_table(CLI::App& command, TableOptions& options) {
   add_list(command, "--variables", options.variables, "Just these variables or measures")->excludes("--measures");
 }
 
-void add_output(CLI::App& command, OutputOptions& output, const std::string& what) {
-  command.add_option("-o,--output", output.path, what)->type_name("FILE");
-  command.add_flag("--force", output.force, "Replace that file if it exists");
-}
-
 void add_content(CLI::App& command, figures::Request& request) {
   command.add_option("--kind", request.kind, listed(figures::kind_names(), "or"))->type_name("KIND");
   add_list(command, "--variables", request.variables, "The variables or measures to show");
@@ -71,6 +66,11 @@ void add_looks(CLI::App& command, PlotOptions& options) {
 }
 
 }  // namespace
+
+void add_output(CLI::App& command, OutputOptions& output, const std::string& what) {
+  command.add_option("-o,--output", output.path, what)->type_name("FILE");
+  command.add_flag("--force", output.force, "Replace that file if it exists");
+}
 
 void declare(std::pair<CLI::App&, ShowOptions&> declared) {
   const auto& [command, options] = declared;

@@ -13,6 +13,8 @@ class App;
 
 namespace archipel {
 
+void add_output(CLI::App& command, OutputOptions& output, const std::string& what);
+
 struct ShowOptions {
   std::string path;
   bool scenario = false;

@@ -9,6 +9,7 @@
 #include "columns.hpp"
 #include "progress.hpp"
 #include "store/result_file.hpp"
+#include "tables/contents.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -28,7 +29,7 @@ class Onlooker : public Sink {
     file_.write(array, offset, values);
     if (runs_ > 1 || arrays_[array].kind != Array::Kind::measure || values.size() > most_shown) return;
     std::vector<std::string>& row = measures.emplace_back(1, arrays_[array].name);
-    const bool is_time = arrays_[array].formula.starts_with("first_time(");
+    const bool is_time = tables::is_first_time(arrays_[array].formula);
     for (const double value : values)
       row.push_back(is_time && std::isnan(value) ? "never" : fmt::format("{:.10g}", value));
   }
@@ -95,8 +96,7 @@ fs::path output_of(const RunOptions& options) {
 Summary complete(ResultFile& file, Progress& progress, const std::function<Summary()>& work) {
   const auto share_done = [&] {
     const std::size_t finished = file.done().runs.size();
-    return fmt::format("{} of {}", trimmed(counted(finished, "", " ")),
-                       counted(finished + file.pending().size(), "run"));
+    return fmt::format("{} of {}", grouped(finished), counted(finished + file.pending().size(), "run"));
   };
   try {
     try {
@@ -157,10 +157,10 @@ int run_with(const RunOptions& options, const std::function<Summary(const Work&)
   if (!description.provenance.title.empty()) fmt::print("{}\n", description.provenance.title);
   TextRows rows{{"solver", solver_text(description, summary.stiff_runs)},
                 {"machine", machine_text(own)},
-                {"runs", fmt::format("{}, in {}", summary.endings_text(), duration_text(progress.seconds()))}};
+                {"runs", fmt::format("{}, in {}", endings_text(summary.endings), duration_text(progress.seconds()))}};
   if (!description.dynamics.is_map && !description.solver.is_stochastic() && own.processes == 1 &&
       earlier + half_done == 0) {
-    rows.push_back({"steps", fmt::format("{} tried{}", trimmed(counted(own.steps / work.runs.size(), "", " ")),
+    rows.push_back({"steps", fmt::format("{} tried{}", grouped(own.steps / work.runs.size()),
                                          work.runs.size() > 1 ? " in a run, on average" : "")});
   }
   if (description.has_seed()) rows.push_back({"seed", std::to_string(description.chance.seed)});

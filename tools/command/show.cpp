@@ -24,15 +24,15 @@ TextRows facts_of(const tables::View& view) {
   for (const char* key : {"analysis", "varied", "solver", "seed"}) {
     if (!file.attribute(key).empty()) rows.push_back({key, file.attribute(key)});
   }
-  for (const std::string& line : tables::split(file.attribute("overrides"), '\n')) rows.push_back({"set", line});
-  if (file.find("status") != nullptr) rows.push_back({"runs", tables::endings_text(tables::count_endings(view))});
+  for (const std::string& line : split(file.attribute("overrides"), '\n')) rows.push_back({"set", line});
+  if (file.find("status") != nullptr) rows.push_back({"runs", endings_text(tables::count_endings(view))});
   return rows;
 }
 
 TextRows rows_for(const ResultReader& file, Role role) {
   TextRows rows;
   for (const tables::Variable* variable : tables::variables_in(file, role)) {
-    const std::string along = tables::joined(variable->dimensions, ", ");
+    const std::string along = joined(variable->dimensions, ", ");
     rows.push_back({along.empty() ? variable->name : fmt::format("{}({})", variable->name, along)});
     if (!variable->attribute("formula").empty()) rows.back().push_back(variable->attribute("formula"));
     if (along.empty() && variable->type != ResultReader::Type::text)
@@ -47,7 +47,7 @@ int show_command(const ShowOptions& options) {
   const tables::View view(options.path);
   const ResultReader& file = view.file();
   if (options.scenario) {
-    for (const std::string& line : tables::split(file.attribute("overrides"), '\n'))
+    for (const std::string& line : split(file.attribute("overrides"), '\n'))
       fmt::print(stderr, "note: it was run with --set {}\n", line);
     fmt::print("{}", file.attribute("scenario"));
     return done;
@@ -64,7 +64,7 @@ int show_command(const ShowOptions& options) {
   print_section("Found", rows_for(file, Role::finding));
   print_section("Of each patch", rows_for(file, Role::trait));
   TextRows warnings;
-  for (const std::string& line : tables::split(file.attribute("warnings"), '\n')) warnings.push_back({line});
+  for (const std::string& line : split(file.attribute("warnings"), '\n')) warnings.push_back({line});
   print_section("Warnings", warnings);
   return done;
 }

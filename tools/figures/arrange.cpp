@@ -60,9 +60,9 @@ class Arrangement {
       if (source.view.size(name) == 1 && source.view.is_narrowed(name))
         fixed.push_back(level_name(name, tables::short_labels(source.view, name).front()));
     }
-    if (!fixed.empty()) figure_.note(tables::joined(fixed, ", "));
+    if (!fixed.empty()) figure_.note(joined(fixed, ", "));
     if (std::ranges::count(factors_, Factor::Role::pooled, &Factor::role) == 0) return;
-    const std::string left_out = tables::endings_text(tables::count_endings(source.view), Status::blow_up);
+    const std::string left_out = endings_text(tables::count_endings(source.view), Status::blow_up);
     if (!left_out.empty())
       figure_.note(fmt::format("Runs left out{}: {}", is_one_of_several ? " of " + source.name : "", left_out));
   }

@@ -4,19 +4,20 @@
 #include <array>
 #include <cmath>
 
+#include "analysis/analysis.hpp"
 #include "figures/arrange.hpp"
 #include "figures/colours.hpp"
 #include "figures/equilibria.hpp"
 #include "figures/kinds.hpp"
 #include "figures/ruler.hpp"
-#include "figures/settle.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
 
 constexpr std::array point_names{"regular", "fold", "branch", "Hopf", "flip", "torus", "cusp"};
-constexpr std::size_t cusp = 6;
+static_assert(point_names.size() == point_kind_names.size());
+constexpr auto cusp = static_cast<std::size_t>(PointKind::cusp);
 
 struct Found {
   Point point;
@@ -93,8 +94,9 @@ void add_branches(Figure& figure, Panel& panel, const Slice& slice, const std::s
   const std::string& name = slice.variable->name;
   const std::vector<Found> points = points_of(slice.view, parameter, name);
   add(points, 1.8, 1);
-  if (slice.view.file().find(name + "_before") != nullptr) {
-    add(points_of(slice.view, parameter, name + "_before"), 1.2, 0.4);
+  for (const Variable& before : slice.view.file().variables()) {
+    if (before.attribute("before_pulse_of") != name) continue;
+    add(points_of(slice.view, parameter, before.name), 1.2, 0.4);
     figure.explain({"before the pulse", Shape::line, {.colour = grey, .width = 1.2, .opacity = 0.4}});
   }
   for (const Found& found : points) {
@@ -134,9 +136,7 @@ Sources states_of(const Sources& sources, const Request& request) {
       with_variables(sources, request, {tables::Role::finding}, {along_points(sources.front().view), "patch"});
   for (Source& source : chosen) {
     std::erase_if(source.variables, [&](const Variable* variable) {
-      const std::string& name = variable->name;
-      return request.variables.empty() && name.ends_with("_before") &&
-             source.view.file().find(name.substr(0, name.size() - 7)) != nullptr;
+      return request.variables.empty() && !variable->attribute("before_pulse_of").empty();
     });
   }
   return chosen;
@@ -145,7 +145,7 @@ Sources states_of(const Sources& sources, const Request& request) {
 }  // namespace
 
 Figure bifurcation_figure(const Sources& sources, const Request& request) {
-  std::vector<std::string> names = tables::split(sources.front().view.file().attribute("varied"), ' ');
+  std::vector<std::string> names = split(sources.front().view.file().attribute("varied"), ' ');
   if (names.empty())
     refuse_kind(sources.front(), request, "branches",
                 "'archipel bifurcations' finds them, and writes a result with -o.");

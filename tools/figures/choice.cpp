@@ -44,7 +44,7 @@ std::string idle_option(const Kind& kind, const Request& request) {
                                                            {"-y", !request.y.empty()},
                                                            {"--mean", request.shows_mean}}};
   for (const auto& [option, is_given] : given) {
-    if (is_given && !tables::holds(tables::split(kind.takes, ' '), option)) return option;
+    if (is_given && !tables::holds(split(kind.takes, ' '), option)) return option;
   }
   return {};
 }

@@ -35,7 +35,7 @@ void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::stri
   tables::Endings endings(slice.view, {along});
   ThinLine line(count, slice.stretches());
   tables::walk({count}, [&](const tables::Position& at) {
-    line.add({ruler(at[0]), tables::is_finished(endings(at)) ? values.number(at) : missing});
+    line.add({ruler(at[0]), is_finished(endings(at)) ? values.number(at) : missing});
   });
   if (ruler.has_numbers())
     add_line(panel, slice, in_order(line), count <= few_points);
@@ -146,7 +146,7 @@ void add_unfinished(Figure& figure, Panel& panel, const Slice& slice, const std:
   std::map<Status, ThinLine> places;
   tables::walk({count}, [&](const tables::Position& at) {
     const Status status = endings(at);
-    if (!tables::is_finished(status) || (status == Status::stopped && std::isnan(values.number(at))))
+    if (!is_finished(status) || (status == Status::stopped && std::isnan(values.number(at))))
       places.try_emplace(status, count, slice.stretches()).first->second.add({place(at[0]), 0});
   });
   for (auto& [status, points] : places) add_endings(figure, panel, slice, status, Shape::rug, points.take());

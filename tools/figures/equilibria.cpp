@@ -33,9 +33,10 @@ bool is_near(Scale scale, const Panel& panel, const Point& point, double Point::
 }  // namespace
 
 Key key_of_stability(std::size_t stability, Colour colour) {
-  constexpr std::array names{"stable", "unstable", "undecided"};
   constexpr std::array symbols{Symbol::disc, Symbol::ring, Symbol::diamond};
-  return {names.at(stability), Shape::points, {.colour = colour, .symbol = symbols.at(stability), .size = 9}};
+  return {std::string(stability_names.at(stability)),
+          Shape::points,
+          {.colour = colour, .symbol = symbols.at(stability), .size = 9}};
 }
 
 void fix_range(Scale& scale, const Panel& panel, double Point::*which) {

@@ -16,22 +16,6 @@ std::vector<Expr> inputs_of(const std::vector<Expr>& laws) {
 
 }  // namespace
 
-std::vector<Expr> laws_of(const Description& description) {
-  const Dynamics& dynamics = description.dynamics;
-  std::vector<Expr> laws;
-  std::vector<Expr> rates;
-  for (const State& state : dynamics.states) laws.push_back(state.law);
-  for (const Flow& flow : dynamics.flows) rates.push_back(flow.rate);
-  laws = dynamics.with_flows(laws, rates);
-  for (const Migration& migration : description.migration) {
-    if (migration.pulses) continue;
-    for (const Movement& movement : migration.movements)
-      laws[movement.state] =
-          laws[movement.state] + migration.net_rate(movement, dynamics.states[movement.state].symbol);
-  }
-  return laws;
-}
-
 Dimensions dimensions_read(const std::vector<Expr>& laws, const ResultReader& file) {
   Variables inputs;
   for (const Expr& input : inputs_of(laws)) inputs.push_back(&file.variable(input->name));

@@ -5,6 +5,7 @@
 
 #include "expression/evaluate.hpp"
 #include "figures/stored.hpp"
+#include "scenario/variation.hpp"
 
 namespace archipel::figures {
 
@@ -13,9 +14,6 @@ struct Unknown {
   std::size_t state = 0;
   std::size_t patch = 0;
 };
-
-/// The derivatives between pulses, or a map's next values. Events are not in them.
-std::vector<Expr> laws_of(const Description& description);
 
 /// The dimensions of the result along which the laws change.
 Dimensions dimensions_read(const std::vector<Expr>& laws, const ResultReader& file);

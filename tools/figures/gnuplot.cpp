@@ -12,7 +12,6 @@
 #include <memory>
 #include <system_error>
 
-#include "tables/view.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
@@ -80,7 +79,7 @@ std::string run_gnuplot(const std::string& script) {
   std::string picture = output.bytes();
   if (status == 0 && !picture.empty()) return picture;
   std::string last = "it gave no reason";
-  for (const std::string& line : tables::split(messages.bytes(), '\n')) {
+  for (const std::string& line : split(messages.bytes(), '\n')) {
     if (!trimmed(line).empty()) last = trimmed(line);
   }
   throw MachineError(fmt::format("gnuplot failed: {}\n  Figures need gnuplot 5.4 or later, built with cairo.", last));

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "figures/colours.hpp"
-#include "tables/view.hpp"
 #include "text/encoding.hpp"
+#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -51,7 +51,7 @@ std::string shortened(const std::string& text, double width, double size) {
 
 std::vector<std::string> wrapped(const std::string& text, double width, double size) {
   std::vector<std::string> lines;
-  for (const std::string& word : tables::split(text, ' ')) {
+  for (const std::string& word : split(text, ' ')) {
     if (lines.empty() || (lines.size() < 3 && width_of(lines.back() + " " + word, size) > width))
       lines.push_back(word);
     else

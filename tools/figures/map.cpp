@@ -31,7 +31,7 @@ const Variable* numbers_named(const ResultReader& file, const std::string& name,
 /// Moves an image of rows and columns to where the raster lies. Its rows run from the top down.
 void move_onto_raster(Panel& panel, const std::string& transform) {
   std::vector<double> terms;
-  for (const std::string& word : tables::split(transform, ' ')) terms.push_back(parse_number(word).value_or(missing));
+  for (const std::string& word : split(transform, ' ')) terms.push_back(parse_number(word).value_or(missing));
   if (terms.size() != 6) return;
   Mark& image = panel.marks.back();
   for (Point& corner : image.points)

@@ -9,7 +9,7 @@
 #include "figures/placing.hpp"
 #include "figures/settle.hpp"
 #include "figures/ticks.hpp"
-#include "tables/view.hpp"
+#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -69,7 +69,7 @@ class Layout {
       }
     };
     add(figure_.title, 15, black);
-    add(tables::joined(figure_.notes, ". "), 12, grey);
+    add(joined(figure_.notes, ". "), 12, grey);
     return top;
   }
 

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "figures/colours.hpp"
 #include "tables/cursor.hpp"
 
 namespace archipel::figures {

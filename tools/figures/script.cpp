@@ -7,7 +7,7 @@
 
 #include "figures/colours.hpp"
 #include "figures/gnuplot.hpp"
-#include "tables/view.hpp"
+#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -88,8 +88,7 @@ class Script {
       entries.push_back(
           fmt::format("{} {:.16e} {:d}", literal(tick.text, true), scale.place(tick.at), tick.text.empty()));
     if (!ticks.empty())
-      text_ +=
-          fmt::format("set {}tics out nomirror scale 0.6,0.3 {} ({})\n", name, options, tables::joined(entries, ", "));
+      text_ += fmt::format("set {}tics out nomirror scale 0.6,0.3 {} ({})\n", name, options, joined(entries, ", "));
   }
 
   void add_inset(const Inset& inset) {
@@ -106,7 +105,7 @@ class Script {
     plots_ = {"NaN"};
     data_.clear();
     for (const Mark& mark : panel.marks) add_mark(panel, mark);
-    text_ += fmt::format("plot {}\n{}unset label\n", tables::joined(plots_, ", "), data_);
+    text_ += fmt::format("plot {}\n{}unset label\n", joined(plots_, ", "), data_);
   }
 
   [[nodiscard]] std::string stroke(const Pen& pen) const {

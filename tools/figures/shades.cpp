@@ -38,7 +38,7 @@ void for_each_shade(const Slice& slice, const std::string& first, const std::str
   tables::Endings endings(slice.view, kept);
   tables::walk(slice.view, kept, [&](const tables::Position& at) {
     const Status status = endings(at);
-    emit(at, is_recorded || tables::is_finished(status) ? values.number(at) : missing, status);
+    emit(at, is_recorded || is_finished(status) ? values.number(at) : missing, status);
   });
 }
 
@@ -47,7 +47,7 @@ void name_colours(Panel& panel, const Slice& slice) {
   panel.is_yes_or_no = tables::is_yes_or_no(*slice.variable) && slice.pooled.empty();
   if (tables::is_yes_or_no(*slice.variable) && !panel.colour.is_log)
     panel.colour.range = {std::fmax(panel.colour.range.low, 0), std::fmin(panel.colour.range.high, 1)};
-  if (slice.variable->attribute("formula").starts_with("first_time(")) panel.if_undefined = "never";
+  if (tables::is_first_time(slice.variable->attribute("formula"))) panel.if_undefined = "never";
   if (slice.view.file().attribute("analysis") == "threshold") panel.if_undefined = "no flip";
 }
 

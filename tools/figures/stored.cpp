@@ -6,23 +6,31 @@
 #include <archipel/error.hpp>
 
 #include "store/origin.hpp"
+#include "sweep/summary.hpp"
+#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
 
 namespace fs = std::filesystem;
 
-Draft draft_in(const ResultReader& file, const fs::path& folder) {
-  Draft draft = draft_of(source_from_text("the stored scenario", file.attribute("scenario"), folder));
-  draft.overrides = tables::split(file.attribute("overrides"), '\n');
+Origin origin_in(const ResultReader& file) {
+  Origin origin;
+  for (const char* name : {"scenario", "overrides", "checksums"}) origin[name] = file.attribute(name);
+  return origin;
+}
+
+Draft stored_draft(const ResultReader& file, const fs::path& folder) {
+  Draft draft = draft_in(origin_in(file), "the stored scenario", folder);
+  draft.follows_disturbance = false;
   return draft;
 }
 
 std::vector<fs::path> likely_folders(const ResultReader& file) {
   const fs::path beside = file.path().parent_path();
   std::vector<fs::path> folders{beside, "."};
-  for (const std::string& line : tables::split(file.attribute("checksums"), '\n')) {
-    const fs::path folder = fs::path(line.substr(line.find("  ") + 2)).parent_path();
+  for (const InputFile& input : files_in(origin_in(file))) {
+    const fs::path folder = input.path.parent_path();
     for (const fs::path& place : {folder, beside / folder}) {
       if (std::ranges::count(folders, place) == 0) folders.push_back(place);
     }
@@ -32,28 +40,26 @@ std::vector<fs::path> likely_folders(const ResultReader& file) {
 
 }  // namespace
 
-bool is_map(const ResultReader& file) {
-  return file.attribute("resolved_model").find("(t + 1) = ") != std::string::npos;
-}
+bool is_map(const ResultReader& file) { return file.attribute("solver") == iteration_text; }
 
 bool lists_its_times(const ResultReader& file) {
-  const Draft draft = draft_in(file, {});
+  const Draft draft = stored_draft(file, {});
   const Item* record = draft.root.find("record");
   return record != nullptr && record->find("at") != nullptr;
 }
 
 Stored stored_scenario(const ResultReader& file) {
-  const Origin earlier{{"checksums", file.attribute("checksums")}};
+  const Origin earlier = origin_in(file);
   std::string cause;
   for (const fs::path& folder : likely_folders(file)) {
     try {
-      Stored stored{draft_in(file, folder), {}};
+      Stored stored{stored_draft(file, folder), {}};
       stored.description = describe(stored.draft);
       const std::string changed = changed_file(earlier, origin_of(stored.description, {}));
       if (changed.empty()) return stored;
       cause = fmt::format("'{}' has changed since the run", changed);
     } catch (const InputError& error) {
-      if (cause.empty()) cause = tables::split(error.what(), '\n').front();
+      if (cause.empty()) cause = split(error.what(), '\n').front();
     }
   }
   throw InputError(

@@ -1,6 +1,4 @@
 // A measure or a final value against parameters, and its distribution over runs.
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -130,7 +128,7 @@ void add_cumulative(Figure& figure, Panel& panel, const Slice& slice) {
   tables::Endings endings(slice.view, slice.pooled);
   tables::walk(slice.view, slice.pooled, [&](const tables::Position& at) {
     const double value = values.number(at);
-    if (!tables::is_finished(endings(at)) || !std::isfinite(value)) return;
+    if (!is_finished(endings(at)) || !std::isfinite(value)) return;
     Point& bin = bins[static_cast<std::size_t>(std::fmin(std::fmax((roomy.place(value) - low) / span, 0), 1) * steps)];
     bin = {std::fmax(bin.x, value), bin.y + 1};
   });

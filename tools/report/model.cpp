@@ -4,6 +4,7 @@
 
 #include "expression/syntax.hpp"
 #include "tables/view.hpp"
+#include "text/words.hpp"
 
 namespace archipel::report {
 namespace {
@@ -22,23 +23,25 @@ bool is_assignment(const std::string& line) {
 bool mentions(std::string line, const std::vector<std::string>& names) {
   std::ranges::replace_if(
       line, [](char c) { return std::string_view("+-*/^()[],<>=!").find(c) != std::string_view::npos; }, ' ');
-  return std::ranges::any_of(tables::split(line, ' '),
+  return std::ranges::any_of(split(line, ' '),
                              [&](const std::string& word) { return tables::holds(names, first_word(word)); });
 }
 
 }  // namespace
 
-// The equations come first, then the definitions, the parameters, the start and the rest. Definitions and parameters
+// The equations come first, then the definitions, the parameters, and the setting. Definitions and parameters
 // are written alike, but only a definition can mention a state.
 ModelLines::ModelLines(const std::string& resolved) {
-  const std::vector<std::string> lines = tables::split(resolved, '\n');
+  const std::vector<std::string> lines = split(resolved, '\n');
   const auto is_start = [](const std::string& line) { return follows_first_word(line, " starts at "); };
   const auto is_swept = [](const std::string& line) { return follows_first_word(line, " is "); };
   std::vector<std::string> changing;
   for (const std::string& line : lines) {
     if (is_start(line)) changing.push_back(first_word(line));
   }
-  const auto starts = std::ranges::find_if(lines, is_start);
+  const auto starts = std::ranges::find_if(lines, [&](const std::string& line) {
+    return is_start(line) || line.starts_with("links weigh ") || line.starts_with("the patches are ");
+  });
   auto equations_end = lines.begin();
   for (auto line = lines.begin(); line != starts; ++line) {
     if (is_swept(*line) || (is_assignment(*line) && !mentions(*line, changing))) continue;

@@ -12,7 +12,7 @@ struct ModelLines {
 
   std::string equations;  ///< With the definitions.
   Rows parameters;        ///< Those that are not swept: the name and the value.
-  std::string setting;    ///< The start, migration and events.
+  std::string setting;    ///< The landscape, the start, migration and events.
 };
 
 }  // namespace archipel::report

@@ -114,7 +114,7 @@ std::string summaries_of(const View& view, const Variables& variables) {
 View notable_part(const View& view) {
   const tables::Variable* kinds = tables::own_variable(view.file(), "point_kind");
   if (kinds == nullptr || view.file().attribute("varied").empty()) return view;
-  const bool has_curves = tables::split(view.file().attribute("varied"), ' ').size() > 1;
+  const bool has_curves = split(view.file().attribute("varied"), ' ').size() > 1;
   tables::Cursor cursor(view, *kinds, kinds->dimensions);
   std::vector<std::size_t> special;
   for (std::size_t i = 0; i < kinds->shape.front(); ++i) {
@@ -145,7 +145,7 @@ std::string endings_of(const View& view) {
                                 "failed: the solver gave up", "have not been run"};
   static_assert(meanings.size() == status_names.size());
   if (view.file().find("status") == nullptr) return {};
-  const tables::EndingCounts counts = tables::count_endings(view);
+  const EndingCounts counts = tables::count_endings(view);
   Rows rows;
   for (std::size_t i = 0; i < counts.size(); ++i) {
     if (counts.at(i) > 0)
@@ -155,7 +155,7 @@ std::string endings_of(const View& view) {
 }
 
 std::string warnings_of(const ResultReader& file) {
-  std::vector<std::string> lines = tables::split(file.attribute("warnings"), '\n');
+  std::vector<std::string> lines = split(file.attribute("warnings"), '\n');
   if (const std::size_t count = lines.size(); count > most_rows) {
     lines.resize(most_rows);
     lines.push_back(fmt::format("'archipel show' lists {} more.", count - most_rows));
@@ -168,9 +168,8 @@ std::string warnings_of(const ResultReader& file) {
 std::string recipe_of(const ResultReader& file) {
   const std::string analysis = file.attribute("analysis");
   std::string command = fmt::format("archipel {} scenario.yaml", analysis.empty() ? "run" : analysis);
-  for (const std::string& line : tables::split(file.attribute("overrides"), '\n'))
-    command += " --set " + shell_word(line);
-  for (const std::string& word : tables::split(file.attribute("options"), '\n')) command += " " + shell_word(word);
+  for (const std::string& line : split(file.attribute("overrides"), '\n')) command += " --set " + shell_word(line);
+  for (const std::string& word : split(file.attribute("options"), '\n')) command += " " + shell_word(word);
   Rows facts;
   for (const char* key : {"archipel_version", "solver", "seed"}) {
     if (!file.attribute(key).empty()) facts.push_back({key, file.attribute(key)});

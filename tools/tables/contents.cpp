@@ -42,6 +42,14 @@ const Variable* own_variable(const ResultReader& file, std::string name) {
 
 bool is_yes_or_no(const Variable& variable) { return variable.attribute("flag_meanings") == "no yes"; }
 
+bool is_first_time(std::string_view formula) {
+  if (!formula.starts_with("first_time(")) return false;
+  std::size_t at = formula.find('(');
+  for (int depth = 1; depth > 0 && ++at < formula.size();)
+    depth += formula[at] == '(' ? 1 : formula[at] == ')' ? -1 : 0;
+  return at + 1 == formula.size();
+}
+
 Dimensions run_dimensions(const ResultReader& file) {
   if (const Variable* status = file.find("status")) return status->dimensions;
   return file.attribute("analysis") == "threshold" ? without(file.dimensions(), {"species", "patch"}) : Dimensions{};
@@ -59,14 +67,6 @@ EndingCounts count_endings(const View& view) {
   EndingCounts counts{};
   walk(view, dimensions, [&](const Position& at) { ++counts[static_cast<std::size_t>(endings(at))]; });
   return counts;
-}
-
-std::string endings_text(const EndingCounts& counts, Status from) {
-  std::vector<std::string> parts;
-  for (auto i = static_cast<std::size_t>(from); i < counts.size(); ++i) {
-    if (counts.at(i) > 0) parts.push_back(counted(counts.at(i), status_names.at(i), status_names.at(i)));
-  }
-  return listed(parts);
 }
 
 std::string extent_text(const View& view, const std::string& dimension) {

@@ -5,6 +5,7 @@
 #include <array>
 #include <optional>
 
+#include "sweep/summary.hpp"
 #include "tables/cursor.hpp"
 
 namespace archipel::tables {
@@ -28,13 +29,12 @@ Variables variables_named(const ResultReader& file, const std::vector<std::strin
 const Variable* own_variable(const ResultReader& file, std::string name);
 
 bool is_yes_or_no(const Variable& variable);
+/// Whether the formula is one `first_time` and no more, so that NaN means never.
+bool is_first_time(std::string_view formula);
 
 /// The dimensions that tell runs apart, and those of them that are swept parameters.
 Dimensions run_dimensions(const ResultReader& file);
 Dimensions swept_dimensions(const ResultReader& file);
-
-/// A run that an event stopped is finished: it did what the scenario asked.
-inline bool is_finished(Status status) { return status == Status::ok || status == Status::stopped; }
 
 /// How the run at each position ended. An analysis has no runs, so there all is well.
 class Endings {
@@ -50,10 +50,7 @@ class Endings {
   std::optional<Cursor> cursor_;
 };
 
-using EndingCounts = std::array<std::size_t, status_names.size()>;
 EndingCounts count_endings(const View& view);
-/// "2 blow_up and 1 failed". Empty if there are none.
-std::string endings_text(const EndingCounts& counts, Status from = Status::ok);
 
 /// "256 values from 0.5 to 10", or the values themselves if they are few.
 std::string extent_text(const View& view, const std::string& dimension);

@@ -59,7 +59,4 @@ Dimensions without(Dimensions all, const Dimensions& some);
 Dimensions dimensions_of(const Variables& variables);
 std::vector<std::string> names_of(const Variables& variables);
 
-std::vector<std::string> split(std::string_view text, char separator);
-std::string joined(const std::vector<std::string>& words, std::string_view between);
-
 }  // namespace archipel::tables

@@ -27,6 +27,10 @@ std::vector<Expr> laws_of(const Description& description) {
   return description.dynamics.with_flows(others, flows);
 }
 
+bool jumps_with_states(const Description& description) {
+  return std::ranges::any_of(nodes_of(laws_of(description)), [&](const Expr& e) { return is_jump(description, e); });
+}
+
 std::vector<Assignment> pulse_of(const Description& description, const Migration& migration) {
   std::vector<Assignment> assignments = migration.carried;
   for (const Movement& movement : migration.movements) {
@@ -56,8 +60,7 @@ std::optional<Obstacle> obstacle_in(const Description& description, bool along_p
       return Obstacle{event.label + ", which sets a parameter from the states", "Make that parameter a state."};
     }
   }
-  if (along_paths && !description.dynamics.is_map &&
-      std::ranges::any_of(nodes_of(laws_of(description)), [&](const Expr& e) { return is_jump(description, e); })) {
+  if (along_paths && !description.dynamics.is_map && jumps_with_states(description)) {
     return Obstacle{"a rate that jumps at a threshold of the states",
                     "Smooth the jump, as with tanh, or use 'run' and 'threshold'."};
   }

@@ -13,6 +13,9 @@ namespace archipel {
 /// Each state's whole derivative, with flows and continuous migration; in a map, its next value.
 std::vector<Expr> laws_of(const Description& description);
 
+/// Whether a law jumps as the states change, apart from guards such as if(x > 0, ...).
+bool jumps_with_states(const Description& description);
+
 std::vector<Assignment> pulse_of(const Description& description, const Migration& migration);
 
 /// What keeps the solution from depending smoothly on the present state alone. A jump in the rates matters only

@@ -88,12 +88,16 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
   const Moment now = frame.bounded(frame.now());
   Block find_empty = frame.probing(now);
   Block find_held;
+  Expr is_oversupplied;
   for (const Guard& guard : guards_) {
     const std::size_t s = guard.state;
     const Expr tendency = balance.others[s] + sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, s), s));
     const Expr noise = 64 * epsilon * magnitude(tendency);
     const Expr below = -dynamics.states[s].symbol - (frame.description.solver.atol + noise * frame.segment().length);
     margins_.push_back(choose(guard.held, tendency - noise, below));
+    const Expr flowing = sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, shares.size()), s));
+    is_oversupplied =
+        is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing < -1e-9 * magnitude(flowing));
     rates_[s] = choose(guard.held, 0.0, rates_[s]);
     find_empty.set(frame.states.each[s], now.states[s]);
     find_empty.set(guard.held, now.states[s] <= 0.0);
@@ -102,6 +106,13 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
   }
   find_empty_ = frame.program.add(std::move(find_empty));
   find_held_ = frame.program.add(std::move(find_held));
+  Block check_supply;
+  check_supply.mark(is_oversupplied_ = frame.program.flag(), guards_.size() > 1 ? frame.lowered(is_oversupplied) : 0.0);
+  check_supply_ = frame.program.add(std::move(check_supply));
+}
+
+bool Boundary::is_trusted(std::size_t state) const {
+  return frame_.description.is_bounded(state) && std::ranges::count(guards_, state, &Guard::state) == 0;
 }
 
 void Boundary::settle(Runs& runs, Mask lanes) const {
@@ -110,6 +121,10 @@ void Boundary::settle(Runs& runs, Mask lanes) const {
   plugins_.evaluate(runs, lanes);
   runs.run(find_held_, lanes);
   for (const Guard& guard : guards_) runs.warn(runs.where(guard.falls, lanes), guard.remark);
+  static const Remark circle{"states that are empty feed each other, so their flows cannot be cut to their inflows",
+                             "Let those flows fade as their source empties, as q*x/(x + 1e-6) does."};
+  runs.run(check_supply_, lanes);
+  runs.fail(runs.where(is_oversupplied_, lanes), circle);
 }
 
 }  // namespace archipel

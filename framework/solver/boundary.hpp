@@ -22,6 +22,9 @@ class Boundary {
   /// Each turns positive where a state should be held or let go.
   [[nodiscard]] const std::vector<Expr>& margins() const { return margins_; }
 
+  /// Whether the state cannot go below zero and is not watched, so that a step which takes it there is in error.
+  [[nodiscard]] bool is_trusted(std::size_t state) const;
+
   /// Decides which states are held from now on.
   void settle(Runs& runs, Mask lanes) const;
 
@@ -45,6 +48,8 @@ class Boundary {
   std::vector<Expr> margins_;
   Kernel find_empty_;
   Kernel find_held_;
+  Kernel check_supply_;
+  Flag is_oversupplied_;
 };
 
 }  // namespace archipel

@@ -133,6 +133,11 @@ Cvode::Cvode(std::size_t size, Equations& equations) : memory_(std::make_unique<
 
 Cvode::~Cvode() = default;
 
+void Cvode::renew_jacobian_at_every_step() {
+  CVodeSetLSetupFrequency(memory_->solver, 1);
+  CVodeSetJacEvalFrequency(memory_->solver, 1);
+}
+
 std::span<double> Cvode::states() const { return view(memory_->states); }
 double Cvode::time() const { return memory_->time; }
 

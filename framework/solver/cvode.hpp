@@ -24,6 +24,10 @@ class Cvode {
   Cvode(const Cvode&) = delete;
   Cvode& operator=(const Cvode&) = delete;
 
+  /// By default a Jacobian serves for many steps. One from a point where it is huge then makes any guess pass for the
+  /// solution.
+  void renew_jacobian_at_every_step();
+
   /// Set these, then call `restart`.
   [[nodiscard]] std::span<double> states() const;
   /// Forgets the past. The time starts from 0.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scenario/variation.hpp"
 #include "solver/tableau.hpp"
 
 namespace archipel {
@@ -61,12 +62,13 @@ std::unique_ptr<Stepper> Engine::make_stepper(bool fused) {
   for (const Expr& margin : rates_ ? rates_->boundary().margins() : std::vector<Expr>()) triggers_.add(margin, 1.0);
   finish_clocks();
   if (!rates_) return make_holding_stepper(frame_, clocks_);
-  // Where nothing seems to happen, steps grow until they could pass over a bump in time.
-  const bool is_forced =
+  // Where nothing seems to happen, steps grow until they could pass over a bump in time or a window in the states. An
+  // explicit step looks at several points on its way, and a stiff one only at its end.
+  const bool may_surprise =
       std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
-      !rates_->plugins().empty();
-  const Problem problem{frame_, clocks_, *rates_,
-                        is_forced ? lesser(delays_.shortest, frame_.span() / 100) : delays_.shortest};
+      !rates_->plugins().empty() || jumps_with_states(frame_.description);
+  const double longest = frame_.span() / (is_stiff_ ? 400 : 100);
+  const Problem problem{frame_, clocks_, *rates_, may_surprise ? lesser(delays_.shortest, longest) : delays_.shortest};
   return is_stiff_ ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
 }
 

@@ -29,16 +29,14 @@ class Explicit : public Stepper {
     frame_.description.solver.has_fixed_steps() ? add_fixed_step(block, problem, fused)
                                                 : add_adaptive_step(block, problem, fused);
     step_ = frame_.program.add(std::move(block));
-    if (fused) return;
-    Block bound;
-    bound.set(frame_.states.each, frame_.bounded(frame_.now()).states);
-    bound_ = frame_.program.add(std::move(bound));
+    if (!bounds_at_once(fused)) add_bounding();
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Explicit>(*this); }
 
   Step advance(Runs& runs) override {
     const Mask lanes = runs.going();
+    runs.run(repay_, lanes);
     for (const Kernel stage : stages_) {
       runs.run(stage, lanes);
       rates_.evaluate(runs, lanes);
@@ -56,12 +54,33 @@ class Explicit : public Stepper {
   }
 
  private:
+  [[nodiscard]] bool may_slide() const { return review_ && review_->shortest_step != 0.0; }
+  [[nodiscard]] bool bounds_at_once(bool fused) const { return fused && !may_slide(); }
+
+  /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. What it is lent to show
+  /// zero is taken back before the next step, or totals would grow.
+  void add_bounding() {
+    const std::vector<Expr>& states = frame_.states.each;
+    const std::vector<Expr> bounded = frame_.bounded(frame_.now()).states;
+    Block bound;
+    Block repay;
+    bound.set(states, bounded);
+    for (std::size_t s = 0; s < states.size() && may_slide(); ++s) {
+      if (!rates_.boundary().is_trusted(s)) continue;
+      const Expr loan = frame_.field_from(0.0, states[s]->rows);
+      bound.set(loan, choose(review_->shortest_step > 0.0, bounded[s] - states[s], 0.0));
+      repay.set(states[s], states[s] - loan);
+    }
+    bound_ = frame_.program.add(std::move(bound));
+    repay_ = frame_.program.add(std::move(repay));
+  }
+
   /// Moves the run to the end of the step, where it is taken.
   void commit(Block& block, const Stages& stages, const Expr& taken, const Expr& lands, const Expr& finish,
               bool fused) {
     Moment end{finish, {}};
     for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
-    if (fused) end = frame_.bounded(end);
+    if (bounds_at_once(fused)) end = frame_.bounded(end);
     for (std::size_t part = 0; part < stages.parts(); ++part)
       block.set(stages.start(part), choose(taken, end.states[part], stages.start(part)));
     block.set(frame_.time, choose(taken, finish, frame_.time));
@@ -88,6 +107,15 @@ class Explicit : public Stepper {
     block.mark(stuck_, !finite);
   }
 
+  /// Numbers by state, as values by part.
+  [[nodiscard]] std::vector<Expr> by_part(const Stages& stages, const std::vector<Expr>& numbers) const {
+    if (stages.parts() == numbers.size() || std::ranges::count(numbers, numbers.front()) == std::ssize(numbers))
+      return numbers;
+    const StateField by_state = frame_.state_field();
+    frame_.opening.set(by_state.each, numbers);
+    return {by_state.whole};
+  }
+
   /// A state whose rate vanishes with it never reaches 0, and may come back from any depth. Unless the user has chosen
   /// an atol, it has none.
   [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
@@ -95,10 +123,7 @@ class Explicit : public Stepper {
     std::vector<Expr> least;
     for (const Expr& rounding : rates_.roundings())
       least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? 1e-300 : std::max(safety * atol, 1e-300));
-    if (stages.parts() == least.size() || std::ranges::count(least, least.front()) == std::ssize(least)) return least;
-    const StateField by_state = frame_.state_field();
-    frame_.opening.set(by_state.each, least);
-    return {by_state.whole};
+    return by_part(stages, least);
   }
 
   /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
@@ -113,14 +138,20 @@ class Explicit : public Stepper {
     return multiply_add(4.0 * frame_.slack(frame_.time), lesser(speed * (1.0 / stages.length()), 1e12), allowed);
   }
 
-  /// The square of the error as a share of what is allowed, from the two embedded estimates.
+  /// The square of the error as a share of what is allowed, from the two embedded estimates. They do not see a step
+  /// that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
   [[nodiscard]] Expr squared_error(const Stages& stages) const {
     const std::vector<Expr> least = least_errors(stages);
+    std::vector<Expr> trusted;
+    for (std::size_t s = 0; s < frame_.states.each.size(); ++s)
+      trusted.emplace_back(rates_.boundary().is_trusted(s) ? 1.0 : 0.0);
+    trusted = by_part(stages, trusted);
     std::vector<Expr> fifth;
     std::vector<Expr> third;
     for (std::size_t part = 0; part < stages.parts(); ++part) {
       const Expr weight = 1.0 / allowed_error(stages, part, least[part]);
-      fifth.push_back(absolute(stages.weighted(tableau_.fifth_order_error, part)) * weight);
+      const Expr overshoot = -(trusted[part] * stages.state(tableau_.result, part));
+      fifth.push_back(greater(overshoot, absolute(stages.weighted(tableau_.fifth_order_error, part))) * weight);
       third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
     }
     const Expr high = in_any_part(fifth) * in_any_part(fifth);
@@ -174,6 +205,7 @@ class Explicit : public Stepper {
   std::vector<Kernel> stages_;
   Kernel step_;
   Kernel bound_;
+  Kernel repay_;
   Flag taken_;
   Flag arrived_;
   Flag stuck_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "expression/calculus.hpp"
 #include "expression/tune.hpp"
 
 namespace archipel {
@@ -57,7 +58,11 @@ Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
     may_jump_ = may_jump_ || node.is(Op::less) || node.is(Op::less_equal) || node.is(Op::floor) || node.is(Op::ceil) ||
                 node.is(Op::mod);
     is_abrupt_ = is_abrupt_ || node.is(Op::sqrt) || node.is(Op::power);
+    may_be_steep_ =
+        may_be_steep_ || node.is(Op::sqrt) ||
+        (node.is(Op::power) && node[0].varies(with_state) && !(node[1].is(Op::constant) && node[1]->value >= 1));
   }
+  may_be_steep_ = may_be_steep_ || std::ranges::any_of(totals, [](const Expr& e) { return !poles_of(e, 1).empty(); });
   is_abrupt_ = is_abrupt_ || may_jump_;
 }
 

@@ -29,6 +29,9 @@ class Rates {
   /// That, or have an infinite slope.
   [[nodiscard]] bool is_abrupt() const { return is_abrupt_; }
 
+  /// Whether a slope may grow without bound as states near zero.
+  [[nodiscard]] bool may_be_steep() const { return may_be_steep_; }
+
   /// The stepper says how much it needs `evaluate`.
   void compile(Use use);
   /// Works out `slopes`: the changes at the probe.
@@ -46,6 +49,7 @@ class Rates {
   std::vector<Expr> roundings_;
   bool may_jump_ = false;
   bool is_abrupt_ = false;
+  bool may_be_steep_ = false;
   StateField slopes_;
   Kernel evaluate_;
 };

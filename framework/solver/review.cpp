@@ -45,7 +45,8 @@ class Prober {
 const Remark& sliding() {
   static const Remark remark{
       "the solution began to slide along a jump in the equations",
-      "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh."};
+      "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh. "
+      "A flow needs no guard such as if(x > 0, q, 0): it stops by itself."};
   return remark;
 }
 

@@ -39,6 +39,8 @@ class Stiff : public Stepper, Cvode::Equations {
         size_(frame_.states.whole->rows),
         longest_step_(problem.frame.program.field()),
         roundings_(problem.frame.state_field()),
+        careful_step_(problem.frame.field_from(infinity)),
+        careful_until_(problem.frame.field_from(infinity)),
         paced_steps_(problem.frame.field_from(0.0)),
         paced_from_(problem.frame.field_from(frame_.description.start)) {
     Frame& frame = problem.frame;
@@ -54,6 +56,7 @@ class Stiff : public Stepper, Cvode::Equations {
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override {
     auto own = std::make_unique<Stiff>(*this);
     own->cvode_ = std::make_shared<Cvode>(size_, static_cast<Cvode::Equations&>(*own));
+    if (rates_.may_be_steep()) own->cvode_->renew_jacobian_at_every_step();
     return own;
   }
 
@@ -72,6 +75,7 @@ class Stiff : public Stepper, Cvode::Equations {
     if (!step_past(time)) return {};
     const bool arrives = origin_ + cvode_->time() >= due_ - frame_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
+    if (takes_back(time, finish)) return {};
     if (frame_.kept_segment()) set_segment(*frame_.kept_segment(), finish, cvode_->time() - before);
     commit(finish);
     check_pace(finish);
@@ -86,7 +90,7 @@ class Stiff : public Stepper, Cvode::Equations {
     steps_ = 0;
     const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
     for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
-    cvode_->restart(runs_->lanes.at(longest_step_, 0));
+    cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(careful_step_, 0)));
   }
 
   /// Steps until the run's clock shows it.
@@ -97,6 +101,29 @@ class Stiff : public Stepper, Cvode::Equations {
     }
     give_up(frame_, rates_, *runs_, 0);
     return false;
+  }
+
+  /// CVODE does not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), and ends below zero.
+  [[nodiscard]] bool has_overshot() const {
+    const Rows before = runs_->lanes.rows(frame_.states.whole, 0);
+    const std::span<const double> after = cvode_->states();
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (after[i] < -frame_.description.solver.rtol * before[i] - 1e3 * least_error() &&
+          rates_.boundary().is_trusted(i / frame_.description.patches()) && after[i] < -1e-13 * largest_of(after))
+        return true;
+    }
+    return false;
+  }
+
+  /// Whether the step must be taken again, in shorter ones.
+  bool takes_back(double time, double finish) {
+    const bool is_wrong = finish - time > 1e-10 * std::abs(time) && has_overshot();
+    double& until = runs_->lanes.at(careful_until_, 0);
+    if (!is_wrong && finish < until) return false;
+    until = is_wrong ? finish : infinity;
+    runs_->lanes.at(careful_step_, 0) = (until - time) / 8;
+    restarts_ = true;
+    return is_wrong;
   }
 
   void commit(double finish) {
@@ -213,6 +240,8 @@ class Stiff : public Stepper, Cvode::Equations {
   std::size_t size_;
   Expr longest_step_;
   StateField roundings_;
+  Expr careful_step_;  ///< The longest while a step that overshot is taken again.
+  Expr careful_until_;
   Expr paced_steps_;
   Expr paced_from_;
   Kernel prepare_;

@@ -115,17 +115,3 @@ def test_flows_out_of_an_empty_state_are_cut_to_its_inflow(archipel):
 def test_a_jump_below_zero_gives_zero(archipel, change):
     assert last(archipel.run(change + "\ninitial: {x: 1}\ntime: {end: 1}").x) == 0
     assert "signed" in archipel.done.stderr
-
-
-@pytest.mark.parametrize("method", ["auto", "stiff"])
-@pytest.mark.parametrize("share", ["if(N > 0, 1/N, 0)", "1/N"])
-def test_a_quota_that_is_shared_out_takes_no_more_than_there_is(archipel, method, share):
-    """Each loss is 0 where its state is, but both states reach 0 at full speed, at t = 10."""
-    result = archipel.run(f"""
-        model: {{flows: [{{from: x, to: z, rate: x*share}}, {{from: y, to: z, rate: y*share}}]}}
-        define: {{N: x + y, share: "{share}"}}
-        initial: {{x: 6, y: 4, z: 0}}
-        time: {{end: 23}}
-        record: {{at: [5, 23]}}
-        solver: {{method: {method}}}""")
-    assert_close(result.z, [5, 10], rtol=1e-7)

@@ -1,0 +1,108 @@
+"""States that run out, and jumps that a long step could pass over."""
+import os
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from command.harness import FAILED, OK, assert_close, last
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("share", ["if(N > 0, 1/N, 0)", "1/N"])
+def test_a_quota_that_is_shared_out_takes_no_more_than_there_is(archipel, method, share):
+    """Each loss is 0 where its state is, but both states reach 0 at full speed, at t = 10."""
+    result = archipel.run(f"""
+        model: {{flows: [{{from: x, to: z, rate: x*share}}, {{from: y, to: z, rate: y*share}}]}}
+        define: {{N: x + y, share: "{share}"}}
+        initial: {{x: 6, y: 4, z: 0}}
+        time: {{end: 23}}
+        record: {{at: [5, 23]}}
+        solver: {{method: {method}}}""")
+    assert_close(result.z, [5, 10], rtol=1e-7)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+def test_a_sigmoid_loss_slows_down_just_before_zero(archipel, method):
+    """x - 1/x falls at the rate q."""
+    result = archipel.run(f"""
+        model: {{flows: [{{from: x, to: y, rate: q*x^2/(1 + x^2)}}]}}
+        sweep: {{q: {{from: 2000, to: 20000, count: 10}}}}
+        initial: {{x: 1e5, y: 0}}
+        time: {{end: 100}}
+        record: {{at: end}}
+        solver: {{method: {method}}}""")
+    exact = [brentq(lambda x: x - 1 / x - 1e5 + 100 * q, 1e-9, 1, xtol=1e-20) for q in result.q.values]
+    assert_close(result.x, exact, rtol=1e-6)
+    assert_close(result.x + result.y, 1e5, rtol=1e-12)
+
+
+@pytest.mark.parametrize("model", [
+    'flows: [{from: S, to: V, rate: "if(S > 0, 20, 0)"}, {from: V, to: S, rate: 0.01*V}]',
+    'derivatives: {S: "0.01*V - 20*(S > 0)", V: "20*(S > 0) - 0.01*V"}'])
+def test_sliding_along_zero_makes_nothing(archipel, model):
+    result = archipel.run(f"model: {{{model}}}\ninitial: {{S: 1000, V: 0}}\ntime: {{end: 365}}")
+    assert "slide" in archipel.done.stderr and (result.S >= 0).all()
+    assert_close(last(result.V), 1000, rtol=0, atol=5 * 20 * 365e-6)
+
+
+def test_empty_states_that_feed_each_other_fail_the_run(archipel):
+    result = archipel.run("""
+        model: {flows: [{from: A, to: B, rate: 1}, {from: B, to: A, rate: 1}, {from: B, to: C, rate: 0.5}]}
+        initial: {A: 1, B: 1, C: 0}
+        time: {end: 50}""", status=3)
+    assert result.status == FAILED and "feed each other" in archipel.done.stderr
+    assert_close(result.ended_at, 5)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("window, share", [("x > 50 and x < 51", 0.01), ("mod(x, 10) < 0.5", 0.05)])
+def test_a_window_in_a_state_is_seen_whatever_is_recorded(archipel, method, window, share):
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: 1, y: "if({window}, 1, 0)"}}}}
+        initial: {{x: 0, y: 1}}
+        time: {{end: 100}}
+        record: {{at: end}}
+        solver: {{method: {method}}}""")
+    assert_close(result.y, 1 + 100 * share, rtol=1e-6)
+
+
+def test_a_stiff_run_is_not_misled_by_the_slope_of_a_root(archipel):
+    """It may give up where a and b vanish together, but must not go astray there."""
+    result = archipel.run("""
+        model:
+          flows: [{from: a, to: b, rate: 0}, {from: b, to: c, rate: 0}, {from: a, to: c, rate: 30.9*a*(c > 1)},
+                  {from: b, to: c, rate: 10.4*sqrt(b)}, {from: a, to: b, rate: 1.03*a/(a + b)}]
+        initial: {a: 10, b: 3, c: 30}
+        time: {end: 100}
+        record: {every: 0.1}
+        solver: {method: stiff}""", status=None)
+    assert_close((result.a + result.b + result.c).dropna("time"), 43, rtol=1e-7)
+
+
+LOSSES = ["{x}", "1", "{x}/(1 + {x})", "{x}^2/(1 + {x}^2)", "{y}*{x}^2/(1 + {x}^2)", "min({x}, 1)", "min({x}^2, 1)",
+          "1 - exp(-{x}^2)", "{x}*{y}/(1 + {x} + {y})", "tanh({x})", "{x}/({x} + {y})", "sqrt({x})", "{x} > 0",
+          "{x}*({y} > 1)"]
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+def test_a_closed_system_keeps_its_total_or_fails_aloud(archipel, method):
+    random = np.random.default_rng(7)
+    endings = []
+    for _ in range(int(os.environ.get("ARCHIPEL_SYSTEMS", 20))):
+        flows = [f'{{from: {x}, to: {y}, rate: "{10**random.uniform(-1, 2):.3g}*({loss.format(x=x, y=y)})"}}'
+                 for loss in random.choice(LOSSES, 3) for x, y in [random.permutation(list("abc"))[:2]]]
+        starts = (10 ** random.uniform(0, 3, 3)).round()
+        scenario = f"""
+            model: {{flows: [{{from: a, to: b, rate: 0}}, {{from: b, to: c, rate: 0}}, {", ".join(flows)}]}}
+            initial: {{a: {starts[0]}, b: {starts[1]}, c: {starts[2]}}}
+            time: {{end: 100}}
+            record: {{at: end}}
+            solver: {{method: {method}}}"""
+        result = archipel.run(scenario, status=None)
+        endings.append(result.status.item())
+        if endings[-1] == OK:
+            allowed = 0.05 if "slide" in archipel.done.stderr else 1e-7 * starts.sum()
+            gain = (result.a + result.b + result.c).item() - starts.sum()
+            assert abs(gain) <= allowed, scenario
+    assert endings.count(OK) >= 0.75 * len(endings)

@@ -4,6 +4,8 @@
 // next event. The host puts the rates into the lane's tree and, once no patch waits, lets that event happen. An event
 // comes when the total rate, integrated over time, reaches an exponential number. What has been spent of it is carried
 // across an instant, so recording leaves the path as it is.
+//
+// One patch on its own needs no tree, so there the kernel lets the event happen too, with the same arithmetic.
 #include <cmath>
 
 #include "solver/focus.hpp"
@@ -31,8 +33,6 @@ class Exact : public Stepper {
         luck_(frame.program.field()),
         bounds_(frame.program.field(channels_.size())) {
     add_round();
-    is_plain_ = patches_ == 1 && !window_ && !focus_->is_coupled() &&
-                std::ranges::none_of(channels_, [](const Channel& channel) { return channel.routes != nullptr; });
     Block opening;
     opening.set(due_, clocks.due());
     if (const std::optional<Segment>& segment = frame.kept_segment()) {
@@ -53,10 +53,8 @@ class Exact : public Stepper {
     arrived_ = 0;
     runs.run(open_, runs.going());
     for_each_lane(runs.going(), [&](std::size_t lane) { prepare(runs, lane); });
-    for (busy_ = runs.going(); busy_ != 0; busy_ &= runs.going()) {
-      runs.run(round_, busy_);
-      is_plain_ ? play_round<true>(runs) : play_round<false>(runs);
-    }
+    busy_ = runs.going();
+    stalls_ ? play_in_kernel(runs) : play_on_host(runs);
     runs.run(close_, runs.going());
     return {runs.going(), arrived_ & runs.going()};
   }
@@ -95,9 +93,36 @@ class Exact : public Stepper {
       if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
     }
     const Draw draw = frame_.draw(count_, Chance::Reach::all_patches);
-    block.set(hazard_, greater(frame_.lowered(draw.exponential()) - spent_, 1e-300));
-    block.set(luck_, frame_.lowered(draw.uniform()));
+    const Expr hazard = greater(frame_.lowered(draw.exponential()) - spent_, 1e-300);
+    const Expr luck = frame_.lowered(draw.uniform());
+    if (patches_ == 1 && !window_ && !focus_->is_coupled() &&
+        std::ranges::none_of(channels_, [](const Channel& channel) { return channel.routes != nullptr; })) {
+      add_event(block, rates, hazard, luck);
+    } else {
+      block.set(hazard_, hazard);
+      block.set(luck_, luck);
+    }
     round_ = frame_.program.add(std::move(block));
+  }
+
+  void add_event(Block& block, const std::vector<Expr>& rates, const Expr& hazard, const Expr& luck) {
+    std::vector<Expr> running{0.0};
+    for (const Expr& rate : rates) running.push_back(running.back() + rate);
+    const Expr& total = running.back();
+    const Expr time = frame_.time + hazard / total;
+    const Expr happens = total < infinity && time < due_ && count_ < static_cast<double>(limits::firings);
+    const Expr point = lesser(luck, 1 - 0x1p-52) * total;
+    std::vector<Expr> states = frame_.states.each;
+    for (std::size_t c = 0; c < rates.size(); ++c) {
+      const Expr is_chosen = happens && running[c] <= point && (c + 1 == rates.size() ? 1.0 : point < running[c + 1]);
+      for (const auto& [state, amount] : channels_[c].changes)
+        states[state] = states[state] + choose(is_chosen, amount, 0.0);
+    }
+    block.set(frame_.states.each, states);
+    block.set(frame_.time, choose(happens, time, frame_.time));
+    block.set(spent_, choose(happens, 0.0, spent_));
+    block.set(count_, count_ + happens);
+    block.mark(stalls_.emplace(frame_.program.flag()), !happens);
   }
 
   [[nodiscard]] Run run_in(const Lanes& lanes, std::size_t lane) const {
@@ -125,31 +150,45 @@ class Exact : public Stepper {
     focus_->aim(runs.lanes, lane, run.view);
   }
 
-  template <bool IsPlain>
-  void play_round(Runs& runs) {
-    for_each_lane(busy_, [&](std::size_t lane) {
-      Run& run = runs_[lane];
-      !IsPlain&& run.proposal ? judge(runs, lane, run) : proceed<IsPlain>(runs, lane, run);
-      if (run.moves_left == 0) busy_ &= ~only(lane);
-      if (!IsPlain && run.moves_left > 0 && !run.proposal) focus_->aim(runs.lanes, lane, run.view);
-    });
+  void play_in_kernel(Runs& runs) {
+    for (std::size_t move = 0; move < moves_at_once_ && busy_ != 0; ++move) {
+      runs.run(round_, busy_);
+      const Mask stalled = runs.where(*stalls_, busy_);
+      busy_ &= ~stalled;
+      for_each_lane(stalled, [&](std::size_t lane) {
+        Run& run = runs_[lane];
+        run.tree.set(0, run.bounds);
+        if (run.count >= limits::firings) return runs.fail(only(lane), too_many_events());
+        run.tree.total() < infinity ? wait(runs, lane, run, run.due) : cope(runs, lane, run);
+      });
+    }
   }
 
-  template <bool IsPlain>
+  void play_on_host(Runs& runs) {
+    for (; busy_ != 0; busy_ &= runs.going()) {
+      runs.run(round_, busy_);
+      for_each_lane(busy_, [&](std::size_t lane) {
+        Run& run = runs_[lane];
+        run.proposal ? judge(runs, lane, run) : proceed(runs, lane, run);
+        if (run.moves_left == 0) busy_ &= ~only(lane);
+        if (run.moves_left > 0 && !run.proposal) focus_->aim(runs.lanes, lane, run.view);
+      });
+    }
+  }
+
   void proceed(Runs& runs, std::size_t lane, Run& run) {
-    run.tree.set(IsPlain ? 0 : run.view.patch(), run.bounds);
-    if (!IsPlain) focus_->spread(runs.lanes, lane, run.view);
-    if (!IsPlain && !run.view.is_settled()) return;
+    run.tree.set(run.view.patch(), run.bounds);
+    focus_->spread(runs.lanes, lane, run.view);
+    if (!run.view.is_settled()) return;
     const double total = run.tree.total();
     if (!(total < infinity)) return cope(runs, lane, run);
-    const bool thins = !IsPlain && window_;
-    const double limit = thins ? std::min(window_->end(runs.lanes, lane), run.due) : run.due;
+    const double limit = window_ ? std::min(window_->end(runs.lanes, lane), run.due) : run.due;
     const double time = run.time + run.hazard / total;
     if (!(time < limit)) return wait(runs, lane, run, limit);
     const RateTree::Choice choice = run.tree.choose(run.luck);
-    if (thins) return propose(runs.lanes, lane, run, choice, time);
+    if (window_) return propose(runs.lanes, lane, run, choice, time);
     change_states(run, choice);
-    if (!IsPlain) follow_up(run, choice, run.tree.rate(choice.patch, choice.channel));
+    follow_up(run, choice, run.tree.rate(choice.patch, choice.channel));
     use_draw(runs, lane, run, time);
   }
 
@@ -241,7 +280,7 @@ class Exact : public Stepper {
   Expr proposed_rates_;
   std::optional<Focus> focus_;
   std::optional<Window> window_;
-  bool is_plain_ = false;  ///< One patch on its own, with no thinning. It is always in focus, which halves the work.
+  std::optional<Flag> stalls_;  ///< If the kernel lets events happen: where it could not.
   Kernel open_;
   Kernel round_;
   Kernel close_;

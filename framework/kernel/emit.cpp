@@ -1,5 +1,8 @@
 #include "kernel/emit.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 #include "kernel/emitter.hpp"
 
 namespace archipel {
@@ -58,6 +61,7 @@ class Group : Emitter {
     for (const Expr& node : reductions) totals.insert(totals.end(), shape_.depth, ir_.constant(neutral(node->op)));
     totals = ir_.loop(pass.rows, totals, [&](Value row, Values so_far) {
       row_ = row;
+      pass_ = &pass;
       emit_row(pass);
       for (std::size_t i = 0; i < so_far.size(); ++i) {
         const Expr& node = reductions[i / shape_.depth];
@@ -116,9 +120,32 @@ class Group : Emitter {
     return each_part([&](std::size_t part) { return ir_.apply(Op::multiply_add, {weight, sent[part], sums[part]}); });
   }
 
+  // Sums over the same links share a loop, so the links are read once and no sum waits on its own last term.
+  Values sum_in_a_loop(const Expr& node, Value first, Value end) {
+    std::vector<Expr> together{node};
+    for (const Expr& other : pass_->computed) {
+      if (other.is(Op::link_sum) && other != node && other->data == node->data && !summed_.contains(other) &&
+          (together.size() + 1) * shape_.depth <= shape_.instructions.registers / 2)
+        together.push_back(other);
+    }
+    const auto own = [&](const Values& all, std::size_t i) {
+      return each_part([&](std::size_t part) { return all[i * shape_.depth + part]; });
+    };
+    const Values sums = ir_.loop(
+        first, end, Values(together.size() * shape_.depth, ir_.constant(0)), [&](Value link, const Values& so_far) {
+          Values next;
+          for (std::size_t i = 0; i < together.size(); ++i)
+            std::ranges::copy(add_link(together[i], link, own(so_far, i)), std::back_inserter(next));
+          return next;
+        });
+    for (std::size_t i = 0; i < together.size(); ++i) summed_[together[i]] = own(sums, i);
+    return summed_.at(node);
+  }
+
   // Where every row has a few links, the loop over them is written out. A row with fewer than the most takes its last
   // again, and drops the result.
   Values sum_links(const Expr& node) {
+    if (summed_.contains(node)) return summed_.at(node);
     constexpr std::size_t few = 4;
     const auto& starts = node->as<Inflows>().starts;
     std::size_t least = few;
@@ -130,8 +157,7 @@ class Group : Emitter {
     Values sums(shape_.depth, ir_.constant(0));
     Value first = least == most ? ir_.affine(ir_.whole(0), row_, most) : ir_.load_whole(element(starts, row_));
     Value end = ir_.load_whole(element(starts, row_, 1));
-    if (least == 0 || most > few)
-      return ir_.loop(first, end, sums, [&](Value link, const Values& so_far) { return add_link(node, link, so_far); });
+    if (least == 0 || most > few) return sum_in_a_loop(node, first, end);
     for (std::size_t k = 0; k < most; ++k) {
       Value wanted = ir_.affine(first, ir_.whole(k), 1);
       Value link = k < least ? wanted : ir_.least(wanted, ir_.difference(end, ir_.whole(1)));
@@ -165,6 +191,8 @@ class Group : Emitter {
   Value own_lanes_;
   Value row_;
   Values active_;
+  const Pass* pass_ = nullptr;
+  std::unordered_map<Expr, Values> summed_;
 };
 
 }  // namespace

@@ -113,10 +113,12 @@ Shape Engine::choose_shape(bool fused) const {
   // One stage waits on the last, so a fused step keeps the CPU busy with several registers at a time, as many as fit.
   const bool is_coupled =
       fused && std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_others); });
-  if (fused && !is_coupled && (workload_.runs >= 2000 || shape.along_rows))
-    shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
-  if (description.solver.method == Method::noise && workload_.runs >= 2000 && !shape.along_rows)
-    shape.depth = std::max<std::size_t>(shape.instructions.registers / 8 / frame_.states.each.size(), 1);
+  const bool is_noisy = description.solver.method == Method::noise;
+  const bool is_sweep = workload_.runs >= 2000 && !shape.along_rows;
+  if ((fused && !is_coupled && (is_sweep || shape.along_rows)) || (is_noisy && is_sweep)) {
+    const std::size_t at_a_time = std::max<std::size_t>(shape.instructions.registers / 8, is_sweep ? 3 : 1);
+    shape.depth = std::max<std::size_t>(at_a_time / frame_.states.each.size(), 1);
+  }
   const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, std::size_t{64}});
   shape.groups = shape.along_rows ? 1 : std::max<std::size_t>(lanes / shape.group_lanes(), 1);

@@ -53,6 +53,9 @@ Rule identity(const Node& node) {
       return is_number(x[1], 0) ? Rule(x[0]) : Rule();
     case Op::subtract:
       if (is_number(x[0], 0)) return -x[1];
+      // As written, a response such as 1 - exp(-x) has no digits left where x is small.
+      if (is_number(x[0], 1) && x[1].is(Op::exp)) return -apply(Op::expm1, {x[1][0]});
+      if (is_number(x[1], 1) && x[0].is(Op::exp)) return apply(Op::expm1, {x[0][0]});
       return is_number(x[1], 0) ? Rule(x[0]) : Rule();
     case Op::multiply: return simpler_product(x[0], x[1]);
     case Op::divide: return is_number(x[1], 1) ? Rule(x[0]) : Rule();

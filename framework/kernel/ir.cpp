@@ -220,7 +220,7 @@ Ir::Value Ir::apply(Op op, const Values& args) {
   }
   Values numbers;
   for (Value arg : args) numbers.push_back(number(arg));
-  if (op == Op::exp) return exponential(numbers[0]);
+  if (op == Op::exp || op == Op::expm1) return exponential(op, numbers[0]);
   void* const function = vector_function(op, shape_.instructions);
   return function != nullptr ? library(function, numbers) : arithmetic(op, numbers);
 }
@@ -228,7 +228,7 @@ Ir::Value Ir::apply(Op op, const Values& args) {
 // A call would empty every vector register, which costs more than the function that is by far the commonest in models.
 // With x = n log 2 + r, exp(x) is 2^n times Taylor's series in r. The power is taken in two halves, each of which is a
 // normal number, so that overflow and underflow come by themselves.
-Ir::Value Ir::exponential(Value x) {
+Ir::Value Ir::exponential(Op op, Value x) {
   const auto fused = [&](Value a, Value b, Value c) { return arithmetic(Op::multiply_add, {a, b, c}); };
   // Adding this rounds to a whole number, which is left in the low bits with the bias of an exponent.
   Value rounder = constant(0x1.8p52 + 1023);
@@ -253,8 +253,15 @@ Ir::Value Ir::exponential(Value x) {
     Value pair = fused(r, constant(1 / factorial), constant(k / factorial));
     tail = tail == nullptr ? pair : fused(tail, square, pair);
   }
-  Value series = arithmetic(Op::add, {fused(tail, square, r), constant(1)});
-  return arithmetic(Op::multiply, {arithmetic(Op::multiply, {series, power_of_two(half)}), power_of_two(other_half)});
+  Value rest = fused(tail, square, r);
+  Value first = power_of_two(half);
+  if (op == Op::exp)
+    return arithmetic(Op::multiply, {arithmetic(Op::multiply, {arithmetic(Op::add, {rest, constant(1)}), first}),
+                                     power_of_two(other_half)});
+  Value one = power_of_two(arithmetic(Op::subtract, {rounder, arithmetic(Op::subtract, {rounded, half})}));
+  Value less_one =
+      arithmetic(Op::multiply, {fused(rest, first, arithmetic(Op::subtract, {first, one})), power_of_two(other_half)});
+  return select(compare(LLVMRealOEQ, x, constant(0)), x, less_one);
 }
 
 Ir::Value Ir::arithmetic(Op op, const Values& x) {

@@ -80,7 +80,7 @@ class Ir {
   Value library(void* function, Values args);
   Value compare(LLVMRealPredicate predicate, Value a, Value b);
   Value select(Value condition, Value yes, Value no);
-  Value exponential(Value x);
+  Value exponential(Op op, Value x);
   Value arithmetic(Op op, const Values& x);
   LLVMBasicBlockRef new_block();
 

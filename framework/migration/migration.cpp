@@ -14,11 +14,10 @@ Expr part_of(const Expr& x, const Expr& share) {
 }
 
 /// Past the pole such a rate is negative, and the patch would go on sending as if nothing had happened.
-Expr capped(const Expr& rate, double fastest) {
-  const std::vector<Expr> poles = poles_of(rate, 0);
+Expr leaving_at_most(const Expr& x, const Expr& rate, const Expr& shortest_stay) {
   Expr is_past;
-  for (const Expr& divisor : poles) is_past = is_past || divisor < 0.0;
-  return poles.empty() ? rate : choose(absolute(rate) > fastest || (is_past && rate < 0.0), fastest, rate);
+  for (const Expr& divisor : poles_of(rate, 0)) is_past = is_past || divisor < 0.0;
+  return choose(absolute(rate) * shortest_stay > 1.0 || (is_past && rate < 0.0), x / shortest_stay, part_of(x, rate));
 }
 
 }  // namespace
@@ -27,8 +26,11 @@ Expr Migration::total(const Movement& movement) const {
   return per_link ? movement.rate * links->outgoing() : movement.rate;
 }
 
-Expr Migration::net_rate(const Movement& movement, const Expr& x, std::optional<double> fastest) const {
-  const Expr leaving = part_of(x, fastest ? capped(total(movement), *fastest) : total(movement));
+bool Migration::has_pole(const Movement& movement) const { return !pulses && !poles_of(movement.rate, 0).empty(); }
+
+Expr Migration::net_rate(const Movement& movement, const Expr& x, const Expr& shortest_stay) const {
+  const Expr leaving = shortest_stay != 0.0 && has_pole(movement) ? leaving_at_most(x, total(movement), shortest_stay)
+                                                                  : part_of(x, total(movement));
   return link_sum(links->shares(), part_of(leaving, movement.survival)) - leaving + movement.immigration;
 }
 

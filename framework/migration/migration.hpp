@@ -52,8 +52,11 @@ struct Migration {
   [[nodiscard]] Expr total(const Movement& movement) const;
   /// The share that leaves at a pulse.
   [[nodiscard]] Expr leaving_share(const Movement& movement, const Expr& period) const;
-  /// What continuous migration adds to the derivative of x. A rate that has a pole, as 1/N does, is cut to `fastest`.
-  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x, std::optional<double> fastest = {}) const;
+  /// What continuous migration adds to the derivative of x. Where the rate has a pole, as 1/N does, individuals stay
+  /// for `shortest_stay` at least.
+  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x, const Expr& shortest_stay = 0.0) const;
+  /// Whether it is continuous, at such a rate.
+  [[nodiscard]] bool has_pole(const Movement& movement) const;
   [[nodiscard]] Expr after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;
 };
 

@@ -52,7 +52,7 @@ double Description::input(std::size_t which, std::size_t run) const {
   return which < axes.size() ? axes[which][position] : sample.value(which - axes.size(), position);
 }
 
-Balance Description::balance(std::optional<double> fastest_migration) const {
+Balance Description::balance(const Expr& shortest_stay) const {
   Balance balance;
   for (const State& state : dynamics.states) balance.others.push_back(state.law);
   for (const Flow& flow : dynamics.flows) balance.flows.push_back(dynamics.rate_of(flow));
@@ -60,7 +60,7 @@ Balance Description::balance(std::optional<double> fastest_migration) const {
     if (one.pulses || one.custom) continue;
     for (const Movement& movement : one.movements) {
       Expr& rate = balance.others[movement.state];
-      rate = rate + one.net_rate(movement, dynamics.states[movement.state].symbol, fastest_migration);
+      rate = rate + one.net_rate(movement, dynamics.states[movement.state].symbol, shortest_stay);
     }
   }
   return balance;

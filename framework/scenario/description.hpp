@@ -135,7 +135,7 @@ struct Description {
   };
   [[nodiscard]] Cycle cycle_of(std::size_t input) const;
   /// The rates of change with continuous migration, apart from plug-ins.
-  [[nodiscard]] Balance balance(std::optional<double> fastest_migration = {}) const;
+  [[nodiscard]] Balance balance(const Expr& shortest_stay = 0.0) const;
   /// Every expression that is evaluated during a run.
   [[nodiscard]] std::vector<Expr> expressions() const;
   [[nodiscard]] double input(std::size_t which, std::size_t run) const;

@@ -100,6 +100,19 @@ class Exponent {
     states_[sum_->index].law = growth;
     description_.requirements.push_back({is_held, "a state is held at zero, where lyapunov() cannot follow it",
                                          "Remove the measure, or list the state under 'signed'."});
+    require_slow_migration();
+  }
+
+  void require_slow_migration() {
+    for (const Migration& migration : description_.migration) {
+      for (const Movement& movement : migration.movements) {
+        if (migration.has_pole(movement))
+          description_.requirements.push_back(
+              {migration.total(movement) * (description_.end - description_.start) > 1e7,
+               "a patch has emptied under a rate such as 1/N, where lyapunov() cannot follow it",
+               "Remove the measure."});
+      }
+    }
   }
 
   /// The event may act in some patches only, and the disturbance is scaled in all.

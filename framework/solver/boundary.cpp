@@ -22,12 +22,27 @@ std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& fl
 
 }  // namespace
 
+Expr unguarded(const Description& description, const Flow& flow, const Expr& rate) {
+  Rewriter without;
+  for (const auto& [state, amount] : flow.changes) {
+    const Expr& x = description.dynamics.states[state].symbol;
+    const auto needs_guard = [&](const Expr& e) {
+      const bool is_partial = e.is(Op::divide) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10);
+      return is_partial && contains(e[e.is(Op::divide) ? 1 : 0], [&](const Expr& part) { return part == x; });
+    };
+    if (amount < 0 && description.is_bounded(state) && !contains(rate, needs_guard))
+      without.replace(x > 0.0, 1.0).replace(x <= 0.0, 0.0);
+  }
+  return without(rate);
+}
+
 // Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need
 // not slow down on the way there.
-bool Boundary::may_fall_through(Signs& signs, std::size_t state) const {
+bool Boundary::may_fall_through(Signs& signs, std::size_t state, bool as_written) const {
   const Dynamics& dynamics = frame_.description.dynamics;
   std::vector<Expr> rates;
-  for (const Flow& flow : dynamics.flows) rates.push_back(flow.rate);
+  for (const Flow& flow : dynamics.flows)
+    rates.push_back(as_written ? flow.rate : unguarded(frame_.description, flow, flow.rate));
   std::vector<Expr> terms = terms_of(dynamics, rates, state);
   terms.push_back(dynamics.states[state].law + plugins_.result(state));
   return !std::ranges::all_of(terms, [&](const Expr& term) {
@@ -73,7 +88,7 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
     : frame_(frame), plugins_(plugins) {
   const Dynamics& dynamics = frame.description.dynamics;
   for (std::size_t s = 0; s < dynamics.states.size(); ++s) {
-    if (!frame.description.is_bounded(s) || !may_fall_through(signs, s)) continue;
+    if (!frame.description.is_bounded(s) || !may_fall_through(signs, s, false)) continue;
     const std::string& name = dynamics.states[s].symbol->name;
     guards_.push_back({s,
                        frame.program.field(frame.description.patches()),
@@ -102,7 +117,8 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
     find_empty.set(frame.states.each[s], now.states[s]);
     find_empty.set(guard.held, now.states[s] <= 0.0);
     find_held.set(guard.held, guard.held && frame.lowered(tendency) < 0.0);
-    find_held.mark(guard.falls, guard.held && frame.lowered(tendency < -1e3 * noise));
+    if (may_fall_through(signs, s, true))
+      find_held.mark(guard.falls, guard.held && frame.lowered(tendency < -1e3 * noise));
   }
   find_empty_ = frame.program.add(std::move(find_empty));
   find_held_ = frame.program.add(std::move(find_held));

@@ -13,6 +13,10 @@
 
 namespace archipel {
 
+/// A flow's rate without a guard such as if(x > 0, q, 0) on a state that it drains. The boundary does that work
+/// exactly, whereas steps would chatter along the guard.
+Expr unguarded(const Description& description, const Flow& flow, const Expr& rate);
+
 class Boundary {
  public:
   Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Balance& balance);
@@ -36,7 +40,7 @@ class Boundary {
     Remark remark;
   };
 
-  [[nodiscard]] bool may_fall_through(Signs& signs, std::size_t state) const;
+  [[nodiscard]] bool may_fall_through(Signs& signs, std::size_t state, bool as_written) const;
   [[nodiscard]] std::vector<Expr> cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
                                             std::size_t but) const;
   [[nodiscard]] std::vector<Expr> supplied_shares(const Balance& balance) const;

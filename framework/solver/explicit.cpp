@@ -54,7 +54,7 @@ class Explicit : public Stepper {
   }
 
  private:
-  [[nodiscard]] bool may_slide() const { return review_ && review_->shortest_step != 0.0; }
+  [[nodiscard]] bool may_slide() const { return review_ && review_->can_slide(); }
   [[nodiscard]] bool bounds_at_once(bool fused) const { return fused && !may_slide(); }
 
   /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. What it is lent to show
@@ -134,7 +134,9 @@ class Explicit : public Stepper {
     Expr allowed = multiply_add(safety * solver.rtol, size, least);
     allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
     if (!rates_.is_abrupt()) return allowed;
-    const Expr speed = greater(absolute(stages.slope(0, part)), absolute(stages.slope(tableau_.result - 1, part)));
+    Expr speed;
+    for (std::size_t stage = 0; stage < tableau_.result; ++stage)
+      speed = greater(speed, absolute(stages.slope(stage, part)));
     return multiply_add(4.0 * frame_.slack(frame_.time), lesser(speed * (1.0 / stages.length()), 1e12), allowed);
   }
 

@@ -14,6 +14,9 @@
 namespace archipel {
 namespace {
 
+/// The length of the step, within which no patch can send more than it has. It is lowered as one more state.
+Expr step_symbol(const Frame& frame) { return symbol(Op::state, frame.states.each.size(), 0); }
+
 /// The greatest of some rates in any patch. One that is infinite, as that of sqrt(x) is at 0, says nothing.
 Expr fastest_of(const std::vector<Expr>& rates) {
   Expr fastest;
@@ -66,15 +69,19 @@ class Noise : public Stepper {
         stride_(frame, frame.description.solver.step > 0 ? clocks.next_on_grid()
                                                          : own_step(clocks, diffusion, shortest_delay)) {
     const std::vector<Expr> drift = with_fused_products(with_gathered_factors(diffusion.drift));
-    const std::vector<Expr> before = frame.lowered(drift, frame.now());
     const Expr length = stride_.length();
+    const auto drift_at = [&](Moment moment) {
+      moment.states.push_back(length);
+      return frame.lowered(drift, moment);
+    };
+    const std::vector<Expr> before = drift_at(frame.now());
     std::vector<Expr> ends;
     for (std::size_t s = 0; s < drift.size(); ++s) {
       const Expr size = frame.lowered(diffusion.sizes[s]) * apply(Op::sqrt, {length});
       ends.push_back(multiply_add(size, shock(frame.lowered(diffusion.synchrony[s])),
                                   multiply_add(before[s], length, frame.states.each[s])));
     }
-    const std::vector<Expr> after = frame.lowered(drift, frame.bounded({stride_.finish(), ends, -1.0}));
+    const std::vector<Expr> after = drift_at(frame.bounded({stride_.finish(), ends, -1.0}));
     for (std::size_t s = 0; s < drift.size(); ++s) {
       ends[s] = multiply_add(after[s] - before[s], 0.5 * length, ends[s]);
       if (frame.description.is_bounded(s)) watch_zero(s, ends[s]);
@@ -96,8 +103,9 @@ class Noise : public Stepper {
  private:
   // The step follows from the state before it, which keeps the equation Itô's. It grows only slowly, since a rate may
   // pass through 0 in the midst of fast change.
-  StepEnd own_step(const Clocks& clocks, const Diffusion& diffusion, const Expr& shortest_delay) {
+  StepEnd own_step(const Clocks& clocks, Diffusion diffusion, const Expr& shortest_delay) {
     constexpr double share = 0.01;  // Of the shortest time scale.
+    diffusion.drift = Rewriter().replace(step_symbol(frame_), 1e-5 * frame_.span())(diffusion.drift);
     const std::vector<Expr> states = frame_.description.dynamics.symbols();
     const double span = frame_.span();
     const Expr noise = frame_.lowered(fastest_noise(diffusion.sizes, states));
@@ -138,7 +146,7 @@ class Noise : public Stepper {
 
 Diffusion::Diffusion(const Frame& frame, Switches& switches) {
   const Dynamics& dynamics = frame.description.dynamics;
-  for (const Expr& rate : frame.description.balance().others) drift.push_back(switches.frozen(rate));
+  for (const Expr& rate : frame.description.balance(step_symbol(frame)).others) drift.push_back(switches.frozen(rate));
   for (const State& state : dynamics.states) {
     sizes.push_back(switches.frozen(state.noise));
     synchrony.push_back(switches.frozen(state.synchrony));

@@ -18,8 +18,14 @@ std::vector<const Migration*> continuous_code(const Description& description) {
   return found;
 }
 
+Balance with_unguarded_flows(const Description& description, Balance balance) {
+  for (std::size_t i = 0; i < balance.flows.size(); ++i)
+    balance.flows[i] = unguarded(description, description.dynamics.flows[i], balance.flows[i]);
+  return balance;
+}
+
 Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
-  Balance balance = frame.description.balance(1e10 / frame.span());
+  Balance balance = with_unguarded_flows(frame.description, frame.description.balance(1e-10 * frame.span()));
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
   for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));
@@ -47,10 +53,11 @@ Rates::Rates(Frame& frame, Switches& switches, Signs& signs)
       may_jump_(!plugins_.empty()),
       slopes_(frame.state_field()) {
   const Dynamics& dynamics = frame.description.dynamics;
-  const Balance written = frame.description.balance();
+  const Balance written = with_unguarded_flows(frame.description, frame.description.balance());
   const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
   for (std::size_t s = 0; s < totals.size(); ++s) {
-    const bool vanishes = where_empty(totals[s], dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
+    const bool vanishes =
+        where_empty(magnitude(totals[s]), dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
     roundings_.push_back(vanishes ? 0.0 : magnitude(formulas_[s]));
   }
   for (const Expr& node : nodes_of(totals)) {

@@ -22,7 +22,8 @@ class Rates {
   [[nodiscard]] const std::vector<Expr>& formulas() const { return formulas_; }
   /// The rates at a moment, times a length of time.
   [[nodiscard]] std::vector<Expr> changes(const Moment& moment, const Expr& length) const;
-  /// A bound on each rate's rounding error, over epsilon. It is 0 for a rate that vanishes with its own state.
+  /// A bound on each rate's rounding error, over epsilon. It is 0 for a rate that vanishes with its own state, term by
+  /// term.
   [[nodiscard]] const std::vector<Expr>& roundings() const { return roundings_; }
   /// Whether a rate may jump as the states change.
   [[nodiscard]] bool may_jump() const { return may_jump_; }

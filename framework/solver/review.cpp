@@ -42,11 +42,18 @@ class Prober {
   std::size_t lane_;
 };
 
+/// Such migration turns stiff from one step to the next, so no step may be forced.
+bool has_pole(const Description& description) {
+  return std::ranges::any_of(description.migration, [](const Migration& migration) {
+    return std::ranges::any_of(migration.movements, [&](const Movement& one) { return migration.has_pole(one); });
+  });
+}
+
 const Remark& sliding() {
   static const Remark remark{
       "the solution began to slide along a jump in the equations",
       "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh. "
-      "A flow needs no guard such as if(x > 0, q, 0): it stops by itself."};
+      "A loss such as if(x > 0, q, 0) is followed exactly under 'flows'."};
   return remark;
 }
 
@@ -84,7 +91,8 @@ void give_up(const Frame& frame, const Rates& rates, Runs& runs, std::size_t lan
 
 Review::Review(const Problem& problem)
     : tries(problem.frame.field_from(0.0)),
-      shortest_step(problem.rates.may_jump() ? problem.frame.field_from(0.0) : 0.0),
+      shortest_step(problem.rates.may_jump() && !has_pole(problem.frame.description) ? problem.frame.field_from(0.0)
+                                                                                     : 0.0),
       frame_(problem.frame),
       clocks_(problem.clocks),
       rates_(problem.rates),
@@ -92,20 +100,24 @@ Review::Review(const Problem& problem)
       slow_reviews_(problem.frame.field_from(0.0)) {}
 
 /// The spectral radius of the Jacobian, by power iteration on differences. It is 0 beside a jump, where the differences
-/// do not shrink with the distance.
-double Review::fastest_rate(Runs& runs, std::size_t lane) const {
+/// do not shrink with the distance. So it may be taken with the states moved `aside` by a share of their size.
+double Review::fastest_rate(Runs& runs, std::size_t lane, double aside) const {
   Prober at(frame_, rates_, runs, lane);
+  std::vector<double> centre(at.size);
   std::vector<double> base(at.size);
   std::vector<double> direction(at.size);
   double largest = 1e-280;
   for (std::size_t i = 0; i < at.size; ++i) {
-    base[i] = at.slopes[i];
     largest = std::max(largest, std::abs(at.states[i]));
     direction[i] = std::sin(static_cast<double>(i * i + 1));
   }
   const auto scale = [&](std::size_t i) { return std::abs(at.states[i]) + 1e-4 * largest; };
+  for (std::size_t i = 0; i < at.size; ++i)
+    at.probe[i] = centre[i] = at.states[i] + aside * scale(i) * (2 + direction[i]);
+  at.evaluate();
+  for (std::size_t i = 0; i < at.size; ++i) base[i] = at.slopes[i];
   const auto response = [&](double distance, std::vector<double>& result) {
-    for (std::size_t i = 0; i < at.size; ++i) at.probe[i] = at.states[i] + distance * scale(i) * direction[i];
+    for (std::size_t i = 0; i < at.size; ++i) at.probe[i] = centre[i] + distance * scale(i) * direction[i];
     at.evaluate();
     double norm = 1e-280;
     for (std::size_t i = 0; i < at.size; ++i)
@@ -136,13 +148,15 @@ void Review::hold(Runs& runs, std::size_t lane) const {
   if (steps_left > 2e4 && clocks_.next_change(runs, lane) - time > 300 * step && step * fastest_rate(runs, lane) > 2)
     return runs.hand_over(only(lane));
 
+  double none = 0;
   double& slow_reviews = lanes.at(slow_reviews_, lane);
-  const bool may_slide = rates_.may_jump() && lanes.at(shortest_step, lane) == 0;
-  slow_reviews = steps_left > (may_slide ? 1e7 : limits::firings) ? slow_reviews + 1 : 0;
-  if (may_slide && slow_reviews > 20) {
-    lanes.at(shortest_step, lane) = 1e-6 * frame_.span();
-    runs.warn(only(lane), sliding());
-  }
+  double& shortest = can_slide() ? lanes.at(shortest_step, lane) : none;
+  const bool may_begin = can_slide() && shortest == 0;
+  slow_reviews = steps_left > (may_begin ? 1e7 : limits::firings) ? slow_reviews + 1 : 0;
+  if (may_begin && slow_reviews > 20) runs.warn(only(lane), sliding());
+  // A step that is taken whatever its error must at least be stable.
+  if (shortest > 0 || (may_begin && slow_reviews > 20))
+    shortest = std::min(1e-6 * frame_.span(), 1 / fastest_rate(runs, lane, 1e-3));
   if (slow_reviews > 200) runs.fail(only(lane), too_many_steps());
 }
 

@@ -20,12 +20,14 @@ class Review {
   /// Hands a stiff run over, lets one slide along a jump, or fails one that would never end.
   void hold(Runs& runs, std::size_t lane) const;
 
+  [[nodiscard]] bool can_slide() const { return shortest_step != 0.0; }
+
   Expr tries;
   /// A step this short is taken whatever its error. It is 0 until the run slides along a jump in its equations.
   Expr shortest_step;
 
  private:
-  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane) const;
+  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane, double aside = 0) const;
 
   const Frame& frame_;
   const Clocks& clocks_;

@@ -41,6 +41,7 @@ class Stiff : public Stepper, Cvode::Equations {
         roundings_(problem.frame.state_field()),
         careful_step_(problem.frame.field_from(infinity)),
         careful_until_(problem.frame.field_from(infinity)),
+        nudged_at_(problem.frame.field_from(-infinity)),
         paced_steps_(problem.frame.field_from(0.0)),
         paced_from_(problem.frame.field_from(frame_.description.start)) {
     Frame& frame = problem.frame;
@@ -99,8 +100,24 @@ class Stiff : public Stepper, Cvode::Equations {
     for (int steps = 0; steps < most_steps && cvode_->step(due_ - origin_); ++steps) {
       if (origin_ + cvode_->time() > time + 2 * epsilon * std::abs(time)) return true;
     }
-    give_up(frame_, rates_, *runs_, 0);
+    if (!nudge(time)) give_up(frame_, rates_, *runs_, 0);
     return false;
+  }
+
+  /// No step over a jump is accurate enough for a state that it feeds from 0. So the states are moved just past it.
+  bool nudge(double time) {
+    if (!rates_.may_jump() || time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < 1e-9 * frame_.span())
+      return false;
+    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
+    std::vector<double> slopes(size_);
+    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
+    rates(time - origin_, cvode_->states(), slopes);
+    const double length =
+        std::max(0.01 * frame_.description.solver.rtol, 1e-13) * std::max(std::abs(time), 1e-3 * frame_.span());
+    if (!std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); })) return false;
+    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] += std::min(length, 1e-9 * frame_.span()) * slopes[i];
+    commit(time);
+    return restarts_ = true;
   }
 
   /// CVODE does not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), and ends below zero.
@@ -242,6 +259,7 @@ class Stiff : public Stepper, Cvode::Equations {
   StateField roundings_;
   Expr careful_step_;  ///< The longest while a step that overshot is taken again.
   Expr careful_until_;
+  Expr nudged_at_;
   Expr paced_steps_;
   Expr paced_from_;
   Kernel prepare_;

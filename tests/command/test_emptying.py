@@ -37,13 +37,76 @@ def test_a_sigmoid_loss_slows_down_just_before_zero(archipel, method):
     assert_close(result.x + result.y, 1e5, rtol=1e-12)
 
 
-@pytest.mark.parametrize("model", [
-    'flows: [{from: S, to: V, rate: "if(S > 0, 20, 0)"}, {from: V, to: S, rate: 0.01*V}]',
-    'derivatives: {S: "0.01*V - 20*(S > 0)", V: "20*(S > 0) - 0.01*V"}'])
-def test_sliding_along_zero_makes_nothing(archipel, model):
-    result = archipel.run(f"model: {{{model}}}\ninitial: {{S: 1000, V: 0}}\ntime: {{end: 365}}")
+def test_sliding_along_zero_makes_nothing(archipel):
+    result = archipel.run("""
+        model: {derivatives: {S: 0.01*V - 20*(S > 0), V: 20*(S > 0) - 0.01*V}}
+        initial: {S: 1000, V: 0}
+        time: {end: 365}""")
     assert "slide" in archipel.done.stderr and (result.S >= 0).all()
     assert_close(last(result.V), 1000, rtol=0, atol=5 * 20 * 365e-6)
+
+
+def test_a_slide_may_feed_a_state_from_zero(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: 0.3 - (x > 2), y: x > 2}}
+        initial: {x: 1, y: 0}
+        time: {end: 100}""")
+    assert_close([last(result.x), last(result.y)], [2, 29], rtol=0, atol=5e-4)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+def test_a_guarded_flow_is_cut_to_its_inflow_exactly_and_quietly(archipel, method):
+    result = archipel.run(f"""
+        model: {{flows: [{{to: x, rate: 0.3}}, {{from: x, to: y, rate: "if(x > 0, 1e6, 0)"}}]}}
+        initial: {{x: 1, y: 0}}
+        time: {{end: 100}}
+        solver: {{method: {method}}}""")
+    assert archipel.done.stderr == "" and (result.x[1:] == 0).all()
+    assert_close(last(result.y), 31)
+
+
+def test_a_stiff_run_crosses_a_jump_that_feeds_a_state_from_zero(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: 1, y: x > 2}}
+        initial: {x: 0, y: 0}
+        time: {end: 11}
+        solver: {method: stiff}""")
+    assert_close(last(result.y), 9)
+
+
+COMMUTING = """
+patches: {count: 3}
+links: {list: [[1, 2, 10], [2, 3, 20], [3, 1, 1]]}
+migration: {kind: continuous, per: link, rate: 1/x}
+time: {end: 30}
+"""
+
+
+def test_a_step_of_noise_sends_no_more_commuters_than_there_are(archipel):
+    result = archipel.run(COMMUTING + "model: {derivatives: {x: 0}, noise: {x: 1e-9*x}}\ninitial: {x: [100, 0, 0]}\n"
+                                      "solver: {step: 0.001}\nseed: 1")
+    assert_close(result.x.sum("patch"), 100, rtol=1e-6)
+    assert_close(last(result.x), [0, 0, 100], atol=0.003)
+
+
+@pytest.mark.parametrize("rest", [
+    "model: {derivatives: {x: 0}}\ninitial: {x: 50}\nmeasures: {m: lyapunov()}",
+    "model: {derivatives: {x: 0, z: 0.3 - (z > 0)}}\ninitial: {x: 50, z: 1}"], ids=["lyapunov", "slide"])
+def test_what_cannot_follow_a_patch_that_empties_fails_aloud(archipel, rest):
+    result = archipel.run(COMMUTING.replace("1/x", "1/x, of: x") + rest, status=3)
+    assert_close(result.x.dropna("time").sum("patch"), 150)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("loss, atol", [("1 - exp(-x)", 0), ("(2 - 2*exp(-x))/2", 1e-13)])
+def test_a_loss_whose_terms_cancel_is_followed_down(archipel, method, loss, atol):
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: -({loss})}}}}
+        initial: {{x: 0.5}}
+        time: {{end: 100}}
+        solver: {{method: {method}}}""")
+    exact = np.log1p(np.expm1(0.5) * np.exp(-result.time))
+    assert_close(result.x, exact, rtol=1e-6, atol=atol + (1e-19 if method == "stiff" else 0))
 
 
 def test_empty_states_that_feed_each_other_fail_the_run(archipel):

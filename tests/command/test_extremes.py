@@ -115,3 +115,14 @@ def test_flows_out_of_an_empty_state_are_cut_to_its_inflow(archipel):
 def test_a_jump_below_zero_gives_zero(archipel, change):
     assert last(archipel.run(change + "\ninitial: {x: 1}\ntime: {end: 1}").x) == 0
     assert "signed" in archipel.done.stderr
+
+
+@pytest.mark.parametrize("function", ["exp", "expm1"])
+def test_the_exponentials_are_right_to_the_last_bits(archipel, function):
+    result = archipel.run(f"""
+        model: {{next: {{x: {function}(s*a)}}, signed: [x]}}
+        sweep: {{s: [-1, 1], a: {{from: 1e-20, to: 700, count: 5000, scale: log}}}}
+        initial: {{x: 0}}
+        time: {{end: 1}}
+        record: {{at: end}}""")
+    assert_close(result.x, getattr(np, function)(result.s * result.a), rtol=4 * 2.0**-52)

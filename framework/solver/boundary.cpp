@@ -20,20 +20,28 @@ std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& fl
   return terms;
 }
 
+/// The value if this patch has some of the state, or has none, as far as a guard can tell.
+Expr supposing(const Expr& e, const Expr& state, bool has_some) {
+  return Rewriter([](const Expr& node, Rewriter& /*self*/) {
+           return is_across_rows(node->op) ? std::optional(node) : std::nullopt;
+         })
+      .replace(state > 0.0, has_some ? 1.0 : 0.0)
+      .replace(state <= 0.0, has_some ? 0.0 : 1.0)(e);
+}
+
 }  // namespace
 
-Expr unguarded(const Description& description, const Flow& flow, const Expr& rate) {
-  Rewriter without;
+Expr unguarded(const Description& description, const Flow& flow, Expr rate) {
   for (const auto& [state, amount] : flow.changes) {
     const Expr& x = description.dynamics.states[state].symbol;
     const auto needs_guard = [&](const Expr& e) {
       const bool is_partial = e.is(Op::divide) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10);
       return is_partial && contains(e[e.is(Op::divide) ? 1 : 0], [&](const Expr& part) { return part == x; });
     };
-    if (amount < 0 && description.is_bounded(state) && !contains(rate, needs_guard))
-      without.replace(x > 0.0, 1.0).replace(x <= 0.0, 0.0);
+    if (amount < 0 && description.is_bounded(state) && !contains(rate, needs_guard) && supposing(rate, x, false) == 0.0)
+      rate = supposing(rate, x, true);
   }
-  return without(rate);
+  return rate;
 }
 
 // Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need

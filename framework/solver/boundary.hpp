@@ -15,7 +15,7 @@ namespace archipel {
 
 /// A flow's rate without a guard such as if(x > 0, q, 0) on a state that it drains. The boundary does that work
 /// exactly, whereas steps would chatter along the guard.
-Expr unguarded(const Description& description, const Flow& flow, const Expr& rate);
+Expr unguarded(const Description& description, const Flow& flow, Expr rate);
 
 class Boundary {
  public:

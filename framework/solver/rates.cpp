@@ -25,7 +25,8 @@ Balance with_unguarded_flows(const Description& description, Balance balance) {
 }
 
 Balance balance_of(const Frame& frame, Switches& switches, const Plugins& plugins) {
-  Balance balance = with_unguarded_flows(frame.description, frame.description.balance(1e-10 * frame.span()));
+  const double shortest_stay = frame.description.solver.has_fixed_steps() ? 0 : 1e-10 * frame.span();
+  Balance balance = with_unguarded_flows(frame.description, frame.description.balance(shortest_stay));
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(frame, switches.frozen(balance.others[s])) + plugins.result(s);
   for (Expr& flow : balance.flows) flow = guarded(frame, switches.frozen(flow));

@@ -65,6 +65,15 @@ def test_a_guarded_flow_is_cut_to_its_inflow_exactly_and_quietly(archipel, metho
     assert_close(last(result.y), 31)
 
 
+def test_a_count_of_occupied_patches_is_no_guard(archipel):
+    result = archipel.run("""
+        model: {flows: [{from: x, rate: 0.1*(x > 0)*patch_sum(x > 0)}]}
+        patches: {count: 3}
+        initial: {x: [5, 0, 0]}
+        time: {end: 10}""")
+    assert_close(last(result.x), [4, 0, 0])
+
+
 def test_a_stiff_run_crosses_a_jump_that_feeds_a_state_from_zero(archipel):
     result = archipel.run("""
         model: {derivatives: {x: 1, y: x > 2}}

@@ -55,13 +55,13 @@ class Group : Emitter {
   }
 
   void emit(const Pass& pass) {
+    pass_ = &pass;
     require(pass.shared);
     const std::vector<Expr> reductions = pass.reductions();
     Values totals;
     for (const Expr& node : reductions) totals.insert(totals.end(), shape_.depth, ir_.constant(neutral(node->op)));
     totals = ir_.loop(pass.rows, totals, [&](Value row, Values so_far) {
       row_ = row;
-      pass_ = &pass;
       emit_row(pass);
       for (std::size_t i = 0; i < so_far.size(); ++i) {
         const Expr& node = reductions[i / shape_.depth];

@@ -258,6 +258,7 @@ Ir::Value Ir::exponential(Op op, Value x) {
   if (op == Op::exp)
     return arithmetic(Op::multiply, {arithmetic(Op::multiply, {arithmetic(Op::add, {rest, constant(1)}), first}),
                                      power_of_two(other_half)});
+  // The 1 is divided by the second half of the power, and cancels exactly where n is 0.
   Value one = power_of_two(arithmetic(Op::subtract, {rounder, arithmetic(Op::subtract, {rounded, half})}));
   Value less_one =
       arithmetic(Op::multiply, {fused(rest, first, arithmetic(Op::subtract, {first, one})), power_of_two(other_half)});

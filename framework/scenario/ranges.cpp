@@ -85,7 +85,7 @@ void require(Reading& reading, const Expr& value, const Range& range, const Plac
 }
 
 Range from_start(const Description& description) {
-  return {description.start - instant * std::abs(description.start), std::numeric_limits<double>::max(),
+  return {description.start - description.slack_at(description.start), std::numeric_limits<double>::max(),
           fmt::format("It is a time on the scenario's own axis, which starts at {}.", number_text(description.start))};
 }
 

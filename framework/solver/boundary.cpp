@@ -105,7 +105,8 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
                         "If it may be negative, list it under 'signed' in the model."}});
   }
   const std::vector<Expr> shares = supplied_shares(balance);
-  rates_ = dynamics.with_flows(balance.others, cut_flows(balance.flows, shares, shares.size()));
+  const std::vector<Expr> flows = cut_flows(balance.flows, shares, shares.size());
+  rates_ = dynamics.with_flows(balance.others, flows);
   if (guards_.empty()) return;
 
   const Moment now = frame.bounded(frame.now());
@@ -118,7 +119,7 @@ Boundary::Boundary(Frame& frame, Signs& signs, const Plugins& plugins, const Bal
     const Expr noise = 64 * epsilon * magnitude(tendency);
     const Expr below = -dynamics.states[s].symbol - (frame.description.solver.atol + noise * frame.segment().length);
     margins_.push_back(choose(guard.held, tendency - noise, below));
-    const Expr flowing = sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, shares.size()), s));
+    const Expr flowing = sum_of(terms_of(dynamics, flows, s));
     is_oversupplied =
         is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing < -1e-9 * magnitude(flowing));
     rates_[s] = choose(guard.held, 0.0, rates_[s]);

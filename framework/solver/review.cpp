@@ -148,15 +148,15 @@ void Review::hold(Runs& runs, std::size_t lane) const {
   if (steps_left > 2e4 && clocks_.next_change(runs, lane) - time > 300 * step && step * fastest_rate(runs, lane) > 2)
     return runs.hand_over(only(lane));
 
-  double none = 0;
   double& slow_reviews = lanes.at(slow_reviews_, lane);
-  double& shortest = can_slide() ? lanes.at(shortest_step, lane) : none;
-  const bool may_begin = can_slide() && shortest == 0;
+  const bool is_sliding = can_slide() && lanes.at(shortest_step, lane) > 0;
+  const bool may_begin = can_slide() && !is_sliding;
   slow_reviews = steps_left > (may_begin ? 1e7 : limits::firings) ? slow_reviews + 1 : 0;
-  if (may_begin && slow_reviews > 20) runs.warn(only(lane), sliding());
+  const bool begins = may_begin && slow_reviews > 20;
+  if (begins) runs.warn(only(lane), sliding());
   // A step that is taken whatever its error must at least be stable.
-  if (shortest > 0 || (may_begin && slow_reviews > 20))
-    shortest = std::min(1e-6 * frame_.span(), 1 / fastest_rate(runs, lane, 1e-3));
+  if (begins || is_sliding)
+    lanes.at(shortest_step, lane) = std::min(1e-6 * frame_.span(), 1 / fastest_rate(runs, lane, 1e-3));
   if (slow_reviews > 200) runs.fail(only(lane), too_many_steps());
 }
 

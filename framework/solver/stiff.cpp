@@ -86,11 +86,15 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
  private:
+  void load_states() {
+    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
+    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
+  }
+
   void begin(double time) {
     origin_ = time;
     steps_ = 0;
-    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
-    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
+    load_states();
     cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(careful_step_, 0)));
   }
 
@@ -108,14 +112,13 @@ class Stiff : public Stepper, Cvode::Equations {
   bool nudge(double time) {
     if (!rates_.may_jump() || time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < 1e-9 * frame_.span())
       return false;
-    const Rows states = runs_->lanes.rows(frame_.states.whole, 0);
+    load_states();
     std::vector<double> slopes(size_);
-    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
     rates(time - origin_, cvode_->states(), slopes);
-    const double length =
-        std::max(0.01 * frame_.description.solver.rtol, 1e-13) * std::max(std::abs(time), 1e-3 * frame_.span());
     if (!std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); })) return false;
-    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] += std::min(length, 1e-9 * frame_.span()) * slopes[i];
+    const double share = std::max(0.01 * frame_.description.solver.rtol, 1e-13);
+    const double length = std::min(share * std::max(std::abs(time), 1e-3 * frame_.span()), 1e-9 * frame_.span());
+    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] += length * slopes[i];
     commit(time);
     return restarts_ = true;
   }
@@ -124,9 +127,10 @@ class Stiff : public Stepper, Cvode::Equations {
   [[nodiscard]] bool has_overshot() const {
     const Rows before = runs_->lanes.rows(frame_.states.whole, 0);
     const std::span<const double> after = cvode_->states();
+    const double rounding = 1e-13 * largest_of(after);
     for (std::size_t i = 0; i < size_; ++i) {
-      if (after[i] < -frame_.description.solver.rtol * before[i] - 1e3 * least_error() &&
-          rates_.boundary().is_trusted(i / frame_.description.patches()) && after[i] < -1e-13 * largest_of(after))
+      if (after[i] < -frame_.description.solver.rtol * before[i] - 1e3 * least_error() && after[i] < -rounding &&
+          rates_.boundary().is_trusted(i / frame_.description.patches()))
         return true;
     }
     return false;

@@ -24,7 +24,6 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   return()  # A project that fetches Archipel gets the framework alone.
 endif()
 
-add_subdirectory(tools/tables)
 add_subdirectory(tools/figures)
 add_subdirectory(tools/report)
 add_subdirectory(tools/command)

@@ -25,7 +25,7 @@ function(archipel_layer name)
   set(view ${PROJECT_BINARY_DIR}/layers/${name})
   file(MAKE_DIRECTORY ${view})
   file(CREATE_LINK ${folder} ${view}/${name} SYMBOLIC)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(archipel_${name} STATIC ${sources})
   list(TRANSFORM arg_USES PREPEND archipel_)
   target_include_directories(archipel_${name} PUBLIC $<BUILD_INTERFACE:${view}>

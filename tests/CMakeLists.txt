@@ -23,6 +23,9 @@ foreach(folder IN LISTS folders)
   elseif(TARGET archipel_${folder})
     target_link_libraries(test_${folder} PRIVATE archipel_${folder})
   endif()
+  if(folder MATCHES "^(solver|sweep)$")
+    target_link_libraries(test_${folder} PRIVATE archipel_scenario)  # Their descriptions are written as YAML.
+  endif()
   archipel_options(test_${folder})
   # The code under test is in the libraries. Optimising the tests' own would only triple the time to build them.
   target_compile_options(test_${folder} PRIVATE -O0)

@@ -7,7 +7,7 @@
 #include <functional>
 #include <string_view>
 
-#include "analysis/study.hpp"
+#include "analysis/study/study.hpp"
 
 namespace archipel {
 

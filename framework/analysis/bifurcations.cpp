@@ -5,10 +5,10 @@
 #include <archipel/error.hpp>
 
 #include "analysis/analysis.hpp"
-#include "analysis/curves.hpp"
-#include "analysis/orbits.hpp"
-#include "analysis/search.hpp"
-#include "scenario/variation.hpp"
+#include "analysis/continuation/curves.hpp"
+#include "analysis/continuation/orbits.hpp"
+#include "analysis/roots/search.hpp"
+#include "description/variation.hpp"
 #include "sweep/threads.hpp"
 #include "text/words.hpp"
 
@@ -41,37 +41,37 @@ std::vector<Line> lines_of(const Study& study) {
   return lines;
 }
 
-std::vector<Line::Seed> seeds_at(System& system, const Terrain& terrain, const Parameters& parameters,
+std::vector<Line::Seed> seeds_at(System& system, const ScaledResidual& scaling, const ParameterValues& parameters,
                                  bool with_limit_cycles) {
   const std::size_t cycle = system.study.settings.cycle;
   const Setting setting = system.setting(parameters, cycle);
-  const Roots roots = search_roots(system, terrain, setting, 2);
+  const Roots roots = search_roots(system, scaling, setting, 2);
   std::vector<Line::Seed> seeds;
   bool has_settled = !roots.simulated;
   for (const Roots::Root& root : roots.found) {
     if (root.spectrum.values().allFinite() && !root.is_in_continuum) seeds.push_back({root.x, setting, cycle});
     has_settled =
-        has_settled || (root.spectrum.unstable_count() == 0 && terrain.distance(root.x, *roots.simulated) < 0.01);
+        has_settled || (root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < 0.01);
   }
   const std::optional<ClosedOrbit> orbit =
-      with_limit_cycles && !has_settled ? settled_orbit(system, terrain, *roots.simulated, parameters) : std::nullopt;
+      with_limit_cycles && !has_settled ? settled_orbit(system, scaling, *roots.simulated, parameters) : std::nullopt;
   if (orbit && orbit->spectrum.growth(0) < -1e-6) seeds.push_back({orbit->x, orbit->setting, 0});
   return seeds;
 }
 
 /// The largest that each state is among the seeds, unless a few lie far beyond the rest.
-Vector sizes_of(const std::vector<Line>& lines, const Terrain& terrain, Eigen::Index patches) {
-  Vector sizes = terrain.scale;
+Vector sizes_of(const std::vector<Line>& lines, const ScaledResidual& scaling, Eigen::Index patches) {
+  Vector sizes = scaling.scale;
   for (const Line& line : lines) {
     for (const std::vector<Line::Seed>& seeds : line.seeds) {
-      for (const Line::Seed& seed : seeds) sizes = sizes.cwiseMax(seed.x.cwiseAbs().cwiseMin(30 * terrain.scale));
+      for (const Line::Seed& seed : seeds) sizes = sizes.cwiseMax(seed.x.cwiseAbs().cwiseMin(30 * scaling.scale));
     }
   }
   return sizes.reshaped(patches, sizes.size() / patches).colwise().maxCoeff().replicate(patches, 1).reshaped();
 }
 
-Diagram diagram_on(Survey& survey, const Line& line) {
-  Diagram diagram(survey, line.varied, line.shares);
+Diagram diagram_on(ContinuationContext& context, const Line& line) {
+  Diagram diagram(context, line.varied, line.shares);
   for (const bool limit_cycles : {false, true}) {
     for (const std::vector<Line::Seed>& seeds : line.seeds) {
       for (const auto& [x, setting, cycle] : seeds) {
@@ -83,13 +83,14 @@ Diagram diagram_on(Survey& survey, const Line& line) {
 }
 
 template <class Specials>
-void report(Survey& survey, const std::deque<Track>& tracks, const Specials& specials, Bifurcations& result) {
-  for (const Track& track : tracks) result.branches.push_back(survey.branch_of(track));
-  for (const auto& [cycle, mark] : specials) result.points.push_back(survey.point_of(cycle, mark));
+void report(ContinuationContext& context, const std::deque<TracedBranch>& branches, const Specials& specials,
+            Bifurcations& result) {
+  for (const TracedBranch& traced : branches) result.branches.push_back(context.branch_of(traced));
+  for (const auto& [cycle, point] : specials) result.points.push_back(context.point_of(cycle, point));
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
-  if (survey.is_full(tracks.size()))
-    survey.notes.push_back(
-        fmt::format("only the first {} branches are followed; a narrower range may have fewer", tracks.size()));
+  if (context.is_full(branches.size()))
+    context.notes.push_back(
+        fmt::format("only the first {} branches are followed; a narrower range may have fewer", branches.size()));
 }
 
 void check(const Study& study) {
@@ -110,7 +111,7 @@ Bifurcations find_bifurcations(const Study& study) {
   for (const Varied& varied : study.varied) result.varied.push_back(varied.parameter);
   with_threads(thread_count(study.settings.threads), [&] {
     System system(study);
-    const Terrain terrain(system);
+    const ScaledResidual scaling(system);
     const bool with_limit_cycles = study.is_steady() && !obstacle_in(study.description, true);
     std::vector<Line> lines = lines_of(study);
     side_by_side(lines.size() * seed_places.size(), [&](std::size_t i) {
@@ -118,21 +119,21 @@ Bifurcations find_bifurcations(const Study& study) {
       std::vector<double> shares = line.shares;
       shares[line.varied] = seed_places.at(i % seed_places.size());
       System own(system);
-      line.seeds.at(i % seed_places.size()) = seeds_at(own, terrain, study.parameters_at(shares), with_limit_cycles);
+      line.seeds.at(i % seed_places.size()) = seeds_at(own, scaling, study.parameters_at(shares), with_limit_cycles);
     });
 
-    Survey survey(system, terrain, sizes_of(lines, terrain, study.patches()), with_limit_cycles);
+    ContinuationContext context(system, scaling, sizes_of(lines, scaling, study.patches()), with_limit_cycles);
     if (study.varied.size() == 1) {
-      const Diagram diagram = diagram_on(survey, lines.front());
-      report(survey, diagram.tracks, diagram.specials, result);
+      const Diagram diagram = diagram_on(context, lines.front());
+      report(context, diagram.branches, diagram.specials, result);
     } else {
-      Curves curves(survey);
+      Curves curves(context);
       for (const Line& line : lines) {
-        for (const Diagram::Special& special : diagram_on(survey, line).specials) curves.explore(special);
+        for (const Diagram::Special& special : diagram_on(context, line).specials) curves.explore(special);
       }
-      report(survey, curves.tracks, curves.cusps, result);
+      report(context, curves.branches, curves.cusps, result);
     }
-    result.notes = survey.notes;
+    result.notes = context.notes;
     if (study.is_steady() && !with_limit_cycles)
       result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
     result.search = fmt::format(

@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "analysis/analysis.hpp"
-#include "analysis/linear.hpp"
-#include "analysis/spectrum.hpp"
-#include "analysis/system.hpp"
+#include "analysis/roots/linear.hpp"
+#include "analysis/roots/spectrum.hpp"
+#include "analysis/study/system.hpp"
 #include "text/words.hpp"
 
 namespace archipel {

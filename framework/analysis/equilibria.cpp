@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "analysis/analysis.hpp"
-#include "analysis/orbits.hpp"
-#include "analysis/search.hpp"
-#include "scenario/variation.hpp"
+#include "analysis/continuation/orbits.hpp"
+#include "analysis/roots/search.hpp"
+#include "description/variation.hpp"
 #include "sweep/threads.hpp"
 
 namespace archipel {
@@ -16,17 +16,17 @@ bool comes_before(const Vector& a, const Vector& b, const Vector& scale) {
   return std::ranges::lexicographical_compare(rounded(a), rounded(b));
 }
 
-void add_roots(System& system, const Terrain& terrain, Roots& roots, Equilibria& result) {
+void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equilibria& result) {
   const std::size_t cycle = system.study.settings.cycle;
   const Setting setting = system.setting({}, cycle);
   std::ranges::sort(roots.found,
-                    [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, terrain.scale); });
+                    [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
   std::vector<Vector> listed;
   for (const Roots::Root& root : roots.found) {
-    if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) { return terrain.distance(x, root.x) < 1e-6; }))
+    if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) { return scaling.distance(x, root.x) < 1e-6; }))
       continue;
-    const std::vector<Vector> phases = phases_of(system, terrain, root.x, {}, cycle);
-    if (phases.size() < cycle || !std::ranges::all_of(phases, [&](const Vector& x) { return terrain.is_allowed(x); }))
+    const std::vector<Vector> phases = phases_of(system, scaling, root.x, {}, cycle);
+    if (phases.size() < cycle || !std::ranges::all_of(phases, [&](const Vector& x) { return scaling.is_allowed(x); }))
       continue;
     for (const Vector& x : phases) {
       listed.push_back(x);
@@ -41,11 +41,11 @@ void add_roots(System& system, const Terrain& terrain, Roots& roots, Equilibria&
   }
 }
 
-void add_limit_cycle(System& system, const Terrain& terrain, const Roots& roots, Equilibria& result) {
+void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
   const Study& study = system.study;
-  if (!study.is_steady() || !roots.simulated || study.size() - terrain.conserved.cols() < 2) return;
+  if (!study.is_steady() || !roots.simulated || study.size() - scaling.conserved.cols() < 2) return;
   const auto has_settled = [&](const Roots::Root& root) {
-    return root.spectrum.unstable_count() == 0 && terrain.distance(root.x, *roots.simulated) < 1e-4;
+    return root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < 1e-4;
   };
   if (std::ranges::any_of(roots.found, has_settled)) return;
   if (study.size() > most_dense && !roots.found.empty() && roots.found.front().spectrum.unstable_count() == 0) return;
@@ -56,7 +56,7 @@ void add_limit_cycle(System& system, const Terrain& terrain, const Roots& roots,
                                            : "where a rate jumps at a threshold of the states"));
     return;
   }
-  const std::optional<ClosedOrbit> orbit = settled_orbit(system, terrain, *roots.simulated, {});
+  const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, {});
   if (!orbit) return;
   if (orbit->spectrum.growth(0) > -1e-6) {
     result.notes.push_back(
@@ -73,13 +73,13 @@ Equilibria find_equilibria(const Study& study) {
   Equilibria result{.states = study.state_names()};
   with_threads(thread_count(study.settings.threads), [&] {
     System system(study);
-    const Terrain terrain(system);
+    const ScaledResidual scaling(system);
     const auto cycle = static_cast<double>(study.settings.cycle);
-    Roots roots = search_roots(system, terrain, system.setting({}, study.settings.cycle), 12 + 2 * cycle);
+    Roots roots = search_roots(system, scaling, system.setting({}, study.settings.cycle), 12 + 2 * cycle);
     result.search = search_text(study, roots);
-    result.conserved = terrain.totals({});
-    add_roots(system, terrain, roots, result);
-    add_limit_cycle(system, terrain, roots, result);
+    result.conserved = scaling.totals({});
+    add_roots(system, scaling, roots, result);
+    add_limit_cycle(system, scaling, roots, result);
   });
   return result;
 }

@@ -10,7 +10,7 @@
 #include <numeric>
 
 #include "analysis/analysis.hpp"
-#include "analysis/runner.hpp"
+#include "solver/runner.hpp"
 #include "sweep/summary.hpp"
 #include "sweep/threads.hpp"
 #include "text/words.hpp"
@@ -184,8 +184,8 @@ Thresholds find_thresholds(const Description& description, const std::string& me
                                        points > 1 ? " at " + counted(flipping_again, "point") : ""));
   for (const Summary::Finding& finding : summary.findings) {
     result.notes.push_back(fmt::format("in {}, {}{}. {}", counted(finding.runs, "run"),
-                                       finding.is_failure ? gave_up_text : "", finding.remark.cause,
-                                       finding.remark.mend));
+                                       finding.is_failure ? gave_up_text : "", finding.diagnostic.cause,
+                                       finding.diagnostic.hint));
   }
   if (result.failures > 0)
     result.notes.push_back(fmt::format("no threshold is given at {}, since a run failed below the lowest flip",

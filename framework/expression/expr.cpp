@@ -73,11 +73,11 @@ unsigned variation(const Node& node) {
     case Op::time: return with_time;
     case Op::state:
     case Op::field: return with_state;
-    case Op::occasion: return with_state | with_occasion;
+    case Op::draw_counter: return with_state | with_fresh_draw;
     case Op::uniform:
     case Op::exponential: return varies | with_replicate;
     case Op::input: return with_run;
-    case Op::memory: return with_events;
+    case Op::event_parameter: return with_events;
     case Op::callback:
     case Op::delay: return varies | with_past;
     case Op::by_species: return varies | with_species;

@@ -15,7 +15,7 @@ namespace archipel {
 // clang-format off
 enum class Op : std::uint8_t {
   // Leaves. An input is set for each run, a memory by events; a field is a place in a kernel's memory.
-  constant, time, state, input, memory, occasion, column, field,
+  constant, time, state, input, event_parameter, draw_counter, column, field,
   // A parameter or definition, which keeps its name until the expression is expanded.
   named,
   // Arithmetic, row by row.
@@ -46,9 +46,9 @@ enum Varies : unsigned {
   with_history = 1U << 5U,  ///< It holds a reduction over time.
   with_species = 1U << 6U,
   with_pair = 1U << 7U,
-  with_others = 1U << 8U,     ///< It reads other patches.
-  with_replicate = 1U << 9U,  ///< It holds a draw,
-  with_occasion = 1U << 10U,  ///< which is made afresh at each step or firing.
+  with_others = 1U << 8U,       ///< It reads other patches.
+  with_replicate = 1U << 9U,    ///< It holds a draw,
+  with_fresh_draw = 1U << 10U,  ///< which is made afresh at each step or firing.
   during_run = with_time | with_state | with_events | with_past,
 };
 

@@ -174,10 +174,10 @@ class Parser {
   [[noreturn]] static void unknown_function(const Word& name) {
     std::vector<std::string> known;
     for (const Function& function : functions()) known.emplace_back(function.name);
-    std::string mend = did_you_mean(name.text, known) + fmt::format("To multiply, write {}*(...).", name.text);
-    if (name.text == "pow") mend = "Write a^b.";
-    if (name.text == "ifelse") mend = "Write if(condition, a, b).";
-    throw SyntaxError(name, fmt::format("unknown function '{}'", name.text), mend);
+    std::string hint = did_you_mean(name.text, known) + fmt::format("To multiply, write {}*(...).", name.text);
+    if (name.text == "pow") hint = "Write a^b.";
+    if (name.text == "ifelse") hint = "Write if(condition, a, b).";
+    throw SyntaxError(name, fmt::format("unknown function '{}'", name.text), hint);
   }
 
   void close(const Word& open) {

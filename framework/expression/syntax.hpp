@@ -19,12 +19,12 @@ struct Word {
 
 class SyntaxError : public std::runtime_error {
  public:
-  SyntaxError(const Word& where, const std::string& cause, std::string how_to_mend = {})
-      : std::runtime_error(cause), offset(where.offset), length(where.text.size()), mend(std::move(how_to_mend)) {}
+  SyntaxError(const Word& where, const std::string& cause, std::string given_hint = {})
+      : std::runtime_error(cause), offset(where.offset), length(where.text.size()), hint(std::move(given_hint)) {}
 
   std::size_t offset;
   std::size_t length;
-  std::string mend;
+  std::string hint;
 };
 
 /// What names mean where an expression is read. Each function throws SyntaxError for what it does not know.

@@ -55,7 +55,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 25> signs{{
     {"<", "<"}, {">", ">"}, {"(", "("}, {")", ")"}, {"[", "["}, {",", ","}, {".", "."}, {"×", "*"}, {"·", "*"},
     {"⋅", "*"}, {"∗", "*"}, {"÷", "/"}, {"∕", "/"}, {"≤", "<="}, {"≥", ">="}, {"≠", "!="}}};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 9> mends{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 9> hints{{
     {"=", "Write == to compare. An equation is written 'name: expression'."}, {"&", "Write 'and'."},
     {"|", "Write 'or', or abs(x)."}, {"!", "Write 'not'."}, {"%", "Write a share as 0.05, and a remainder as mod(a, b)."},
     {"?", "Write if(condition, a, b)."}, {"²", "Write ^2."}, {"³", "Write ^3."}, {"√", "Write sqrt(x)."}}};
@@ -91,10 +91,10 @@ void Tokens::next() {
   }
   std::size_t length = 1;
   while (length < rest.size() && is_continuation(rest[length])) ++length;
-  const auto* mend = std::ranges::find_if(mends, starts);
+  const auto* hint = std::ranges::find_if(hints, starts);
   throw SyntaxError(
       {rest.substr(0, length), at_}, fmt::format("unexpected '{}'", rest.substr(0, length)),
-      std::string(mend != mends.end() ? mend->second : "Expressions are made of numbers, names, + - * / ^ and ( )."));
+      std::string(hint != hints.end() ? hint->second : "Expressions are made of numbers, names, + - * / ^ and ( )."));
 }
 
 Token Tokens::take() {

@@ -61,9 +61,9 @@ Links::Links(Inflows weighted, std::optional<Lattice> lattice)
   outgoing_ = even ? Expr(outgoing.front()) : column(std::move(outgoing));
 }
 
-void Links::check_room(double links, std::string_view mend, double beside) {
+void Links::check_room(double links, std::string_view hint, double beside) {
   constexpr double bytes_each = 32;  // A source with its share and its weight, and their copy for `incoming`.
-  require_memory(links * bytes_each + beside, "about " + counted(static_cast<std::size_t>(links), "link"), mend);
+  require_memory(links * bytes_each + beside, "about " + counted(static_cast<std::size_t>(links), "link"), hint);
 }
 
 Inflows Links::weighted() const {

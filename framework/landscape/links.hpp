@@ -26,7 +26,7 @@ class Links {
   explicit Links(Inflows weighted, std::optional<Lattice> lattice = {});
 
   /// Throws a MachineError if so many links cannot fit in memory, beside the bytes that they are read from.
-  static void check_room(double links, std::string_view mend, double beside = 0);
+  static void check_room(double links, std::string_view hint, double beside = 0);
 
   [[nodiscard]] std::size_t patches() const { return shares_->starts.size() - 1; }
   [[nodiscard]] std::size_t count() const { return shares_->sources.size(); }

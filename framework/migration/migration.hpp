@@ -21,7 +21,7 @@ struct Assignment {
 };
 
 /// The times first, first + period, ...
-struct Rhythm {
+struct Schedule {
   Expr first;
   Expr period;
 };
@@ -35,8 +35,8 @@ struct Movement {
 };
 
 struct Migration {
-  std::string label;             ///< For messages.
-  std::optional<Rhythm> pulses;  ///< None if it is continuous.
+  std::string label;               ///< For messages.
+  std::optional<Schedule> pulses;  ///< None if it is continuous.
   bool by_share = false;
   bool per_link = false;
   std::shared_ptr<const Links> links;

@@ -47,8 +47,8 @@ Expr Draw::rounded(const Expr& value) const {
 // Only the branch that is taken counts, and either side of `and` or `or` may guard the other.
 Expr lacks_a_draw(const Expr& e, bool afresh) {
   return Rewriter([&](const Expr& node, Rewriter& lacks) -> Expr {
-    if (!node.varies(afresh ? with_occasion : with_replicate)) return 0.0;
-    Expr any = may_lack_a_value(node) && node.varies(with_occasion) == afresh && (afresh || !node.varies(during_run))
+    if (!node.varies(afresh ? with_fresh_draw : with_replicate)) return 0.0;
+    Expr any = may_lack_a_value(node) && node.varies(with_fresh_draw) == afresh && (afresh || !node.varies(during_run))
                    ? is_nan(node)
                    : 0.0;
     for (const Expr& argument : node->args) any = any || lacks(argument);
@@ -68,8 +68,8 @@ Expr snapped(const Expr& value) {
   return choose(absolute(value - nearest) <= 1e-13 * absolute(value) && absolute(value) < 1e12, nearest, value);
 }
 
-Draw Chance::draw(std::size_t purpose, const Expr& occasion, Reach reach) const {
-  return {key_of(seed, purpose), {replicate, reach == Reach::each_patch ? patch : 0.0, point, occasion}};
+Draw Chance::draw(std::size_t purpose, const Expr& draw_counter, Reach reach) const {
+  return {key_of(seed, purpose), {replicate, reach == Reach::each_patch ? patch : 0.0, point, draw_counter}};
 }
 
 }  // namespace archipel

@@ -1,5 +1,5 @@
 // Random numbers as expressions. A draw is decided by the seed, its purpose, the point of the sweep, the replicate, the
-// patch and the occasion, and so never by the lane or the thread that works it out.
+// patch and the draw counter, and so never by the lane or the thread that works it out.
 #pragma once
 
 #include <cstdint>
@@ -45,7 +45,7 @@ struct Chance {
   Expr point;                  ///< An input, as is the next.
   Expr replicate;
 
-  [[nodiscard]] Draw draw(std::size_t purpose, const Expr& occasion, Reach reach = Reach::each_patch) const;
+  [[nodiscard]] Draw draw(std::size_t purpose, const Expr& draw_counter, Reach reach = Reach::each_patch) const;
 };
 
 /// Where a draw that the value depends on is out of its range. A comparison or a condition would hide that it is NaN.
@@ -59,6 +59,6 @@ inline constexpr std::string_view draws_in_range =
 Expr snapped(const Expr& value);
 
 /// Counts the steps of a map and the firings of pulses and events.
-inline Expr occasion_symbol() { return symbol(Op::occasion, 0, 0); }
+inline Expr draw_counter_symbol() { return symbol(Op::draw_counter, 0, 0); }
 
 }  // namespace archipel

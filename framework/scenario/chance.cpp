@@ -119,7 +119,7 @@ void read_replicates(Reading& reading, const Item& item) {
   reading.description.chance.replicates = count;
 }
 
-void settle_chance(Reading& reading, const Keys& scenario) {
+void check_chance(Reading& reading, const Keys& scenario) {
   Description& description = reading.description;
   const SolverOptions& solver = description.solver;
   if (solver.counts_individuals()) check_individuals(description, scenario.find("solver")->find("method")->place);

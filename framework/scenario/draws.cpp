@@ -70,8 +70,8 @@ Expr Scope::draw(const std::string& function, const std::vector<Expr>& args, con
 
   address_draws();
   Chance& chance = description_.chance;
-  const Expr occasion = (context.may_vary & with_state) != 0 ? occasion_symbol() : 0.0;
-  const auto next = [&] { return value_drawn(function, args, chance.draw(chance.purposes++, occasion)); };
+  const Expr draw_counter = (context.may_vary & with_state) != 0 ? draw_counter_symbol() : 0.0;
+  const auto next = [&] { return value_drawn(function, args, chance.draw(chance.purposes++, draw_counter)); };
   if (apart == 0 || !description_.species) return named(text, next());
 
   if ((apart & with_pair) != 0)

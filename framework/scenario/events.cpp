@@ -56,7 +56,8 @@ std::vector<std::pair<Expr, std::size_t>> targets_of(Reading& reading, const Ite
   if (entry.kind == Scope::Kind::parameter) {
     if (reading.scope.value_of(entry).varies(with_pair))
       refuse(key.place, "an event cannot set a matrix of species", "Multiply the matrix by a parameter, and set that.");
-    for (const Expr& memory : reading.memories.at(whole.text)) targets.emplace_back(memory, targets.size());
+    for (const Expr& event_parameter : reading.event_parameters.at(whole.text))
+      targets.emplace_back(event_parameter, targets.size());
     if (point == std::string::npos) return targets;
     if (targets.size() != species) refuse_by_species(key, whole.text);
     return {targets[reading.scope.position(*reading.description.species, key.text.substr(point + 1), key.place,
@@ -77,7 +78,7 @@ std::string read_assignments(Reading& reading, const Item& item, Event& event, b
     const bool is_of_one = item.keys[i].text.find('.') != std::string::npos;
     const bool is_shared = !is_of_one && targets.size() < reading.scope.species_count();
     Expr value = read_value(reading, item.items[i], context);
-    if (is_shared && value.varies(with_occasion)) {
+    if (is_shared && value.varies(with_fresh_draw)) {
       context.may_vary &= ~with_species;  // A parameter that the species share gets one draw.
       value = read_value(reading, item.items[i], context);
     }
@@ -108,7 +109,7 @@ void add_for_each_species(Reading& reading, const Event& event, const Expr& cond
         return set.target.is(Op::state) && set.target->index % count != species;
       });
       std::erase_if(own.set, [&](const Assignment& set) {
-        return set.target.is(Op::memory) && set.target->name.find('.') != std::string::npos &&
+        return set.target.is(Op::event_parameter) && set.target->name.find('.') != std::string::npos &&
                !set.target->name.ends_with("." + reading.description.species->name(species));
       });
     }
@@ -124,7 +125,7 @@ void read_event(Reading& reading, const Item& item) {
   Expr condition;
   if (trigger != "every") keys.forbid({"first"}, fmt::format("with '{}'", trigger), "It goes with 'every'.");
   if (trigger == "at") text += read_times(reading, *keys.find("at"), event);
-  if (trigger == "every") event.every = read_rhythm(reading, *keys.find("every"), keys.find("first"), "firing", text);
+  if (trigger == "every") event.every = read_schedule(reading, *keys.find("every"), keys.find("first"), "firing", text);
   if (trigger == "when") {
     condition = reading.scope.read(*keys.find("when"), Context::dynamic("the condition of an event"));
     text += " when " + to_text(condition);

@@ -15,13 +15,13 @@ namespace {
 struct Dependence {
   unsigned flag;
   std::string_view on;
-  std::string_view mend;
+  std::string_view hint;
 };
 
 constexpr std::array<Dependence, 10> dependences{{
     {with_history, "a whole run", "final, first_time and the time_ functions belong under 'measures'."},
     {with_past, "the past", "delay belongs in the model."},
-    {with_occasion, "a fresh draw",
+    {with_fresh_draw, "a fresh draw",
      "Those are made at a map's steps, at pulses and in an event's 'set'. In continuous time use 'noise', or draw "
      "once for each run under 'parameters'."},
     {with_state, "the states",
@@ -117,7 +117,7 @@ class Scope::Reader : public Names {
     const unsigned reducible = with_species | with_pair | ((context_.may_vary & with_history) != 0 ? during_run : 0U);
     if (const Dependence* found = excess(e, context_.may_vary | reducible)) {
       throw SyntaxError(word, fmt::format("{} cannot depend on {}, as '{}' does", context_.what, found->on, word.text),
-                        std::string(found->mend));
+                        std::string(found->hint));
     }
     return e;
   }
@@ -126,23 +126,24 @@ class Scope::Reader : public Names {
     std::vector<std::string> known = scope_.names({Kind::parameter, Kind::state, Kind::definition});
     known.emplace_back("t");
     const std::vector<std::string> parameters = scope_.names({Kind::parameter});
-    std::string mend = did_you_mean(word.text, known);
-    if (mend.empty()) mend = "Give it a value under 'parameters'. ";
+    std::string hint = did_you_mean(word.text, known);
+    if (hint.empty()) hint = "Give it a value under 'parameters'. ";
     if (!parameters.empty())
-      mend += fmt::format("The {} {}.", parameters.size() == 1 ? "only parameter is" : "parameters are",
+      hint += fmt::format("The {} {}.", parameters.size() == 1 ? "only parameter is" : "parameters are",
                           listed(parameters));
-    if (word.text == "time") mend = "The time is written t.";
-    if (word.text == "e") mend = "For Euler's number write exp(1), and for its powers exp(x). " + mend;
-    if (word.text == "distance") mend = "It belongs in the kernel of 'links'. Sum over the links with incoming().";
-    if (word.text == "patch") mend = "The number of the patch is written patch.index.";
-    throw SyntaxError(word, fmt::format("unknown name '{}' in {}", word.text, context_.what), mend);
+    if (word.text == "time") hint = "The time is written t.";
+    if (word.text == "e") hint = "For Euler's number write exp(1), and for its powers exp(x). " + hint;
+    if (word.text == "distance") hint = "It belongs in the kernel of 'links'. Sum over the links with incoming().";
+    if (word.text == "patch") hint = "The number of the patch is written patch.index.";
+    throw SyntaxError(word, fmt::format("unknown name '{}' in {}", word.text, context_.what), hint);
   }
 
   void check_delay(const Word& function, const Expr& e, const Expr& lag) {
     if (lag.varies(during_run | with_history))
       throw SyntaxError(function, "a delay must be constant over a run",
                         "Make it a number or a parameter, which may be swept.");
-    if (e.varies(with_past | with_events | with_history | with_occasion) || (lag.by_patch() && e.varies(with_others))) {
+    if (e.varies(with_past | with_events | with_history | with_fresh_draw) ||
+        (lag.by_patch() && e.varies(with_others))) {
       throw SyntaxError(function, "this cannot be delayed as a whole",
                         "Put delay round each state, as in delay(x, tau).");
     }
@@ -175,7 +176,7 @@ Expr Scope::read(const Item& item, const Context& context) {
     check(e, item.place, context);
     return e;
   } catch (const SyntaxError& error) {
-    refuse(item.place_of(error.offset, error.length), error.what(), error.mend);
+    refuse(item.place_of(error.offset, error.length), error.what(), error.hint);
   }
 }
 
@@ -185,7 +186,7 @@ void Scope::check(const Expr& e, const Place& place, const Context& context) {
            "Put what changes inside final, time_mean, time_min, time_max or first_time, as in final(x).");
   }
   if (const Dependence* found = excess(e, context.may_vary))
-    refuse(place, fmt::format("{} cannot depend on {}", context.what, found->on), found->mend);
+    refuse(place, fmt::format("{} cannot depend on {}", context.what, found->on), found->hint);
   if (e.by_patch() && !context.by_patch)
     refuse(place, fmt::format("{} cannot differ between patches", context.what), "Give it one value.");
 }
@@ -224,7 +225,7 @@ Expr Scope::member_of(const Roster& roster, const std::string& owner, const std:
 }
 
 Expr Scope::incoming(const Expr& sent, const Place& place) {
-  if (!links_are_settled_)
+  if (!links_are_open_)
     refuse(place, "the patches and links cannot depend on 'incoming'", "It sums over the links once they are known.");
   if (!weighted_links_) {
     weighted_links_ = std::make_shared<const Inflows>(description_.landscape.links_in_use()->weighted());

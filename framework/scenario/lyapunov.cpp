@@ -8,9 +8,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "description/variation.hpp"
 #include "expression/calculus.hpp"
 #include "scenario/reading.hpp"
-#include "scenario/variation.hpp"
 
 namespace archipel {
 namespace {
@@ -21,7 +21,7 @@ Expr product_of(const std::vector<Expr>& a, const std::vector<Expr>& b, std::siz
   return simplified({.op = Op::patch_sum, .args = {sum_of(std::move(terms))}, .index = patches});
 }
 
-bool is_count(const Expr& e) { return (e.is(Op::binomial) || e.is(Op::poisson)) && e.varies(with_occasion); }
+bool is_count(const Expr& e) { return (e.is(Op::binomial) || e.is(Op::poisson)) && e.varies(with_fresh_draw); }
 
 class Exponent {
  public:
@@ -29,23 +29,23 @@ class Exponent {
       : description_(description),
         states_(description.dynamics.states),
         laws_(laws_of(description)),
-        disturbance_(description),
+        tangent_(description),
         sum_(symbol(Op::state, states_.size(), description.patches(), "the growth of the disturbance")) {
     states_.push_back({sum_, true});
     set_start();
     description.dynamics.is_map ? follow_map() : follow_flow();
     for (Migration& migration : description.migration) {
-      if (migration.pulses) migration.carried = normalised(disturbance_.after(pulse_of(description, migration)));
+      if (migration.pulses) migration.carried = normalised(tangent_.after(pulse_of(description, migration)));
     }
     for (std::size_t i = 0; i < description.events.size(); ++i) follow_event(i);
   }
 
   /// The mean growth from a time on.
   Expr since(const Expr& from) {
-    const Expr& memory =
-        description_.memories.emplace_back(symbol(Op::memory, description_.memories.size(), description_.patches()));
-    description_.events.push_back({.label = "the start of lyapunov()", .at = {from}, .set = {{memory, sum_}}});
-    return apply(Op::final, {over_rows(Op::patch_max, sum_ - memory) / (time_symbol() - from)});
+    const Expr& event_parameter = description_.event_parameters.emplace_back(
+        symbol(Op::event_parameter, description_.event_parameters.size(), description_.patches()));
+    description_.events.push_back({.label = "the start of lyapunov()", .at = {from}, .set = {{event_parameter, sum_}}});
+    return apply(Op::final, {over_rows(Op::patch_max, sum_ - event_parameter) / (time_symbol() - from)});
   }
 
  private:
@@ -61,15 +61,14 @@ class Exponent {
       }
     }
     for (std::size_t s = 0; s < entries.size(); ++s)
-      states_[disturbance_.symbols[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
+      states_[tangent_.symbols[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
   }
 
   /// A disturbance that is wiped out counts as very small.
   std::vector<Assignment> normalised(const std::vector<Expr>& values) {
     const Expr length = apply(Op::sqrt, {product_of(values, values, description_.patches()) + 1e-300});
     std::vector<Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
-    for (std::size_t s = 0; s < values.size(); ++s)
-      assignments.push_back({disturbance_.symbols[s], values[s] / length});
+    for (std::size_t s = 0; s < values.size(); ++s) assignments.push_back({tangent_.symbols[s], values[s] / length});
     return assignments;
   }
 
@@ -82,15 +81,15 @@ class Exponent {
   void follow_map() {
     std::vector<Assignment> step;
     for (std::size_t s = 0; s < laws_.size(); ++s) step.push_back(bounded({states_[s].symbol, laws_[s]}));
-    for (const auto& [target, value] : normalised(disturbance_.after(step))) states_[target->index].law = value;
+    for (const auto& [target, value] : normalised(tangent_.after(step))) states_[target->index].law = value;
   }
 
   void follow_flow() {
-    const std::vector<Expr>& v = disturbance_.symbols;
+    const std::vector<Expr>& v = tangent_.symbols;
     std::vector<Expr> changes;
     Expr is_held;
     for (std::size_t s = 0; s < laws_.size(); ++s) {
-      changes.push_back(disturbance_(laws_[s]));
+      changes.push_back(tangent_(laws_[s]));
       if (description_.is_bounded(s))
         is_held = is_held || (states_[s].symbol <= 0.0 && laws_[s] < -1e-9 * magnitude(laws_[s]));
     }
@@ -125,26 +124,26 @@ class Exponent {
       everywhere.push_back(bounded(set));
     }
     if (event.where != 1.0 &&
-        std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::memory); })) {
+        std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); })) {
       refuse({},
              fmt::format("lyapunov() cannot follow {}, which sets both states and parameters in some patches",
                          event.label),
              "Make it two events.");
     }
     event.where = 1.0;
-    std::ranges::copy(normalised(disturbance_.after(everywhere)), std::back_inserter(event.set));
+    std::ranges::copy(normalised(tangent_.after(everywhere)), std::back_inserter(event.set));
   }
 
   Description& description_;
   std::vector<State>& states_;
   std::vector<Expr> laws_;
-  Disturbance disturbance_;
+  Tangent tangent_;
   Expr sum_;
 };
 
 }  // namespace
 
-void follow_disturbance(Reading& reading) {
+void add_lyapunov_states(Reading& reading) {
   Description& description = reading.description;
   std::optional<Exponent> exponent;
   const Output* measure = nullptr;
@@ -153,7 +152,7 @@ void follow_disturbance(Reading& reading) {
     if (!exponent) {
       if (const std::optional<Obstacle> obstacle = obstacle_in(description, true))
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow " + obstacle->cause,
-               obstacle->mend);
+               obstacle->hint);
       if (description.solver.is_stochastic() || std::ranges::any_of(nodes_of(description.expressions()), is_count))
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow noise or whole individuals",
                "It takes random parameters, and draws that change smoothly with the states.");

@@ -52,8 +52,8 @@ class Operator {
     const Item each_step = text_item("1", kind.place);
     const bool implied = description_.dynamics.is_map && keys_.find("period") == nullptr;
     migration_.pulses =
-        read_rhythm(reading_, implied ? each_step : keys_.need("period", "Add 'period: T', the time between pulses."),
-                    keys_.find("first"), "pulse", text_);
+        read_schedule(reading_, implied ? each_step : keys_.need("period", "Add 'period: T', the time between pulses."),
+                      keys_.find("first"), "pulse", text_);
   }
 
   void read_states() {
@@ -175,16 +175,16 @@ class Operator {
 
 }  // namespace
 
-Rhythm read_rhythm(Reading& reading, const Item& period, const Item* first, const std::string& what,
-                   std::string& text) {
+Schedule read_schedule(Reading& reading, const Item& period, const Item* first, const std::string& what,
+                       std::string& text) {
   Scope& scope = reading.scope;
   const Description& description = reading.description;
   const std::string gap = fmt::format("the time between {}s", what);
   const Expr written = scope.read(period, Context::fixed_in_run(gap));
-  Rhythm rhythm{description.start + scope.expand(written), scope.expand(written)};
-  require(reading, rhythm.period, {std::numeric_limits<double>::min(), largest, "It must be above 0."}, period.place,
+  Schedule schedule{description.start + scope.expand(written), scope.expand(written)};
+  require(reading, schedule.period, {std::numeric_limits<double>::min(), largest, "It must be above 0."}, period.place,
           gap);
-  require(reading, rhythm.period,
+  require(reading, schedule.period,
           {shortest_period(description), largest,
            fmt::format("It is too short: the limit is {} in a run.", counted(limits::firings, what))},
           period.place, gap);
@@ -192,15 +192,16 @@ Rhythm read_rhythm(Reading& reading, const Item& period, const Item* first, cons
   if (first != nullptr) {
     const std::string start = "the time of the first " + what;
     const Expr value = scope.read(*first, Context::fixed_in_run(start));
-    rhythm.first = scope.expand(value);
-    require(reading, rhythm.first, from_start(description), first->place, start);
+    schedule.first = scope.expand(value);
+    require(reading, schedule.first, from_start(description), first->place, start);
     text += " from t = " + to_text(value);
   }
-  if (rhythm.first.is(Op::constant) && rhythm.first->value > description.end + instant * std::abs(description.end)) {
+  if (schedule.first.is(Op::constant) &&
+      schedule.first->value > description.end + instant * std::abs(description.end)) {
     reading.description.warnings.push_back(fmt::format("{}: the first {} would come after the run ends, at {}",
                                                        period.place.line_name(), what, number_text(description.end)));
   }
-  return rhythm;
+  return schedule;
 }
 
 void read_migration(Reading& reading, const Item& item) {

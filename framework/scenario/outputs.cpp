@@ -154,7 +154,7 @@ void read_measures(Reading& reading) {
     if (entry.kind != Scope::Kind::measure) continue;
     if (description.measures.size() == limits::entries)
       refuse(entry.key.place, fmt::format("more than {} measures", limits::entries), "Use fewer.");
-    if (!description.dynamics.is_map && reading.scope.value_of(entry).varies(with_occasion))
+    if (!description.dynamics.is_map && reading.scope.value_of(entry).varies(with_fresh_draw))
       refuse(entry.key.place, "a measure in continuous time cannot depend on a fresh draw",
              "Let an event set a parameter to the draw, and measure that.");
     const Output& measure = description.measures.emplace_back(output_of(reading, entry));
@@ -165,7 +165,7 @@ void read_measures(Reading& reading) {
   }
   Range in_run = from_start(description);
   in_run.most = description.end + description.slack_at(description.end);
-  in_run.mend =
+  in_run.hint =
       fmt::format("The run goes from {} to {}.", number_text(description.start), number_text(description.end));
   for (const auto& [time, place] : reading.scope.measure_starts())
     require(reading, reading.scope.expand(time), in_run, place, "the time that this measure starts from");

@@ -27,8 +27,9 @@ std::set<std::string> names_set_by(const Item* events) {
 
 }  // namespace
 
-Parameters::Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<const Item*>& sampled,
-                       const std::vector<std::string>& overrides, const Item* events)
+ParameterReader::ParameterReader(Reading& reading, const Item* given, const Item* sweep,
+                                 const std::vector<const Item*>& sampled, const std::vector<std::string>& overrides,
+                                 const Item* events)
     : reading_(reading), set_by_events_(names_set_by(events)) {
   if (given != nullptr) given->expect_mapping("'parameters'", "{r: 1, K: 10}");
   if (sweep != nullptr) sweep->expect_mapping("'sweep'", "{r: [1, 2, 5]}");
@@ -50,13 +51,13 @@ Parameters::Parameters(Reading& reading, const Item* given, const Item* sweep, c
   }
 }
 
-bool Parameters::declare_input(const Item& key) {
+bool ParameterReader::declare_input(const Item& key) {
   chosen_.push_back(&key);
   const Expr input = symbol(Op::input, swept_.size() + sampled_.size(), 0, key.text);
   return declare(key, [value = input](const Context& /*context*/) { return value; });
 }
 
-void Parameters::declare_override(const std::string& text) {
+void ParameterReader::declare_override(const std::string& text) {
   const SourcePtr source = source_from_text("--set", text);
   const std::size_t sign = source->text.find('=');
   if (sign == std::string::npos) refuse({source, 0, source->text.size()}, "this has no '='", "Write --set NAME=VALUE.");
@@ -72,11 +73,11 @@ void Parameters::declare_override(const std::string& text) {
   chosen_.push_back(&key);
 }
 
-Parameters::Reader Parameters::reader_of(const Item& value) {
+ParameterReader::Reader ParameterReader::reader_of(const Item& value) {
   return [this, &value](const Context& context) { return read_value(reading_, value, context); };
 }
 
-bool Parameters::declare(const Item& key, Reader read) {
+bool ParameterReader::declare(const Item& key, Reader read) {
   const Scope::Entry* taken = reading_.scope.find(key.text);
   if (taken != nullptr && taken->kind == Scope::Kind::parameter) return false;
   reading_.scope.declare(key, Scope::Kind::parameter, [this, name = key.text, read = std::move(read)] {
@@ -86,20 +87,20 @@ bool Parameters::declare(const Item& key, Reader read) {
   return true;
 }
 
-Expr Parameters::until_set(const std::string& name, const Expr& value) {
+Expr ParameterReader::until_set(const std::string& name, const Expr& value) {
   Description& description = reading_.description;
   const bool by_species = description.species && value.varies(with_species);
-  std::vector<Expr>& own = reading_.memories[name];
+  std::vector<Expr>& own = reading_.event_parameters[name];
   for (std::size_t s = 0; s < (by_species ? description.species->count : 1); ++s) {
-    own.push_back(symbol(Op::memory, description.memories.size(), description.patches(),
+    own.push_back(symbol(Op::event_parameter, description.event_parameters.size(), description.patches(),
                          by_species ? name + "." + description.species->name(s) : name));
-    description.memories.push_back(own.back());
+    description.event_parameters.push_back(own.back());
   }
-  const Expr memory = by_species ? verbatim({.op = Op::by_species, .args = own}) : own.front();
-  return named(to_text(value) + ", until an event sets it", choose(is_nan(memory), value, memory));
+  const Expr event_parameter = by_species ? verbatim({.op = Op::by_species, .args = own}) : own.front();
+  return named(to_text(value) + ", until an event sets it", choose(is_nan(event_parameter), value, event_parameter));
 }
 
-void Parameters::check_read(const Item& key) {
+void ParameterReader::check_read(const Item& key) {
   if (reading_.scope.find(key.text)->is_read) return;
   std::vector<std::string> read;
   for (const Scope::Entry& entry : reading_.scope.entries()) {
@@ -112,7 +113,7 @@ void Parameters::check_read(const Item& key) {
 
 // A value that has been overridden still excuses the plain parameters that it reads, but not one that is swept or set:
 // changing that would change nothing.
-void Parameters::check_all_are_read() {
+void ParameterReader::check_all_are_read() {
   for (const Item* key : chosen_) check_read(*key);
   for (const auto& [key, value] : overridden_) read_value(reading_, *value, context_of(key->text));
   for (const auto& axis : dropped_axes_) read_axes(reading_.scope, {axis});

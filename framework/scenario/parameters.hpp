@@ -11,13 +11,13 @@
 
 namespace archipel {
 
-class Parameters {
+class ParameterReader {
  public:
   using Reader = std::function<Expr(const Context&)>;
 
   /// Declares those that the scenario gives.
-  Parameters(Reading& reading, const Item* given, const Item* sweep, const std::vector<const Item*>& sampled,
-             const std::vector<std::string>& overrides, const Item* events);
+  ParameterReader(Reading& reading, const Item* given, const Item* sweep, const std::vector<const Item*>& sampled,
+                  const std::vector<std::string>& overrides, const Item* events);
 
   /// Declares a parameter, unless it has a value already. Says whether it did.
   bool declare(const Item& key, Reader read);

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
+#include "description/combinations.hpp"
 #include "expression/calculus.hpp"
 #include "expression/evaluate.hpp"
-#include "scenario/combinations.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
@@ -63,7 +63,7 @@ bool check_beforehand(const Description& description, const Expr& value, const R
       refuse(place,
              fmt::format("{} is {}{}{}", what, std::isnan(x) ? "not a number" : fmt::format("{:.10g}", x), patch,
                          runs.name()),
-             range.mend);
+             range.hint);
     }
     if (!runs.next()) return true;
   }
@@ -81,7 +81,7 @@ void require(Reading& reading, const Expr& value, const Range& range, const Plac
   Expr broken = value + excused < range.least || value - excused > range.most;
   if (range.whole) broken = broken || apply(Op::floor, {value}) < value;
   reading.description.requirements.push_back(
-      {broken && matters, fmt::format("{} ({}) went out of range", what, place.line_name()), range.mend, at_pulses_of});
+      {broken && matters, fmt::format("{} ({}) went out of range", what, place.line_name()), range.hint, at_pulses_of});
 }
 
 Range from_start(const Description& description) {

@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "expression/syntax.hpp"
-#include "scenario/models.hpp"
+#include "scenario/model/models.hpp"
 #include "scenario/parameters.hpp"
 #include "scenario/sampling.hpp"
 #include "text/limits.hpp"
@@ -124,9 +124,10 @@ Description describe(const Draft& draft) {
   models.declare_states();
   read_seed(description.chance, section(keys, "seed"), draft.seed);
   Sampling sampling(reading, draft.root, section(keys, "sample"));
-  Parameters parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(), draft.overrides,
-                        section(keys, "events"));
-  models.declare_defaults([&](const Item& key, Parameters::Reader read) { parameters.declare(key, std::move(read)); });
+  ParameterReader parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(),
+                             draft.overrides, section(keys, "events"));
+  models.declare_defaults(
+      [&](const Item& key, ParameterReader::Reader read) { parameters.declare(key, std::move(read)); });
   declare_expressions(reading, section(keys, "define"), Scope::Kind::definition);
   declare_expressions(reading, section(keys, "measures"), Scope::Kind::measure);
   description.axes = read_axes(reading.scope, parameters.swept());
@@ -137,7 +138,7 @@ Description describe(const Draft& draft) {
     description.species = read_species(reading, *species);
   if (const Item* patches = section(keys, "patches")) read_patches(reading, *patches);
   if (const Item* links = section(keys, "links")) description.landscape.links = read_links(reading, *links);
-  reading.scope.settle_links();
+  reading.scope.open_links();
   models.place();
   const Item& time = keys.need("time", "Add 'time: {end: 100}'.");
   reading.time_place = time.place;
@@ -154,12 +155,12 @@ Description describe(const Draft& draft) {
   read_recording(reading, section(keys, "record"));
   read_measures(reading);
   check_delays(reading);
-  settle_chance(reading, keys);
+  check_chance(reading, keys);
   parameters.check_all_are_read();
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);
   description.provenance.resolved = resolved_text(reading, equations);
-  if (draft.follows_disturbance) follow_disturbance(reading);
+  if (draft.computes_lyapunov) add_lyapunov_states(reading);
   return std::move(description);
 }
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "scenario/description.hpp"
-#include "scenario/item.hpp"
+#include "description/description.hpp"
+#include "scenario/document/item.hpp"
 
 namespace archipel {
 
@@ -13,7 +13,7 @@ struct Draft {
   Item root;
   std::string text;                    ///< What the result stores as the scenario.
   std::vector<std::string> overrides;  ///< NAME=VALUE: each fixes a parameter and drops its sweep axis.
-  bool follows_disturbance = true;  ///< An analysis that leaves the measures aside has no use for those of lyapunov().
+  bool computes_lyapunov = true;  ///< An analysis that leaves the measures aside has no use for those of lyapunov().
   std::optional<std::uint64_t> seed{};  ///< For a scenario that gives none. Without this, one is chosen.
 };
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "scenario/description.hpp"
-#include "scenario/item.hpp"
+#include "description/description.hpp"
+#include "scenario/document/item.hpp"
 #include "scenario/scope.hpp"
 #include "table/table.hpp"
 
@@ -24,8 +24,9 @@ struct Reading {
   Description description;
   Scope scope{description};
   std::deque<Item> documents{};  ///< Model files, and items made up on the way. The scope's entries point into them.
-  std::map<std::string, std::vector<Expr>> memories{};  ///< Of each parameter that an event sets, for each species.
-  std::vector<std::string> understood{};                ///< Lines for `check`, about migration, events and measures.
+  std::map<std::string, std::vector<Expr>>
+      event_parameters{};                 ///< Of each parameter that an event sets, for each species.
+  std::vector<std::string> understood{};  ///< Lines for `check`, about migration, events and measures.
   Place time_place{};
   std::optional<ListedPatches> listed_patches{};
 
@@ -70,7 +71,7 @@ constexpr double largest = std::numeric_limits<double>::max();
 struct Range {
   double least;
   double most;
-  std::string mend;
+  std::string hint;
   bool whole = false;
 };
 
@@ -97,7 +98,7 @@ void check_runs(const Description& description, std::size_t factor, const Place&
 void read_seed(Chance& chance, const Item* item, std::optional<std::uint64_t> otherwise);
 void read_replicates(Reading& reading, const Item& item);
 /// Once all is read: notes whether runs draw, and refuses what their solver cannot do.
-void settle_chance(Reading& reading, const Keys& scenario);
+void check_chance(Reading& reading, const Keys& scenario);
 void read_time(Reading& reading, const Item& item);
 void read_solver(Reading& reading, const Item& item);
 Roster read_species(Reading& reading, const Item& item);
@@ -110,7 +111,8 @@ void read_initial(Reading& reading, const Item& item);
 std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::string_view where);
 /// The values of the parameters that a plug-in asks for.
 std::vector<Expr> read_parameters_of_code(Reading& reading, const std::vector<std::string>& names, const Place& place);
-Rhythm read_rhythm(Reading& reading, const Item& period, const Item* first, const std::string& what, std::string& text);
+Schedule read_schedule(Reading& reading, const Item& period, const Item* first, const std::string& what,
+                       std::string& text);
 void read_migration(Reading& reading, const Item& item);
 /// Refuses a condition that a solver would step over.
 void check_can_be_seen(const Reading& reading, const Expr& condition, const Place& place);
@@ -118,6 +120,6 @@ void read_events(Reading& reading, const Item& item);
 void read_recording(Reading& reading, const Item* item);
 void read_measures(Reading& reading);
 /// Adds the states that `lyapunov()` needs, if a measure has it.
-void follow_disturbance(Reading& reading);
+void add_lyapunov_states(Reading& reading);
 
 }  // namespace archipel

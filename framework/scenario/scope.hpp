@@ -8,9 +8,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "description/description.hpp"
 #include "expression/rewrite.hpp"
-#include "scenario/description.hpp"
-#include "scenario/item.hpp"
+#include "scenario/document/item.hpp"
 
 namespace archipel {
 
@@ -28,7 +28,7 @@ struct Context {
   /// The same, and with fresh draws if it is worked out only at steps or firings.
   static Context drawing(std::string what, bool at_instants = true) {
     Context context = dynamic(std::move(what));
-    context.may_vary |= at_instants ? with_occasion : 0U;
+    context.may_vary |= at_instants ? with_fresh_draw : 0U;
     return context;
   }
 };
@@ -80,7 +80,7 @@ class Scope {
   std::vector<double> patch_values(const std::string& owner, const std::string& member, const Place& place);
 
   /// From now on, expressions may sum over the landscape's links.
-  void settle_links() { links_are_settled_ = true; }
+  void open_links() { links_are_open_ = true; }
   [[nodiscard]] bool reads_links() const { return weighted_links_ != nullptr; }
 
   /// Gives the description what tells patches and runs apart in a draw.
@@ -110,7 +110,7 @@ class Scope {
   std::vector<std::pair<Expr, Place>> delays_;
   std::vector<std::pair<Expr, Place>> measure_starts_;
   std::size_t notices_ = 0;
-  bool links_are_settled_ = false;
+  bool links_are_open_ = false;
   std::shared_ptr<const Inflows> weighted_links_;
 };
 

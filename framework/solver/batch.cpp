@@ -7,9 +7,9 @@ namespace archipel {
 namespace {
 
 /// Gives a batch of one lane the run that is in a lane of another.
-class Handover : public Client {
+class Handover : public BatchDriver {
  public:
-  Handover(Client& owner, std::size_t lane, double others, std::string checkpoint)
+  Handover(BatchDriver& owner, std::size_t lane, double others, std::string checkpoint)
       : owner_(owner), lane_(lane), others_(others), checkpoint_(std::move(checkpoint)) {}
 
   bool take_run(std::size_t /*lane*/) override { return !std::exchange(taken_, true); }
@@ -27,7 +27,7 @@ class Handover : public Client {
   void report(double progress) override { owner_.report(others_ + progress); }
 
  private:
-  Client& owner_;
+  BatchDriver& owner_;
   std::size_t lane_;
   double others_;
   std::string checkpoint_;
@@ -38,33 +38,33 @@ class Handover : public Client {
 
 Batch::Batch(const Engine& engine)
     : engine_(engine),
-      frame_(engine.frame_),
-      history_(frame_, engine.delays_, engine.shape().lanes()),
-      runs_(*engine.code_, frame_.time, &history_),
+      workspace_(engine.workspace_),
+      history_(workspace_, engine.delays_, engine.shape().lanes()),
+      runs_(*engine.code_, workspace_.time, &history_),
       stepper_(engine.stepper_->copy()) {}
 
-void Batch::work(Client& client) {
+void Batch::work(BatchDriver& driver) {
   const FlushToZero flush_to_zero;
-  client_ = &client;
+  driver_ = &driver;
   has_more_ = true;
   occupied_ = 0;
   runs_.end(runs_.going(), Status::pending);
-  const std::size_t report_interval = 1 + 1000 / frame_.states.whole->rows;
+  const std::size_t report_interval = 1 + 1000 / workspace_.states.whole->rows;
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
     if (engine_.is_stiff_) note_pause();
-    if (turn % report_interval == 0) client.report(progress());
+    if (turn % report_interval == 0) driver.report(progress());
   }
 }
 
 bool Batch::fill_lanes() {
   Mask fresh = 0;
   for_each_lane(has_more_ ? runs_.lanes.all() & ~occupied_ : 0, [&](std::size_t lane) {
-    has_more_ = has_more_ && client_->take_run(lane);
-    if (!has_more_ || resume(lane, client_->checkpoint(lane))) return;
-    for (std::size_t i = 0; i < frame_.inputs.size(); ++i)
-      runs_.lanes.at(frame_.inputs[i], lane) = client_->input(lane, i);
+    has_more_ = has_more_ && driver_->take_run(lane);
+    if (!has_more_ || resume(lane, driver_->checkpoint(lane))) return;
+    for (std::size_t i = 0; i < workspace_.inputs.size(); ++i)
+      runs_.lanes.at(workspace_.inputs[i], lane) = driver_->input(lane, i);
     fresh |= only(lane);
   });
   if (fresh != 0) begin(fresh);
@@ -76,8 +76,8 @@ void Batch::begin(Mask lanes) {
   runs_.begin(lanes);
   runs_.run(engine_.open_, lanes);
   runs_.run(engine_.derive_, lanes);
-  for_each_lane(lanes,
-                [&](std::size_t lane) { client_->adjust_start(lane, runs_.lanes.rows(frame_.states.whole, lane)); });
+  for_each_lane(
+      lanes, [&](std::size_t lane) { driver_->adjust_start(lane, runs_.lanes.rows(workspace_.states.whole, lane)); });
   history_.begin(runs_, lanes);
   if (engine_.actions_.start_check) engine_.actions_.start_check->apply(runs_, lanes);
   instant(lanes, lanes, lanes);
@@ -87,13 +87,13 @@ void Batch::step() {
   steps_ += static_cast<std::size_t>(std::popcount(runs_.going()));
   const auto [taken, arrived] = stepper_->advance(runs_);
   Mask cut = 0;
-  if (frame_.kept_segment()) {
+  if (workspace_.kept_dense_output()) {
     cut = engine_.triggers_.cut(runs_, taken);
     history_.append(runs_, taken);
     engine_.measures_.follow(runs_, taken);
-    engine_.recorder_.along_step(runs_, taken, *client_);
+    engine_.recorder_.along_step(runs_, taken, *driver_);
   }
-  if (frame_.description.solver.is_stochastic()) {
+  if (workspace_.description.solver.is_stochastic()) {
     take_note(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }
@@ -117,14 +117,14 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   jumped |= fire_events(lanes, stopping);
 
   engine_.measures_.tally(runs_, stepped | starting);
-  engine_.recorder_.at_instant(runs_, lanes, *client_);
-  if (engine_.rates_) engine_.rates_->boundary().settle(runs_, lanes);
+  engine_.recorder_.at_instant(runs_, lanes, *driver_);
+  if (engine_.rates_) engine_.rates_->boundary().update_held(runs_, lanes);
   history_.schedule_echoes(runs_, lanes, jumped);
   stepper_->restart(lanes);
 
   const Mask at_end = runs_.where(engine_.end_.fires, lanes);
   if ((at_end | stopping) == 0) return;
-  runs_.lanes.fill(frame_.time, at_end, frame_.description.end);
+  runs_.lanes.fill(workspace_.time, at_end, workspace_.description.end);
   runs_.end(stopping, Status::stopped);
   runs_.end(at_end, Status::ok);
 }
@@ -140,7 +140,7 @@ void Batch::act(const Action& action, Mask lanes) {
   runs_.run(engine_.actions_.renew, lanes & ~is_fresh_);
   is_fresh_ |= lanes;
   action.change->apply(runs_, lanes);
-  for (const Dispersal& dispersal : action.dispersals) dispersal.settle(runs_, lanes);
+  for (const Dispersal& dispersal : action.dispersals) dispersal.deliver(runs_, lanes);
   if (action.sets_parameters) {
     runs_.run(engine_.derive_, lanes);
     engine_.switches_.update(runs_, lanes);
@@ -152,9 +152,9 @@ Mask Batch::migrate(Mask lanes) {
   Mask pulsed = 0;
   for (const Action& pulse : engine_.actions_.pulses) pulsed |= pulse.due(runs_, lanes);
   if (pulsed == 0) return 0;
-  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::before_pulse, *client_);
+  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::before_pulse, *driver_);
   for (const Action& pulse : engine_.actions_.pulses) act(pulse, pulse.due(runs_, lanes));
-  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::after_pulse, *client_);
+  engine_.recorder_.at_pulse(runs_, pulsed, Array::Kind::after_pulse, *driver_);
   return pulsed;
 }
 
@@ -176,26 +176,26 @@ Mask Batch::fire_events(Mask lanes, Mask& stopping) {
 }
 
 void Batch::retire() {
-  static const Remark undefined{"a state is not a number",
-                                "Look for 0/0 in the rate, share, survival or immigration of a pulse."};
+  static const Diagnostic undefined{"a state is not a number",
+                                    "Look for 0/0 in the rate, share, survival or immigration of a pulse."};
   const Mask ended = occupied_ & ~runs_.going();
   engine_.measures_.conclude(runs_, ended);
   for_each_lane(ended, [&](std::size_t lane) {
     occupied_ &= ~only(lane);
-    const Rows states = runs_.lanes.rows(frame_.states.whole, lane);
-    for (std::size_t i = 0; runs_.outcome(lane).status <= Status::stopped && i < frame_.states.whole->rows; ++i) {
+    const Rows states = runs_.lanes.rows(workspace_.states.whole, lane);
+    for (std::size_t i = 0; runs_.outcome(lane).status <= Status::stopped && i < workspace_.states.whole->rows; ++i) {
       if (std::isnan(states[i])) runs_.overrule(lane, undefined, i);
     }
     const Outcome& outcome = runs_.outcome(lane);
     if (outcome.status == Status::pending) return redo_as_stiff(lane);
-    engine_.recorder_.conclude(runs_, lane, outcome, *client_);
-    client_->finish(lane, outcome, states);
+    engine_.recorder_.conclude(runs_, lane, outcome, *driver_);
+    driver_->finish(lane, outcome, states);
   });
 }
 
 void Batch::redo_as_stiff(std::size_t lane, std::string checkpoint) {
   if (!stiff_batch_) stiff_batch_ = std::make_unique<Batch>(engine_.stiff_engine());
-  Handover handover(*client_, lane, progress(), std::move(checkpoint));
+  Handover handover(*driver_, lane, progress(), std::move(checkpoint));
   handed_over_ = lane;
   stiff_batch_->work(handover);
   handed_over_.reset();
@@ -203,8 +203,8 @@ void Batch::redo_as_stiff(std::size_t lane, std::string checkpoint) {
 
 double Batch::progress() const {
   double elapsed = 0;
-  for_each_lane(runs_.going(), [&](std::size_t lane) { elapsed += runs_.time(lane) - frame_.description.start; });
-  return elapsed / frame_.span();
+  for_each_lane(runs_.going(), [&](std::size_t lane) { elapsed += runs_.time(lane) - workspace_.description.start; });
+  return elapsed / workspace_.span();
 }
 
 }  // namespace archipel

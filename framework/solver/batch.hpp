@@ -17,10 +17,11 @@ class Batch {
  public:
   explicit Batch(const Engine& engine);
 
-  /// Works until the client has no more runs.
-  void work(Client& client);
-  /// The run in a lane as it stands, for `Client::checkpoint` to give back. It may be called from `Client::report`.
-  /// Empty if the lane is. A run that cannot be paused here is given as it stood a little earlier, if at all.
+  /// Works until the driver has no more runs.
+  void work(BatchDriver& driver);
+  /// The run in a lane as it stands, for `BatchDriver::checkpoint` to give back. It may be called from
+  /// `BatchDriver::report`. Empty if the lane is. A run that cannot be paused here is given as it stood a little
+  /// earlier, if at all.
   [[nodiscard]] std::string checkpoint(std::size_t lane) const;
   /// How many have been tried, in all runs so far.
   [[nodiscard]] std::size_t steps() const { return steps_ + (stiff_batch_ ? stiff_batch_->steps_ : 0); }
@@ -43,11 +44,11 @@ class Batch {
   [[nodiscard]] double progress() const;
 
   const Engine& engine_;
-  const Frame& frame_;
+  const Workspace& workspace_;
   History history_;
   Runs runs_;
   std::unique_ptr<Stepper> stepper_;
-  Client* client_ = nullptr;
+  BatchDriver* driver_ = nullptr;
   Mask occupied_ = 0;
   Mask is_fresh_ = 0;  ///< Where this round of the instant has its own occasion already.
   bool has_more_ = false;
@@ -56,7 +57,7 @@ class Batch {
   std::size_t paused_at_ = 0;  ///< after so many steps.
   std::unique_ptr<Batch> stiff_batch_;
   std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.
-  std::deque<Remark> recalled_;             ///< From checkpoints.
+  std::deque<Diagnostic> recalled_;         ///< From checkpoints.
 };
 
 }  // namespace archipel

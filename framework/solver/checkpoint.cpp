@@ -1,5 +1,5 @@
-// A run between two steps, as bytes. It is all that is in its lane, its remarks so far and its history. None of that
-// depends on the shape of the batch, so the run can go on in any lane of any batch for the same scenario.
+// A run between two steps, as bytes. It is all that is in its lane, its diagnostics so far and its history. None of
+// that depends on the shape of the batch, so the run can go on in any lane of any batch for the same scenario.
 #include "solver/batch.hpp"
 #include "text/packing.hpp"
 
@@ -7,13 +7,13 @@ namespace archipel {
 namespace {
 
 struct SavedNote {
-  Remark remark;
+  Diagnostic diagnostic;
   double time = 0;
   std::optional<std::size_t> entry;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(remark, time, entry);
+    archive(diagnostic, time, entry);
   }
 };
 
@@ -24,7 +24,7 @@ std::string Batch::checkpoint(std::size_t lane) const {
   if ((runs_.going() & only(lane)) == 0) return {};
   if (!stepper_->can_pause()) return last_pause_;
   std::vector<SavedNote> notes;
-  for (const auto& [remark, time, entry] : runs_.outcome(lane).notes) notes.push_back({*remark, time, entry});
+  for (const auto& [diagnostic, time, entry] : runs_.outcome(lane).notes) notes.push_back({*diagnostic, time, entry});
   return packed(engine_.is_stiff_, runs_.lanes.contents(lane), notes, history_.past(lane));
 }
 
@@ -48,7 +48,8 @@ bool Batch::resume(std::size_t lane, std::string checkpoint) {
   if (!runs_.lanes.set_contents(lane, contents)) return false;
   occupied_ |= only(lane);
   runs_.begin(only(lane));
-  for (const auto& [remark, time, entry] : notes) runs_.recall(lane, {&recalled_.emplace_back(remark), time, entry});
+  for (const auto& [diagnostic, time, entry] : notes)
+    runs_.recall(lane, {&recalled_.emplace_back(diagnostic), time, entry});
   stepper_->restart(only(lane));
   return true;
 }

@@ -6,11 +6,11 @@
 #include <optional>
 #include <string>
 
-#include "kernel/code.hpp"
-#include "solver/actions.hpp"
-#include "solver/history.hpp"
-#include "solver/recorder.hpp"
-#include "solver/stepper.hpp"
+#include "codegen/code.hpp"
+#include "solver/core/history.hpp"
+#include "solver/core/stepper.hpp"
+#include "solver/events/actions.hpp"
+#include "solver/output/recorder.hpp"
 
 namespace archipel {
 
@@ -44,7 +44,7 @@ class Engine {
   const std::vector<Array>& arrays_;
   Workload workload_;
   bool is_stiff_;
-  Frame frame_;
+  Workspace workspace_;
   Signs signs_;
   Clocks clocks_;
   Clock end_;

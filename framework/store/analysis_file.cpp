@@ -10,13 +10,13 @@
 namespace archipel {
 namespace {
 
-void add_heading(NetcdfWriter& file, const AnalysisFile& target, const Description& description, const char* analysis,
-                 const std::vector<std::string>& varied, const std::vector<std::string>& notes) {
-  file.describe(provenance_of(description));
-  file.describe({{"analysis", analysis},
-                 {"varied", joined(varied, " ")},
-                 {"warnings", joined(notes, "\n")},
-                 {"options", target.options}});
+void add_header(NetcdfWriter& file, const AnalysisFile& target, const Description& description, const char* analysis,
+                const std::vector<std::string>& varied, const std::vector<std::string>& notes) {
+  file.set_attributes(provenance_of(description));
+  file.set_attributes({{"analysis", analysis},
+                       {"varied", joined(varied, " ")},
+                       {"warnings", joined(notes, "\n")},
+                       {"options", target.options}});
 }
 
 std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
@@ -112,14 +112,14 @@ void write_analysis(const AnalysisFile& target, const Description& description, 
   branches.reserve(found.solutions.size());
   for (const Solution& solution : found.solutions) branches.push_back({{BranchPoint{solution, {}}}});
   NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_heading(file, target, description, "equilibria", {}, found.notes);
+  add_header(file, target, description, "equilibria", {}, found.notes);
   add_branches(file, description, branches, {});
   file.close();
 }
 
 void write_analysis(const AnalysisFile& target, const Description& description, const Bifurcations& found) {
   NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_heading(file, target, description, "bifurcations", found.varied, found.notes);
+  add_header(file, target, description, "bifurcations", found.varied, found.notes);
   add_branches(file, description, found.branches, found.varied);
   file.close();
 }
@@ -128,14 +128,14 @@ void write_analysis(const AnalysisFile& target, Description description, const T
   const std::string varied = description.axes.back().name;
   description.axes.pop_back();
   NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_heading(file, target, description, "threshold", {varied}, found.notes);
+  add_header(file, target, description, "threshold", {varied}, found.notes);
   file.add_variable(varied, add_run_dimensions(file, description), by_rows(found.values));
   file.close();
 }
 
 void write_analysis(const AnalysisFile& target, const Description& description, const Demography& found) {
   NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_heading(file, target, description, "demography", {}, found.notes);
+  add_header(file, target, description, "demography", {}, found.notes);
   file.add_dimension("stage", found.stages);
   file.add_dimension("from_stage", found.stages);
   file.add_variable("growth_factor", {}, std::vector{found.growth_factor});

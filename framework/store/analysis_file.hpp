@@ -4,7 +4,7 @@
 #include <archipel/analysis.hpp>
 #include <filesystem>
 
-#include "scenario/description.hpp"
+#include "description/description.hpp"
 
 namespace archipel {
 

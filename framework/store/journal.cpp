@@ -34,14 +34,14 @@ std::vector<fs::path> files_in(const fs::path& folder) {
 
 }  // namespace
 
-std::optional<Ledger> Journal::read(const fs::path& result) {
+std::optional<ResumeManifest> Journal::read(const fs::path& result) {
   const std::optional<std::string> bytes = contents_of(journal_folder(result) / "ledger");
   if (!bytes) return {};
   std::string boot;
-  Ledger ledger;
-  unpack(*bytes, boot, ledger);
+  ResumeManifest manifest;
+  unpack(*bytes, boot, manifest);
   if (!boot.empty() && boot != this_boot()) return {};
-  return ledger;
+  return manifest;
 }
 
 Journal::Journal(PendingFile& file) : file_(file), folder_(journal_folder(file.final_path())) {}
@@ -66,15 +66,15 @@ void Journal::drop_checkpoints_without_values() {
   }
 }
 
-void Journal::begin(Ledger ledger) {
-  ledger_ = std::move(ledger);
+void Journal::begin(ResumeManifest manifest) {
+  manifest_ = std::move(manifest);
   for (const fs::path& path : files_in(folder_)) {
     const std::string name = path.stem().string();
     std::size_t run = 0;
     std::from_chars(name.data(), name.data() + name.size(), run);
     if (path == checkpoint_of(run) && checkpointed_.insert(run).second) inherited_.add({run, 1});
   }
-  is_durable_ = ledger_.done.runs.size() > 0 || inherited_.size() > 0;
+  is_durable_ = manifest_.done.runs.size() > 0 || inherited_.size() > 0;
   keeper_ = std::thread([this] { keep_up(); });
 }
 
@@ -82,9 +82,9 @@ bool Journal::is_long() const {
   return is_durable_ || std::chrono::steady_clock::now() - begun_at_ > std::chrono::seconds(10);
 }
 
-void Journal::add(const Tally& tally) {
+void Journal::add(const FinishedRuns& finished) {
   const std::scoped_lock lock(mutex_);
-  ledger_.done.add(tally);
+  manifest_.done.add(finished);
   has_news_ = true;
   if (failure_) std::rethrow_exception(failure_);
 }
@@ -119,18 +119,18 @@ void Journal::stop() {
 void Journal::record() {
   const std::scoped_lock disk_lock(disk_mutex_);
   std::unique_lock lock(mutex_);
-  const Ledger ledger = ledger_;
+  const ResumeManifest manifest = manifest_;
   has_news_ = false;
   lock.unlock();
 
   const bool durably = is_long();
   if (durably) file_.file().sync();
-  put(path_of("ledger"), durably, writer_of(sealed(packed(durably ? "" : this_boot(), ledger))));
+  put(path_of("ledger"), durably, writer_of(sealed(packed(durably ? "" : this_boot(), manifest))));
   is_on_disk_ = true;
   file_.set_kept(true);
   std::erase_if(checkpointed_, [&](std::size_t run) {
     std::error_code error;
-    return ledger.done.runs.contains(run) && fs::remove(checkpoint_of(run), error);
+    return manifest.done.runs.contains(run) && fs::remove(checkpoint_of(run), error);
   });
 }
 

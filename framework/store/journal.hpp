@@ -1,6 +1,6 @@
-// What outlives a killed sweep, in a folder NAME.resume beside its partial file: the ledger, and checkpoints of long
+// What outlives a killed sweep, in a folder NAME.resume beside its partial file: the manifest, and checkpoints of long
 // runs. Each file there is written under another name and then renamed, so it is whole or absent, and only after the
-// values that it vouches for. A thread keeps the ledger up to date, so the others never wait for the disk.
+// values that it vouches for. A thread keeps the manifest up to date, so the others never wait for the disk.
 #pragma once
 
 #include <chrono>
@@ -11,7 +11,7 @@
 #include <set>
 #include <thread>
 
-#include "store/ledger.hpp"
+#include "store/manifest.hpp"
 #include "store/pending_file.hpp"
 #include "sweep/sink.hpp"
 
@@ -19,8 +19,8 @@ namespace archipel {
 
 class Journal : public Checkpoints {
  public:
-  /// The ledger that an earlier process left beside a result, if it can be trusted.
-  static std::optional<Ledger> read(const std::filesystem::path& result);
+  /// The manifest that an earlier process left beside a result, if it can be trusted.
+  static std::optional<ResumeManifest> read(const std::filesystem::path& result);
 
   explicit Journal(PendingFile& file);
   ~Journal() override { stop(); }
@@ -31,17 +31,17 @@ class Journal : public Checkpoints {
   void clear();
   /// For a file whose pending runs have been blanked.
   void drop_checkpoints_without_values();
-  /// Goes on from this ledger, and from the checkpoints in the folder.
-  void begin(Ledger ledger);
+  /// Goes on from this manifest, and from the checkpoints in the folder.
+  void begin(ResumeManifest manifest);
   /// Also throws what has gone wrong in the background.
-  void add(const Tally& tally);
-  /// Writes the ledger now.
+  void add(const FinishedRuns& finished);
+  /// Writes the manifest now.
   void record();
   /// Ends the writing in the background.
   void stop();
 
   /// Not while threads are adding to it.
-  [[nodiscard]] const Ledger& ledger() const { return ledger_; }
+  [[nodiscard]] const ResumeManifest& manifest() const { return manifest_; }
   /// Whether the sweep has become worth waiting for the disk.
   [[nodiscard]] bool is_long() const;
   [[nodiscard]] bool is_on_disk() const { return is_on_disk_; }
@@ -72,7 +72,7 @@ class Journal : public Checkpoints {
   std::set<std::size_t> checkpointed_;
 
   std::mutex mutex_;
-  Ledger ledger_;
+  ResumeManifest manifest_;
   bool has_news_ = false;
   bool is_stopping_ = false;
   std::exception_ptr failure_;

@@ -121,7 +121,7 @@ std::string add_patch_dimension(NetcdfWriter& file, const Landscape& landscape,
     const auto whole = [&](std::size_t i) { return static_cast<std::int32_t>(trait.of(i)); };
     add(trait.name, trait.is_whole ? Values(gathered(patches, whole)) : Values(gathered(patches, trait.of)));
   }
-  if (landscape.habitat && landscape.grid) file.describe(map_of(*landscape.grid, landscape.habitat->frame));
+  if (landscape.habitat && landscape.grid) file.set_attributes(map_of(*landscape.grid, landscape.habitat->frame));
   std::vector<std::pair<std::string, Values>> position;
   for (const Landscape::Coordinate& axis : landscape.position) {
     position.emplace_back(axis.name, gathered(patches, [&](std::size_t i) { return axis.values[i]; }));

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "scenario/description.hpp"
+#include "description/description.hpp"
 #include "store/netcdf.hpp"
 
 namespace archipel {

@@ -13,13 +13,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Ledger ledger_of_shard(const fs::path& path) {
+ResumeManifest manifest_of_shard(const fs::path& path) {
   if (!fs::is_regular_file(path))
     refuse_file(path, "there is no such file", "If its job was killed, run that again with --resume.");
-  const std::optional<Heading> heading = heading_of(path);
-  if (!heading || !heading->ledger || !heading->ledger->shard)
+  const std::optional<FileHeader> header = header_of(path);
+  if (!header || !header->manifest || !header->manifest->shard)
     refuse_file(path, "this is not a shard", "Shards come from 'archipel run --shard I/N'.");
-  return *heading->ledger;
+  return *header->manifest;
 }
 
 Origin without_shard(Origin origin) {
@@ -28,7 +28,7 @@ Origin without_shard(Origin origin) {
 }
 
 /// Passes on `count` values of an array, in pieces.
-void copy(const File& from, Arrangement::Stretch stretch, std::size_t count,
+void copy(const File& from, FileLayout::Stretch stretch, std::size_t count,
           const std::function<void(std::size_t, std::span<const double>)>& take) {
   const std::size_t width = stretch.size / count;
   std::vector<double> values;
@@ -55,19 +55,20 @@ Shards::Shards(const std::vector<fs::path>& paths) {
 }
 
 void Shards::add(const fs::path& path) {
-  const Ledger ledger = ledger_of_shard(path);
-  if (parts_.empty()) origin_ = without_shard(ledger.origin);
-  const auto& [first_path, first] = parts_.empty() ? Part{path, ledger} : parts_.begin()->second;
-  std::string other = difference(without_shard(ledger.origin), origin_);
-  if (other.empty() && ledger.shard.count != first.shard.count) other = "--shard " + ledger.shard.name();
+  const ResumeManifest manifest = manifest_of_shard(path);
+  if (parts_.empty()) origin_ = without_shard(manifest.origin);
+  const auto& [first_path, first] = parts_.empty() ? Part{path, manifest} : parts_.begin()->second;
+  std::string other = difference(without_shard(manifest.origin), origin_);
+  if (other.empty() && manifest.shard.count != first.shard.count) other = "--shard " + manifest.shard.name();
   if (!other.empty()) {
     refuse_file(path,
                 fmt::format("this does not belong with {}, because it was made with {}", first_path.string(), other),
                 "Give the shards of one sweep, and nothing else.");
   }
-  if (const auto [known, is_new] = parts_.emplace(ledger.shard.index, Part{path, ledger}); !is_new) {
+  if (const auto [known, is_new] = parts_.emplace(manifest.shard.index, Part{path, manifest}); !is_new) {
     refuse_file(
-        path, fmt::format("shard {} is given twice: here and as {}", ledger.shard.name(), known->second.path.string()),
+        path,
+        fmt::format("shard {} is given twice: here and as {}", manifest.shard.name(), known->second.path.string()),
         "Give each shard once.");
   }
 }
@@ -81,19 +82,19 @@ void Shards::read_scenario() {
                   "Merging reads the scenario again, and needs all to be as it was.");
   };
   try {
-    read_in(first.ledger.scenario_folder);
+    read_in(first.manifest.scenario_folder);
   } catch (const InputError& error) {
     try {
       read_in(first.path.parent_path());
     } catch (const InputError&) {
-      if (!fs::is_directory(first.ledger.scenario_folder)) throw;
+      if (!fs::is_directory(first.manifest.scenario_folder)) throw;
       throw InputError(error.what());
     }
   }
 }
 
 void Shards::require_all() const {
-  const std::size_t count = parts_.begin()->second.ledger.shard.count;
+  const std::size_t count = parts_.begin()->second.manifest.shard.count;
   std::vector<std::string> missing;
   for (std::size_t index = 1; index <= count; ++index) {
     if (!parts_.contains(index)) missing.push_back(Shard{index, count}.name());
@@ -103,9 +104,10 @@ void Shards::require_all() const {
                                  missing.size() == 1 ? "a shard is" : "shards are", listed(missing), count));
   }
   for (const auto& [index, part] : parts_) {
-    const std::size_t pending = part.ledger.shard.runs(description_.runs()).size() - part.ledger.done.runs.size();
+    const std::size_t pending = part.manifest.shard.runs(description_.runs()).size() - part.manifest.done.runs.size();
     if (pending > 0) {
-      refuse_file(part.path, fmt::format("shard {} has {} pending", part.ledger.shard.name(), counted(pending, "run")),
+      refuse_file(part.path,
+                  fmt::format("shard {} has {} pending", part.manifest.shard.name(), counted(pending, "run")),
                   "Finish it with --resume.");
     }
   }
@@ -119,20 +121,20 @@ Summary Shards::merge(const fs::path& path, ResultOptions options, const std::fu
   const std::vector<InputFile> inputs = files_in(origin_);
   const fs::path scenario = inputs.empty() ? "" : inputs.front().path;
   if (std::error_code error;
-      fs::equivalent(path, parts_.begin()->second.ledger.scenario_folder / scenario.filename(), error))
+      fs::equivalent(path, parts_.begin()->second.manifest.scenario_folder / scenario.filename(), error))
     refuse_file(path, "this is the scenario", "Choose another name with -o.");
   const std::vector<Array> arrays = arrays_of(description_);
   options.origin = origin_;
   ResultFile whole(path, options, description_, arrays);
-  Tally all;
+  FinishedRuns all;
   double copied = 0;
   for (const auto& [index, part] : parts_) {
-    const Arrangement arrangement(description_, arrays, part.ledger.shard);
+    const FileLayout layout(description_, arrays, part.manifest.shard);
     const File file(part.path, File::Mode::read);
     for (std::size_t array = 0; array < arrays.size(); ++array) {
       const std::size_t run_size = arrays[array].run_size();
-      for (const RunRange& runs : arrangement.runs().ranges()) {
-        const Arrangement::Stretch stretch = arrangement.stretch(part.ledger, array, runs);
+      for (const RunRange& runs : layout.runs().ranges()) {
+        const FileLayout::Stretch stretch = layout.stretch(part.manifest, array, runs);
         copy(file, stretch, runs.count * run_size, [&](std::size_t offset, std::span<const double> values) {
           whole.write(array, runs.first * run_size + offset, values);
           progress(copied / bytes_of(arrays, description_.runs()));
@@ -140,9 +142,9 @@ Summary Shards::merge(const fs::path& path, ResultOptions options, const std::fu
         copied += static_cast<double>(stretch.size);
       }
     }
-    all.add(part.ledger.done);
+    all.add(part.manifest.done);
   }
-  whole.settle(all);  // Only now, so that a merge that fails leaves nothing behind.
+  whole.mark_finished(all);  // Only now, so that a merge that fails leaves nothing behind.
   whole.finish(progress);
   return all.summary;
 }

@@ -24,7 +24,7 @@ class Shards {
  private:
   struct Part {
     std::filesystem::path path;
-    Ledger ledger;
+    ResumeManifest manifest;
   };
 
   void add(const std::filesystem::path& path);

@@ -52,7 +52,7 @@ struct Raw {
   std::vector<const char*> pointers;
 };
 
-void set_attributes(hid_t object, const Attributes& attributes) {
+void write_attributes(hid_t object, const Attributes& attributes) {
   for (const auto& [name, value] : attributes) {
     if (checked(H5Aexists(object, name.c_str())) > 0) checked(H5Adelete(object, name.c_str()));
     const auto write = [&, &key = name](const Handle& type, const Handle& space, const void* data) {
@@ -141,7 +141,7 @@ struct NetcdfWriter::File {
     const Handle space(shape.empty() ? H5Screate(H5S_SCALAR)
                                      : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
     Handle dataset(H5Dcreate2(*group, name.c_str(), raw.type, space, link_list(), list, H5P_DEFAULT));
-    if (has_gaps) set_attributes(dataset, {{"_FillValue", Values(std::vector{gap})}});
+    if (has_gaps) write_attributes(dataset, {{"_FillValue", Values(std::vector{gap})}});
     if (raw.size > 0) checked(H5Dwrite(dataset, raw.type, H5S_ALL, H5S_ALL, H5P_DEFAULT, raw.data));
     return dataset;
   }
@@ -161,7 +161,7 @@ struct NetcdfWriter::File {
     Handle dataset =
         create(name, shape_of(axes), Raw(values), std::holds_alternative<std::vector<double>>(values), chunk);
     for (unsigned i = 0; i < axes.size(); ++i) checked(H5DSattach_scale(dataset, dimensions.at(axes[i]).scale, i));
-    set_attributes(dataset, attributes);
+    write_attributes(dataset, attributes);
     return dataset;
   }
 
@@ -196,8 +196,8 @@ void NetcdfWriter::begin_group(const std::string& name) {
   });
 }
 
-void NetcdfWriter::describe(const Attributes& attributes) {
-  file_->attempt([&] { set_attributes(*file_->group, attributes); });
+void NetcdfWriter::set_attributes(const Attributes& attributes) {
+  file_->attempt([&] { write_attributes(*file_->group, attributes); });
 }
 
 void NetcdfWriter::add_dimension(const std::string& name, const Values& labels) {

@@ -40,7 +40,7 @@ class NetcdfWriter {
   /// What follows goes into a new group under the root, which has dimensions of its own.
   void begin_group(const std::string& name);
   /// Sets or replaces attributes of the present group. An empty text is left out.
-  void describe(const Attributes& attributes);
+  void set_attributes(const Attributes& attributes);
   void add_dimension(const std::string& name, const Values& labels);
   /// These three write a piece at a time, so their length takes no memory. Numbers are 1, 2, ...
   void add_numbered_dimension(const std::string& name, std::size_t size);

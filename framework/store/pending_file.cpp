@@ -42,8 +42,8 @@ bool is_at(const File& file, const fs::path& path) {
 
 }  // namespace
 
-void refuse_file(const fs::path& path, std::string_view cause, std::string_view mend) {
-  throw InputError(fmt::format("{}: {}\n  {}", path.string(), cause, mend));
+void refuse_file(const fs::path& path, std::string_view cause, std::string_view hint) {
+  throw InputError(fmt::format("{}: {}\n  {}", path.string(), cause, hint));
 }
 
 void refuse_taken(const fs::path& path) {

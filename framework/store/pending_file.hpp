@@ -3,13 +3,13 @@
 #include <filesystem>
 #include <string_view>
 
-#include "scenario/description.hpp"
-#include "store/file.hpp"
+#include "description/description.hpp"
+#include "platform/file.hpp"
 
 namespace archipel {
 
 /// Throws an InputError about a file.
-[[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view mend);
+[[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view hint);
 [[noreturn]] void refuse_taken(const std::filesystem::path& path);
 
 /// Where a sweep notes what its partial file holds.

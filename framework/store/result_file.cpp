@@ -9,7 +9,7 @@ namespace archipel {
 namespace fs = std::filesystem;
 
 void ResultFile::write(std::size_t array, std::size_t offset, std::span<const double> values) {
-  const std::uint64_t place = arrangement_.stretch(journal_.ledger(), array, offset, values.size()).offset;
+  const std::uint64_t place = layout_.stretch(journal_.manifest(), array, offset, values.size()).offset;
   if (arrays_[array].kind != Array::Kind::status) return file_.write(place, std::as_bytes(values));
   std::vector<std::byte> flags(values.size());
   std::ranges::transform(values, flags.begin(),
@@ -21,7 +21,7 @@ void ResultFile::blank(std::size_t array) {
   const std::size_t run_size = arrays_[array].run_size();
   const double none = arrays_[array].kind == Array::Kind::status ? static_cast<double>(Status::pending)
                                                                  : std::numeric_limits<double>::quiet_NaN();
-  const std::vector<double> values(std::min<std::size_t>(arrangement_.runs().size() * run_size, 1U << 15U), none);
+  const std::vector<double> values(std::min<std::size_t>(layout_.runs().size() * run_size, 1U << 15U), none);
   for (const RunRange& runs : pending().ranges()) {
     for (std::size_t next = runs.first * run_size; next < runs.end() * run_size; next += values.size())
       ResultFile::write(array, next, std::span(values).first(std::min(values.size(), runs.end() * run_size - next)));
@@ -37,37 +37,37 @@ Attributes ResultFile::closing_attributes() const {
   if (summary.stiff_runs > 0 || !warnings.empty())
     attributes = {{"solver", solver_text(description_, summary.stiff_runs)}, {"warnings", warnings}};
   if (options_.shard || pending().size() > 0) {
-    Ledger ledger = journal_.ledger();
-    ledger.replaces = false;
-    attributes.push_back(ledger.attribute());
+    ResumeManifest manifest = journal_.manifest();
+    manifest.replaces = false;
+    attributes.push_back(manifest.attribute());
   }
   return attributes;
 }
 
-void ResultFile::describe_ending() {
+void ResultFile::write_closing_attributes() {
   if (const Attributes attributes = closing_attributes(); !attributes.empty()) {
     NetcdfWriter file(file_.path(), NetcdfWriter::Mode::extend);
-    file.describe(attributes);
+    file.set_attributes(attributes);
     file.close();
   }
   if (journal_.is_long()) file_.file().sync();
 }
 
 void ResultFile::compress_into(const fs::path& path, const std::function<void(double)>& progress) const {
-  const Ledger& ledger = journal_.ledger();
+  const ResumeManifest& manifest = journal_.manifest();
   double copied = 0;
   NetcdfWriter file(path, NetcdfWriter::Mode::create);
-  arrangement_.describe(file, ledger.origin, [&](std::size_t array, const auto&... form) {
-    std::uint64_t next = arrangement_.stretch(ledger, array, RunRange()).offset;
+  layout_.define(file, manifest.origin, [&](std::size_t array, const auto&... form) {
+    std::uint64_t next = layout_.stretch(manifest, array, RunRange()).offset;
     file.add_compressed_variable(arrays_[array].name, form..., [&](std::span<std::byte> bytes) {
       file_.file().read(std::exchange(next, next + bytes.size()), bytes);
       copied += static_cast<double>(bytes.size());
-      if (progress) progress(copied / static_cast<double>(ledger.length));
+      if (progress) progress(copied / static_cast<double>(manifest.length));
     });
   });
   file.close();
   NetcdfWriter ending(path, NetcdfWriter::Mode::extend);
-  ending.describe(closing_attributes());
+  ending.set_attributes(closing_attributes());
   ending.close();
 }
 
@@ -79,7 +79,7 @@ void ResultFile::finish(const std::function<void(double)>& progress) {
     journal_.put(small, journal_.is_long(), [&](const File& file) { compress_into(file.name(), progress); });
     file_.finish_with(small);
   } else {
-    describe_ending();
+    write_closing_attributes();
     file_.finish();
   }
   journal_.clear();
@@ -90,7 +90,7 @@ fs::path ResultFile::suspend() {
   journal_.record();
   for (const std::size_t run : journal_.checkpointed()) put_values_aside(run);
   for (std::size_t array = 0; array < arrays_.size(); ++array) blank(array);
-  describe_ending();
+  write_closing_attributes();
   if (fs::exists(file_.final_path()) || (options_.compress && pending().size() == 0)) return file_.path();
   file_.finish();
   if (journal_.checkpointed().empty()) journal_.clear();
@@ -101,7 +101,7 @@ bool ResultFile::abandon() noexcept {
   try {
     journal_.stop();
     if (done().runs.size() > 0) journal_.record();
-  } catch (const std::exception&) {  // The first failure is the one to report, and the last ledger still holds.
+  } catch (const std::exception&) {  // The first failure is the one to report, and the last manifest still holds.
   }
   if (!journal_.is_on_disk()) journal_.clear();
   return journal_.is_on_disk();

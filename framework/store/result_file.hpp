@@ -6,7 +6,7 @@
 #include <functional>
 #include <vector>
 
-#include "store/arrangement.hpp"
+#include "store/file_layout.hpp"
 #include "store/journal.hpp"
 
 namespace archipel {
@@ -29,14 +29,14 @@ class ResultFile : public Sink {
              const std::vector<Array>& arrays);
 
   /// Resuming has found the result whole, and this is what it says. Then there is nothing to call.
-  [[nodiscard]] const std::optional<Heading>& found_whole() const { return whole_; }
+  [[nodiscard]] const std::optional<FileHeader>& found_whole() const { return whole_; }
   /// Not while threads are writing.
-  [[nodiscard]] const Tally& done() const { return journal_.ledger().done; }
-  [[nodiscard]] RunSet pending() const { return arrangement_.runs().without(done().runs); }
+  [[nodiscard]] const FinishedRuns& done() const { return journal_.manifest().done; }
+  [[nodiscard]] RunSet pending() const { return layout_.runs().without(done().runs); }
   Checkpoints& checkpoints() { return journal_; }
 
   void write(std::size_t array, std::size_t offset, std::span<const double> values) override;
-  void settle(const Tally& tally) override { journal_.add(tally); }
+  void mark_finished(const FinishedRuns& finished) override { journal_.add(finished); }
 
   /// Gives the file its name. `progress` is told the share that has been compressed, and may throw.
   void finish(const std::function<void(double)>& progress = {});
@@ -47,25 +47,25 @@ class ResultFile : public Sink {
   bool abandon() noexcept;
 
  private:
-  [[nodiscard]] bool is_unfinished(const Heading& heading) const;
-  void begin_afresh(Ledger ledger);
+  [[nodiscard]] bool is_unfinished(const FileHeader& header) const;
+  void begin_afresh(ResumeManifest manifest);
   bool take_up_named(const Origin& origin);
-  void take_up(Ledger ledger, bool is_named = false);
+  void take_up(ResumeManifest manifest, bool is_named = false);
   /// Marks the pending runs as such in one array.
   void blank(std::size_t array);
   void put_values_aside(std::size_t run);
   void put_values_back(std::size_t run);
   [[nodiscard]] Attributes closing_attributes() const;
-  void describe_ending();
+  void write_closing_attributes();
   void compress_into(const std::filesystem::path& path, const std::function<void(double)>& progress) const;
 
   ResultOptions options_;
   const Description& description_;
   const std::vector<Array>& arrays_;
-  Arrangement arrangement_;
+  FileLayout layout_;
   PendingFile file_;
   Journal journal_;
-  std::optional<Heading> whole_;
+  std::optional<FileHeader> whole_;
 };
 
 }  // namespace archipel

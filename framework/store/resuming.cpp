@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "store/result_file.hpp"
-#include "sweep/sheet.hpp"
+#include "sweep/output_buffer.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -17,17 +17,18 @@ void require_same(const fs::path& path, const Origin& earlier, const Origin& pre
   }
 }
 
-[[noreturn]] void refuse_unfinished(const fs::path& path, const Ledger& ledger) {
-  refuse_file(path, fmt::format("an unfinished result is here, with {} done", counted(ledger.done.runs.size(), "run")),
+[[noreturn]] void refuse_unfinished(const fs::path& path, const ResumeManifest& manifest) {
+  refuse_file(path,
+              fmt::format("an unfinished result is here, with {} done", counted(manifest.done.runs.size(), "run")),
               "Go on with --resume, start over with --force, or choose another name with -o.");
 }
 
-/// The ledger of the partial file, if both are there.
-std::optional<Ledger> ledger_of_partial(const fs::path& result) {
-  std::optional<Ledger> ledger = Journal::read(result);
+/// The manifest of the partial file, if both are there.
+std::optional<ResumeManifest> manifest_of_partial(const fs::path& result) {
+  std::optional<ResumeManifest> manifest = Journal::read(result);
   std::error_code error;
   const std::uintmax_t size = fs::file_size(result.string() + ".partial", error);
-  return ledger && !error && size >= ledger->length ? ledger : std::nullopt;
+  return manifest && !error && size >= manifest->length ? manifest : std::nullopt;
 }
 
 }  // namespace
@@ -35,8 +36,8 @@ std::optional<Ledger> ledger_of_partial(const fs::path& result) {
 Origin ResultFile::earlier_origin(const fs::path& path) {
   std::error_code error;
   const fs::path result = fs::exists(path, error) ? fs::canonical(path) : path;
-  if (const std::optional<Ledger> ledger = ledger_of_partial(result)) return ledger->origin;
-  return fs::is_regular_file(result, error) ? heading_of(result).value_or(Heading()).texts : Origin();
+  if (const std::optional<ResumeManifest> manifest = manifest_of_partial(result)) return manifest->origin;
+  return fs::is_regular_file(result, error) ? header_of(result).value_or(FileHeader()).texts : Origin();
 }
 
 ResultFile::ResultFile(const fs::path& path, const ResultOptions& options, const Description& description,
@@ -44,11 +45,11 @@ ResultFile::ResultFile(const fs::path& path, const ResultOptions& options, const
     : options_(options),
       description_(description),
       arrays_(arrays),
-      arrangement_(description, arrays, options.shard),
+      layout_(description, arrays, options.shard),
       file_(path, true, 0, description.provenance),
       journal_(file_) {
   const Origin origin = options.origin.empty() ? origin_of(description, options.shard) : options.origin;
-  const std::optional<Ledger> earlier = ledger_of_partial(file_.final_path());
+  const std::optional<ResumeManifest> earlier = manifest_of_partial(file_.final_path());
   if (earlier && options.resume) {
     require_same(path, earlier->origin, origin);
     take_up(*earlier);
@@ -56,28 +57,28 @@ ResultFile::ResultFile(const fs::path& path, const ResultOptions& options, const
   }
   if (earlier && !options.replace) refuse_unfinished(path, *earlier);
   if (!options.resume && !options.replace && fs::exists(path)) {
-    const std::optional<Heading> heading = heading_of(path);
-    if (heading && is_unfinished(*heading) && difference(heading->texts, origin).empty())
-      refuse_unfinished(path, *heading->ledger);
+    const std::optional<FileHeader> header = header_of(path);
+    if (header && is_unfinished(*header) && difference(header->texts, origin).empty())
+      refuse_unfinished(path, *header->manifest);
     refuse_taken(path);
   }
   if (!options.resume || !take_up_named(origin))
     begin_afresh({origin, options.shard, fs::absolute(options.scenario_folder / ".").lexically_normal().string()});
 }
 
-bool ResultFile::is_unfinished(const Heading& heading) const {
-  return heading.ledger && heading.ledger->done.runs.size() < arrangement_.runs().size();
+bool ResultFile::is_unfinished(const FileHeader& header) const {
+  return header.manifest && header.manifest->done.runs.size() < layout_.runs().size();
 }
 
-void ResultFile::begin_afresh(Ledger ledger) {
-  file_.require_room(bytes_of(arrays_, arrangement_.runs().size()));
+void ResultFile::begin_afresh(ResumeManifest manifest) {
+  file_.require_room(bytes_of(arrays_, layout_.runs().size()));
   journal_.clear();
   file_.set_kept(false);
   file_.set_replace(options_.replace);
-  ledger.replaces = options_.replace;
-  arrangement_.lay_out(file_.path(), ledger);
-  file_.file().reserve(ledger.length);
-  journal_.begin(std::move(ledger));
+  manifest.replaces = options_.replace;
+  layout_.lay_out(file_.path(), manifest);
+  file_.file().reserve(manifest.length);
+  journal_.begin(std::move(manifest));
   blank(arrays_.size() - 1);
 }
 
@@ -85,51 +86,51 @@ void ResultFile::begin_afresh(Ledger ledger) {
 bool ResultFile::take_up_named(const Origin& origin) {
   const fs::path& path = file_.final_path();
   if (!fs::exists(path)) return false;
-  std::optional<Heading> heading = heading_of(path);
-  if (heading && heading->is_cut_short) {
+  std::optional<FileHeader> header = header_of(path);
+  if (header && header->is_cut_short) {
     refuse_file(path, "this is the partial file of a sweep that was killed",
                 fmt::format("Name it {0}.partial again, beside its folder {0}.resume, and resume that.",
                             path.filename().string()));
   }
-  const bool goes_on = heading && is_unfinished(*heading);
-  if (options_.replace && !goes_on && (!heading || !difference(heading->texts, origin).empty())) return false;
-  if (!heading)
+  const bool goes_on = header && is_unfinished(*header);
+  if (options_.replace && !goes_on && (!header || !difference(header->texts, origin).empty())) return false;
+  if (!header)
     refuse_file(path, "this file already exists, and is no result",
                 "Choose another name with -o, or replace it with --force.");
-  require_same(path, heading->texts, origin);
+  require_same(path, header->texts, origin);
   // Checkpoints outlive the partial file, but must be of this result.
-  const std::optional<Ledger> beside = Journal::read(path);
+  const std::optional<ResumeManifest> beside = Journal::read(path);
   if (!goes_on || !beside || !difference(beside->origin, origin).empty()) journal_.clear();
   file_.set_kept(false);
   if (goes_on) {
-    if (Sheet::writes_early(arrays_)) journal_.drop_checkpoints_without_values();
-    take_up(*heading->ledger, true);
+    if (OutputBuffer::writes_early(arrays_)) journal_.drop_checkpoints_without_values();
+    take_up(*header->manifest, true);
   } else {
-    whole_ = std::move(heading);
+    whole_ = std::move(header);
   }
   return true;
 }
 
-void ResultFile::take_up(Ledger ledger, bool is_named) {
-  ledger.replaces = ledger.replaces || options_.replace;
-  file_.set_replace(ledger.replaces);
+void ResultFile::take_up(ResumeManifest manifest, bool is_named) {
+  manifest.replaces = manifest.replaces || options_.replace;
+  file_.set_replace(manifest.replaces);
   const fs::path fresh = journal_.path_of("frame.draft");
-  Ledger laid_out = ledger;
-  journal_.put(fresh, false, [&](const File& file) { arrangement_.lay_out(file.name(), laid_out); });
+  ResumeManifest laid_out = manifest;
+  journal_.put(fresh, false, [&](const File& file) { layout_.lay_out(file.name(), laid_out); });
   const File frame(fresh, File::Mode::read);
   fs::remove(fresh);
-  if (laid_out.offsets != ledger.offsets) {
+  if (laid_out.offsets != manifest.offsets) {
     refuse_file(file_.final_path(), "this was begun by another build of Archipel, which lays files out differently",
                 "Resume it with that build, or start over with --force in place of --resume.");
   }
-  if (is_named) file_.file().reserve(0);  // The ledger must never seem to be that of a stray partial file.
+  if (is_named) file_.file().reserve(0);  // The manifest must never seem to be that of a stray partial file.
   journal_.begin(laid_out);
   journal_.record();
   if (is_named) {
     file_.set_kept(false);
     file_.take_back();
   }
-  for (const auto& [offset, size] : arrangement_.frame(laid_out)) file_.file().copy(frame, offset, offset, size);
+  for (const auto& [offset, size] : layout_.frame(laid_out)) file_.file().copy(frame, offset, offset, size);
   file_.file().reserve(laid_out.length);
   blank(arrays_.size() - 1);
   for (const std::size_t run : journal_.checkpointed()) put_values_back(run);
@@ -137,10 +138,10 @@ void ResultFile::take_up(Ledger ledger, bool is_named) {
 
 /// A checkpoint relies on what its run has written so far, which is about to be blanked.
 void ResultFile::put_values_aside(std::size_t run) {
-  if (!Sheet::writes_early(arrays_)) return;
+  if (!OutputBuffer::writes_early(arrays_)) return;
   journal_.put(journal_.values_of(run), journal_.is_long(), [&](const File& aside) {
     for (std::size_t array = 0; array < arrays_.size(); ++array) {
-      const auto [offset, size] = arrangement_.stretch(journal_.ledger(), array, {run, 1});
+      const auto [offset, size] = layout_.stretch(journal_.manifest(), array, {run, 1});
       aside.append_sparsely(file_.file(), offset, size);
     }
   });
@@ -151,7 +152,7 @@ void ResultFile::put_values_back(std::size_t run) {
   const File aside(journal_.values_of(run), File::Mode::read);
   std::uint64_t next = 0;
   for (std::size_t array = 0; array < arrays_.size(); ++array) {
-    const auto [offset, size] = arrangement_.stretch(journal_.ledger(), array, {run, 1});
+    const auto [offset, size] = layout_.stretch(journal_.manifest(), array, {run, 1});
     file_.file().copy(aside, std::exchange(next, next + size), offset, size);
   }
   file_.file().sync();

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "solver/layout.hpp"
+#include "solver/output/layout.hpp"
 #include "sweep/sink.hpp"
 #include "text/memory.hpp"
 

@@ -16,7 +16,7 @@ class Sink {
   /// `offset` counts the values of the whole array, over all runs.
   virtual void write(std::size_t array, std::size_t offset, std::span<const double> values) = 0;
   /// Every value of these runs has been written.
-  virtual void settle(const Tally& /*tally*/) {}
+  virtual void mark_finished(const FinishedRuns& /*finished*/) {}
 };
 
 /// Where long runs are kept half-way. Threads call it at the same time, for different runs.

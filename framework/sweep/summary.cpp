@@ -10,8 +10,8 @@
 namespace archipel {
 
 void Summary::add(const Finding& finding) {
-  const auto found =
-      std::ranges::find_if(findings, [&](const Finding& known) { return known.remark.cause == finding.remark.cause; });
+  const auto found = std::ranges::find_if(
+      findings, [&](const Finding& known) { return known.diagnostic.cause == finding.diagnostic.cause; });
   if (found == findings.end()) return findings.push_back(finding);
   const std::size_t runs = found->runs + finding.runs;
   if (finding.first_run < found->first_run) *found = finding;
@@ -23,7 +23,7 @@ void Summary::add(std::size_t run, const Outcome& outcome) {
   stiff_runs += outcome.was_stiff ? 1 : 0;
   ended_at = outcome.ended_at;
   for (const Outcome::Note& note : outcome.notes)
-    add({*note.remark, outcome.status == Status::failed && &note == &outcome.notes.back(), 1, run, note.time,
+    add({*note.diagnostic, outcome.status == Status::failed && &note == &outcome.notes.back(), 1, run, note.time,
          note.entry});
 }
 
@@ -47,16 +47,17 @@ std::string endings_text(const EndingCounts& counts, Status from) {
 
 std::vector<std::string> Summary::messages(const Description& description) const {
   std::vector<Finding> sorted = findings;
-  std::ranges::sort(sorted, {}, [](const Finding& f) { return std::tie(f.first_run, f.time, f.remark.cause); });
+  std::ranges::sort(sorted, {}, [](const Finding& f) { return std::tie(f.first_run, f.time, f.diagnostic.cause); });
   std::vector<std::string> lines;
-  for (const auto& [remark, is_failure, runs, first_run, time, entry] : sorted) {
+  for (const auto& [diagnostic, is_failure, runs, first_run, time, entry] : sorted) {
     const std::size_t patches = description.patches();
     std::string where = entry ? "for " + description.dynamics.states[*entry / patches].symbol->name + " " : "";
     if (entry && patches > 1) where += "in patch " + description.landscape.patches.name(*entry % patches) + " ";
     where += fmt::format("at t = {:.7g}", time);
     if (description.runs() > 1) where += " with " + description.run_name(first_run);
     if (runs > 1) where += ", and in " + counted(runs - 1, "other run");
-    lines.push_back(fmt::format("{}{} ({}). {}", is_failure ? gave_up_text : "", remark.cause, where, remark.mend));
+    lines.push_back(
+        fmt::format("{}{} ({}). {}", is_failure ? gave_up_text : "", diagnostic.cause, where, diagnostic.hint));
   }
   return lines;
 }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "scenario/description.hpp"
-#include "solver/runs.hpp"
+#include "description/description.hpp"
+#include "solver/core/runs.hpp"
 #include "sweep/run_set.hpp"
 
 namespace archipel {
@@ -25,9 +25,9 @@ std::string endings_text(const EndingCounts& counts, Status from = Status::ok);
 
 /// How a sweep went.
 struct Summary {
-  /// One remark, over all the runs that earned it.
+  /// One diagnostic, over all the runs that earned it.
   struct Finding {
-    Remark remark;
+    Diagnostic diagnostic;
     bool is_failure;
     std::size_t runs;
     std::size_t first_run;
@@ -37,7 +37,7 @@ struct Summary {
 
     template <class Archive>
     void serialize(Archive& archive) {
-      archive(remark, is_failure, runs, first_run, time, entry);
+      archive(diagnostic, is_failure, runs, first_run, time, entry);
     }
   };
 
@@ -71,11 +71,11 @@ struct Summary {
 };
 
 /// Finished runs, and how they went.
-struct Tally {
+struct FinishedRuns {
   RunSet runs;
   Summary summary;
 
-  void add(const Tally& other) {
+  void add(const FinishedRuns& other) {
     for (const RunRange& range : other.runs.ranges()) runs.add(range);
     summary.add(other.summary);
   }

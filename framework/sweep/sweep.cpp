@@ -39,7 +39,7 @@ Summary sweep(const Description& description, const std::vector<Array>& arrays, 
     std::mutex mutex;
     side_by_side(workers, [&](std::size_t index) {
       try {
-        const Summary own = Worker(description, engine, Sheet(arrays, sink), dispatcher, index).work();
+        const Summary own = Worker(description, engine, OutputBuffer(arrays, sink), dispatcher, index).work();
         const std::scoped_lock lock(mutex);
         summary.add(own);
       } catch (...) {

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "solver/layout.hpp"
+#include "solver/output/layout.hpp"
 #include "sweep/run_source.hpp"
 #include "sweep/sink.hpp"
 #include "sweep/summary.hpp"

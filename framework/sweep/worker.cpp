@@ -12,12 +12,12 @@ namespace {
 struct CalledOff {};
 
 constexpr std::chrono::milliseconds range_time(100);
-/// How long a finished run may wait for the others on its sheet.
+/// How long a finished run may wait for the others on its buffer.
 constexpr std::chrono::milliseconds longest_wait(500);
 
 }  // namespace
 
-Worker::Worker(const Description& description, const Engine& engine, Sheet blank, Dispatcher& dispatcher,
+Worker::Worker(const Description& description, const Engine& engine, OutputBuffer blank, Dispatcher& dispatcher,
                std::size_t index)
     : description_(description),
       batch_(engine),
@@ -40,7 +40,7 @@ Summary Worker::work() {
 bool Worker::take_run(std::size_t lane) {
   if (range_.count == 0 && !take_range()) return false;
   --range_.count;
-  seats_.at(lane) = {range_.first++, sheet_, now_};
+  seats_.at(lane) = {range_.first++, buffer_, now_};
   return true;
 }
 
@@ -51,9 +51,9 @@ bool Worker::take_range() {
   range_size_ = std::clamp<std::size_t>(was_quick ? 2 * range_size_ : range_size_ / 2, 1, blank_.most_runs());
   range_ = dispatcher_.take(range_size_);
   if (range_.count == 0) return false;
-  const auto free = std::ranges::find_if(sheets_, &Sheet::is_free);
-  sheet_ = free != sheets_.end() ? &*free : &sheets_.emplace_back(blank_);
-  sheet_->open(range_);
+  const auto free = std::ranges::find_if(buffers_, &OutputBuffer::is_free);
+  buffer_ = free != buffers_.end() ? &*free : &buffers_.emplace_back(blank_);
+  buffer_->open(range_);
   return true;
 }
 
@@ -63,9 +63,9 @@ void Worker::finish(std::size_t lane, const Outcome& outcome, Rows states) {
   std::vector<double> last_states;
   for (std::size_t i = 0; size <= few_states && i < size && description_.runs() == 1; ++i)
     last_states.push_back(states[i]);
-  Sheet& sheet = *seats_.at(lane).sheet;
-  sheet.finish(seats_[lane].run, outcome, std::move(last_states));
-  if (sheet.is_free()) summary_.add(sheet.flush());
+  OutputBuffer& buffer = *seats_.at(lane).buffer;
+  buffer.finish(seats_[lane].run, outcome, std::move(last_states));
+  if (buffer.is_free()) summary_.add(buffer.flush());
   ++finished_;
 }
 
@@ -77,17 +77,17 @@ void Worker::report(double progress) {
 }
 
 void Worker::flush() {
-  for (Sheet& sheet : sheets_) summary_.add(sheet.flush());
+  for (OutputBuffer& buffer : buffers_) summary_.add(buffer.flush());
   flush_at_ = now_ + longest_wait;
 }
 
 void Worker::save_runs_older_than(Seconds age) {
   for (std::size_t lane = 0; checkpoints_ != nullptr && lane < seats_.size(); ++lane) {
     Seat& seat = seats_[lane];
-    if (seat.sheet == nullptr || now_ - seat.since < age) continue;
+    if (seat.buffer == nullptr || now_ - seat.since < age) continue;
     const std::string state = batch_.checkpoint(lane);
     if (state.empty()) continue;
-    checkpoints_->save(seat.run, packed(seat.sheet->pieces(seat.run), state));
+    checkpoints_->save(seat.run, packed(seat.buffer->pieces(seat.run), state));
     seat.since = Time::now();
     save_at_ = now_ + 30 * (seat.since - now_);  // However large the runs, saving them takes a thirtieth of the time.
   }
@@ -98,10 +98,10 @@ std::string Worker::checkpoint(std::size_t lane) {
   if (checkpoints_ == nullptr || !checkpoints_->inherited().contains(seat.run)) return {};
   std::string saved = checkpoints_->load(seat.run);
   if (saved.empty()) return {};
-  std::vector<Sheet::Piece> pieces;
+  std::vector<OutputBuffer::Piece> pieces;
   std::string state;
   unpack(std::move(saved), pieces, state);
-  seat.sheet->set_pieces(seat.run, pieces);
+  seat.buffer->set_pieces(seat.run, pieces);
   return state;
 }
 

@@ -6,14 +6,15 @@
 
 #include "solver/batch.hpp"
 #include "sweep/dispatcher.hpp"
-#include "sweep/sheet.hpp"
+#include "sweep/output_buffer.hpp"
 
 namespace archipel {
 
 /// One thread of a sweep. It feeds a batch with runs, and takes their results to the sink.
-class Worker : Client {
+class Worker : BatchDriver {
  public:
-  Worker(const Description& description, const Engine& engine, Sheet blank, Dispatcher& dispatcher, std::size_t index);
+  Worker(const Description& description, const Engine& engine, OutputBuffer blank, Dispatcher& dispatcher,
+         std::size_t index);
 
   /// Until there are no more runs, or the sweep is called off.
   Summary work();
@@ -23,7 +24,7 @@ class Worker : Client {
   using Seconds = std::chrono::duration<double>;
   struct Seat {
     std::size_t run;
-    Sheet* sheet;
+    OutputBuffer* buffer;
     Time::time_point since;  ///< Its start or its last checkpoint.
   };
 
@@ -31,7 +32,7 @@ class Worker : Client {
   std::string checkpoint(std::size_t lane) override;
   double input(std::size_t lane, std::size_t which) override { return description_.input(which, seats_.at(lane).run); }
   double* place(std::size_t lane, std::size_t array, std::size_t species, std::size_t slot) override {
-    return seats_[lane].sheet->place(seats_[lane].run, array, species, slot);
+    return seats_[lane].buffer->place(seats_[lane].run, array, species, slot);
   }
   void finish(std::size_t lane, const Outcome& outcome, Rows states) override;
   void report(double progress) override;
@@ -42,14 +43,14 @@ class Worker : Client {
 
   const Description& description_;
   Batch batch_;
-  Sheet blank_;
+  OutputBuffer blank_;
   Dispatcher& dispatcher_;
   Checkpoints* checkpoints_;
   std::size_t index_;
-  std::deque<Sheet> sheets_;
+  std::deque<OutputBuffer> buffers_;
   std::array<Seat, 64> seats_{};
   RunRange range_;  ///< Taken, but not yet begun.
-  Sheet* sheet_ = nullptr;
+  OutputBuffer* buffer_ = nullptr;
   std::size_t range_size_ = 1;
   Time::time_point now_ = Time::now();  ///< As of the last report or range.
   Time::time_point taken_at_;

@@ -36,18 +36,18 @@ std::optional<MapFrame> frame_of(const Tiff& tiff) {
   const std::vector<double> scale = tiff.doubles(pixel_scale);
   const std::vector<double> tie = tiff.doubles(tie_points);
   const std::vector<double> matrix = tiff.doubles(transformation);
-  const char* mend = "Put it on a plain grid, as with 'gdalwarp FILE map.tif'.";
+  const char* hint = "Put it on a plain grid, as with 'gdalwarp FILE map.tif'.";
   MapFrame frame;
   if (scale.size() >= 2 && tie.size() >= 6) {
     frame = {tie[3] - tie[0] * scale[0], tie[4] + tie[1] * scale[1], scale[0], scale[1]};
   } else if (matrix.size() == 16) {
-    if (matrix[1] != 0 || matrix[4] != 0) tiff.fail("this map is rotated", mend);
+    if (matrix[1] != 0 || matrix[4] != 0) tiff.fail("this map is rotated", hint);
     frame = {matrix[3], matrix[7], matrix[0], -matrix[5]};
   } else {
     return std::nullopt;
   }
   if (!std::isnormal(frame.cell_width * frame.cell_height) || !std::isfinite(frame.left + frame.top))
-    tiff.fail("the cells of this map have no size or no place", mend);
+    tiff.fail("the cells of this map have no size or no place", hint);
   constexpr std::uint16_t model_type = 1024;
   constexpr std::uint16_t raster_type = 1025;
   frame.in_degrees = has_geo_key(tiff, model_type, 2);

@@ -27,10 +27,10 @@ Raster read_raster(const std::string& name, std::string_view bytes, std::optiona
 
 void check_raster_size(const std::string& name, double rows, double columns) {
   const std::string what = fmt::format("{}: a raster of {} by {} cells", name, rows, columns);
-  const char* mend = "Crop it, or make its cells larger.";
+  const char* hint = "Crop it, or make its cells larger.";
   if (rows * columns > limits::raster_cells)
-    refuse({}, fmt::format("{} is past the limit of {}", what, counted(limits::raster_cells, "cell")), mend);
-  require_memory(rows * columns * 2 * sizeof(double), what, mend);
+    refuse({}, fmt::format("{} is past the limit of {}", what, counted(limits::raster_cells, "cell")), hint);
+  require_memory(rows * columns * 2 * sizeof(double), what, hint);
 }
 
 bool is_no_data(double value, double mark) {

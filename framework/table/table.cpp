@@ -37,12 +37,12 @@ Table::Table(SourcePtr source, const Header& header, DecimalMark mark) : source_
     while (row + 1 < rows() && is_gap_word(raw(cell(row, column)))) ++row;
     holds_numbers_.push_back(is_numeral(raw(cell(row, column))));
   }
-  if (mark_ == DecimalMark::unknown) settle_decimal_mark(cutting.separator);
+  if (mark_ == DecimalMark::unknown) choose_decimal_mark(cutting.separator);
 }
 
 // One number that can only have a decimal mark settles the file. Failing that, the mark that goes with the separator
 // does, if it is the only one. Otherwise it stays unknown, and each doubtful number is refused when it is used.
-void Table::settle_decimal_mark(char separator) {
+void Table::choose_decimal_mark(char separator) {
   const char usual = separator == ';' ? ',' : '.';
   bool has_usual = false;
   bool has_other = false;

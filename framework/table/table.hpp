@@ -49,7 +49,7 @@ class Table {
   [[nodiscard]] const Cell& cell(std::size_t row, std::size_t column) const { return cells_[row * columns_ + column]; }
   [[nodiscard]] std::string_view raw(const Cell& cell) const;
   [[nodiscard]] std::string column_name(std::size_t column) const;
-  void settle_decimal_mark(char separator);
+  void choose_decimal_mark(char separator);
   void warn_of_thousands();
 
   SourcePtr source_;

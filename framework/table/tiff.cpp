@@ -119,8 +119,8 @@ bool Tiff::read_block(std::size_t block, std::span<unsigned char> room) const {
 
 bool Tiff::next_image() { return LIBTIFF(TIFFReadDirectory)(file_.get()) == 1; }
 
-void Tiff::fail(std::string_view cause, std::string_view mend) const {
-  refuse({}, fmt::format("{}: {}", name_, cause), mend);
+void Tiff::fail(std::string_view cause, std::string_view hint) const {
+  refuse({}, fmt::format("{}: {}", name_, cause), hint);
 }
 
 void Tiff::fail_as_damaged() const {

@@ -33,7 +33,7 @@ class Tiff {
   /// Moves to the next image in the file, if there is one.
   bool next_image();
 
-  [[noreturn]] void fail(std::string_view cause, std::string_view mend) const;
+  [[noreturn]] void fail(std::string_view cause, std::string_view hint) const;
   [[noreturn]] void fail_as_damaged() const;
 
   struct Stream {

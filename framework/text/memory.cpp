@@ -23,11 +23,11 @@ double usable_memory() {
   return bytes;
 }
 
-void require_memory(double bytes, std::string_view what, std::string_view mend) {
+void require_memory(double bytes, std::string_view what, std::string_view hint) {
   constexpr double always_there = 1e7;
   if (bytes < always_there || bytes <= usable_memory()) return;
   throw MachineError(fmt::format("{} would take {} of memory, and there is {}\n  {}", what, byte_size(bytes),
-                                 byte_size(usable_memory()), mend));
+                                 byte_size(usable_memory()), hint));
 }
 
 void prefer_huge_pages(void* start, std::size_t bytes) {

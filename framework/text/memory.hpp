@@ -10,7 +10,7 @@ namespace archipel {
 double usable_memory();
 
 /// Throws a MachineError if `what` cannot fit, which is kinder than being killed half-way.
-void require_memory(double bytes, std::string_view what, std::string_view mend);
+void require_memory(double bytes, std::string_view what, std::string_view hint);
 
 /// Asks that memory which has not been touched yet come in huge pages. Filling small ones is mostly page faults.
 void prefer_huge_pages(void* start, std::size_t bytes);

@@ -53,7 +53,7 @@ std::string similar_file(const std::filesystem::path& path) {
 
 std::string Place::line_name() const { return source ? fmt::format("{}:{}", source->name, line_number(*this)) : ""; }
 
-std::string message_at(const Place& place, std::string_view cause, std::string_view mend) {
+std::string message_at(const Place& place, std::string_view cause, std::string_view hint) {
   std::string message(cause);
   if (place.source) {
     const std::string_view text = place.source->text;
@@ -63,12 +63,12 @@ std::string message_at(const Place& place, std::string_view cause, std::string_v
     message = fmt::format("{}:{}: {}\n{}", place.line_name(), character_count(line.substr(0, offset - start)) + 1,
                           cause, underlined(line, offset - start, place.length));
   }
-  if (!trimmed(mend).empty()) message += fmt::format("\n  {}", trimmed(mend));
+  if (!trimmed(hint).empty()) message += fmt::format("\n  {}", trimmed(hint));
   return message;
 }
 
-void refuse(const Place& place, std::string_view cause, std::string_view mend) {
-  throw InputError(message_at(place, cause, mend));
+void refuse(const Place& place, std::string_view cause, std::string_view hint) {
+  throw InputError(message_at(place, cause, hint));
 }
 
 std::string sha256_of(std::string_view bytes) {

@@ -29,10 +29,10 @@ struct Place {
 };
 
 /// "file:line:column: cause", the user's line with the place underlined, then the mend.
-std::string message_at(const Place& place, std::string_view cause, std::string_view mend = {});
+std::string message_at(const Place& place, std::string_view cause, std::string_view hint = {});
 
 /// Throws that message as an InputError.
-[[noreturn]] void refuse(const Place& place, std::string_view cause, std::string_view mend = {});
+[[noreturn]] void refuse(const Place& place, std::string_view cause, std::string_view hint = {});
 
 std::string sha256_of(std::string_view bytes);
 

@@ -90,7 +90,7 @@ TEST(Parse, ErrorsGiveThePlaceTheCauseAndTheMend) {
     const char* text;
     std::size_t offset;
     const char* cause;
-    const char* mend;
+    const char* hint;
   };
   const std::vector<Case> cases{{"2x", 1, "operator is missing", "2*x"},
                                 {"0,5", 1, "unexpected ','", "0.5"},
@@ -114,7 +114,7 @@ TEST(Parse, ErrorsGiveThePlaceTheCauseAndTheMend) {
   for (const Case& given : cases) {
     const SyntaxError error = error_in(given.text);
     EXPECT_THAT(error.what(), HasSubstr(given.cause)) << given.text;
-    EXPECT_THAT(error.mend, HasSubstr(given.mend)) << given.text;
+    EXPECT_THAT(error.hint, HasSubstr(given.hint)) << given.text;
     EXPECT_EQ(error.offset, given.offset) << given.text;
   }
 }

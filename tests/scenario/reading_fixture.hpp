@@ -50,16 +50,16 @@ class Scenario : public testing::Test {
     std::string text;
     const char* place;
     const char* cause;
-    const char* mend;
+    const char* hint;
   };
 
   void expect_refused(const std::vector<Refused>& cases) const {
-    for (const auto& [text, place, cause, mend] : cases) {
+    for (const auto& [text, place, cause, hint] : cases) {
       const std::string message = refusal_of(text);
       EXPECT_THAT(message.substr(0, message.find('\n')),
                   testing::AllOf(testing::HasSubstr(place), testing::HasSubstr(cause)))
           << text.substr(0, 200);
-      EXPECT_THAT(message.substr(message.rfind('\n') + 1), testing::HasSubstr(mend)) << text.substr(0, 200);
+      EXPECT_THAT(message.substr(message.rfind('\n') + 1), testing::HasSubstr(hint)) << text.substr(0, 200);
     }
   }
 

@@ -1,9 +1,9 @@
-#include "solver/jacobian.hpp"
+#include "solver/ode/jacobian.hpp"
 
 #include <gtest/gtest.h>
 
 #include "scenario/read.hpp"
-#include "solver/rates.hpp"
+#include "solver/ode/rates.hpp"
 #include "support/random.hpp"
 
 namespace archipel {
@@ -14,22 +14,22 @@ class Probe {
  public:
   explicit Probe(const std::string& keys, std::size_t most_summed = 100)
       : description_(describe(draft_of(source_from_text("scenario", "{" + keys + ", time: {end: 1}}")))),
-        jacobian_(frame_, rates_.formulas(), most_summed) {
+        jacobian_(workspace_, rates_.formulas(), most_summed) {
     rates_.compile(Use::seldom);
-    const Kernel open = frame_.program.add(std::move(frame_.opening));
-    const Kernel derive = frame_.program.add(std::move(frame_.derived));
-    code_ = std::make_unique<Code>(std::move(frame_.program), Shape{chosen_instructions()});
-    runs_ = std::make_unique<Runs>(*code_, frame_.time, nullptr);
+    const Kernel open = workspace_.program.add(std::move(workspace_.opening));
+    const Kernel derive = workspace_.program.add(std::move(workspace_.derived));
+    code_ = std::make_unique<Code>(std::move(workspace_.program), Shape{chosen_instructions()});
+    runs_ = std::make_unique<Runs>(*code_, workspace_.time, nullptr);
     runs_->begin(1);
     runs_->run(open, 1);
     runs_->run(derive, 1);
-    runs_->lanes.at(frame_.probe_time, 0) = 0.3;
-    runs_->lanes.at(frame_.probe_length, 0) = 1;
+    runs_->lanes.at(workspace_.probe_time, 0) = 0.3;
+    runs_->lanes.at(workspace_.probe_length, 0) = 1;
     test::Random random(1);
-    for (std::size_t i = 0; i < frame_.states.whole->rows; ++i) state(i) = random.between(0.5, 2);
+    for (std::size_t i = 0; i < workspace_.states.whole->rows; ++i) state(i) = random.between(0.5, 2);
   }
 
-  double& state(std::size_t entry) { return runs_->lanes.rows(frame_.probe_states.whole, 0)[entry]; }
+  double& state(std::size_t entry) { return runs_->lanes.rows(workspace_.probe_states.whole, 0)[entry]; }
   Jacobian::Matrix jacobian() { return jacobian_.at_probe(*runs_, 0); }
 
   double difference(std::size_t of, std::size_t by) {
@@ -46,11 +46,11 @@ class Probe {
 
  private:
   Description description_;
-  Frame frame_{description_, 0, Use::seldom};
+  Workspace workspace_{description_, 0, Use::seldom};
   Signs signs_{description_};
-  Clocks clocks_{frame_};
-  Switches switches_{frame_, clocks_};
-  Rates rates_{frame_, switches_, signs_};
+  Clocks clocks_{workspace_};
+  Switches switches_{workspace_, clocks_};
+  Rates rates_{workspace_, switches_, signs_};
   Jacobian jacobian_;
   std::unique_ptr<Code> code_;
   std::unique_ptr<Runs> runs_;

@@ -5,8 +5,8 @@
 #include <functional>
 #include <numeric>
 
-#include "solver/bernstein.hpp"
-#include "solver/tableau.hpp"
+#include "solver/events/bernstein.hpp"
+#include "solver/ode/tableau.hpp"
 #include "support/random.hpp"
 
 namespace archipel {
@@ -55,7 +55,7 @@ int order_of_step(const Tableau& tableau) {
   return order_of(tableau, [&](const Tree& tree) { return dot(tableau.a[tableau.result], tree.phi) - 1 / tree.gamma; });
 }
 
-int order_of_segment(const Tableau& tableau, double share) {
+int order_of_dense_output(const Tableau& tableau, double share) {
   return order_of(tableau, [&](const Tree& tree) {
     const double mean = dot(tableau.a[tableau.result], tree.phi);
     Weights terms{mean, tree.phi[0] - mean, 2 * mean - tree.phi[0] - tree.phi[tableau.result]};
@@ -89,9 +89,9 @@ TEST(Tableau, StepsHaveTheirOrders) {
 
 TEST(Tableau, SegmentsHaveTheirOrders) {
   for (const double share : {0.15, 0.3, 0.45, 0.6, 0.75, 0.85, 0.95}) {
-    EXPECT_EQ(order_of_segment(tableau_of(Method::euler), share), 1);
-    EXPECT_EQ(order_of_segment(tableau_of(Method::rk4), share), 3);
-    EXPECT_EQ(order_of_segment(tableau_of(Method::automatic), share), 7);
+    EXPECT_EQ(order_of_dense_output(tableau_of(Method::euler), share), 1);
+    EXPECT_EQ(order_of_dense_output(tableau_of(Method::rk4), share), 3);
+    EXPECT_EQ(order_of_dense_output(tableau_of(Method::automatic), share), 7);
   }
 }
 

@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "scenario/read.hpp"
-#include "sweep/sheet.hpp"
+#include "sweep/output_buffer.hpp"
 
 namespace archipel {
 namespace {
@@ -16,8 +16,8 @@ namespace {
 using testing::Each;
 
 /// Keeps the values, and how they arrived.
-struct Ledger : Sink {
-  Ledger(const std::vector<Array>& arrays, std::size_t runs) {
+struct CountingSink : Sink {
+  CountingSink(const std::vector<Array>& arrays, std::size_t runs) {
     for (const Array& array : arrays) {
       values.emplace_back(runs * array.run_size());
       writes.emplace_back(runs * array.run_size());
@@ -48,63 +48,63 @@ std::vector<Array> arrays_with(std::size_t species, std::size_t slots, std::size
 }
 
 /// Gives each value its own position in the whole array, slot by slot as a run does.
-void fill(Sheet& sheet, const std::vector<Array>& arrays, std::size_t run) {
+void fill(OutputBuffer& buffer, const std::vector<Array>& arrays, std::size_t run) {
   for (std::size_t i = 0; i < arrays.size(); ++i) {
     const Array& array = arrays[i];
     for (std::size_t slot = 0; slot < array.slot_count(); ++slot) {
       for (std::size_t s = 0; s < array.species_count(); ++s) {
-        double* first = sheet.place(run, i, s, slot);
+        double* first = buffer.place(run, i, s, slot);
         std::iota(first, first + array.row_count(),
                   static_cast<double>(run * array.run_size() + (s * array.slot_count() + slot) * array.row_count()));
       }
     }
   }
-  sheet.finish(run, {}, {});
-  if (sheet.is_free()) sheet.flush();
+  buffer.finish(run, {}, {});
+  if (buffer.is_free()) buffer.flush();
 }
 
-void expect_all_in_place(const Ledger& ledger) {
-  for (std::size_t array = 0; array < ledger.values.size(); ++array) {
-    std::vector<double> positions(ledger.values[array].size());
+void expect_all_in_place(const CountingSink& counted) {
+  for (std::size_t array = 0; array < counted.values.size(); ++array) {
+    std::vector<double> positions(counted.values[array].size());
     std::iota(positions.begin(), positions.end(), 0.0);
-    EXPECT_TRUE(ledger.values[array] == positions) << array;
-    EXPECT_EQ(std::ranges::count(ledger.writes[array], 1), std::ssize(positions)) << array;
+    EXPECT_TRUE(counted.values[array] == positions) << array;
+    EXPECT_EQ(std::ranges::count(counted.writes[array], 1), std::ssize(positions)) << array;
   }
 }
 
-TEST(Sheet, WritesSmallRunsTogetherWhenTheLastEnds) {
+TEST(OutputBuffer, WritesSmallRunsTogetherWhenTheLastEnds) {
   const std::vector<Array> arrays = arrays_with(2, 5, 3);
-  Ledger ledger(arrays, 5);
-  Sheet sheet(arrays, ledger);
-  ASSERT_GT(sheet.most_runs(), 100U);
-  sheet.open({2, 3});
-  fill(sheet, arrays, 4);
-  fill(sheet, arrays, 2);
-  EXPECT_FALSE(sheet.is_free());
-  EXPECT_THAT(ledger.order, testing::IsEmpty());
-  fill(sheet, arrays, 3);
-  EXPECT_TRUE(sheet.is_free());
-  EXPECT_THAT(ledger.order, testing::ElementsAre(0, 1, 2));
+  CountingSink counted(arrays, 5);
+  OutputBuffer buffer(arrays, counted);
+  ASSERT_GT(buffer.most_runs(), 100U);
+  buffer.open({2, 3});
+  fill(buffer, arrays, 4);
+  fill(buffer, arrays, 2);
+  EXPECT_FALSE(buffer.is_free());
+  EXPECT_THAT(counted.order, testing::IsEmpty());
+  fill(buffer, arrays, 3);
+  EXPECT_TRUE(buffer.is_free());
+  EXPECT_THAT(counted.order, testing::ElementsAre(0, 1, 2));
 
-  sheet.open({0, 2});
-  fill(sheet, arrays, 1);
-  fill(sheet, arrays, 0);
-  expect_all_in_place(ledger);
+  buffer.open({0, 2});
+  fill(buffer, arrays, 1);
+  fill(buffer, arrays, 0);
+  expect_all_in_place(counted);
 }
 
-TEST(Sheet, PassesALargeRunOnInWindows) {
+TEST(OutputBuffer, PassesALargeRunOnInWindows) {
   for (const std::vector<Array>& arrays :
        {arrays_with(0, 100'003, 0), arrays_with(3, 1009, 37), arrays_with(2, 3, 40'000), arrays_with(100, 1025, 1)}) {
-    Ledger ledger(arrays, 2);
-    Sheet sheet(arrays, ledger);
-    ASSERT_EQ(sheet.most_runs(), 1U);
+    CountingSink counted(arrays, 2);
+    OutputBuffer buffer(arrays, counted);
+    ASSERT_EQ(buffer.most_runs(), 1U);
     for (const std::size_t run : {1U, 0U}) {
-      sheet.open({run, 1});
-      fill(sheet, arrays, run);
-      EXPECT_EQ(ledger.order.back(), 2U) << "the status comes last";
+      buffer.open({run, 1});
+      fill(buffer, arrays, run);
+      EXPECT_EQ(counted.order.back(), 2U) << "the status comes last";
     }
-    expect_all_in_place(ledger);
-    EXPECT_LE(ledger.longest, 40'000U);
+    expect_all_in_place(counted);
+    EXPECT_LE(counted.longest, 40'000U);
   }
 }
 
@@ -120,13 +120,13 @@ time: {end: 1}
 
 void expect_lines(const Description& description, std::size_t threads) {
   const std::vector<Array> arrays = arrays_of(description);
-  Ledger ledger(arrays, description.runs());
-  const Summary summary = sweep(description, arrays, ledger, {threads});
-  for (const std::vector<int>& writes : ledger.writes) EXPECT_EQ(std::ranges::count(writes, 1), std::ssize(writes));
+  CountingSink counted(arrays, description.runs());
+  const Summary summary = sweep(description, arrays, counted, {threads});
+  for (const std::vector<int>& writes : counted.writes) EXPECT_EQ(std::ranges::count(writes, 1), std::ssize(writes));
   const std::vector<double>& times = description.recording.times;
-  for (std::size_t i = 0; i < ledger.values[0].size(); ++i) {
+  for (std::size_t i = 0; i < counted.values[0].size(); ++i) {
     const double exact = description.input(0, i / times.size()) * times[i % times.size()];
-    const double x = ledger.values[0][i];
+    const double x = counted.values[0][i];
     ASSERT_TRUE(exact > 1 ? std::isnan(x) : std::abs(x - exact) < 1e-10) << i << ": " << x << " for " << exact;
   }
   EXPECT_EQ(summary.count(Status::ok), description.runs() / 2);
@@ -145,13 +145,13 @@ TEST(Sweep, PadsALongRunThatStopsAcrossItsWindows) {
 TEST(Sweep, ReportsProgressAndCanBeCalledOff) {
   const Description description = lines("sweep: {a: {from: 0.1, to: 0.9, count: 200}}\nrecord: {every: 0.001}");
   const std::vector<Array> arrays = arrays_of(description);
-  Ledger whole(arrays, description.runs());
+  CountingSink whole(arrays, description.runs());
   std::vector<double> shares;
   sweep(description, arrays, whole, {1, [&](double share) { shares.push_back(share); }});
   EXPECT_THAT(shares, testing::AllOf(testing::Not(testing::IsEmpty()), Each(testing::Gt(0)), Each(testing::Le(1))));
   EXPECT_TRUE(std::ranges::is_sorted(shares));
 
-  Ledger part(arrays, description.runs());
+  CountingSink part(arrays, description.runs());
   EXPECT_THROW(sweep(description, arrays, part, {2, [](double /*share*/) { throw std::domain_error("enough"); }}),
                std::domain_error);
   EXPECT_THAT(part.writes.back(), testing::Contains(0));

@@ -3,7 +3,7 @@
 #include "columns.hpp"
 #include "commands.hpp"
 #include "graphs.hpp"
-#include "solver/layout.hpp"
+#include "solver/output/layout.hpp"
 #include "sweep/summary.hpp"
 #include "text/words.hpp"
 

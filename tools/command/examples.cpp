@@ -7,7 +7,7 @@
 
 #include "columns.hpp"
 #include "commands.hpp"
-#include "store/file.hpp"
+#include "platform/file.hpp"
 #include "store/pending_file.hpp"
 #include "text/words.hpp"
 

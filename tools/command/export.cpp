@@ -5,30 +5,30 @@
 #include <archipel/error.hpp>
 
 #include "results.hpp"
-#include "tables/contents.hpp"
-#include "tables/csv.hpp"
-#include "tables/pooling.hpp"
-#include "tables/where.hpp"
+#include "results/contents.hpp"
+#include "results/csv.hpp"
+#include "results/pooling.hpp"
+#include "results/where.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
 namespace {
 
-using tables::Role;
-using tables::Variables;
+using results::Role;
+using results::Variables;
 
 Variables chosen_variables(const ResultReader& file, const TableOptions& options) {
-  if (!options.variables.empty()) return tables::variables_named(file, options.variables);
+  if (!options.variables.empty()) return results::variables_named(file, options.variables);
   if (options.pulses) {
-    Variables pulses = tables::variables_in(file, Role::pulse);
+    Variables pulses = results::variables_in(file, Role::pulse);
     if (!pulses.empty()) return pulses;
     throw InputError(options.path + ": no pulses were recorded\n  Run it again with 'record: {pulses: true}'.");
   }
-  Variables chosen = tables::variables_in(file, Role::recorded);
+  Variables chosen = results::variables_in(file, Role::recorded);
   if (options.measures || chosen.empty()) {
-    chosen = tables::variables_in(file, file.attribute("analysis").empty() ? Role::measure : Role::finding);
+    chosen = results::variables_in(file, file.attribute("analysis").empty() ? Role::measure : Role::finding);
     for (const char* name : {"status", "ended_at"}) {
-      if (const tables::Variable* ending = file.find(name)) chosen.push_back(ending);
+      if (const results::Variable* ending = file.find(name)) chosen.push_back(ending);
     }
   }
   if (chosen.empty()) throw InputError(options.path + ": this result holds no values\n  Run its scenario again.");
@@ -36,17 +36,17 @@ Variables chosen_variables(const ResultReader& file, const TableOptions& options
 }
 
 void check_along(const Variables& variables, const std::string& dimension, std::string_view option) {
-  const tables::Dimensions along = tables::dimensions_of(variables);
-  if (tables::holds(along, dimension)) return;
-  throw InputError(fmt::format("{}: {} {} not lie along '{}'\n  {}", option, listed(tables::names_of(variables)),
+  const results::Dimensions along = results::dimensions_of(variables);
+  if (results::holds(along, dimension)) return;
+  throw InputError(fmt::format("{}: {} {} not lie along '{}'\n  {}", option, listed(results::names_of(variables)),
                                variables.size() == 1 ? "does" : "do", dimension,
                                along.empty()
                                    ? "Leave that out."
                                    : fmt::format("{}Choose from {}.", did_you_mean(dimension, along), listed(along))));
 }
 
-tables::View chosen_part(const tables::View& whole, const TableOptions& options, const Variables& variables) {
-  tables::View view = tables::narrowed(whole, options.where);
+results::View chosen_part(const results::View& whole, const TableOptions& options, const Variables& variables) {
+  results::View view = results::narrowed(whole, options.where);
   for (const std::string& dimension : view.file().dimensions()) {
     if (view.is_narrowed(dimension)) check_along(variables, dimension, "--where");
   }
@@ -54,8 +54,8 @@ tables::View chosen_part(const tables::View& whole, const TableOptions& options,
 }
 
 /// Words have no mean, and the time at which runs ended is of interest only where there are no measures.
-Variables numbers_among(const tables::View& view, Variables variables, const TableOptions& options) {
-  const auto has_words = [&](const tables::Variable* one) { return tables::Cursor(view, *one, {}).has_words(); };
+Variables numbers_among(const results::View& view, Variables variables, const TableOptions& options) {
+  const auto has_words = [&](const results::Variable* one) { return results::Cursor(view, *one, {}).has_words(); };
   if (options.variables.empty()) std::erase_if(variables, has_words);
   if (options.variables.empty() && variables.size() > 1 && variables.back()->name == "ended_at") variables.pop_back();
   if (const auto found = std::ranges::find_if(variables, has_words); found != variables.end())
@@ -65,9 +65,9 @@ Variables numbers_among(const tables::View& view, Variables variables, const Tab
 
 /// Unless variables were named, the measures that can be summarised in the same way come after the recorded ones.
 Variables with_measures(Variables variables, const ResultReader& file, const SummariseOptions& options) {
-  for (const tables::Variable* measure : tables::variables_in(file, Role::measure)) {
+  for (const results::Variable* measure : results::variables_in(file, Role::measure)) {
     if (options.table.variables.empty() && std::ranges::count(variables, measure) == 0 &&
-        tables::without(options.over, measure->dimensions).empty())
+        results::without(options.over, measure->dimensions).empty())
       variables.push_back(measure);
   }
   return variables;
@@ -89,25 +89,25 @@ std::vector<double> levels_of(const std::vector<std::string>& texts) {
 }  // namespace
 
 int export_command(const TableOptions& options) {
-  const tables::View whole(options.path);
+  const results::View whole(options.path);
   const Variables variables = chosen_variables(whole.file(), options);
-  tables::write_rows(stdout, chosen_part(whole, options, variables), variables);
+  results::write_rows(stdout, chosen_part(whole, options, variables), variables);
   return done;
 }
 
 int summarise_command(const SummariseOptions& options) {
-  const tables::View whole(options.table.path);
+  const results::View whole(options.table.path);
   const Variables variables = with_measures(
       numbers_among(whole, chosen_variables(whole.file(), options.table), options.table), whole.file(), options);
   for (const std::string& dimension : options.over) check_along(variables, dimension, "--over");
-  const tables::View view = chosen_part(whole, options.table, variables);
-  const auto incomplete = tables::write_pools(stdout, view, variables, options.over, levels_of(options.quantiles));
+  const results::View view = chosen_part(whole, options.table, variables);
+  const auto incomplete = results::write_pools(stdout, view, variables, options.over, levels_of(options.quantiles));
   if (!incomplete.empty())
     warn(
         {fmt::format("some runs have no value of {}, as after a stop or for a time that never came. The figures "
                      "describe only the other runs; the column 'missing' counts these.",
                      listed(incomplete))});
-  const std::string left_out = endings_text(tables::count_endings(view), Status::blow_up);
+  const std::string left_out = endings_text(results::count_endings(view), Status::blow_up);
   if (!left_out.empty()) warn({fmt::format("runs that did not finish are left out: {}", left_out)});
   return done;
 }

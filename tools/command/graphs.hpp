@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "scenario/description.hpp"
+#include "description/description.hpp"
 
 namespace archipel {
 

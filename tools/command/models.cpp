@@ -4,7 +4,7 @@
 
 #include "columns.hpp"
 #include "commands.hpp"
-#include "scenario/library.hpp"
+#include "scenario/model/library.hpp"
 #include "text/words.hpp"
 
 namespace archipel {

@@ -6,11 +6,11 @@
 #include <cmath>
 
 #include "figures/choice.hpp"
-#include "figures/gnuplot.hpp"
+#include "figures/page/gnuplot.hpp"
 #include "report/report.hpp"
 #include "results.hpp"
+#include "results/where.hpp"
 #include "store/pending_file.hpp"
-#include "tables/where.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -43,16 +43,16 @@ figures::Format format_of(const fs::path& path) {
   throw InputError(path.string() + ": this name does not say which format is meant\n  End it with .png, .svg or .pdf.");
 }
 
-tables::Limits range_of(const std::string& text, std::string_view option, bool is_log) {
+results::Limits range_of(const std::string& text, std::string_view option, bool is_log) {
   if (text.empty()) return {};
   const std::size_t colon = text.find(':');
   bool is_sound = colon != std::string::npos;
   const auto end = [&](std::string_view part) {
-    is_sound &= part.empty() || parse_number(part).value_or(tables::missing) > (is_log ? 0 : -HUGE_VAL);
-    return parse_number(part).value_or(tables::missing);
+    is_sound &= part.empty() || parse_number(part).value_or(results::missing) > (is_log ? 0 : -HUGE_VAL);
+    return parse_number(part).value_or(results::missing);
   };
-  const tables::Limits range{end(std::string_view(text).substr(0, colon)),
-                             end(std::string_view(text).substr(colon + 1))};
+  const results::Limits range{end(std::string_view(text).substr(0, colon)),
+                              end(std::string_view(text).substr(colon + 1))};
   if (is_sound && !(range.low >= range.high)) return range;
   throw InputError(
       fmt::format("{}: '{}' is not a range\n  Write LOW:HIGH{}. An end that is left out is found from the data.",
@@ -75,8 +75,8 @@ figures::Sources sources_of(const PlotOptions& options) {
     throw InputError("--label: the number of labels is not that of the results\n  Give one for each, in their order.");
   figures::Sources sources;
   for (const std::string& path : options.paths)
-    sources.push_back(
-        {tables::View(path), options.labels.empty() ? fs::path(path).stem().string() : options.labels[sources.size()]});
+    sources.push_back({results::View(path),
+                       options.labels.empty() ? fs::path(path).stem().string() : options.labels[sources.size()]});
   const auto have_one_name = [&](const figures::Source& one) {
     return std::ranges::count(sources, one.name, &figures::Source::name) > 1;
   };
@@ -85,11 +85,11 @@ figures::Sources sources_of(const PlotOptions& options) {
     std::vector<std::string> conditions = options.where;
     std::erase_if(conditions, [&](const std::string& condition) {
       const auto has = [&](const figures::Source& one) {
-        return one.view.file().find(tables::subject_of(condition)) != nullptr;
+        return one.view.file().find(results::subject_of(condition)) != nullptr;
       };
       return !has(sources[i]) && std::ranges::any_of(sources, has);
     });
-    sources[i].view = tables::narrowed(sources[i].view, conditions);
+    sources[i].view = results::narrowed(sources[i].view, conditions);
     if (are_alike)
       sources[i].name = fmt::format("{}: {}", i + 1, options.labels.empty() ? options.paths[i] : sources[i].name);
   }
@@ -108,7 +108,7 @@ void relabel(figures::Figure& figure, const figures::Sources& sources, const Plo
   std::vector<std::string> titles;
   for (const figures::Source& source : sources) {
     const std::string title = source.view.file().attribute("title");
-    if (!title.empty() && !tables::holds(titles, title)) titles.push_back(title);
+    if (!title.empty() && !results::holds(titles, title)) titles.push_back(title);
   }
   figure.title = options.title.value_or(joined(titles, " / "));
   for (figures::Panel& panel : figure.panels) {
@@ -135,7 +135,7 @@ int plot_command(const PlotOptions& options) {
 }
 
 int report_command(const ReportOptions& options) {
-  const tables::View view(options.path);
+  const results::View view(options.path);
   const fs::path path = output_path(options.output, {options.path}, ".html");
   PendingFile file(path, options.output.force, 0, {});
   finish(file, report::page_about(view), path);

@@ -8,8 +8,8 @@
 
 #include "columns.hpp"
 #include "progress.hpp"
+#include "results/contents.hpp"
 #include "store/result_file.hpp"
-#include "tables/contents.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
@@ -29,11 +29,11 @@ class Onlooker : public Sink {
     file_.write(array, offset, values);
     if (runs_ > 1 || arrays_[array].kind != Array::Kind::measure || values.size() > most_shown) return;
     std::vector<std::string>& row = measures.emplace_back(1, arrays_[array].name);
-    const bool is_time = tables::is_first_time(arrays_[array].formula);
+    const bool is_time = results::is_first_time(arrays_[array].formula);
     for (const double value : values)
       row.push_back(is_time && std::isnan(value) ? "never" : fmt::format("{:.10g}", value));
   }
-  void settle(const Tally& tally) override { file_.settle(tally); }
+  void mark_finished(const FinishedRuns& finished) override { file_.mark_finished(finished); }
 
   TextRows measures;
 
@@ -117,9 +117,9 @@ Summary complete(ResultFile& file, Progress& progress, const std::function<Summa
   }
 }
 
-int report_whole(const fs::path& path, const Heading& heading) {
+int report_whole(const fs::path& path, const FileHeader& header) {
   fmt::print("{} is complete; there is nothing to resume.\n", path.string());
-  return text_in(heading.texts, "warnings").find(gave_up_text) != std::string::npos ? solver_gave_up : done;
+  return text_in(header.texts, "warnings").find(gave_up_text) != std::string::npos ? solver_gave_up : done;
 }
 
 std::string machine_text(const Summary& own) {

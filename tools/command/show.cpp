@@ -2,13 +2,13 @@
 
 #include "columns.hpp"
 #include "results.hpp"
-#include "tables/contents.hpp"
+#include "results/contents.hpp"
 #include "text/words.hpp"
 
 namespace archipel {
 namespace {
 
-using tables::Role;
+using results::Role;
 
 void print_section(std::string_view heading, const TextRows& rows) {
   if (rows.empty()) return;
@@ -16,7 +16,7 @@ void print_section(std::string_view heading, const TextRows& rows) {
   print_columns(rows);
 }
 
-TextRows facts_of(const tables::View& view) {
+TextRows facts_of(const results::View& view) {
   const ResultReader& file = view.file();
   TextRows rows{{"result", fmt::format("{} ({}), format {}, by archipel {}", file.path().string(),
                                        byte_size(static_cast<double>(std::filesystem::file_size(file.path()))),
@@ -25,13 +25,13 @@ TextRows facts_of(const tables::View& view) {
     if (!file.attribute(key).empty()) rows.push_back({key, file.attribute(key)});
   }
   for (const std::string& line : split(file.attribute("overrides"), '\n')) rows.push_back({"set", line});
-  if (file.find("status") != nullptr) rows.push_back({"runs", endings_text(tables::count_endings(view))});
+  if (file.find("status") != nullptr) rows.push_back({"runs", endings_text(results::count_endings(view))});
   return rows;
 }
 
 TextRows rows_for(const ResultReader& file, Role role) {
   TextRows rows;
-  for (const tables::Variable* variable : tables::variables_in(file, role)) {
+  for (const results::Variable* variable : results::variables_in(file, role)) {
     const std::string along = joined(variable->dimensions, ", ");
     rows.push_back({along.empty() ? variable->name : fmt::format("{}({})", variable->name, along)});
     if (!variable->attribute("formula").empty()) rows.back().push_back(variable->attribute("formula"));
@@ -44,7 +44,7 @@ TextRows rows_for(const ResultReader& file, Role role) {
 }  // namespace
 
 int show_command(const ShowOptions& options) {
-  const tables::View view(options.path);
+  const results::View view(options.path);
   const ResultReader& file = view.file();
   if (options.scenario) {
     for (const std::string& line : split(file.attribute("overrides"), '\n'))
@@ -55,7 +55,7 @@ int show_command(const ShowOptions& options) {
   if (!file.attribute("title").empty()) fmt::print("{}\n", file.attribute("title"));
   print_columns(facts_of(view));
   TextRows dimensions;
-  for (const std::string& name : file.dimensions()) dimensions.push_back({name, tables::extent_text(view, name)});
+  for (const std::string& name : file.dimensions()) dimensions.push_back({name, results::extent_text(view, name)});
   print_section("Dimensions", dimensions);
   print_section("Sampled", rows_for(file, Role::parameter));
   print_section("Recorded", rows_for(file, Role::recorded));

@@ -1,4 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(archipel_figures STATIC ${sources})
-target_link_libraries(archipel_figures PUBLIC archipel_tables PRIVATE fmt::fmt)
+target_include_directories(archipel_figures PUBLIC ..)
+target_link_libraries(archipel_figures PUBLIC archipel_results PRIVATE fmt::fmt)
 archipel_options(archipel_figures)

@@ -7,7 +7,7 @@
 
 #include "figures/colours.hpp"
 #include "figures/ruler.hpp"
-#include "tables/contents.hpp"
+#include "results/contents.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
@@ -43,7 +43,7 @@ class Arrangement {
       shape.push_back(factors_[f].role == Factor::Role::panel ? levels_[f].size() : 1);
       if (shape.back() > 1) figure_.columns = shape.back();
     }
-    tables::walk(shape, [&](const tables::Position& at) { add_panel(at, draw_slice, finish); });
+    results::walk(shape, [&](const results::Position& at) { add_panel(at, draw_slice, finish); });
     if (figure_.columns > 5 || figure_.columns >= figure_.panels.size()) figure_.columns = 0;
     return std::move(figure_);
   }
@@ -56,13 +56,13 @@ class Arrangement {
 
   void note_what_is_fixed(const Source& source, bool is_one_of_several) {
     std::vector<std::string> fixed;
-    for (const std::string& name : tables::without(tables::dimensions_of(source.variables), needs_.along)) {
+    for (const std::string& name : results::without(results::dimensions_of(source.variables), needs_.along)) {
       if (source.view.size(name) == 1 && source.view.is_narrowed(name))
-        fixed.push_back(level_name(name, tables::short_labels(source.view, name).front()));
+        fixed.push_back(level_name(name, results::short_labels(source.view, name).front()));
     }
     if (!fixed.empty()) figure_.note(joined(fixed, ", "));
     if (std::ranges::count(factors_, Factor::Role::pooled, &Factor::role) == 0) return;
-    const std::string left_out = endings_text(tables::count_endings(source.view), Status::blow_up);
+    const std::string left_out = endings_text(results::count_endings(source.view), Status::blow_up);
     if (!left_out.empty())
       figure_.note(fmt::format("Runs left out{}: {}", is_one_of_several ? " of " + source.name : "", left_out));
   }
@@ -82,7 +82,7 @@ class Arrangement {
 
   /// Results that are laid over each other share a level where they have the same label.
   std::size_t level_of(std::size_t f, const std::string& label) {
-    if (!tables::holds(levels_[f], label)) levels_[f].push_back(label);
+    if (!results::holds(levels_[f], label)) levels_[f].push_back(label);
     return static_cast<std::size_t>(std::ranges::find(levels_[f], label) - levels_[f].begin());
   }
 
@@ -95,10 +95,10 @@ class Arrangement {
       if (name.starts_with('(')) labels[f] = {name == result_factor ? source.name : variable.name};
       if (variable.has(name) && factors_[f].role == Factor::Role::pooled) whole.pooled.push_back(name);
       if (variable.has(name) && factors_[f].role != Factor::Role::pooled)
-        labels[f] = tables::short_labels(source.view, name);
+        labels[f] = results::short_labels(source.view, name);
       shape.push_back(std::max<std::size_t>(labels[f].size(), 1));
     }
-    tables::walk(shape, [&](const tables::Position& at) {
+    results::walk(shape, [&](const results::Position& at) {
       Tagged& tagged = slices_.emplace_back(Tagged{whole, {}});
       for (std::size_t f = 0; f < at.size(); ++f) {
         if (!labels[f].empty()) tagged.levels[f] = level_of(f, labels[f][at[f]]);
@@ -147,7 +147,7 @@ class Arrangement {
   }
 
   /// A slice that lacks a factor belongs in the panels of all its levels.
-  void add_panel(const tables::Position& at, const Draw& draw_slice, const Draw& finish) {
+  void add_panel(const results::Position& at, const Draw& draw_slice, const Draw& finish) {
     Panel panel = empty_panel(request_, !needs_.has_colours);
     if (needs_.has_colours) panel.colour = gradient_;
     std::map<std::size_t, std::string> title;

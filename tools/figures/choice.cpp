@@ -7,14 +7,14 @@
 #include <array>
 #include <cmath>
 
-#include "figures/kinds.hpp"
+#include "figures/kinds/kinds.hpp"
 #include "figures/stored.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
 
-using tables::Role;
+using results::Role;
 
 struct Kind {
   std::string_view name;
@@ -44,7 +44,7 @@ std::string idle_option(const Kind& kind, const Request& request) {
                                                            {"-y", !request.y.empty()},
                                                            {"--mean", request.shows_mean}}};
   for (const auto& [option, is_given] : given) {
-    if (is_given && !tables::holds(split(kind.takes, ' '), option)) return option;
+    if (is_given && !results::holds(split(kind.takes, ' '), option)) return option;
   }
   return {};
 }
@@ -61,7 +61,7 @@ struct Traits {
   Traits(const Sources& sources, const Request& request) : view(sources.front().view) {
     const ResultReader& file = view.file();
     const auto is_wanted = [&](Role role) {
-      return std::ranges::any_of(tables::variables_in(file, role), [&](const Variable* variable) {
+      return std::ranges::any_of(results::variables_in(file, role), [&](const Variable* variable) {
         return request.variables.empty() || variable->name == request.variables.front();
       });
     };
@@ -70,16 +70,16 @@ struct Traits {
     const Dimensions swept = free_parameters(sources, request);
     longest_sweep = std::max(swept.empty() ? 1 : view.size(swept.front()), request.over.empty() ? view.size("run") : 1);
     has_history = is_recorded && view.size("time") > 1;
-    for (const Variable* variable : tables::variables_in(file, Role::recorded))
+    for (const Variable* variable : results::variables_in(file, Role::recorded))
       states += !variable->attribute("formula").empty()
                     ? 0
-                    : view.count(tables::without(variable->dimensions, run_and_time()));
+                    : view.count(results::without(variable->dimensions, run_and_time()));
     has_places =
         file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
   }
 
   [[nodiscard]] Dimensions run_and_time() const {
-    Dimensions names = tables::run_dimensions(view.file());
+    Dimensions names = results::run_dimensions(view.file());
     names.emplace_back("time");
     return names;
   }
@@ -101,14 +101,14 @@ std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& r
   const bool is_long_sweep = traits.longest_sweep > few_values;
   std::vector<std::string> names;
   const auto add = [&](const std::string& name, bool suits) {
-    if (suits && !tables::holds(names, name)) names.push_back(name);
+    if (suits && !results::holds(names, name)) names.push_back(name);
   };
   add("sweep", is_long_sweep && (traits.has_measures || !traits.has_history));
   add("sweep", view.size("replicate") > 1 && traits.longest_sweep > 2 && traits.has_measures);
   add("orbit", traits.has_history && is_a_map && traits.longest_sweep >= 50 && !view.has("run"));
   add("map", traits.is_recorded && is_wide && traits.has_places);
   add("heat", traits.has_history && is_wide && !traits.has_places);
-  add("series", traits.has_history && !tables::holds(names, "orbit"));
+  add("series", traits.has_history && !results::holds(names, "orbit"));
   add("sweep", traits.longest_sweep > 1 && (traits.has_measures || !traits.has_history));
   add("distribution", view.size("replicate") > 1 && (traits.has_measures || !traits.has_history));
   add("heat", traits.has_history && view.size("patch") > 2 && !traits.has_places && !is_long_sweep);
@@ -132,7 +132,7 @@ std::string best_kind(const Sources& sources, const Request& request) {
   const std::string& axis = request.x.empty() ? request.y : request.x;
   if (!axis.empty() && file.attribute("analysis").empty()) {
     const Variable* named = file.find(axis.substr(0, axis.find_first_of(".[")));
-    return named != nullptr && tables::role_of(file, *named) == Role::recorded ? "phase" : "sweep";
+    return named != nullptr && results::role_of(file, *named) == Role::recorded ? "phase" : "sweep";
   }
   return suitable_kinds(sources, request).front();
 }

@@ -10,8 +10,8 @@
 #include "figures/ruler.hpp"
 #include "figures/shades.hpp"
 #include "figures/thinning.hpp"
-#include "tables/contents.hpp"
-#include "tables/pooling.hpp"
+#include "results/contents.hpp"
+#include "results/pooling.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
@@ -31,10 +31,10 @@ std::vector<Point> in_order(ThinLine& line) {
 void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::string& along) {
   Ruler ruler(slice.view, along, panel.x);
   const std::size_t count = slice.view.size(along);
-  tables::Cursor values(slice.view, *slice.variable, {along});
-  tables::Endings endings(slice.view, {along});
+  results::Cursor values(slice.view, *slice.variable, {along});
+  results::Endings endings(slice.view, {along});
   ThinLine line(count, slice.stretches());
-  tables::walk({count}, [&](const tables::Position& at) {
+  results::walk({count}, [&](const results::Position& at) {
     line.add({ruler(at[0]), is_finished(endings(at)) ? values.number(at) : missing});
   });
   if (ruler.has_numbers())
@@ -42,7 +42,7 @@ void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::stri
   else
     panel.marks.push_back(slice.symbols(slice.pen.dash == 0 ? Symbol::disc : Symbol::ring, 7, line.take()));
   add_unfinished(figure, panel, slice, along, ruler);
-  if (tables::is_yes_or_no(*slice.variable)) panel.y.names = {{0, "no"}, {1, "yes"}};
+  if (results::is_yes_or_no(*slice.variable)) panel.y.names = {{0, "no"}, {1, "yes"}};
 }
 
 struct Band {
@@ -76,14 +76,14 @@ void add_band(Figure& figure, Panel& panel, const Slice& slice, Band& band, bool
 void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::string& along, bool shows_mean) {
   Ruler ruler(slice.view, along, panel.x);
   const std::size_t count = slice.view.size(along);
-  const bool is_chance = tables::is_yes_or_no(*slice.variable);
+  const bool is_chance = results::is_yes_or_no(*slice.variable);
   const ThinLine empty(count, slice.stretches(2100) / 3);
   ThinLine centre = empty;
   std::vector<Band> bands{
       {"middle 50%", 0.3, empty, empty}, {"middle 90%", 0.2, empty, empty}, {"range", 0.11, empty, empty}};
   if (is_chance) bands = {{"95% confidence interval", 0.22, empty, empty}};
   std::size_t position = 0;
-  const auto add = [&](const tables::Position& /*at*/, const tables::Pool& pool) {
+  const auto add = [&](const results::Position& /*at*/, const results::Pool& pool) {
     const double x = ruler(position++);
     const std::vector<double>& q = pool.quantiles;
     const std::vector<Limits> limits =
@@ -96,8 +96,8 @@ void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::str
     if (pool.undefined > 0 && pool.moments.count() > 0)
       figure.note("Runs that have no value at a point are left out there");
   };
-  tables::for_each_pool(slice.view, *slice.variable, slice.pooled,
-                        is_chance ? std::vector<double>() : std::vector{0.05, 0.25, 0.5, 0.75, 0.95}, add);
+  results::for_each_pool(slice.view, *slice.variable, slice.pooled,
+                         is_chance ? std::vector<double>() : std::vector{0.05, 0.25, 0.5, 0.75, 0.95}, add);
   figure.explain({fmt::format("{} over {}",
                               is_chance    ? "share"
                               : shows_mean ? "mean"
@@ -141,10 +141,10 @@ void add_unfinished(Figure& figure, Panel& panel, const Slice& slice, const std:
                     const std::function<double(std::size_t)>& place) {
   if (!slice.pooled.empty()) return;
   const std::size_t count = slice.view.size(along);
-  tables::Cursor values(slice.view, *slice.variable, {along});
-  tables::Endings endings(slice.view, {along});
+  results::Cursor values(slice.view, *slice.variable, {along});
+  results::Endings endings(slice.view, {along});
   std::map<Status, ThinLine> places;
-  tables::walk({count}, [&](const tables::Position& at) {
+  results::walk({count}, [&](const results::Position& at) {
     const Status status = endings(at);
     if (!is_finished(status) || (status == Status::stopped && std::isnan(values.number(at))))
       places.try_emplace(status, count, slice.stretches()).first->second.add({place(at[0]), 0});

@@ -6,12 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "tables/statistics.hpp"
+#include "results/statistics.hpp"
 
 namespace archipel::figures {
 
-using tables::Limits;
-using tables::missing;
+using results::Limits;
+using results::missing;
 
 using Colour = std::uint32_t;  ///< 0xRRGGBB
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "figures/figure.hpp"
-#include "tables/view.hpp"
+#include "results/view.hpp"
 
 namespace archipel::figures {
 
-using tables::Dimensions;
-using tables::Variable;
-using tables::Variables;
-using tables::View;
+using results::Dimensions;
+using results::Variable;
+using results::Variables;
+using results::View;
 
 /// Up to so many values of a dimension are shown one by one, each under its own name.
 constexpr std::size_t few_values = 8;

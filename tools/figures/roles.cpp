@@ -11,7 +11,7 @@
 namespace archipel::figures {
 namespace {
 
-using tables::holds;
+using results::holds;
 
 constexpr std::size_t most_in_gradient = 64;
 constexpr std::size_t most_dashes = 4;
@@ -26,7 +26,7 @@ class Casting {
   Casting(const Sources& sources, const Needs& needs) : needs_(needs) {
     add(result_factor, sources.size());
     for (const Source& source : sources) {
-      for (const std::string& name : tables::without(tables::dimensions_of(source.variables), needs.along))
+      for (const std::string& name : results::without(results::dimensions_of(source.variables), needs.along))
         add(name, source.view.size(name));
     }
     for (const Source& source : sources) add(variable_factor, source.variables.size());

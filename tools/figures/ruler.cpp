@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "figures/settle.hpp"
+#include "figures/page/scales.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -24,17 +24,17 @@ bool is_even(std::size_t count, const Places& place) {
 
 void name_positions(const View& view, const std::string& dimension, Scale& scale) {
   constexpr std::size_t most = 60;
-  const tables::Picks all = view.picks(dimension);
+  const results::Picks all = view.picks(dimension);
   const std::size_t every = (all.size() + most - 1) / most;
   std::vector<std::size_t> indices;
   for (std::size_t i = 0; i < all.size(); i += every) indices.push_back(all[i]);
   scale.is_log = false;
   scale.names.clear();
-  for (const std::string& label : tables::short_labels(view.with(dimension, tables::Picks(indices)), dimension))
+  for (const std::string& label : results::short_labels(view.with(dimension, results::Picks(indices)), dimension))
     scale.names.push_back({static_cast<double>(every * scale.names.size()), label});
 }
 
-void label_numbers(tables::Cursor& numbers, std::size_t count, Scale& scale) {
+void label_numbers(results::Cursor& numbers, std::size_t count, Scale& scale) {
   scale.is_whole = numbers.variable().type == ResultReader::Type::whole;
   scale.is_log |= !scale.is_whole && is_geometric(count, [&](std::size_t i) { return numbers.number(i); });
 }
@@ -49,7 +49,7 @@ Ruler::Ruler(const View& view, const std::string& dimension, Scale& scale) {
   scale.label = dimension;
   if (dimension.empty()) {
     scale = {.range = {-1, 1}, .is_hidden = true};
-  } else if (tables::Cursor labels(view, dimension); labels.has_words()) {
+  } else if (results::Cursor labels(view, dimension); labels.has_words()) {
     name_positions(view, dimension, scale);
   } else {
     label_numbers(numbers_.emplace(std::move(labels)), view.size(dimension), scale);
@@ -62,7 +62,7 @@ Bins::Bins(const View& view, const std::string& dimension, Scale& scale, std::si
     : size_(view.size(dimension)), count_(std::min(size_, most)), edges_{-0.5, static_cast<double>(size_) - 0.5} {
   scale.label = dimension;
   scale.is_tight = true;
-  tables::Cursor labels(view, dimension);
+  results::Cursor labels(view, dimension);
   const Places place = [&](std::size_t i) { return scale.place(labels.number(i)); };
   const bool has_numbers = !labels.has_words() && size_ > few_values;
   if (has_numbers) label_numbers(labels, size_, scale);

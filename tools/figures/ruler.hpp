@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "figures/request.hpp"
-#include "tables/cursor.hpp"
+#include "results/cursor.hpp"
 
 namespace archipel::figures {
 
@@ -23,7 +23,7 @@ class Ruler {
   [[nodiscard]] bool has_numbers() const { return numbers_.has_value(); }
 
  private:
-  std::optional<tables::Cursor> numbers_;
+  std::optional<results::Cursor> numbers_;
 };
 
 /// For images: an axis cut into equal bins. A bin that no position falls in shows the nearest one that has some.

@@ -6,11 +6,11 @@
 #include <cmath>
 
 #include "figures/colours.hpp"
+#include "figures/page/scales.hpp"
 #include "figures/ruler.hpp"
-#include "figures/settle.hpp"
 #include "figures/thinning.hpp"
-#include "tables/contents.hpp"
-#include "tables/pooling.hpp"
+#include "results/contents.hpp"
+#include "results/pooling.hpp"
 #include "text/words.hpp"
 
 namespace archipel::figures {
@@ -20,23 +20,23 @@ namespace {
 template <class Visit>
 void for_each_shade(const Slice& slice, const std::string& first, const std::string& second, const Visit& visit) {
   const Variable& variable = *slice.variable;
-  const Dimensions kept = tables::without(variable.dimensions, slice.pooled);
+  const Dimensions kept = results::without(variable.dimensions, slice.pooled);
   const auto i = static_cast<std::size_t>(std::ranges::find(kept, first) - kept.begin());
   const auto j = static_cast<std::size_t>(std::ranges::find(kept, second) - kept.begin());
-  const auto emit = [&](const tables::Position& at, double value, Status status) {
+  const auto emit = [&](const results::Position& at, double value, Status status) {
     visit(i < at.size() ? at[i] : 0, j < at.size() ? at[j] : 0,
           std::isnan(value) ? Shade{0, kind_of(status)} : Shade{value});
   };
   if (!slice.pooled.empty()) {
-    return tables::for_each_pool(slice.view, variable, slice.pooled, {}, [&](const auto& at, const tables::Pool& pool) {
-      emit(at, pool.moments.mean(), pool.worst);
-    });
+    return results::for_each_pool(
+        slice.view, variable, slice.pooled, {},
+        [&](const auto& at, const results::Pool& pool) { emit(at, pool.moments.mean(), pool.worst); });
   }
   // What was recorded before a run broke off is sound, but its measures are not those of a whole run.
   const bool is_recorded = variable.has("time");
-  tables::Cursor values(slice.view, variable, kept);
-  tables::Endings endings(slice.view, kept);
-  tables::walk(slice.view, kept, [&](const tables::Position& at) {
+  results::Cursor values(slice.view, variable, kept);
+  results::Endings endings(slice.view, kept);
+  results::walk(slice.view, kept, [&](const results::Position& at) {
     const Status status = endings(at);
     emit(at, is_recorded || is_finished(status) ? values.number(at) : missing, status);
   });
@@ -44,10 +44,10 @@ void for_each_shade(const Slice& slice, const std::string& first, const std::str
 
 void name_colours(Panel& panel, const Slice& slice) {
   panel.colour.label = value_name(slice, false);
-  panel.is_yes_or_no = tables::is_yes_or_no(*slice.variable) && slice.pooled.empty();
-  if (tables::is_yes_or_no(*slice.variable) && !panel.colour.is_log)
+  panel.is_yes_or_no = results::is_yes_or_no(*slice.variable) && slice.pooled.empty();
+  if (results::is_yes_or_no(*slice.variable) && !panel.colour.is_log)
     panel.colour.range = {std::fmax(panel.colour.range.low, 0), std::fmin(panel.colour.range.high, 1)};
-  if (tables::is_first_time(slice.variable->attribute("formula"))) panel.if_undefined = "never";
+  if (results::is_first_time(slice.variable->attribute("formula"))) panel.if_undefined = "never";
   if (slice.view.file().attribute("analysis") == "threshold") panel.if_undefined = "no flip";
 }
 
@@ -93,9 +93,9 @@ Shade::Kind kind_of(Status status) {
 std::string value_name(const Slice& slice, bool names_time) {
   const Variable& variable = *slice.variable;
   if (names_time && variable.has("time") && slice.view.size("time") == 1)
-    return fmt::format("{} at t = {}", variable.name, tables::short_labels(slice.view, "time").front());
+    return fmt::format("{} at t = {}", variable.name, results::short_labels(slice.view, "time").front());
   if (names_time || slice.pooled.empty()) return variable.name;
-  return fmt::format("{} {} over {}", tables::is_yes_or_no(variable) ? "share" : "mean", variable.name,
+  return fmt::format("{} {} over {}", results::is_yes_or_no(variable) ? "share" : "mean", variable.name,
                      listed(slice.pooled));
 }
 
@@ -117,7 +117,7 @@ void add_heat(Panel& panel, const Slice& slice, const std::string& across, const
   Mark mark{.shape = Shape::image,
             .points = {{columns.edges().low, rows.edges().low}, {columns.edges().high, rows.edges().high}},
             .columns = columns.count()};
-  tables::walk({rows.count(), columns.count()}, [&](const tables::Position& at) {
+  results::walk({rows.count(), columns.count()}, [&](const results::Position& at) {
     mark.shades.push_back(image.at(columns.shown_in(at[1]), rows.shown_in(at[0])));
   });
   panel.marks.push_back(std::move(mark));
@@ -150,8 +150,8 @@ void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resol
   Mark mark{.shape = Shape::image,
             .points = {{columns.edges.low, rows.edges.low}, {columns.edges.high, rows.edges.high}},
             .columns = columns.count};
-  tables::walk({rows.count, columns.count},
-               [&](const tables::Position& at) { mark.shades.push_back(image.at(at[1], at[0])); });
+  results::walk({rows.count, columns.count},
+                [&](const results::Position& at) { mark.shades.push_back(image.at(at[1], at[0])); });
   panel.marks.push_back(std::move(mark));
 }
 

@@ -4,7 +4,7 @@
 #include <archipel/status.hpp>
 
 #include "figures/arrange.hpp"
-#include "tables/cursor.hpp"
+#include "results/cursor.hpp"
 
 namespace archipel::figures {
 

@@ -22,7 +22,7 @@ Origin origin_in(const ResultReader& file) {
 
 Draft stored_draft(const ResultReader& file, const fs::path& folder) {
   Draft draft = draft_in(origin_in(file), "the stored scenario", folder);
-  draft.follows_disturbance = false;
+  draft.computes_lyapunov = false;
   return draft;
 }
 

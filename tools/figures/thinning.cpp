@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "figures/settle.hpp"
+#include "figures/page/scales.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "expression/syntax.hpp"
-#include "tables/view.hpp"
+#include "results/view.hpp"
 #include "text/words.hpp"
 
 namespace archipel::report {
@@ -24,7 +24,7 @@ bool mentions(std::string line, const std::vector<std::string>& names) {
   std::ranges::replace_if(
       line, [](char c) { return std::string_view("+-*/^()[],<>=!").find(c) != std::string_view::npos; }, ' ');
   return std::ranges::any_of(split(line, ' '),
-                             [&](const std::string& word) { return tables::holds(names, first_word(word)); });
+                             [&](const std::string& word) { return results::holds(names, first_word(word)); });
 }
 
 }  // namespace

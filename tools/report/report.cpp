@@ -8,21 +8,21 @@
 #include <map>
 
 #include "figures/choice.hpp"
-#include "figures/gnuplot.hpp"
+#include "figures/page/gnuplot.hpp"
 #include "report/model.hpp"
-#include "scenario/item.hpp"
-#include "tables/contents.hpp"
-#include "tables/csv.hpp"
-#include "tables/pooling.hpp"
+#include "results/contents.hpp"
+#include "results/csv.hpp"
+#include "results/pooling.hpp"
+#include "scenario/document/item.hpp"
 #include "text/words.hpp"
 
 namespace archipel::report {
 namespace {
 
-using tables::Role;
-using tables::Variable;
-using tables::Variables;
-using tables::View;
+using results::Role;
+using results::Variable;
+using results::Variables;
+using results::View;
 
 constexpr std::size_t most_rows = 40;
 
@@ -60,75 +60,76 @@ std::string figures_of(const View& view) {
 }
 
 Rows parameters_of(const View& view, Rows fixed) {
-  for (const std::string& name : tables::run_dimensions(view.file()))
-    fixed.push_back({name, tables::extent_text(view, name)});
-  for (const Variable* sampled : tables::variables_in(view.file(), Role::parameter)) {
-    tables::for_each_pool(view, *sampled, {"run"}, {}, [&](const tables::Position& /*at*/, const tables::Pool& pool) {
-      const auto [low, high] = pool.moments.range();
-      fixed.push_back({sampled->name, fmt::format("sampled from {} to {}", rounded(low), rounded(high))});
-    });
+  for (const std::string& name : results::run_dimensions(view.file()))
+    fixed.push_back({name, results::extent_text(view, name)});
+  for (const Variable* sampled : results::variables_in(view.file(), Role::parameter)) {
+    results::for_each_pool(
+        view, *sampled, {"run"}, {}, [&](const results::Position& /*at*/, const results::Pool& pool) {
+          const auto [low, high] = pool.moments.range();
+          fixed.push_back({sampled->name, fmt::format("sampled from {} to {}", rounded(low), rounded(high))});
+        });
   }
   return fixed;
 }
 
 /// Nothing if there would be too many rows to read.
 std::string every_value(const View& view, const Variables& variables) {
-  tables::Dimensions dimensions = tables::dimensions_of(variables);
+  results::Dimensions dimensions = results::dimensions_of(variables);
   if (view.size("patch") == 1) std::erase(dimensions, "patch");
   if (variables.empty() || view.count(dimensions) > most_rows) return {};
-  Variables all = tables::row_labels(view.file(), dimensions);
+  Variables all = results::row_labels(view.file(), dimensions);
   all.insert(all.end(), variables.begin(), variables.end());
   Rows rows(view.count(dimensions));
   for (const Variable* variable : all) {
-    tables::Cursor cursor(view, *variable, dimensions);
+    results::Cursor cursor(view, *variable, dimensions);
     auto row = rows.begin();
-    tables::walk(view, dimensions, [&](const tables::Position& at) {
+    results::walk(view, dimensions, [&](const results::Position& at) {
       const double value = cursor.has_words() ? 0 : cursor.number(at);
-      const bool is_answer = tables::is_yes_or_no(*variable) && !std::isnan(value);
+      const bool is_answer = results::is_yes_or_no(*variable) && !std::isnan(value);
       (row++)->push_back(cursor.has_words() ? cursor.text(at)
                          : !is_answer       ? rounded(value)
                          : value != 0       ? "yes"
                                             : "no");
     });
   }
-  return table(tables::names_of(all), rows);
+  return table(results::names_of(all), rows);
 }
 
 std::string summaries_of(const View& view, const Variables& variables) {
   Rows rows;
   for (const Variable* variable : variables) {
-    if (tables::Cursor(view, *variable, {}).has_words()) continue;
-    tables::for_each_pool(view, *variable, variable->dimensions, {0.5},
-                          [&](const auto& /*at*/, const tables::Pool& pool) {
-                            const tables::Moments& moments = pool.moments;
-                            rows.push_back({variable->name, std::to_string(moments.count()),
-                                            std::to_string(pool.unfinished + pool.undefined), rounded(moments.mean()),
-                                            rounded(moments.range().low), rounded(pool.quantiles.front()),
-                                            rounded(moments.range().high)});
-                          });
+    if (results::Cursor(view, *variable, {}).has_words()) continue;
+    results::for_each_pool(view, *variable, variable->dimensions, {0.5},
+                           [&](const auto& /*at*/, const results::Pool& pool) {
+                             const results::Moments& moments = pool.moments;
+                             rows.push_back({variable->name, std::to_string(moments.count()),
+                                             std::to_string(pool.unfinished + pool.undefined), rounded(moments.mean()),
+                                             rounded(moments.range().low), rounded(pool.quantiles.front()),
+                                             rounded(moments.range().high)});
+                           });
   }
   return table({"", "values", "without one", "mean", "least", "median", "greatest"}, rows);
 }
 
 /// Of branches, the special points say most.
 View notable_part(const View& view) {
-  const tables::Variable* kinds = tables::own_variable(view.file(), "point_kind");
+  const results::Variable* kinds = results::own_variable(view.file(), "point_kind");
   if (kinds == nullptr || view.file().attribute("varied").empty()) return view;
   const bool has_curves = split(view.file().attribute("varied"), ' ').size() > 1;
-  tables::Cursor cursor(view, *kinds, kinds->dimensions);
+  results::Cursor cursor(view, *kinds, kinds->dimensions);
   std::vector<std::size_t> special;
   for (std::size_t i = 0; i < kinds->shape.front(); ++i) {
     if (has_curves ? cursor.text(i) == "cusp" : cursor.text(i) != "regular") special.push_back(i);
   }
-  return special.empty() ? view : view.with(kinds->dimensions.front(), tables::Picks(std::move(special)));
+  return special.empty() ? view : view.with(kinds->dimensions.front(), results::Picks(std::move(special)));
 }
 
 /// Variables with the same dimensions share a table.
 std::string values_of(const View& view, Role role) {
-  std::map<tables::Dimensions, Variables> groups;
+  std::map<results::Dimensions, Variables> groups;
   std::string formulas;
-  for (const Variable* variable : tables::variables_in(view.file(), role)) {
-    groups[tables::without(variable->dimensions, {view.size("patch") == 1 ? "patch" : ""})].push_back(variable);
+  for (const Variable* variable : results::variables_in(view.file(), role)) {
+    groups[results::without(variable->dimensions, {view.size("patch") == 1 ? "patch" : ""})].push_back(variable);
     if (!variable->attribute("formula").empty())
       formulas += fmt::format("{} = {}\n", variable->name, variable->attribute("formula"));
   }
@@ -145,7 +146,7 @@ std::string endings_of(const View& view) {
                                 "failed: the solver gave up", "have not been run"};
   static_assert(meanings.size() == status_names.size());
   if (view.file().find("status") == nullptr) return {};
-  const EndingCounts counts = tables::count_endings(view);
+  const EndingCounts counts = results::count_endings(view);
   Rows rows;
   for (std::size_t i = 0; i < counts.size(); ++i) {
     if (counts.at(i) > 0)

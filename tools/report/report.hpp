@@ -2,11 +2,11 @@
 
 #include <string>
 
-#include "tables/view.hpp"
+#include "results/view.hpp"
 
 namespace archipel::report {
 
 /// A web page that needs no other file, no script and no network.
-std::string page_about(const tables::View& view);
+std::string page_about(const results::View& view);
 
 }  // namespace archipel::report

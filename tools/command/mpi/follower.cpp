@@ -31,7 +31,9 @@ class Remote : public RunSource, public Sink, public Checkpoints {
     held_ += values.size();
     if (held_ > most_held) post();
   }
-  void settle(const Tally& tally) override { tell({Errand::Kind::settle, 0, 0, packed(tally)}); }
+  void mark_finished(const FinishedRuns& finished) override {
+    tell({Errand::Kind::mark_finished, 0, 0, packed(finished)});
+  }
 
   [[nodiscard]] const RunSet& inherited() const override { return briefing_.checkpoints; }
   std::string load(std::size_t run) override { return ask({Errand::Kind::load, run}); }

@@ -94,9 +94,9 @@ class Leader {
   void store(const Errand& errand) const {
     if (errand.kind == Errand::Kind::write) return work_.sink.write(errand.first, errand.second, errand.values);
     if (errand.kind == Errand::Kind::save) return work_.options.checkpoints->save(errand.first, errand.bytes);
-    Tally tally;
-    unpack(errand.bytes, tally);
-    work_.sink.settle(tally);
+    FinishedRuns finished;
+    unpack(errand.bytes, finished);
+    work_.sink.mark_finished(finished);
   }
 
   static void throw_reason(int rank, const Errand& leave) {

@@ -24,10 +24,10 @@ struct Briefing {
 
 struct Errand {
   enum class Kind {
-    write,   ///< Array, offset and values.
-    settle,  ///< A tally.
-    save,    ///< Run and checkpoint.
-    leave,   ///< The signal or the error that stopped the rank, if any.
+    write,          ///< Array, offset and values.
+    mark_finished,  ///< A tally.
+    save,           ///< Run and checkpoint.
+    leave,          ///< The signal or the error that stopped the rank, if any.
     // These are answered.
     take,   ///< Most runs, and workers. Gives a range.
     load,   ///< Run. Gives its checkpoint.

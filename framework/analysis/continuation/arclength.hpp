@@ -1,0 +1,62 @@
+// Pseudo-arclength continuation: follows the curve on which m equations in m + 1 unknowns hold.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "analysis/continuation/problem.hpp"
+
+namespace archipel {
+
+/// A point of such a curve.
+struct CurvePoint {
+  Vector u;
+  Vector tangent;
+  ContinuationProblem::Local local;
+  Spectrum spectrum;
+};
+
+class Arclength {
+ public:
+  /// Makes the equations square but for one. It may add rows to those of the problem.
+  using Equations = std::function<std::optional<ContinuationProblem::Local>(const Vector& u)>;
+
+  Arclength(const ContinuationProblem& problem, Equations equations)
+      : problem_(problem), equations_(std::move(equations)) {}
+
+  /// The point on the plane through `guess` with this normal. Its tangent points along `heading`.
+  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, const Vector& heading,
+                                                    double reach) const;
+  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, double reach) const {
+    return corrected(guess, normal, normal, reach);
+  }
+  /// The point at a share of the way between two that are close.
+  [[nodiscard]] std::optional<CurvePoint> between(const CurvePoint& a, const CurvePoint& b, double share) const;
+
+  /// The next point, no further than the ends of the parameters' ranges. `length` is tried first, and is left at what
+  /// to try next. A step is halved while `is_doubtful` says so, within reason. Nothing comes back if the curve is lost.
+  [[nodiscard]] std::optional<CurvePoint> next(const CurvePoint& from, double& length,
+                                               const std::function<bool(const CurvePoint&)>& is_doubtful = {}) const;
+  [[nodiscard]] bool is_leaving_range(const CurvePoint& point) const;
+
+  /// Where a test that differs in sign at two points is 0, and at which share of the way.
+  [[nodiscard]] std::pair<CurvePoint, double> located(const CurvePoint& a, const CurvePoint& b,
+                                                      const std::function<double(const CurvePoint&)>& test) const;
+  /// Whether the curve between two points passes through u.
+  [[nodiscard]] bool passes(const CurvePoint& a, const CurvePoint& b, const Vector& u) const;
+
+  /// Readies a point to step on from. A limit cycle is anchored there, which turns its tangent.
+  static void depart(ContinuationProblem& problem, CurvePoint& point);
+
+  [[nodiscard]] Eigen::Index unknowns() const { return problem_.unknowns(); }
+
+  static constexpr double longest_step = 0.025;
+
+ private:
+  [[nodiscard]] std::optional<CurvePoint> stepped(const CurvePoint& from, double length) const;
+
+  const ContinuationProblem& problem_;
+  Equations equations_;
+};
+
+}  // namespace archipel

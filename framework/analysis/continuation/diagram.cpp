@@ -1,0 +1,205 @@
+#include "analysis/continuation/diagram.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/continuation/crossings.hpp"
+#include "analysis/continuation/orbits.hpp"
+
+namespace archipel {
+namespace {
+
+/// What half of a doubled cycle does to the state. It changes sign where the cycle falls back onto the undoubled one.
+Vector half_way_change(const ContinuationProblem& problem, const Vector& u) {
+  Setting half = problem.setting(u);
+  half.duration /= 2;
+  const Vector x = problem.states(u);
+  const std::optional<System::Image> image = problem.system.image(x, half);
+  return image ? Vector((image->value - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
+}
+
+}  // namespace
+
+Diagram::Diagram(ContinuationContext& context, std::size_t varied, std::vector<double> shares)
+    : context_(context), varied_(varied), shares_(std::move(shares)) {}
+
+Arclength Diagram::arclength_of(const ContinuationProblem& problem) const {
+  return {problem, [this, &problem](const Vector& u) {
+            std::optional<ContinuationProblem::Local> local = problem.at(u);
+            if (!local || shares_.size() == 1) return local;
+            const Eigen::Index held = problem.unknowns() + static_cast<Eigen::Index>(1 - varied_);
+            local->add_equation(u[held] - shares_[1 - varied_], Vector::Unit(u.size(), held));
+            return local;
+          }};
+}
+
+// A cycle may have been met at another of its phases. Limit cycles are told apart by their periods and extremes.
+bool Diagram::is_known(std::size_t cycle, const Vector& u) {
+  const ContinuationProblem& problem = context_.problem(cycle);
+  const Arclength arclength = arclength_of(problem);
+  const Setting setting = problem.setting(u);
+  std::vector<Vector> phases;
+  for (const Vector& x : phases_of(context_.system, context_.scaling, problem.states(u), setting.parameters, cycle))
+    phases.push_back(problem.point(x, setting));
+  if (phases.size() < cycle) return true;
+  const Eigen::Index count = context_.sizes.size();
+  const std::optional<System::Image> orbit =
+      cycle == 0 ? context_.system.image(problem.states(u), setting, true) : std::nullopt;
+  const auto is_within_extremes = [&](const ClassifiedPoint& point) {
+    const auto lies_beyond = [&](const Vector& extreme, double side) {
+      return (side * (point.u - problem.point(extreme, setting)).head(count)).maxCoeff() > 2 * Arclength::longest_step;
+    };
+    return !orbit || !(lies_beyond(orbit->measures.head(count), -1) || lies_beyond(orbit->measures.tail(count), 1));
+  };
+  const auto has_period = [&](const ClassifiedPoint& a, const ClassifiedPoint& b) {
+    const Eigen::Index period = problem.unknowns() - 1;
+    const double share =
+        (u[position(problem)] - a.u[position(problem)]) / (b.u[position(problem)] - a.u[position(problem)]);
+    return share >= -0.01 && share <= 1.01 && is_within_extremes(a) &&
+           std::abs(std::lerp(a.u[period], b.u[period], share) - u[period]) <=
+               0.3 * std::abs(b.u[period] - a.u[period]) + 1e-5;
+  };
+  return std::ranges::any_of(branches, [&](const TracedBranch& traced) {
+    if (traced.cycle != cycle) return false;
+    if (cycle == 0) return std::ranges::adjacent_find(traced.points, has_period) != traced.points.end();
+    return std::ranges::any_of(phases, [&](const Vector& phase) { return traced.passes(arclength, phase); });
+  });
+}
+
+void Diagram::note_special(std::size_t cycle, const ClassifiedPoint& point) {
+  const ContinuationProblem& problem = context_.problem(cycle);
+  const Setting setting = problem.setting(point.u);
+  const std::vector<Vector> phases =
+      phases_of(context_.system, context_.scaling, problem.states(point.u), setting.parameters, cycle);
+  const auto is_same = [&](const Special& known) {
+    const ContinuationProblem& other = context_.problem(known.cycle);
+    if (std::abs(known.point.u[position(other)] - point.u[position(problem)]) > 1e-6 ||
+        (known.cycle == 0) != (cycle == 0))
+      return false;
+    if (cycle == 0) return known.point.kind == point.kind;
+    const bool alike = known.point.kind == point.kind || known.point.kind == PointKind::branch ||
+                       point.kind == PointKind::branch || known.cycle != cycle;
+    return alike && std::ranges::any_of(phases, [&](const Vector& x) {
+             return (other.point(x, setting) - known.point.u).norm() < 2e-5;
+           });
+  };
+  if (std::ranges::any_of(specials, is_same)) return;
+  specials.push_back({cycle, point});
+  std::ranges::move(offshoots_of(cycle, point), std::back_inserter(waiting_));
+}
+
+/// Whether the branch ends before this step does, as a cycle that shrinks onto a simpler solution.
+bool Diagram::has_ended(TracedBranch& traced, const CurvePoint& from, const CurvePoint& to) {
+  const ContinuationProblem& problem = context_.problem(traced.cycle);
+  if (traced.cycle == 0) {
+    const Vector before = from.local.flow.cwiseQuotient(context_.scaling.scale);
+    const Vector after = to.local.flow.cwiseQuotient(context_.scaling.scale);
+    if (before.dot(after) < 0 || (after.norm() < before.norm() && after.norm() * problem.setting(to.u).duration < 1e-3))
+      return true;
+  }
+  const bool is_doubled = traced.cycle == 0 ? traced.points.front().doublings > 0 : traced.cycle % 2 == 0;
+  return is_doubled && half_way_change(problem, from.u).dot(half_way_change(problem, to.u)) < 0;
+}
+
+/// Adds the step to the branch, and says whether the branch goes on.
+bool Diagram::take_step(TracedBranch& traced, const Arclength& arclength, const CurvePoint& from,
+                        const CurvePoint& to) {
+  const ContinuationProblem& problem = context_.problem(traced.cycle);
+  const auto is_allowed = [&](const CurvePoint& at) { return context_.scaling.is_allowed(problem.states(at.u), 1e-7); };
+  if (has_ended(traced, from, to)) return false;
+  for (ClassifiedPoint& point : crossings_between(arclength, from, to, position(problem))) {
+    if (!is_allowed(point)) break;
+    point.doublings = traced.points.front().doublings;
+    note_special(traced.cycle, point);
+    traced.add(std::move(point));
+  }
+  if (!is_allowed(to)) {
+    const Vector x = problem.states(to.u);
+    Eigen::Index lowest = 0;
+    Vector::NullaryExpr(x.size(), [&](Eigen::Index i) {
+      return context_.system.study.is_signed(i) ? 0 : x[i] / context_.scaling.scale[i];
+    }).minCoeff(&lowest);
+    if (traced.points.back().u[lowest] > 1e-6)
+      traced.add({arclength.located(from, to, [&](const CurvePoint& at) { return at.u[lowest]; }).first});
+    return false;
+  }
+  const bool closes = traced.points.size() > 5 && arclength.passes(from, to, traced.points[1].u);
+  traced.add({to});
+  return !closes && !arclength.is_leaving_range(to);
+}
+
+void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
+  ContinuationProblem& problem = context_.problem(traced.cycle);
+  const Arclength arclength = arclength_of(problem);
+  const double first_period = problem.setting(from.u).duration;
+  std::optional<CurvePoint> before;
+  for (bool goes_on = !arclength.is_leaving_range(from); goes_on;) {
+    Arclength::depart(problem, from);
+    std::optional<CurvePoint> to = arclength.next(
+        from, length, [&](const CurvePoint& trial) { return before && may_hide_crossing(*before, from, trial); });
+    // A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide.
+    for (double leap = 1e-4; !to && before && leap < 1e-2; leap *= 4) {
+      const Vector heading =
+          (before->u - from.u).norm() > 1e-6 ? Vector((from.u - before->u).normalized()) : from.tangent;
+      to = arclength.corrected(from.u + (length = leap) * heading, heading, 0.5 * leap);
+      if (to && (to->tangent.dot(heading) < 0.8 || std::abs(to->u[position(problem)] - 0.5) > 0.5)) to.reset();
+    }
+    if (!to || traced.points.size() > TracedBranch::most_points) return context_.lose(traced, "a branch");
+    goes_on = take_step(traced, arclength, from, *to);
+    before = std::exchange(from, *std::move(to));
+    if (context_.is_unbounded(traced, from.u, "a branch")) return;
+    if (problem.is_limit_cycle() && problem.setting(from.u).duration > 50 * first_period)
+      return context_.note_end(traced, "a branch", "has a period that grows without bound, and is left");
+    if (problem.has_multipliers() && from.spectrum.size() > 0 && from.spectrum.growth(0) > 1e6)
+      return context_.note_end(traced, "a branch", "is too unstable to follow further");
+  }
+}
+
+// The first step is short enough that the multiplier which has just crossed is still near where it did.
+void Diagram::branch_off(const Offshoot& offshoot) {
+  const auto& [cycle, origin, direction] = offshoot;
+  ContinuationProblem& problem = context_.problem(cycle);
+  const Arclength arclength = arclength_of(problem);
+  if (problem.is_limit_cycle()) problem.anchor(origin.u, origin.local.flow);
+  // Where several cross at once, the equations tell the new branches apart only further out.
+  for (double length = origin.multiplicity > 1 ? 1e-2 : 3e-4; length > 1e-6; length /= 10) {
+    const std::optional<CurvePoint> first =
+        arclength.corrected(origin.u + length * direction, direction, std::min(100 * length, 0.05));
+    if (!first || (origin.kind == PointKind::flip && length > 1e-5 &&
+                   (first->spectrum.values().array() - 1.0).abs().minCoeff() > 0.1))
+      continue;
+    const double share = first->u[position(problem)];
+    if (share < 0 || share > 1 || !context_.scaling.is_allowed(problem.states(first->u)) || is_known(cycle, first->u))
+      return;
+    TracedBranch& traced = branches.emplace_back(TracedBranch{cycle});
+    traced.add(origin);
+    traced.points.back().tangent = (first->u - origin.u).normalized();
+    traced.add({*first});
+    follow(traced, *first, length);
+    return;
+  }
+  if (origin.multiplicity > 1) return;  // Then most directions lead nowhere.
+  TracedBranch stump{cycle, {origin}};
+  context_.note_end(stump, "a new branch", "was lost where it starts,");
+}
+
+void Diagram::explore(const Vector& x, const Setting& setting, std::size_t cycle) {
+  ContinuationProblem& problem = context_.problem(cycle);
+  const Vector u = problem.point(x, setting);
+  if (context_.is_full(branches.size()) || is_known(cycle, u)) return;
+  if (problem.is_limit_cycle()) problem.anchor(u, context_.system.image(x, {setting.parameters}).value().value);
+  std::optional<CurvePoint> start = arclength_of(problem).corrected(u, Vector::Unit(u.size(), position(problem)), 1e-3);
+  if (!start) return;
+  TracedBranch& traced = branches.emplace_back(TracedBranch{cycle});
+  traced.add({*start});
+  follow(traced, *start, Arclength::longest_step / 4);
+  if (traced.points.size() < 6 || !traced.passes(arclength_of(problem), start->u - 1e-5 * start->tangent)) {
+    traced.reverse();
+    start->tangent = -start->tangent;
+    follow(traced, *start, Arclength::longest_step / 4);
+  }
+  for (; !waiting_.empty() && !context_.is_full(branches.size()); waiting_.pop_front())
+    branch_off(Offshoot(waiting_.front()));
+}
+
+}  // namespace archipel

@@ -1,0 +1,129 @@
+#include "analysis/continuation/orbits.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/roots/linear.hpp"
+
+namespace archipel {
+namespace {
+
+/// The states at even times, the start included. It stops short if the solution does.
+std::vector<Vector> path_from(System& system, const Vector& x, const Setting& setting, int gaps) {
+  std::vector<Vector> path{x};
+  const Setting gap{setting.parameters, setting.duration / gaps};
+  for (int k = 0; k < gaps; ++k) {
+    std::optional<System::Image> next = system.image(path.back(), gap);
+    if (!next) break;
+    path.push_back(std::move(next->value));
+  }
+  return path;
+}
+
+/// Newton's method on the state and the period.
+std::optional<ClosedOrbit> closed_near(System& system, const ScaledResidual& scaling, const Vector& x,
+                                       const Vector& flow, const Setting& guess) {
+  ContinuationProblem problem(system, scaling, scaling.scale, 0);
+  Vector u = problem.point(x, guess);
+  problem.anchor(u, flow);
+  for (int round = 0; round < 15; ++round) {
+    const std::optional<ContinuationProblem::Local> local = problem.at(u);
+    if (!local) break;
+    const Setting setting = problem.setting(u);
+    const double length = local->flow.cwiseQuotient(scaling.scale).norm() * setting.duration;
+    if (length < 1e-5) break;
+    if (local->residual.norm() < 2e-11 * std::min(length, 1.0) + 1e-13)
+      return ClosedOrbit{problem.states(u), setting, problem.spectrum(*local)};
+    // Among neutral orbits a full step would slide to another one, so the period alone is tried first.
+    const Vector by_period = local->jacobian.col(x.size());
+    Vector step = Vector::Unit(problem.unknowns(), x.size()) * by_period.dot(local->residual) / by_period.squaredNorm();
+    if ((local->residual - by_period * step.tail(1)).norm() > 0.3 * local->residual.norm())
+      step = solved(local->jacobian.leftCols(problem.unknowns()), local->residual);
+    if (!(step.norm() < 0.2)) break;
+    u.head(problem.unknowns()) -= step;
+  }
+  return std::nullopt;
+}
+
+/// The times at which a path comes back through the plane that cuts it at its start, close to that start.
+std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& flow, const Vector& scale, double gap) {
+  const Vector normal = flow.cwiseQuotient(scale);
+  const auto offset = [&](std::size_t k) -> Vector { return (path[k] - path.front()).cwiseQuotient(scale); };
+  std::vector<double> times;
+  double farthest = 0;
+  for (std::size_t k = 1; k < path.size() && times.size() < 8; ++k) {
+    farthest = std::max(farthest, offset(k).norm());
+    const double before = normal.dot(offset(k - 1));
+    const double after = normal.dot(offset(k));
+    if (before >= 0 || after < 0) continue;
+    const double share = before / (before - after);
+    if (((1 - share) * offset(k - 1) + share * offset(k)).norm() < 0.1 * farthest)
+      times.push_back(gap * (static_cast<double>(k - 1) + share));
+  }
+  return times;
+}
+
+}  // namespace
+
+Solution solution_of(System& system, const Vector& x, const Setting& setting, const Spectrum& spectrum) {
+  const Study& study = system.study;
+  const auto shaped = [&](Vector values) -> Eigen::ArrayXXd {
+    for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = values[i] <= 0 && !study.is_signed(i) ? 0 : values[i];
+    return values.reshaped(study.patches(), study.size() / study.patches());
+  };
+  Solution solution{.state = shaped(x),
+                    .period = setting.duration,
+                    .spectrum = spectrum.values(),
+                    .stability = spectrum.stability(),
+                    .type = spectrum.type()};
+  if (study.has_pulses) {
+    const std::optional<System::Image> image = system.image(x, setting);
+    solution.before_pulse = image ? shaped(image->measures) : Eigen::ArrayXXd(solution.state * std::nan(""));
+  }
+  if (!study.is_steady() || setting.duration == 0) return solution;
+  solution.type = "limit cycle";
+  solution.spectrum.resize(spectrum.size() + 1);
+  const Eigen::Index unstable = spectrum.unstable_count();
+  solution.spectrum << spectrum.values().head(unstable), 1.0, spectrum.values().tail(spectrum.size() - unstable);
+  solution.lowest = solution.highest = solution.state;
+  if (const std::optional<System::Image> image = system.image(x, setting, true)) {
+    solution.lowest = shaped(image->measures.head(x.size()));
+    solution.highest = shaped(image->measures.tail(x.size()));
+  }
+  return solution;
+}
+
+std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
+                              const ParameterValues& parameters, std::size_t cycle) {
+  if (cycle <= 1) return {x};
+  std::vector<Vector> phases = path_from(system, x, system.setting(parameters, cycle - 1), static_cast<int>(cycle - 1));
+  for (std::size_t k = 1; k < phases.size(); ++k) {
+    if (cycle % k == 0 && scaling.distance(phases[k], x) < 1e-6) phases.resize(k);
+  }
+  return phases;
+}
+
+std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& scaling, Vector x,
+                                         const ParameterValues& parameters) {
+  constexpr int gaps = 2000;
+  const Description& description = system.study.description;
+  double stretch = description.end - description.start;
+  for (int round = 0; round < 6 && x.size() - scaling.conserved.cols() > 1; ++round, stretch *= 2) {
+    const std::optional<System::Image> flow = system.image(x, {parameters});
+    if (!flow || flow->value.cwiseQuotient(scaling.scale).norm() * stretch < 1e-7) break;
+    // A short period is seen only in a closer look.
+    std::vector<Vector> path;
+    for (const double looked_at : {stretch / 64, stretch}) {
+      path = path_from(system, x, {parameters, looked_at}, gaps);
+      if (path.size() <= gaps) return std::nullopt;
+      for (const double period : returns_of(path, flow->value, scaling.scale, looked_at / gaps)) {
+        std::optional<ClosedOrbit> orbit = closed_near(system, scaling, x, flow->value, {parameters, period});
+        if (orbit && orbit->spectrum.growth(0) < 1e-6) return orbit;
+      }
+    }
+    x = path.back();
+  }
+  return std::nullopt;
+}
+
+}  // namespace archipel

@@ -1,0 +1,25 @@
+// Solutions as the user sees them, and the limit cycle that a run settles on.
+#pragma once
+
+#include "analysis/continuation/problem.hpp"
+
+namespace archipel {
+
+/// With the state before the pulse, or the extremes of a limit cycle.
+Solution solution_of(System& system, const Vector& x, const Setting& setting, const Spectrum& spectrum);
+
+/// The states at the start of each of the periods of a cycle, from x on. Fewer if it repeats sooner.
+std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
+                              const ParameterValues& parameters, std::size_t cycle);
+
+struct ClosedOrbit {
+  Vector x;
+  Setting setting;
+  Spectrum spectrum;  ///< Without the multiplier 1 along the orbit.
+};
+
+/// Follows a steady flow on from this state, for up to 63 times the scenario's length, until it closes on itself.
+std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& scaling, Vector x,
+                                         const ParameterValues& parameters);
+
+}  // namespace archipel

@@ -1,0 +1,103 @@
+#include "analysis/continuation/problem.hpp"
+
+#include <cmath>
+
+namespace archipel {
+namespace {
+
+constexpr double period_stretch = 4;
+
+}  // namespace
+
+ContinuationProblem::ContinuationProblem(System& given, const ScaledResidual& given_scaling, const Vector& sizes,
+                                         std::size_t periods)
+    : system(given),
+      scaling(given_scaling),
+      cycle(periods),
+      knee_(0.1 * sizes),
+      stretch_(3 * std::sqrt(static_cast<double>(sizes.size()))) {}
+
+Vector ContinuationProblem::point(const Vector& x, const Setting& setting) const {
+  Vector u(size());
+  u.head(x.size()) = x.cwiseQuotient(knee_).unaryExpr([](double ratio) { return std::asinh(ratio); }) / stretch_;
+  if (is_limit_cycle()) u[x.size()] = std::log(setting.duration) / period_stretch;
+  for (std::size_t i = 0; i < setting.parameters.size(); ++i) {
+    const Varied& range = system.study.varied[i];
+    u[unknowns() + static_cast<Eigen::Index>(i)] = (setting.parameters[i] - range.from) / (range.to - range.from);
+  }
+  return u;
+}
+
+Setting ContinuationProblem::setting(const Vector& u) const {
+  ParameterValues parameters = system.study.parameters_at({u.data() + unknowns(), system.study.varied.size()});
+  return is_limit_cycle() ? Setting{std::move(parameters), std::exp(period_stretch * u[knee_.size()])}
+                          : system.setting(std::move(parameters), cycle);
+}
+
+Vector ContinuationProblem::direction(const Vector& u, const Vector& of_states) const {
+  Vector result = Vector::Zero(size());
+  result.head(knee_.size()) = of_states.cwiseQuotient(state_slopes(u));
+  return result.normalized();
+}
+
+void ContinuationProblem::anchor(const Vector& u, const Vector& flow) {
+  anchor_ = u;
+  normal_ = direction(u, flow);
+}
+
+void ContinuationProblem::Local::add_equation(double value, const Vector& gradient) {
+  residual.conservativeResize(residual.size() + 1);
+  jacobian.conservativeResize(residual.size(), Eigen::NoChange);
+  residual.tail(1).fill(value);
+  jacobian.bottomRows(1) = gradient.transpose();
+}
+
+// The equations may have no value outside a parameter's range.
+std::pair<double, double> ContinuationProblem::reach(const Vector& u, Eigen::Index coordinate) const {
+  constexpr double usual = 1e-5;
+  if (coordinate < unknowns()) return {usual / stretch_, usual / stretch_};
+  const Varied& range = system.study.varied[static_cast<std::size_t>(coordinate - unknowns())];
+  const double share = u[coordinate];
+  const double length = usual * std::clamp(std::abs(share + range.from / (range.to - range.from)), 1e-3, 1.0);
+  return {share >= 0 ? std::min(length, share) : length, share <= 1 ? std::min(length, 1 - share) : length};
+}
+
+// Slopes by the parameters are differences, since a parameter may move a pulse or a switch in time. They only steer the
+// steps: where a solution lies, and its spectrum, do not depend on them.
+std::optional<ContinuationProblem::Local> ContinuationProblem::at(const Vector& u, bool by_parameters) const {
+  const Eigen::Index count = knee_.size();
+  const Vector x = states(u);
+  const Setting here = setting(u);
+  if (!x.allFinite() || !std::isfinite(here.duration) || (has_multipliers() && !(here.duration > 0)))
+    return std::nullopt;
+  std::vector<Setting> beside;
+  Vector gaps(size() - unknowns());
+  for (Eigen::Index i = 0; by_parameters && i < gaps.size(); ++i) {
+    const auto [back, ahead] = reach(u, unknowns() + i);
+    gaps[i] = back + ahead;
+    for (const double move : {-back, ahead}) beside.push_back(setting(u + move * Vector::Unit(size(), unknowns() + i)));
+  }
+  std::optional<System::Linear> linear = system.linearised(x, here, beside);
+  if (!linear) return std::nullopt;
+
+  Local local{Vector(unknowns()), Dense::Zero(unknowns(), size()), std::move(linear->slopes), {}};
+  const double pace = scaling.pace(here);
+  local.residual.head(count) = scaling.residual(x, linear->value, here) / pace;
+  local.jacobian.topLeftCorner(count, count) =
+      scaling.jacobian(local.slopes, here) * (state_slopes(u).cwiseQuotient(scaling.scale) / pace).asDiagonal();
+  for (std::size_t i = 0; i < beside.size(); ++i) {
+    const auto parameter = static_cast<Eigen::Index>(i / 2);
+    local.jacobian.col(unknowns() + parameter).head(count) +=
+        (i % 2 == 0 ? -1 : 1) / (gaps[parameter] * pace) * scaling.residual(x, linear->others[i], beside[i]);
+  }
+  if (!is_limit_cycle()) return local;
+  const std::optional<System::Image> rates = system.image(linear->value, {here.parameters});
+  if (!rates) return std::nullopt;
+  local.flow = rates->value;
+  local.jacobian.col(count).head(count) = period_stretch * here.duration * local.flow.cwiseQuotient(scaling.scale);
+  local.jacobian.row(count) = normal_;
+  local.residual[count] = normal_.dot(u - anchor_);
+  return local;
+}
+
+}  // namespace archipel

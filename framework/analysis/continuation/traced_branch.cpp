@@ -1,0 +1,73 @@
+#include "analysis/continuation/traced_branch.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/continuation/orbits.hpp"
+
+namespace archipel {
+
+void TracedBranch::add(ClassifiedPoint point) {
+  point.local = {.flow = point.local.flow};
+  points.push_back(std::move(point));
+}
+
+void TracedBranch::reverse() {
+  std::ranges::reverse(points);
+  for (ClassifiedPoint& point : points) point.tangent = -point.tangent;
+}
+
+bool TracedBranch::passes(const Arclength& arclength, const Vector& u) const {
+  return std::ranges::adjacent_find(points, [&](const ClassifiedPoint& a, const ClassifiedPoint& b) {
+           return arclength.passes(a, b, u);
+         }) != points.end();
+}
+
+void ContinuationContext::note_end(const TracedBranch& traced, std::string_view what, std::string_view how) {
+  const ContinuationProblem& own = problem(traced.cycle);
+  const Vector x = own.states(traced.points.back().u);
+  std::string state;
+  for (Eigen::Index i = 0; i < std::min<Eigen::Index>(x.size(), 4); ++i)
+    state += fmt::format("{}{:.5g}", i > 0 ? ", " : "", x[i]);
+  const std::string of = traced.cycle == 0  ? " of limit cycles"
+                         : traced.cycle > 1 ? fmt::format(" of {}-cycles", traced.cycle)
+                                            : "";
+  notes.push_back(fmt::format("{}{} {} at {}, with the state ({}{})", what, of, how,
+                              system.study.place_name(own.setting(traced.points.back().u).parameters), state,
+                              x.size() > 4 ? ", ..." : ""));
+}
+
+void ContinuationContext::lose(TracedBranch& traced, std::string_view what) {
+  traced.is_lost = true;
+  note_end(traced, what, "was lost");
+}
+
+bool ContinuationContext::is_unbounded(const TracedBranch& traced, const Vector& u, std::string_view what) {
+  if (problem(traced.cycle).states(u).cwiseQuotient(sizes).lpNorm<Eigen::Infinity>() < 1e5) return false;
+  note_end(traced, what, "grows without bound, and is left");
+  return true;
+}
+
+BranchPoint ContinuationContext::point_of(std::size_t cycle, const ClassifiedPoint& point) {
+  const ContinuationProblem& own = problem(cycle);
+  const Setting setting = own.setting(point.u);
+  BranchPoint reported{solution_of(system, own.states(point.u), setting, point.spectrum), setting.parameters,
+                       point.kind, point.multiplicity};
+  if (point.kind != PointKind::regular) {
+    reported.stability = Stability::undecided;
+    reported.type = "non-hyperbolic";
+  }
+  const std::vector<Vector> phases = phases_of(system, scaling, own.states(point.u), setting.parameters, cycle);
+  for (std::size_t k = 1; k < cycle; ++k)
+    reported.later_phases.push_back(solution_of(system, phases[k % phases.size()], setting, point.spectrum));
+  return reported;
+}
+
+Branch ContinuationContext::branch_of(const TracedBranch& traced) {
+  Branch branch{.cycle = std::max<std::size_t>(traced.cycle, 1), .is_lost = traced.is_lost};
+  for (const ClassifiedPoint& point : traced.points) branch.points.push_back(point_of(traced.cycle, point));
+  return branch;
+}
+
+}  // namespace archipel

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "analysis/continuation/arclength.hpp"
+
+namespace archipel {
+
+struct ClassifiedPoint : CurvePoint {
+  PointKind kind = PointKind::regular;
+  std::size_t multiplicity = 1;
+  std::complex<double> critical{};  ///< The eigenvalue or multiplier that crosses here.
+  int doublings = 0;                ///< How many flips have led to this limit cycle.
+};
+
+/// A branch or a curve, as it is followed.
+struct TracedBranch {
+  std::size_t cycle = 1;  ///< As for a problem.
+  std::deque<ClassifiedPoint> points{};
+  bool is_lost = false;
+
+  static constexpr std::size_t most_points = 5000;
+
+  /// Adds a point at the end, without what only the next step needed.
+  void add(ClassifiedPoint point);
+  /// Turns it round, to follow it from its other end.
+  void reverse();
+  [[nodiscard]] bool passes(const Arclength& arclength, const Vector& u) const;
+};
+
+/// What the parts of a continuation share.
+struct ContinuationContext {
+  ContinuationContext(System& given, const ScaledResidual& given_scaling, Vector typical, bool with_limit_cycles)
+      : system(given), scaling(given_scaling), sizes(std::move(typical)), follows_limit_cycles(with_limit_cycles) {}
+
+  ContinuationProblem& problem(std::size_t cycle) {
+    return problems_.try_emplace(cycle, system, scaling, sizes, cycle).first->second;
+  }
+  /// Says where a branch could be followed no further, and why.
+  void note_end(const TracedBranch& traced, std::string_view what, std::string_view how);
+  void lose(TracedBranch& traced, std::string_view what);
+  /// Whether the states have grown so far that the branch is left here.
+  bool is_unbounded(const TracedBranch& traced, const Vector& u, std::string_view what);
+  /// Whether so many branches are as many as are followed.
+  [[nodiscard]] bool is_full(std::size_t branches) const { return branches >= (system.study.size() > 30 ? 40 : 1000); }
+  BranchPoint point_of(std::size_t cycle, const ClassifiedPoint& point);
+  Branch branch_of(const TracedBranch& traced);
+
+  System& system;
+  const ScaledResidual& scaling;
+  Vector sizes;
+  bool follows_limit_cycles;
+  std::vector<std::string> notes;
+
+ private:
+  std::map<std::size_t, ContinuationProblem> problems_;
+};
+
+}  // namespace archipel

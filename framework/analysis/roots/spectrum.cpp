@@ -1,0 +1,78 @@
+#include "analysis/roots/spectrum.hpp"
+
+#include <algorithm>
+
+#include "analysis/roots/linear.hpp"
+
+namespace archipel {
+
+Spectrum::Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise)
+    : values_(std::move(values)),
+      noise_(Eigen::VectorXd::Constant(values_.size(), noise)),
+      are_multipliers_(are_multipliers) {
+  if (!values_.allFinite()) return;
+  std::sort(values_.begin(), values_.end(), [&](std::complex<double> a, std::complex<double> b) {
+    return std::tuple(growth_of(a), a.real(), a.imag()) > std::tuple(growth_of(b), b.real(), b.imag());
+  });
+}
+
+Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
+  const Eigen::VectorXcd values = eigenvalues_of(matrix);
+  const double largest = values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0;
+  Spectrum spectrum(values, are_multipliers, 1e-13 * largest + (are_multipliers ? 1e-10 : 0));
+  spectrum.is_diagonal_ = matrix.isDiagonal(1e-9);
+  return spectrum;
+}
+
+Eigen::Index Spectrum::unstable_count() const {
+  Eigen::Index count = 0;
+  for (Eigen::Index k = 0; k < size(); ++k) count += growth(k) > noise_[k] ? 1 : 0;
+  return count;
+}
+
+PointKind Spectrum::kind_of(Eigen::Index k) const { return kind_of(values_[k]); }
+
+PointKind Spectrum::kind_of(std::complex<double> value) const {
+  const bool is_real = std::abs(value.imag()) <=
+                       (are_multipliers_ ? 1e-6 : 1e-9 * values_.cwiseAbs().maxCoeff() + 1e-6 * std::abs(value));
+  if (!is_real) return are_multipliers_ ? PointKind::torus : PointKind::hopf;
+  return are_multipliers_ && value.real() < 0 ? PointKind::flip : PointKind::fold;
+}
+
+void Spectrum::doubt(const Spectrum& nearby) {
+  for (Eigen::Index k = 0; k < size(); ++k) noise_[k] += std::abs(nearby.growth(k) - growth(k));
+}
+
+void Spectrum::join_repeats() {
+  const Eigen::VectorXcd parts = values_;
+  for (std::complex<double>& value : values_) {
+    const Eigen::ArrayXd is_near = ((parts.array() - value).abs() <= 2e-7 * std::abs(value)).cast<double>();
+    if (is_near.sum() > 1) value = (parts.array() * is_near).sum() / is_near.sum();
+  }
+}
+
+Stability Spectrum::stability() const {
+  for (Eigen::Index k = 0; k < size(); ++k) {
+    if (is_critical(k)) return Stability::undecided;
+  }
+  return unstable_count() > 0 ? Stability::unstable : Stability::stable;
+}
+
+std::string Spectrum::planar_type() const {
+  const std::string stability = unstable_count() > 0 ? "unstable " : "stable ";
+  if (values_[0] == values_[1]) return stability + (is_diagonal_ ? "star" : "degenerate node");
+  return stability + (values_[0].imag() != 0 ? "focus" : "node");
+}
+
+std::string Spectrum::type() const {
+  if (!values_.allFinite()) return "no finite Jacobian";
+  const Eigen::Index unstable = unstable_count();
+  if (stability() == Stability::undecided) {
+    if (size() == 2 && kind_of(0) == PointKind::hopf) return "centre";
+    return unstable > 0 ? "non-hyperbolic, with an unstable direction" : "non-hyperbolic";
+  }
+  if (unstable > 0 && unstable < size()) return "saddle";
+  return size() == 2 ? planar_type() : unstable > 0 ? "source" : "sink";
+}
+
+}  // namespace archipel

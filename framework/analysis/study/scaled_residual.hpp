@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <random>
+
+#include "analysis/roots/spectrum.hpp"
+#include "analysis/study/system.hpp"
+
+namespace archipel {
+
+/// The same numbers with any standard library.
+class Draws {
+ public:
+  explicit Draws(std::uint64_t seed) : bits_(seed) {}
+
+  double uniform() { return static_cast<double>(bits_() >> 11U) * 0x1p-53; }
+  std::size_t below(std::size_t count) { return static_cast<std::size_t>(uniform() * static_cast<double>(count)); }
+  Vector vector(Eigen::Index size) {
+    return Vector::NullaryExpr(size, [&] { return uniform(); });
+  }
+
+ private:
+  std::mt19937_64 bits_;
+};
+
+/// What holds for a study's states everywhere: their typical sizes, and the totals that never change.
+///
+/// Solutions are the zeros of a residual: the rates, or the change over a period. Each conserved total makes its
+/// Jacobian singular, so the total's distance from its initial value is added along its weights, where the residual has
+/// no part.
+class ScaledResidual {
+ public:
+  explicit ScaledResidual(System& system);
+
+  /// The residual from a mapping's value, over the scale.
+  [[nodiscard]] Vector residual(const Vector& x, const Vector& value, const Setting& setting) const;
+  /// A mapping's Jacobian for states over the scale.
+  [[nodiscard]] Dense scaled(const Dense& slopes) const {
+    return scale.cwiseInverse().asDiagonal() * slopes * scale.asDiagonal();
+  }
+  /// That of the residual.
+  [[nodiscard]] Dense jacobian(const Dense& slopes, const Setting& setting) const;
+  /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction of the flow.
+  [[nodiscard]] Dense restricted(const Dense& slopes, const Vector* flow = nullptr) const;
+  /// How large a residual typically is.
+  [[nodiscard]] double pace(const Setting& setting) const { return setting.duration == 0 ? rate_ : 1; }
+
+  /// The largest difference, relative to the entries unless they are nearly 0.
+  [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
+  [[nodiscard]] bool is_allowed(const Vector& x, double slack = 1e-9) const;
+  [[nodiscard]] std::vector<ConservedTotal> totals(const ParameterValues& parameters) const;
+
+  Vector scale;
+  Dense conserved;  ///< Orthonormal weights on the states over the scale.
+
+ private:
+  void find_scale(System& system);
+  void find_conserved(System& system);
+
+  const Study& study_;
+  double rate_ = 1;
+};
+
+}  // namespace archipel

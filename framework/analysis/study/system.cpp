@@ -1,0 +1,119 @@
+#include "analysis/study/system.hpp"
+
+#include <climits>
+#include <cmath>
+
+#include "analysis/study/mappings.hpp"
+#include "sweep/summary.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr int of_rates = INT_MIN;
+
+void put(const Eigen::Ref<const Vector>& values, const Rows& rows, Eigen::Index first = 0) {
+  for (Eigen::Index i = 0; i < values.size(); ++i) rows[static_cast<std::size_t>(first + i)] = values[i];
+}
+
+Vector take(const Rows& rows, Eigen::Index size, Eigen::Index first = 0) {
+  return Vector::NullaryExpr(size, [&](Eigen::Index i) { return rows[static_cast<std::size_t>(first + i)]; });
+}
+
+double input_of(const Setting& setting, std::size_t which) {
+  return which < setting.parameters.size() ? setting.parameters[which] : setting.duration;
+}
+
+}  // namespace
+
+Setting System::setting(ParameterValues parameters, std::size_t cycle) const {
+  const double duration = static_cast<double>(cycle) * study.period_at(parameters);
+  return {std::move(parameters), duration};
+}
+
+std::shared_ptr<const Compiled> System::compile(const Key& key) const {
+  const auto [kind, power] = key;
+  if (kind == Kind::plain_run) return std::make_shared<const Compiled>(plain_run(study), 1);
+  if (kind == Kind::extremes)
+    return std::make_shared<const Compiled>(extremes_mapping(study, std::pow(16.0, power)), 1);
+  const bool with_tangent = kind == Kind::with_tangent;
+  std::size_t runs =
+      with_tangent && study.size() <= most_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
+  // The period map of several states is run so often that it earns the code of a sweep.
+  if (runs > 4 && power != of_rates) runs = 1000;
+  return std::make_shared<const Compiled>(power == of_rates
+                                              ? rates_mapping(study, with_tangent)
+                                              : period_mapping(study, std::pow(16.0, power), with_tangent),
+                                          runs);
+}
+
+// Code for one duration serves those well below it too, so that a changing period seldom costs a compilation.
+Runner& System::runner(Kind kind, double duration) {
+  const int power = duration == 0 ? of_rates : static_cast<int>(std::ceil(std::log2(2 * duration) / 4));
+  const auto fits = runners_.lower_bound({kind, power});
+  if (fits != runners_.end() && fits->first.first == kind && fits->first.second <= power + 1) return fits->second;
+  const Key key{kind, power};
+  const std::scoped_lock lock(shared_->mutex);
+  std::shared_ptr<const Compiled>& compiled = shared_->compiled[key];
+  if (!compiled) compiled = compile(key);
+  return runners_.try_emplace(key, compiled).first->second;
+}
+
+std::optional<System::Image> System::image(const Vector& x, const Setting& setting, bool with_extremes) {
+  std::optional<Image> result;
+  runner(with_extremes ? Kind::extremes : Kind::value, setting.duration)
+      .run({1, [&](std::size_t /*run*/, std::size_t which) { return input_of(setting, which); },
+            [&](std::size_t /*run*/, Rows states) { put(x, states); },
+            [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> measures) {
+              if (is_finished(outcome.status))
+                result = {take(states, x.size()),
+                          Eigen::Map<const Vector>(measures.data(), static_cast<Eigen::Index>(measures.size()))};
+            }});
+  return result;
+}
+
+std::optional<System::Linear> System::linearised(const Vector& x, const Setting& setting,
+                                                 const std::vector<Setting>& others, const Dense* directions) {
+  const Eigen::Index size = x.size();
+  const auto columns = static_cast<std::size_t>(directions != nullptr ? directions->cols() : size);
+  Linear result{{}, Dense(size, columns), std::vector<Vector>(others.size())};
+  bool is_defined = true;
+  const auto input = [&](std::size_t run, std::size_t which) {
+    return input_of(run < columns ? setting : others[run - columns], which);
+  };
+  const auto start = [&](std::size_t run, Rows states) {
+    put(x, states);
+    if (run >= columns) return;
+    directions != nullptr ? put(directions->col(static_cast<Eigen::Index>(run)), states, size)
+                          : void(states[static_cast<std::size_t>(size) + run] = 1);
+  };
+  const auto finish = [&](std::size_t run, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
+    is_defined = is_defined && is_finished(outcome.status);
+    if (run == 0) result.value = take(states, size);
+    run < columns ? void(result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size))
+                  : void(result.others[run - columns] = take(states, size));
+  };
+  std::size_t most = SIZE_MAX;
+  if (greatest_effort_ && setting.duration != 0)
+    most = is_guessing_ ? 2 + 3 * *greatest_effort_ : 100 + 20 * *greatest_effort_;
+  const std::size_t effort =
+      runner(Kind::with_tangent, setting.duration).run({columns + others.size(), input, start, finish}, most);
+  is_defined = is_defined && effort < most;
+  if (is_defined && !is_guessing_ && setting.duration != 0)
+    greatest_effort_ = std::max(greatest_effort_.value_or(0), effort);
+  return is_defined ? std::optional(std::move(result)) : std::nullopt;
+}
+
+std::optional<Vector> System::simulated(const ParameterValues& parameters, const Vector* start) {
+  std::optional<Vector> result;
+  const auto begin = [&](std::size_t /*run*/, Rows states) {
+    if (start != nullptr) put(*start, states);
+  };
+  runner(Kind::plain_run, 0)
+      .run({1, [&](std::size_t /*run*/, std::size_t which) { return parameters[which]; }, begin,
+            [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
+              if (is_finished(outcome.status)) result = take(states, study.size());
+            }});
+  return result;
+}
+
+}  // namespace archipel

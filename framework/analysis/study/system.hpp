@@ -1,0 +1,77 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "analysis/study/study.hpp"
+#include "solver/runner.hpp"
+
+namespace archipel {
+
+using Dense = Eigen::MatrixXd;
+
+/// Which mapping of the states is meant: the rates of a steady flow, or else the solution after a duration.
+struct Setting {
+  ParameterValues parameters;
+  double duration = 0;  ///< 0 for the rates.
+};
+
+/// Evaluates a study's mappings. Nothing comes back where one has no finite value. It belongs to one thread, and its
+/// copies share the machine code.
+class System {
+ public:
+  struct Linear {
+    Vector value;
+    Dense slopes;                ///< Along each direction.
+    std::vector<Vector> others;  ///< The values in the other settings.
+  };
+  struct Image {
+    Vector value;
+    Vector measures;  ///< The states before the pulse, or their extremes.
+  };
+
+  explicit System(const Study& given) : study(given), shared_(std::make_shared<Shared>()) {}
+  System(const System& other) : study(other.study), shared_(other.shared_), greatest_effort_(other.greatest_effort_) {}
+  System& operator=(const System&) = delete;
+  ~System() = default;
+
+  /// The setting of the fixed points, or of cycles that take this many periods.
+  [[nodiscard]] Setting setting(ParameterValues parameters, std::size_t cycle = 1) const;
+
+  std::optional<Image> image(const Vector& x, const Setting& setting, bool with_extremes = false);
+  /// Each direction and each other setting takes one lane. With no directions given, the slopes are the Jacobian.
+  std::optional<Linear> linearised(const Vector& x, const Setting& setting, const std::vector<Setting>& others = {},
+                                   const Dense* directions = nullptr);
+  /// Where the user's own run ends, from its own start or this one.
+  std::optional<Vector> simulated(const ParameterValues& parameters, const Vector* start = nullptr);
+
+  /// A wild guess can make the equations very stiff, so a Jacobian that takes many times the effort of any before
+  /// counts as having no value. Guesses made in bulk are given still less, and set no new standard.
+  void set_guessing(bool is_guessing) { is_guessing_ = is_guessing; }
+
+  const Study& study;
+
+ private:
+  enum class Kind { plain_run, value, extremes, with_tangent };
+  /// With the longest duration, as a power of 16; the least for the rates.
+  using Key = std::pair<Kind, int>;
+  struct Shared {
+    std::mutex mutex;
+    std::map<Key, std::shared_ptr<const Compiled>> compiled;
+  };
+
+  Runner& runner(Kind kind, double duration);
+  [[nodiscard]] std::shared_ptr<const Compiled> compile(const Key& key) const;
+
+  std::shared_ptr<Shared> shared_;
+  std::map<Key, Runner> runners_;
+  std::optional<std::size_t> greatest_effort_;
+  bool is_guessing_ = false;
+};
+
+/// Up to this many states in all patches, Jacobians are dense matrices.
+constexpr Eigen::Index most_dense = 300;
+
+}  // namespace archipel

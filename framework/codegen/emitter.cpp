@@ -1,0 +1,67 @@
+#include "codegen/emitter.hpp"
+
+#include <array>
+#include <limits>
+
+#include "random/counts.hpp"
+
+namespace archipel {
+
+double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
+                std::size_t row) {
+  if (node.op == Op::lookup) return node.as<StepFunction>()(*args);
+  if (node.op == Op::binomial) return binomial_count(args[0], args[stride], args[2 * stride]);
+  if (node.op == Op::poisson) return poisson_count(args[0], args[stride]);
+  std::array<double, most_host_args> own{};
+  for (std::size_t i = 0; i < node.args.size(); ++i) own[i] = args[i * stride];
+  return node.as<Callback>().function(context, node.index, lane, row, own.data());
+}
+
+double neutral(Op reduction) {
+  if (reduction == Op::patch_sum) return -0.0;
+  return reduction == Op::patch_min ? std::numeric_limits<double>::quiet_NaN()
+                                    : -std::numeric_limits<double>::infinity();
+}
+
+Emitter::Values Emitter::compute(const Expr& node) {
+  if (node.is(Op::constant)) return each_part([&](std::size_t /*part*/) { return ir_.constant(node->value); });
+  if (node->args.empty() || node.is(Op::lookup) || node->op >= Op::callback) return fetch(node);
+  std::vector<Values> args(shape_.depth);
+  for (std::size_t part = 0; part < shape_.depth; ++part) {
+    for (const Expr& arg : node->args) args[part].push_back(values_.at(arg)[part]);
+  }
+  if (node.is(Op::uniform) || node.is(Op::exponential)) return ir_.draw(node->op, node->index, args);
+  return each_part([&](std::size_t part) { return ir_.apply(node->op, args[part]); });
+}
+
+void Emitter::require(const std::vector<Expr>& roots) {
+  for (const Expr& node :
+       nodes_of(roots, [&](const Expr& e) { return values_.contains(e) || is_across_rows(e->op); })) {
+    if (!values_.contains(node)) values_[node] = compute(node);
+  }
+}
+
+void Emitter::emit_row(const Pass& pass) {
+  for (const Expr& node : pass.loaded)
+    values_[node] = each_part([&](std::size_t part) { return ir_.load(kept_address(node, part)); });
+  for (const Expr& node : pass.computed) values_[node] = compute(node);
+  for (const Expr& node : pass.kept) {
+    for (std::size_t part = 0; part < shape_.depth; ++part) ir_.store(values_.at(node)[part], kept_address(node, part));
+  }
+  for (const auto& [field, value] : pass.assignments) assign(field, values_.at(value));
+}
+
+void Emitter::finish(const Block& block) {
+  std::vector<Expr> roots;
+  for (const auto& [field, value] : block.assignments) {
+    if (!field.by_patch()) roots.push_back(value);
+  }
+  for (const auto& [flag, condition] : block.marks) roots.push_back(condition);
+  require(roots);
+  for (const auto& [field, value] : block.assignments) {
+    if (!field.by_patch()) assign(field, values_.at(value));
+  }
+  for (const auto& [flag, condition] : block.marks) mark(flag, values_.at(condition));
+}
+
+}  // namespace archipel

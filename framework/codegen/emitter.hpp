@@ -1,0 +1,64 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "codegen/ir.hpp"
+#include "codegen/plan.hpp"
+#include "expression/rewrite.hpp"
+
+namespace archipel {
+
+constexpr std::size_t most_host_args = 3;
+
+/// Works out a lookup, a callback or a random count. Argument i is at args[i*stride].
+double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
+                std::size_t row);
+
+/// The value from which a reduction across rows starts.
+double neutral(Op reduction);
+
+/// Writes the instructions for expressions. A value is one register for each part of a group. What those registers
+/// hold, lanes or rows, is for a subclass to say.
+class Emitter {
+ public:
+  using Value = Ir::Value;
+  using Values = Ir::Values;
+
+  Emitter(Ir& ir, const Shape& shape, const Plan& plan) : ir_(ir), shape_(shape), plan_(plan) {}
+  virtual ~Emitter() = default;
+
+ protected:
+  /// A node that is not a constant or arithmetic.
+  virtual Values fetch(const Expr& node) = 0;
+  virtual Value kept_address(const Expr& node, std::size_t part) = 0;
+  virtual void assign(const Expr& field, const Values& value) = 0;
+  virtual void mark(Flag flag, const Values& condition) = 0;
+
+  template <class Make>
+  Values each_part(const Make& make) {
+    Values parts;
+    for (std::size_t part = 0; part < shape_.depth; ++part) parts.push_back(make(part));
+    return parts;
+  }
+
+  /// Works out single values, outside any loop over rows.
+  void require(const std::vector<Expr>& roots);
+  /// The work of a pass on the present row.
+  void emit_row(const Pass& pass);
+  /// The single values and the flags.
+  void finish(const Block& block);
+  /// Stores the value where `active`, and leaves the rest as it is.
+  void store_where(Value active, Value value, Value address) {
+    ir_.store(ir_.apply(Op::choose, {active, value, ir_.load(address)}), address);
+  }
+
+  Ir& ir_;
+  const Shape& shape_;
+  const Plan& plan_;
+  std::unordered_map<Expr, Values> values_;
+
+ private:
+  Values compute(const Expr& node);
+};
+
+}  // namespace archipel

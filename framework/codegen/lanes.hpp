@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "codegen/code.hpp"
+
+namespace archipel {
+
+/// One lane's values of a field, row by row.
+class Rows {
+ public:
+  Rows(double* first, std::size_t stride) : first_(first), stride_(stride) {}
+  double& operator[](std::size_t row) const { return first_[row * stride_]; }
+
+ private:
+  double* first_;
+  std::size_t stride_;
+};
+
+/// The memory that a program's kernels work on. It belongs to one thread.
+class Lanes {
+ public:
+  /// `context` is handed to callbacks.
+  explicit Lanes(const Code& code, const void* context = nullptr);
+
+  [[nodiscard]] std::size_t count() const { return starts_.size(); }
+  [[nodiscard]] Mask all() const { return ~Mask{0} >> (64 - count()); }
+
+  void run(Kernel kernel, Mask lanes) {
+    if (kernel && lanes != 0) code_.run(kernel, memory_.get(), scratch_, flags_.data(), lanes, context_);
+  }
+
+  /// Those of the lanes in which the flag is set.
+  [[nodiscard]] Mask where(Flag flag, Mask lanes) const { return flags_[flag.index] & lanes; }
+
+  /// A field without rows has its one value in every row.
+  [[nodiscard]] Rows rows(const Expr& field, std::size_t lane) const {
+    return {&at(field, lane), field.by_patch() ? stride_ : 0};
+  }
+  [[nodiscard]] double& at(const Expr& field, std::size_t lane) const { return starts_[lane][field->index * stride_]; }
+
+  void fill(const Expr& field, Mask lanes, double value) const {
+    for_each_lane(lanes, [&](std::size_t lane) { at(field, lane) = value; });
+  }
+
+  /// Copies a field in these lanes, and in any that share a group with them.
+  void copy(const Expr& from, const Expr& to, Mask lanes) const {
+    const std::size_t count = std::max<std::size_t>(from->rows, 1) * stride_;
+    for (std::size_t lane = 0; lane < starts_.size(); lane += stride_) {
+      if ((lanes >> lane) << (64 - stride_) != 0) std::copy_n(&at(from, lane), count, &at(to, lane));
+    }
+  }
+
+  /// Every field and flag of one lane, in an order that is the same for any shape.
+  [[nodiscard]] std::vector<double> contents(std::size_t lane) const;
+  /// Gives false, and changes nothing, if they are of a program of another size.
+  bool set_contents(std::size_t lane, const std::vector<double>& contents);
+
+ private:
+  struct Unmap {
+    void operator()(double* memory) const;
+    std::size_t bytes;
+  };
+
+  const Code& code_;
+  const void* context_;
+  std::size_t stride_;
+  std::unique_ptr<double, Unmap> memory_;
+  double* scratch_;
+  std::vector<double*> starts_;
+  std::vector<Mask> flags_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,146 @@
+// A scenario, validated and with its names written out. Nothing changes it once it is read.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "description/axis.hpp"
+#include "description/sample.hpp"
+#include "landscape/landscape.hpp"
+#include "migration/migration.hpp"
+#include "model/chance.hpp"
+#include "model/dynamics.hpp"
+#include "text/source.hpp"
+
+namespace archipel {
+
+/// Times closer than this, relative to their size, are one instant.
+constexpr double instant = 0x1p-46;
+
+struct Event {
+  std::string label;  ///< For messages.
+  // One of these three says when it fires.
+  std::vector<Expr> at{};
+  std::optional<Schedule> every{};
+  std::optional<Expr> when{};
+
+  Expr where = 1.0;  ///< The patches in which it may fire.
+  std::vector<Assignment> set{};
+  bool stop = false;
+};
+
+/// Something about the input that can only be checked as a run goes. A run that breaks it fails.
+struct Requirement {
+  Expr broken;
+  std::string cause;
+  std::string hint;
+  std::optional<std::size_t> at_pulses_of{};  ///< A migration operator. Without one it holds throughout.
+};
+
+/// A recorded variable or a measure.
+struct Output {
+  std::string name;
+  std::string formula;       ///< Empty for a state.
+  std::vector<Expr> values;  ///< One, or one for each species.
+  bool by_species = false;
+  bool by_patch = true;
+};
+
+struct Recording {
+  std::vector<double> times;
+  std::vector<Output> variables;
+  std::vector<std::size_t> patches;
+  bool pulses = false;
+};
+
+enum class Method { automatic, stiff, euler, rk4, exact, tau_leap, noise };
+
+struct SolverOptions {
+  Method method = Method::automatic;
+  double rtol = 1e-8;
+  double atol = 1e-20;
+  double step = 0;  ///< 0 if the method chooses its own.
+
+  /// Whether it is one of the textbook methods, which take their steps whatever comes of them.
+  [[nodiscard]] bool has_fixed_steps() const { return method == Method::euler || method == Method::rk4; }
+  [[nodiscard]] bool counts_individuals() const { return method == Method::exact || method == Method::tau_leap; }
+  [[nodiscard]] bool is_stochastic() const { return counts_individuals() || method == Method::noise; }
+};
+
+/// Where the scenario came from.
+struct Provenance {
+  std::string title;
+  std::string description;
+  std::string text;
+  std::vector<std::string> overrides;  ///< NAME=VALUE
+  std::string resolved;                ///< The model, as understood.
+
+  /// The name and the SHA-256 of each file, in the order in which they were read.
+  std::vector<std::pair<std::string, std::string>> checksums;
+
+  void add(const Source& source) {
+    const std::pair entry(source.name, source.sha256);
+    if (!source.sha256.empty() && std::ranges::count(checksums, entry) == 0) checksums.push_back(entry);
+  }
+};
+
+struct Description {
+  Provenance provenance;
+  std::vector<std::string> warnings;
+
+  Landscape landscape;
+  std::optional<Roster> species;
+  Dynamics dynamics;
+  std::vector<Migration> migration;
+  std::vector<Event> events;
+  std::vector<Expr> event_parameters;
+  std::vector<Requirement> requirements;
+
+  double start = 0;
+  double end = 0;
+  std::vector<Axis> axes;
+  Sample sample;
+  Chance chance;
+  Recording recording;
+  std::vector<Output> measures;
+  SolverOptions solver;
+
+  [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
+  /// How far another time may be from this one and still be the same instant.
+  [[nodiscard]] double slack_at(double time) const { return instant * std::max(std::abs(time), std::abs(start)); }
+  /// Whether this state is kept from falling below zero.
+  [[nodiscard]] bool is_bounded(std::size_t state) const {
+    return !dynamics.states[state].is_signed && !solver.has_fixed_steps();
+  }
+  /// Whether anything in a run is left to chance.
+  [[nodiscard]] bool draws() const { return chance.is_used; }
+  /// Whether the seed decides anything, in a run or in the sample.
+  [[nodiscard]] bool has_seed() const;
+  /// Runs go by the axes, then by the sample, then by replicate.
+  [[nodiscard]] std::size_t runs() const;
+  /// The swept parameters and then the sampled ones, which are the first inputs.
+  [[nodiscard]] std::size_t varied() const { return axes.size() + sample.parameters.size(); }
+  /// A run that draws has two more: its point of the sweep and its replicate.
+  [[nodiscard]] std::size_t inputs() const { return varied() + (draws() ? 2 : 0); }
+  [[nodiscard]] const std::string& input_name(std::size_t input) const;
+  /// All that a varied parameter takes, or the ends of its range.
+  [[nodiscard]] const std::vector<double>& input_values(std::size_t input) const;
+  /// A varied parameter goes through `count` values, and moves on every `stride` runs.
+  struct Cycle {
+    std::size_t stride;
+    std::size_t count;
+  };
+  [[nodiscard]] Cycle cycle_of(std::size_t input) const;
+  /// The rates of change with continuous migration, apart from plug-ins.
+  [[nodiscard]] Balance balance(const Expr& shortest_stay = 0.0) const;
+  /// Every expression that is evaluated during a run.
+  [[nodiscard]] std::vector<Expr> expressions() const;
+  [[nodiscard]] double input(std::size_t which, std::size_t run) const;
+  /// "p = 0.1, T = 2, replicate 7"
+  [[nodiscard]] std::string run_name(std::size_t run) const;
+};
+
+}  // namespace archipel

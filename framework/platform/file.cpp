@@ -1,0 +1,104 @@
+#include "platform/file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+namespace archipel {
+
+File::File(const std::filesystem::path& path, Mode mode) : File(-1, path) {
+  const bool reads = mode == Mode::read;
+  descriptor_ = open(path.c_str(), O_CLOEXEC | (reads ? O_RDONLY : O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW), 0666);
+  if (descriptor_ < 0) fail(reads ? "read" : "write");
+}
+
+File::File(File&& other) noexcept : File(std::exchange(other.descriptor_, -1), std::move(other.name_)) {}
+
+File& File::operator=(File&& other) noexcept {
+  std::swap(descriptor_, other.descriptor_);
+  std::swap(name_, other.name_);
+  return *this;
+}
+
+File::~File() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+void File::fail(const char* verb) const {
+  const std::string cause = std::generic_category().message(errno);
+  throw MachineError(fmt::format("cannot {} {}: {}", verb, name_.string(), cause));
+}
+
+std::uint64_t File::size() const {
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) fail("read");
+  return static_cast<std::uint64_t>(status.st_size);
+}
+
+void File::read(std::uint64_t offset, std::span<std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count = pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count == 0) errno = ENODATA;
+    if (count <= 0) fail("read");
+    offset += static_cast<std::size_t>(count);
+    bytes = bytes.subspan(static_cast<std::size_t>(count));
+  }
+}
+
+std::string File::contents() const {
+  std::string bytes(size(), '\0');
+  read(0, std::as_writable_bytes(std::span(bytes)));
+  return bytes;
+}
+
+void File::write(std::uint64_t offset, std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count = pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) fail();
+    offset += static_cast<std::size_t>(count);
+    bytes = bytes.subspan(static_cast<std::size_t>(count));
+  }
+}
+
+void File::copy(const File& source, std::uint64_t from, std::uint64_t to, std::uint64_t count) const {
+  std::vector<std::byte> buffer(std::min<std::uint64_t>(count, 1U << 20U));
+  for (std::uint64_t done = 0; done < count; done += buffer.size()) {
+    const std::span piece = std::span(buffer).first(std::min<std::uint64_t>(buffer.size(), count - done));
+    source.read(from + done, piece);
+    write(to + done, piece);
+  }
+}
+
+void File::append_sparsely(const File& source, std::uint64_t from, std::uint64_t count) const {
+  const std::uint64_t start = size();
+  if (ftruncate(descriptor_, static_cast<off_t>(start + count)) != 0) fail();
+  std::vector<std::byte> piece;
+  for (std::uint64_t done = 0; done < count; done += piece.size()) {
+    piece.resize(std::min<std::uint64_t>(count - done, 1U << 18U));
+    source.read(from + done, piece);
+    if (std::ranges::any_of(piece, [](std::byte byte) { return byte != std::byte{0}; })) write(start + done, piece);
+  }
+}
+
+void File::reserve(std::uint64_t length) const {
+  if (length != size() && ftruncate(descriptor_, static_cast<off_t>(length)) != 0) fail();
+  while (fallocate(descriptor_, 0, 0, static_cast<off_t>(length)) != 0 && errno != EOPNOTSUPP && errno != EINVAL) {
+    if (errno != EINTR) fail();
+  }
+}
+
+void File::sync() const {
+  if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
+}
+
+}  // namespace archipel

@@ -1,0 +1,108 @@
+#include "scenario/document/yaml_escape.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "text/limits.hpp"
+
+namespace archipel {
+namespace {
+
+constexpr std::string_view marks = ",[]";
+constexpr std::string_view hidden = "\x01\x02\x03";
+
+bool ends_operand(char c) {
+  const auto byte = static_cast<unsigned char>(c);
+  return std::isalnum(byte) != 0 || c == '_' || c == ')' || byte >= 0x80;
+}
+
+void escape_labels(std::span<char> line) {
+  std::size_t open = 0;
+  for (std::size_t i = 1; i < line.size(); ++i) {
+    if (line[i] == '[') open = ends_operand(line[i - 1]) ? i : 0;
+    if (line[i] != ']' || open == 0) continue;
+    std::ranges::replace(line.subspan(open, i - open), ',', hidden[0]);
+    line[std::exchange(open, 0)] = hidden[1];
+    line[i] = hidden[2];
+  }
+}
+
+void escape_commas(std::span<char> line) {
+  std::vector<std::size_t> commas;
+  std::vector<std::size_t> opens;  // For each open bracket, the number of commas before it.
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    if (line[i] == '(') opens.push_back(commas.size());
+    if (line[i] == ',') commas.push_back(i);
+    if (std::string_view("{}[]:\"").find(line[i]) != std::string_view::npos) opens.clear();
+    if (line[i] != ')' || opens.empty()) continue;
+    for (; commas.size() > opens.back(); commas.pop_back()) line[commas.back()] = hidden[0];
+    opens.pop_back();
+  }
+}
+
+void escape_curly_quotes(std::span<char> line) {
+  const std::string_view text(line.data(), line.size());
+  for (const auto& [open, close] : {std::pair("“", "”"), std::pair("‘", "’")}) {
+    for (std::size_t from = text.find(open); from != std::string_view::npos;) {
+      const std::size_t to = text.find(close, from);
+      if (to == std::string_view::npos) break;
+      std::ranges::replace(line.subspan(from, to - from), ',', hidden[0]);
+      from = text.find(open, to);
+    }
+  }
+}
+
+void check_indentation(const SourcePtr& source, std::size_t start, std::string_view line) {
+  const std::size_t content = line.find_first_not_of(" \t");
+  const std::size_t tab = line.find('\t');
+  if (content == std::string_view::npos || line[content] == '#' || tab > content) return;
+  refuse({source, start + tab, 1}, "this line is indented with a tab",
+         "YAML takes only spaces here. Replace each tab with spaces.");
+}
+
+void check_nesting(const SourcePtr& source, std::string_view text) {
+  constexpr std::size_t slack = 200;  // Text and comments may hold brackets too; the exact limit is kept later.
+  std::size_t depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((text[i] == ']' || text[i] == '}') && depth > 0) --depth;
+    if ((text[i] == '[' || text[i] == '{') && ++depth > limits::nesting + slack) {
+      refuse({source, i, 1}, fmt::format("more than {} levels of nesting", limits::nesting), "Close each [ and {.");
+    }
+  }
+}
+
+}  // namespace
+
+std::string yaml_escaped(const SourcePtr& source) {
+  std::string text = source->text;
+  if (const std::size_t at = text.find_first_of("\x01\x02\x03\x04"); at != std::string::npos) {
+    refuse({source, at, 1}, "there is a control character here", "Remove it.");
+  }
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find('\n', start), text.size());
+    const std::span<char> line(&text[start], end - start);
+    const std::string_view view(line.data(), line.size());
+    check_indentation(source, start, view);
+    std::ranges::fill(line.first(std::min(view.find_first_not_of(" \t"), line.size())), ' ');
+    escape_labels(line);
+    escape_commas(line);
+    escape_curly_quotes(line);
+    start = end + 1;
+  }
+  check_nesting(source, text);
+  return text;
+}
+
+std::string yaml_unescaped(std::string text) {
+  for (char& c : text) {
+    if (const std::size_t which = hidden.find(c); which != std::string_view::npos) c = marks[which];
+  }
+  return text;
+}
+
+}  // namespace archipel

@@ -1,0 +1,248 @@
+// Reads each form of model into laws and flows, and the section `initial`.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "expression/syntax.hpp"
+#include "scenario/model/models.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+class Equations {
+ public:
+  Equations(Reading& reading, const ModelText& model, const Expr& holds, std::vector<std::string>& lines)
+      : reading_(reading),
+        scope_(reading.scope),
+        dynamics_(reading.description.dynamics),
+        model_(model),
+        body_(*model.body),
+        holds_(holds),
+        lines_(lines) {}
+
+  void laws() {
+    for (std::size_t i = 0; i < body_.keys.size(); ++i) {
+      const std::string what =
+          fmt::format("the {} of {}", model_.is_map() ? "next value" : "derivative", body_.keys[i].text);
+      set_law(body_.keys[i], read_value(reading_, body_.items[i], Context::drawing(what, model_.is_map())));
+    }
+    if (const Item* item = model_.item->find("noise")) noise(*item, synchrony());
+  }
+
+  void matrix() {
+    const std::vector<Item>& stages = model_.states;
+    const auto entries_of = [&](const Item& list, std::string_view noun,
+                                std::string_view nouns) -> const std::vector<Item>& {
+      if (list.as_list("a matrix, and each of its rows,", "[[0, 2], [0.5, 0]]").size() == stages.size())
+        return list.items;
+      refuse(
+          list.place,
+          fmt::format("this has {}, for {}", counted(list.items.size(), noun, nouns), counted(stages.size(), "stage")),
+          "The matrix needs a row and a column for each stage.");
+    };
+    for (std::size_t i = 0; i < entries_of(body_, "row", "rows").size(); ++i) {
+      std::optional<Expr> sum;
+      for (std::size_t j = 0; j < entries_of(body_.items[i], "entry", "entries").size(); ++j) {
+        const std::string what = fmt::format("the entry from {} to {}", stages[j].text, stages[i].text);
+        const Expr entry = read_value(reading_, body_.items[i].items[j], Context::drawing(what));
+        if (entry == 0.0) continue;
+        const Expr term =
+            verbatim({.op = Op::multiply, .args = {entry, scope_.value_of(*scope_.find(stages[j].text))}});
+        sum = sum ? verbatim({.op = Op::add, .args = {*sum, term}}) : term;
+      }
+      set_law(stages[i], sum.value_or(0.0));
+    }
+  }
+
+  void flows() {
+    for (const Item& item : body_.items) {
+      const Keys keys(item, "a flow", {"from", "to", "change", "rate"});
+      const Expr rate = read_value(reading_, keys.need("rate", "Add 'rate: ...', the total rate of the flow."),
+                                   Context::dynamic("the rate of a flow"));
+      std::vector<std::pair<const Item*, double>> changes;
+      if (const Item* change = keys.find("change")) {
+        keys.forbid({"from", "to"}, "with 'change'", "Give 'change' alone, or 'from' and 'to'.");
+        for (std::size_t i = 0; i < change->keys.size(); ++i)
+          changes.emplace_back(&change->keys[i], scope_.number(change->items[i], "the change in a state"));
+      }
+      if (const Item* from = keys.find("from")) changes.emplace_back(from, -1);
+      if (const Item* to = keys.find("to")) changes.emplace_back(to, 1);
+      if (changes.empty() || (changes.size() == 2 && changes[0].first->text == changes[1].first->text)) {
+        refuse(item.place, "this flow changes nothing", "Give it 'from', 'to', or both with different states.");
+      }
+      add_flow(rate, changes, item.place);
+    }
+  }
+
+  void code() {
+    if (reading_.description.species)
+      refuse(body_.place, "a model in C++ cannot be repeated by species",
+             "Give it a state for each species, and remove 'species'.");
+    CustomDynamics custom{body_.dynamics, {}, {}, {}};
+    for (const Item& state : model_.states)
+      custom.states.push_back(states_named(reading_, state, "in the model").front());
+    custom.parameters = read_parameters_of_code(reading_, body_.dynamics->parameters(), body_.place);
+    for (std::size_t patch = 0; patch < reading_.description.patches(); ++patch) {
+      if (!holds_.by_patch() || holds_[0]->as<Column>()[patch] == holds_[1]->value) custom.patches.push_back(patch);
+    }
+    dynamics_.custom.push_back(std::move(custom));
+    lines_.emplace_back("local dynamics in C++");
+  }
+
+ private:
+  Expr synchrony() {
+    const Item* item = model_.item->find("synchrony");
+    if (item == nullptr) return 0.0;
+    Expr value = read_value(reading_, *item, Context::dynamic("the synchrony"));
+    for (std::size_t s = 0; s < scope_.species_count(); ++s) {
+      require(reading_, choose(holds_, scope_.expand(value, s), 0.0),
+              {0, 1, "It is the correlation of the noise between patches, from 0 to 1."}, item->place, "the synchrony");
+    }
+    lines_.push_back("the noise has the synchrony " + to_text(value));
+    return value;
+  }
+
+  void noise(const Item& item, const Expr& synchrony) {
+    item.expect_mapping("'noise'", "{x: 0.1*x}");
+    for (std::size_t i = 0; i < item.keys.size(); ++i) {
+      const Expr size = read_value(reading_, item.items[i], Context::dynamic("the noise of " + item.keys[i].text));
+      for (const std::size_t index : states_named(reading_, item.keys[i], "under 'noise'")) {
+        State& state = dynamics_.states[index];
+        const std::size_t species = index % scope_.species_count();
+        state.noise = choose(holds_, scope_.expand(size, species), state.noise);
+        state.synchrony = choose(holds_, scope_.expand(synchrony, species), state.synchrony);
+      }
+      lines_.push_back(fmt::format("{} has the noise {}", item.keys[i].text, to_text(size)));
+    }
+  }
+
+  void set_law(const Item& name, const Expr& law) {
+    const std::vector<std::size_t> states = states_named(reading_, name, "in the model");
+    for (std::size_t s = 0; s < states.size(); ++s) {
+      Expr& all = dynamics_.states[states[s]].law;
+      all = choose(holds_, scope_.expand(law, s), all);
+    }
+    lines_.push_back(fmt::format("{}{} = {}", name.text, model_.is_map() ? "(t + 1)" : "'", to_text(law)));
+  }
+
+  void add_flow(const Expr& rate, const std::vector<std::pair<const Item*, double>>& changes, const Place& place) {
+    for (std::size_t s = 0; s < scope_.species_count(); ++s) {
+      Flow flow{choose(holds_, scope_.expand(rate, s), 0.0), {}, "the flow at " + place.line_name()};
+      for (const auto& [name, amount] : changes) {
+        if (amount != 0) flow.changes.push_back({states_named(reading_, *name, "in a flow")[s], amount});
+      }
+      dynamics_.flows.push_back(std::move(flow));
+    }
+    std::vector<std::string> effects;
+    effects.reserve(changes.size());
+    for (const auto& [name, amount] : changes) effects.push_back(fmt::format("{} {:+g}", name->text, amount));
+    lines_.push_back(fmt::format("{} at the rate {}", listed(effects), to_text(rate)));
+  }
+
+  Reading& reading_;
+  Scope& scope_;
+  Dynamics& dynamics_;
+  const ModelText& model_;
+  const Item& body_;
+  const Expr& holds_;
+  std::vector<std::string>& lines_;
+};
+
+/// Writes out the starts that refer to other states' starts. At the start, t is known and no event has fired.
+void resolve_initial(Reading& reading, const std::vector<const Item*>& items) {
+  std::vector<State>& states = reading.description.dynamics.states;
+  std::vector<bool> visited(states.size());
+  Rewriter at_start([&](const Expr& e, Rewriter& self) -> std::optional<Expr> {
+    if (e.is(Op::time)) return reading.description.start;
+    if (e.is(Op::draw_counter)) return 0.0;
+    if (e.is(Op::event_parameter)) return std::numeric_limits<double>::quiet_NaN();
+    if (!e.is(Op::state)) return std::nullopt;
+    if (visited[e->index])
+      refuse(items[e->index]->place, fmt::format("the start of {} depends on itself", e->name),
+             "Give it a number or a parameter.");
+    visited[e->index] = true;
+    return self(states[e->index].initial);
+  });
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    State& state = states[i];
+    state.initial = at_start(state.symbol);
+    const Range range = state.is_signed ? Range{-largest, largest, "It must be a finite number."}
+                                        : Range{0, largest,
+                                                "It must be a finite number, 0 or more. A state that may be negative "
+                                                "is listed under 'signed' in the model."};
+    require(reading, state.initial, range, items[i]->place, fmt::format("the start of {}", state.symbol->name));
+    if (!reading.description.solver.counts_individuals()) continue;
+    state.initial = snapped(state.initial);
+    require(reading, state.initial,
+            {-0x1p53, 0x1p53, "Individuals are whole. Give a whole number, or draw one, as in poisson(2.5).", true},
+            items[i]->place, fmt::format("the start of {}", state.symbol->name));
+  }
+}
+
+}  // namespace
+
+void read_equations(Reading& reading, const ModelText& model, const Expr& holds, std::vector<std::string>& lines) {
+  Equations equations(reading, model, holds, lines);
+  switch (model.form) {
+    case ModelText::Form::derivatives:
+    case ModelText::Form::next: return equations.laws();
+    case ModelText::Form::matrix: return equations.matrix();
+    case ModelText::Form::flows: return equations.flows();
+    case ModelText::Form::code: return equations.code();
+  }
+}
+
+std::vector<Expr> read_parameters_of_code(Reading& reading, const std::vector<std::string>& names, const Place& place) {
+  Context context = Context::dynamic("the C++ code");
+  context.may_vary &= ~(with_state | with_past | with_species);
+  std::vector<Expr> values;
+  values.reserve(names.size());
+  for (const std::string& name : names)
+    values.push_back(reading.scope.expand(reading.scope.read(text_item(name, place), context)));
+  return values;
+}
+
+std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::string_view where) {
+  const std::optional<Roster>& species = reading.description.species;
+  const std::size_t point = species ? name.as_text("a state").find('.') : std::string::npos;
+  Item whole = name;
+  whole.text = name.text.substr(0, point);
+  const Expr value = reading.scope.value_of(reading.scope.need(whole, {Scope::Kind::state}, where))[0];
+  if (!species) return {value->index};
+  if (point != std::string::npos)
+    return {value[reading.scope.position(*species, name.text.substr(point + 1), name.place, "species")]->index};
+  std::vector<std::size_t> states;
+  for (const Expr& symbol : value->args) states.push_back(symbol->index);
+  return states;
+}
+
+void read_initial(Reading& reading, const Item& item) {
+  std::vector<State>& states = reading.description.dynamics.states;
+  item.expect_mapping("'initial'", fmt::format("{{{}: 1}}", reading.scope.names({Scope::Kind::state}).front()));
+  std::vector<const Item*> items(states.size());
+  for (std::size_t i = 0; i < item.keys.size(); ++i) {
+    Context context = Context::drawing(fmt::format("the start of {}", item.keys[i].text));
+    context.may_vary &= ~with_past;
+    const std::vector<std::size_t> named_states = states_named(reading, item.keys[i], "under 'initial'");
+    const Expr value = read_value(reading, item.items[i], context);
+    for (const std::size_t state : named_states) {
+      if (std::exchange(items[state], &item.items[i]) != nullptr)
+        refuse(item.keys[i].place, fmt::format("{} is given two starts", states[state].symbol->name),
+               "Keep one of them.");
+      states[state].initial = reading.scope.expand(value, state % reading.scope.species_count());
+    }
+    reading.understood.push_back(fmt::format("{} starts at {}", item.keys[i].text, to_text(value)));
+  }
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const std::string& name = states[i].symbol->name;
+    if (items[i] == nullptr)
+      refuse(item.place, fmt::format("the state {} has no start", name),
+             fmt::format("Add '{}: 0', or another value, under 'initial'.", name));
+  }
+  resolve_initial(reading, items);
+}
+
+}  // namespace archipel

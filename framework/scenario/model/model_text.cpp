@@ -1,0 +1,144 @@
+// Finds a model, and the names of its states.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "scenario/model/library.hpp"
+#include "scenario/model/models.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+const Item& locate(Reading& reading, const Item& item) {
+  if (!item.is(Item::Kind::text)) return item;
+  std::error_code error;
+  const bool is_path = item.text.find_first_of("./\\") != std::string::npos ||
+                       (std::ranges::count(library_names(), item.text) == 0 &&
+                        std::filesystem::is_regular_file(item.place.source->folder / item.text, error));
+  return reading.documents.emplace_back(
+      parse_yaml(is_path ? reading.open(item, limits::scenario_bytes) : library_model(item.text, item.place)));
+}
+
+/// Makes plug-in code look like a model that was written out.
+ModelText open_code(Reading& reading, const Item& item) {
+  if (!item.dynamics)
+    refuse(item.place, "this is not a model", "Give a LocalDynamics here. A MigrationOperator goes under 'migration'.");
+  Item signed_states{.kind = Item::Kind::list, .place = item.place};
+  for (const std::string& name : item.dynamics->signed_states())
+    signed_states.items.push_back(text_item(name, item.place));
+  const Item& keys = reading.documents.emplace_back(Item{.kind = Item::Kind::mapping,
+                                                         .place = item.place,
+                                                         .keys = {text_item("signed", item.place)},
+                                                         .items = {signed_states}});
+  ModelText model{.item = &keys, .form = ModelText::Form::code, .body = &item};
+  for (const std::string& name : item.dynamics->states()) model.states.push_back(text_item(name, item.place));
+  return model;
+}
+
+std::vector<Item> states_of_flows(const Item& flows) {
+  std::vector<Item> states;
+  std::unordered_set<std::string> seen;
+  const auto note = [&](const Item* name) {
+    if (name != nullptr && seen.insert(name->as_text("a state")).second) states.push_back(*name);
+  };
+  for (const Item& flow : flows.as_list("'flows'", "[{from: S, to: I, rate: b*S*I}]")) {
+    const Keys keys(flow, "a flow", {"from", "to", "change", "rate"});
+    note(keys.find("from"));
+    note(keys.find("to"));
+    if (const Item* change = keys.find("change")) {
+      change->expect_mapping("'change'", "{A: -2, B: 1}");
+      for (const Item& name : change->keys) note(&name);
+    }
+  }
+  return states;
+}
+
+/// The rows of a file, in the order of the stages. Without `stages`, the file's labels name them.
+const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>& stages) {
+  const Matrix matrix = reading.matrix(keys);
+  const Place& named_at = keys.find("matrix")->place;
+  if (matrix.size() > limits::states)
+    refuse(named_at, fmt::format("this matrix is past the limit of {}", counted(limits::states, "stage")),
+           "Use fewer.");
+  if (stages.empty()) {
+    const std::vector<Matrix::Label>& labels = matrix.column_labels().empty() || is_made_up(matrix.column_labels())
+                                                   ? matrix.row_labels()
+                                                   : matrix.column_labels();
+    const bool numbered = labels.empty() || is_made_up(labels) || parse_number(labels.front().text);
+    for (std::size_t i = 0; i < matrix.size(); ++i) {
+      stages.push_back(numbered ? text_item(fmt::format("n{}", i + 1), named_at)
+                                : text_item(labels[i].text, labels[i].place));
+    }
+  }
+  std::vector<std::string> names;
+  names.reserve(stages.size());
+  for (const Item& stage : stages) names.push_back(stage.text);
+  Roster roster{stages.size(), Labels(names), nullptr};
+  // `stages` may rename all of the file's labels, and then goes by position.
+  const auto is_stage = [&](const Matrix::Label& label) { return roster.find(label.text).has_value(); };
+  if (std::ranges::none_of(matrix.row_labels(), is_stage) && std::ranges::none_of(matrix.column_labels(), is_stage))
+    roster.ids = {};
+  const auto [rows, columns] = matrix_order(reading, matrix, roster, "stage");
+  Item table{.kind = Item::Kind::list, .place = named_at};
+  table.items.assign(rows.size(),
+                     {.kind = Item::Kind::list, .place = named_at, .items = std::vector<Item>(rows.size())});
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < rows.size(); ++j) {
+      const std::string text = matrix.text(i, j);
+      const bool is_number =
+          text.find_first_not_of("0123456789,.eE+-") == std::string::npos && text.find_first_of("0123456789") == 0;
+      table.items[rows[i]].items[columns[j]] =
+          text_item(is_number ? number_text(matrix.at(i, j)) : text, matrix.place(i, j));
+    }
+  }
+  return reading.documents.emplace_back(std::move(table));
+}
+
+}  // namespace
+
+bool ModelText::is_map() const {
+  return form == Form::code ? body->dynamics->is_map() : form == Form::next || form == Form::matrix;
+}
+
+ModelText open_model(Reading& reading, const Item& item) {
+  ModelText model;
+  if (item.is(Item::Kind::code)) {
+    model = open_code(reading, item);
+  } else {
+    model.item = &locate(reading, item);
+    const std::vector<std::string> forms{"derivatives", "next", "matrix", "flows"};
+    const Keys keys(*model.item, "the model",
+                    {"derivatives", "next", "matrix", "flows", "stages", "parameters", "define", "signed", "species",
+                     "title", "description", "credit", "decimal", "encoding", "noise", "synchrony"});
+    const std::string form = keys.one_of(forms);
+    model.form = static_cast<ModelText::Form>(std::ranges::find(forms, form) - forms.begin());
+    model.body = keys.find(form);
+    if (form != "matrix") keys.forbid({"stages"}, fmt::format("with '{}'", form), "It goes with 'matrix'.");
+    if (form != "derivatives")
+      keys.forbid(
+          {"noise"}, fmt::format("with '{}'", form),
+          "It goes with 'derivatives'. A map takes random functions, and flows take 'solver: {method: exact}'.");
+    if (keys.find("noise") == nullptr) keys.forbid({"synchrony"}, "without 'noise'", "Add 'noise: {x: 0.1*x}'.");
+    if (!model.body->is(Item::Kind::text))
+      keys.forbid({"decimal", "encoding"}, "here", "It goes with a matrix in a file.");
+    if (form == "flows") {
+      model.states = states_of_flows(*model.body);
+    } else if (form != "matrix") {
+      model.body->expect_mapping(fmt::format("'{}'", form), "{x: r*x}");
+      model.states = model.body->keys;
+    } else {
+      const bool in_file = model.body->is(Item::Kind::text);
+      if (!in_file || keys.find("stages") != nullptr)
+        model.states = keys.need("stages", "Add 'stages: [young, adult]', a name for each row.")
+                           .as_list("'stages'", "[young, adult]");
+      if (in_file) model.body = &rows_from_file(reading, keys, model.states);
+    }
+  }
+  if (model.states.empty()) refuse(model.body->place, "this model has no states", "Give it at least one.");
+  return model;
+}
+
+}  // namespace archipel

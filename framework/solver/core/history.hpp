@@ -1,0 +1,70 @@
+// Delays. Each run keeps the dense outputs of its delayed states for as long as the longest delay, and no step is
+// longer than the shortest. A jump comes back after each delay, one derivative smoother every time, and steps land on
+// these echoes.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "solver/core/clocks.hpp"
+
+namespace archipel {
+
+/// A state at an earlier time. The dense output is the one that holds `when + nudge`.
+Expr past_value(const Expr& state, const Expr& when, const Expr& nudge);
+
+struct Delays {
+  Delays(Workspace& workspace, Clocks& clocks);
+
+  std::vector<std::size_t> states;
+  std::vector<Expr> lags;  ///< Fields.
+  Expr shortest = infinity;
+  std::optional<Clock> echoes;
+};
+
+/// The past of the runs in one batch. It is the context of their kernels.
+class History {
+ public:
+  History(const Workspace& workspace, const Delays& delays, std::size_t lanes);
+
+  [[nodiscard]] bool is_needed() const { return !delays_.states.empty(); }
+  void begin(const Runs& runs, Mask lanes);
+  /// Keeps the step that has just been taken.
+  void append(const Runs& runs, Mask lanes);
+  /// Sets the clock for the next echo. In the lanes `jumped`, the solution or its slope has just jumped.
+  void schedule_echoes(const Runs& runs, Mask lanes, Mask jumped);
+
+  [[nodiscard]] double value(std::size_t lane, std::size_t state, std::size_t row, double when, double inside) const;
+
+  struct Past {
+    std::vector<double> initial;
+    std::vector<double> lags;  ///< Those above 0, in order.
+    // The dense outputs from `first` on are in use.
+    std::size_t first = 0;
+    std::vector<double> starts;
+    std::vector<double> lengths;
+    std::vector<double> terms;     ///< By dense output, state, patch and power.
+    std::map<double, int> echoes;  ///< With how often each has come back.
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(initial, lags, first, starts, lengths, terms, echoes);
+    }
+  };
+
+  /// For checkpoints.
+  [[nodiscard]] const Past& past(std::size_t lane) const { return pasts_[lane]; }
+  Past& past(std::size_t lane) { return pasts_[lane]; }
+
+ private:
+  void forget_old(Past& past, double time) const;
+
+  const Workspace& workspace_;
+  const Delays& delays_;
+  std::vector<std::size_t> slots_;  ///< The position of each state among the delayed ones.
+  std::size_t terms_ = 0;           ///< For one state in one patch.
+  std::vector<Past> pasts_;
+};
+
+}  // namespace archipel

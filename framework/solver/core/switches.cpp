@@ -1,0 +1,187 @@
+#include "solver/core/switches.hpp"
+
+#include "expression/calculus.hpp"
+
+namespace archipel {
+namespace {
+
+bool is_of_time_alone(const Expr& e) { return e.varies(with_time) && !e.varies(with_state | with_past); }
+
+Expr floor_of(const Expr& e) { return apply(Op::floor, {e}); }
+
+Expr rounding_in(const Expr& e) { return lesser(instant * magnitude(e), 1e290); }
+
+/// mod(a, b), given the floor of a/b.
+Expr remainder_of(const Expr& a, const Expr& b, const Expr& quotient) {
+  const Expr rest = a - b * quotient;
+  return choose(rest * b < 0.0, 0.0, rest);
+}
+
+Expr forgive(const Expr& e) {
+  if (e->args.empty()) return e;
+  const Expr& a = e[0];
+  const Expr& b = e->args.back();
+  switch (e->op) {
+    case Op::less: return a < b - rounding_in(a - b);
+    case Op::less_equal: return a <= b + rounding_in(a - b);
+    case Op::equal: return absolute(a - b) <= rounding_in(a - b);
+    case Op::not_equal: return absolute(a - b) > rounding_in(a - b);
+    case Op::floor:
+    case Op::lookup: return with_args(e, {a + rounding_in(a)});
+    case Op::ceil: return with_args(e, {a - rounding_in(a)});
+    case Op::mod: return remainder_of(a, b, floor_of(a / b + rounding_in(a / b)));
+    default: return e;
+  }
+}
+
+/// The knot on one side of the stretch that a lookup is in.
+Expr knot_beside(const Expr& series, bool above, const Expr& at) {
+  StepFunction knots = series->as<StepFunction>();
+  knots.values = knots.knots;
+  knots.values.insert(above ? knots.values.end() : knots.values.begin(), above ? infinity : -infinity);
+  return lookup(std::move(knots), at);
+}
+
+Expr at_time(const Expr& e, const Expr& time) { return Rewriter().replace(time_symbol(), time)(e); }
+
+}  // namespace
+
+Expr forgiving(const Expr& e) {
+  return Rewriter([](const Expr& node, Rewriter& self) -> Expr {
+    if (!node.varies(with_time)) return node;
+    return is_of_time_alone(node) ? forgive(self.rebuilt(node)) : self.rebuilt(node);
+  })(e);
+}
+
+Switches::Switches(Workspace& workspace, Clocks& clocks)
+    : workspace_(workspace), clocks_(clocks), freezer_([this](const Expr& e, Rewriter& self) -> Expr {
+        if (!e.varies(with_time) || workspace_.description.dynamics.is_map) return e;
+        const Expr inner = self.rebuilt(e);
+        return is_of_time_alone(e) && inner.varies(with_time) && !inner->args.empty() ? freeze(inner) : inner;
+      }) {}
+
+Expr Switches::holds_now(const Expr& condition) {
+  const Expr exact = forgiving(condition);
+  return frozen(condition) == condition ? differ(exact, 0.0) : exact || frozen(condition);
+}
+
+bool Switches::moves_within_steps(const Expr& e) {
+  const Description& description = workspace_.description;
+  if (description.solver.method == Method::exact) return frozen(e).varies(with_time);
+  return !description.dynamics.is_map && !description.solver.is_stochastic();
+}
+
+Expr Switches::freeze(const Expr& e) {
+  const Expr& a = e[0];
+  const Expr& b = e->args.back();
+  switch (e->op) {
+    case Op::less:
+    case Op::less_equal:
+    case Op::floor:
+    case Op::lookup: return field_for(e);
+    case Op::equal: return field_for(a <= b) && field_for(b <= a);
+    case Op::not_equal: return field_for(a < b) || field_for(b < a);
+    case Op::ceil: return -field_for(floor_of(-a));
+    case Op::mod: return a - b * field_for(floor_of(a / b));
+    case Op::abs: return choose(field_for(a < 0.0), -a, a);
+    case Op::min: return choose(field_for(a < b), a, b);
+    case Op::max: return choose(field_for(a < b), b, a);
+    default: return e;
+  }
+}
+
+Expr Switches::field_for(const Expr& formula) {
+  const auto [entry, added] = fields_.try_emplace(formula);
+  if (added) {
+    entry->second = workspace_.program.field(formula->rows);
+    selectors_.push_back({formula, entry->second});
+  }
+  return entry->second;
+}
+
+Expr Switches::just_after() const {
+  return workspace_.time + greater(workspace_.slack(workspace_.time), 1e-20 * workspace_.span());
+}
+
+/// Nothing, unless the selector's argument is linear in the time.
+std::optional<Expr> Switches::next_switch(const Selector& selector) const {
+  const auto& [formula, field] = selector;
+  const Expr argument = formula->args.size() == 2 ? formula[0] - formula[1] : formula[0];
+  const Expr slope = derivative(argument, time_symbol());
+  const auto hides_time = [](const Expr& e) { return is_across_rows(e->op) && e.varies(with_time); };
+  if (slope.varies(with_time) || contains(argument, hides_time)) return std::nullopt;
+
+  Expr above = choose(field, 0.0, infinity);
+  Expr below = choose(field, -infinity, 0.0);
+  if (formula.is(Op::floor)) {
+    above = field + 1.0;
+    below = field;
+  } else if (formula.is(Op::lookup)) {
+    above = knot_beside(formula, true, at_time(argument, just_after()));
+    below = knot_beside(formula, false, at_time(argument, just_after()));
+  }
+  const Expr time = (choose(slope > 0.0, above, below) - at_time(argument, 0.0)) / slope;
+  return choose(absolute(slope) > 0.0, greater(just_after(), time), infinity);
+}
+
+// The stretch ahead doubles while it is clear and halves while it is not. Bounds can be too wide to ever clear a
+// stretch, so a very short one is judged by its far end.
+void Switches::add_search(const std::vector<Selector>& curved) {
+  const Expr far = lesser(clear_ + ahead_, clock_->next);
+  Bounds bounds([&](const Expr& e) { return e.is(Op::time) ? std::optional(Interval{clear_, far}) : std::nullopt; });
+  Expr may_switch;
+  Expr has_switched;
+  for (const auto& [formula, field] : curved) {
+    const Interval range = bounds(formula);
+    may_switch = may_switch || in_any_patch(range.low < range.high);
+    has_switched = has_switched || in_any_patch(absolute(at_time(formula, far) - field) > 0.0);
+  }
+  const Expr blocked = workspace_.lowered(has_switched || (may_switch && ahead_ > 1e-7 * workspace_.span()));
+  const Expr found = blocked && ahead_ <= greater(workspace_.slack(far), 1e-20 * workspace_.span()) / 8.0;
+  Block block;
+  block.set(clear_, choose(blocked, clear_, far));
+  block.set(ahead_, choose(blocked, 0.5 * (far - clear_), 2.0 * ahead_));
+  block.set(clock_->next, choose(found, far, clock_->next));
+  searching_ = workspace_.program.flag();
+  block.mark(searching_, choose(blocked, !found, far < clock_->next));
+  search_ = workspace_.program.add(std::move(block));
+}
+
+void Switches::finish() {
+  if (selectors_.empty()) return;
+  clock_ = clocks_.add_manual(workspace_.description.start);
+  clear_ = workspace_.program.field();
+  ahead_ = workspace_.program.field();
+
+  Block select;
+  Rewriter fresh;
+  fresh.replace(time_symbol(), just_after());
+  Expr next = workspace_.description.end + workspace_.span();
+  std::vector<Selector> curved;
+  for (const Selector& selector : selectors_) {
+    const Expr value = fresh(selector.formula);
+    fresh.replace(selector.field, value);
+    select.set(selector.field, workspace_.lowered(value));
+    if (const std::optional<Expr> time = next_switch(selector)) {
+      next = lesser(over_rows(Op::patch_min, *time), next);
+    } else {
+      curved.push_back(selector);
+    }
+  }
+  select_ = workspace_.program.add(std::move(select));
+
+  Block foresee;
+  foresee.set(clock_->next, workspace_.lowered(next));
+  foresee.set(clear_, just_after());
+  foresee.set(ahead_, 1e-3 * workspace_.span());
+  foresee_ = workspace_.program.add(std::move(foresee));
+  if (!curved.empty()) add_search(curved);
+}
+
+void Switches::update(Runs& runs, Mask lanes) const {
+  runs.run(select_, lanes);
+  runs.run(foresee_, lanes);
+  for (; search_ && lanes != 0; lanes = runs.where(searching_, lanes)) runs.run(search_, lanes);
+}
+
+}  // namespace archipel

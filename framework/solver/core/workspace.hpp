@@ -1,0 +1,110 @@
+// The fields that every part of the solver shares, and the step from a scenario's symbols to them.
+//
+// Each part is built once, when it adds its fields and kernels to the workspace's program. From then on it is
+// read-only, and all that changes during a run lives in the lanes.
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "codegen/program.hpp"
+#include "description/description.hpp"
+#include "expression/rewrite.hpp"
+
+namespace archipel {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// A point on a solution.
+struct Moment {
+  Expr time;
+  std::vector<Expr> states;
+  Expr side = 1.0;  ///< Where a delay meets a jump in the past, 1 reads the value after it and -1 the one before.
+};
+
+/// A field with a value for each state in each patch, which kernels treat whole or state by state.
+struct StateField {
+  Expr whole;
+  std::vector<Expr> each;
+};
+
+/// The solution over the last step, as a polynomial in the share s of the step that has passed:
+///   origin + s (c0 + (1 - s) (c1 + s (c2 + (1 - s) (c3 + ...))))
+struct DenseOutput {
+  Expr start;
+  Expr length;
+  Expr reach;  ///< The share that counts: 1, unless an event cut the step short.
+  StateField origin;
+  std::vector<StateField> coefficients;
+
+  [[nodiscard]] Moment at(const Expr& share) const;
+};
+
+class Workspace {
+ public:
+  /// `degree` is that of the method's dense outputs.
+  Workspace(const Description& scenario, std::size_t degree, Use per_run);
+
+  [[nodiscard]] Moment now() const { return {time, states.each}; }
+  [[nodiscard]] Moment probe() const { return {probe_time, probe_states.each, probe_side}; }
+  /// The assignments that put the probe at a moment.
+  [[nodiscard]] Block probing(const Moment& moment) const;
+
+  /// The expression in terms of fields. What holds still during a run is worked out beforehand, by `derived`.
+  std::vector<Expr> lowered(const std::vector<Expr>& all, const Moment& moment);
+  Expr lowered(const Expr& e, const Moment& moment) { return lowered(std::vector{e}, moment).front(); }
+  Expr lowered(const Expr& e) { return lowered(e, now()); }
+  /// The same for what is needed just once, with nothing worked out beforehand.
+  Expr lowered_once(const Expr& e);
+
+  StateField state_field();
+  /// A new field that has this value, of the inputs alone, at the start of each run.
+  Expr field_from(const Expr& first, std::size_t rows = 0);
+  /// A draw with a purpose of its own, not yet lowered.
+  Draw draw(const Expr& count = draw_counter_symbol(), Chance::Reach reach = Chance::Reach::each_patch) {
+    return description.chance.draw(description.chance.purposes + purposes_++, count, reach);
+  }
+  /// Once something has asked for it, the stepper keeps it.
+  const DenseOutput& dense_output();
+  [[nodiscard]] const std::optional<DenseOutput>& kept_dense_output() const { return dense_output_; }
+
+  /// How far another time may be from this one and still be the same instant.
+  [[nodiscard]] Expr slack(const Expr& at) const {
+    return instant * greater(absolute(at), std::abs(description.start));
+  }
+  [[nodiscard]] double span() const { return description.end - description.start; }
+  /// The moment with no bounded state below zero.
+  [[nodiscard]] Moment bounded(Moment moment) const;
+
+  const Description& description;
+  Program program;
+  Use once_a_run;  ///< Many runs make even this often.
+  Block opening;   ///< What starts a run.
+  Block derived;   ///< What follows from the inputs and memories.
+
+  std::vector<Expr> inputs;
+  std::vector<Expr> event_parameters;
+  Expr time;
+  Expr draw_counter;
+  StateField states;
+  // The probe is a moment in memory, where the rates and plug-ins are evaluated.
+  Expr probe_time;
+  Expr probe_side;
+  Expr probe_length;  ///< The rates there are multiplied by this length of time.
+  StateField probe_states;
+
+ private:
+  Rewriter lowering(const Moment& moment, bool beforehand);
+  Expr worked_out_beforehand(const Expr& e);
+
+  std::size_t degree_;
+  std::size_t purposes_ = 0;
+  std::optional<DenseOutput> dense_output_;
+  std::unordered_map<Expr, Expr> derived_fields_;
+};
+
+}  // namespace archipel

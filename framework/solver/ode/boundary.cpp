@@ -1,0 +1,157 @@
+#include "solver/ode/boundary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "expression/calculus.hpp"
+
+namespace archipel {
+namespace {
+
+/// What each flow adds to one state.
+std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& flows, std::size_t state) {
+  std::vector<Expr> terms;
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    for (const Flow::Change& change : dynamics.flows[i].changes) {
+      if (change.state == state) terms.push_back(change.amount * flows[i]);
+    }
+  }
+  return terms;
+}
+
+/// The value if this patch has some of the state, or has none, as far as a guard can tell.
+Expr supposing(const Expr& e, const Expr& state, bool has_some) {
+  return Rewriter([](const Expr& node, Rewriter& /*self*/) {
+           return is_across_rows(node->op) ? std::optional(node) : std::nullopt;
+         })
+      .replace(state > 0.0, has_some ? 1.0 : 0.0)
+      .replace(state <= 0.0, has_some ? 0.0 : 1.0)(e);
+}
+
+}  // namespace
+
+Expr unguarded(const Description& description, const Flow& flow, Expr rate) {
+  for (const auto& [state, amount] : flow.changes) {
+    const Expr& x = description.dynamics.states[state].symbol;
+    const auto needs_guard = [&](const Expr& e) {
+      const bool is_partial = e.is(Op::divide) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10);
+      return is_partial && contains(e[e.is(Op::divide) ? 1 : 0], [&](const Expr& part) { return part == x; });
+    };
+    if (amount < 0 && description.is_bounded(state) && !contains(rate, needs_guard) && supposing(rate, x, false) == 0.0)
+      rate = supposing(rate, x, true);
+  }
+  return rate;
+}
+
+// Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need
+// not slow down on the way there.
+bool Boundary::may_fall_through(Signs& signs, std::size_t state, bool as_written) const {
+  const Dynamics& dynamics = workspace_.description.dynamics;
+  std::vector<Expr> rates;
+  for (const Flow& flow : dynamics.flows)
+    rates.push_back(as_written ? flow.rate : unguarded(workspace_.description, flow, flow.rate));
+  std::vector<Expr> terms = terms_of(dynamics, rates, state);
+  terms.push_back(dynamics.states[state].law + plugins_.result(state));
+  return !std::ranges::all_of(terms, [&](const Expr& term) {
+    return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol)) &&
+           (signs.is_never_negative(term) || poles_of(term, 1).empty());
+  });
+}
+
+/// Each flow, at the least share that the states it drains can supply. The state `but` is not asked.
+std::vector<Expr> Boundary::cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
+                                      std::size_t but) const {
+  std::vector<Expr> cut;
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    Expr share = 1.0;
+    for (const auto& [state, amount] : workspace_.description.dynamics.flows[i].changes) {
+      if (state != but) share = lesser(choose(amount * flows[i] < 0.0, shares[state], 1.0), share);
+    }
+    cut.push_back(share * flows[i]);
+  }
+  return cut;
+}
+
+/// The share of its outflows that each state can supply. Each round carries a shortage one state further downstream.
+std::vector<Expr> Boundary::supplied_shares(const Balance& balance) const {
+  constexpr std::size_t most_rounds = 12;
+  std::vector<Expr> shares(balance.others.size(), 1.0);
+  for (std::size_t round = 0; round < std::min(guards_.size(), most_rounds); ++round) {
+    for (const Guard& guard : guards_) {
+      Expr gains = greater(balance.others[guard.state], 0.0);
+      Expr losses;
+      for (const Expr& term :
+           terms_of(workspace_.description.dynamics, cut_flows(balance.flows, shares, guard.state), guard.state)) {
+        gains = gains + greater(term, 0.0);
+        losses = losses + greater(-term, 0.0);
+      }
+      shares[guard.state] = choose(guard.held && gains < losses, gains / losses, 1.0);
+    }
+  }
+  return shares;
+}
+
+Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, const Balance& balance)
+    : workspace_(workspace), plugins_(plugins) {
+  const Dynamics& dynamics = workspace.description.dynamics;
+  for (std::size_t s = 0; s < dynamics.states.size(); ++s) {
+    if (!workspace.description.is_bounded(s) || !may_fall_through(signs, s, false)) continue;
+    const std::string& name = dynamics.states[s].symbol->name;
+    guards_.push_back({s,
+                       workspace.program.field(workspace.description.patches()),
+                       workspace.program.flag(),
+                       {fmt::format("{} reached zero while still falling, and was held there", name),
+                        "If it may be negative, list it under 'signed' in the model."}});
+  }
+  const std::vector<Expr> shares = supplied_shares(balance);
+  const std::vector<Expr> flows = cut_flows(balance.flows, shares, shares.size());
+  rates_ = dynamics.with_flows(balance.others, flows);
+  if (guards_.empty()) return;
+
+  const Moment now = workspace.bounded(workspace.now());
+  Block find_empty = workspace.probing(now);
+  Block find_held;
+  Expr is_oversupplied;
+  for (const Guard& guard : guards_) {
+    const std::size_t s = guard.state;
+    const Expr tendency = balance.others[s] + sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, s), s));
+    const Expr noise = 64 * epsilon * magnitude(tendency);
+    const Expr below =
+        -dynamics.states[s].symbol - (workspace.description.solver.atol + noise * workspace.dense_output().length);
+    margins_.push_back(choose(guard.held, tendency - noise, below));
+    const Expr flowing = sum_of(terms_of(dynamics, flows, s));
+    is_oversupplied =
+        is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing < -1e-9 * magnitude(flowing));
+    rates_[s] = choose(guard.held, 0.0, rates_[s]);
+    find_empty.set(workspace.states.each[s], now.states[s]);
+    find_empty.set(guard.held, now.states[s] <= 0.0);
+    find_held.set(guard.held, guard.held && workspace.lowered(tendency) < 0.0);
+    if (may_fall_through(signs, s, true))
+      find_held.mark(guard.falls, guard.held && workspace.lowered(tendency < -1e3 * noise));
+  }
+  find_empty_ = workspace.program.add(std::move(find_empty));
+  find_held_ = workspace.program.add(std::move(find_held));
+  Block check_supply;
+  check_supply.mark(is_oversupplied_ = workspace.program.flag(),
+                    guards_.size() > 1 ? workspace.lowered(is_oversupplied) : 0.0);
+  check_supply_ = workspace.program.add(std::move(check_supply));
+}
+
+bool Boundary::is_trusted(std::size_t state) const {
+  return workspace_.description.is_bounded(state) && std::ranges::count(guards_, state, &Guard::state) == 0;
+}
+
+void Boundary::update_held(Runs& runs, Mask lanes) const {
+  if (guards_.empty()) return;
+  runs.run(find_empty_, lanes);
+  plugins_.evaluate(runs, lanes);
+  runs.run(find_held_, lanes);
+  for (const Guard& guard : guards_) runs.warn(runs.where(guard.falls, lanes), guard.diagnostic);
+  static const Diagnostic circle{"states that are empty feed each other, so their flows cannot be cut to their inflows",
+                                 "Let those flows fade as their source empties, as q*x/(x + 1e-6) does."};
+  runs.run(check_supply_, lanes);
+  runs.fail(runs.where(is_oversupplied_, lanes), circle);
+}
+
+}  // namespace archipel

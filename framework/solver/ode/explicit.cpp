@@ -1,0 +1,226 @@
+// Explicit steps on lanes. Each lane has its own time and its own length of step.
+#include <algorithm>
+
+#include "solver/ode/stages.hpp"
+#include "solver/ode/step_monitor.hpp"
+
+namespace archipel {
+namespace {
+
+Expr in_any_part(const std::vector<Expr>& values) {
+  Expr most = values.front();
+  for (const Expr& value : values) most = value == most ? most : apply(Op::max, {most, value});
+  return over_rows(Op::patch_max, most);
+}
+
+class Explicit : public Stepper {
+ public:
+  Explicit(const Problem& problem, bool fused)
+      : workspace_(problem.workspace),
+        rates_(problem.rates),
+        tableau_(tableau_of(workspace_.description.solver.method)),
+        taken_(workspace_.program.flag()),
+        arrived_(workspace_.program.flag()),
+        stuck_(workspace_.program.flag()),
+        overflowed_(workspace_.program.flag()),
+        needs_check_(workspace_.program.flag()) {
+    problem.rates.compile(fused ? Use::seldom : Use::often);
+    Block block;
+    workspace_.description.solver.has_fixed_steps() ? add_fixed_step(block, problem, fused)
+                                                    : add_adaptive_step(block, problem, fused);
+    step_ = workspace_.program.add(std::move(block));
+    if (!bounds_at_once(fused)) add_bounding();
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Explicit>(*this); }
+
+  Step advance(Runs& runs) override {
+    const Mask lanes = runs.going();
+    runs.run(repay_, lanes);
+    for (const Kernel stage : stages_) {
+      runs.run(stage, lanes);
+      rates_.evaluate(runs, lanes);
+    }
+    runs.run(step_, lanes);
+    runs.run(bound_, lanes);
+    if (monitor_) {
+      for_each_lane(runs.where(stuck_, lanes), [&](std::size_t lane) { give_up(workspace_, rates_, runs, lane); });
+      for_each_lane(runs.where(needs_check_, lanes), [&](std::size_t lane) { monitor_->hold(runs, lane); });
+    } else {
+      runs.end(runs.where(overflowed_, lanes), Status::blow_up);
+      runs.fail(runs.where(stuck_, lanes), undefined_rates());
+    }
+    return {runs.where(taken_, lanes), runs.where(arrived_, lanes)};
+  }
+
+ private:
+  [[nodiscard]] bool may_slide() const { return monitor_ && monitor_->can_slide(); }
+  [[nodiscard]] bool bounds_at_once(bool fused) const { return fused && !may_slide(); }
+
+  /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. What it is lent to show
+  /// zero is taken back before the next step, or totals would grow.
+  void add_bounding() {
+    const std::vector<Expr>& states = workspace_.states.each;
+    const std::vector<Expr> bounded = workspace_.bounded(workspace_.now()).states;
+    Block bound;
+    Block repay;
+    bound.set(states, bounded);
+    for (std::size_t s = 0; s < states.size() && may_slide(); ++s) {
+      if (!rates_.boundary().is_trusted(s)) continue;
+      const Expr loan = workspace_.field_from(0.0, states[s]->rows);
+      bound.set(loan, choose(monitor_->shortest_step > 0.0, bounded[s] - states[s], 0.0));
+      repay.set(states[s], states[s] - loan);
+    }
+    bound_ = workspace_.program.add(std::move(bound));
+    repay_ = workspace_.program.add(std::move(repay));
+  }
+
+  /// Moves the run to the end of the step, where it is taken.
+  void commit(Block& block, const Stages& stages, const Expr& taken, const Expr& lands, const Expr& finish,
+              bool fused) {
+    Moment end{finish, {}};
+    for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
+    if (bounds_at_once(fused)) end = workspace_.bounded(end);
+    for (std::size_t part = 0; part < stages.parts(); ++part)
+      block.set(stages.start(part), choose(taken, end.states[part], stages.start(part)));
+    block.set(workspace_.time, choose(taken, finish, workspace_.time));
+    block.mark(taken_, taken);
+    block.mark(arrived_, taken && lands);
+    if (workspace_.kept_dense_output()) stages.set_dense_output(block, *workspace_.kept_dense_output());
+    stages_ = stages.kernels();
+  }
+
+  void add_fixed_step(Block& block, const Problem& problem, bool fused) {
+    const auto [finish, lands] = problem.clocks.next_on_grid();
+    const Stages stages(workspace_, rates_, tableau_, fused, finish - workspace_.time, finish);
+    std::vector<Expr> sizes;
+    Expr overflowed;
+    for (std::size_t part = 0; part < stages.parts(); ++part) {
+      sizes.push_back(absolute(stages.state(tableau_.result, part)));
+      overflowed = overflowed || sizes.back() >= infinity;
+      for (std::size_t stage = 1; stage < tableau_.result; ++stage)
+        overflowed = overflowed || absolute(stages.slope(stage, part)) >= infinity;
+    }
+    const Expr finite = in_any_part(sizes) < infinity;
+    commit(block, stages, finite, lands, finish, fused);
+    block.mark(overflowed_, overflowed);
+    block.mark(stuck_, !finite);
+  }
+
+  /// Numbers by state, as values by part.
+  [[nodiscard]] std::vector<Expr> by_part(const Stages& stages, const std::vector<Expr>& numbers) const {
+    if (stages.parts() == numbers.size() || std::ranges::count(numbers, numbers.front()) == std::ssize(numbers))
+      return numbers;
+    const StateField by_state = workspace_.state_field();
+    workspace_.opening.set(by_state.each, numbers);
+    return {by_state.whole};
+  }
+
+  /// A state whose rate vanishes with it never reaches 0, and may come back from any depth. Unless the user has chosen
+  /// an atol, it has none.
+  [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
+    const double atol = workspace_.description.solver.atol;
+    std::vector<Expr> least;
+    for (const Expr& rounding : rates_.roundings())
+      least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? 1e-300 : std::max(safety * atol, 1e-300));
+    return by_part(stages, least);
+  }
+
+  /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
+  /// the rates, and not knowing to better than an instant when a rate jumps.
+  [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part, const Expr& least) const {
+    const SolverOptions& solver = workspace_.description.solver;
+    const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau_.result, part)));
+    Expr allowed = multiply_add(safety * solver.rtol, size, least);
+    allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
+    if (!rates_.is_abrupt()) return allowed;
+    Expr speed;
+    for (std::size_t stage = 0; stage < tableau_.result; ++stage)
+      speed = greater(speed, absolute(stages.slope(stage, part)));
+    return multiply_add(4.0 * workspace_.slack(workspace_.time), lesser(speed * (1.0 / stages.length()), 1e12),
+                        allowed);
+  }
+
+  /// The square of the error as a share of what is allowed, from the two embedded estimates. They do not see a step
+  /// that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
+  [[nodiscard]] Expr squared_error(const Stages& stages) const {
+    const std::vector<Expr> least = least_errors(stages);
+    std::vector<Expr> trusted;
+    for (std::size_t s = 0; s < workspace_.states.each.size(); ++s)
+      trusted.emplace_back(rates_.boundary().is_trusted(s) ? 1.0 : 0.0);
+    trusted = by_part(stages, trusted);
+    std::vector<Expr> fifth;
+    std::vector<Expr> third;
+    for (std::size_t part = 0; part < stages.parts(); ++part) {
+      const Expr weight = 1.0 / allowed_error(stages, part, least[part]);
+      const Expr overshoot = -(trusted[part] * stages.state(tableau_.result, part));
+      fifth.push_back(greater(overshoot, absolute(stages.weighted(tableau_.fifth_order_error, part))) * weight);
+      third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
+    }
+    const Expr high = in_any_part(fifth) * in_any_part(fifth);
+    const Expr low = in_any_part(third) * in_any_part(third);
+    return choose(low < 1e100, high * high / (high + 0.01 * low + 1e-200), infinity);
+  }
+
+  // The way to the next instant is cut into equal steps, so none is wastefully short.
+  void add_adaptive_step(Block& block, const Problem& problem, bool fused) {
+    monitor_.emplace(problem);
+    const Expr& time = workspace_.time;
+    const Expr proposal = workspace_.field_from(1e-3 * workspace_.span());
+    const Expr way = problem.clocks.due() - time;
+    const Expr steps = apply(Op::ceil, {way / lesser(problem.longest_step, proposal) - 1e-12});
+    const Expr lands = steps <= 1.0;
+    // The length is one that the time can really advance by.
+    const Expr finish = choose(lands, problem.clocks.due(), time + way / steps);
+    const Stages stages(workspace_, rates_, tableau_, fused, finish - time, finish);
+
+    const Expr error = squared_error(stages);
+    const Expr& shortest = monitor_->shortest_step;
+    const Expr forced = shortest == 0.0 ? 0.0 : proposal <= shortest;
+    const Expr taken = error <= 1.0 || (forced && error < infinity);
+    commit(block, stages, taken, lands, finish, fused);
+
+    // Cutting a short way into equal steps leaves a margin of its own.
+    const Expr caution = choose(steps > 8.0, 0.8, 0.9);
+    const Expr factor =
+        choose(error < infinity, lesser(greater(caution * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
+    // A step that was short only to land says little against a longer one.
+    const Expr next =
+        greater(factor * (way / steps), choose(factor > 3.0, lesser(proposal, workspace_.span()), shortest));
+    // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.
+    const Expr is_first = workspace_.field_from(1.0);
+    const Expr first_step = workspace_.field_from(infinity);
+    const Expr suited = choose(is_first, greater(next, 1e-9 * workspace_.span()), first_step);
+    block.set(proposal, choose(taken && lands, greater(lesser(suited, next), shortest), next));
+    block.set(first_step, suited);
+    block.set(is_first, choose(taken, lands, is_first));
+    block.set(monitor_->tries, monitor_->tries + 1.0);
+    block.mark(stuck_, next < greater(3 * epsilon * absolute(time), 1e-280) || (forced && !taken));
+    block.mark(needs_check_, monitor_->tries >= StepMonitor::interval);
+  }
+
+  /// Errors add up over the steps, so each gets only a share of the tolerance.
+  static constexpr double safety = 0.25;
+
+  Workspace& workspace_;
+  const Rates& rates_;
+  const Tableau& tableau_;
+  std::optional<StepMonitor> monitor_;
+  std::vector<Kernel> stages_;
+  Kernel step_;
+  Kernel bound_;
+  Kernel repay_;
+  Flag taken_;
+  Flag arrived_;
+  Flag stuck_;
+  Flag overflowed_;
+  Flag needs_check_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_explicit_stepper(const Problem& problem, bool fused) {
+  return std::make_unique<Explicit>(problem, fused);
+}
+
+}  // namespace archipel

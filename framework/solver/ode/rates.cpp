@@ -1,0 +1,96 @@
+#include "solver/ode/rates.hpp"
+
+#include <algorithm>
+
+#include "expression/calculus.hpp"
+#include "expression/tune.hpp"
+
+namespace archipel {
+namespace {
+
+bool needs_positive(const Expr& e) { return e.is(Op::sqrt) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10); }
+
+std::vector<const Migration*> continuous_code(const Description& description) {
+  std::vector<const Migration*> found;
+  for (const Migration& migration : description.migration) {
+    if (migration.custom && !migration.pulses) found.push_back(&migration);
+  }
+  return found;
+}
+
+Balance with_unguarded_flows(const Description& description, Balance balance) {
+  for (std::size_t i = 0; i < balance.flows.size(); ++i)
+    balance.flows[i] = unguarded(description, description.dynamics.flows[i], balance.flows[i]);
+  return balance;
+}
+
+Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins& plugins) {
+  const double shortest_stay = workspace.description.solver.has_fixed_steps() ? 0 : 1e-10 * workspace.span();
+  Balance balance = with_unguarded_flows(workspace.description, workspace.description.balance(shortest_stay));
+  for (std::size_t s = 0; s < balance.others.size(); ++s)
+    balance.others[s] = guarded(workspace, switches.frozen(balance.others[s])) + plugins.result(s);
+  for (Expr& flow : balance.flows) flow = guarded(workspace, switches.frozen(flow));
+  return balance;
+}
+
+}  // namespace
+
+Expr guarded(const Workspace& workspace, const Expr& e) {
+  Rewriter bounded([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
+    if (!node.is(Op::state) && !node.is(Op::delay)) return std::nullopt;
+    return workspace.description.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
+  });
+  return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
+    return needs_positive(node) ? std::optional(bounded(node)) : std::nullopt;
+  })(e);
+}
+
+Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
+    : workspace_(workspace),
+      plugins_(workspace, workspace.description.dynamics.custom, continuous_code(workspace.description),
+               [&](const Expr& e) { return switches.frozen(e); }),
+      boundary_(workspace, signs, plugins_, balance_of(workspace, switches, plugins_)),
+      formulas_(with_fused_products(with_gathered_factors(boundary_.rates()))),
+      may_jump_(!plugins_.empty()),
+      slopes_(workspace.state_field()) {
+  const Dynamics& dynamics = workspace.description.dynamics;
+  const Balance written = with_unguarded_flows(workspace.description, workspace.description.balance());
+  const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
+  for (std::size_t s = 0; s < totals.size(); ++s) {
+    const bool vanishes =
+        where_empty(magnitude(totals[s]), dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
+    roundings_.push_back(vanishes ? 0.0 : magnitude(formulas_[s]));
+  }
+  for (const Expr& node : nodes_of(totals)) {
+    if (!node.varies(with_state | with_past)) continue;
+    may_jump_ = may_jump_ || node.is(Op::less) || node.is(Op::less_equal) || node.is(Op::floor) || node.is(Op::ceil) ||
+                node.is(Op::mod);
+    is_abrupt_ = is_abrupt_ || node.is(Op::sqrt) || node.is(Op::power);
+    may_be_steep_ =
+        may_be_steep_ || node.is(Op::sqrt) ||
+        (node.is(Op::power) && node[0].varies(with_state) && !(node[1].is(Op::constant) && node[1]->value >= 1));
+  }
+  may_be_steep_ = may_be_steep_ || std::ranges::any_of(totals, [](const Expr& e) { return !poles_of(e, 1).empty(); });
+  is_abrupt_ = is_abrupt_ || may_jump_;
+}
+
+// The length joins a product's still factor, where it costs nothing in each patch and stage.
+std::vector<Expr> Rates::changes(const Moment& moment, const Expr& length) const {
+  const std::function<std::optional<Expr>(const Expr&)> joined = [&](const Expr& e) -> std::optional<Expr> {
+    if (!e.varies(with_time | with_state | with_past)) return e * length;
+    const std::optional<Expr> first = e.is(Op::multiply) ? joined(e[0]) : std::nullopt;
+    return first ? std::optional(*first * e[1]) : std::nullopt;
+  };
+  std::vector<Expr> scaled;
+  scaled.reserve(formulas_.size());
+  for (const Expr& rate : formulas_) scaled.push_back(joined(rate).value_or(rate * length));
+  return workspace_.lowered(scaled, moment);
+}
+
+void Rates::compile(Use use) {
+  Block block;
+  block.set(slopes_.each, changes(workspace_.probe(), workspace_.probe_length));
+  evaluate_ = workspace_.program.add(std::move(block), use);
+}
+
+}  // namespace archipel

@@ -1,0 +1,58 @@
+// The right-hand side of a model in continuous time: local dynamics, continuous migration and the zero boundary.
+#pragma once
+
+#include <vector>
+
+#include "solver/core/switches.hpp"
+#include "solver/ode/boundary.hpp"
+
+namespace archipel {
+
+/// The expression with no negative state under a root, a power or a logarithm. A trial stage may dip below zero.
+Expr guarded(const Workspace& workspace, const Expr& e);
+
+class Rates {
+ public:
+  Rates(Workspace& workspace, Switches& switches, Signs& signs);
+
+  [[nodiscard]] const Plugins& plugins() const { return plugins_; }
+  [[nodiscard]] const Boundary& boundary() const { return boundary_; }
+
+  /// In terms of the scenario's symbols.
+  [[nodiscard]] const std::vector<Expr>& formulas() const { return formulas_; }
+  /// The rates at a moment, times a length of time.
+  [[nodiscard]] std::vector<Expr> changes(const Moment& moment, const Expr& length) const;
+  /// A bound on each rate's rounding error, over epsilon. It is 0 for a rate that vanishes with its own state, term by
+  /// term.
+  [[nodiscard]] const std::vector<Expr>& roundings() const { return roundings_; }
+  /// Whether a rate may jump as the states change.
+  [[nodiscard]] bool may_jump() const { return may_jump_; }
+  /// That, or have an infinite slope.
+  [[nodiscard]] bool is_abrupt() const { return is_abrupt_; }
+
+  /// Whether a slope may grow without bound as states near zero.
+  [[nodiscard]] bool may_be_steep() const { return may_be_steep_; }
+
+  /// The stepper says how much it needs `evaluate`.
+  void compile(Use use);
+  /// Works out `slopes`: the changes at the probe.
+  void evaluate(Runs& runs, Mask lanes) const {
+    plugins_.evaluate(runs, lanes);
+    runs.run(evaluate_, lanes);
+  }
+  [[nodiscard]] const StateField& slopes() const { return slopes_; }
+
+ private:
+  Workspace& workspace_;
+  Plugins plugins_;
+  Boundary boundary_;
+  std::vector<Expr> formulas_;
+  std::vector<Expr> roundings_;
+  bool may_jump_ = false;
+  bool is_abrupt_ = false;
+  bool may_be_steep_ = false;
+  StateField slopes_;
+  Kernel evaluate_;
+};
+
+}  // namespace archipel

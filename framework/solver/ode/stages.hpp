@@ -1,0 +1,52 @@
+// The stages of one explicit step, as expressions.
+//
+// Fused, the rates are written into each stage, and a small model's whole step stays in registers. Otherwise each stage
+// is a kernel of its own that places the probe, and the rates are compiled once. Both give the same bits.
+#pragma once
+
+#include <vector>
+
+#include "solver/ode/rates.hpp"
+#include "solver/ode/tableau.hpp"
+
+namespace archipel {
+
+class Stages {
+ public:
+  /// The step ends at `finish`, after `length`.
+  Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau, bool fused, const Expr& length,
+         const Expr& finish);
+
+  /// A part is one state if the stages are fused, and otherwise all of them.
+  [[nodiscard]] std::vector<Expr> parts_of(const StateField& field) const {
+    return fused_ ? field.each : std::vector{field.whole};
+  }
+  [[nodiscard]] std::size_t parts() const { return start_.size(); }
+  [[nodiscard]] const Expr& start(std::size_t part) const { return start_[part]; }
+  /// The rate at a stage, times the length of the step.
+  [[nodiscard]] const Expr& slope(std::size_t stage, std::size_t part) const { return slopes_[stage][part]; }
+  [[nodiscard]] Expr weighted(const Tableau::Weights& weights, std::size_t part, Expr sum = 0.0) const;
+  [[nodiscard]] Expr state(std::size_t stage, std::size_t part) const;
+  /// The rounding of the rates at the start.
+  [[nodiscard]] const Expr& rounding(std::size_t part) const { return roundings_[part]; }
+  [[nodiscard]] const Expr& length() const { return length_; }
+
+  /// Each of these is run in turn and followed by the rates, before anything above is read.
+  [[nodiscard]] const std::vector<Kernel>& kernels() const { return kernels_; }
+  void set_dense_output(Block& block, const DenseOutput& dense_output) const;
+
+ private:
+  [[nodiscard]] Moment moment_of(std::size_t stage, const Expr& finish) const;
+  void add_kernel(const Rates& rates, const Moment& moment, const Expr& length);
+
+  Workspace& workspace_;
+  const Tableau& tableau_;
+  bool fused_;
+  Expr length_;
+  std::vector<Expr> start_;
+  std::vector<Expr> roundings_;
+  std::vector<std::vector<Expr>> slopes_;
+  std::vector<Kernel> kernels_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,166 @@
+#include "solver/ode/step_monitor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace archipel {
+namespace {
+
+/// The rates of one lane, at its present time and at states of the caller's choice.
+class Prober {
+ public:
+  Prober(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane)
+      : size(workspace.states.whole->rows),
+        states(runs.lanes.rows(workspace.states.whole, lane)),
+        probe(runs.lanes.rows(workspace.probe_states.whole, lane)),
+        slopes(runs.lanes.rows(rates.slopes().whole, lane)),
+        rates_(rates),
+        runs_(runs),
+        lane_(lane) {
+    runs.lanes.at(workspace.probe_time, lane) = runs.time(lane);
+    runs.lanes.at(workspace.probe_side, lane) = 1;
+    runs.lanes.at(workspace.probe_length, lane) = 1;
+    for (std::size_t i = 0; i < size; ++i) probe[i] = states[i];
+    evaluate();
+  }
+
+  void evaluate() { rates_.evaluate(runs_, only(lane_)); }
+
+  std::size_t size;
+  Rows states;
+  Rows probe;
+  Rows slopes;
+
+ private:
+  const Rates& rates_;
+  Runs& runs_;
+  std::size_t lane_;
+};
+
+/// Such migration turns stiff from one step to the next, so no step may be forced.
+bool has_pole(const Description& description) {
+  return std::ranges::any_of(description.migration, [](const Migration& migration) {
+    return std::ranges::any_of(migration.movements, [&](const Movement& one) { return migration.has_pole(one); });
+  });
+}
+
+const Diagnostic& sliding() {
+  static const Diagnostic diagnostic{
+      "the solution began to slide along a jump in the equations",
+      "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh. "
+      "A loss such as if(x > 0, q, 0) is followed exactly under 'flows'."};
+  return diagnostic;
+}
+
+const Diagnostic& too_many_steps() {
+  static const Diagnostic diagnostic{fmt::format("the run would take more than {}", counted(limits::firings, "step")),
+                                     "Shorten it, or look for a rate that is far too large."};
+  return diagnostic;
+}
+
+}  // namespace
+
+const Diagnostic& undefined_rates() {
+  static const Diagnostic diagnostic{
+      "the equations have no finite value",
+      "Look for a root or logarithm of a negative number, or a division by zero. For a patch "
+      "that may be empty, write if(N > 0, I/N, 0)."};
+  return diagnostic;
+}
+
+void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane) {
+  static const Diagnostic stuck{
+      "no step was short enough to go on",
+      "The equations have no finite value just ahead. Look for a division by zero, or a root or "
+      "logarithm of a negative number."};
+  const Prober at(workspace, rates, runs, lane);
+  const double no_time = 1e-10 * std::abs(runs.time(lane));
+  std::optional<std::size_t> undefined;
+  for (std::size_t i = 0; i < at.size; ++i) {
+    const double x = at.states[i];
+    const double growth = at.slopes[i] / x;
+    if (std::abs(x) > 1e100 || (std::isfinite(growth) && growth * no_time > 1))
+      return runs.end(only(lane), Status::blow_up);
+    if (!undefined && !std::isfinite(at.slopes[i])) undefined = i;
+  }
+  runs.fail(only(lane), undefined ? undefined_rates() : stuck, undefined);
+}
+
+StepMonitor::StepMonitor(const Problem& problem)
+    : tries(problem.workspace.field_from(0.0)),
+      shortest_step(problem.rates.may_jump() && !has_pole(problem.workspace.description)
+                        ? problem.workspace.field_from(0.0)
+                        : 0.0),
+      workspace_(problem.workspace),
+      clocks_(problem.clocks),
+      rates_(problem.rates),
+      last_time_(problem.workspace.field_from(workspace_.description.start)),
+      slow_checks_(problem.workspace.field_from(0.0)) {}
+
+/// The spectral radius of the Jacobian, by power iteration on differences. It is 0 beside a jump, where the differences
+/// do not shrink with the distance. So it may be taken with the states moved `aside` by a share of their size.
+double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double aside) const {
+  Prober at(workspace_, rates_, runs, lane);
+  std::vector<double> centre(at.size);
+  std::vector<double> base(at.size);
+  std::vector<double> direction(at.size);
+  double largest = 1e-280;
+  for (std::size_t i = 0; i < at.size; ++i) {
+    largest = std::max(largest, std::abs(at.states[i]));
+    direction[i] = std::sin(static_cast<double>(i * i + 1));
+  }
+  const auto scale = [&](std::size_t i) { return std::abs(at.states[i]) + 1e-4 * largest; };
+  for (std::size_t i = 0; i < at.size; ++i)
+    at.probe[i] = centre[i] = at.states[i] + aside * scale(i) * (2 + direction[i]);
+  at.evaluate();
+  for (std::size_t i = 0; i < at.size; ++i) base[i] = at.slopes[i];
+  const auto response = [&](double distance, std::vector<double>& result) {
+    for (std::size_t i = 0; i < at.size; ++i) at.probe[i] = centre[i] + distance * scale(i) * direction[i];
+    at.evaluate();
+    double norm = 1e-280;
+    for (std::size_t i = 0; i < at.size; ++i)
+      norm = std::max(norm, std::abs(result[i] = (at.slopes[i] - base[i]) / (distance * scale(i))));
+    for (double& entry : result) entry /= norm;
+    return norm;
+  };
+  constexpr int rounds = 8;
+  double log_sum = 0;
+  for (int round = -2; round < rounds; ++round) {
+    const double growth = response(1e-7, direction);
+    if (round >= 0) log_sum += std::log(growth);
+  }
+  std::vector<double> unused(at.size);
+  const double near = std::max(response(1e-7, unused), response(-1e-7, unused));
+  const double far = std::max(response(1e-5, unused), response(-1e-5, unused));
+  return rates_.may_jump() && near > 10 * far ? 0 : std::exp(log_sum / rounds);
+}
+
+void StepMonitor::hold(Runs& runs, std::size_t lane) const {
+  const Lanes& lanes = runs.lanes;
+  const double time = runs.time(lane);
+  const double step = (time - std::exchange(lanes.at(last_time_, lane), time)) / interval;
+  const double steps_left = (workspace_.description.end - time) / step;
+  lanes.at(tries, lane) = 0;
+
+  // The stiff solver is slower by the step and starts afresh at each instant, so it must save many steps to pay.
+  if (steps_left > 2e4 && clocks_.next_change(runs, lane) - time > 300 * step && step * fastest_rate(runs, lane) > 2)
+    return runs.hand_over(only(lane));
+
+  double& slow_checks = lanes.at(slow_checks_, lane);
+  const bool is_sliding = can_slide() && lanes.at(shortest_step, lane) > 0;
+  const bool may_begin = can_slide() && !is_sliding;
+  slow_checks = steps_left > (may_begin ? 1e7 : limits::firings) ? slow_checks + 1 : 0;
+  const bool begins = may_begin && slow_checks > 20;
+  if (begins) runs.warn(only(lane), sliding());
+  // A step that is taken whatever its error must at least be stable.
+  if (begins || is_sliding)
+    lanes.at(shortest_step, lane) = std::min(1e-6 * workspace_.span(), 1 / fastest_rate(runs, lane, 1e-3));
+  if (slow_checks > 200) runs.fail(only(lane), too_many_steps());
+}
+
+}  // namespace archipel

@@ -1,0 +1,39 @@
+// Looks into a run that takes many steps, or cannot take one.
+#pragma once
+
+#include "solver/core/stepper.hpp"
+
+namespace archipel {
+
+/// Ends a run whose steps have shrunk to nothing, as a blow-up or a failure.
+void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane);
+
+const Diagnostic& undefined_rates();
+
+/// A run is judged by its own count of steps, so the verdict does not depend on the other lanes.
+class StepMonitor {
+ public:
+  static constexpr double interval = 1000;  ///< In tried steps.
+
+  explicit StepMonitor(const Problem& problem);
+
+  /// Hands a stiff run over, lets one slide along a jump, or fails one that would never end.
+  void hold(Runs& runs, std::size_t lane) const;
+
+  [[nodiscard]] bool can_slide() const { return shortest_step != 0.0; }
+
+  Expr tries;
+  /// A step this short is taken whatever its error. It is 0 until the run slides along a jump in its equations.
+  Expr shortest_step;
+
+ private:
+  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane, double aside = 0) const;
+
+  const Workspace& workspace_;
+  const Clocks& clocks_;
+  const Rates& rates_;
+  Expr last_time_;
+  Expr slow_checks_;  ///< In a row.
+};
+
+}  // namespace archipel

@@ -1,0 +1,72 @@
+// Functions over time, worked out from the solution as the run goes.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/core/switches.hpp"
+#include "solver/events/scan.hpp"
+
+namespace archipel {
+
+class Measures {
+ public:
+  Measures(Workspace& workspace, Clocks& clocks, Switches& switches);
+
+  /// Takes in the states as they are at this instant.
+  void look(Runs& runs, Mask lanes) const { runs.run(look_, lanes); }
+  [[nodiscard]] bool watches() const { return look_ || scan_; }
+  /// Takes in the step that has just been taken.
+  void follow(Runs& runs, Mask lanes) const;
+  /// Counts one of a map's times towards its means.
+  void tally(Runs& runs, Mask lanes) const { runs.run(tally_, lanes); }
+
+  /// Works out the results, for runs that have ended.
+  void conclude(Runs& runs, Mask lanes) const { runs.lanes.run(conclude_, lanes); }
+  /// The field for one species of a measure.
+  [[nodiscard]] const Expr& result(std::size_t measure, std::size_t species) const {
+    return results_[measure][species];
+  }
+
+ private:
+  /// A greatest value or a first time, which the host looks for on a piece where the kernel says that it may lie.
+  struct Search {
+    Op op;
+    Expr found;
+    const Curve* curve = nullptr;
+    Expr counts{};
+    Flag is_near{};
+  };
+  struct Mean {
+    Expr total;
+    Expr weight;
+    const Curve* curve;
+    Expr counts;
+  };
+
+  Expr add(const Expr& reduction);
+  Expr add_mean(const Expr& e, const Expr& from);
+  void sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight);
+  Expr add_greatest(const Expr& e, const Expr& from);
+  Expr add_first_time(const Expr& condition);
+  const Curve& follow_value(const Expr& e, const Expr& counts);
+  Scan& scan();
+  [[nodiscard]] Expr has_reached(const Expr& time, const Expr& from) const;
+  void finish_scan();
+  void search(const Search& wanted, const Runs& runs, std::size_t lane) const;
+
+  Workspace& workspace_;
+  Clocks& clocks_;
+  Switches& switches_;
+  std::optional<Scan> scan_;
+  std::vector<Search> searches_;
+  std::vector<Mean> means_;
+  std::vector<std::vector<Expr>> results_;
+  Block looking_;
+  Block tallying_;
+  Kernel look_;
+  Kernel tally_;
+  Kernel conclude_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,127 @@
+#include "solver/output/recorder.hpp"
+
+#include <algorithm>
+
+namespace archipel {
+namespace {
+
+/// Fields that hold the variables at a moment, and the kernel that fills them.
+std::pair<std::vector<std::vector<Expr>>, Kernel> variables_at(Workspace& workspace, const Moment& moment) {
+  std::vector<std::vector<Expr>> fields;
+  Block block;
+  for (const Output& variable : workspace.description.recording.variables) {
+    std::vector<Expr> values;
+    for (const Expr& value : variable.values) values.push_back(forgiving(value));
+    for (Expr& value : fields.emplace_back(workspace.lowered(values, moment))) {
+      if (value.is(Op::field)) continue;
+      const Expr field = workspace.program.field(value->rows);
+      block.set(field, std::exchange(value, field));
+    }
+  }
+  return {fields, workspace.program.add(std::move(block))};
+}
+
+}  // namespace
+
+Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, std::vector<Array> arrays,
+                   bool lands)
+    : workspace_(workspace),
+      measures_(measures),
+      arrays_(std::move(arrays)),
+      times_done_(workspace.field_from(0.0)),
+      pulses_done_(workspace.field_from(0.0)) {
+  const Recording& recording = workspace.description.recording;
+  const double first = recording.variables.empty() ? infinity : recording.times.front();
+  std::tie(now_, find_now_) = variables_at(workspace, workspace.now());
+  if (lands) {
+    const Clock clock = clocks.add_manual(first, true);
+    next_time_ = clock.next;
+    is_due_ = clock.fires;
+  } else {
+    next_time_ = workspace.field_from(first);
+    const DenseOutput& dense_output = workspace.dense_output();
+    Moment moment =
+        workspace.bounded(dense_output.at(greater((next_time_ - dense_output.start) / dense_output.length, 0.0)));
+    moment.time = next_time_;
+    std::tie(between_, find_between_) = variables_at(workspace, moment);
+    Block testing;
+    is_passed_ = workspace.program.flag();
+    testing.mark(is_passed_, next_time_ < workspace.time - workspace.slack(workspace.time));
+    test_passed_ = workspace.program.add(std::move(testing));
+  }
+}
+
+void Recorder::copy(const Rows& from, const Array& array, double* to) const {
+  __builtin_prefetch(to + 24, 1);  // Every lane writes a stream of its own, which is more than the CPU follows.
+  if (array.rows == 0) *to = from[0];
+  const std::size_t* patches = workspace_.description.recording.patches.data();
+  for (std::size_t i = 0; i < array.rows; ++i) to[i] = from[patches[i]];
+}
+
+void Recorder::write(const Runs& runs, std::size_t lane, Array::Kind kind, const Fields& fields, std::size_t slot,
+                     BatchDriver& driver) const {
+  for (std::size_t i = 0; i < arrays_.size(); ++i) {
+    const Array& array = arrays_[i];
+    for (std::size_t s = 0; array.kind == kind && slot < array.slots && s < array.species_count(); ++s)
+      copy(runs.lanes.rows(fields[array.source][s], lane), array, driver.place(lane, i, s, slot));
+  }
+}
+
+void Recorder::record_next(const Runs& runs, std::size_t lane, const Fields& fields, BatchDriver& driver) const {
+  const std::vector<double>& times = workspace_.description.recording.times;
+  const auto slot = static_cast<std::size_t>(runs.lanes.at(times_done_, lane)++);
+  write(runs, lane, Array::Kind::variable, fields, slot, driver);
+  runs.lanes.at(next_time_, lane) = slot + 1 < times.size() ? times[slot + 1] : infinity;
+}
+
+void Recorder::at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const {
+  Mask due = is_due_ ? runs.where(*is_due_, lanes) : 0;
+  for_each_lane(is_due_ ? 0 : lanes & runs.going(), [&](std::size_t lane) {
+    if (runs.lanes.at(next_time_, lane) <= runs.time(lane) + workspace_.description.slack_at(runs.time(lane)))
+      due |= only(lane);
+  });
+  runs.run(find_now_, due);
+  for_each_lane(due, [&](std::size_t lane) { record_next(runs, lane, now_, driver); });
+}
+
+void Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) const {
+  for (lanes &= is_due_ ? 0 : runs.going(); lanes != 0;) {
+    runs.run(test_passed_, lanes);
+    lanes = runs.where(is_passed_, lanes);
+    runs.run(find_between_, lanes);
+    for_each_lane(lanes, [&](std::size_t lane) { record_next(runs, lane, between_, driver); });
+  }
+}
+
+void Recorder::at_pulse(Runs& runs, Mask lanes, Array::Kind side, BatchDriver& driver) const {
+  if (!workspace_.description.recording.pulses) return;
+  runs.run(find_now_, lanes);
+  for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
+    const auto slot = static_cast<std::size_t>(runs.lanes.at(pulses_done_, lane));
+    write(runs, lane, side, now_, slot, driver);
+    if (side == Array::Kind::before_pulse) return;
+    write(runs, lane, Array::Kind::pulse_time, pulse_time_, slot, driver);
+    ++runs.lanes.at(pulses_done_, lane);
+  });
+}
+
+void Recorder::conclude(const Runs& runs, std::size_t lane, const Outcome& outcome, BatchDriver& driver) const {
+  for (std::size_t i = 0; i < arrays_.size(); ++i) {
+    const Array& array = arrays_[i];
+    if (array.kind == Array::Kind::ended_at || array.kind == Array::Kind::status) {
+      *driver.place(lane, i, 0, 0) =
+          array.kind == Array::Kind::status ? static_cast<double>(outcome.status) : outcome.ended_at;
+    } else if (array.kind == Array::Kind::measure && outcome.status != Status::failed) {
+      for (std::size_t s = 0; s < array.species_count(); ++s)
+        copy(runs.lanes.rows(measures_.result(array.source, s), lane), array, driver.place(lane, i, s, 0));
+    } else {
+      const double done = array.slots == 0 ? 0 : runs.lanes.at(array.is_of_pulses() ? pulses_done_ : times_done_, lane);
+      for (auto slot = static_cast<std::size_t>(done); slot < array.slot_count(); ++slot) {
+        for (std::size_t s = 0; s < array.species_count(); ++s)
+          std::fill_n(driver.place(lane, i, s, slot), array.row_count(), not_a_number);
+      }
+    }
+  }
+}
+
+}  // namespace archipel

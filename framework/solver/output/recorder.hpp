@@ -1,0 +1,53 @@
+// Copies values from the lanes to the driver.
+//
+// Adaptive explicit steps and exact events land on the recorded times, which costs less than keeping dense outputs. The
+// other methods are left to their own steps, and are recorded from the dense output.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/core/batch_driver.hpp"
+#include "solver/output/layout.hpp"
+#include "solver/output/measures.hpp"
+
+namespace archipel {
+
+class Recorder {
+ public:
+  Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, std::vector<Array> arrays, bool lands);
+
+  /// Records if a recorded time is this instant.
+  void at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const;
+  /// Records the times that the last step went past.
+  void along_step(Runs& runs, Mask lanes, BatchDriver& driver) const;
+  /// `side` is `before_pulse` or `after_pulse`.
+  void at_pulse(Runs& runs, Mask lanes, Array::Kind side, BatchDriver& driver) const;
+  /// Writes the measures and the ending, and NaN in the slots that the run did not reach.
+  void conclude(const Runs& runs, std::size_t lane, const Outcome& outcome, BatchDriver& driver) const;
+
+ private:
+  using Fields = std::vector<std::vector<Expr>>;  ///< By variable and species.
+
+  void record_next(const Runs& runs, std::size_t lane, const Fields& fields, BatchDriver& driver) const;
+  void write(const Runs& runs, std::size_t lane, Array::Kind kind, const Fields& fields, std::size_t slot,
+             BatchDriver& driver) const;
+  void copy(const Rows& from, const Array& array, double* to) const;
+
+  const Workspace& workspace_;
+  const Measures& measures_;
+  std::vector<Array> arrays_;
+  Expr next_time_;
+  Expr times_done_;
+  Expr pulses_done_;
+  std::optional<Flag> is_due_;
+  Fields now_;
+  Fields between_;
+  Fields pulse_time_{{workspace_.time}};
+  Kernel find_now_;
+  Kernel find_between_;
+  Kernel test_passed_;
+  Flag is_passed_;
+};
+
+}  // namespace archipel

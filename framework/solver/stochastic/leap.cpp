@@ -1,0 +1,142 @@
+// Tau-leaping: in each step every channel happens a random number of times, with the mean rate x step.
+//
+// The channels that take one individual from one state divide that state's individuals multinomially, so none is taken
+// twice. Any other happens a Poisson number of times, as far as those who are left allow. Where a state is asked for
+// more than it has, all its channels are cut by one factor.
+#include <algorithm>
+
+#include "solver/stochastic/dispersal.hpp"
+#include "solver/stochastic/stochastic_step.hpp"
+
+namespace archipel {
+namespace {
+
+class Leap : public Stepper {
+ public:
+  Leap(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels)
+      : workspace_(workspace),
+        channels_(std::move(channels)),
+        step_(workspace, clocks.next_on_grid()),
+        overdrawn_(workspace.program.flag()) {
+    Block block;
+    const Moment midway{multiply_add(0.5, step_.length(), workspace.time), workspace.states.each};
+    std::vector<Expr> means;
+    for (const Channel& channel : channels_) {
+      means.push_back(workspace.lowered(channel.rate, midway) * step_.length());
+      block.mark(undefined_.emplace_back(workspace.program.flag()), is_nan(means.back()));
+    }
+    block.mark(overdrawn_, ration(means));
+    std::vector<Expr> left = workspace.states.each;
+    std::vector<Expr> counts(channels_.size());
+    for (std::size_t s = 0; s < left.size(); ++s) divide(s, means, counts, left[s]);
+    for (std::size_t c = 0; c < counts.size(); ++c) {
+      if (!sole_source(c)) counts[c] = capped(c, workspace.lowered(step_.draw().poisson(means[c])), left);
+    }
+
+    const std::vector<Expr> ends = with_gains(left, counts, block);
+    step_.commit(std::move(block), ends);
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Leap>(*this); }
+
+  Step advance(Runs& runs) override {
+    static const Diagnostic overdrawn{"the flows out of a state asked for more individuals in one step than it had",
+                                      "They were cut to what was there. Use a shorter 'step', or 'method: exact'."};
+    step_.take(runs);
+    runs.warn(runs.where(overdrawn_, runs.going()), overdrawn);
+    for (std::size_t c = 0; c < channels_.size(); ++c)
+      runs.fail(runs.where(undefined_[c], runs.going()), channels_[c].undefined);
+    const Step step = step_.conclude(runs);
+    for (const Dispersal& dispersal : dispersals_) dispersal.deliver(runs, step.taken);
+    return step;
+  }
+
+ private:
+  [[nodiscard]] bool drains(const Flow::Change& change) const {
+    return change.amount < 0 && workspace_.description.is_bounded(change.state);
+  }
+
+  /// The state from which a channel takes one individual, if that is all that it takes.
+  [[nodiscard]] std::optional<std::size_t> sole_source(std::size_t channel) const {
+    std::vector<Flow::Change> taken = channels_[channel].changes;
+    std::erase_if(taken, [&](const Flow::Change& change) { return !drains(change); });
+    return taken.size() == 1 && taken.front().amount == -1 ? std::optional(taken.front().state) : std::nullopt;
+  }
+
+  /// Cuts the means to what the states hold, and gives where that was needed.
+  Expr ration(std::vector<Expr>& means) const {
+    const std::vector<Expr>& held = workspace_.states.each;
+    std::vector<Expr> demands(held.size());
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      for (const Flow::Change& change : channels_[c].changes) {
+        if (drains(change)) demands[change.state] = demands[change.state] + -change.amount * means[c];
+      }
+    }
+    Expr is_overdrawn;
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      Expr factor = 1.0;
+      for (const Flow::Change& change : channels_[c].changes) {
+        if (!drains(change)) continue;
+        factor = lesser(held[change.state] / demands[change.state], factor);
+        is_overdrawn = is_overdrawn || demands[change.state] > held[change.state];
+      }
+      means[c] = factor * means[c];
+    }
+    return is_overdrawn;
+  }
+
+  /// Draws for the channels whose sole source is this state.
+  void divide(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
+    Expr demand;
+    for (std::size_t c = 0; c < means.size(); ++c) demand = demand + (sole_source(c) == state ? means[c] : 0.0);
+
+    Expr rest = greater(demand, left);
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      if (sole_source(c) != state) continue;
+      const Expr share = choose(means[c] > 0.0, means[c] / greater(rest, means[c]), 0.0);
+      counts[c] = workspace_.lowered(step_.draw().binomial(left, share));
+      left = left - counts[c];
+      rest = rest - means[c];
+    }
+  }
+
+  Expr capped(std::size_t channel, Expr count, std::vector<Expr>& left) const {
+    for (const Flow::Change& change : channels_[channel].changes) {
+      if (drains(change)) count = lesser(apply(Op::floor, {left[change.state] / -change.amount}), count);
+    }
+    for (const Flow::Change& change : channels_[channel].changes) {
+      if (drains(change)) left[change.state] = left[change.state] + change.amount * count;
+    }
+    return count;
+  }
+
+  std::vector<Expr> with_gains(std::vector<Expr> states, const std::vector<Expr>& counts, Block& block) {
+    for (std::size_t c = 0; c < counts.size(); ++c) {
+      const Channel& channel = channels_[c];
+      for (const Flow::Change& change : channel.changes) {
+        if (!drains(change)) states[change.state] = states[change.state] + change.amount * counts[c];
+      }
+      if (!channel.routes) continue;
+      const Dispersal& dispersal = dispersals_.emplace_back(workspace_, channel.changes.front().state, channel.routes);
+      for (const auto& [field, value] : dispersal.sending(counts[c], step_.draw()))
+        block.set(field, workspace_.lowered(value));
+    }
+    return states;
+  }
+
+  Workspace& workspace_;
+  std::vector<Channel> channels_;
+  StochasticStep step_;
+  Flag overdrawn_;
+  std::vector<Flag> undefined_;
+  std::vector<Dispersal> dispersals_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_leaping_stepper(Workspace& workspace, const Clocks& clocks,
+                                              std::vector<Channel> channels) {
+  return std::make_unique<Leap>(workspace, clocks, std::move(channels));
+}
+
+}  // namespace archipel

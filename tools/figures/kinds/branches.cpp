@@ -1,0 +1,187 @@
+// What `equilibria` and `bifurcations` find: points along branches, each with its stability and its kind.
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <array>
+#include <cmath>
+
+#include "analysis/analysis.hpp"
+#include "figures/arrange.hpp"
+#include "figures/colours.hpp"
+#include "figures/kinds/equilibria.hpp"
+#include "figures/kinds/kinds.hpp"
+#include "figures/ruler.hpp"
+#include "text/words.hpp"
+
+namespace archipel::figures {
+namespace {
+
+constexpr std::array point_names{"regular", "fold", "branch", "Hopf", "flip", "torus", "cusp"};
+static_assert(point_names.size() == point_kind_names.size());
+constexpr auto cusp = static_cast<std::size_t>(PointKind::cusp);
+
+struct Found {
+  Point point;
+  std::size_t stability;
+  std::size_t kind;
+  bool continues;  ///< The branch of the point before.
+};
+
+std::size_t flag_of(results::Cursor& flags, std::size_t at, std::size_t most) {
+  return static_cast<std::size_t>(std::fmin(std::fmax(flags.number(at), 0), static_cast<double>(most)));
+}
+
+const Variable& own(const View& view, const std::string& name) {
+  if (const Variable* found = results::own_variable(view.file(), name)) return *found;
+  throw InputError(view.file().path().string() +
+                   ": this result has no equilibria or branches\n  'archipel equilibria' and 'archipel bifurcations' "
+                   "find them, and write a result with -o.");
+}
+
+const std::string& along_points(const View& view) { return own(view, "branch").dimensions.front(); }
+
+std::vector<Found> points_of(const View& view, const std::string& x, const std::string& y) {
+  const auto cursor = [&](const std::string& name) {
+    return results::Cursor(view, view.file().variable(name), {along_points(view)});
+  };
+  std::array columns{cursor(x), cursor(y), cursor(own(view, "stability").name), cursor(own(view, "point_kind").name),
+                     cursor(own(view, "branch").name)};
+  auto& [xs, ys, stability, kind, branch] = columns;
+  const results::Picks picks = view.picks(along_points(view));
+  std::vector<Found> points;
+  for (std::size_t i = 0; i < picks.size(); ++i) {
+    points.push_back({{xs.number(i), ys.number(i)},
+                      flag_of(stability, i, 2),
+                      flag_of(kind, i, cusp),
+                      i > 0 && picks[i] == picks[i - 1] + 1 && branch.number(i) == branch.number(i - 1)});
+  }
+  return points;
+}
+
+/// Calls `draw` with each longest stretch of a branch whose segments have one style.
+template <class Style, class Visit>
+void for_each_stretch(const std::vector<Found>& points, const Style& style_of, const Visit& draw) {
+  for (std::size_t i = 1; i < points.size();) {
+    if (!points[i].continues) {
+      ++i;
+      continue;
+    }
+    const std::size_t style = style_of(points[i - 1], points[i]);
+    std::vector<Point> line{points[i - 1].point};
+    for (; i < points.size() && points[i].continues && style_of(points[i - 1], points[i]) == style; ++i)
+      line.push_back(points[i].point);
+    draw(style, std::move(line));
+  }
+}
+
+void add_special(Panel& panel, const Found& found) {
+  panel.marks.push_back({Shape::points, {.colour = black, .symbol = Symbol::disc, .size = 6.5}, {found.point}});
+  panel.marks.push_back(
+      {.shape = Shape::text, .points = {found.point}, .text = point_names.at(found.kind), .side = Side::free});
+}
+
+void add_branches(Figure& figure, Panel& panel, const Slice& slice, const std::string& parameter) {
+  // Stability changes at a special point, so a segment takes that of its other end.
+  const auto stability = [](const Found& from, const Found& to) {
+    return (from.kind != 0 || from.stability == 2 ? to : from).stability;
+  };
+  const auto add = [&](const std::vector<Found>& points, double width, double opacity) {
+    for_each_stretch(points, stability, [&](std::size_t style, std::vector<Point> line) {
+      panel.marks.push_back(slice.mark(Shape::line, std::move(line)));
+      panel.marks.back().pen = {.colour = slice.pen.colour, .dash = style, .width = width, .opacity = opacity};
+      figure.explain({key_of_stability(style, grey).text, Shape::line, {grey, style}});
+    });
+  };
+  const std::string& name = slice.variable->name;
+  const std::vector<Found> points = points_of(slice.view, parameter, name);
+  add(points, 1.8, 1);
+  for (const Variable& before : slice.view.file().variables()) {
+    if (before.attribute("before_pulse_of") != name) continue;
+    add(points_of(slice.view, parameter, before.name), 1.2, 0.4);
+    figure.explain({"before the pulse", Shape::line, {.colour = grey, .width = 1.2, .opacity = 0.4}});
+  }
+  for (const Found& found : points) {
+    if (found.kind != 0) add_special(panel, found);
+  }
+  panel.x.label = parameter;
+  name_scale(panel.y, name);
+}
+
+Figure two_parameters(const Sources& sources, const Request& request, const std::vector<std::string>& names) {
+  if (!request.variables.empty() || !request.colour.empty() || !request.panels.empty() || !request.over.empty())
+    refuse_kind(sources.front(), request, "one varied parameter for these options",
+                "With two, it shows just their curves.");
+  Figure figure{.panels = {empty_panel(request, false)}};
+  Panel& panel = figure.panels.front();
+  panel.x.label = names[0];
+  panel.y.label = names[1];
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const std::vector<Found> points = points_of(sources[i].view, names[0], names[1]);
+    const auto kind = [](const Found& from, const Found& to) { return (from.kind == cusp ? to : from).kind; };
+    for_each_stretch(points, kind, [&](std::size_t style, std::vector<Point> line) {
+      const Colour colour = palette.at((style + 7) % palette.size());
+      panel.marks.push_back({Shape::line, {colour, i, 1.8}, std::move(line)});
+      figure.explain({point_names.at(style), Shape::line, {colour}});
+    });
+    for (const Found& found : points) {
+      if (found.kind == cusp) add_special(panel, found);
+    }
+  }
+  for (std::size_t i = 0; i < sources.size() && sources.size() > 1; ++i)
+    figure.explain({sources[i].name, Shape::line, {grey, i}});
+  return figure;
+}
+
+Sources states_of(const Sources& sources, const Request& request) {
+  Sources chosen =
+      with_variables(sources, request, {results::Role::finding}, {along_points(sources.front().view), "patch"});
+  for (Source& source : chosen) {
+    std::erase_if(source.variables, [&](const Variable* variable) {
+      return request.variables.empty() && !variable->attribute("before_pulse_of").empty();
+    });
+  }
+  return chosen;
+}
+
+}  // namespace
+
+Figure bifurcation_figure(const Sources& sources, const Request& request) {
+  std::vector<std::string> names = split(sources.front().view.file().attribute("varied"), ' ');
+  if (names.empty())
+    refuse_kind(sources.front(), request, "branches",
+                "'archipel bifurcations' finds them, and writes a result with -o.");
+  if (!request.x.empty() && !results::holds(names, request.x))
+    refuse_kind(sources.front(), request, "a varied parameter for -x", "Choose from " + listed(names) + ".");
+  if (request.x == names.back()) std::ranges::reverse(names);
+  if (names.size() > 1) return two_parameters(sources, request, names);
+  const Needs needs{.along = {along_points(sources.front().view)},
+                    .apart = {variable_factor},
+                    .has_dashes = false,
+                    .can_pool = false};
+  return arranged(states_of(sources, request), request, needs, [&](Figure& figure, Panel& panel, const Slice& slice) {
+    add_branches(figure, panel, slice, names[0]);
+  });
+}
+
+Figure equilibria_figure(const Sources& sources, const Request& request) {
+  const Needs needs{.along = {along_points(sources.front().view)}, .has_dashes = false, .can_pool = false};
+  return arranged(states_of(sources, request), request, needs, [&](Figure& figure, Panel& panel, const Slice& slice) {
+    const results::Picks picks = slice.view.picks(along_points(slice.view));
+    const std::vector<Found> points = points_of(slice.view, slice.variable->name, slice.variable->name);
+    std::array<std::vector<Point>, 3> by_stability;
+    // Each state steps aside a little, or it would hide another of the same value.
+    const std::size_t earlier = panel.marks.size() / by_stability.size();
+    const double aside = 0.06 * std::remainder(static_cast<double>(earlier), 9);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      by_stability.at(points[i].stability).push_back({static_cast<double>(picks[i] + 1) + aside, points[i].point.y});
+    for (std::size_t stability = 0; stability < by_stability.size(); ++stability) {
+      const Key key = key_of_stability(stability, grey);
+      panel.marks.push_back(slice.symbols(key.pen.symbol, key.pen.size, by_stability.at(stability)));
+      if (!by_stability.at(stability).empty()) figure.explain(key);
+    }
+    panel.x.label = "equilibrium";
+    panel.x.is_whole = true;
+    name_scale(panel.y, slice.variable->name);
+  });
+}
+
+}  // namespace archipel::figures

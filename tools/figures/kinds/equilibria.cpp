@@ -1,0 +1,78 @@
+#include "figures/kinds/equilibria.hpp"
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <cmath>
+
+#include "analysis/analysis.hpp"
+#include "figures/colours.hpp"
+#include "figures/page/scales.hpp"
+#include "results/cursor.hpp"
+
+namespace archipel::figures {
+namespace {
+
+/// The scenario of one run.
+Draft draft_for(const Stored& stored, const View& view) {
+  Draft draft = stored.draft;
+  for (std::size_t i = 0; i < stored.description.varied(); ++i) {
+    const std::string& name = stored.description.input_name(i);
+    draft.overrides.push_back(name + "=" + results::Cursor(view, view.file().variable(name), {}).text(0));
+  }
+  return draft;
+}
+
+bool is_near(Scale scale, const Panel& panel, const Point& point, double Point::*which) {
+  const double reach = std::isnan(scale.range.low) || std::isnan(scale.range.high) ? 2.5 : 0.5;
+  fix_range(scale, panel, which);
+  const double low = scale.place(scale.range.low);
+  const double high = scale.place(scale.range.high);
+  return std::abs(scale.place(point.*which) - (low + high) / 2) <= reach * (high - low);
+}
+
+}  // namespace
+
+Key key_of_stability(std::size_t stability, Colour colour) {
+  constexpr std::array symbols{Symbol::disc, Symbol::ring, Symbol::diamond};
+  return {std::string(stability_names.at(stability)),
+          Shape::points,
+          {.colour = colour, .symbol = symbols.at(stability), .size = 9}};
+}
+
+void fix_range(Scale& scale, const Panel& panel, double Point::*which) {
+  Limits values;
+  for (const Mark& mark : panel.marks) {
+    for (const Point& point : mark.points) widen(values, !scale.is_log || point.*which > 0 ? point.*which : missing);
+  }
+  if (!scale.is_log && values.low < 4 * (values.high - values.low)) widen(values, 0);
+  if (!scale.is_log) widen(values, values.high + 0.1 * (values.high - values.low));
+  scale = fitted(scale, values);
+}
+
+void add_equilibria(Figure& figure, Panel& panel, const Stored& stored, const View& view,
+                    const std::vector<Unknown>& unknowns) {
+  const auto is_pulsed = [](const Migration& migration) { return migration.pulses.has_value(); };
+  if (std::ranges::any_of(stored.description.migration, is_pulsed))
+    return figure.note("The field is that between pulses");
+  if (!stored.description.events.empty()) return figure.note("The equations are drawn without their events");
+  Equilibria found;
+  try {
+    found = find_equilibria(Study(draft_for(stored, view), {}, {}));
+  } catch (const InputError&) {
+    return figure.note("Equilibria are not marked; 'archipel equilibria' says why");
+  }
+  std::vector<Mark> marks;
+  for (const Solution& solution : found.solutions) {
+    const auto value = [&](const Unknown& unknown) {
+      return solution.state(static_cast<Eigen::Index>(unknown.patch), static_cast<Eigen::Index>(unknown.state));
+    };
+    const Point point{value(unknowns.front()), value(unknowns.back())};
+    if (!is_near(panel.x, panel, point, &Point::x) || !is_near(panel.y, panel, point, &Point::y)) continue;
+    const Key key = key_of_stability(static_cast<std::size_t>(solution.stability), black);
+    marks.push_back({Shape::points, key.pen, {point}});
+    figure.explain(key);
+  }
+  panel.marks.insert(panel.marks.end(), marks.begin(), marks.end());
+}
+
+}  // namespace archipel::figures

@@ -1,5 +1,0 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_library(archipel_tables STATIC ${sources})
-target_include_directories(archipel_tables PUBLIC ..)
-target_link_libraries(archipel_tables PUBLIC archipel_store PRIVATE fmt::fmt)
-archipel_options(archipel_tables)

@@ -53,7 +53,7 @@ find_library(tiff_LIBRARY tiff REQUIRED)
 file(REAL_PATH ${tiff_LIBRARY} tiff_file)
 string(REGEX MATCH "libtiff\\.so\\.[0-9]+" tiff_name ${tiff_file})
 target_compile_definitions(archipel_tiff INTERFACE ARCHIPEL_LIBTIFF="${tiff_name}")
-target_link_libraries(archipel_tiff INTERFACE ${CMAKE_DL_LIBS})
+
 
 # LLVM is linked statically: loading the shared library takes longer than a small run does.
 find_program(LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-18 llvm-config-17 llvm-config-16 llvm-config-15

@@ -11,16 +11,12 @@
 
 namespace archipel {
 
-constexpr std::array<std::string_view, 3> stability_names{"stable", "unstable", "undecided"};
-constexpr std::array<std::string_view, 7> point_kind_names{"regular", "fold",  "branch", "hopf",
-                                                           "flip",    "torus", "cusp"};
-
 Equilibria find_equilibria(const Study& study);
 Bifurcations find_bifurcations(const Study& study);
 Demography find_demography(const Study& study);
 
-/// The varied parameter is the last axis. `progress` is as for a sweep.
-Thresholds find_thresholds(const Description& description, const std::string& measure, const AnalysisSettings& settings,
-                           const std::function<void(double)>& progress = {});
+/// The varied parameter is the last axis.
+Thresholds find_thresholds(const Description& description, const std::string& measure,
+                           const AnalysisSettings& settings);
 
 }  // namespace archipel

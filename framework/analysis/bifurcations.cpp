@@ -1,8 +1,9 @@
 // Looks for solutions at a few places in the range, and follows each.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 
 #include "analysis/analysis.hpp"
 #include "analysis/continuation/curves.hpp"
@@ -10,7 +11,6 @@
 #include "analysis/roots/search.hpp"
 #include "description/variation.hpp"
 #include "sweep/threads.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -95,7 +95,8 @@ void report(ContinuationContext& context, const std::deque<TracedBranch>& branch
 
 void check(const Study& study) {
   if (study.varied.empty() || study.varied.size() > 2)
-    throw InputError("bifurcations are followed in one parameter or two\n  Give one or two, as in --vary p=0:0.2.");
+    throw InputError("bifurcations are followed in one parameter or two",
+                     "Give one or two, as in " + setting_name("varied", "p=0:0.2") + ".");
   if (study.size() > most_dense) {
     refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}",
                                 counted(static_cast<std::size_t>(study.size()), "state"), most_dense),

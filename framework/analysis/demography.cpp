@@ -1,14 +1,14 @@
 // The projection matrix of a whole landscape over one period, and what Perron and Frobenius say of it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "analysis/analysis.hpp"
 #include "analysis/roots/linear.hpp"
 #include "analysis/roots/spectrum.hpp"
 #include "analysis/study/system.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

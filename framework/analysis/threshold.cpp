@@ -1,9 +1,10 @@
 // Each round runs several values of the varied parameter for each point of the sweep, all on the lanes, and keeps the
 // lowest gap across which the measure flips.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <atomic>
 #include <cmath>
 #include <mutex>
@@ -13,7 +14,6 @@
 #include "solver/runner.hpp"
 #include "sweep/summary.hpp"
 #include "sweep/threads.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -25,18 +25,17 @@ Description with_one_measure(Description description, const std::string& name) {
   for (const Output& measure : description.measures) names.push_back(measure.name);
   std::erase_if(description.measures, [&](const Output& measure) { return measure.name != name; });
   if (description.measures.empty()) {
-    throw InputError(fmt::format("there is no measure '{}'\n  {}", name,
-                                 names.empty()
-                                     ? "Add one, such as 'measures: {alive: final(patch_sum(x)) > 1}'."
-                                     : fmt::format("{}Choose from {}.", did_you_mean(name, names), listed(names))));
+    throw InputError(fmt::format("there is no measure '{}'", name),
+                     names.empty() ? "Add one, such as 'measures: {alive: final(patch_sum(x)) > 1}'."
+                                   : fmt::format("{}Choose from {}.", did_you_mean(name, names), listed(names)));
   }
   const Output& measure = description.measures.front();
   if ((measure.by_patch && description.patches() > 1) || measure.values.size() > 1) {
-    throw InputError(fmt::format("the measure '{}' has a value for each {}\n  Make it one yes or no, with {}.", name,
-                                 measure.by_species ? "species" : "patch",
-                                 measure.by_species
-                                     ? "species_sum, or by picking a species"
-                                     : "patch_min, patch_max or patch_sum, or by picking a patch as in x[3]"));
+    throw InputError(
+        fmt::format("the measure '{}' has a value for each {}", name, measure.by_species ? "species" : "patch"),
+        fmt::format("Make it one yes or no, with {}.",
+                    measure.by_species ? "species_sum, or by picking a species"
+                                       : "patch_min, patch_max or patch_sum, or by picking a patch as in x[3]"));
   }
   return description;
 }
@@ -51,8 +50,8 @@ class Bisection {
     double answer_at_low = 0;
   };
 
-  Bisection(const Description& description, const std::string& measure, const std::shared_ptr<const Compiled>& compiled,
-            Eigen::ArrayXd& values)
+  Bisection(const Description& description, const std::string& measure,
+            const std::shared_ptr<const CompiledModel>& compiled, Eigen::ArrayXd& values)
       : description_(description), measure_(measure), runner_(compiled), values_(values) {}
 
   void search(std::size_t first, std::size_t end) {
@@ -65,7 +64,7 @@ class Bisection {
     while (!open.empty()) narrow(open, gaps, false);
   }
 
-  std::function<void()> look_up;
+  std::function<void()> poll;
   Summary summary;
   std::size_t failures = 0;
   std::size_t flipping_again = 0;
@@ -96,12 +95,11 @@ class Bisection {
                    found[run / each * (gaps + 1) + run % each + skipped] = measures.front();
                    summary.add(2 * open[run / each].point, outcome);
                    if (outcome.status == Status::failed || measures.front() == 0 || measures.front() == 1) return;
-                   throw InputError(
-                       fmt::format("the measure '{}' is {:g} in some runs, and not yes or no\n  Compare it with a "
-                                   "level, as in 'final(x) > 1'.",
-                                   measure_, measures.front()));
+                   throw InputError(fmt::format("the measure '{}' is {:g} in some runs, and not yes or no", measure_,
+                                                measures.front()),
+                                    "Compare it with a level, as in 'final(x) > 1'.");
                  },
-                 look_up});
+                 poll});
     return found;
   }
 
@@ -151,8 +149,9 @@ Thresholds blank_result(const Description& description) {
 
 }  // namespace
 
-Thresholds find_thresholds(const Description& description, const std::string& measure, const AnalysisSettings& settings,
-                           const std::function<void(double)>& progress) {
+Thresholds find_thresholds(const Description& description, const std::string& measure,
+                           const AnalysisSettings& settings) {
+  const ProgressReporter progress(settings.progress);
   const std::size_t points = description.runs() / 2;
   const std::size_t threads = thread_count(settings.threads);
   const std::size_t block = std::clamp<std::size_t>(points / 16, 1, 256);
@@ -161,16 +160,13 @@ Thresholds find_thresholds(const Description& description, const std::string& me
   Summary summary;
   std::size_t flipping_again = 0;
   with_threads(threads, [&] {
-    const auto compiled = std::make_shared<const Compiled>(std::move(measured), 256 * points, threads);
+    const auto compiled = compile_for_measures(std::move(measured), {256 * points, threads});
     std::atomic<std::size_t> next = 0;
     std::atomic<std::size_t> finished = 0;
     std::mutex mutex;
     side_by_side(std::min(threads, points), [&](std::size_t /*worker*/) {
       Bisection bisection(description, measure, compiled, result.values);
-      bisection.look_up = [&] {
-        const std::scoped_lock lock(mutex);
-        if (progress) progress(static_cast<double>(finished) / static_cast<double>(points));
-      };
+      bisection.poll = [&] { progress(static_cast<double>(finished) / static_cast<double>(points)); };
       for (std::size_t first = 0; (first = next.fetch_add(block)) < points; finished += block)
         bisection.search(first, std::min(first + block, points));
       const std::scoped_lock lock(mutex);

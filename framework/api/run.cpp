@@ -1,13 +1,13 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/archipel.hpp>
+#include <archipel/words.hpp>
 
 #include "scenario/read.hpp"
 #include "store/result_file.hpp"
 #include "sweep/memory_sink.hpp"
 #include "sweep/sweep.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

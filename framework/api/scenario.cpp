@@ -1,14 +1,14 @@
 // Values from C++ become the same tree that YAML does. Each is also written out as text, for errors to point into and
 // for the result to keep.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/archipel.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "scenario/read.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -10,6 +10,7 @@
 
 #include "codegen/emitter.hpp"
 #include "expression/evaluate.hpp"
+#include "platform/processor.hpp"
 
 namespace archipel {
 namespace {

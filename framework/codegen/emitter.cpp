@@ -25,12 +25,14 @@ double neutral(Op reduction) {
 
 Emitter::Values Emitter::compute(const Expr& node) {
   if (node.is(Op::constant)) return each_part([&](std::size_t /*part*/) { return ir_.constant(node->value); });
-  if (node->args.empty() || node.is(Op::lookup) || node->op >= Op::callback) return fetch(node);
+  using Kind = OpTraits::Kind;
+  const Kind kind = traits_of(node->op).kind;
+  if (kind != Kind::arithmetic && kind != Kind::estimate && kind != Kind::random) return fetch(node);
   std::vector<Values> args(shape_.depth);
   for (std::size_t part = 0; part < shape_.depth; ++part) {
     for (const Expr& arg : node->args) args[part].push_back(values_.at(arg)[part]);
   }
-  if (node.is(Op::uniform) || node.is(Op::exponential)) return ir_.draw(node->op, node->index, args);
+  if (kind == Kind::random) return ir_.draw(node->op, node->index, args);
   return each_part([&](std::size_t part) { return ir_.apply(node->op, args[part]); });
 }
 

@@ -1,22 +1,14 @@
 #include "codegen/lanes.hpp"
 
-#include <sys/mman.h>
-
-#include <new>
-
 namespace archipel {
 
-void Lanes::Unmap::operator()(double* memory) const { munmap(memory, bytes); }
-
-// Mapped memory starts as zeros, and a field that is never used takes none.
 Lanes::Lanes(const Code& code, const void* context)
-    : code_(code), context_(context), stride_(code.shape().group_lanes()), flags_(code.program().flags()) {
-  const std::size_t bytes = code.lane_bytes() + 1;
-  void* const memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  memory_ = {static_cast<double*>(memory), Unmap{bytes}};
-  madvise(memory, bytes, MADV_HUGEPAGE);
-  scratch_ = memory_.get();
+    : code_(code),
+      context_(context),
+      stride_(code.shape().group_lanes()),
+      memory_(code.lane_bytes() + 1),
+      scratch_(memory_.get()),
+      flags_(code.program().flags()) {
   const std::size_t group_size = code.program().rows() * stride_;
   for (std::size_t lane = 0; lane < code.shape().lanes(); ++lane)
     starts_.push_back(memory_.get() + lane / stride_ * group_size + lane % stride_);

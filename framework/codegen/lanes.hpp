@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "codegen/code.hpp"
+#include "platform/memory.hpp"
 
 namespace archipel {
 
@@ -59,15 +60,10 @@ class Lanes {
   bool set_contents(std::size_t lane, const std::vector<double>& contents);
 
  private:
-  struct Unmap {
-    void operator()(double* memory) const;
-    std::size_t bytes;
-  };
-
   const Code& code_;
   const void* context_;
   std::size_t stride_;
-  std::unique_ptr<double, Unmap> memory_;
+  ZeroedPages memory_;
   double* scratch_;
   std::vector<double*> starts_;
   std::vector<Mask> flags_;

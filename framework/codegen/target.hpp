@@ -39,17 +39,4 @@ struct Shape {
   [[nodiscard]] std::size_t lanes() const { return group_lanes() * groups; }
 };
 
-/// While it lives, this thread takes numbers below 2.2e-308 as 0. They appear ahead of a front and behind an
-/// extinction, and some CPUs are a hundred times slower on them.
-class FlushToZero {
- public:
-  FlushToZero();
-  ~FlushToZero();
-  FlushToZero(const FlushToZero&) = delete;
-  FlushToZero& operator=(const FlushToZero&) = delete;
-
- private:
-  unsigned long saved_;
-};
-
 }  // namespace archipel

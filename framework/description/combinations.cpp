@@ -1,21 +1,23 @@
 #include "description/combinations.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "expression/rewrite.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 
+std::vector<std::size_t> inputs_read_by(const std::vector<Expr>& values) {
+  std::vector<std::size_t> inputs;
+  for (const Expr& node : nodes_of(values)) {
+    if (node.is(Op::input)) inputs.push_back(node->index);
+  }
+  std::ranges::sort(inputs);
+  return inputs;
+}
+
 Combinations::Combinations(const Description& description, const std::vector<Expr>& values)
     : description_(description) {
-  for (const Expr& node : nodes_of(values)) {
-    if (node.is(Op::input)) read_.push_back(node->index);
-  }
-  std::ranges::sort(read_);
-  for (const std::size_t which : read_) {
+  for (const std::size_t which : inputs_read_by(values)) {
     cycles_.push_back(description.cycle_of(which));
     if (which >= description.axes.size()) break;  // The sampled parameters move together.
   }
@@ -27,14 +29,6 @@ bool Combinations::next() {
     run_ = is_last ? run_ - (cycle.count - 1) * cycle.stride : run_ + cycle.stride;
     return !is_last;
   });
-}
-
-std::string Combinations::name() const {
-  std::vector<std::string> parts;
-  parts.reserve(read_.size());
-  for (const std::size_t which : read_)
-    parts.push_back(fmt::format("{} = {:.10g}", description_.input_name(which), input(which)));
-  return parts.empty() ? "" : " when " + listed(parts);
 }
 
 }  // namespace archipel

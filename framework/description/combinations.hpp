@@ -7,6 +7,9 @@
 
 namespace archipel {
 
+/// Their numbers, in rising order.
+std::vector<std::size_t> inputs_read_by(const std::vector<Expr>& values);
+
 /// Goes through the runs that differ in the inputs that some values read.
 class Combinations {
  public:
@@ -15,12 +18,10 @@ class Combinations {
   [[nodiscard]] double input(std::size_t which) const { return description_.input(which, run_); }
   /// False after the last one.
   bool next();
-  /// " when p = 0.1 and T = 2", or nothing.
-  [[nodiscard]] std::string name() const;
 
  private:
   const Description& description_;
-  std::vector<std::size_t> read_;
+
   std::vector<Description::Cycle> cycles_;
   std::size_t run_ = 0;
 };

@@ -44,7 +44,7 @@ Description::Cycle Description::cycle_of(std::size_t input) const {
 double Description::input(std::size_t which, std::size_t run) const {
   if (which >= varied()) {
     const std::size_t replicates = std::max<std::size_t>(chance.replicates, 1);
-    const std::size_t number = which == varied() ? run / replicates : run % replicates;
+    const std::size_t number = which == varied() ? sample.first_point + run / replicates : run % replicates;
     return static_cast<double>(number);
   }
   const auto [stride, count] = cycle_of(which);

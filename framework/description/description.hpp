@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "description/axis.hpp"
+#include "description/method.hpp"
 #include "description/sample.hpp"
 #include "landscape/landscape.hpp"
 #include "migration/migration.hpp"
@@ -40,6 +41,21 @@ struct Requirement {
   std::optional<std::size_t> at_pulses_of{};  ///< A migration operator. Without one it holds throughout.
 };
 
+struct Range {
+  double least;
+  double most;
+  std::string hint;
+  bool whole = false;
+};
+
+/// A value, of the inputs alone, that must be in its range in every patch. A run for which it is not is refused.
+struct RangeCheck {
+  Expr value;
+  Range range;
+  Place place;
+  std::string what;
+};
+
 /// A recorded variable or a measure.
 struct Output {
   std::string name;
@@ -56,18 +72,11 @@ struct Recording {
   bool pulses = false;
 };
 
-enum class Method { automatic, stiff, euler, rk4, exact, tau_leap, noise };
-
 struct SolverOptions {
   Method method = Method::automatic;
   double rtol = 1e-8;
   double atol = 1e-20;
   double step = 0;  ///< 0 if the method chooses its own.
-
-  /// Whether it is one of the textbook methods, which take their steps whatever comes of them.
-  [[nodiscard]] bool has_fixed_steps() const { return method == Method::euler || method == Method::rk4; }
-  [[nodiscard]] bool counts_individuals() const { return method == Method::exact || method == Method::tau_leap; }
-  [[nodiscard]] bool is_stochastic() const { return counts_individuals() || method == Method::noise; }
 };
 
 /// Where the scenario came from.
@@ -103,17 +112,24 @@ struct Description {
   double end = 0;
   std::vector<Axis> axes;
   Sample sample;
+  /// So many of the last varied parameters stand for any value between the two that they have here. Compiled code is
+  /// valid only for the values that were declared, since proofs of sign and range rest on them.
+  std::size_t ranged = 0;
+  std::vector<RangeCheck> open_checks;  ///< What could not be proved for those whole ranges.
   Chance chance;
   Recording recording;
   std::vector<Output> measures;
   SolverOptions solver;
 
   [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
+  [[nodiscard]] const MethodTraits& method() const {
+    return traits_of(dynamics.is_map ? Method::iteration : solver.method);
+  }
   /// How far another time may be from this one and still be the same instant.
   [[nodiscard]] double slack_at(double time) const { return instant * std::max(std::abs(time), std::abs(start)); }
   /// Whether this state is kept from falling below zero.
   [[nodiscard]] bool is_bounded(std::size_t state) const {
-    return !dynamics.states[state].is_signed && !solver.has_fixed_steps();
+    return !dynamics.states[state].is_signed && !method().is_textbook();
   }
   /// Whether anything in a run is left to chance.
   [[nodiscard]] bool draws() const { return chance.is_used; }
@@ -123,6 +139,7 @@ struct Description {
   [[nodiscard]] std::size_t runs() const;
   /// The swept parameters and then the sampled ones, which are the first inputs.
   [[nodiscard]] std::size_t varied() const { return axes.size() + sample.parameters.size(); }
+  [[nodiscard]] bool is_ranged(std::size_t input) const { return input < varied() && input + ranged >= varied(); }
   /// A run that draws has two more: its point of the sweep and its replicate.
   [[nodiscard]] std::size_t inputs() const { return varied() + (draws() ? 2 : 0); }
   [[nodiscard]] const std::string& input_name(std::size_t input) const;

@@ -17,7 +17,8 @@ struct Sample {
     std::size_t dimension = 0;  ///< Of the design.
   };
 
-  std::size_t count = 0;  ///< 0 if nothing is sampled.
+  std::size_t count = 0;        ///< 0 if nothing is sampled.
+  std::size_t first_point = 0;  ///< The number of the first point of the sweep, by which it draws its random numbers.
   std::vector<Parameter> parameters;
   std::optional<Design> design;  ///< None for a table.
 

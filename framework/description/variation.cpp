@@ -11,13 +11,12 @@ namespace {
 bool is_jump(const Description& description, const Expr& e) {
   if (!e.varies(with_state)) return false;
   const auto may_be_negative = [&](const Expr& part) {
-    return part.is(Op::subtract) || part.is(Op::negate) || (part.is(Op::constant) && part->value < 0) ||
-           (part.is(Op::state) && description.dynamics.states[part->index].is_signed) ||
-           (part->op >= Op::log && part->op <= Op::tanh && !part.is(Op::sqrt));
+    return traits_of(part->op).has(OpTraits::changes_sign) || (part.is(Op::constant) && part->value < 0) ||
+           (part.is(Op::state) && description.dynamics.states[part->index].is_signed);
   };
   if (e.is(Op::less)) return e[0] != 0.0 || contains(e[1], may_be_negative);
   if (e.is(Op::less_equal)) return e[1] != 0.0 || contains(e[0], may_be_negative);
-  return e.is(Op::floor) || e.is(Op::ceil) || e.is(Op::mod);
+  return traits_of(e->op).has(OpTraits::jumps);
 }
 
 }  // namespace
@@ -65,24 +64,6 @@ std::optional<Obstacle> obstacle_in(const Description& description, bool along_p
                     "Smooth the jump, as with tanh, or use 'run' and 'threshold'."};
   }
   return std::nullopt;
-}
-
-Tangent::Tangent(Description& description) {
-  std::vector<State>& states = description.dynamics.states;
-  const std::vector<Expr> own = description.dynamics.symbols();
-  for (const Expr& state : own) {
-    symbols.push_back(symbol(Op::state, states.size(), description.patches(), "the disturbance of " + state->name));
-    states.push_back({symbols.back(), true});
-  }
-  change_ = differentiator(own, symbols);
-}
-
-std::vector<Expr> Tangent::after(const std::vector<Assignment>& assignments) {
-  std::vector<Expr> values = symbols;
-  for (const auto& [target, value] : assignments) {
-    if (target.is(Op::state)) values[target->index] = change_(value);
-  }
-  return values;
 }
 
 }  // namespace archipel

@@ -1,4 +1,4 @@
-// The variational equations of a scenario: how a small disturbance of the states is carried along.
+// The laws and jumps of a scenario as functions of its states, and what keeps those from being smooth.
 #pragma once
 
 #include <optional>
@@ -25,21 +25,5 @@ struct Obstacle {
   std::string hint;
 };
 std::optional<Obstacle> obstacle_in(const Description& description, bool along_paths);
-
-/// Adds a signed state for the disturbance of each state, with no law yet.
-class Tangent {
- public:
-  explicit Tangent(Description& description);
-
-  /// The disturbance of an expression.
-  Expr operator()(const Expr& e) { return change_(e); }
-  /// The disturbance of each state after these assignments, in the patches where they happen.
-  std::vector<Expr> after(const std::vector<Assignment>& assignments);
-
-  std::vector<Expr> symbols;
-
- private:
-  Rewriter change_;
-};
 
 }  // namespace archipel

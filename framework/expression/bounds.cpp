@@ -131,7 +131,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
     case Op::delay: return x[0];
     default: break;
   }
-  // What is left rises with each of its arguments.
+  if (!traits_of(e->op).has(OpTraits::rises)) return {-infinity, infinity};
   std::vector<Expr> lows;
   std::vector<Expr> highs;
   for (const Interval& arg : x) {

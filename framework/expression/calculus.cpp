@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numbers>
 #include <stdexcept>
 
 #include "expression/rewrite.hpp"
@@ -10,38 +9,7 @@
 namespace archipel {
 namespace {
 
-bool is_flat(Op op) { return is_condition(op) || op == Op::floor || op == Op::ceil || op == Op::lookup; }
-
-/// The partial derivative of an operation by its argument number `which`.
-Expr partial(const Expr& e, std::size_t which) {
-  const Expr& a = e[0];
-  const bool first = which == 0;
-  switch (e->op) {
-    case Op::add: return 1.0;
-    case Op::subtract: return first ? 1.0 : -1.0;
-    case Op::multiply: return e[1 - which];
-    case Op::multiply_add: return which == 2 ? 1.0 : e[1 - which];
-    case Op::divide: return first ? 1.0 / e[1] : -(e / e[1]);
-    case Op::negate: return -1.0;
-    case Op::power:
-      return first ? choose(equal(e[1], 0.0), 0.0, e[1] * apply(Op::power, {a, e[1] - 1.0}))
-                   : choose(equal(a, 0.0), 0.0, e * apply(Op::log, {a}));
-    case Op::exp: return e;
-    case Op::expm1: return apply(Op::exp, {a});
-    case Op::log: return 1.0 / a;
-    case Op::log10: return std::numbers::log10e / a;
-    case Op::log1p: return 1.0 / (1.0 + a);
-    case Op::sqrt: return 0.5 / e;
-    case Op::abs: return choose(a < 0.0, -1.0, 1.0);
-    case Op::sin: return apply(Op::cos, {a});
-    case Op::cos: return -apply(Op::sin, {a});
-    case Op::tan: return 1.0 + e * e;
-    case Op::atan: return 1.0 / (1.0 + a * a);
-    case Op::tanh: return 1.0 - e * e;
-    case Op::mod: return first ? 1.0 : -apply(Op::floor, {a / e[1]});
-    default: throw std::logic_error("an operation has no derivative");
-  }
-}
+bool is_flat(Op op) { return traits_of(op).has(OpTraits::flat); }
 
 /// Guards such as if(x > 0, f, 0) and if(x == 0, 0, f) only mend f where it has no value. Its slope holds there too, if
 /// it has one.
@@ -58,13 +26,16 @@ Expr slope_of_choice(const Expr& e, Rewriter& of) {
 
 /// The chain rule for an operation within one row.
 Expr chained(const Expr& node, Rewriter& of) {
-  if (is_flat(node->op) || node->op > Op::choose) return 0.0;
+  const OpTraits& traits = traits_of(node->op);
+  // The other kinds are variables of their own, or do not depend smoothly on the present states.
+  if (traits.has(OpTraits::flat) || (!is_arithmetic(node->op) && !node.is(Op::named))) return 0.0;
   if (node.is(Op::choose)) return slope_of_choice(node, of);
   if (node.is(Op::min)) return choose(node[0] < node[1], of(node[0]), of(node[1]));
   if (node.is(Op::max)) return choose(node[0] > node[1], of(node[0]), of(node[1]));
+  if (traits.partial == nullptr) throw std::logic_error("an operation has no derivative");
   Expr total;
   for (std::size_t i = 0; i < node->args.size(); ++i) {
-    if (const Expr inner = of(node[i]); inner != 0.0) total = total + partial(node, i) * inner;
+    if (const Expr inner = of(node[i]); inner != 0.0) total = total + traits.partial(node, i) * inner;
   }
   return total;
 }

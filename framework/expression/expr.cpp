@@ -158,8 +158,4 @@ Expr sum_of(std::vector<Expr> terms) {
   return terms.front();
 }
 
-bool is_condition(Op op) { return op >= Op::less && op <= Op::opposite; }
-bool is_across_rows(Op op) { return op >= Op::link_sum && op <= Op::at_patch; }
-bool is_across_time(Op op) { return op >= Op::final && op <= Op::first_time; }
-
 }  // namespace archipel

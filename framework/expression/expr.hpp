@@ -10,31 +10,9 @@
 #include <string>
 #include <vector>
 
-namespace archipel {
+#include "expression/op.hpp"
 
-// clang-format off
-enum class Op : std::uint8_t {
-  // Leaves. An input is set for each run, a memory by events; a field is a place in a kernel's memory.
-  constant, time, state, input, event_parameter, draw_counter, column, field,
-  // A parameter or definition, which keeps its name until the expression is expanded.
-  named,
-  // Arithmetic, row by row.
-  add, subtract, multiply, divide, negate, power, multiply_add,
-  exp, expm1, log, log10, log1p, sqrt, abs, sin, cos, tan, atan, tanh, floor, ceil, mod, min, max,
-  less, less_equal, equal, not_equal, both, either, opposite, choose,
-  lookup,      // A StepFunction.
-  rough_root,  // x^(-1/16) to 7%, for step control.
-  uniform, exponential,  // Two random numbers from a counter of four whole numbers. The index is their key.
-  callback,    // A Callback.
-  binomial, poisson,  // The last argument is a uniform number.
-  // Across rows.
-  link_sum, patch_sum, patch_min, patch_max, at_patch,
-  // Across time.
-  final, time_mean, time_min, time_max, lyapunov, first_time, delay,
-  // Across species: one argument for each, one for each ordered pair, and the sum over them.
-  by_species, by_pair, species_sum,
-};
-// clang-format on
+namespace archipel {
 
 /// What a value changes with, besides the patch.
 enum Varies : unsigned {
@@ -77,8 +55,9 @@ struct Node {
   Op op = Op::constant;
   std::vector<Expr> args{};
   double value = 0;
-  std::size_t index = 0;  ///< Which state, input, memory, field or patch; for a reduction, the number of patches.
-  std::size_t rows = 0;   ///< 0 for one value that all patches share.
+  std::size_t index =
+      0;  ///< Which state, input, event parameter, field or patch; for a reduction, the number of patches.
+  std::size_t rows = 0;  ///< 0 for one value that all patches share.
   std::string name{};
   std::shared_ptr<const void> data{};
   unsigned varies = 0;
@@ -167,13 +146,6 @@ Expr one_of(const Expr& which, const std::vector<Expr>& values);
 
 /// The sum as a balanced tree.
 Expr sum_of(std::vector<Expr> terms);
-
-bool is_condition(Op op);
-bool is_across_rows(Op op);
-bool is_across_time(Op op);
-
-/// The value of an arithmetic operation.
-double calculate(Op op, double a, double b, double c);
 
 }  // namespace archipel
 

@@ -1,13 +1,13 @@
 // Recursive descent. From loosest to tightest: or, and, not, comparisons, + -, * /, a sign, ^.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <numbers>
 
 #include "expression/syntax.hpp"
 #include "expression/tokens.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -164,7 +164,7 @@ class Parser {
                         args.size() > wanted ? "Commas part the arguments; a decimal is written with a point."
                                              : "Add what is missing.");
     }
-    if (function->op > Op::choose) return bounded(names_.across(name, function->op, std::move(args)));
+    if (!is_arithmetic(function->op)) return bounded(names_.across(name, function->op, std::move(args)));
     if (function->op != Op::min && function->op != Op::max) return node(function->op, std::move(args));
     Expr e = args.front();
     for (std::size_t i = 1; i < args.size(); ++i) e = node(function->op, {e, args[i]});
@@ -210,22 +210,26 @@ class Parser {
 }  // namespace
 
 const std::vector<Function>& functions() {
-  constexpr std::size_t many = 1000;
-  // clang-format off
-  static const std::vector<Function> all{
-      {"exp", Op::exp, 1, 1}, {"expm1", Op::expm1, 1, 1}, {"log", Op::log, 1, 1}, {"ln", Op::log, 1, 1},
-      {"log10", Op::log10, 1, 1}, {"log1p", Op::log1p, 1, 1}, {"sqrt", Op::sqrt, 1, 1}, {"abs", Op::abs, 1, 1},
-      {"sin", Op::sin, 1, 1}, {"cos", Op::cos, 1, 1}, {"tan", Op::tan, 1, 1}, {"atan", Op::atan, 1, 1},
-      {"tanh", Op::tanh, 1, 1}, {"floor", Op::floor, 1, 1}, {"ceil", Op::ceil, 1, 1}, {"mod", Op::mod, 2, 2},
-      {"min", Op::min, 2, many}, {"max", Op::max, 2, many}, {"if", Op::choose, 3, 3},
-      {"patch_sum", Op::patch_sum, 1, 1}, {"patch_mean", Op::patch_sum, 1, 1}, {"patch_min", Op::patch_min, 1, 1},
-      {"patch_max", Op::patch_max, 1, 1}, {"final", Op::final, 1, 1}, {"time_mean", Op::time_mean, 1, 2},
-      {"time_min", Op::time_min, 1, 2}, {"time_max", Op::time_max, 1, 2}, {"first_time", Op::first_time, 1, 1},
-      {"lyapunov", Op::lyapunov, 0, 1},
-      {"delay", Op::delay, 2, 2}, {"species_sum", Op::species_sum, 1, 1}, {"incoming", Op::link_sum, 1, 1},
-      {"uniform", Op::uniform, 2, 2}, {"normal", Op::uniform, 2, 2}, {"lognormal", Op::uniform, 2, 2},
-      {"bernoulli", Op::uniform, 1, 1}, {"binomial", Op::uniform, 2, 2}, {"poisson", Op::uniform, 1, 1}};
-  // clang-format on
+  static const std::vector<Function> all = [] {
+    constexpr std::size_t many = 1000;
+    std::vector<Function> found;
+    for (const OpTraits& traits : all_operations()) {
+      if (traits.name.empty()) continue;
+      Function& function = found.emplace_back(Function{traits.name, traits.op, traits.arguments, traits.arguments});
+      if (traits.op == Op::min || traits.op == Op::max) function.most_args = many;
+      if (traits.has(OpTraits::has_start_time)) ++function.most_args;
+    }
+    // These are written in terms of other operations. `Names::across` tells them apart by their names.
+    found.insert(found.end(), {{"ln", Op::log, 1, 1},
+                               {"patch_mean", Op::patch_sum, 1, 1},
+                               {"uniform", Op::uniform, 2, 2},
+                               {"normal", Op::uniform, 2, 2},
+                               {"lognormal", Op::uniform, 2, 2},
+                               {"bernoulli", Op::uniform, 1, 1},
+                               {"binomial", Op::uniform, 2, 2},
+                               {"poisson", Op::uniform, 1, 1}});
+    return found;
+  }();
   return all;
 }
 

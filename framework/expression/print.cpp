@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "expression/syntax.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,4 +1,4 @@
-// What each operation means for numbers, and the identities that follow.
+// The identities that make an expression simpler as it is built.
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -79,57 +79,10 @@ Rule identity(const Node& node) {
   }
 }
 
-double modulo(double a, double b) {
-  const double rest = a - b * std::floor(a / b);
-  return rest * b < 0 ? 0 : rest;  // The quotient was rounded up to a whole number.
-}
-
 }  // namespace
 
-double calculate(Op op, double a, double b, double c) {
-  const auto truth = [](bool holds) { return holds ? 1.0 : 0.0; };
-  switch (op) {
-    case Op::named: return a;
-    case Op::add: return a + b;
-    case Op::subtract: return a - b;
-    case Op::multiply: return a * b;
-    case Op::divide: return a / b;
-    case Op::negate: return -a;
-    case Op::power: return std::pow(a, b);
-    case Op::multiply_add: return a * b + c;
-    case Op::exp: return std::exp(a);
-    case Op::expm1: return std::expm1(a);
-    case Op::log: return std::log(a);
-    case Op::log10: return std::log10(a);
-    case Op::log1p: return std::log1p(a);
-    case Op::sqrt: return std::sqrt(a);
-    case Op::abs: return std::abs(a);
-    case Op::sin: return std::sin(a);
-    case Op::cos: return std::cos(a);
-    case Op::tan: return std::tan(a);
-    case Op::atan: return std::atan(a);
-    case Op::tanh: return std::tanh(a);
-    case Op::floor: return std::floor(a);
-    case Op::ceil: return std::ceil(a);
-    case Op::mod: return modulo(a, b);
-    case Op::min: return a < b || std::isnan(a) ? a : b;
-    case Op::max: return a > b || std::isnan(a) ? a : b;
-    case Op::less: return truth(a < b);
-    case Op::less_equal: return truth(a <= b);
-    case Op::equal: return truth(a == b);
-    case Op::not_equal: return truth(a != b);
-    case Op::both: return truth(a != 0 && b != 0);
-    case Op::either: return truth(a != 0 || b != 0);
-    case Op::opposite: return truth(a == 0);
-    case Op::choose: return a != 0 ? b : c;
-    case Op::rough_root: return std::pow(a, -1.0 / 16);
-    default: throw std::logic_error("not an arithmetic operation");
-  }
-}
-
 Expr simplified(Node node) {
-  const bool arithmetic = node.op >= Op::add && node.op <= Op::choose;
-  if (arithmetic && std::ranges::all_of(node.args, [](const Expr& arg) { return arg.is(Op::constant); })) {
+  if (is_arithmetic(node.op) && std::ranges::all_of(node.args, [](const Expr& arg) { return arg.is(Op::constant); })) {
     std::array<double, 3> x{};
     std::ranges::transform(node.args, x.begin(), [](const Expr& arg) { return arg->value; });
     return calculate(node.op, x[0], x[1], x[2]);

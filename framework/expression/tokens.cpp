@@ -1,13 +1,13 @@
 #include "expression/tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <utility>
 
 #include "text/encoding.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

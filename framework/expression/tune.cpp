@@ -22,8 +22,7 @@ Uses count_uses(const std::vector<Expr>& roots) {
 bool moves(const Expr& e) { return e.varies(with_time | with_state | with_past); }
 
 bool stays_as_written(const Expr& e) {
-  return !moves(e) || is_condition(e->op) || e.is(Op::floor) || e.is(Op::ceil) || e.is(Op::mod) || e.is(Op::lookup) ||
-         e.is(Op::callback);
+  return !moves(e) || traits_of(e->op).has(OpTraits::flat | OpTraits::jumps) || e.is(Op::callback);
 }
 
 bool is_over_parameter(const Expr& e) { return e.is(Op::divide) && !moves(e[1]); }

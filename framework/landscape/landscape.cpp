@@ -1,8 +1,7 @@
 #include "landscape/landscape.hpp"
 
+#include <archipel/words.hpp>
 #include <cmath>
-
-#include "text/words.hpp"
 
 namespace archipel {
 

@@ -1,12 +1,12 @@
 #include "landscape/links.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <numeric>
 #include <tuple>
 #include <utility>
 
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -2,12 +2,15 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <cerrno>
+#include <cstdio>
+#include <memory>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -30,6 +33,20 @@ File& File::operator=(File&& other) noexcept {
 
 File::~File() {
   if (descriptor_ >= 0) close(descriptor_);
+}
+
+File File::temporary() {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::tmpfile(), std::fclose);
+  File file(stream ? fcntl(fileno(stream.get()), F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1, "a temporary file");
+  if (!file.is_open()) file.fail();
+  return file;
+}
+
+File File::open_to_update(const std::filesystem::path& path, std::filesystem::path name, std::error_code& error) {
+  File file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666), std::move(name));
+  error.assign(file.is_open() ? 0 : errno, std::generic_category());
+  if (error.value() == ENOSPC || error.value() == EDQUOT) file.fail();
+  return file;
 }
 
 void File::fail(const char* verb) const {
@@ -99,6 +116,22 @@ void File::reserve(std::uint64_t length) const {
 
 void File::sync() const {
   if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
+}
+
+void File::check_written() const {
+  if (close(dup(descriptor_)) != 0) fail();
+}
+
+bool File::try_lock() const { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
+
+bool File::is_at(const std::filesystem::path& path) const {
+  struct stat held {};
+  struct stat named {};
+  return fstat(descriptor_, &held) == 0 && stat(path.c_str(), &named) == 0 && held.st_ino == named.st_ino;
+}
+
+MachineError write_error(const std::filesystem::path& name, const std::error_code& error) {
+  return MachineError{fmt::format("cannot write {}: {}", name.string(), error.message())};
 }
 
 }  // namespace archipel

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <archipel/error.hpp>
 #include <cstdint>
 #include <filesystem>
 #include <span>
 #include <string>
+#include <system_error>
 
 namespace archipel {
 
@@ -12,13 +14,20 @@ class File {
  public:
   enum class Mode { read, create };
 
-  /// Messages call it `name`.
-  File(int descriptor, std::filesystem::path name) : descriptor_(descriptor), name_(std::move(name)) {}
+  /// One that is not open.
+  File() = default;
   File(const std::filesystem::path& path, Mode mode);
   File(File&& other) noexcept;
   File& operator=(File&& other) noexcept;
   ~File();
 
+  /// A file without a name, so nothing is left behind however the process ends.
+  static File temporary();
+  /// Opens a file to change it, and makes it if it is not there. Messages call it `name`. If it cannot be opened for
+  /// any reason but a full disk, it stays closed and `error` says why.
+  static File open_to_update(const std::filesystem::path& path, std::filesystem::path name, std::error_code& error);
+
+  [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
   [[nodiscard]] const std::filesystem::path& name() const { return name_; }
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] std::uint64_t size() const;
@@ -34,12 +43,25 @@ class File {
   /// Waits until what has been written would survive a power cut.
   void sync() const;
 
+  /// Throws if an earlier write has failed. A network file system reports that only when a file is closed.
+  void check_written() const;
+
+  /// Takes the lock that keeps other writers away until the file is closed. Gives false if another has it.
+  [[nodiscard]] bool try_lock() const;
+  /// Whether that path leads to this very file.
+  [[nodiscard]] bool is_at(const std::filesystem::path& path) const;
+
+ private:
+  File(int descriptor, std::filesystem::path name) : descriptor_(descriptor), name_(std::move(name)) {}
+
   /// Throws the error in errno.
   [[noreturn]] void fail(const char* verb = "write") const;
 
- private:
-  int descriptor_;
+  int descriptor_ = -1;
   std::filesystem::path name_;
 };
+
+/// The failure to write a file.
+MachineError write_error(const std::filesystem::path& name, const std::error_code& error);
 
 }  // namespace archipel

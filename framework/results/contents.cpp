@@ -1,8 +1,8 @@
 #include "results/contents.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "text/words.hpp"
+#include <archipel/words.hpp>
 
 namespace archipel::results {
 

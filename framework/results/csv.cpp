@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cerrno>
 #include <cmath>
 #include <system_error>
 
 #include "results/contents.hpp"
-#include "text/words.hpp"
 
 namespace archipel::results {
 

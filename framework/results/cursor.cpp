@@ -1,12 +1,11 @@
 #include "results/cursor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <set>
-
-#include "text/words.hpp"
 
 namespace archipel::results {
 namespace {

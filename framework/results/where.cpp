@@ -1,15 +1,15 @@
 #include "results/where.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <limits>
 #include <optional>
 
 #include "results/cursor.hpp"
-#include "text/words.hpp"
 
 namespace archipel::results {
 namespace {

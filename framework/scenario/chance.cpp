@@ -1,14 +1,14 @@
 // The keys `seed` and `replicates`, and what the solvers of chance ask of a scenario.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <charconv>
 #include <cmath>
 #include <random>
 
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -66,7 +66,7 @@ void check_individuals(const Description& description, const Place& place) {
                "List the states that move under 'of', or take this one out of 'signed'.");
     }
   }
-  if (description.solver.method == Method::exact) check_exact(description, place);
+  if (description.method().is_event_driven()) check_exact(description, place);
 }
 
 std::vector<Expr> all_that_may_draw(const Description& description) {
@@ -121,14 +121,14 @@ void read_replicates(Reading& reading, const Item& item) {
 
 void check_chance(Reading& reading, const Keys& scenario) {
   Description& description = reading.description;
-  const SolverOptions& solver = description.solver;
-  if (solver.counts_individuals()) check_individuals(description, scenario.find("solver")->find("method")->place);
-  if (solver.method == Method::noise && has_custom_code(description, false))
+  const MethodTraits& method = description.method();
+  if (method.counts_individuals()) check_individuals(description, scenario.find("solver")->find("method")->place);
+  if (method.is_diffusion() && has_custom_code(description, false))
     refuse(scenario.find("model")->place, "'noise' cannot be joined with continuous dynamics or migration in C++",
            "Write them as expressions. A pulsed operator in C++ is allowed.");
-  if (solver.is_stochastic()) reading.scope.address_draws();
+  if (method.is_stochastic()) reading.scope.address_draws();
   const std::vector<Expr> drawing = all_that_may_draw(description);
-  description.chance.is_used = solver.is_stochastic() || !drawing.empty();
+  description.chance.is_used = method.is_stochastic() || !drawing.empty();
   require_lasting_draws(description, drawing);
 
   const bool repeats_in_vain = description.chance.replicates > 1 && !description.draws();

@@ -1,14 +1,14 @@
 // The section `events`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <unordered_set>
 
 #include "expression/calculus.hpp"
 #include "expression/syntax.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -156,7 +156,7 @@ void check_can_be_seen(const Reading& reading, const Expr& condition, const Plac
            });
   };
   const auto is_fleeting = [&](const Expr& e) {
-    if (reading.description.solver.counts_individuals() && !e.varies(with_time)) return false;
+    if (reading.description.method().counts_individuals() && !e.varies(with_time)) return false;
     return e.is(Op::equal) && !(is_stepwise(e[0]) && is_stepwise(e[1])) && !is_held(e[0], e[1]) && !is_held(e[1], e[0]);
   };
   if (contains(condition, is_fleeting)) {

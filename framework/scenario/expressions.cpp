@@ -1,13 +1,13 @@
 // What each name, member and function across patches, time or species means in the place where it is read.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 
 #include "expression/syntax.hpp"
 #include "scenario/scope.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -29,7 +29,8 @@ constexpr std::array<Dependence, 10> dependences{{
     {with_time, "the time", "It must hold still during a run."},
     {with_events, "a parameter that an event sets", "It must hold still during a run. Give it a parameter of its own."},
     {with_replicate, "chance", "Give it a number, or a parameter that is not drawn."},
-    {with_run, "a swept parameter", "All runs share it. Give it a value of its own, or fix the parameter with --set."},
+    {with_run, "a swept parameter",
+     "All runs share it. Give it a value of its own, or fix that parameter at one value."},
     {with_pair, "a matrix of species outside a sum",
      "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N)."},
     {with_species, "the species", "Sum over them with species_sum, or pick one, as in N.hare or N.1."},

@@ -1,4 +1,4 @@
-// The largest Lyapunov exponent, by Benettin's method. A disturbance v is carried along with the solution and kept at
+// The largest Lyapunov exponent, by Benettin's method. A perturbation v is carried along with the solution and kept at
 // length 1, and one more state adds up the logarithm of how much it would have grown:
 //
 //   between instants   v' = J v - g v  and  s' = g,  where g = (v . J v)/(v . v)
@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "description/tangent.hpp"
 #include "description/variation.hpp"
 #include "expression/calculus.hpp"
 #include "scenario/reading.hpp"
@@ -29,15 +30,19 @@ class Exponent {
       : description_(description),
         states_(description.dynamics.states),
         laws_(laws_of(description)),
-        tangent_(description),
-        sum_(symbol(Op::state, states_.size(), description.patches(), "the growth of the disturbance")) {
+        tangent_(add_tangent_system(description)),
+        sum_(symbol(Op::state, states_.size(), description.patches(), "the growth of the perturbation")) {
     states_.push_back({sum_, true});
     set_start();
-    description.dynamics.is_map ? follow_map() : follow_flow();
-    for (Migration& migration : description.migration) {
-      if (migration.pulses) migration.carried = normalised(tangent_.after(pulse_of(description, migration)));
+    if (description.dynamics.is_map) {
+      normalise_map();
+    } else {
+      normalise_equations();
     }
-    for (std::size_t i = 0; i < description.events.size(); ++i) follow_event(i);
+    for (Migration& migration : description.migration) {
+      if (migration.pulses) migration.carried = normalised(after(migration.carried));
+    }
+    for (Event& event : description.events) normalise_event(event);
   }
 
   /// The mean growth from a time on.
@@ -61,35 +66,46 @@ class Exponent {
       }
     }
     for (std::size_t s = 0; s < entries.size(); ++s)
-      states_[tangent_.symbols[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
+      states_[tangent_[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
   }
 
-  /// A disturbance that is wiped out counts as very small.
+  /// A perturbation that is wiped out counts as very small.
   std::vector<Assignment> normalised(const std::vector<Expr>& values) {
     const Expr length = apply(Op::sqrt, {product_of(values, values, description_.patches()) + 1e-300});
     std::vector<Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
-    for (std::size_t s = 0; s < values.size(); ++s) assignments.push_back({tangent_.symbols[s], values[s] / length});
+    for (std::size_t s = 0; s < values.size(); ++s) assignments.push_back({tangent_[s], values[s] / length});
     return assignments;
   }
 
-  /// The value after an assignment, which gives 0 rather than less.
-  [[nodiscard]] Assignment bounded(const Assignment& set) const {
-    const bool is_bounded = set.target.is(Op::state) && description_.is_bounded(set.target->index);
-    return {set.target, is_bounded ? choose(set.value < 0.0, 0.0, set.value) : set.value};
+  [[nodiscard]] bool is_tangent(const Expr& target) const {
+    return std::ranges::find(tangent_, target) != tangent_.end();
   }
 
-  void follow_map() {
-    std::vector<Assignment> step;
-    for (std::size_t s = 0; s < laws_.size(); ++s) step.push_back(bounded({states_[s].symbol, laws_[s]}));
-    for (const auto& [target, value] : normalised(tangent_.after(step))) states_[target->index].law = value;
+  /// The whole perturbation after a jump, which may leave parts of it as they are.
+  [[nodiscard]] std::vector<Expr> after(const std::vector<Assignment>& jump) const {
+    std::vector<Expr> values = tangent_;
+    for (const auto& [target, value] : jump) {
+      if (is_tangent(target)) values[target->index - laws_.size()] = value;
+    }
+    return values;
   }
 
-  void follow_flow() {
-    const std::vector<Expr>& v = tangent_.symbols;
-    std::vector<Expr> changes;
+  [[nodiscard]] std::vector<Expr> tangent_laws() const {
+    std::vector<Expr> laws;
+    laws.reserve(tangent_.size());
+    for (const Expr& v : tangent_) laws.push_back(states_[v->index].law);
+    return laws;
+  }
+
+  void normalise_map() {
+    for (const auto& [target, value] : normalised(tangent_laws())) states_[target->index].law = value;
+  }
+
+  void normalise_equations() {
+    const std::vector<Expr>& v = tangent_;
+    const std::vector<Expr> changes = tangent_laws();
     Expr is_held;
     for (std::size_t s = 0; s < laws_.size(); ++s) {
-      changes.push_back(tangent_(laws_[s]));
       if (description_.is_bounded(s))
         is_held = is_held || (states_[s].symbol <= 0.0 && laws_[s] < -1e-9 * magnitude(laws_[s]));
     }
@@ -114,15 +130,10 @@ class Exponent {
     }
   }
 
-  /// The event may act in some patches only, and the disturbance is scaled in all.
-  void follow_event(std::size_t index) {
-    Event& event = description_.events[index];
+  /// The event may act in some patches only, and the perturbation is scaled in all.
+  void normalise_event(Event& event) {
     if (std::ranges::none_of(event.set, [](const Assignment& set) { return set.target.is(Op::state); })) return;
-    std::vector<Assignment> everywhere;
-    for (Assignment& set : event.set) {
-      set.value = choose(event.where, set.value, set.target);
-      everywhere.push_back(bounded(set));
-    }
+    for (Assignment& set : event.set) set.value = choose(event.where, set.value, set.target);
     if (event.where != 1.0 &&
         std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); })) {
       refuse({},
@@ -131,13 +142,15 @@ class Exponent {
              "Make it two events.");
     }
     event.where = 1.0;
-    std::ranges::copy(normalised(tangent_.after(everywhere)), std::back_inserter(event.set));
+    const std::vector<Assignment> scaled = normalised(after(event.set));
+    std::erase_if(event.set, [&](const Assignment& set) { return is_tangent(set.target); });
+    event.set.insert(event.set.end(), scaled.begin(), scaled.end());
   }
 
   Description& description_;
   std::vector<State>& states_;
   std::vector<Expr> laws_;
-  Tangent tangent_;
+  std::vector<Expr> tangent_;
   Expr sum_;
 };
 
@@ -153,14 +166,14 @@ void add_lyapunov_states(Reading& reading) {
       if (const std::optional<Obstacle> obstacle = obstacle_in(description, true))
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow " + obstacle->cause,
                obstacle->hint);
-      if (description.solver.is_stochastic() || std::ranges::any_of(nodes_of(description.expressions()), is_count))
+      if (description.method().is_stochastic() || std::ranges::any_of(nodes_of(description.expressions()), is_count))
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow noise or whole individuals",
                "It takes random parameters, and draws that change smoothly with the states.");
       const std::size_t own = description.dynamics.states.size();
       exponent.emplace(description);
       description.dynamics.helper_states = description.dynamics.states.size() - own;
     }
-    // The first tenth is left for the solution to settle and the disturbance to turn.
+    // The first tenth is left for the solution to settle and the perturbation to turn.
     const double settling = (description.end - description.start) / 10;
     const Expr from = e->args.size() > 1 ? e[1] - description.start : settling;
     return exponent->since(description.start + (description.dynamics.is_map ? apply(Op::floor, {from}) : from));

@@ -1,11 +1,11 @@
 // Matching the labels of a matrix in a file to patches, species or stages.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <numeric>
 
 #include "scenario/reading.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,13 +1,13 @@
 // The section `migration`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <limits>
 
 #include "expression/syntax.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,7 +1,8 @@
 // The sections `record` and `measures`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -10,7 +11,6 @@
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

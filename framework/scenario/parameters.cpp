@@ -1,9 +1,11 @@
 #include "scenario/parameters.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/caller.hpp>
+#include <archipel/words.hpp>
 
 #include "expression/syntax.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -58,15 +60,16 @@ bool ParameterReader::declare_input(const Item& key) {
 }
 
 void ParameterReader::declare_override(const std::string& text) {
-  const SourcePtr source = source_from_text("--set", text);
+  const SourcePtr source = source_from_text(setting_name("fix"), text);
   const std::size_t sign = source->text.find('=');
-  if (sign == std::string::npos) refuse({source, 0, source->text.size()}, "this has no '='", "Write --set NAME=VALUE.");
+  if (sign == std::string::npos)
+    refuse({source, 0, source->text.size()}, "this has no '='", "Write " + setting_name("fix", "NAME=VALUE") + ".");
   Item& key = reading_.documents.emplace_back();
   key.kind = Item::Kind::text;
   key.place = {source, 0, sign};
   key.text = trimmed(std::string_view(source->text).substr(0, sign));
-  const Item& value =
-      reading_.documents.emplace_back(parse_yaml(source_from_text("--set " + key.text, source->text.substr(sign + 1))));
+  const Item& value = reading_.documents.emplace_back(
+      parse_yaml(source_from_text(setting_name("fix", key.text), source->text.substr(sign + 1))));
   if (!declare(key, reader_of(value)))
     refuse(key.place, fmt::format("{} is set twice", key.text),
            "Keep one of them. To try several values, use 'sweep'.");

@@ -1,5 +1,5 @@
-// Which value a parameter has: --set wins over `sweep` and `sample`, those over `parameters`, and that over a model's
-// default.
+// Which value a parameter has: one that the caller fixes wins over `sweep` and `sample`, those over `parameters`, and
+// that over a model's default.
 #pragma once
 
 #include <functional>

@@ -1,9 +1,11 @@
 // Reads the sections of a scenario in the order in which they depend on each other.
 #include "scenario/read.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/caller.hpp>
+#include <archipel/words.hpp>
 #include <limits>
 
 #include "expression/syntax.hpp"
@@ -11,7 +13,6 @@
 #include "scenario/parameters.hpp"
 #include "scenario/sampling.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -68,6 +69,8 @@ std::string value_text(Reading& reading, Scope::Entry& entry) {
   if (sampled == sample.parameters.end())
     return fmt::format("{} = {}", name, to_text(reading.scope.value_of(entry)[0]));
   const auto [least, most] = std::ranges::minmax(sampled->values);
+  if (reading.description.ranged > 0 && !sample.design)
+    return fmt::format("{} is given for each run, from {:g} to {:g}", name, least, most);
   return fmt::format("{} is sampled in {} from {:g} to {:g}", name, counted(sample.count, "run"), least, most);
 }
 
@@ -117,13 +120,11 @@ Description describe(const Draft& draft) {
     description.provenance.description = text->as_text("the description");
 
   // Every name, and then what does not depend on the landscape.
-  Models models(
-      reading,
-      keys.need("model",
-                "Add 'model: logistic', or write the equations under it. 'archipel models' lists the library."));
+  Models models(reading, keys.need("model", "Add 'model: logistic', or write the equations under it. " +
+                                                call_name("models") + " lists the library."));
   models.declare_states();
   read_seed(description.chance, section(keys, "seed"), draft.seed);
-  Sampling sampling(reading, draft.root, section(keys, "sample"));
+  Sampling sampling(reading, draft.root, section(keys, "sample"), draft.sample_is_open);
   ParameterReader parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(),
                              draft.overrides, section(keys, "events"));
   models.declare_defaults(
@@ -132,6 +133,7 @@ Description describe(const Draft& draft) {
   declare_expressions(reading, section(keys, "measures"), Scope::Kind::measure);
   description.axes = read_axes(reading.scope, parameters.swept());
   description.sample = sampling.read(parameters.sampled());
+  description.ranged = draft.ranged;
   if (const Item* replicates = section(keys, "replicates")) read_replicates(reading, *replicates);
 
   if (const Item* species = section(keys, "species") != nullptr ? keys.find("species") : models.species())

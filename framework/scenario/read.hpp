@@ -15,6 +15,8 @@ struct Draft {
   std::vector<std::string> overrides;  ///< NAME=VALUE: each fixes a parameter and drops its sweep axis.
   bool computes_lyapunov = true;  ///< An analysis that leaves the measures aside has no use for those of lyapunov().
   std::optional<std::uint64_t> seed{};  ///< For a scenario that gives none. Without this, one is chosen.
+  std::size_t ranged = 0;               ///< As in a description.
+  bool sample_is_open = false;          ///< Whether `sample` has ranges alone, whose values come later.
 };
 
 Draft draft_of(const SourcePtr& source);

@@ -1,13 +1,13 @@
 #include "scenario/reading.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <numeric>
 
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

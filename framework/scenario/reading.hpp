@@ -68,13 +68,6 @@ MatrixOrder matrix_order(Reading& reading, const Matrix& matrix, const Roster& r
 
 constexpr double largest = std::numeric_limits<double>::max();
 
-struct Range {
-  double least;
-  double most;
-  std::string hint;
-  bool whole = false;
-};
-
 /// Refuses a value that is out of range in some run and patch. If that cannot be known beforehand, runs check it as
 /// they go, where `matters` holds.
 void require(Reading& reading, const Expr& value, const Range& range, const Place& place, const std::string& what,

@@ -1,15 +1,15 @@
 #include "scenario/sampling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cctype>
 #include <cmath>
 #include <set>
 #include <utility>
 
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -33,12 +33,13 @@ void gather_words(const Item& item, std::set<std::string>& words) {
 
 }  // namespace
 
-Sampling::Sampling(Reading& reading, const Item& scenario, const Item* item) : reading_(reading) {
+Sampling::Sampling(Reading& reading, const Item& scenario, const Item* item, bool is_open)
+    : reading_(reading), is_open_(is_open) {
   if (item == nullptr) return;
   const Keys& keys =
       keys_.emplace(*item, "'sample'",
                     std::vector<std::string>{"design", "count", "ranges", "table", "decimal", "encoding", "skip_gaps"});
-  if (keys.one_of({"design", "table"}) == "table") {
+  if (!is_open && keys.one_of({"design", "table"}) == "table") {
     keys.forbid({"count", "ranges"}, "with 'table'", "Each row is a run, and each column a parameter.");
     name_columns(scenario);
   } else {
@@ -98,6 +99,10 @@ Sample Sampling::read(const std::vector<std::size_t>& kept) {
     Sample::Parameter parameter =
         table_ ? Sample::Parameter{names_[which]->text, table_->numbers(first_column_ + which)} : read_range(which);
     if (std::ranges::count(kept, which) > 0) sample.parameters.push_back(std::move(parameter));
+  }
+  if (is_open_) {
+    sample.count = 1;
+    return sample;
   }
   sample.count = table_ ? table_->rows()
                         : reading_.scope.whole(keys_->need("count", "Add 'count: 1024', the number of runs."),

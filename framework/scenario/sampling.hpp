@@ -10,10 +10,11 @@ namespace archipel {
 
 class Sampling {
  public:
-  Sampling(Reading& reading, const Item& scenario, const Item* item);
+  /// An open sample has ranges and no design. It stands for one run until it is given values.
+  Sampling(Reading& reading, const Item& scenario, const Item* item, bool is_open);
 
   [[nodiscard]] const std::vector<const Item*>& names() const { return names_; }
-  /// `kept` holds the positions of the names that --set has not fixed.
+  /// `kept` holds the positions of the names that the caller has not fixed.
   Sample read(const std::vector<std::size_t>& kept);
 
  private:
@@ -21,6 +22,7 @@ class Sampling {
   Sample::Parameter read_range(std::size_t which);
 
   Reading& reading_;
+  bool is_open_;
   std::optional<Keys> keys_;
   std::optional<Table> table_;
   std::size_t first_column_ = 0;  ///< 1 after the row names of R or pandas.

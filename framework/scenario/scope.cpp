@@ -1,15 +1,15 @@
 #include "scenario/scope.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
 #include "expression/evaluate.hpp"
 #include "expression/syntax.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,12 +1,12 @@
 // Forcing series: a parameter whose value in time comes from a table.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "scenario/reading.hpp"
 #include "table/dates.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,13 +1,13 @@
 // The sections that hold plain numbers: `sweep`, `time` and `solver`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <utility>
 
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -53,6 +53,19 @@ std::vector<double> read_list(Scope& scope, const Item& item, const std::string&
              "Keep one of them. A decimal is written with a point.");
   }
   return values;
+}
+
+void read_method(Description& description, const Item& item) {
+  const std::vector<MethodTraits> offered = methods_on_offer();
+  std::vector<std::string> keys;
+  keys.reserve(offered.size());
+  for (const MethodTraits& method : offered) keys.emplace_back(method.key);
+  const Method chosen = offered[item.as_choice("'method'", keys)].method;
+  if (chosen == Method::automatic) return;
+  if (description.dynamics.is_map) refuse(item.place, "a map needs no solver", "Remove 'solver'.");
+  if (description.dynamics.has_noise)
+    refuse(item.place, "a model with 'noise' has a method of its own", "Remove 'method'. You may give 'step'.");
+  description.solver.method = chosen;
 }
 
 }  // namespace
@@ -102,22 +115,15 @@ void read_time(Reading& reading, const Item& item) {
 void read_solver(Reading& reading, const Item& item) {
   SolverOptions& solver = reading.description.solver;
   const Keys keys(item, "'solver'", {"method", "rtol", "atol", "step"});
-  if (const Item* method = keys.find("method")) {
-    const auto chosen =
-        static_cast<Method>(method->as_choice("'method'", {"auto", "stiff", "euler", "rk4", "exact", "tau-leap"}));
-    if (solver.method == Method::noise && chosen != Method::automatic)
-      refuse(method->place, "a model with 'noise' has a method of its own", "Remove 'method'. You may give 'step'.");
-    if (chosen != Method::automatic) solver.method = chosen;
-    if (reading.description.dynamics.is_map && solver.method != Method::automatic)
-      refuse(method->place, "a map needs no solver", "Remove 'solver'.");
-  }
+  if (const Item* chosen = keys.find("method")) read_method(reading.description, *chosen);
+  const MethodTraits& method = reading.description.method();
   if (reading.description.dynamics.is_map)
-    keys.forbid({"rtol", "atol", "step"}, "to a map, which needs no solver", "Remove 'solver'.");
-  if (solver.method == Method::exact)
+    return keys.forbid({"rtol", "atol", "step"}, "to a map, which needs no solver", "Remove 'solver'.");
+  if (method.is_event_driven())
     return keys.forbid({"rtol", "atol", "step"}, "to 'exact', which follows every single event");
-  if (solver.has_fixed_steps() || solver.is_stochastic()) {
+  if (!method.controls_error()) {
     keys.forbid({"rtol", "atol"}, "to a method with fixed steps", "Its accuracy is set by 'step'.");
-    if (solver.method == Method::noise && keys.find("step") == nullptr) return;
+    if (method.steps == MethodTraits::Steps::suggested && keys.find("step") == nullptr) return;
     const Item& step = keys.need("step", "Add 'step: 0.01', the length of a step.");
     solver.step = reading.scope.positive(step, "the step");
     if (solver.step < shortest_period(reading.description))

@@ -1,7 +1,8 @@
 // The forms that a value may take beyond an expression.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 #include <utility>
@@ -9,7 +10,6 @@
 #include "expression/syntax.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

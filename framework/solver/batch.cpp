@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "platform/processor.hpp"
+
 namespace archipel {
 namespace {
 
@@ -12,6 +14,7 @@ class Handover : public BatchDriver {
   Handover(BatchDriver& owner, std::size_t lane, double others, std::string checkpoint)
       : owner_(owner), lane_(lane), others_(others), checkpoint_(std::move(checkpoint)) {}
 
+  [[nodiscard]] const std::vector<Array>& arrays() const override { return owner_.arrays(); }
   bool take_run(std::size_t /*lane*/) override { return !std::exchange(taken_, true); }
   std::string checkpoint(std::size_t /*lane*/) override { return std::move(checkpoint_); }
   double input(std::size_t /*lane*/, std::size_t which) override { return owner_.input(lane_, which); }
@@ -53,7 +56,7 @@ void Batch::work(BatchDriver& driver) {
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
-    if (engine_.is_stiff_) note_pause();
+    if (!workspace_.method.runs_on_lanes) note_pause();
     if (turn % report_interval == 0) driver.report(progress());
   }
 }
@@ -93,7 +96,7 @@ void Batch::step() {
     engine_.measures_.follow(runs_, taken);
     engine_.recorder_.along_step(runs_, taken, *driver_);
   }
-  if (workspace_.description.solver.is_stochastic()) {
+  if (workspace_.method.is_stochastic()) {
     take_note(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }

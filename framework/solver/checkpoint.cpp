@@ -25,7 +25,7 @@ std::string Batch::checkpoint(std::size_t lane) const {
   if (!stepper_->can_pause()) return last_pause_;
   std::vector<SavedNote> notes;
   for (const auto& [diagnostic, time, entry] : runs_.outcome(lane).notes) notes.push_back({*diagnostic, time, entry});
-  return packed(engine_.is_stiff_, runs_.lanes.contents(lane), notes, history_.past(lane));
+  return packed(workspace_.method.is_implicit, runs_.lanes.contents(lane), notes, history_.past(lane));
 }
 
 void Batch::note_pause() {
@@ -38,7 +38,7 @@ void Batch::note_pause() {
 bool Batch::resume(std::size_t lane, std::string checkpoint) {
   if (checkpoint.empty()) return false;
   bool is_stiff = checkpoint.front() != 0;
-  if (is_stiff && !engine_.is_stiff_) {
+  if (is_stiff && !workspace_.method.is_implicit) {
     redo_as_stiff(lane, std::move(checkpoint));
     return true;
   }

@@ -3,132 +3,147 @@
 #include <algorithm>
 
 #include "description/variation.hpp"
-#include "solver/ode/tableau.hpp"
 
 namespace archipel {
 namespace {
 
-std::size_t degree_of(const Description& description, bool stiff) {
-  if (description.dynamics.is_map || description.solver.counts_individuals()) return 0;
-  if (description.solver.method == Method::noise) return 1;
-  return stiff ? stiff_degree : tableau_of(description.solver.method).degree;
-}
+/// From here on, the patches of one run fill the registers well enough to be worth the ends of the rows.
+constexpr std::size_t many_patches = 500;
+/// From here on, runs repay the time that it takes to optimise what each does only once, and to unroll a step.
+constexpr std::size_t many_runs = 2000;
 
-/// Whether steps may land on the recorded times. Where the steps decide the path, recording must not move them.
-bool lands_on_records(const Description& description, bool stiff) {
-  const SolverOptions& solver = description.solver;
-  if (solver.method != Method::noise && solver.method != Method::tau_leap) return !stiff && !solver.has_fixed_steps();
+/// Whether steps may land on the recorded times. Where the steps decide the path, recording must not move them, and an
+/// implicit method would have to start afresh at each.
+bool lands_on_records(const Description& description, const MethodTraits& method) {
+  if (method.solves_ode()) return method.controls_error() && !method.is_implicit;
+  if (method.steps == MethodTraits::Steps::none) return true;
   return description.recording.variables.empty() || description.recording.times.front() == description.end;
 }
 
-bool has_rates(const Description& description) {
-  return !description.dynamics.is_map && !description.solver.is_stochastic();
-}
-
-constexpr std::size_t many_patches = 500;
-
 }  // namespace
 
-Engine::Engine(const Description& description, const std::vector<Array>& arrays, const Workload& workload, bool stiff)
-    : arrays_(arrays),
-      workload_(workload),
-      is_stiff_(stiff || description.solver.method == Method::stiff),
-      workspace_(description, degree_of(description, is_stiff_), workload.runs > 2000 ? Use::often : Use::seldom),
+Engine::Engine(const Description& description, const MethodTraits& method, const Workload& workload)
+    : workload_(workload),
+      workspace_(description, method, workload.runs > many_runs ? Use::often : Use::seldom),
       signs_(description),
       clocks_(workspace_),
       end_(clocks_.add_manual(description.end)),
       switches_(workspace_, clocks_),
       delays_(workspace_, clocks_),
-      rates_(has_rates(description) ? std::make_unique<Rates>(workspace_, switches_, signs_) : nullptr),
+      rates_(method.solves_ode() ? std::make_unique<Rates>(workspace_, switches_, signs_) : nullptr),
       triggers_(workspace_, rates_ ? &rates_->plugins() : nullptr),
       actions_(workspace_, clocks_, switches_, signs_, triggers_),
       measures_(workspace_, clocks_, switches_),
-      recorder_(workspace_, clocks_, measures_, arrays, lands_on_records(description, is_stiff_)) {
+      recorder_(workspace_, clocks_, measures_, lands_on_records(description, method)) {
   const bool fused = should_fuse();
-  stepper_ = description.solver.is_stochastic() ? make_stochastic_stepper() : make_stepper(fused);
+  stepper_ = make_stepper(fused);
   open_ = workspace_.program.add(std::move(workspace_.opening), workspace_.once_a_run);
   derive_ = workspace_.program.add(std::move(workspace_.derived), workspace_.once_a_run);
   const Shape shape = choose_shape(fused);
   code_ = std::make_unique<Code>(std::move(workspace_.program), shape);
 }
 
-void Engine::finish_clocks() {
+bool Engine::may_split_runs() const { return workspace_.description.patches() >= many_patches; }
+
+void Engine::close_parts() {
   triggers_.finish();
   switches_.finish();
   clocks_.finish();
+  workspace_.close_requests();
 }
 
 std::unique_ptr<Stepper> Engine::make_stepper(bool fused) {
-  for (const Expr& margin : rates_ ? rates_->boundary().margins() : std::vector<Expr>()) triggers_.add(margin, 1.0);
-  finish_clocks();
-  if (!rates_) return make_holding_stepper(workspace_, clocks_);
+  switch (workspace_.method.process) {
+    case MethodTraits::Process::differential_equations: return make_ode_stepper(fused);
+    case MethodTraits::Process::individuals: return make_individual_stepper();
+    case MethodTraits::Process::diffusion: {
+      const Diffusion diffusion(workspace_, switches_);
+      close_parts();
+      return make_noise_stepper(workspace_, clocks_, diffusion, delays_.shortest);
+    }
+    case MethodTraits::Process::map: break;
+  }
+  close_parts();
+  return make_holding_stepper(workspace_, clocks_);
+}
+
+std::unique_ptr<Stepper> Engine::make_ode_stepper(bool fused) {
   // Where nothing seems to happen, steps grow until they could pass over a bump in time or a window in the states. An
-  // explicit step looks at several points on its way, and a stiff one only at its end.
+  // explicit step looks at several points on its way, and an implicit one only at its end.
+  constexpr double least_explicit_steps = 100;
+  constexpr double least_implicit_steps = 400;
+
+  for (const Expr& margin : rates_->boundary().margins()) triggers_.add(margin, 1.0);
+  close_parts();
+  const bool is_implicit = workspace_.method.is_implicit;
   const bool may_surprise =
       std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
       !rates_->plugins().empty() || jumps_with_states(workspace_.description);
-  const double longest = workspace_.span() / (is_stiff_ ? 400 : 100);
+  const double longest = workspace_.span() / (is_implicit ? least_implicit_steps : least_explicit_steps);
   const Problem problem{workspace_, clocks_, *rates_,
                         may_surprise ? lesser(delays_.shortest, longest) : delays_.shortest};
-  return is_stiff_ ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
+  return is_implicit ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
 }
 
-std::unique_ptr<Stepper> Engine::make_stochastic_stepper() {
-  const Method method = workspace_.description.solver.method;
-  if (method == Method::noise) {
-    const Diffusion diffusion(workspace_, switches_);
-    finish_clocks();
-    return make_noise_stepper(workspace_, clocks_, diffusion, delays_.shortest);
-  }
+std::unique_ptr<Stepper> Engine::make_individual_stepper() {
   std::vector<Channel> channels = channels_of(workspace_, switches_, signs_);
-  finish_clocks();
-  return method == Method::tau_leap
-             ? make_leaping_stepper(workspace_, clocks_, std::move(channels))
-             : make_exact_stepper(workspace_, clocks_, std::move(channels), measures_.watches() || !triggers_.empty());
+  close_parts();
+  if (!workspace_.method.is_event_driven()) return make_leaping_stepper(workspace_, clocks_, std::move(channels));
+  return make_exact_stepper(workspace_, clocks_, std::move(channels), measures_.watches() || !triggers_.empty());
 }
 
 // A fused step takes longer to compile, the more so the larger the model.
 bool Engine::should_fuse() const {
-  if (!rates_ || is_stiff_ || !rates_->plugins().empty()) return false;
-  const std::size_t operations = nodes_of(rates_->formulas()).size() + 10 * rates_->formulas().size();
+  constexpr std::size_t operations_of_state = 10;  // What a stage adds for each state, beside its rate.
+  constexpr std::size_t most_operations = 160;     // A larger step spills most of its registers.
+  constexpr std::size_t work_for_operation = 20;   // The runs times patches that repay compiling one operation.
+
+  if (!rates_ || workspace_.method.is_implicit || !rates_->plugins().empty()) return false;
+  const std::size_t operations = nodes_of(rates_->formulas()).size() + operations_of_state * rates_->formulas().size();
   const std::size_t patches = workspace_.description.patches();
   const bool is_large_and_random = workspace_.description.draws() && patches >= many_patches;
-  return operations <= 160 && (is_large_and_random || workload_.runs * patches >= 20 * operations);
+  return operations <= most_operations &&
+         (is_large_and_random || workload_.runs * patches >= work_for_operation * operations);
 }
 
 // Sums over patches are rounded differently along rows, so that choice must not depend on the threads, nor on the
 // number of replicates.
 Shape Engine::choose_shape(bool fused) const {
-  constexpr std::size_t cache_bytes = 400'000;
-  constexpr std::size_t most_bytes = 200'000'000;
+  constexpr std::size_t cache_bytes = 400'000;     // The lanes of a batch should stay in the second-level cache.
+  constexpr std::size_t most_bytes = 200'000'000;  // Past this, one register of runs takes too much memory.
+  constexpr std::size_t most_lanes = 64;           // The bits of a mask.
+  constexpr std::size_t registers_of_state = 8;    // About as many stages of a state are alive at a time.
+  constexpr std::size_t least_in_flight = 3;       // It takes so many to hide the latency of a fused multiply-add.
+
+  const Description& description = workspace_.description;
+  const MethodTraits& method = workspace_.method;
   Shape shape{chosen_instructions()};
   const std::size_t lane_bytes = workspace_.program.rows() * sizeof(double);
   const std::size_t width = shape.instructions.width;
-  const bool fills_lanes = !is_stiff_ && workload_.runs >= 2 * width && lane_bytes * width <= most_bytes;
-  const Description& description = workspace_.description;
-  shape.along_rows = (!fills_lanes || description.draws()) && description.patches() >= many_patches &&
-                     description.solver.method != Method::exact;
-  if (!shape.along_rows && (is_stiff_ || workload_.runs <= workload_.threads)) return shape;
-  shape.width = width;
+  const bool fills_lanes = method.runs_on_lanes && workload_.runs >= 2 * width && lane_bytes * width <= most_bytes;
+  shape.along_rows = (!fills_lanes || description.draws()) && may_split_runs() && method.runs_along_rows;
+  if (!shape.along_rows && (!method.runs_on_lanes || workload_.runs <= workload_.threads)) return shape;
 
+  shape.width = width;
   // One stage waits on the last, so a fused step keeps the CPU busy with several registers at a time, as many as fit.
   const bool is_coupled =
       fused && std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_others); });
-  const bool is_noisy = description.solver.method == Method::noise;
-  const bool is_sweep = workload_.runs >= 2000 && !shape.along_rows;
-  if ((fused && !is_coupled && (is_sweep || shape.along_rows)) || (is_noisy && is_sweep)) {
-    const std::size_t at_a_time = std::max<std::size_t>(shape.instructions.registers / 8, is_sweep ? 3 : 1);
+  const bool is_sweep = workload_.runs >= many_runs && !shape.along_rows;
+  if ((fused && !is_coupled && (is_sweep || shape.along_rows)) || (method.is_diffusion() && is_sweep)) {
+    const std::size_t at_a_time =
+        std::max<std::size_t>(shape.instructions.registers / registers_of_state, is_sweep ? least_in_flight : 1);
     shape.depth = std::max<std::size_t>(at_a_time / workspace_.states.each.size(), 1);
   }
   const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
-  const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, std::size_t{64}});
+  const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, most_lanes});
   shape.groups = shape.along_rows ? 1 : std::max<std::size_t>(lanes / shape.group_lanes(), 1);
   return shape;
 }
 
 const Engine& Engine::stiff_engine() const {
-  std::call_once(stiff_is_built_,
-                 [&] { stiff_engine_ = std::make_unique<Engine>(workspace_.description, arrays_, workload_, true); });
+  std::call_once(stiff_is_built_, [&] {
+    stiff_engine_ = std::make_unique<Engine>(workspace_.description, traits_of(Method::stiff), workload_);
+  });
   return *stiff_engine_;
 }
 

@@ -11,50 +11,54 @@
 #include "solver/core/stepper.hpp"
 #include "solver/events/actions.hpp"
 #include "solver/output/recorder.hpp"
+#include "solver/workload.hpp"
 
 namespace archipel {
 
-/// How the engine will be used. It decides the speed. Only the order of sums over many patches follows `runs`.
-struct Workload {
-  std::size_t runs = 1;
-  std::size_t threads = 1;
-};
-
 class Engine {
  public:
-  Engine(const Description& description, const std::vector<Array>& arrays, const Workload& workload,
-         bool stiff = false);
+  /// The description must outlive it.
+  Engine(const Description& description, const Workload& workload)
+      : Engine(description, description.method(), workload) {}
+  Engine(const Description& description, const MethodTraits& method, const Workload& workload);
 
   [[nodiscard]] const Shape& shape() const { return code_->shape(); }
   /// The memory that each batch takes.
   [[nodiscard]] std::size_t batch_bytes() const { return code_->lane_bytes(); }
 
+  /// Whether one run may be shared out among threads.
+  [[nodiscard]] bool may_split_runs() const;
+
  private:
   friend class Batch;
 
-  /// Once every part has added its conditions, switches and clocks.
-  void finish_clocks();
+  /// Once every part has added its conditions, switches and clocks, and before the stepper is built.
+  void close_parts();
   std::unique_ptr<Stepper> make_stepper(bool fused);
-  std::unique_ptr<Stepper> make_stochastic_stepper();
+  std::unique_ptr<Stepper> make_ode_stepper(bool fused);
+  std::unique_ptr<Stepper> make_individual_stepper();
   [[nodiscard]] bool should_fuse() const;
   [[nodiscard]] Shape choose_shape(bool fused) const;
   /// For the runs that turn out stiff. It is built when the first one does.
   [[nodiscard]] const Engine& stiff_engine() const;
 
-  const std::vector<Array>& arrays_;
   Workload workload_;
-  bool is_stiff_;
+
+  // The parts. Each is built from some above it, and adds its fields, kernels and clocks to those. The workspace and
+  // the clocks throw std::logic_error for a request that comes too late, so a wrong order cannot pass unnoticed.
   Workspace workspace_;
   Signs signs_;
   Clocks clocks_;
   Clock end_;
   Switches switches_;
   Delays delays_;
-  std::unique_ptr<Rates> rates_;  ///< None for a map, and for the methods of chance.
+  std::unique_ptr<Rates> rates_;  ///< Only for differential equations.
   Triggers triggers_;
   Actions actions_;
   Measures measures_;
   Recorder recorder_;
+
+  // What is built from all of them.
   std::unique_ptr<Stepper> stepper_;
   Kernel open_;
   Kernel derive_;

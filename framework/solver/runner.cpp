@@ -11,22 +11,20 @@ struct Exhausted {};
 
 }  // namespace
 
-Compiled::Compiled(Description description, std::size_t runs, std::size_t threads)
-    : description_(std::move(description)) {
-  description_.recording = {.times = {description_.end}, .patches = std::vector<std::size_t>(description_.patches())};
-  std::iota(description_.recording.patches.begin(), description_.recording.patches.end(), 0);
-  arrays_ = arrays_of(description_);
-  std::erase_if(arrays_, [](const Array& array) { return array.kind != Array::Kind::measure; });
-  engine_ = std::make_unique<Engine>(description_, arrays_, Workload{runs, threads});
+std::shared_ptr<const CompiledModel> compile_for_measures(Description description, const Workload& workload) {
+  description.recording = {.times = {description.end}, .patches = std::vector<std::size_t>(description.patches())};
+  std::iota(description.recording.patches.begin(), description.recording.patches.end(), 0);
+  return std::make_shared<const CompiledModel>(std::move(description), workload);
 }
 
-Compiled::~Compiled() = default;
-
-Runner::Runner(std::shared_ptr<const Compiled> compiled)
-    : compiled_(std::move(compiled)),
-      batch_(std::make_unique<Batch>(*compiled_->engine_)),
-      runs_(compiled_->engine_->shape().lanes()) {
-  for (const Array& array : compiled_->arrays_) offsets_.push_back(offsets_.back() + array.run_size());
+Runner::Runner(std::shared_ptr<const CompiledModel> model)
+    : model_(std::move(model)),
+      arrays_(arrays_of(model_->description())),
+      guard_(model_->description()),
+      batch_(model_->batches().take()),
+      runs_(model_->batches().engine().shape().lanes()) {
+  std::erase_if(arrays_, [](const Array& array) { return array.kind != Array::Kind::measure; });
+  for (const Array& array : arrays_) offsets_.push_back(offsets_.back() + array.run_size());
   measures_.resize(runs_.size() * offsets_.back());
 }
 
@@ -45,13 +43,15 @@ std::size_t Runner::run(const Job& job, std::size_t most_effort) {
 }
 
 void Runner::report(double /*progress*/) {
-  if (job_->look_up) job_->look_up();
+  if (job_->poll) job_->poll();
   if (--effort_left_ == 0) throw Exhausted();
 }
 
 bool Runner::take_run(std::size_t lane) {
   runs_[lane] = next_++;
-  return runs_[lane] < job_->runs;
+  if (runs_[lane] >= job_->runs) return false;
+  guard_([&](std::size_t which) { return input(lane, which); });
+  return true;
 }
 
 void Runner::adjust_start(std::size_t lane, Rows states) {
@@ -59,7 +59,7 @@ void Runner::adjust_start(std::size_t lane, Rows states) {
 }
 
 double* Runner::place(std::size_t lane, std::size_t array, std::size_t species, std::size_t /*slot*/) {
-  return &measures_[lane * offsets_.back() + offsets_[array] + species * compiled_->arrays_[array].row_count()];
+  return &measures_[lane * offsets_.back() + offsets_[array] + species * arrays_[array].row_count()];
 }
 
 void Runner::finish(std::size_t lane, const Outcome& outcome, Rows states) {

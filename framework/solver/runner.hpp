@@ -5,32 +5,18 @@
 #include <memory>
 #include <span>
 
+#include "description/range_check.hpp"
+#include "solver/compiled_model.hpp"
 #include "solver/core/batch_driver.hpp"
 #include "solver/output/layout.hpp"
 
 namespace archipel {
 
-class Batch;
-class Engine;
+/// Compiles a description so that it records nothing but its measures.
+std::shared_ptr<const CompiledModel> compile_for_measures(Description description, const Workload& workload);
 
-/// A description in machine code that records nothing but its measures. Threads share it.
-class Compiled {
- public:
-  /// `runs` is about how many will be asked for at a time.
-  Compiled(Description description, std::size_t runs, std::size_t threads = 1);
-  ~Compiled();
-  Compiled(const Compiled&) = delete;
-  Compiled& operator=(const Compiled&) = delete;
-
- private:
-  friend class Runner;
-
-  Description description_;
-  std::vector<Array> arrays_;
-  std::unique_ptr<Engine> engine_;
-};
-
-/// Runs with inputs and starts of the caller's choice. It belongs to one thread.
+/// Runs with inputs and starts of the caller's choice, and refuses inputs that the model was not compiled for.
+/// It belongs to one thread.
 class Runner : BatchDriver {
  public:
   struct Job {
@@ -38,10 +24,10 @@ class Runner : BatchDriver {
     std::function<double(std::size_t run, std::size_t input)> input;
     std::function<void(std::size_t run, Rows states)> start;  ///< If empty, the description's own.
     std::function<void(std::size_t run, const Outcome& outcome, Rows states, std::span<const double> measures)> finish;
-    std::function<void()> look_up{};  ///< Called now and then. It may throw.
+    std::function<void()> poll{};  ///< Called now and then. It may throw.
   };
 
-  explicit Runner(std::shared_ptr<const Compiled> compiled);
+  explicit Runner(std::shared_ptr<const CompiledModel> model);
   ~Runner() override;
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
@@ -50,6 +36,7 @@ class Runner : BatchDriver {
   std::size_t run(const Job& job, std::size_t most_effort = SIZE_MAX);
 
  private:
+  [[nodiscard]] const std::vector<Array>& arrays() const override { return arrays_; }
   bool take_run(std::size_t lane) override;
   double input(std::size_t lane, std::size_t which) override { return job_->input(runs_[lane], which); }
   void adjust_start(std::size_t lane, Rows states) override;
@@ -57,7 +44,9 @@ class Runner : BatchDriver {
   void finish(std::size_t lane, const Outcome& outcome, Rows states) override;
   void report(double progress) override;
 
-  std::shared_ptr<const Compiled> compiled_;
+  std::shared_ptr<const CompiledModel> model_;
+  std::vector<Array> arrays_;
+  InputGuard guard_;
   std::unique_ptr<Batch> batch_;
   std::vector<std::size_t> offsets_{0};  ///< Of each measure, then of the end.
   std::vector<double> measures_;

@@ -1,11 +1,11 @@
 #include "store/analysis_file.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <numeric>
 
 #include "analysis/analysis.hpp"
 #include "store/labels.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -2,9 +2,8 @@
 
 #include <hdf5_hl.h>
 
+#include <archipel/words.hpp>
 #include <array>
-
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,8 +1,8 @@
 #include "store/journal.hpp"
 
 #include <charconv>
-#include <fstream>
 
+#include "platform/process.hpp"
 #include "text/packing.hpp"
 
 namespace archipel {
@@ -10,13 +10,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using std::chrono::milliseconds;
-
-/// What has not been forced to the disk can be trusted only until the machine restarts.
-std::string this_boot() {
-  std::string id = "unknown";
-  std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
-  return id;
-}
 
 std::optional<std::string> contents_of(const fs::path& path) {
   std::error_code error;
@@ -40,7 +33,8 @@ std::optional<ResumeManifest> Journal::read(const fs::path& result) {
   std::string boot;
   ResumeManifest manifest;
   unpack(*bytes, boot, manifest);
-  if (!boot.empty() && boot != this_boot()) return {};
+  // What has not been forced to the disk can be trusted only until the machine restarts.
+  if (!boot.empty() && boot != boot_id()) return {};
   return manifest;
 }
 
@@ -125,7 +119,7 @@ void Journal::record() {
 
   const bool durably = is_long();
   if (durably) file_.file().sync();
-  put(path_of("ledger"), durably, writer_of(sealed(packed(durably ? "" : this_boot(), manifest))));
+  put(path_of("ledger"), durably, writer_of(sealed(packed(durably ? "" : boot_id(), manifest))));
   is_on_disk_ = true;
   file_.set_kept(true);
   std::erase_if(checkpointed_, [&](std::size_t run) {
@@ -139,11 +133,12 @@ void Journal::put(const fs::path& path, bool durably, const std::function<void(c
   std::error_code error;
   fs::create_directory(folder_, error);
   try {
-    if (error) File(-1, folder_).fail();
+    if (error) throw write_error(folder_, error);
     const File file(draft, File::Mode::create);
     fill(file);
     if (durably) file.sync();
-    if (rename(draft.c_str(), path.c_str()) != 0) file.fail();
+    fs::rename(draft, path, error);
+    if (error) throw write_error(draft, error);
   } catch (...) {
     fs::remove(draft, error);
     throw;

@@ -1,12 +1,12 @@
 #include "store/merge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 
 #include "scenario/read.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

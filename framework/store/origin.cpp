@@ -1,11 +1,11 @@
 #include "store/origin.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <charconv>
 #include <vector>
 
 #include "store/labels.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,17 +1,11 @@
 #include "store/pending_file.hpp"
 
-#include <fcntl.h>
-#include <fmt/core.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
 #include <archipel/error.hpp>
-#include <cerrno>
+#include <archipel/words.hpp>
 #include <system_error>
 #include <utility>
-
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -34,17 +28,13 @@ void check_place(const fs::path& path, bool replace, const Provenance& inputs) {
                 "Make it, or choose another place with -o.");
 }
 
-bool is_at(const File& file, const fs::path& path) {
-  struct stat held {};
-  struct stat named {};
-  return fstat(file.descriptor(), &held) == 0 && stat(path.c_str(), &named) == 0 && held.st_ino == named.st_ino;
+void rename_file(const fs::path& from, const fs::path& to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (error) throw write_error(to, error);
 }
 
 }  // namespace
-
-void refuse_file(const fs::path& path, std::string_view cause, std::string_view hint) {
-  throw InputError(fmt::format("{}: {}\n  {}", path.string(), cause, hint));
-}
 
 void refuse_taken(const fs::path& path) {
   refuse_file(path, "this file already exists", "Choose another name with -o, or replace it with --force.");
@@ -65,17 +55,16 @@ PendingFile::PendingFile(const fs::path& path, bool replace, double bytes, const
 }
 
 PendingFile::~PendingFile() {
-  if (!is_kept_) unlink(partial_.c_str());
+  std::error_code error;
+  if (!is_kept_) fs::remove(partial_, error);
 }
 
 File PendingFile::open_locked(const fs::path& path) const {
-  File file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666), named_);
-  if (file.descriptor() < 0 && (errno == ENOSPC || errno == EDQUOT)) file.fail();
-  if (file.descriptor() < 0)
-    refuse_file(named_, "this cannot be written: " + std::generic_category().message(errno),
-                "Choose another place with -o.");
+  std::error_code error;
+  File file = File::open_to_update(path, named_, error);
+  if (error) refuse_file(named_, "this cannot be written: " + error.message(), "Choose another place with -o.");
   // Between the opening and the locking, the other process may have finished the file and given it its name.
-  if ((flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || !is_at(file, path))
+  if (!file.try_lock() || !file.is_at(path))
     refuse_file(named_, "another process is writing this result, or has it open",
                 "Wait for it, or choose another name with -o.");
   return file;
@@ -84,7 +73,7 @@ File PendingFile::open_locked(const fs::path& path) const {
 void PendingFile::require_room(double bytes) const {
   std::error_code error;
   const auto free = static_cast<double>(fs::space(folder_of(final_), error).available);
-  const auto reused = static_cast<double>(file_.descriptor() < 0 ? 0 : file_.size());
+  const auto reused = static_cast<double>(file_.is_open() ? file_.size() : 0);
   if (error || bytes <= free + reused) return;
   refuse_file(final_,
               fmt::format("the result would take {}, and the disk has {} free", byte_size(bytes), byte_size(free)),
@@ -94,21 +83,20 @@ void PendingFile::require_room(double bytes) const {
 
 void PendingFile::take_back() {
   File earlier = open_locked(final_);
-  if (rename(final_.c_str(), partial_.c_str()) != 0) earlier.fail();
+  rename_file(final_, partial_);
   file_ = std::move(earlier);
   is_kept_ = true;
 }
 
 void PendingFile::finish_with(const fs::path& whole) {
-  // A network file system reports a failed write only when the file is closed.
-  if (close(dup(file_.descriptor())) != 0) file_.fail();
+  file_.check_written();
   std::error_code error;
   if (!replace_ && fs::exists(final_, error)) {
     is_kept_ = true;
     throw MachineError(fmt::format("{} appeared while the runs went on, so the result is left as {}", named_.string(),
                                    partial_.string()));
   }
-  if (rename(whole.c_str(), final_.c_str()) != 0) file_.fail();
+  rename_file(whole, final_);
   is_kept_ = whole == partial_;  // Then that name is free, and may be another process's by now.
 }
 

@@ -8,8 +8,6 @@
 
 namespace archipel {
 
-/// Throws an InputError about a file.
-[[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view hint);
 [[noreturn]] void refuse_taken(const std::filesystem::path& path);
 
 /// Where a sweep notes what its partial file holds.
@@ -50,7 +48,7 @@ class PendingFile {
   std::filesystem::path final_;
   std::filesystem::path partial_;
   bool replace_;
-  File file_{-1, {}};
+  File file_;
   bool is_kept_ = false;
 };
 

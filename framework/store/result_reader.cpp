@@ -1,15 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <archipel/result_reader.hpp>
+#include <archipel/words.hpp>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
 
 #include "store/inspect.hpp"
 #include "store/labels.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

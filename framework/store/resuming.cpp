@@ -1,9 +1,10 @@
 // How a result file begins: afresh, or from what an earlier process left.
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "store/result_file.hpp"
 #include "sweep/output_buffer.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

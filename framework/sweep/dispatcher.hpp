@@ -38,6 +38,7 @@ class Dispatcher {
   void call_off(const std::exception_ptr& reason) {
     if (!is_called_off_.exchange(true)) reason_ = reason;
   }
+  [[nodiscard]] bool is_called_off() const { return is_called_off_; }
   void throw_if_called_off() const {
     if (reason_) std::rethrow_exception(reason_);
   }

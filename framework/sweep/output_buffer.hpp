@@ -13,6 +13,7 @@ class OutputBuffer {
  public:
   OutputBuffer(const std::vector<Array>& arrays, Sink& sink);
 
+  [[nodiscard]] const std::vector<Array>& arrays() const { return arrays_; }
   [[nodiscard]] std::size_t most_runs() const { return most_runs_; }
   void open(const RunRange& runs);
 

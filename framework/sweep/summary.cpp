@@ -1,11 +1,10 @@
 #include "sweep/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <tuple>
-
-#include "text/words.hpp"
 
 namespace archipel {
 
@@ -64,19 +63,15 @@ std::vector<std::string> Summary::messages(const Description& description) const
 
 std::string solver_text(const Description& description, std::size_t stiff_runs) {
   const SolverOptions& solver = description.solver;
-  if (description.dynamics.is_map) return iteration_text;
-  if (solver.method == Method::exact) return "exact, event by event";
-  if (solver.is_stochastic()) {
-    return fmt::format("{}, {}", solver.method == Method::noise ? "stochastic Heun (Ito)" : "tau-leap",
-                       solver.step > 0 ? fmt::format("step {:g}", solver.step) : "steps set by the fastest rate");
+  const MethodTraits& method = stiff_runs == description.runs() ? traits_of(Method::stiff) : description.method();
+  if (method.steps == MethodTraits::Steps::none) return std::string(method.title);
+  if (!method.controls_error()) {
+    return solver.step > 0 ? fmt::format("{}, step {:g}", method.title, solver.step)
+                           : fmt::format("{}, steps set by the fastest rate", method.title);
   }
-  if (solver.has_fixed_steps())
-    return fmt::format("{}, step {:g}", solver.method == Method::euler ? "euler" : "rk4", solver.step);
-  const bool all_stiff = solver.method == Method::stiff || stiff_runs == description.runs();
   const std::string others =
-      all_stiff || stiff_runs == 0 ? "" : " and CVODE BDF for " + counted(stiff_runs, "stiff run");
-  return fmt::format("{}{}, rtol {:g}, atol {:g}", all_stiff ? "CVODE BDF (stiff)" : "Dormand-Prince 8(5,3)", others,
-                     solver.rtol, solver.atol);
+      method.is_implicit || stiff_runs == 0 ? "" : " and CVODE BDF for " + counted(stiff_runs, "stiff run");
+  return fmt::format("{}{}, rtol {:g}, atol {:g}", method.title, others, solver.rtol, solver.atol);
 }
 
 }  // namespace archipel

@@ -13,8 +13,6 @@ namespace archipel {
 
 /// How the message of a failure begins.
 constexpr const char* gave_up_text = "the solver gave up: ";
-/// What stands for the solver of a map.
-constexpr const char* iteration_text = "iteration of the map";
 
 /// A run that an event stopped is finished: it did what the scenario asked.
 inline bool is_finished(Status status) { return status == Status::ok || status == Status::stopped; }

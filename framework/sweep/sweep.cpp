@@ -1,53 +1,90 @@
 #include "sweep/sweep.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <mutex>
 
 #include "sweep/threads.hpp"
 #include "sweep/worker.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
 
-std::size_t batches_that_fit(const Description& description, const Engine& engine) {
+/// As many of the wanted batches as leave half of the memory free, but at least one.
+std::size_t batches_that_fit(const Description& description, const Engine& engine, std::size_t wanted) {
   const auto bytes = static_cast<double>(engine.batch_bytes());
+  if (static_cast<double>(wanted) * bytes < always_usable_memory) return wanted;
   require_memory(bytes, "the solver's work on " + counted(description.patches(), "patch", "patches"),
                  "Use fewer patches or states, or a machine with more memory.");
-  return static_cast<std::size_t>(std::max(1.0, 0.5 * usable_memory() / bytes));
+  return std::clamp<std::size_t>(static_cast<std::size_t>(0.5 * usable_memory() / bytes), 1, wanted);
+}
+
+/// What the workers of a sweep do, and where it goes.
+struct Task {
+  const Description& description;
+  const std::vector<Array>& arrays;
+  Sink& sink;
+  const SweepOptions& options;
+  RunQueue all{RunSet({0, description.runs()})};
+
+  RunSource& source() { return options.source != nullptr ? *options.source : all; }
+};
+
+Summary work_through(Task& task, BatchPool& batches, std::size_t wanted) {
+  const Shape& shape = batches.engine().shape();
+  const std::size_t workers = batches_that_fit(task.description, batches.engine(), wanted);
+  Summary summary;
+  summary.threads = shape.along_rows ? thread_count(task.options.threads) : workers;
+  summary.instructions = shape.instructions.name;
+  summary.lanes = shape.lanes();
+  Dispatcher dispatcher(task.source(), workers, task.options);
+  std::mutex mutex;
+  side_by_side(workers, [&](std::size_t index) {
+    try {
+      std::unique_ptr<Batch> batch = batches.take();
+      const Summary own =
+          Worker(task.description, *batch, OutputBuffer(task.arrays, task.sink), dispatcher, index).work();
+      if (!dispatcher.is_called_off()) batches.give_back(std::move(batch));
+      const std::scoped_lock lock(mutex);
+      summary.add(own);
+    } catch (...) {
+      dispatcher.call_off(std::current_exception());
+    }
+  });
+  dispatcher.throw_if_called_off();
+  return summary;
 }
 
 }  // namespace
 
 Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
               const SweepOptions& options) {
+  Task task{description, arrays, sink, options};
   const std::size_t runs = description.runs();
-  RunQueue all(RunSet({0, runs}));
-  RunSource& source = options.source != nullptr ? *options.source : all;
+  const std::size_t expected = task.source().expected();
   const std::size_t threads = thread_count(options.threads);
   Summary summary;
-  if (source.expected() == 0) return summary;
+  if (expected == 0) return summary;
   with_threads(threads, [&] {
     // The number of runs decides how sums are rounded, so a part of a sweep counts as the whole on more threads.
-    const Engine engine(description, arrays, {runs, threads * runs / source.expected()});
-    const std::size_t workers = std::min({source.expected(), threads, batches_that_fit(description, engine)});
-    summary.threads = engine.shape().along_rows ? threads : workers;
-    summary.instructions = engine.shape().instructions.name;
-    summary.lanes = engine.shape().lanes();
-    Dispatcher dispatcher(source, workers, options);
-    std::mutex mutex;
-    side_by_side(workers, [&](std::size_t index) {
-      try {
-        const Summary own = Worker(description, engine, OutputBuffer(arrays, sink), dispatcher, index).work();
-        const std::scoped_lock lock(mutex);
-        summary.add(own);
-      } catch (...) {
-        dispatcher.call_off(std::current_exception());
-      }
-    });
-    dispatcher.throw_if_called_off();
+    const Engine engine(description, {runs, threads * runs / expected});
+    BatchPool batches(engine);
+    summary = work_through(task, batches, std::min(expected, threads));
   });
+  return summary;
+}
+
+Summary sweep(const CompiledModel& model, const Description& description, const std::vector<Array>& arrays, Sink& sink,
+              const SweepOptions& options) {
+  Task task{description, arrays, sink, options};
+  const Engine& engine = model.batches().engine();
+  const std::size_t groups = (description.runs() + engine.shape().group_lanes() - 1) / engine.shape().group_lanes();
+  // Gathering threads takes longer than a small run.
+  if (groups == 1 && !engine.may_split_runs()) return work_through(task, model.batches(), 1);
+  const std::size_t threads = thread_count(options.threads);
+  Summary summary;
+  with_threads(threads, [&] { summary = work_through(task, model.batches(), std::min(groups, threads)); });
   return summary;
 }
 

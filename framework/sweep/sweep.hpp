@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "solver/compiled_model.hpp"
 #include "solver/output/layout.hpp"
 #include "sweep/run_source.hpp"
 #include "sweep/sink.hpp"
@@ -23,5 +24,10 @@ struct SweepOptions {
 /// If it is stopped, what has finished still reaches the sink, and long runs get a checkpoint.
 Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
               const SweepOptions& options = {});
+
+/// The same on code that is compiled already. `description` may differ from the model's only in the values of its
+/// sample, which must have passed an `InputGuard`.
+Summary sweep(const CompiledModel& model, const Description& description, const std::vector<Array>& arrays, Sink& sink,
+              const SweepOptions& options);
 
 }  // namespace archipel

@@ -1,17 +1,15 @@
 #include "sweep/threads.hpp"
 
 #include <tbb/global_control.h>
-#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <archipel/host.hpp>
 
 namespace archipel {
 
-std::size_t thread_count(std::size_t wanted) {
-  return wanted > 0 ? wanted : static_cast<std::size_t>(tbb::info::default_concurrency());
-}
+std::size_t thread_count(std::size_t wanted) { return wanted > 0 ? wanted : host::cores(); }
 
 void with_threads(std::size_t threads, const std::function<void()>& work) {
   const tbb::global_control allowed(tbb::global_control::max_allowed_parallelism, std::max(threads, thread_count(0)));

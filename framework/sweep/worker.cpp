@@ -17,23 +17,24 @@ constexpr std::chrono::milliseconds longest_wait(500);
 
 }  // namespace
 
-Worker::Worker(const Description& description, const Engine& engine, OutputBuffer blank, Dispatcher& dispatcher,
+Worker::Worker(const Description& description, Batch& batch, OutputBuffer blank, Dispatcher& dispatcher,
                std::size_t index)
     : description_(description),
-      batch_(engine),
+      batch_(batch),
       blank_(std::move(blank)),
       dispatcher_(dispatcher),
       checkpoints_(dispatcher.options().checkpoints),
       index_(index) {}
 
 Summary Worker::work() {
+  const std::size_t earlier_steps = batch_.steps();
   try {
     batch_.work(*this);
   } catch (const CalledOff&) {
     flush();
     save_runs_older_than(Seconds(std::min(1.0, dispatcher_.options().checkpoint_seconds)));
   }
-  summary_.steps = batch_.steps();
+  summary_.steps = batch_.steps() - earlier_steps;
   return summary_;
 }
 

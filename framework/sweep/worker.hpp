@@ -13,8 +13,7 @@ namespace archipel {
 /// One thread of a sweep. It feeds a batch with runs, and takes their results to the sink.
 class Worker : BatchDriver {
  public:
-  Worker(const Description& description, const Engine& engine, OutputBuffer blank, Dispatcher& dispatcher,
-         std::size_t index);
+  Worker(const Description& description, Batch& batch, OutputBuffer blank, Dispatcher& dispatcher, std::size_t index);
 
   /// Until there are no more runs, or the sweep is called off.
   Summary work();
@@ -28,6 +27,7 @@ class Worker : BatchDriver {
     Time::time_point since;  ///< Its start or its last checkpoint.
   };
 
+  [[nodiscard]] const std::vector<Array>& arrays() const override { return blank_.arrays(); }
   bool take_run(std::size_t lane) override;
   std::string checkpoint(std::size_t lane) override;
   double input(std::size_t lane, std::size_t which) override { return description_.input(which, seats_.at(lane).run); }
@@ -42,7 +42,7 @@ class Worker : BatchDriver {
   void save_runs_older_than(Seconds age);
 
   const Description& description_;
-  Batch batch_;
+  Batch& batch_;
   OutputBuffer blank_;
   Dispatcher& dispatcher_;
   Checkpoints* checkpoints_;

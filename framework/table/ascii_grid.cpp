@@ -1,13 +1,13 @@
 // The ESRI ASCII grid: a header of keys and numbers, then the cells row by row from the top.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <limits>
 #include <map>
 
 #include "table/raster.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

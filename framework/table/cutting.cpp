@@ -1,12 +1,12 @@
 #include "table/cutting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "table/labels.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

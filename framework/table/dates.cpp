@@ -1,12 +1,11 @@
 #include "table/dates.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <chrono>
-
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

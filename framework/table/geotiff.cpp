@@ -1,8 +1,9 @@
 // GeoTIFF, as GDAL reads it. Only the frame of the map is needed, so its projection is not looked up.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tiff.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -10,7 +11,6 @@
 #include "table/raster.hpp"
 #include "table/tiff.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

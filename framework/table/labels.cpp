@@ -1,9 +1,9 @@
 #include "table/labels.hpp"
 
+#include <archipel/words.hpp>
 #include <bit>
 
 #include "text/encoding.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

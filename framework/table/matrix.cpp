@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <set>
 
 #include "table/table.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,12 +1,12 @@
 #include "table/raster.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "text/limits.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 
@@ -18,19 +18,19 @@ Raster read_raster(const std::string& name, std::string_view bytes, std::optiona
   std::string head = lower_case(bytes.substr(0, 4096));
   std::erase(head, '\0');  // As UTF-16 has between its letters.
   if (head.find("ncols") == std::string::npos) {
-    refuse({}, name + ": this is neither a GeoTIFF nor an ESRI ASCII grid, which starts with 'ncols'",
-           "Convert it, as with 'gdal_translate FILE map.tif'.");
+    refuse_file(name, "this is neither a GeoTIFF nor an ESRI ASCII grid, which starts with 'ncols'",
+                "Convert it, as with 'gdal_translate FILE map.tif'.");
   }
-  if (band.value_or(1) != 1) refuse({}, name + ": an ASCII grid has one band", "Remove 'band'.");
+  if (band.value_or(1) != 1) refuse_file(name, "an ASCII grid has one band", "Remove 'band'.");
   return read_ascii_grid(source_from_text(name, bytes));
 }
 
 void check_raster_size(const std::string& name, double rows, double columns) {
-  const std::string what = fmt::format("{}: a raster of {} by {} cells", name, rows, columns);
+  const std::string what = fmt::format("a raster of {} by {} cells", rows, columns);
   const char* hint = "Crop it, or make its cells larger.";
   if (rows * columns > limits::raster_cells)
-    refuse({}, fmt::format("{} is past the limit of {}", what, counted(limits::raster_cells, "cell")), hint);
-  require_memory(rows * columns * 2 * sizeof(double), what, hint);
+    refuse_file(name, fmt::format("{} is past the limit of {}", what, counted(limits::raster_cells, "cell")), hint);
+  require_memory(rows * columns * 2 * sizeof(double), name + ": " + what, hint);
 }
 
 bool is_no_data(double value, double mark) {

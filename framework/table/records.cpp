@@ -1,12 +1,11 @@
 #include "table/records.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <map>
 #include <string>
 #include <tuple>
-
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

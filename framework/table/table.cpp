@@ -1,11 +1,11 @@
 #include "table/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "text/encoding.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,6 +1,5 @@
 #include "table/tiff.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 #include <tiffio.h>
 
@@ -10,6 +9,7 @@
 #include <cstdio>
 #include <cstring>
 
+#include "platform/shared_library.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
@@ -22,8 +22,8 @@ void keep_error(const char* /*module*/, const char* format, va_list args) {
 }
 
 void* find_symbol(const char* name) {
-  static void* const library = dlopen(ARCHIPEL_LIBTIFF, RTLD_NOW);
-  if (void* found = library != nullptr ? dlsym(library, name) : nullptr) return found;
+  static const SharedLibrary library = SharedLibrary::load(ARCHIPEL_LIBTIFF);
+  if (void* found = library.symbol(name)) return found;
   throw MachineError("reading a GeoTIFF needs " ARCHIPEL_LIBTIFF "\n  Install libtiff, or use an ESRI ASCII grid.");
 }
 
@@ -119,9 +119,7 @@ bool Tiff::read_block(std::size_t block, std::span<unsigned char> room) const {
 
 bool Tiff::next_image() { return LIBTIFF(TIFFReadDirectory)(file_.get()) == 1; }
 
-void Tiff::fail(std::string_view cause, std::string_view hint) const {
-  refuse({}, fmt::format("{}: {}", name_, cause), hint);
-}
+void Tiff::fail(std::string_view cause, std::string_view hint) const { refuse_file(name_, cause, hint); }
 
 void Tiff::fail_as_damaged() const {
   std::string reason = last_error.data();

@@ -1,44 +1,22 @@
 #include "text/encoding.hpp"
 
-#include <fmt/core.h>
-#include <iconv.h>
+#include <fmt/format.h>
 #include <utf8proc.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
 
-#include "text/words.hpp"
+#include "platform/charset.hpp"
 
 namespace archipel {
 namespace {
 
 using namespace std::string_view_literals;
-
-bool is_open(iconv_t converter) { return reinterpret_cast<std::intptr_t>(converter) != -1; }
-
-/// Appends as much as can be decoded, and tells whether that is all.
-bool convert(std::string_view bytes, const char* encoding, std::string& text) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (!is_open(converter)) throw MachineError(fmt::format("this machine cannot decode {}", encoding));
-  char* in = const_cast<char*>(bytes.data());
-  std::size_t in_left = bytes.size();
-  std::array<char, 1U << 14U> block{};
-  const auto take = [&](char** from) {
-    char* out = block.data();
-    std::size_t out_left = block.size();
-    iconv(converter, from, &in_left, &out, &out_left);
-    text.append(block.data(), out);
-    return out != block.data();
-  };
-  while (in_left > 0 && take(&in)) continue;
-  take(nullptr);  // Some code pages hold a letter back, in case an accent follows.
-  iconv_close(converter);
-  return in_left == 0;
-}
 
 /// A mark tells the encoding. Without one, the zero bytes of mostly Latin text give UTF-16 and UTF-32 away.
 const char* wide_encoding(std::string_view bytes) {
@@ -77,14 +55,12 @@ void check_not_mixed(std::string_view bytes, const std::string& name) {
     bytes.remove_prefix(length < 1 ? 1 : static_cast<std::size_t>(length));
   }
   if (sound < stray) return;
-  throw InputError(
-      fmt::format("{}:{}: this line is in another encoding than the rest of the file\n  Type its accents again, and "
-                  "save it in UTF-8.",
-                  name, line));
+  throw InputError({name, line}, "this line is in another encoding than the rest of the file",
+                   "Type its accents again, and save it in UTF-8.");
 }
 
 [[noreturn]] void refuse_as_binary(const std::string& name) {
-  throw InputError(fmt::format("{}: this is not a text file\n  Save it as plain text (YAML or CSV), in UTF-8.", name));
+  throw InputError({name}, "this is not a text file", "Save it as plain text (YAML or CSV), in UTF-8.");
 }
 
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t'; }
@@ -92,20 +68,19 @@ bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n
 Decoded as_utf8(std::string_view bytes, const std::string& name, const std::string& code_page) {
   Decoded decoded;
   if (const char* wide = wide_encoding(bytes)) {
-    if (!convert(bytes, wide, decoded.text)) refuse_as_binary(name);
+    if (!convert_to_utf8(bytes, wide, decoded.text)) refuse_as_binary(name);
     return decoded;
   }
   if (is_ascii(bytes)) return {std::string(bytes)};
-  if (convert(bytes, "UTF-8", decoded.text)) return decoded;
+  if (convert_to_utf8(bytes, "UTF-8", decoded.text)) return decoded;
   if (std::ranges::any_of(bytes, [](unsigned char c) { return c < '\t'; })) refuse_as_binary(name);
   if (code_page.empty()) check_not_mixed(bytes, name);
   decoded = {{}, code_page.empty()};
-  if (convert(bytes, code_page.empty() ? "WINDOWS-1252" : code_page.c_str(), decoded.text)) return decoded;
+  if (convert_to_utf8(bytes, code_page.empty() ? "WINDOWS-1252" : code_page.c_str(), decoded.text)) return decoded;
   throw InputError(
-      fmt::format("{}:{}: this line is neither in UTF-8 nor in {}\n  Save the file in UTF-8. For a table, its code "
-                  "page can be named "
-                  "instead, as in 'encoding: windows-1250'.",
-                  name, std::ranges::count(decoded.text, '\n') + 1, code_page.empty() ? "Windows-1252" : code_page));
+      {name, static_cast<std::size_t>(std::ranges::count(decoded.text, '\n')) + 1},
+      "this line is neither in UTF-8 nor in " + (code_page.empty() ? "Windows-1252" : code_page),
+      "Save the file in UTF-8. For a table, you can name its code page instead, as in 'encoding: windows-1250'.");
 }
 
 /// What the text starts with, and the plain form of that. Both are empty if it is plain.
@@ -145,12 +120,7 @@ Decoded decode(std::string_view bytes, const std::string& name, const std::strin
 }
 
 bool is_known_encoding(const std::string& name) {
-  iconv_t converter = iconv_open("UTF-8", name.c_str());
-  return is_open(converter) && iconv_close(converter) == 0 && !name.empty() && name.find('/') == std::string::npos;
-}
-
-std::size_t character_count(std::string_view utf8) {
-  return utf8.size() - static_cast<std::size_t>(std::ranges::count_if(utf8, is_continuation));
+  return can_convert_to_utf8(name) && !name.empty() && name.find('/') == std::string::npos;
 }
 
 std::string folded(std::string_view utf8) {

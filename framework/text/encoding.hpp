@@ -21,8 +21,6 @@ bool is_known_encoding(const std::string& name);
 
 inline bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
 
-std::size_t character_count(std::string_view utf8);
-
 /// The same for texts that differ only by case, in any script, or by whether an accent is joined to its letter.
 std::string folded(std::string_view utf8);
 

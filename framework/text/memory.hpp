@@ -4,16 +4,15 @@
 #include <string_view>
 #include <vector>
 
+#include "platform/memory.hpp"
+
 namespace archipel {
 
-/// The bytes that this process may hold: the least of the machine's memory and the limits of its container and shell.
-double usable_memory();
+/// So many bytes are there on any machine, which spares asking for its limits.
+constexpr double always_usable_memory = 1e7;
 
 /// Throws a MachineError if `what` cannot fit, which is kinder than being killed half-way.
 void require_memory(double bytes, std::string_view what, std::string_view hint);
-
-/// Asks that memory which has not been touched yet come in huge pages. Filling small ones is mostly page faults.
-void prefer_huge_pages(void* start, std::size_t bytes);
 
 /// An empty vector with room for many values.
 template <class T>

@@ -1,17 +1,17 @@
 #include "text/source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sha2.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <array>
 #include <cerrno>
 #include <fstream>
 
 #include "text/encoding.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -53,22 +53,23 @@ std::string similar_file(const std::filesystem::path& path) {
 
 std::string Place::line_name() const { return source ? fmt::format("{}:{}", source->name, line_number(*this)) : ""; }
 
-std::string message_at(const Place& place, std::string_view cause, std::string_view hint) {
-  std::string message(cause);
+InputError error_at(const Place& place, std::string_view cause, std::string_view hint) {
+  InputError::Location location;
   if (place.source) {
     const std::string_view text = place.source->text;
     const std::size_t offset = std::min(place.offset, text.size());
     const std::size_t start = offset == 0 ? 0 : text.rfind('\n', offset - 1) + 1;
     const std::string_view line = text.substr(start, text.find('\n', offset) - start);
-    message = fmt::format("{}:{}: {}\n{}", place.line_name(), character_count(line.substr(0, offset - start)) + 1,
-                          cause, underlined(line, offset - start, place.length));
+    location = {place.source->name, line_number(place), character_count(line.substr(0, offset - start)) + 1,
+                underlined(line, offset - start, place.length)};
   }
-  if (!trimmed(hint).empty()) message += fmt::format("\n  {}", trimmed(hint));
-  return message;
+  return {location, std::string(cause), std::string(hint)};
 }
 
-void refuse(const Place& place, std::string_view cause, std::string_view hint) {
-  throw InputError(message_at(place, cause, hint));
+void refuse(const Place& place, std::string_view cause, std::string_view hint) { throw error_at(place, cause, hint); }
+
+void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view hint) {
+  throw InputError({path.string()}, std::string(cause), std::string(hint));
 }
 
 std::string sha256_of(std::string_view bytes) {

@@ -1,6 +1,7 @@
 // Text that a user wrote, and messages that point into it.
 #pragma once
 
+#include <archipel/error.hpp>
 #include <cstddef>
 #include <filesystem>
 #include <memory>
@@ -28,11 +29,14 @@ struct Place {
   [[nodiscard]] std::string line_name() const;
 };
 
-/// "file:line:column: cause", the user's line with the place underlined, then the mend.
-std::string message_at(const Place& place, std::string_view cause, std::string_view hint = {});
+/// Its message has "file:line:column: cause", the user's line with the place underlined, and then the hint.
+InputError error_at(const Place& place, std::string_view cause, std::string_view hint = {});
 
-/// Throws that message as an InputError.
+/// Throws that error.
 [[noreturn]] void refuse(const Place& place, std::string_view cause, std::string_view hint = {});
+
+/// Throws an InputError about a file as a whole.
+[[noreturn]] void refuse_file(const std::filesystem::path& path, std::string_view cause, std::string_view hint);
 
 std::string sha256_of(std::string_view bytes);
 

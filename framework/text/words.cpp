@@ -1,8 +1,7 @@
-#include "text/words.hpp"
-
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -69,6 +68,10 @@ std::string listed(const std::vector<std::string>& words, std::string_view last)
     text += words[i];
   }
   return words.size() > most ? fmt::format("{} {} {} more", text, last, words.size() - most) : text;
+}
+
+std::size_t character_count(std::string_view utf8) {
+  return utf8.size() - static_cast<std::size_t>(std::ranges::count_if(utf8, is_continuation));
 }
 
 std::string plural(const std::string& noun) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "codegen/shapes.hpp"
+#include "platform/processor.hpp"
 
 namespace archipel::test {
 namespace {

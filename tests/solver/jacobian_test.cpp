@@ -46,7 +46,7 @@ class Probe {
 
  private:
   Description description_;
-  Workspace workspace_{description_, 0, Use::seldom};
+  Workspace workspace_{description_, description_.method(), Use::seldom};
   Signs signs_{description_};
   Clocks clocks_{workspace_};
   Switches switches_{workspace_, clocks_};

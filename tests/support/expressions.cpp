@@ -27,10 +27,7 @@ std::vector<double> values_at(const Expr& e, const Point& point) {
 
 bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
-std::size_t arity(Op op) {
-  if (op == Op::choose || op == Op::multiply_add) return 3;
-  return op == Op::negate || op == Op::opposite || (op >= Op::exp && op <= Op::ceil) || op > Op::choose ? 1 : 2;
-}
+std::size_t arity(Op op) { return traits_of(op).arguments; }
 
 std::vector<Op> exact_operations() {
   return {Op::add,   Op::subtract,  Op::multiply, Op::divide, Op::negate,   Op::sqrt,  Op::abs,
@@ -40,8 +37,9 @@ std::vector<Op> exact_operations() {
 
 std::vector<Op> local_operations() {
   std::vector<Op> all = exact_operations();
-  all.insert(all.end(), {Op::power, Op::exp, Op::expm1, Op::log, Op::log10, Op::log1p, Op::sin, Op::cos, Op::tan,
-                         Op::atan, Op::tanh});
+  for (const OpTraits& traits : all_operations()) {
+    if (!traits.library_name.empty()) all.push_back(traits.op);
+  }
   return all;
 }
 

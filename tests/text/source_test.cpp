@@ -10,6 +10,10 @@
 namespace archipel::test {
 namespace {
 
+std::string message_at(const Place& place, std::string_view cause, std::string_view hint = {}) {
+  return error_at(place, cause, hint).what();
+}
+
 using testing::AllOf;
 using testing::HasSubstr;
 

@@ -1,7 +1,6 @@
-#include "text/words.hpp"
-
 #include <gtest/gtest.h>
 
+#include <archipel/words.hpp>
 #include <bit>
 #include <cmath>
 

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "analysis.hpp"
 #include "analysis/analysis.hpp"
 #include "columns.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

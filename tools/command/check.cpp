@@ -1,11 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "commands.hpp"
 #include "graphs.hpp"
 #include "solver/output/layout.hpp"
 #include "sweep/summary.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 

@@ -1,9 +1,10 @@
 #include "commands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 

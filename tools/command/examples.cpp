@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <map>
 #include <set>
 
@@ -9,7 +10,6 @@
 #include "commands.hpp"
 #include "platform/file.hpp"
 #include "store/pending_file.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,15 +1,15 @@
 // The commands that write a result as CSV: export and summarise.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 
 #include "results.hpp"
 #include "results/contents.hpp"
 #include "results/csv.hpp"
 #include "results/pooling.hpp"
 #include "results/where.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

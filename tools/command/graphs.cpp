@@ -1,12 +1,12 @@
 #include "graphs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "landscape/graph.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

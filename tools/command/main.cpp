@@ -1,8 +1,9 @@
 // The command line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <csignal>
 #include <functional>
 
@@ -11,7 +12,6 @@
 #include "progress.hpp"
 #include "results.hpp"
 #include "store/labels.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

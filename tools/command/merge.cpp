@@ -1,11 +1,12 @@
 #include "store/merge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "commands.hpp"
 #include "progress.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 

@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "commands.hpp"
 #include "scenario/model/library.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 

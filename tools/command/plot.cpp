@@ -1,8 +1,9 @@
 // The commands that draw: plot and report.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "figures/choice.hpp"
@@ -11,7 +12,6 @@
 #include "results.hpp"
 #include "results/where.hpp"
 #include "store/pending_file.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

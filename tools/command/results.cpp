@@ -2,9 +2,9 @@
 #include "results.hpp"
 
 #include <CLI/CLI.hpp>
+#include <archipel/words.hpp>
 
 #include "figures/choice.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

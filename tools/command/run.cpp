@@ -1,8 +1,9 @@
 #include "run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <charconv>
 #include <cmath>
 
@@ -10,7 +11,6 @@
 #include "progress.hpp"
 #include "results/contents.hpp"
 #include "store/result_file.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,9 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "results.hpp"
 #include "results/contents.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,14 +1,14 @@
 #include "figures/arrange.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <map>
 
 #include "figures/colours.hpp"
 #include "figures/ruler.hpp"
 #include "results/contents.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,15 +1,15 @@
 #include "figures/choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
 #include "figures/kinds/kinds.hpp"
 #include "figures/stored.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

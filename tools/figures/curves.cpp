@@ -1,8 +1,9 @@
 #include "figures/curves.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <map>
 
@@ -12,7 +13,6 @@
 #include "figures/thinning.hpp"
 #include "results/contents.hpp"
 #include "results/pooling.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,12 +1,12 @@
 #include "figures/roles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

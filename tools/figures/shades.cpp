@@ -1,8 +1,9 @@
 #include "figures/shades.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "figures/colours.hpp"
@@ -11,7 +12,6 @@
 #include "figures/thinning.hpp"
 #include "results/contents.hpp"
 #include "results/pooling.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,13 +1,13 @@
 #include "figures/stored.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 
 #include "store/origin.hpp"
 #include "sweep/summary.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -40,7 +40,7 @@ std::vector<fs::path> likely_folders(const ResultReader& file) {
 
 }  // namespace
 
-bool is_map(const ResultReader& file) { return file.attribute("solver") == iteration_text; }
+bool is_map(const ResultReader& file) { return file.attribute("solver") == traits_of(Method::iteration).title; }
 
 bool lists_its_times(const ResultReader& file) {
   const Draft draft = stored_draft(file, {});

@@ -1,10 +1,10 @@
 #include "report/model.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "expression/syntax.hpp"
 #include "results/view.hpp"
-#include "text/words.hpp"
 
 namespace archipel::report {
 namespace {

@@ -1,9 +1,10 @@
 #include "report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <map>
 
@@ -14,7 +15,6 @@
 #include "results/csv.hpp"
 #include "results/pooling.hpp"
 #include "scenario/document/item.hpp"
-#include "text/words.hpp"
 
 namespace archipel::report {
 namespace {

@@ -1,15 +1,15 @@
 #include "analysis/roots/search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "analysis/roots/large.hpp"
 #include "analysis/roots/newton.hpp"
 #include "description/variation.hpp"
 #include "expression/rewrite.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,5 +1,6 @@
 #include "analysis/study/mappings.hpp"
 
+#include "description/tangent.hpp"
 #include "description/variation.hpp"
 
 namespace archipel {
@@ -14,21 +15,8 @@ Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map,
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
   description.solver = {
-      .method = own.solver.method == Method::stiff ? Method::stiff : Method::automatic, .rtol = 1e-12, .atol = 1e-24};
+      .method = own.method().controls_error() ? own.solver.method : Method::automatic, .rtol = 1e-12, .atol = 1e-24};
   return description;
-}
-
-void add_tangent(Description& description) {
-  std::vector<State>& states = description.dynamics.states;
-  const std::size_t count = states.size();
-  Tangent tangent(description);
-  for (std::size_t s = 0; s < count; ++s) states[count + s].law = tangent(states[s].law);
-  for (Event& event : description.events) {
-    const std::vector<Expr> values = tangent.after(event.set);
-    for (std::size_t s = 0; s < count; ++s) {
-      if (values[s] != tangent.symbols[s]) event.set.push_back({tangent.symbols[s], values[s]});
-    }
-  }
 }
 
 void keep_states_before_pulse(Description& description, const Expr& duration) {
@@ -53,7 +41,7 @@ Schedule from_origin(const Schedule& schedule, const Expr& origin) {
 Description rates_mapping(const Study& study, bool with_tangent) {
   Description description = bare(study, laws_of(study.description), true, 1);
   description.solver = {};
-  if (with_tangent) add_tangent(description);
+  if (with_tangent) add_tangent_system(description);
   return description;
 }
 
@@ -73,7 +61,7 @@ Description period_mapping(const Study& study, double longest, bool with_tangent
     for (Assignment& set : event.set) set.value = shifted(set.value);
   }
   const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
-  if (with_tangent) add_tangent(description);
+  if (with_tangent) add_tangent_system(description);
   if (!with_tangent && study.has_pulses) keep_states_before_pulse(description, duration);
   description.events.push_back({.label = "the end of the period", .at = {duration}, .stop = true});
   return description;
@@ -91,7 +79,7 @@ Description extremes_mapping(const Study& study, double longest) {
 Description plain_run(const Study& study) {
   Description description = study.description;
   description.measures.clear();
-  if (description.solver.has_fixed_steps()) description.solver = {};
+  if (description.method().is_textbook()) description.solver = {};
   return description;
 }
 

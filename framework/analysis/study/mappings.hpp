@@ -1,5 +1,6 @@
 // The scenarios that a study derives from the user's. In each mapping, every state is signed, since a branch passes
-// through zero where it meets another. The last input is the duration.
+// through zero where it meets another. The last input is the duration. So no proof rests on the ranges
+// of its parameters, and it declares none: a corrector may step a little past their ends.
 #pragma once
 
 #include "analysis/study/study.hpp"

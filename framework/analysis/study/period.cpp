@@ -93,7 +93,8 @@ Expr common_period(const Study& study, const std::vector<Expr>& periods, const s
   refuse_analysis(study.settings.period
                       ? fmt::format("equations that change with t and do not repeat after {:g}", *study.settings.period)
                       : "equations that change with t and do not repeat with the pulses or steps",
-                  "If they are periodic, give their period with --period. Otherwise use 'run' and 'threshold'.");
+                  "If they are periodic, give their period with " + setting_name("period") +
+                      ". Otherwise use 'run' and 'threshold'.");
 }
 
 }  // namespace
@@ -125,13 +126,14 @@ void find_period(Study& study) {
   }
   if (const std::optional<double> given = study.settings.period) {
     if (!(*given > 0) || !std::isfinite(*given))
-      throw InputError(fmt::format("the period is {:g}\n  It must be above 0.", *given));
+      throw InputError(fmt::format("the period is {:g}", *given), "It must be above 0.");
     periods.emplace_back(*given);
   }
   const std::vector<Expr> forced = forced_parts(description);
   if (periods.empty() && !forced.empty())
-    refuse_analysis("equations that change with t, without their period",
-                    "If they are periodic, give it with --period. Otherwise use 'run' and 'threshold'.");
+    refuse_analysis(
+        "equations that change with t, without their period",
+        "If they are periodic, give it with " + setting_name("period") + ". Otherwise use 'run' and 'threshold'.");
   std::ranges::stable_sort(periods, std::greater(), length);
   if (!periods.empty()) study.period = common_period(study, periods, forced);
 }

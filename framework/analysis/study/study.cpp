@@ -1,45 +1,18 @@
 #include "analysis/study/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "description/variation.hpp"
 #include "expression/evaluate.hpp"
-#include "text/words.hpp"
+#include "scenario/declared_ranges.hpp"
 
 namespace archipel {
 namespace {
-
-void check_range(const Draft& draft, const std::vector<Varied>& all, const Varied& varied) {
-  const auto& [name, from, to] = varied;
-  if (!(from < to) || !std::isfinite(to - from))
-    throw InputError(
-        fmt::format("the range of {} goes from {:g} to {:g}\n  Give the lower end first, as in --vary {}=0:1.", name,
-                    from, to, name));
-  if (std::ranges::count(all, name, &Varied::parameter) > 1)
-    throw InputError(fmt::format("{} is varied twice\n  Keep one of them.", name));
-  for (const std::string& text : draft.overrides) {
-    if (trimmed(text.substr(0, text.find('='))) == name)
-      throw InputError(fmt::format("{} is both set and varied\n  Keep one of them.", name));
-  }
-}
-
-void add_axis(Item& sweep, const Varied& varied) {
-  if (sweep.is(Item::Kind::nothing)) sweep.kind = Item::Kind::mapping;
-  sweep.expect_mapping("'sweep'", "{r: [1, 2, 5]}");
-  if (const auto own = std::ranges::find(sweep.keys, varied.parameter, &Item::text); own != sweep.keys.end()) {
-    sweep.items.erase(sweep.items.begin() + (own - sweep.keys.begin()));
-    sweep.keys.erase(own);
-  }
-  const Place place{source_from_text("--vary", fmt::format("{}={}:{}", varied.parameter, varied.from, varied.to)), 0,
-                    varied.parameter.size()};
-  sweep.keys.push_back(text_item(varied.parameter, place));
-  Item& ends = sweep.items.emplace_back(Item{.kind = Item::Kind::list, .place = place});
-  for (const double end : {varied.from, varied.to}) ends.items.push_back(text_item(number_text(end), place));
-}
 
 void check_events(const Description& description) {
   for (const Event& event : description.events) {
@@ -47,7 +20,8 @@ void check_events(const Description& description) {
       refuse_analysis(event.label + ", which fires at a threshold", "Remove it, or use 'run' and 'threshold'.");
     if (!event.every || event.stop)
       refuse_analysis(event.label + ", which happens once and not periodically",
-                      "Remove it. To look at the time after it, give the parameters their new values with --set.");
+                      "Remove it. To look at the time after it, give the parameters their new values with " +
+                          setting_name("fix") + ".");
     if (std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); })) {
       refuse_analysis(event.label + ", which sets a parameter",
                       "Write the parameter as a function of time, such as if(mod(t, 1) < 0.5, a, b).");
@@ -58,23 +32,20 @@ void check_events(const Description& description) {
 }  // namespace
 
 void refuse_analysis(std::string_view cause, std::string_view hint) {
-  throw InputError(fmt::format("this analysis cannot handle {}\n  {}", cause, hint));
+  throw InputError(fmt::format("this analysis cannot handle {}", cause), std::string(hint));
 }
 
 Description describe_varied(Draft draft, const std::vector<Varied>& varied) {
-  for (const Varied& one : varied) {
-    check_range(draft, varied, one);
-    if (draft.root.is(Item::Kind::mapping)) add_axis(draft.root.entry(text_item("sweep", draft.root.place)), one);
-  }
-  Description description = describe(draft);
+  Description description = describe(with_range_axes(std::move(draft), varied));
   if (description.draws()) {
     refuse_analysis("chance, which gives each run an outcome of its own",
-                    "Run it with 'sweep' and 'replicates', then 'archipel summarise --over replicate'. Or remove the "
-                    "noise, the random functions or the solver of whole individuals.");
+                    fmt::format("Run it with 'sweep' and 'replicates', and then use {} with {}. Or remove the noise, "
+                                "the random functions or the stochastic solver.",
+                                call_name("summarise"), setting_name("over", "replicate")));
   }
   if (description.sample.count > 0)
-    refuse_analysis("'sample'",
-                    fmt::format("Fix {} and any others with --set.", description.sample.parameters.front().name));
+    refuse_analysis("'sample'", fmt::format("Fix {} and any others with {}.",
+                                            description.sample.parameters.front().name, setting_name("fix")));
   description.chance.replicates = 0;
   return description;
 }
@@ -89,14 +60,16 @@ std::vector<double> values_at(const Expr& e, const ParameterValues& parameters) 
 }
 
 Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given)
-    : varied(ranges), settings(given) {
+    : varied(ranges), settings(given), progress(given.progress) {
   draft.computes_lyapunov = false;
   description = describe_varied(std::move(draft), ranges);
   if (description.inputs() > varied.size()) {
     const std::string& name = description.axes.front().name;
-    refuse_analysis("the sweep over " + name,
-                    fmt::format("Fix it with --set {}={:g}{}.", name, description.axes.front().values.front(),
-                                varied.size() == 1 ? ", or give it a --vary of its own" : ""));
+    refuse_analysis(
+        "the sweep over " + name,
+        fmt::format("Fix it with {}{}.",
+                    setting_name("fix", fmt::format("{}={:g}", name, description.axes.front().values.front())),
+                    varied.size() == 1 ? ", or vary it too with " + setting_name("varied") : ""));
   }
   const auto check_obstacles = [&] {
     if (const std::optional<Obstacle> obstacle = obstacle_in(description, !is_steady()))
@@ -108,13 +81,13 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   check_obstacles();
   constexpr std::size_t most_steps_in_cycle = 1024;
   if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
-    throw InputError(fmt::format("a cycle of {} cannot be looked for\n  Give one from 1 to {}.", settings.cycle,
-                                 most_steps_in_cycle));
+    throw InputError(fmt::format("a cycle of {} cannot be looked for", settings.cycle),
+                     fmt::format("Give one from 1 to {}.", most_steps_in_cycle));
   if (settings.cycle > 1 && is_steady())
-    throw InputError(
-        "--cycle counts the steps of a map or the periods of pulses or forcing, and this flow has none\n  Leave it "
-        "out. A limit cycle is found without it.");
-  if (description.solver.has_fixed_steps())
+    throw InputError(setting_name("cycle") +
+                         " counts the steps of a map or the periods of pulses or forcing, and this model has none",
+                     "Leave it out. A limit cycle is found without it.");
+  if (description.method().is_textbook())
     description.warnings.emplace_back(
         "the analysis is of the equations themselves, and not of the fixed steps under 'solver'");
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <archipel/analysis.hpp>
+#include <archipel/progress.hpp>
 #include <span>
 #include <vector>
 
@@ -47,6 +48,7 @@ struct Study {
 
   std::vector<Varied> varied;
   AnalysisSettings settings;
+  ProgressReporter progress;
   Description description;
   Expr period;  ///< After which everything repeats.
   Expr origin;  ///< The time at which solutions are taken: that of a pulse, if there are any.

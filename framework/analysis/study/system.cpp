@@ -30,20 +30,18 @@ Setting System::setting(ParameterValues parameters, std::size_t cycle) const {
   return {std::move(parameters), duration};
 }
 
-std::shared_ptr<const Compiled> System::compile(const Key& key) const {
+std::shared_ptr<const CompiledModel> System::compile(const Key& key) const {
   const auto [kind, power] = key;
-  if (kind == Kind::plain_run) return std::make_shared<const Compiled>(plain_run(study), 1);
-  if (kind == Kind::extremes)
-    return std::make_shared<const Compiled>(extremes_mapping(study, std::pow(16.0, power)), 1);
+  if (kind == Kind::plain_run) return compile_for_measures(plain_run(study), {});
+  if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study, std::pow(16.0, power)), {});
   const bool with_tangent = kind == Kind::with_tangent;
   std::size_t runs =
       with_tangent && study.size() <= most_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
   // The period map of several states is run so often that it earns the code of a sweep.
   if (runs > 4 && power != of_rates) runs = 1000;
-  return std::make_shared<const Compiled>(power == of_rates
-                                              ? rates_mapping(study, with_tangent)
-                                              : period_mapping(study, std::pow(16.0, power), with_tangent),
-                                          runs);
+  return compile_for_measures(power == of_rates ? rates_mapping(study, with_tangent)
+                                                : period_mapping(study, std::pow(16.0, power), with_tangent),
+                              {runs});
 }
 
 // Code for one duration serves those well below it too, so that a changing period seldom costs a compilation.
@@ -53,15 +51,21 @@ Runner& System::runner(Kind kind, double duration) {
   if (fits != runners_.end() && fits->first.first == kind && fits->first.second <= power + 1) return fits->second;
   const Key key{kind, power};
   const std::scoped_lock lock(shared_->mutex);
-  std::shared_ptr<const Compiled>& compiled = shared_->compiled[key];
+  std::shared_ptr<const CompiledModel>& compiled = shared_->compiled[key];
   if (!compiled) compiled = compile(key);
   return runners_.try_emplace(key, compiled).first->second;
 }
 
+std::size_t System::simulate(Kind kind, double duration, Runner::Job job, std::size_t most_effort) {
+  job.poll = [this] { study.progress(); };
+  job.poll();
+  return runner(kind, duration).run(job, most_effort);
+}
+
 std::optional<System::Image> System::image(const Vector& x, const Setting& setting, bool with_extremes) {
   std::optional<Image> result;
-  runner(with_extremes ? Kind::extremes : Kind::value, setting.duration)
-      .run({1, [&](std::size_t /*run*/, std::size_t which) { return input_of(setting, which); },
+  simulate(with_extremes ? Kind::extremes : Kind::value, setting.duration,
+           {1, [&](std::size_t /*run*/, std::size_t which) { return input_of(setting, which); },
             [&](std::size_t /*run*/, Rows states) { put(x, states); },
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> measures) {
               if (is_finished(outcome.status))
@@ -96,7 +100,7 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
   if (greatest_effort_ && setting.duration != 0)
     most = is_guessing_ ? 2 + 3 * *greatest_effort_ : 100 + 20 * *greatest_effort_;
   const std::size_t effort =
-      runner(Kind::with_tangent, setting.duration).run({columns + others.size(), input, start, finish}, most);
+      simulate(Kind::with_tangent, setting.duration, {columns + others.size(), input, start, finish}, most);
   is_defined = is_defined && effort < most;
   if (is_defined && !is_guessing_ && setting.duration != 0)
     greatest_effort_ = std::max(greatest_effort_.value_or(0), effort);
@@ -108,8 +112,8 @@ std::optional<Vector> System::simulated(const ParameterValues& parameters, const
   const auto begin = [&](std::size_t /*run*/, Rows states) {
     if (start != nullptr) put(*start, states);
   };
-  runner(Kind::plain_run, 0)
-      .run({1, [&](std::size_t /*run*/, std::size_t which) { return parameters[which]; }, begin,
+  simulate(Kind::plain_run, 0,
+           {1, [&](std::size_t /*run*/, std::size_t which) { return parameters[which]; }, begin,
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
               if (is_finished(outcome.status)) result = take(states, study.size());
             }});

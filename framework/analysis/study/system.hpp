@@ -59,11 +59,13 @@ class System {
   using Key = std::pair<Kind, int>;
   struct Shared {
     std::mutex mutex;
-    std::map<Key, std::shared_ptr<const Compiled>> compiled;
+    std::map<Key, std::shared_ptr<const CompiledModel>> compiled;
   };
 
   Runner& runner(Kind kind, double duration);
-  [[nodiscard]] std::shared_ptr<const Compiled> compile(const Key& key) const;
+  /// As a runner does, but the caller can cancel it.
+  std::size_t simulate(Kind kind, double duration, Runner::Job job, std::size_t most_effort = SIZE_MAX);
+  [[nodiscard]] std::shared_ptr<const CompiledModel> compile(const Key& key) const;
 
   std::shared_ptr<Shared> shared_;
   std::map<Key, Runner> runners_;

@@ -3,28 +3,32 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <archipel/caller.hpp>
+#include <archipel/varied.hpp>
+#include <array>
 #include <cstdint>
+#include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace archipel {
 
 class Scenario;
 
-struct Varied {
-  std::string parameter;
-  double from = 0;
-  double to = 0;
-};
-
 struct AnalysisSettings {
   std::size_t cycle = 1;           ///< Look for solutions that repeat only after this many steps or periods.
   std::optional<double> period{};  ///< Of the forcing.
   std::size_t threads = 0;         ///< 0 for every core.
+  std::filesystem::path file{};    ///< If it is not empty, the result is also written there.
+  bool replace = false;            ///< Whether a file that exists may be replaced.
+  Progress progress{};
+  Warn warn{};  ///< Without it, the warnings about the scenario come first among the notes.
 };
 
 enum class Stability : std::int8_t { stable, unstable, undecided };
+constexpr std::array<std::string_view, 3> stability_names{"stable", "unstable", "undecided"};
 
 /// An equilibrium, or one point of a periodic solution.
 struct Solution {
@@ -54,6 +58,8 @@ struct Equilibria {
 };
 
 enum class PointKind : std::int8_t { regular, fold, branch, hopf, flip, torus, cusp };
+constexpr std::array<std::string_view, 7> point_kind_names{"regular", "fold",  "branch", "hopf",
+                                                           "flip",    "torus", "cusp"};
 
 struct BranchPoint : Solution {
   std::vector<double> parameters;

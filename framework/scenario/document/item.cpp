@@ -1,10 +1,9 @@
 #include "scenario/document/item.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-
-#include "text/words.hpp"
+#include <archipel/words.hpp>
 
 namespace archipel {
 namespace {
@@ -23,6 +22,13 @@ Item& Item::entry(Item key) {
   const auto found = std::ranges::find(keys, key.text, &Item::text);
   if (found != keys.end()) return items[static_cast<std::size_t>(found - keys.begin())];
   return items.emplace_back(Item{.place = keys.emplace_back(std::move(key)).place});
+}
+
+void Item::erase(std::string_view key) {
+  const auto found = std::ranges::find(keys, key, &Item::text);
+  if (found == keys.end()) return;
+  items.erase(items.begin() + (found - keys.begin()));
+  keys.erase(found);
 }
 
 const Item* Item::find(std::string_view key) const {

@@ -28,6 +28,8 @@ struct Item {
 
   /// The value under a key of a mapping, which is added if it is not there.
   Item& entry(Item key);
+  /// Removes a key of a mapping with its value, if it is there.
+  void erase(std::string_view key);
 
   /// These refuse an item of another kind. `what` names it in the message, and `example` shows the right form.
   [[nodiscard]] const std::string& as_text(std::string_view what) const;

@@ -1,17 +1,17 @@
 // Builds items from yaml-cpp's events. Its own tree would guess types, and would keep one of two equal keys in silence.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <sstream>
 #include <unordered_map>
 
 #include "scenario/document/item.hpp"
 #include "scenario/document/yaml_escape.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,12 +1,12 @@
 #include "scenario/landscape/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <map>
 
 #include "expression/syntax.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

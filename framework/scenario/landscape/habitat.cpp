@@ -1,7 +1,9 @@
 // Patches that are the cells of a raster.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/caller.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -9,7 +11,6 @@
 #include "scenario/landscape/formula.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -51,7 +52,8 @@ void keep_habitat(Reading& reading, const Item& condition, Landscape& landscape)
                   {"the habitat",
                    "It reads patch.value, patch.row, patch.col, patch.x, patch.y, and parameters that have one value.",
                    "All runs share the patches. Let a rate or a capacity depend on patch.value, or make one sweep for "
-                   "each value with --set.",
+                   "each value with " +
+                       setting_name("fix") + ".",
                    find});
   std::vector<double> holds(landscape.patches.count);
   formula.evaluate(holds);

@@ -1,6 +1,8 @@
 // Links whose weights are a formula of the distance and of the two patches.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <archipel/caller.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -11,7 +13,6 @@
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -60,7 +61,8 @@ class KernelLinks {
     };
     return {"the kernel", "A kernel reads distance, from.COLUMN, to.COLUMN, and parameters that have one value.",
             "All runs share the links. Put a swept factor in the migration rate or outside incoming(), or make one "
-            "sweep for each value with --set.",
+            "sweep for each value with " +
+                setting_name("fix") + ".",
             find};
   }
 

@@ -1,9 +1,10 @@
 // The section `links`.
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 
 #include "scenario/reading.hpp"
 #include "text/memory.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

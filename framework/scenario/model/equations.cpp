@@ -1,13 +1,13 @@
 // Reads each form of model into laws and flows, and the section `initial`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <limits>
 #include <utility>
 
 #include "expression/syntax.hpp"
 #include "scenario/model/models.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -174,7 +174,7 @@ void resolve_initial(Reading& reading, const std::vector<const Item*>& items) {
                                                 "It must be a finite number, 0 or more. A state that may be negative "
                                                 "is listed under 'signed' in the model."};
     require(reading, state.initial, range, items[i]->place, fmt::format("the start of {}", state.symbol->name));
-    if (!reading.description.solver.counts_individuals()) continue;
+    if (!reading.description.method().counts_individuals()) continue;
     state.initial = snapped(state.initial);
     require(reading, state.initial,
             {-0x1p53, 0x1p53, "Individuals are whole. Give a whole number, or draw one, as in poisson(2.5).", true},

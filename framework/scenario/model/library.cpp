@@ -1,16 +1,17 @@
 #include "scenario/model/library.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <archipel/words.hpp>
 #include <map>
-
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
 
 const std::map<std::string_view, std::string_view>& library() {
   static const std::map<std::string_view, std::string_view> models{
+#include <archipel/caller.hpp>
+
 #include "models.inc"
   };
   return models;
@@ -28,7 +29,7 @@ SourcePtr library_model(const std::string& name, const Place& named_at) {
   const auto found = library().find(name);
   if (found != library().end()) return source_from_text(fmt::format("<library>/{}.yaml", name), found->second);
   refuse(named_at, fmt::format("the library has no model '{}'", name),
-         did_you_mean(name, library_names()) + "'archipel models' lists them. A model file's name ends in .yaml.");
+         did_you_mean(name, library_names()) + call_name("models") + " lists them. A model file's name ends in .yaml.");
 }
 
 }  // namespace archipel

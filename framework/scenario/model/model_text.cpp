@@ -1,13 +1,13 @@
 // Finds a model, and the names of its states.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <unordered_set>
 
 #include "scenario/model/library.hpp"
 #include "scenario/model/models.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -1,14 +1,14 @@
 #include "scenario/model/models.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <set>
 #include <utility>
 
 #include "expression/syntax.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "solver/core/runs.hpp"
+#include "solver/output/layout.hpp"
 
 namespace archipel {
 
@@ -11,6 +12,8 @@ class BatchDriver {
  public:
   virtual ~BatchDriver() = default;
 
+  /// Those that the runs fill.
+  [[nodiscard]] virtual const std::vector<Array>& arrays() const = 0;
   /// Puts the next run into the lane, if there is one.
   virtual bool take_run(std::size_t lane) = 0;
   /// What `Batch::checkpoint` gave for that run, if it is to go on from there.

@@ -1,10 +1,12 @@
 #include "solver/core/clocks.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace archipel {
 
 Clock Clocks::add_manual(const Expr& first, bool quiet) {
+  if (tick_) throw std::logic_error("a clock was added after the others were finished");
   Clock clock{workspace_.field_from(first), workspace_.program.flag()};
   ticking_.mark(clock.fires, clock.next <= latest_now());
   next_times_.emplace_back(clock.next, quiet);

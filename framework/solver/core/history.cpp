@@ -41,9 +41,7 @@ Delays::Delays(Workspace& workspace, Clocks& clocks) {
     shortest = lesser(over_rows(Op::patch_min, choose(lag > 0.0, lag, infinity)), shortest);
   }
   shortest = workspace.lowered(shortest);
-  const Description& description = workspace.description;
-  if (!description.dynamics.is_map && !description.solver.has_fixed_steps() && !description.solver.is_stochastic())
-    echoes = clocks.add_manual(infinity);
+  if (workspace.method.controls_error()) echoes = clocks.add_manual(infinity);
 }
 
 History::History(const Workspace& workspace, const Delays& delays, std::size_t lanes)

@@ -59,6 +59,4 @@ std::unique_ptr<Stepper> make_leaping_stepper(Workspace& workspace, const Clocks
 std::unique_ptr<Stepper> make_exact_stepper(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels,
                                             bool is_watched);
 
-constexpr std::size_t stiff_degree = 5;
-
 }  // namespace archipel

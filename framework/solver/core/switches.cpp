@@ -66,9 +66,7 @@ Expr Switches::holds_now(const Expr& condition) {
 }
 
 bool Switches::moves_within_steps(const Expr& e) {
-  const Description& description = workspace_.description;
-  if (description.solver.method == Method::exact) return frozen(e).varies(with_time);
-  return !description.dynamics.is_map && !description.solver.is_stochastic();
+  return workspace_.method.is_event_driven() ? frozen(e).varies(with_time) : workspace_.method.solves_ode();
 }
 
 Expr Switches::freeze(const Expr& e) {

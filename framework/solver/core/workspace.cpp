@@ -1,5 +1,8 @@
 #include "solver/core/workspace.hpp"
 
+#include <stdexcept>
+#include <utility>
+
 #include "solver/core/history.hpp"
 
 namespace archipel {
@@ -15,8 +18,8 @@ Moment DenseOutput::at(const Expr& share) const {
   return moment;
 }
 
-Workspace::Workspace(const Description& scenario, std::size_t degree, Use per_run)
-    : description(scenario), once_a_run(per_run), degree_(degree) {
+Workspace::Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run)
+    : description(scenario), method(chosen), once_a_run(per_run) {
   for (std::size_t i = 0; i < description.inputs(); ++i) inputs.push_back(program.field());
   for (const Expr& event_parameter : description.event_parameters)
     event_parameters.push_back(field_from(not_a_number, event_parameter->rows));
@@ -81,10 +84,16 @@ Expr Workspace::field_from(const Expr& first, std::size_t rows) {
   return field;
 }
 
+Draw Workspace::draw(Drawer drawer, const Expr& count, Chance::Reach reach) {
+  if (drawer < std::exchange(last_drawer_, drawer)) throw std::logic_error("random keys were asked for out of order");
+  return description.chance.draw(description.chance.purposes + purposes_++, count, reach);
+}
+
 const DenseOutput& Workspace::dense_output() {
   if (!dense_output_) {
+    if (!takes_requests_) throw std::logic_error("the dense output was asked for after the stepper was built");
     dense_output_ = DenseOutput{program.field(), program.field(), program.field(), state_field(), {}};
-    for (std::size_t k = 0; k < degree_; ++k) dense_output_->coefficients.push_back(state_field());
+    for (std::size_t k = 0; k < method.dense_degree; ++k) dense_output_->coefficients.push_back(state_field());
   }
   return *dense_output_;
 }

@@ -46,8 +46,12 @@ struct DenseOutput {
 
 class Workspace {
  public:
-  /// `degree` is that of the method's dense outputs.
-  Workspace(const Description& scenario, std::size_t degree, Use per_run);
+  /// Those who draw random numbers of their own, beside the scenario's expressions. Each draw takes the next key, so
+  /// this
+  /// order decides which numbers a seed gives, and must never change.
+  enum class Drawer { pulses, events, steps };
+
+  Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run);
 
   [[nodiscard]] Moment now() const { return {time, states.each}; }
   [[nodiscard]] Moment probe() const { return {probe_time, probe_states.each, probe_side}; }
@@ -65,12 +69,12 @@ class Workspace {
   /// A new field that has this value, of the inputs alone, at the start of each run.
   Expr field_from(const Expr& first, std::size_t rows = 0);
   /// A draw with a purpose of its own, not yet lowered.
-  Draw draw(const Expr& count = draw_counter_symbol(), Chance::Reach reach = Chance::Reach::each_patch) {
-    return description.chance.draw(description.chance.purposes + purposes_++, count, reach);
-  }
+  Draw draw(Drawer drawer, const Expr& count = draw_counter_symbol(), Chance::Reach reach = Chance::Reach::each_patch);
   /// Once something has asked for it, the stepper keeps it.
   const DenseOutput& dense_output();
   [[nodiscard]] const std::optional<DenseOutput>& kept_dense_output() const { return dense_output_; }
+  /// The stepper is about to be built, so it is too late to ask for the dense output from now on.
+  void close_requests() { takes_requests_ = false; }
 
   /// How far another time may be from this one and still be the same instant.
   [[nodiscard]] Expr slack(const Expr& at) const {
@@ -81,10 +85,11 @@ class Workspace {
   [[nodiscard]] Moment bounded(Moment moment) const;
 
   const Description& description;
+  const MethodTraits& method;  ///< The scenario's, or the one that its stiff runs are handed to.
   Program program;
   Use once_a_run;  ///< Many runs make even this often.
   Block opening;   ///< What starts a run.
-  Block derived;   ///< What follows from the inputs and memories.
+  Block derived;   ///< What follows from the inputs and the parameters that events set.
 
   std::vector<Expr> inputs;
   std::vector<Expr> event_parameters;
@@ -101,8 +106,9 @@ class Workspace {
   Rewriter lowering(const Moment& moment, bool beforehand);
   Expr worked_out_beforehand(const Expr& e);
 
-  std::size_t degree_;
   std::size_t purposes_ = 0;
+  Drawer last_drawer_ = Drawer::pulses;
+  bool takes_requests_ = true;
   std::optional<DenseOutput> dense_output_;
   std::unordered_map<Expr, Expr> derived_fields_;
 };

@@ -19,7 +19,7 @@ std::vector<const Requirement*> requirements_at(const Description& description, 
 
 /// Whether chance goes on acting after the start.
 bool is_random(const Description& description) {
-  return description.solver.is_stochastic() ||
+  return description.method().is_stochastic() ||
          std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_fresh_draw); });
 }
 
@@ -45,14 +45,15 @@ std::vector<Assignment> whole_pulse(Workspace& workspace, const Migration& migra
                                     std::vector<Dispersal>& dispersals) {
   const auto routes = std::make_shared<const Routes>(*migration.links->shares());
   const Expr& period = migration.pulses->period;
+  const auto draw = [&] { return workspace.draw(Workspace::Drawer::pulses); };
   std::vector<Assignment> assignments;
   for (const Movement& movement : migration.movements) {
     const Expr& x = workspace.description.dynamics.states[movement.state].symbol;
-    const Expr leavers = workspace.draw().binomial(x, migration.leaving_share(movement, period));
-    const Expr survivors = workspace.draw().binomial(leavers, movement.survival);
-    assignments.push_back({x, x - leavers + workspace.draw().poisson(movement.immigration * period)});
+    const Expr leavers = draw().binomial(x, migration.leaving_share(movement, period));
+    const Expr survivors = draw().binomial(leavers, movement.survival);
+    assignments.push_back({x, x - leavers + draw().poisson(movement.immigration * period)});
     const Dispersal& dispersal = dispersals.emplace_back(workspace, movement.state, routes);
-    std::ranges::copy(dispersal.sending(survivors, workspace.draw()), std::back_inserter(assignments));
+    std::ranges::copy(dispersal.sending(survivors, draw()), std::back_inserter(assignments));
   }
   return assignments;
 }
@@ -61,8 +62,8 @@ std::vector<Assignment> whole_pulse(Workspace& workspace, const Migration& migra
 std::vector<Assignment> assignments_of(Workspace& workspace, const Event& event) {
   std::vector<Assignment> assignments = event.set;
   for (auto& [target, value] : assignments) {
-    if (target.is(Op::state) && workspace.description.solver.counts_individuals())
-      value = workspace.draw().rounded(value);
+    if (target.is(Op::state) && workspace.method.counts_individuals())
+      value = workspace.draw(Workspace::Drawer::events).rounded(value);
   }
   return assignments;
 }
@@ -84,7 +85,7 @@ Condition::Condition(Workspace& workspace, Switches& switches, Triggers& trigger
   watch_pace(workspace, block, armed && holds);
   test_ = workspace.program.add(std::move(block));
   rearming.set(armed, armed || !holds);
-  if (workspace.description.solver.is_stochastic()) triggers.watch(armed && holds);
+  if (workspace.method.is_stochastic()) triggers.watch(armed && holds);
   if (switches.moves_within_steps(*event.when))
     triggers.add(choose(event.where, margin(guarded(workspace, switches.frozen(*event.when))), -1.0), armed);
 }
@@ -123,7 +124,7 @@ Actions::Actions(Workspace& workspace, Clocks& clocks, Switches& switches, Signs
     if (!schedule) continue;
     pulses.emplace_back().clock = clocks.add(*schedule);
     Change::Plan plan = pulse_plan(description, i);
-    if (description.solver.counts_individuals())
+    if (description.method().counts_individuals())
       plan.assignments = whole_pulse(workspace, description.migration[i], pulses.back().dispersals);
     pulses.back().change.emplace(workspace, signs, plan);
   }

@@ -18,7 +18,7 @@ class Explicit : public Stepper {
   Explicit(const Problem& problem, bool fused)
       : workspace_(problem.workspace),
         rates_(problem.rates),
-        tableau_(tableau_of(workspace_.description.solver.method)),
+        tableau_(tableau_of(workspace_.method.method)),
         taken_(workspace_.program.flag()),
         arrived_(workspace_.program.flag()),
         stuck_(workspace_.program.flag()),
@@ -26,8 +26,11 @@ class Explicit : public Stepper {
         needs_check_(workspace_.program.flag()) {
     problem.rates.compile(fused ? Use::seldom : Use::often);
     Block block;
-    workspace_.description.solver.has_fixed_steps() ? add_fixed_step(block, problem, fused)
-                                                    : add_adaptive_step(block, problem, fused);
+    if (workspace_.method.controls_error()) {
+      add_adaptive_step(block, problem, fused);
+    } else {
+      add_fixed_step(block, problem, fused);
+    }
     step_ = workspace_.program.add(std::move(block));
     if (!bounds_at_once(fused)) add_bounding();
   }

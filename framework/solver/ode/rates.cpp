@@ -8,8 +8,6 @@
 namespace archipel {
 namespace {
 
-bool needs_positive(const Expr& e) { return e.is(Op::sqrt) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10); }
-
 std::vector<const Migration*> continuous_code(const Description& description) {
   std::vector<const Migration*> found;
   for (const Migration& migration : description.migration) {
@@ -25,7 +23,7 @@ Balance with_unguarded_flows(const Description& description, Balance balance) {
 }
 
 Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins& plugins) {
-  const double shortest_stay = workspace.description.solver.has_fixed_steps() ? 0 : 1e-10 * workspace.span();
+  const double shortest_stay = workspace.method.is_textbook() ? 0 : 1e-10 * workspace.span();
   Balance balance = with_unguarded_flows(workspace.description, workspace.description.balance(shortest_stay));
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(workspace, switches.frozen(balance.others[s])) + plugins.result(s);
@@ -41,7 +39,7 @@ Expr guarded(const Workspace& workspace, const Expr& e) {
     return workspace.description.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
   });
   return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
-    return needs_positive(node) ? std::optional(bounded(node)) : std::nullopt;
+    return traits_of(node->op).has(OpTraits::needs_positive) ? std::optional(bounded(node)) : std::nullopt;
   })(e);
 }
 
@@ -63,8 +61,7 @@ Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
   }
   for (const Expr& node : nodes_of(totals)) {
     if (!node.varies(with_state | with_past)) continue;
-    may_jump_ = may_jump_ || node.is(Op::less) || node.is(Op::less_equal) || node.is(Op::floor) || node.is(Op::ceil) ||
-                node.is(Op::mod);
+    may_jump_ = may_jump_ || traits_of(node->op).has(OpTraits::jumps);
     is_abrupt_ = is_abrupt_ || node.is(Op::sqrt) || node.is(Op::power);
     may_be_steep_ =
         may_be_steep_ || node.is(Op::sqrt) ||

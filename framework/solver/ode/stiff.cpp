@@ -12,6 +12,7 @@
 namespace archipel {
 namespace {
 
+constexpr std::size_t stiff_degree = 5;  // The highest order of CVODE's formulas.
 using Polynomial = std::array<double, stiff_degree + 1>;
 
 /// The coefficients of a dense output, from those of the powers of s - 1.

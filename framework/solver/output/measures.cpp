@@ -78,7 +78,7 @@ void Measures::sum_between_looks(const Expr& e, const Expr& from, const Expr& to
   const Expr since = workspace_.field_from(workspace_.description.start);
   const Expr length = workspace_.time - since;
   const Expr counts = length > 0.0 && workspace_.lowered(has_reached(since, from));
-  const Expr mean = workspace_.description.solver.method == Method::exact ? last : 0.5 * (last + value);
+  const Expr mean = workspace_.method.is_event_driven() ? last : 0.5 * (last + value);
   looking_.set(total, choose(counts, multiply_add(length, mean, total), total));
   looking_.set(weight, choose(counts, weight + length, weight));
   looking_.set(last, value);

@@ -23,11 +23,10 @@ std::pair<std::vector<std::vector<Expr>>, Kernel> variables_at(Workspace& worksp
 
 }  // namespace
 
-Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, std::vector<Array> arrays,
-                   bool lands)
+Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, bool lands)
     : workspace_(workspace),
       measures_(measures),
-      arrays_(std::move(arrays)),
+
       times_done_(workspace.field_from(0.0)),
       pulses_done_(workspace.field_from(0.0)) {
   const Recording& recording = workspace.description.recording;
@@ -60,8 +59,9 @@ void Recorder::copy(const Rows& from, const Array& array, double* to) const {
 
 void Recorder::write(const Runs& runs, std::size_t lane, Array::Kind kind, const Fields& fields, std::size_t slot,
                      BatchDriver& driver) const {
-  for (std::size_t i = 0; i < arrays_.size(); ++i) {
-    const Array& array = arrays_[i];
+  const std::vector<Array>& arrays = driver.arrays();
+  for (std::size_t i = 0; i < arrays.size(); ++i) {
+    const Array& array = arrays[i];
     for (std::size_t s = 0; array.kind == kind && slot < array.slots && s < array.species_count(); ++s)
       copy(runs.lanes.rows(fields[array.source][s], lane), array, driver.place(lane, i, s, slot));
   }
@@ -106,8 +106,9 @@ void Recorder::at_pulse(Runs& runs, Mask lanes, Array::Kind side, BatchDriver& d
 }
 
 void Recorder::conclude(const Runs& runs, std::size_t lane, const Outcome& outcome, BatchDriver& driver) const {
-  for (std::size_t i = 0; i < arrays_.size(); ++i) {
-    const Array& array = arrays_[i];
+  const std::vector<Array>& arrays = driver.arrays();
+  for (std::size_t i = 0; i < arrays.size(); ++i) {
+    const Array& array = arrays[i];
     if (array.kind == Array::Kind::ended_at || array.kind == Array::Kind::status) {
       *driver.place(lane, i, 0, 0) =
           array.kind == Array::Kind::status ? static_cast<double>(outcome.status) : outcome.ended_at;

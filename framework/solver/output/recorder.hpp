@@ -15,7 +15,7 @@ namespace archipel {
 
 class Recorder {
  public:
-  Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, std::vector<Array> arrays, bool lands);
+  Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, bool lands);
 
   /// Records if a recorded time is this instant.
   void at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const;
@@ -36,7 +36,7 @@ class Recorder {
 
   const Workspace& workspace_;
   const Measures& measures_;
-  std::vector<Array> arrays_;
+
   Expr next_time_;
   Expr times_done_;
   Expr pulses_done_;

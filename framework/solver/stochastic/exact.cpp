@@ -6,6 +6,7 @@
 // across an instant, so recording leaves the path as it is.
 //
 // One patch on its own needs no tree, so there the kernel lets the event happen too, with the same arithmetic.
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "solver/core/stepper.hpp"
@@ -13,7 +14,6 @@
 #include "solver/stochastic/rate_tree.hpp"
 #include "solver/stochastic/thinning.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace archipel {
 namespace {
@@ -92,7 +92,7 @@ class Exact : public Stepper {
       block.set(symbol(Op::field, bounds_->index + c, 0), window_ ? window_->bound(rates[c]) : rates[c]);
       if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
     }
-    const Draw draw = workspace_.draw(count_, Chance::Reach::all_patches);
+    const Draw draw = workspace_.draw(Workspace::Drawer::steps, count_, Chance::Reach::all_patches);
     const Expr hazard = greater(workspace_.lowered(draw.exponential()) - spent_, 1e-300);
     const Expr uniform = workspace_.lowered(draw.uniform());
     if (patches_ == 1 && !window_ && !evaluator_->is_coupled() &&

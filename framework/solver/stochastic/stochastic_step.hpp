@@ -15,7 +15,9 @@ class StochasticStep {
   [[nodiscard]] const Expr& finish() const { return end_.time; }
   [[nodiscard]] Expr length() const { return end_.time - workspace_.time; }
   /// A new draw in each step.
-  Draw draw(Chance::Reach reach = Chance::Reach::each_patch) { return workspace_.draw(count_, reach); }
+  Draw draw(Chance::Reach reach = Chance::Reach::each_patch) {
+    return workspace_.draw(Workspace::Drawer::steps, count_, reach);
+  }
 
   /// Completes the kernel, which moves the run to these states if they are finite.
   void commit(Block block, const std::vector<Expr>& states);

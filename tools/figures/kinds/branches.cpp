@@ -1,6 +1,7 @@
 // What `equilibria` and `bifurcations` find: points along branches, each with its stability and its kind.
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
@@ -10,7 +11,6 @@
 #include "figures/kinds/equilibria.hpp"
 #include "figures/kinds/kinds.hpp"
 #include "figures/ruler.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

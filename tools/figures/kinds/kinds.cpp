@@ -1,11 +1,10 @@
 #include "figures/kinds/kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
-
-#include "text/words.hpp"
+#include <archipel/words.hpp>
 
 namespace archipel::figures {
 

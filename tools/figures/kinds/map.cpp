@@ -1,7 +1,8 @@
 // The landscape at chosen times: as cells, at the patches' positions, or as a graph.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 #include <map>
 #include <numbers>
@@ -13,7 +14,6 @@
 #include "figures/page/scales.hpp"
 #include "figures/shades.hpp"
 #include "figures/stored.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

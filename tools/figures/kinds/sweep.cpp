@@ -1,5 +1,6 @@
 // A measure or a final value against parameters, and its distribution over runs.
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "figures/curves.hpp"
@@ -8,7 +9,6 @@
 #include "figures/shades.hpp"
 #include "figures/thinning.hpp"
 #include "results/pooling.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,18 +1,17 @@
 #include "figures/page/gnuplot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
 #include <system_error>
-
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

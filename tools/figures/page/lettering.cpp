@@ -1,10 +1,10 @@
 #include "figures/page/lettering.hpp"
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
 #include "text/encoding.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

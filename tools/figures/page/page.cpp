@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "figures/colours.hpp"
@@ -9,7 +10,6 @@
 #include "figures/page/placing.hpp"
 #include "figures/page/scales.hpp"
 #include "figures/page/ticks.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

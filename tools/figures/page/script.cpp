@@ -1,13 +1,13 @@
 // A page in gnuplot's language. Its axes are always linear, since it cannot put an image on a logarithmic one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
 #include "figures/colours.hpp"
 #include "figures/page/gnuplot.hpp"
-#include "text/words.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,4 +1,4 @@
-// Small pieces of the messages that users read.
+// Small pieces of text, with which the library and its front ends word their messages alike.
 #pragma once
 
 #include <cstddef>
@@ -20,6 +20,9 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
 
 /// "r, K and A". A long list is cut short.
 std::string listed(const std::vector<std::string>& words, std::string_view last = "and");
+
+/// The number of characters, which is the width of a text in a column.
+std::size_t character_count(std::string_view utf8);
 
 /// "patches", "stages", "species"
 std::string plural(const std::string& noun);

@@ -1,7 +1,7 @@
-description: A strong Allee effect. The population dies out below a threshold, and grows to a capacity above it.
+description: A strong Allee effect. The population dies out below a threshold, and grows to its capacity above it.
 credit: Allee (1931); this cubic form after Bazykin (1998)
 parameters:
-  r: 1    # rate of decline per head when rare
+  r: 1    # per capita rate of decline at low density
   K: 10   # carrying capacity
   A: 2    # Allee threshold
 derivatives:

@@ -1,4 +1,4 @@
-description: Yearly growth or decay by a constant factor.
+description: Geometric growth or decline, by a constant factor each year.
 credit: Malthus (1798)
 parameters:
   R: 1.1  # growth factor

@@ -1,11 +1,11 @@
-description: Any number of species that help, harm or eat each other, with effects that fade as N nears 1/c.
+description: Any number of species that help, harm or eat each other, with effects that weaken as N approaches 1/c.
 credit: Stucchi, Pastor, García-Algarra and Galeano (2020)
 species: {count: 2}
 parameters:
-  r: 0.1                               # growth rate when rare and alone, of either sign
-  b: {diagonal: 0.001, else: -0.0005}  # effect on the row's species of one of the column's, of either sign
-  a: 0.001                             # crowding within a species
-  c: 0.005                             # crowding added by each unit of effect
+  r: 0.1                               # intrinsic growth rate without other species; it can be negative
+  b: {diagonal: 0.001, else: -0.0005}  # per capita effect of the column's species on the row's; it can be negative
+  a: 0.001                             # intraspecific competition
+  c: 0.005                             # intraspecific competition added by each unit of effect
 define:
   effect: species_sum(b*N)
 derivatives:

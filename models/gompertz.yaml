@@ -1,4 +1,4 @@
-description: Growth to a carrying capacity, at a rate per head that falls with the logarithm of the population.
+description: Growth to a carrying capacity. The per capita rate decreases with the logarithm of the population.
 credit: Gompertz (1825)
 parameters:
   r: 0.5  # rate of return to the carrying capacity

@@ -1,7 +1,7 @@
-description: Logistic growth under a fixed fishing effort. The lasting catch is largest at E = r/2.
+description: Logistic growth with a fixed fishing effort. The maximum sustainable yield is at E = r/2.
 credit: Schaefer (1954)
 parameters:
-  r: 0.5   # growth rate per head when rare
+  r: 0.5   # intrinsic growth rate
   K: 10    # carrying capacity
   E: 0.25  # harvesting effort: the rate at which each individual is caught
 define:

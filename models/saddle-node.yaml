@@ -1,4 +1,4 @@
-description: The simplest tipping point. Two equilibria meet and vanish as s rises through 0.
+description: The simplest tipping point, a fold bifurcation. Two equilibria meet and disappear as s increases past 0.
 credit: the normal form as in Guckenheimer and Holmes (1983)
 parameters:
   s: -1  # distance past the tipping point

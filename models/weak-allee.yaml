@@ -1,7 +1,7 @@
-description: A weak Allee effect. Growth is slow when rare, and any harvest turns that into a threshold.
+description: A weak Allee effect. Growth is slow at low density, and any harvest creates an extinction threshold.
 credit: Allee (1931)
 parameters:
-  r: 0.2  # growth rate per head, for each unit of population, when rare
+  r: 0.2  # per capita growth rate divided by the density, at low density
   K: 10   # carrying capacity
   E: 0    # harvesting effort: the rate at which each individual is caught
 derivatives:

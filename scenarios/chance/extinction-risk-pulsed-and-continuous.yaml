@@ -5,7 +5,7 @@ description: >-
   are large enough to live. `archipel summarise --over replicate` gives each risk with its interval.
 model:
   parameters: {r: 0.275, K: 60, A: 15}
-  flows:  # Births less deaths are r x (x/A - 1)(1 - x/K), the Allee model.
+  flows:  # Births minus deaths equal r x (x/A - 1)(1 - x/K), which is the Allee model.
     - {to: x, rate: r*x^2*(1/A + 1/K)}
     - {from: x, rate: r*x*(1 + x^2/(A*K))}
 patches: {chain: 3}

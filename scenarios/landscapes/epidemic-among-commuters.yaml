@@ -5,7 +5,7 @@ description: >-
 model:
   parameters: {b: 0.25, g: 0.1}
   define:
-    met: incoming(I/patch.people)/incoming(1)  # the infectious share of those whom a resident meets
+    met: incoming(I/patch.people)/incoming(1)  # the fraction of a resident's contacts who are infectious
   flows:
     - {from: S, to: I, rate: b*met*S}
     - {from: I, to: R, rate: g*I}

@@ -6,10 +6,11 @@ description: >-
 model:
   parameters: {c: 1, e: 1}
   derivatives:
-    # The kernel holds both areas, which makes it Hanski and Ovaskainen's landscape matrix. Dividing by the meadow's own
-    # leaves colonisation in proportion to the source's area, and extinction in inverse proportion to the meadow's.
+    # The kernel includes the areas of both meadows, so its weights are Hanski and Ovaskainen's landscape matrix. After
+    # dividing by this meadow's area, colonisation is proportional to the area of the source, and extinction is
+    # inversely proportional to the area of this meadow.
     p: (c*incoming(p)*(1 - p) - e*p)/patch.area
-parameters: {alpha: 1}  # 1 over the mean distance of dispersal, in km
+parameters: {alpha: 1}  # 1 divided by the mean dispersal distance in km
 patches: {table: meadows.csv, id: meadow, position: {x: east, y: north}}
 links: {kernel: exp(-alpha*distance)*from.area*to.area}
 initial: {p: 0.5}

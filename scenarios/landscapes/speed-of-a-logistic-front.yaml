@@ -12,6 +12,6 @@ time: {end: 60}
 sweep:
   D: [0.25, 0.5, 1]
 record: {every: 5}
-solver: {atol: 1e-60}  # The far tip of the front pulls it along.
+solver: {atol: 1e-60}  # The speed depends on the very low densities at the leading edge of the front.
 measures:
   speed: dx*(final(patch_sum(x)) - time_min(patch_sum(x), 50))/10

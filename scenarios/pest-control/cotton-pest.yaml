@@ -5,14 +5,14 @@ description: >-
   threshold saves more of the crop for more sprays, and the moths bring the pest back every year all the same.
 model:
   parameters:
-    laying: 0.6        # larvae from one moth in a day, while the crop stands
-    K: 100             # larvae that a field can carry
+    laying: 0.6        # larvae produced per moth per day, while the crop is in the field
+    K: 100             # carrying capacity of a field for larvae
     ripening: 0.05     # rate at which larvae pupate
     larval_death: 0.1  # per day
     moth_death: 0.1    # per day
     sleep: 200         # days in diapause
     sleep_death: 0.01  # per day in diapause
-    appetite: 0.01     # crop lost to one larva in a day
+    appetite: 0.01     # crop lost per larva per day
   define:
     day: mod(t, 365)
     crop_stands: day >= 90 and day < 290
@@ -24,7 +24,7 @@ model:
     moths: (1 - autumn)*pupating + waking - moth_death*moths
     damage: crop_stands*appetite*larvae
 parameters:
-  kill: 0.8                        # share of the larvae that a spray kills
+  kill: 0.8                        # fraction of the larvae that a spray kills
   sleep_death: [0.01, 0.02, 0.05]  # the winter is harsher in the north
   sprays: 0
 patches: {names: [south, middle, north]}

@@ -40,7 +40,7 @@ def test_a_population_comes_back_from_under_the_default_tolerance(archipel):
 
 
 def test_every_key_that_the_reader_accepts_is_documented():
-    reader = "".join(map(read, (REPOSITORY / "framework" / "scenario").glob("*.cpp")))
+    reader = "".join(map(read, (REPOSITORY / "framework").rglob("*.cpp")))
     lists = re.findall(r'\bkeys_?\([^;{]*\{("\w+"(?:,\s+"\w+")*)\}\)', reader)
     keys = set(re.findall(r"\w+", " ".join(lists)))
     assert {"model", "rtol", "survival", "two_way"} <= keys
@@ -48,11 +48,100 @@ def test_every_key_that_the_reader_accepts_is_documented():
     assert keys - set(re.findall(r"\w+", code)) == set()
 
 
-def test_every_limit_is_stated():
-    limits = re.findall(r" = ([\d']+);", read(REPOSITORY / "framework" / "text" / "limits.hpp"))
-    stated = re.findall(r"^\| .* \| ([\d,]+) \|$", read(DOCS / "scenarios.md").split("## Limits")[1], re.MULTILINE)
-    assert sorted(int(value.replace(",", "")) for value in stated) == sorted(
-        int(value.replace("'", "")) for value in limits)
+# For each constant of limits.hpp, how its row in the table of limits begins.
+LIMIT_ROWS = {
+    "scenario_bytes": "Bytes in a scenario",
+    "table_bytes": "Bytes in a table",
+    "nesting": "Levels of nested YAML",
+    "aliased_items": "Values added by expanding YAML aliases",
+    "aliased_bytes": "Bytes added by expanding YAML aliases",
+    "brackets": "Levels of nested brackets",
+    "definitions": "Names in a chain",
+    "expression_depth": "Operations in an expression",
+    "operations": "Operations in all the equations",
+    "states": "State variables",
+    "species": "Species",
+    "entries": "Entries in a list",
+    "axes": "Swept parameters",
+    "axis_values": "Values of one swept parameter",
+    "runs": "Runs",
+    "patches": "Patches",
+    "raster_cells": "Cells of a raster",
+    "links": "Links",
+    "recorded_times": "Recorded times",
+    "firings": "Repetitions in one run",
+}
+
+
+def stated_limits():
+    """The manual's limits, by the names of their constants."""
+    table = read(DOCS / "scenarios.md").split("## Limits")[1]
+    limits = {}
+    for label, value in re.findall(r"^\| (.*) \| ([\d,]+) \|$", table, re.MULTILINE):
+        names = [name for name, beginning in LIMIT_ROWS.items() if label.startswith(beginning)]
+        assert len(names) == 1 and names[0] not in limits, f"this row needs its own entry in LIMIT_ROWS: {label}"
+        limits[names[0]] = int(value.replace(",", ""))
+    return limits
+
+
+def test_each_stated_limit_is_its_own_constant():
+    constants = re.findall(r"(\w+) = ([\d']+);", read(REPOSITORY / "framework" / "text" / "limits.hpp"))
+    assert stated_limits() == {name: int(value.replace("'", "")) for name, value in constants}
+
+
+LOGISTIC = "model: logistic\ninitial: {x: 1}\ntime: {end: 1}\n"
+
+
+def each(pattern, count, separator=", "):
+    return separator.join(pattern.format(i=i, next=i + 1) for i in range(count))
+
+
+# Scenarios that have exactly n of what is limited, for the limits that are cheap to reach.
+SCENARIO_OF_SIZE = {
+    "scenario_bytes": lambda n: LOGISTIC.ljust(n, "#"),
+    "definitions": lambda n: LOGISTIC + f"parameters: {{r: p0, {each('p{i}: p{next}', n - 2)}, p{n - 2}: 1}}",
+    "states": lambda n: (f"model: {{derivatives: {{{each('x{i}: 0', n)}}}}}\ninitial: {{{each('x{i}: 1', n)}}}\n"
+                         "time: {end: 1}"),
+    "species": lambda n: LOGISTIC + f"species: {{count: {n}}}",
+    "entries": lambda n: LOGISTIC + f"measures: {{{each('m{i}: final(x)', n)}}}",
+    "axes": lambda n: LOGISTIC + f"parameters: {{r: {each('p{i}', n, ' + ')}}}\nsweep: {{{each('p{i}: [1]', n)}}}",
+    "brackets": lambda n: LOGISTIC + f"parameters: {{r: {'(' * n}1{')' * n}}}",
+}
+
+
+@pytest.mark.parametrize("name", SCENARIO_OF_SIZE)
+def test_a_stated_limit_is_where_refusal_begins(archipel, name):
+    limit = stated_limits()[name]
+    archipel.call("check", archipel.write("at.yaml", SCENARIO_OF_SIZE[name](limit)))
+    archipel.call("check", archipel.write("past.yaml", SCENARIO_OF_SIZE[name](limit + 1)), status=2)
+
+
+# What readers search for, and the page that must explain it.
+STANDARD_TERMS = {
+    "demographic stochasticity": "chance.md",
+    "environmental stochasticity": "chance.md",
+    "Gillespie algorithm": "chance.md",
+    "tau-leaping": "chance.md",
+    "Euler-Maruyama": "chance.md",
+    "impulsive differential equations": "scenarios.md",
+    "forcing": "scenarios.md",
+    "Floquet multipliers": "analysis.md",
+    "period doubling": "analysis.md",
+    "Neimark-Sacker": "analysis.md",
+    "incidence": "models.md",
+    "R0": "models.md",
+}
+
+
+@pytest.mark.parametrize("term", STANDARD_TERMS)
+def test_a_standard_term_is_on_its_page_and_the_glossary_leads_there(term):
+    def mentions(text):
+        prose = re.sub(r"\]\([^)]*\)", "]", FENCE.sub("", text))
+        return re.search(rf"\b{term}\b", " ".join(prose.split()), re.IGNORECASE)
+
+    page = STANDARD_TERMS[term]
+    assert mentions(read(DOCS / page))
+    assert any(mentions(row) and f"]({page}#" in row for row in read(DOCS / "glossary.md").splitlines())
 
 
 def test_the_cpp_shown_is_that_of_the_examples():

@@ -1,5 +1,7 @@
 """States that run out, and jumps that a long step could pass over."""
+import itertools
 import os
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -152,29 +154,86 @@ def test_a_stiff_run_is_not_misled_by_the_slope_of_a_root(archipel):
     assert_close((result.a + result.b + result.c).dropna("time"), 43, rtol=1e-7)
 
 
+ROOT, RATIO, FIXED_RATES = "sqrt({x})", "{x}/({x} + {y})", ("1", "{x} > 0")
 LOSSES = ["{x}", "1", "{x}/(1 + {x})", "{x}^2/(1 + {x}^2)", "{y}*{x}^2/(1 + {x}^2)", "min({x}, 1)", "min({x}^2, 1)",
-          "1 - exp(-{x}^2)", "{x}*{y}/(1 + {x} + {y})", "tanh({x})", "{x}/({x} + {y})", "sqrt({x})", "{x} > 0",
-          "{x}*({y} > 1)"]
+          "1 - exp(-{x}^2)", "{x}*{y}/(1 + {x} + {y})", "tanh({x})", RATIO, ROOT, "{x} > 0", "{x}*({y} > 1)"]
+
+
+class Flow(NamedTuple):
+    """In `loss`, x is the source and y the target."""
+    source: str
+    target: str
+    factor: float
+    loss: str
+
+    def __str__(self):
+        rate = f"{self.factor:.3g}*({self.loss.format(x=self.source, y=self.target)})"
+        return f'{{from: {self.source}, to: {self.target}, rate: "{rate}"}}'
+
+
+def closed_system(flows, starts, method, end=100):
+    return f"""
+        model: {{flows: [{{from: a, to: b, rate: 0}}, {{from: b, to: c, rate: 0}}, {", ".join(map(str, flows))}]}}
+        initial: {{a: {starts[0]}, b: {starts[1]}, c: {starts[2]}}}
+        time: {{end: {end}}}
+        record: {{at: end}}
+        solver: {{method: {method}}}"""
+
+
+def has_root_or_ratio_with_inflow(flows, empty):
+    fed = {flow.target for flow in flows}
+    arguments = [{flow.source} for flow in flows if flow.loss == ROOT]
+    arguments += [{flow.source, flow.target} for flow in flows if flow.loss == RATIO]
+    return any(states <= empty and states & fed for states in arguments)
+
+
+def has_loop_of_fixed_rates(flows, empty):
+    fixed = {(flow.source, flow.target) for flow in flows if flow.loss in FIXED_RATES}
+    loops = (loop for length in (2, 3) for loop in itertools.permutations(empty, length))
+    return any(set(zip(loop, loop[1:] + loop[:1])) <= fixed for loop in loops)
+
+
+# The limits in docs/methods.md that these systems can meet: the message, and the structure that must be behind it.
+# Sliding is not among them, since x*(y > 1) drives y away from its jump and x > 0 is followed exactly.
+STATED_LIMITS = {
+    "would take more than 1,000,000,000 steps": has_root_or_ratio_with_inflow,
+    "no step was short enough": has_root_or_ratio_with_inflow,
+    "making no headway": has_root_or_ratio_with_inflow,
+    "feed each other": has_loop_of_fixed_rates,
+}
+
+
+def assert_keeps_its_total_or_meets_a_stated_limit(archipel, flows, starts, method):
+    scenario = closed_system(flows, starts, method)
+    result = archipel.run(scenario, status=None)
+    report = f"{scenario}\n{archipel.done.stderr}"
+    if result.status != OK:
+        assert result.status == FAILED and archipel.done.returncode == 3, report
+        structures = [structure for message, structure in STATED_LIMITS.items() if message in archipel.done.stderr]
+        # A failed run records nothing at its end, so a second run stops just before the failure.
+        result = archipel.run(closed_system(flows, starts, method, end=result.ended_at.item() * (1 - 1e-7)))
+        empty = {state for state in "abc" if result[state].item() < 1e-3}
+        assert any(structure(flows, empty) for structure in structures), report
+    values = [result[state].item() for state in "abc"]
+    assert min(values) >= 0 and abs(sum(values) - sum(starts)) <= 1e-7 * sum(starts), report
 
 
 @pytest.mark.parametrize("method", ["auto", "stiff"])
-def test_a_closed_system_keeps_its_total_or_fails_aloud(archipel, method):
+def test_a_random_closed_system_keeps_its_total_or_meets_a_stated_limit(archipel, method):
     random = np.random.default_rng(7)
-    endings = []
     for _ in range(int(os.environ.get("ARCHIPEL_SYSTEMS", 20))):
-        flows = [f'{{from: {x}, to: {y}, rate: "{10**random.uniform(-1, 2):.3g}*({loss.format(x=x, y=y)})"}}'
+        flows = [Flow(x, y, 10**random.uniform(-1, 2), loss)
                  for loss in random.choice(LOSSES, 3) for x, y in [random.permutation(list("abc"))[:2]]]
         starts = (10 ** random.uniform(0, 3, 3)).round()
-        scenario = f"""
-            model: {{flows: [{{from: a, to: b, rate: 0}}, {{from: b, to: c, rate: 0}}, {", ".join(flows)}]}}
-            initial: {{a: {starts[0]}, b: {starts[1]}, c: {starts[2]}}}
-            time: {{end: 100}}
-            record: {{at: end}}
-            solver: {{method: {method}}}"""
-        result = archipel.run(scenario, status=None)
-        endings.append(result.status.item())
-        if endings[-1] == OK:
-            allowed = 0.05 if "slide" in archipel.done.stderr else 1e-7 * starts.sum()
-            gain = (result.a + result.b + result.c).item() - starts.sum()
-            assert abs(gain) <= allowed, scenario
-    assert endings.count(OK) >= 0.75 * len(endings)
+        assert_keeps_its_total_or_meets_a_stated_limit(archipel, flows, starts, method)
+
+
+@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("flows, starts", [
+    ([Flow("b", "a", 52.5, "{x}"), Flow("a", "c", 3.01, ROOT), Flow("a", "b", 0.74, "tanh({x})")], [257, 7, 145]),
+    ([Flow("c", "a", 1.67, "min({x}^2, 1)"), Flow("b", "a", 4.06, "1"), Flow("c", "b", 14.5, RATIO)], [3, 46, 3]),
+    ([Flow("a", "b", 1, "1"), Flow("b", "a", 1, "{x} > 0"), Flow("b", "c", 0.5, "1")], [1, 1, 0]),
+], ids=["root", "ratio", "loop"])
+def test_a_system_at_a_stated_limit_fails_for_no_other_reason(archipel, flows, starts, method):
+    """Few random systems meet a limit, so here is one for each."""
+    assert_keeps_its_total_or_meets_a_stated_limit(archipel, flows, starts, method)

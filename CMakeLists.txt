@@ -21,7 +21,10 @@ include(cmake/layers.cmake)
 
 add_subdirectory(framework)
 if(NOT PROJECT_IS_TOP_LEVEL)
-  return()  # A project that fetches Archipel gets the framework alone.
+  # A project that fetches Archipel gets the libraries alone, and builds those that draw only if it links with them.
+  add_subdirectory(tools/figures EXCLUDE_FROM_ALL)
+  add_subdirectory(tools/report EXCLUDE_FROM_ALL)
+  return()
 endif()
 
 add_subdirectory(tools/figures)

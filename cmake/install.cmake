@@ -27,9 +27,10 @@ endif()
 # The framework. Its libraries are static, so a project that uses them finds the same dependencies again.
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/archipel)
 get_property(layers GLOBAL PROPERTY ARCHIPEL_LAYERS)
-install(TARGETS archipel ${layers} EXPORT archipel-targets COMPONENT framework
+install(TARGETS archipel archipel_figures archipel_report ${layers} EXPORT archipel-targets COMPONENT framework
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY framework/include/archipel TYPE INCLUDE COMPONENT framework)
+install(DIRECTORY framework/include/archipel tools/figures/include/archipel tools/report/include/archipel
+        TYPE INCLUDE COMPONENT framework)
 install(EXPORT archipel-targets NAMESPACE archipel:: DESTINATION ${config_folder} COMPONENT framework)
 archipel_ask_llvm(llvm_programs --bindir)
 configure_file(cmake/archipel-config.cmake.in archipel-config.cmake @ONLY)

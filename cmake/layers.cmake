@@ -17,14 +17,20 @@ function(archipel_options target)
   target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:--gc-sections)
 endfunction()
 
-# A folder of framework/ as a library. Its headers are reached through a folder that holds nothing but a link to it, so
-# a layer that includes one that it does not list under USES fails to compile.
+# Makes a folder that holds nothing but a link to one folder of framework/, and names it in `result`.
+function(archipel_view name result)
+  set(view ${PROJECT_BINARY_DIR}/layers/${name})
+  file(MAKE_DIRECTORY ${view})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/framework/${name} ${view}/${name} SYMBOLIC)
+  set(${result} ${view} PARENT_SCOPE)
+endfunction()
+
+# A folder of framework/ as a library. Its headers are reached through such a view, so a layer that includes one that it
+# does not list under USES fails to compile.
 function(archipel_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;KNOWS")
   set(folder ${PROJECT_SOURCE_DIR}/framework/${name})
-  set(view ${PROJECT_BINARY_DIR}/layers/${name})
-  file(MAKE_DIRECTORY ${view})
-  file(CREATE_LINK ${folder} ${view}/${name} SYMBOLIC)
+  archipel_view(${name} view)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(archipel_${name} STATIC ${sources})
   list(TRANSFORM arg_USES PREPEND archipel_)
@@ -46,4 +52,15 @@ function(archipel_embed_models output)
     string(APPEND entries "{\"${name}\", R\"yaml(${text})yaml\"},\n")
   endforeach()
   file(CONFIGURE OUTPUT ${output} CONTENT "@entries@" @ONLY)
+endfunction()
+
+# A library of tools/, with its public headers in include/. Of the framework it sees only what any user does.
+function(archipel_front_end name)
+  add_library(archipel_${name} STATIC ${ARGN})
+  add_library(archipel::${name} ALIAS archipel_${name})
+  set_target_properties(archipel_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(archipel_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                              PRIVATE ${PROJECT_SOURCE_DIR}/tools)
+  target_link_libraries(archipel_${name} PUBLIC archipel PRIVATE fmt::fmt)
+  archipel_options(archipel_${name})
 endfunction()

@@ -1,38 +1,77 @@
 #include "analysis/analysis.hpp"
 
-#include <archipel/archipel.hpp>
+#include <archipel/scenario.hpp>
+
+#include "api/warnings.hpp"
+#include "store/analysis_file.hpp"
+#include "store/hdf5/netcdf.hpp"
+#include "store/memory_dataset.hpp"
+#include "store/pending_file.hpp"
 
 namespace archipel {
 namespace {
 
-template <class Found>
-Found with_warnings(Found found, const Description& description) {
-  found.notes.insert(found.notes.begin(), description.warnings.begin(), description.warnings.end());
-  return found;
-}
+/// What is the same for each analysis: the warnings, the file and the labelled result.
+struct AnalysisCall {
+  const Scenario& scenario;
+  const AnalysisSettings& settings;
+  std::vector<Varied> varied{};
+  std::string measure{};
+
+  /// A place for the result is claimed before the work, so that a refusal comes first.
+  template <class Find>
+  auto answer(const Description& description, const Find& find) const {
+    std::vector<std::string> notes = untold_warnings(description, settings.warn);
+    std::optional<PendingFile> file;
+    if (!settings.file.empty()) file.emplace(settings.file, settings.replace, 0, description.provenance);
+
+    auto found = find();
+    const auto write = [&](DatasetWriter& writer) {
+      write_analysis(writer, description, found);
+      writer.set_attributes({options_attribute(varied, measure, settings)});
+    };
+    if (file) {
+      NetcdfWriter writer(file->path(), NetcdfWriter::Mode::create);
+      write(writer);
+      writer.close();
+      file->finish();
+    }
+    auto dataset = std::make_shared<MemoryDataset>();
+    dataset->draft = scenario.shared_draft();
+    write(*dataset);
+    found.result = ResultReader::of(std::move(dataset));
+    append(notes, found.notes);
+    found.notes = std::move(notes);
+    return found;
+  }
+};
 
 }  // namespace
 
 Equilibria equilibria(const Scenario& scenario, const AnalysisSettings& settings) {
   const Study study(scenario.draft(), {}, settings);
-  return with_warnings(find_equilibria(study), study.description);
+  return AnalysisCall{scenario, settings}.answer(study.description, [&] { return find_equilibria(study); });
 }
 
 Bifurcations bifurcations(const Scenario& scenario, const std::vector<Varied>& varied,
                           const AnalysisSettings& settings) {
   const Study study(scenario.draft(), varied, settings);
-  return with_warnings(find_bifurcations(study), study.description);
+  return AnalysisCall{scenario, settings, varied}.answer(study.description, [&] { return find_bifurcations(study); });
 }
 
 Thresholds threshold(const Scenario& scenario, const Varied& varied, const std::string& measure,
                      const AnalysisSettings& settings) {
   const Description description = describe_varied(scenario.draft(), {varied});
-  return with_warnings(find_thresholds(description, measure, settings), description);
+  Thresholds found = AnalysisCall{scenario, settings, {varied}, measure}.answer(
+      description, [&] { return find_thresholds(description, measure, settings); });
+  found.varied = varied.parameter;
+  found.end_time = description.end;
+  return found;
 }
 
 Demography demography(const Scenario& scenario, const AnalysisSettings& settings) {
   const Study study(scenario.draft(), {}, settings);
-  return with_warnings(find_demography(study), study.description);
+  return AnalysisCall{scenario, settings}.answer(study.description, [&] { return find_demography(study); });
 }
 
 }  // namespace archipel

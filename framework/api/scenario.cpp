@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <archipel/archipel.hpp>
+#include <archipel/scenario.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 
@@ -50,7 +50,7 @@ struct ToItem {
     Item item{.kind = Item::Kind::mapping};
     for (const auto& [key, value] : map) {
       if (item.find(key) != nullptr)
-        throw InputError(fmt::format("the key '{}' is repeated in a Map\n  Keep one of them.", key));
+        throw InputError(fmt::format("the key '{}' is repeated in a Map", key), "Keep one of them.");
       item.keys.push_back(text_item(key));
       item.items.push_back(std::visit(*this, value.content()));
     }
@@ -131,5 +131,13 @@ Scenario& Scenario::fix(const std::string& parameter, const Value& value) {
   draft.overrides.push_back(parameter + "=" + item_of(value, parameter).place.source->text);
   return *this = Scenario(std::move(draft));
 }
+
+Scenario& Scenario::fix_from_text(const std::string& assignment) {
+  Draft draft = *draft_;
+  draft.overrides.push_back(assignment);
+  return *this = Scenario(std::move(draft));
+}
+
+double evaluate_number(const std::string& text, const std::string& name) { return read_number(name, text); }
 
 }  // namespace archipel

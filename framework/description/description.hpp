@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -70,6 +71,7 @@ struct Recording {
   std::vector<Output> variables;
   std::vector<std::size_t> patches;
   bool pulses = false;
+  bool is_listed = false;  ///< Whether the scenario names the times, rather than their spacing.
 };
 
 struct SolverOptions {
@@ -86,6 +88,8 @@ struct Provenance {
   std::string text;
   std::vector<std::string> overrides;  ///< NAME=VALUE
   std::string resolved;                ///< The model, as understood.
+  /// Its numbers of lines that hold equations and definitions, parameters, and the setting. The rest hold the measures.
+  std::array<std::size_t, 3> resolved_parts{};
 
   /// The name and the SHA-256 of each file, in the order in which they were read.
   std::vector<std::pair<std::string, std::string>> checksums;

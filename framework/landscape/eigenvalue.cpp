@@ -74,7 +74,8 @@ class StrongParts {
 /// Narrows the bracket of one part, while it may yet be above `to_beat` and while `work`, in products, lasts.
 class Root {
  public:
-  Root(const Weights& weights, double to_beat, double& work) : weights_(weights), to_beat_(to_beat), work_(work) {}
+  Root(const Weights& weights, double to_beat, double& work, const std::function<void()>& poll)
+      : weights_(weights), to_beat_(to_beat), work_(work), poll_(poll) {}
 
   Bracket find() {
     if (weights_.rows() == 2) return of_pair();
@@ -102,6 +103,7 @@ class Root {
 
   /// One step of the power method. The shift stops it from cycling, and the floor keeps x positive.
   void narrow() {
+    poll_();
     const Vector image = weights_ * x_;
     const Vector ratios = image.cwiseQuotient(x_);
     const double mean = x_.dot(image) / x_.squaredNorm();
@@ -150,6 +152,7 @@ class Root {
   const Weights& weights_;
   double to_beat_;
   double& work_;
+  const std::function<void()>& poll_;
   bool symmetric_ = false;
   Vector x_ = Vector::Ones(weights_.rows());
   Bracket bracket_;
@@ -157,14 +160,14 @@ class Root {
 
 }  // namespace
 
-Bracket leading_eigenvalue(const Links& links) {
+Bracket leading_eigenvalue(const Links& links, const std::function<void()>& poll) {
   if (const auto& lattice = links.lattice()) return {lattice->leading_eigenvalue(), lattice->leading_eigenvalue()};
   Bracket best;
   if (links.count() == 0) return best;
   double work = 6e8;
   const StrongParts parts(links);
   for (const std::size_t part : parts.by_size()) {
-    const Bracket own = Root(parts.weights(part), best.low, work).find();
+    const Bracket own = Root(parts.weights(part), best.low, work, poll).find();
     best = {std::max(best.low, own.low), std::max(best.high, own.high)};
   }
   return best;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "landscape/links.hpp"
@@ -20,6 +21,8 @@ struct Bracket {
 };
 
 /// The largest eigenvalue of the matrix of weights, in about a second at most beyond a few passes over the links.
-Bracket leading_eigenvalue(const Links& links);
+/// `poll` is called between passes, and may throw.
+Bracket leading_eigenvalue(
+    const Links& links, const std::function<void()>& poll = [] {});
 
 }  // namespace archipel

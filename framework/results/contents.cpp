@@ -1,7 +1,6 @@
-#include "results/contents.hpp"
-
 #include <fmt/format.h>
 
+#include <archipel/results/contents.hpp>
 #include <archipel/words.hpp>
 
 namespace archipel::results {
@@ -42,20 +41,19 @@ const Variable* own_variable(const ResultReader& file, std::string name) {
 
 bool is_yes_or_no(const Variable& variable) { return variable.attribute("flag_meanings") == "no yes"; }
 
-bool is_first_time(std::string_view formula) {
-  if (!formula.starts_with("first_time(")) return false;
-  std::size_t at = formula.find('(');
-  for (int depth = 1; depth > 0 && ++at < formula.size();)
-    depth += formula[at] == '(' ? 1 : formula[at] == ')' ? -1 : 0;
-  return at + 1 == formula.size();
-}
-
 Dimensions run_dimensions(const ResultReader& file) {
   if (const Variable* status = file.find("status")) return status->dimensions;
   return file.attribute("analysis") == "threshold" ? without(file.dimensions(), {"species", "patch"}) : Dimensions{};
 }
 
 Dimensions swept_dimensions(const ResultReader& file) { return without(run_dimensions(file), {"run", "replicate"}); }
+
+Variables row_labels(const ResultReader& file, const Dimensions& dimensions) {
+  Variables labels;
+  for (const std::string& dimension : dimensions) labels.push_back(&file.coordinate(dimension));
+  if (holds(dimensions, "run")) std::ranges::copy(variables_in(file, Role::parameter), std::back_inserter(labels));
+  return labels;
+}
 
 Endings::Endings(const View& view, const Dimensions& walked) {
   if (const Variable* status = view.file().find("status")) cursor_.emplace(view, *status, walked);

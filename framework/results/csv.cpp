@@ -7,8 +7,6 @@
 #include <cmath>
 #include <system_error>
 
-#include "results/contents.hpp"
-
 namespace archipel::results {
 
 std::string text_cell(std::string_view text) {
@@ -33,7 +31,7 @@ const std::string& CsvColumn::operator()(const Position& at) {
   return cell_;
 }
 
-CsvWriter::CsvWriter(std::FILE* out, const std::vector<std::string>& header) : out_(out) {
+CsvWriter::CsvWriter(std::ostream& out, const std::vector<std::string>& header) : out_(out) {
   for (const std::string& name : header) add(text_cell(name));
   end_row();
 }
@@ -45,40 +43,9 @@ void CsvWriter::end_row() {
 }
 
 void CsvWriter::flush() {
-  if (std::fwrite(pending_.data(), 1, pending_.size(), out_) != pending_.size())
+  if (!out_.write(pending_.data(), std::ssize(pending_)))
     throw MachineError("cannot write the table: " + std::generic_category().message(errno));
   pending_.clear();
-}
-
-Variables row_labels(const ResultReader& file, const Dimensions& dimensions) {
-  Variables labels;
-  for (const std::string& dimension : dimensions) labels.push_back(&file.coordinate(dimension));
-  if (holds(dimensions, "run")) std::ranges::copy(variables_in(file, Role::parameter), std::back_inserter(labels));
-  return labels;
-}
-
-void write_rows(std::FILE* out, const View& view, const Variables& variables) {
-  const Dimensions dimensions = dimensions_of(variables);
-  Variables all = row_labels(view.file(), dimensions);
-  for (const Variable* variable : variables) {
-    if (std::ranges::count(all, variable) == 0) all.push_back(variable);
-  }
-  std::vector<std::string> header;
-  std::vector<CsvColumn> columns;
-  for (const Variable* variable : all) {
-    header.push_back(variable->name.substr(variable->name.rfind('/') + 1));
-    columns.emplace_back(view, *variable, dimensions);
-  }
-  // A run with fewer pulses than others is padded with pulses at no time.
-  std::optional<Cursor> pulse_time;
-  if (holds(dimensions, "pulse")) pulse_time.emplace(view, view.file().variable("pulses/time"), dimensions);
-  CsvWriter writer(out, header);
-  walk(view, dimensions, [&](const Position& at) {
-    if (pulse_time && std::isnan(pulse_time->number(at))) return;
-    for (CsvColumn& column : columns) writer.add(column(at));
-    writer.end_row();
-  });
-  writer.flush();
 }
 
 }  // namespace archipel::results

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <cstdio>
+#include <archipel/results/cursor.hpp>
+#include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "results/cursor.hpp"
 
 namespace archipel::results {
 
@@ -30,21 +29,15 @@ class CsvColumn {
 /// Failures are thrown as MachineError.
 class CsvWriter {
  public:
-  CsvWriter(std::FILE* out, const std::vector<std::string>& header);
+  CsvWriter(std::ostream& out, const std::vector<std::string>& header);
 
   void add(std::string_view cell) { pending_.append(cell).push_back(','); }
   void end_row();
   void flush();
 
  private:
-  std::FILE* out_;
+  std::ostream& out_;
   std::string pending_;
 };
-
-/// The variables that label the rows along these dimensions: their coordinates, and a sampled run's parameters.
-Variables row_labels(const ResultReader& file, const Dimensions& dimensions);
-
-/// A row for each combination of their dimensions: its labels, then each variable.
-void write_rows(std::FILE* out, const View& view, const Variables& variables);
 
 }  // namespace archipel::results

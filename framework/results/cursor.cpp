@@ -1,8 +1,7 @@
-#include "results/cursor.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/results/cursor.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <set>
@@ -22,7 +21,7 @@ std::vector<std::size_t> shape_of(const View& view, const Dimensions& dimensions
 }
 
 Cursor::Cursor(const View& view, const Variable& variable, const Dimensions& walked)
-    : file_(view.file()), variable_(&variable), bounds_(variable.dimensions.size()) {
+    : file_(view.file()), progress_(view.progress()), variable_(&variable), bounds_(variable.dimensions.size()) {
   if (variable.type == ResultReader::Type::whole) meanings_ = split(variable.attribute("flag_meanings"), ' ');
   std::size_t stride = 1;
   for (std::size_t axis = bounds_.size(); axis-- > 0;) {
@@ -38,6 +37,7 @@ Cursor::Cursor(const View& view, const Variable& variable, const Dimensions& wal
 
 /// A page is whole in the last dimensions, a stretch of the one before, and one index of the others.
 ResultReader::Box Cursor::turn_to(std::size_t place) {
+  progress_->poll();
   ResultReader::Box page = bounds_;
   page_first_ = 0;
   std::size_t stride = 1;

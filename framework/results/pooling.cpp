@@ -1,12 +1,7 @@
-#include "results/pooling.hpp"
-
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/pooling.hpp>
 #include <cmath>
-
-#include "results/contents.hpp"
-#include "results/csv.hpp"
 
 namespace archipel::results {
 namespace {
@@ -76,31 +71,6 @@ std::vector<std::size_t> tile_shape(std::vector<std::size_t> shape, std::size_t 
   return shape;
 }
 
-std::vector<std::string> header_for(const Variables& labels, const std::vector<double>& levels) {
-  std::vector<std::string> own{"variable", "n",  "unfinished", "missing", "mean",
-                               "sd",       "se", "ci_low",     "ci_high", "min"};
-  for (const double level : levels) own.push_back(level == 0.5 ? "median" : fmt::format("q{:02.10g}", 100 * level));
-  own.emplace_back("max");
-  std::vector<std::string> header = names_of(labels);
-  for (std::string& name : own) {
-    while (holds(header, name)) name += '_';  // A parameter may be called n.
-    header.push_back(name);
-  }
-  return header;
-}
-
-void add_cells(CsvWriter& writer, const Variable& variable, const Pool& pool) {
-  const Moments& moments = pool.moments;
-  const Limits chance = is_yes_or_no(variable) ? moments.chance() : Limits();
-  writer.add(text_cell(variable.name));
-  for (const std::size_t count : {moments.count(), pool.unfinished, pool.undefined}) writer.add(std::to_string(count));
-  for (const double value :
-       {moments.mean(), moments.deviation(), moments.standard_error(), chance.low, chance.high, moments.range().low})
-    writer.add(number_cell(value));
-  for (const double value : pool.quantiles) writer.add(number_cell(value));
-  writer.add(number_cell(moments.range().high));
-}
-
 }  // namespace
 
 void for_each_pool(const View& view, const Variable& variable, const Dimensions& over,
@@ -125,28 +95,6 @@ void for_each_pool(const View& view, const Variable& variable, const Dimensions&
       visit(at, *pool++);
     });
   });
-}
-
-std::vector<std::string> write_pools(std::FILE* out, const View& view, const Variables& variables,
-                                     const Dimensions& over, const std::vector<double>& levels) {
-  const Variables labels = row_labels(view.file(), without(dimensions_of(variables), over));
-  CsvWriter writer(out, header_for(labels, levels));
-  std::vector<std::string> incomplete;
-  for (const Variable* variable : variables) {
-    std::vector<std::optional<CsvColumn>> columns(labels.size());
-    for (std::size_t i = 0; i < labels.size(); ++i) {
-      if (variable->has(labels[i]->dimensions.front()))
-        columns[i].emplace(view, *labels[i], without(variable->dimensions, over));
-    }
-    for_each_pool(view, *variable, over, levels, [&](const Position& at, const Pool& pool) {
-      for (std::optional<CsvColumn>& column : columns) writer.add(column ? std::string_view((*column)(at)) : "");
-      add_cells(writer, *variable, pool);
-      writer.end_row();
-      if (pool.undefined > 0 && !holds(incomplete, variable->name)) incomplete.push_back(variable->name);
-    });
-  }
-  writer.flush();
-  return incomplete;
 }
 
 }  // namespace archipel::results

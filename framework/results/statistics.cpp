@@ -1,6 +1,5 @@
-#include "results/statistics.hpp"
-
 #include <algorithm>
+#include <archipel/results/statistics.hpp>
 #include <bit>
 #include <cmath>
 #include <cstdint>

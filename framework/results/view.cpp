@@ -1,6 +1,5 @@
-#include "results/view.hpp"
-
 #include <algorithm>
+#include <archipel/results/view.hpp>
 
 namespace archipel::results {
 

@@ -1,15 +1,13 @@
-#include "results/where.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/cursor.hpp>
+#include <archipel/results/where.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <limits>
 #include <optional>
-
-#include "results/cursor.hpp"
 
 namespace archipel::results {
 namespace {
@@ -123,7 +121,8 @@ class Matches {
   }
 
   [[noreturn]] void refuse(const std::string& value, const std::string& hint) const {
-    throw InputError(fmt::format("--where: no value of {} matches '{}'\n  {}", variable_.name, value, hint));
+    throw InputError(fmt::format("{}: no value of {} matches '{}'", setting_name("where"), variable_.name, value),
+                     hint);
   }
 
   const Variable& variable_;
@@ -135,8 +134,8 @@ const Variable& subject(const View& view, const std::string& name) {
   if (view.has(name)) return view.file().coordinate(name);
   const Variable& variable = view.file().variable(name);
   if (variable.dimensions.size() == 1) return variable;
-  throw InputError(fmt::format("--where: '{}' does not lie along one dimension\n  Select by {}.", name,
-                               listed(view.file().dimensions(), "or")));
+  throw InputError(fmt::format("{}: '{}' does not lie along one dimension", setting_name("where"), name),
+                   fmt::format("Select by {}.", listed(view.file().dimensions(), "or")));
 }
 
 /// A stretch needs no list, however long it is.
@@ -158,8 +157,8 @@ Picks picks_at(const Picks& all, const std::vector<bool>& found) {
 std::string subject_of(const std::string& condition) {
   const std::size_t sign = condition.find('=');
   if (sign == std::string::npos)
-    throw InputError(
-        fmt::format("--where: '{}' has no '='\n  Write NAME=VALUE, NAME=A,B or NAME=LOW:HIGH.", condition));
+    throw InputError(fmt::format("{}: '{}' has no '='", setting_name("where"), condition),
+                     "Write NAME=VALUE, NAME=A,B or NAME=LOW:HIGH.");
   return std::string(trimmed(std::string_view(condition).substr(0, sign)));
 }
 

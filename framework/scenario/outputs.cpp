@@ -136,6 +136,7 @@ void read_recording(Reading& reading, const Item* item) {
                                  keys.find("every")->place);
   } else {
     recording.times = listed_times(reading, *keys.find("at"));
+    recording.is_listed = true;
   }
   read_variables(reading, keys.find("variables"));
   read_recorded_patches(reading, keys.find("patches"));
@@ -161,7 +162,6 @@ void read_measures(Reading& reading) {
     for (const Expr& node : nodes_of(measure.values)) {
       if (node.is(Op::first_time)) check_can_be_seen(reading, node[0], entry.key.place);
     }
-    reading.understood.push_back(fmt::format("measure {} = {}", measure.name, measure.formula));
   }
   Range in_run = from_start(description);
   in_run.most = description.end + description.slack_at(description.end);

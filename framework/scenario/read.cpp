@@ -74,16 +74,21 @@ std::string value_text(Reading& reading, Scope::Entry& entry) {
   return fmt::format("{} is sampled in {} from {:g} to {:g}", name, counted(sample.count, "run"), least, most);
 }
 
-std::string resolved_text(Reading& reading, std::vector<std::string> lines) {
+void write_resolved(Reading& reading, const std::vector<std::string>& equations) {
+  Provenance& provenance = reading.description.provenance;
+  const auto add = [&](std::size_t part, const std::string& line) {
+    provenance.resolved += line + "\n";
+    provenance.resolved_parts.at(part) += 1 + static_cast<std::size_t>(std::ranges::count(line, '\n'));
+  };
+  for (const std::string& line : equations) add(0, line);
   for (const Scope::Kind kind : {Scope::Kind::definition, Scope::Kind::parameter}) {
     for (Scope::Entry& entry : reading.scope.entries()) {
-      if (entry.kind == kind) lines.push_back(value_text(reading, entry));
+      if (entry.kind == kind) add(kind == Scope::Kind::parameter ? 1 : 0, value_text(reading, entry));
     }
   }
-  std::string text;
-  lines.insert(lines.end(), reading.understood.begin(), reading.understood.end());
-  for (const std::string& line : lines) text += line + "\n";
-  return text;
+  for (const std::string& line : reading.understood) add(2, line);
+  for (const Output& measure : reading.description.measures)
+    provenance.resolved += fmt::format("measure {} = {}\n", measure.name, measure.formula);
 }
 
 void warn_of_unused_links(Description& description, const Item& links) {
@@ -161,7 +166,7 @@ Description describe(const Draft& draft) {
   parameters.check_all_are_read();
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);
-  description.provenance.resolved = resolved_text(reading, equations);
+  write_resolved(reading, equations);
   if (draft.computes_lyapunov) add_lyapunov_states(reading);
   return std::move(description);
 }

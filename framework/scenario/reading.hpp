@@ -26,7 +26,7 @@ struct Reading {
   std::deque<Item> documents{};  ///< Model files, and items made up on the way. The scope's entries point into them.
   std::map<std::string, std::vector<Expr>>
       event_parameters{};                 ///< Of each parameter that an event sets, for each species.
-  std::vector<std::string> understood{};  ///< Lines for `check`, about migration, events and measures.
+  std::vector<std::string> understood{};  ///< Lines for `check`, about the landscape, the start, migration and events.
   Place time_place{};
   std::optional<ListedPatches> listed_patches{};
 

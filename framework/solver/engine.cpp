@@ -7,8 +7,6 @@
 namespace archipel {
 namespace {
 
-/// From here on, the patches of one run fill the registers well enough to be worth the ends of the rows.
-constexpr std::size_t many_patches = 500;
 /// From here on, runs repay the time that it takes to optimise what each does only once, and to unroll a step.
 constexpr std::size_t many_runs = 2000;
 

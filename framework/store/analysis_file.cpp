@@ -1,22 +1,21 @@
 #include "store/analysis_file.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <archipel/words.hpp>
 #include <numeric>
 
-#include "analysis/analysis.hpp"
 #include "store/labels.hpp"
 
 namespace archipel {
 namespace {
 
-void add_header(NetcdfWriter& file, const AnalysisFile& target, const Description& description, const char* analysis,
+void add_header(DatasetWriter& file, const Description& description, const char* analysis,
                 const std::vector<std::string>& varied, const std::vector<std::string>& notes) {
   file.set_attributes(provenance_of(description));
-  file.set_attributes({{"analysis", analysis},
-                       {"varied", joined(varied, " ")},
-                       {"warnings", joined(notes, "\n")},
-                       {"options", target.options}});
+  file.set_attributes({{"analysis", analysis}, {"varied", joined(varied, " ")}, {"warnings", joined(notes, "\n")}});
+  file.set_attributes(facts_of(description));
 }
 
 std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
@@ -44,7 +43,7 @@ std::string free_name(const Description& description, std::string name) {
   return name;
 }
 
-void add_states(NetcdfWriter& file, const Description& description, const std::vector<Row>& rows,
+void add_states(DatasetWriter& file, const Description& description, const std::vector<Row>& rows,
                 const std::string& points) {
   std::vector<std::size_t> patches(description.patches());
   std::iota(patches.begin(), patches.end(), 0);
@@ -70,7 +69,7 @@ void add_states(NetcdfWriter& file, const Description& description, const std::v
 }
 
 /// A limit cycle is given by its lowest and its highest values, as two branches, and each phase of a cycle is one too.
-void add_branches(NetcdfWriter& file, const Description& description, const std::vector<Branch>& branches,
+void add_branches(DatasetWriter& file, const Description& description, const std::vector<Branch>& branches,
                   const std::vector<std::string>& varied) {
   std::vector<Row> rows;
   std::int32_t number = 0;
@@ -107,35 +106,38 @@ void add_branches(NetcdfWriter& file, const Description& description, const std:
 
 }  // namespace
 
-void write_analysis(const AnalysisFile& target, const Description& description, const Equilibria& found) {
+Attribute options_attribute(const std::vector<Varied>& varied, const std::string& measure,
+                            const AnalysisSettings& settings) {
+  std::string text;
+  for (const auto& [name, from, to] : varied) text += fmt::format("--vary\n{}={}:{}\n", name, from, to);
+  if (!measure.empty()) text += fmt::format("--measure\n{}\n", measure);
+  if (settings.period) text += fmt::format("--period\n{}\n", *settings.period);
+  if (settings.cycle > 1) text += fmt::format("--cycle\n{}\n", settings.cycle);
+  return {"options", text};
+}
+
+void write_analysis(DatasetWriter& file, const Description& description, const Equilibria& found) {
   std::vector<Branch> branches;
   branches.reserve(found.solutions.size());
   for (const Solution& solution : found.solutions) branches.push_back({{BranchPoint{solution, {}}}});
-  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_header(file, target, description, "equilibria", {}, found.notes);
+  add_header(file, description, "equilibria", {}, found.notes);
   add_branches(file, description, branches, {});
-  file.close();
 }
 
-void write_analysis(const AnalysisFile& target, const Description& description, const Bifurcations& found) {
-  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_header(file, target, description, "bifurcations", found.varied, found.notes);
+void write_analysis(DatasetWriter& file, const Description& description, const Bifurcations& found) {
+  add_header(file, description, "bifurcations", found.varied, found.notes);
   add_branches(file, description, found.branches, found.varied);
-  file.close();
 }
 
-void write_analysis(const AnalysisFile& target, Description description, const Thresholds& found) {
+void write_analysis(DatasetWriter& file, Description description, const Thresholds& found) {
   const std::string varied = description.axes.back().name;
   description.axes.pop_back();
-  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_header(file, target, description, "threshold", {varied}, found.notes);
+  add_header(file, description, "threshold", {varied}, found.notes);
   file.add_variable(varied, add_run_dimensions(file, description), by_rows(found.values));
-  file.close();
 }
 
-void write_analysis(const AnalysisFile& target, const Description& description, const Demography& found) {
-  NetcdfWriter file(target.path, NetcdfWriter::Mode::create);
-  add_header(file, target, description, "demography", {}, found.notes);
+void write_analysis(DatasetWriter& file, const Description& description, const Demography& found) {
+  add_header(file, description, "demography", {}, found.notes);
   file.add_dimension("stage", found.stages);
   file.add_dimension("from_stage", found.stages);
   file.add_variable("growth_factor", {}, std::vector{found.growth_factor});
@@ -145,7 +147,6 @@ void write_analysis(const AnalysisFile& target, const Description& description, 
   file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
   file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));
   file.add_variable("elasticities", {"stage", "from_stage"}, by_rows(found.elasticities));
-  file.close();
 }
 
 }  // namespace archipel

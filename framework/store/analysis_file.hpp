@@ -1,22 +1,21 @@
-// The results of the analyses, as files with labelled dimensions.
+// The results of the analyses, with labelled dimensions, in a file or in memory.
 #pragma once
 
 #include <archipel/analysis.hpp>
-#include <filesystem>
 
 #include "description/description.hpp"
+#include "store/dataset.hpp"
 
 namespace archipel {
 
-/// Where an analysis goes, and what it takes beside the scenario to repeat it, one word to a line.
-struct AnalysisFile {
-  std::filesystem::path path;
-  std::string options;
-};
+/// The attribute `options`: what it takes beside the scenario to repeat an analysis, as the words of the command, one
+/// to a line.
+Attribute options_attribute(const std::vector<Varied>& varied, const std::string& measure,
+                            const AnalysisSettings& settings);
 
-void write_analysis(const AnalysisFile& target, const Description& description, const Equilibria& found);
-void write_analysis(const AnalysisFile& target, const Description& description, const Bifurcations& found);
-void write_analysis(const AnalysisFile& target, Description description, const Thresholds& found);
-void write_analysis(const AnalysisFile& target, const Description& description, const Demography& found);
+void write_analysis(DatasetWriter& file, const Description& description, const Equilibria& found);
+void write_analysis(DatasetWriter& file, const Description& description, const Bifurcations& found);
+void write_analysis(DatasetWriter& file, Description description, const Thresholds& found);
+void write_analysis(DatasetWriter& file, const Description& description, const Demography& found);
 
 }  // namespace archipel

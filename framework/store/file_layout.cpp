@@ -48,11 +48,11 @@ FileLayout::FileLayout(const Description& description, const std::vector<Array>&
     held += range.count;
     skipped_[range.end()] = range.end() - held;
   }
-  for (const Array& array : arrays) paths_.push_back((array.is_of_pulses() ? "pulses/" : "") + array.name);
+  for (const Array& array : arrays) paths_.push_back(array.path());
 }
 
 /// A shard's runs form no grid, so they lie along one dimension, under their numbers in the whole sweep.
-std::vector<std::string> FileLayout::add_dimensions_of_runs(NetcdfWriter& file) const {
+std::vector<std::string> FileLayout::add_dimensions_of_runs(DatasetWriter& file) const {
   if (!shard_) return add_run_dimensions(file, description_);
   std::vector<std::int32_t> numbers;
   for (const RunRange& range : runs_.ranges()) {
@@ -62,7 +62,7 @@ std::vector<std::string> FileLayout::add_dimensions_of_runs(NetcdfWriter& file) 
   return {"run"};
 }
 
-void FileLayout::define(NetcdfWriter& file, const Origin& origin, const AddArray& add) const {
+void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArray& add) const {
   // The paths of the inputs stay as they were first given, from whatever folder the work is taken up again.
   Attributes provenance = provenance_of(description_);
   for (auto& [name, value] : provenance) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "solver/output/layout.hpp"
-#include "store/manifest.hpp"
+#include "store/resume/manifest.hpp"
 
 namespace archipel {
 
@@ -21,7 +21,7 @@ class FileLayout {
   /// Adds one array to a file, with these dimensions, type and attributes.
   using AddArray =
       std::function<void(std::size_t array, const std::vector<std::string>&, const Values&, const Attributes&)>;
-  void define(NetcdfWriter& file, const Origin& origin, const AddArray& add) const;
+  void define(DatasetWriter& file, const Origin& origin, const AddArray& add) const;
   /// Writes a file with room for the arrays, and notes their places in the manifest. The same origin gives the same
   /// file.
   void lay_out(const std::filesystem::path& path, ResumeManifest& manifest) const;
@@ -41,7 +41,7 @@ class FileLayout {
   [[nodiscard]] std::vector<Stretch> frame(const ResumeManifest& manifest) const;
 
  private:
-  std::vector<std::string> add_dimensions_of_runs(NetcdfWriter& file) const;
+  std::vector<std::string> add_dimensions_of_runs(DatasetWriter& file) const;
 
   const Description& description_;
   const std::vector<Array>& arrays_;

@@ -1,6 +1,8 @@
 #include "store/labels.hpp"
 
 #include <algorithm>
+#include <archipel/version.hpp>
+#include <archipel/words.hpp>
 #include <charconv>
 #include <limits>
 #include <numeric>
@@ -50,7 +52,7 @@ Attributes map_of(const Lattice& grid, const MapFrame& frame) {
 
 }  // namespace
 
-std::string program_version() { return ARCHIPEL_VERSION; }
+std::string version() { return ARCHIPEL_VERSION; }
 
 Attributes provenance_of(const Description& description) {
   const Provenance& provenance = description.provenance;
@@ -60,7 +62,7 @@ Attributes provenance_of(const Description& description) {
   for (const auto& [file, sha256] : provenance.checksums)
     checksums.append(sha256).append("  ").append(file).append("\n");
   return {{"format_version", Values(std::vector{format_version})},
-          {"archipel_version", program_version()},
+          {"archipel_version", version()},
           {"title", provenance.title},
           {"description", provenance.description},
           {"scenario", provenance.text},
@@ -68,6 +70,30 @@ Attributes provenance_of(const Description& description) {
           {"seed", description.has_seed() ? std::to_string(description.chance.seed) : ""},
           {"resolved_model", provenance.resolved},
           {"checksums", checksums}};
+}
+
+Attributes facts_of(const Description& description) {
+  std::vector<std::string> first_times;
+  for (const Output& measure : description.measures) {
+    if (std::ranges::all_of(measure.values, [](const Expr& e) { return e.is(Op::first_time); }))
+      first_times.push_back(measure.name);
+  }
+  const auto& parts = description.provenance.resolved_parts;
+  return {{"time_kind", description.dynamics.is_map ? "discrete" : "continuous"},
+          {"recorded_times", description.recording.is_listed ? "listed" : "regular"},
+          {"seed_source", !description.has_seed()            ? ""
+                          : description.chance.is_seed_given ? "scenario"
+                                                             : "chosen"},
+          {"first_time_measures", joined(first_times, " ")},
+          {"resolved_model_parts", Values(std::vector<std::int32_t>(parts.begin(), parts.end()))}};
+}
+
+Attributes closing_attributes_of(const Description& description, const Summary& summary) {
+  std::string warnings;
+  for (const std::string& message : summary.messages(description)) warnings += message + "\n";
+  Attributes attributes{{"solver", solver_text(description, summary.stiff_runs)}, {"warnings", warnings}};
+  std::ranges::copy(facts_of(description), std::back_inserter(attributes));
+  return attributes;
 }
 
 Attributes flag_attributes(std::span<const std::string_view> names) {
@@ -86,7 +112,7 @@ Values numbered(std::size_t count) {
   return numbers;
 }
 
-std::vector<std::string> add_run_dimensions(NetcdfWriter& file, const Description& description) {
+std::vector<std::string> add_run_dimensions(DatasetWriter& file, const Description& description) {
   std::vector<std::string> names;
   for (const Axis& axis : description.axes)
     file.add_dimension(names.emplace_back(axis.name), axis.size(), [&](std::size_t i) { return axis[i]; });
@@ -99,14 +125,14 @@ std::vector<std::string> add_run_dimensions(NetcdfWriter& file, const Descriptio
   return names;
 }
 
-void add_species_dimension(NetcdfWriter& file, const Description& description) {
+void add_species_dimension(DatasetWriter& file, const Description& description) {
   if (!description.species) return;
   std::vector<std::size_t> all(description.species->count);
   std::iota(all.begin(), all.end(), 0);
   file.add_dimension("species", labels_of(*description.species, all));
 }
 
-std::string add_patch_dimension(NetcdfWriter& file, const Landscape& landscape,
+std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
                                 const std::vector<std::size_t>& patches) {
   file.add_dimension("patch", labels_of(landscape.patches, patches));
   std::set<std::string> taken;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <archipel/caller.hpp>
 #include <archipel/error.hpp>
 #include <archipel/words.hpp>
 #include <system_error>
@@ -17,15 +18,14 @@ fs::path folder_of(const fs::path& path) { return path.has_parent_path() ? path.
 void check_place(const fs::path& path, bool replace, const Provenance& inputs) {
   std::error_code error;
   if (!path.has_filename() || (fs::exists(path, error) && !fs::is_regular_file(path, error)))
-    refuse_file(path, "this is not a plain file", "Name a file with -o, such as -o result.h5.");
+    refuse_file(path, "this is not a plain file", "Name a file, as in " + setting_name("file", "result.h5") + ".");
   for (const auto& [input, checksum] : inputs.checksums) {
-    if (fs::equivalent(path, input, error))
-      refuse_file(path, "the scenario reads this file", "Choose another name with -o.");
+    if (fs::equivalent(path, input, error)) refuse_place(path, "the scenario reads this file");
   }
   if (fs::exists(path, error) && !replace) refuse_taken(path);
   if (!fs::is_directory(folder_of(path), error))
     refuse_file(path, fmt::format("there is no folder '{}'", folder_of(path).string()),
-                "Make it, or choose another place with -o.");
+                "Make it, or choose another place with " + setting_name("file") + ".");
 }
 
 void rename_file(const fs::path& from, const fs::path& to) {
@@ -36,8 +36,14 @@ void rename_file(const fs::path& from, const fs::path& to) {
 
 }  // namespace
 
-void refuse_taken(const fs::path& path) {
-  refuse_file(path, "this file already exists", "Choose another name with -o, or replace it with --force.");
+void refuse_place(const fs::path& path, std::string_view cause, std::string_view otherwise) {
+  refuse_file(path, cause,
+              fmt::format("Choose another name with {}{}{}.", setting_name("file"), otherwise.empty() ? "" : ", or ",
+                          otherwise));
+}
+
+void refuse_taken(const fs::path& path, std::string_view cause) {
+  refuse_place(path, cause, "replace it with " + setting_name("replace"));
 }
 
 PendingFile::PendingFile(const fs::path& path, bool replace, double bytes, const Provenance& inputs)
@@ -50,8 +56,7 @@ PendingFile::PendingFile(const fs::path& path, bool replace, double bytes, const
   file_ = open_locked(partial_);
   is_kept_ = file_.size() > 0;
   if (is_kept_ && !replace && fs::exists(journal_folder(final_), error))
-    refuse_file(path, "an unfinished sweep has this name",
-                "Choose another name with -o, or give the sweep up with --force.");
+    refuse_place(path, "an unfinished sweep has this name", "discard the sweep with " + setting_name("replace"));
 }
 
 PendingFile::~PendingFile() {
@@ -62,11 +67,12 @@ PendingFile::~PendingFile() {
 File PendingFile::open_locked(const fs::path& path) const {
   std::error_code error;
   File file = File::open_to_update(path, named_, error);
-  if (error) refuse_file(named_, "this cannot be written: " + error.message(), "Choose another place with -o.");
+  if (error)
+    refuse_file(named_, "this cannot be written: " + error.message(),
+                "Choose another place with " + setting_name("file") + ".");
   // Between the opening and the locking, the other process may have finished the file and given it its name.
   if (!file.try_lock() || !file.is_at(path))
-    refuse_file(named_, "another process is writing this result, or has it open",
-                "Wait for it, or choose another name with -o.");
+    refuse_place(named_, "another process is writing this result, or has it open", "wait for that process");
   return file;
 }
 
@@ -78,7 +84,8 @@ void PendingFile::require_room(double bytes) const {
   refuse_file(final_,
               fmt::format("the result would take {}, and the disk has {} free", byte_size(bytes), byte_size(free)),
               "Record less, with 'record: {at: end}' or its 'variables' and 'patches'; sweep fewer values; or choose "
-              "another disk with -o.");
+              "another disk with " +
+                  setting_name("file") + ".");
 }
 
 void PendingFile::take_back() {

@@ -8,7 +8,10 @@
 
 namespace archipel {
 
-[[noreturn]] void refuse_taken(const std::filesystem::path& path);
+/// Refuses a place for an output. The hint is to choose another name, or else `otherwise`.
+[[noreturn]] void refuse_place(const std::filesystem::path& path, std::string_view cause,
+                               std::string_view otherwise = {});
+[[noreturn]] void refuse_taken(const std::filesystem::path& path, std::string_view cause = "this file already exists");
 
 /// Where a sweep notes what its partial file holds.
 inline std::filesystem::path journal_folder(const std::filesystem::path& result) { return result.string() + ".resume"; }

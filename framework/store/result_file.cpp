@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "store/labels.hpp"
+
 namespace archipel {
 
 namespace fs = std::filesystem;
@@ -28,14 +30,9 @@ void ResultFile::blank(std::size_t array) {
   }
 }
 
-/// They replace or join those of the layout. None, if they would change nothing.
+/// They replace or join those of the layout.
 Attributes ResultFile::closing_attributes() const {
-  const Summary& summary = done().summary;
-  std::string warnings;
-  for (const std::string& message : summary.messages(description_)) warnings += message + "\n";
-  Attributes attributes;
-  if (summary.stiff_runs > 0 || !warnings.empty())
-    attributes = {{"solver", solver_text(description_, summary.stiff_runs)}, {"warnings", warnings}};
+  Attributes attributes = closing_attributes_of(description_, done().summary);
   if (options_.shard || pending().size() > 0) {
     ResumeManifest manifest = journal_.manifest();
     manifest.replaces = false;
@@ -45,11 +42,9 @@ Attributes ResultFile::closing_attributes() const {
 }
 
 void ResultFile::write_closing_attributes() {
-  if (const Attributes attributes = closing_attributes(); !attributes.empty()) {
-    NetcdfWriter file(file_.path(), NetcdfWriter::Mode::extend);
-    file.set_attributes(attributes);
-    file.close();
-  }
+  NetcdfWriter file(file_.path(), NetcdfWriter::Mode::extend);
+  file.set_attributes(closing_attributes());
+  file.close();
   if (journal_.is_long()) file_.file().sync();
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "store/file_layout.hpp"
-#include "store/journal.hpp"
+#include "store/resume/journal.hpp"
 
 namespace archipel {
 

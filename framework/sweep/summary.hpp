@@ -14,13 +14,6 @@ namespace archipel {
 /// How the message of a failure begins.
 constexpr const char* gave_up_text = "the solver gave up: ";
 
-/// A run that an event stopped is finished: it did what the scenario asked.
-inline bool is_finished(Status status) { return status == Status::ok || status == Status::stopped; }
-
-using EndingCounts = std::array<std::size_t, status_names.size()>;
-/// "65,530 ok and 6 blow_up". Empty if there are none.
-std::string endings_text(const EndingCounts& counts, Status from = Status::ok);
-
 /// How a sweep went.
 struct Summary {
   /// One diagnostic, over all the runs that earned it.

@@ -12,8 +12,12 @@ std::string setting_in_cpp(std::string_view name, std::string_view value) {
   return value.empty() ? text : fmt::format("{} ({})", text, value);
 }
 
+std::string call_in_cpp(std::string_view name) {
+  return name == "show" ? "ResultReader::variables()" : fmt::format("archipel::{}()", name);
+}
+
 CallerNames& caller_names() {
-  static CallerNames names{setting_in_cpp, [](std::string_view name) { return fmt::format("archipel::{}()", name); }};
+  static CallerNames names{setting_in_cpp, call_in_cpp};
   return names;
 }
 

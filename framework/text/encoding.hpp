@@ -1,5 +1,6 @@
 #pragma once
 
+#include <archipel/words.hpp>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -18,8 +19,6 @@ Decoded decode(std::string_view bytes, const std::string& name, const std::strin
 
 /// Whether this machine can decode an encoding of this name.
 bool is_known_encoding(const std::string& name);
-
-inline bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
 
 /// The same for texts that differ only by case, in any script, or by whether an accent is joined to its letter.
 std::string folded(std::string_view utf8);

@@ -6,6 +6,7 @@ namespace archipel {
 void ProgressReporter::operator()(double share) const {
   constexpr std::chrono::milliseconds interval(10);
   if (!progress_) return;
+  share_.store(share, std::memory_order_relaxed);
   if (const std::unique_lock lock(mutex_, std::try_to_lock); lock && !is_cancelled_) {
     if (const auto now = std::chrono::steady_clock::now(); now >= next_) {
       next_ = now + interval;

@@ -7,14 +7,13 @@ endif()
 # All but `run_command`, which the plain program and the MPI program each have in a form of their own.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(archipel_commands OBJECT ${sources})
-target_link_libraries(archipel_commands PUBLIC archipel_store fmt::fmt PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(archipel_commands PUBLIC archipel fmt::fmt PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_link_libraries(archipel_commands PRIVATE archipel_report)
 archipel_options(archipel_commands)
 # They only read the command line, and CLI11 takes long to optimise.
 set_source_files_properties(main.cpp results.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
-file(RELATIVE_PATH data_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/archipel)
-set_source_files_properties(examples.cpp PROPERTIES COMPILE_DEFINITIONS ARCHIPEL_DATA_FROM_PROGRAM="${data_folder}")
+
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scenarios ${PROJECT_BINARY_DIR}/examples SYMBOLIC)
 
 function(archipel_program target name folder)

@@ -26,16 +26,16 @@ int demography_command(const AnalysisOptions& options);
 
 // analysis_tables.cpp
 
-void print_table(const Description& description, const Equilibria& found);
-void print_table(const Description& description, const Bifurcations& found);
-void print_table(const Description& description, const Thresholds& found);
-void print_table(const Description& description, const Demography& found);
+void print_table(const Equilibria& found);
+void print_table(const Bifurcations& found);
+void print_table(const Thresholds& found);
+void print_table(const Demography& found);
 
 // analysis_json.cpp
 
-void print_json(const Description& description, const Equilibria& found);
-void print_json(const Description& description, const Bifurcations& found);
-void print_json(const Description& description, const Thresholds& found);
-void print_json(const Description& description, const Demography& found);
+void print_json(const Equilibria& found);
+void print_json(const Bifurcations& found);
+void print_json(const Thresholds& found);
+void print_json(const Demography& found);
 
 }  // namespace archipel

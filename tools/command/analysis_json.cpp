@@ -1,10 +1,10 @@
 // JSON has no NaN or infinity, so those are null.
 #include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
 #include "analysis.hpp"
-#include "analysis/analysis.hpp"
 
 namespace archipel {
 namespace {
@@ -19,15 +19,14 @@ Json rows_of(const Eigen::MatrixXd& matrix) {
   return rows;
 }
 
-Json by_state(const Description& description, const Eigen::ArrayXXd& values) {
+Json by_state(const std::vector<std::string>& states, const Eigen::ArrayXXd& values) {
   Json json;
-  for (Eigen::Index s = 0; s < values.cols(); ++s)
-    json[description.dynamics.states[static_cast<std::size_t>(s)].symbol->name] = list_of(values.col(s));
+  for (Eigen::Index s = 0; s < values.cols(); ++s) json[states[static_cast<std::size_t>(s)]] = list_of(values.col(s));
   return json;
 }
 
-Json json_of(const Description& description, const Solution& solution) {
-  Json json{{"state", by_state(description, solution.state)},
+Json json_of(const std::vector<std::string>& states, const Solution& solution) {
+  Json json{{"state", by_state(states, solution.state)},
             {"stability", stability_names.at(static_cast<std::size_t>(solution.stability))},
             {"type", solution.type}};
   Json& spectrum = json[solution.period > 0 ? "multipliers" : "eigenvalues"] = Json::array();
@@ -35,16 +34,16 @@ Json json_of(const Description& description, const Solution& solution) {
   if (solution.period > 0) json["period"] = solution.period;
   for (const auto& [key, values] : {std::pair("before_pulse", &solution.before_pulse),
                                     std::pair("lowest", &solution.lowest), std::pair("highest", &solution.highest)}) {
-    if (values->size() > 0) json[key] = by_state(description, *values);
+    if (values->size() > 0) json[key] = by_state(states, *values);
   }
   return json;
 }
 
-Json json_of(const Description& description, const Bifurcations& found, const BranchPoint& point) {
+Json json_of(const Bifurcations& found, const BranchPoint& point) {
   Json json{{"kind", point_kind_names.at(static_cast<std::size_t>(point.kind))}};
   for (std::size_t i = 0; i < found.varied.size(); ++i) json["parameters"][found.varied[i]] = point.parameters[i];
   json["multiplicity"] = point.multiplicity;
-  json.update(json_of(description, point));
+  json.update(json_of(found.states, point));
   return json;
 }
 
@@ -52,37 +51,37 @@ void print(const Json& json) { fmt::print("{}\n", json.dump(-1, ' ', false, Json
 
 }  // namespace
 
-void print_json(const Description& description, const Equilibria& found) {
+void print_json(const Equilibria& found) {
   Json json{
       {"equilibria", Json::array()}, {"conserved", Json::array()}, {"search", found.search}, {"notes", found.notes}};
-  for (const Solution& solution : found.solutions) json["equilibria"].push_back(json_of(description, solution));
+  for (const Solution& solution : found.solutions) json["equilibria"].push_back(json_of(found.states, solution));
   for (const auto& [weights, value] : found.conserved)
-    json["conserved"].push_back({{"weights", by_state(description, weights)}, {"total", value}});
+    json["conserved"].push_back({{"weights", by_state(found.states, weights)}, {"total", value}});
   print(json);
 }
 
 // In two parameters every point of a curve is a special one.
-void print_json(const Description& description, const Bifurcations& found) {
+void print_json(const Bifurcations& found) {
   Json json{{"points", Json::array()}, {"branches", Json::array()}, {"search", found.search}, {"notes", found.notes}};
-  for (const BranchPoint& point : found.points) json["points"].push_back(json_of(description, found, point));
+  for (const BranchPoint& point : found.points) json["points"].push_back(json_of(found, point));
   for (const Branch& branch : found.branches) {
     json["branches"].push_back({{"cycle", branch.cycle},
                                 {"lost", branch.is_lost},
-                                {"from", json_of(description, found, branch.points.front())},
-                                {"to", json_of(description, found, branch.points.back())}});
+                                {"from", json_of(found, branch.points.front())},
+                                {"to", json_of(found, branch.points.back())}});
     for (const BranchPoint& point : branch.points) {
       if (found.varied.size() == 1 || point.kind == PointKind::cusp) continue;
-      json["points"].push_back(json_of(description, found, point));
+      json["points"].push_back(json_of(found, point));
       json["points"].back()["curve"] = json["branches"].size();
     }
   }
   print(json);
 }
 
-void print_json(const Description& description, const Thresholds& found) {
-  Json json{{"thresholds", Json::array()}, {"end_time", description.end}, {"notes", found.notes}};
+void print_json(const Thresholds& found) {
+  Json json{{"thresholds", Json::array()}, {"end_time", found.end_time}, {"notes", found.notes}};
   for (Eigen::Index point = 0; point < found.values.size(); ++point) {
-    Json parameters{{description.axes.back().name, found.values[point]}};
+    Json parameters{{found.varied, found.values[point]}};
     for (std::size_t axis = 0; axis < found.swept.size(); ++axis)
       parameters[found.swept[axis]] = found.parameters(point, static_cast<Eigen::Index>(axis));
     json["thresholds"].push_back({{"parameters", parameters}});
@@ -90,7 +89,7 @@ void print_json(const Description& description, const Thresholds& found) {
   print(json);
 }
 
-void print_json(const Description& /*description*/, const Demography& found) {
+void print_json(const Demography& found) {
   print({{"growth_factor", found.growth_factor},
          {"stages", found.stages},
          {"stable_structure", list_of(found.stable_structure)},

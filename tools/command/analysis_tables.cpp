@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "analysis.hpp"
-#include "analysis/analysis.hpp"
 #include "columns.hpp"
 
 namespace archipel {
@@ -35,15 +34,18 @@ std::string spectrum_text(const Eigen::VectorXcd& spectrum) {
   return spectrum.size() > most_listed ? text + ", ..." : text;
 }
 
-void add_state_headings(std::vector<std::string>& row, const Description& description, std::string_view ending = "") {
-  for (const State& state : description.dynamics.states) row.push_back(state.symbol->name + std::string(ending));
+void add_state_headings(std::vector<std::string>& row, const std::vector<std::string>& states,
+                        std::string_view ending = "") {
+  for (const std::string& state : states) row.push_back(state + std::string(ending));
 }
 
 void add_states(std::vector<std::string>& row, const Eigen::ArrayXXd& values) {
   for (Eigen::Index s = 0; s < values.cols(); ++s) row.push_back(text_of(Eigen::ArrayXd(values.col(s))));
 }
 
-std::string total_text(const Description& description, const Eigen::ArrayXXd& weights) {
+std::string total_text(const Equilibria& found, const Eigen::ArrayXXd& weights) {
+  const std::vector<std::string>& states = found.states;
+  const std::vector<std::string> patches = found.result.labels("patch");
   std::vector<std::string> terms;
   const auto add = [&](double weight, const std::string& what) {
     if (weight != 0)
@@ -51,12 +53,14 @@ std::string total_text(const Description& description, const Eigen::ArrayXXd& we
                       (std::abs(weight) == 1 ? what : fmt::format("{:.7g}*{}", std::abs(weight), what)));
   };
   for (Eigen::Index s = 0; s < weights.cols(); ++s) {
-    const std::string& name = description.dynamics.states[static_cast<std::size_t>(s)].symbol->name;
+    const std::string& name = states[static_cast<std::size_t>(s)];
     const bool is_even = (weights.col(s) == weights(0, s)).all();
-    if (is_even) add(weights(0, s), weights.rows() > 1 ? "patch_sum(" + name + ")" : name);
-    for (Eigen::Index patch = 0; !is_even && patch < weights.rows(); ++patch)
-      add(weights(patch, s),
-          fmt::format("{}[{}]", name, description.landscape.patches.name(static_cast<std::size_t>(patch))));
+    if (is_even) {
+      add(weights(0, s), weights.rows() > 1 ? "patch_sum(" + name + ")" : name);
+      continue;
+    }
+    for (Eigen::Index patch = 0; patch < weights.rows(); ++patch)
+      add(weights(patch, s), fmt::format("{}[{}]", name, patches[static_cast<std::size_t>(patch)]));
   }
   std::string text;
   for (const std::string& term : terms) text += text.empty() ? term.substr(2) : " " + term;
@@ -73,15 +77,24 @@ void print_across_or_down(const TextRows& rows) {
   print_columns(turned);
 }
 
-void print_limit_cycle(const Description& description, const Solution& cycle) {
+void print_limit_cycle(const std::vector<std::string>& states, const Solution& cycle) {
   fmt::print("\nA stable limit cycle of period {:.10g}, with the multipliers {}\n", cycle.period,
              spectrum_text(cycle.spectrum));
   TextRows rows{{""}, {"one point"}, {"lowest"}, {"highest"}};
-  add_state_headings(rows[0], description);
+  add_state_headings(rows[0], states);
   add_states(rows[1], cycle.state);
   add_states(rows[2], cycle.lowest);
   add_states(rows[3], cycle.highest);
   print_columns(rows);
+}
+
+/// Whether an eigenvalue or a multiplier is unstable beside those that cross here.
+bool is_already_unstable(const BranchPoint& point) {
+  constexpr double margin = 1e-4;      // Far more than the error of those that cross.
+  constexpr double least_norm = 1e-6;  // A spectrum of only those must not be scaled up to its rounding.
+  const Eigen::VectorXcd& spectrum = point.spectrum;
+  if (point.period > 0) return (spectrum.array().abs() > 1 + margin).any();
+  return (spectrum.array().real() > margin * (spectrum.norm() + least_norm)).any();
 }
 
 void print_curves(const Bifurcations& found) {
@@ -110,7 +123,7 @@ void print_matrix(std::string_view title, const Demography& found, const Eigen::
 
 }  // namespace
 
-void print_table(const Description& description, const Equilibria& found) {
+void print_table(const Equilibria& found) {
   std::vector<Solution> listed = found.solutions;
   std::erase_if(listed, [](const Solution& solution) { return solution.lowest.size() > 0; });
   const double period = listed.empty() ? 0 : listed.front().period;
@@ -119,9 +132,9 @@ void print_table(const Description& description, const Equilibria& found) {
                                        counted(listed.size(), "point on solutions", "points on solutions"), period)
                          : counted(listed.size(), "equilibrium", "equilibria"));
   TextRows rows(1);
-  add_state_headings(rows[0], description);
+  add_state_headings(rows[0], found.states);
   if (!listed.empty() && listed.front().before_pulse.size() > 0)
-    add_state_headings(rows[0], description, " before the pulse");
+    add_state_headings(rows[0], found.states, " before the pulse");
   rows[0].insert(rows[0].end(), {"stability", "type", period > 0 ? "multipliers" : "eigenvalues"});
   for (const Solution& solution : listed) {
     std::vector<std::string>& row = rows.emplace_back();
@@ -131,14 +144,14 @@ void print_table(const Description& description, const Equilibria& found) {
                            spectrum_text(solution.spectrum)});
   }
   if (!listed.empty()) print_across_or_down(rows);
-  if (listed.size() < found.solutions.size()) print_limit_cycle(description, found.solutions.back());
+  if (listed.size() < found.solutions.size()) print_limit_cycle(found.states, found.solutions.back());
   for (const auto& [weights, value] : found.conserved)
-    fmt::print("Conserved total: {} = {:.10g}. Its neutral eigenvalue is left out.\n", total_text(description, weights),
+    fmt::print("Conserved total: {} = {:.10g}. Its neutral eigenvalue is left out.\n", total_text(found, weights),
                value);
   fmt::print("Search: {}\n", found.search);
 }
 
-void print_table(const Description& description, const Bifurcations& found) {
+void print_table(const Bifurcations& found) {
   const bool in_plane = found.varied.size() > 1;
   const auto lost = static_cast<std::size_t>(std::ranges::count_if(found.branches, &Branch::is_lost));
   fmt::print("{} on {}{}\n", counted(found.points.size(), in_plane ? "cusp" : "special point"),
@@ -146,20 +159,18 @@ void print_table(const Description& description, const Bifurcations& found) {
              lost > 0 ? fmt::format(", {} of them lost on the way", lost) : "");
   TextRows rows{{"kind"}};
   rows[0].insert(rows[0].end(), found.varied.begin(), found.varied.end());
-  add_state_headings(rows[0], description);
+  add_state_headings(rows[0], found.states);
   rows[0].emplace_back("");
   for (const BranchPoint& point : found.points) {
     std::vector<std::string>& row =
         rows.emplace_back(1, std::string(point_kind_names.at(static_cast<std::size_t>(point.kind))));
     for (const double value : point.parameters) row.push_back(text_of(value));
     add_states(row, point.state);
-    const Eigen::VectorXcd& spectrum = point.spectrum;
-    const auto growing = (point.period > 0 ? Eigen::ArrayXd(spectrum.array().abs() - 1)
-                                           : Eigen::ArrayXd(spectrum.real() / (spectrum.norm() + 1e-6))) > 1e-4;
+
     std::vector<std::string> remarks;
     if (point.period > 0) remarks.push_back(fmt::format("period {:.7g}", point.period));
     if (point.multiplicity > 1) remarks.push_back(fmt::format("{} at once", point.multiplicity));
-    if (growing.count() > 0) remarks.emplace_back("already unstable");
+    if (is_already_unstable(point)) remarks.emplace_back("already unstable");
     row.push_back(listed(remarks, "and"));
   }
   if (rows.size() > 1) print_across_or_down(rows);
@@ -167,9 +178,9 @@ void print_table(const Description& description, const Bifurcations& found) {
   fmt::print("Search: {}\n", found.search);
 }
 
-void print_table(const Description& description, const Thresholds& found) {
+void print_table(const Thresholds& found) {
   TextRows rows{found.swept};
-  rows[0].push_back(fmt::format("{} at the flip, by t = {:g}", description.axes.back().name, description.end));
+  rows[0].push_back(fmt::format("{} at the flip, by t = {:g}", found.varied, found.end_time));
   for (Eigen::Index point = 0; point < found.values.size(); ++point) {
     std::vector<std::string>& row = rows.emplace_back();
     for (const double value : found.parameters.row(point)) row.push_back(text_of(value));
@@ -178,7 +189,7 @@ void print_table(const Description& description, const Thresholds& found) {
   print_columns(rows, "");
 }
 
-void print_table(const Description& /*description*/, const Demography& found) {
+void print_table(const Demography& found) {
   print_columns({{"growth factor", text_of(found.growth_factor)}, {"damping ratio", text_of(found.damping_ratio)}}, "");
   TextRows rows{{"stage", "stable structure", "reproductive value"}};
   for (Eigen::Index i = 0; i < found.matrix.rows(); ++i)

@@ -3,8 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-
-#include "text/encoding.hpp"
+#include <archipel/words.hpp>
 
 namespace archipel {
 

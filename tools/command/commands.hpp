@@ -1,10 +1,9 @@
 // Each command, as a function of its options that gives the exit status.
 #pragma once
 
+#include <archipel/run.hpp>
 #include <string>
 #include <vector>
-
-#include "scenario/read.hpp"
 
 namespace archipel {
 
@@ -14,9 +13,7 @@ struct ScenarioOptions {
   std::string path;
   std::vector<std::string> overrides;
 
-  [[nodiscard]] Draft draft() const;
-  /// Reads it, and prints its warnings. `seed` serves if the scenario gives none.
-  [[nodiscard]] Description read(std::optional<std::uint64_t> seed = {}) const;
+  [[nodiscard]] Scenario load() const;
 };
 
 struct OutputOptions {
@@ -27,11 +24,8 @@ struct OutputOptions {
 struct RunOptions {
   ScenarioOptions scenario;
   OutputOptions output;
-  std::size_t threads = 0;
-  bool resume = false;
-  bool compress = false;
   std::string shard;
-  double checkpoint_seconds = 60;
+  RunSettings settings;
 };
 
 struct MergeOptions {
@@ -40,11 +34,17 @@ struct MergeOptions {
   bool compress = false;
 };
 
-void warn(const std::vector<std::string>& messages);
+/// Lets the library's messages speak of options and commands.
+void use_command_names();
+
+void warn(const std::string& message);
+void warn_of_all(const std::vector<std::string>& messages);
 /// "out.h5 (2.6 MB)"
 std::string file_text(const std::filesystem::path& path);
 
+/// The plain program and the MPI program each have their own, and both end in `run_with`.
 int run_command(const RunOptions& options);
+int run_with(const RunOptions& options);
 int merge_command(const MergeOptions& options);
 int check_command(const ScenarioOptions& options);
 int models_command(const std::string& name);

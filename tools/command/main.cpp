@@ -3,15 +3,14 @@
 
 #include <CLI/CLI.hpp>
 #include <archipel/error.hpp>
+#include <archipel/host.hpp>
+#include <archipel/version.hpp>
 #include <archipel/words.hpp>
-#include <csignal>
 #include <functional>
 
 #include "analysis.hpp"
 #include "commands.hpp"
-#include "progress.hpp"
 #include "results.hpp"
-#include "store/labels.hpp"
 
 namespace archipel {
 namespace {
@@ -33,7 +32,7 @@ class CommandLine {
  public:
   CommandLine() {
     app_.formatter(std::make_shared<Help>());
-    app_.set_version_flag("--version", "archipel " + program_version());
+    app_.set_version_flag("--version", "archipel " + version());
     app_.require_subcommand(0, 1);
     app_.footer("Start with 'archipel examples'. 'archipel COMMAND --help' lists a command's options.");
     add_simulation();
@@ -113,13 +112,13 @@ class CommandLine {
   }
 
   void add_long_sweeps(CLI::App& run, RunOptions& options) {
-    run.add_flag("--resume", options.resume, "Go on with that result, or begin it if there is none");
-    run.add_option("--checkpoint-every", options.checkpoint_seconds,
+    run.add_flag("--resume", options.settings.resume, "Go on with that result, or begin it if there is none");
+    run.add_option("--checkpoint-every", options.settings.checkpoint_seconds,
                    "How often a long run is saved half-way; by default 60")
         ->check(CLI::Range(0.0, 1e9).description(""))
         ->type_name("SECONDS");
     run.add_option("--shard", options.shard, "Do part I of N, for 'archipel merge' to join")->type_name("I/N");
-    run.add_flag("--compress", options.compress, "Compress the result once it is whole");
+    run.add_flag("--compress", options.settings.compress, "Compress the result once it is whole");
 
     const auto [merge, merge_options] = add("merge", "Join the shards of a sweep", merge_command);
     merge.add_option("shards", merge_options.parts, "All of them, in any order")->required()->type_name("FILE");
@@ -132,7 +131,7 @@ class CommandLine {
     const auto [run, run_options] = add("run", "Run a scenario and write its result", run_command);
     add_scenario(run, run_options.scenario);
     add_output(run, run_options.output, "The result; by default the scenario's name with .h5, in the current folder");
-    add_threads(run, run_options.threads);
+    add_threads(run, run_options.settings.threads);
     add_long_sweeps(run, run_options);
 
     const auto [check, check_options] =
@@ -159,11 +158,11 @@ class CommandLine {
 
   [[noreturn]] void refuse_usage(const CLI::ParseError& error, const std::string& first) {
     if (std::ranges::count(names_, first) > 0)
-      throw InputError(fmt::format("{}\n  See 'archipel {} --help'.", error.what(), first));
+      throw InputError(error.what(), fmt::format("See 'archipel {} --help'.", first));
     const bool is_file = first.ends_with(".yaml") || first.ends_with(".yml");
-    throw InputError(fmt::format("unknown command '{}'\n  {}", first,
-                                 is_file ? fmt::format("To run it, type 'archipel run {}'.", first)
-                                         : fmt::format("{}See 'archipel --help'.", did_you_mean(first, names_))));
+    throw InputError(fmt::format("unknown command '{}'", first),
+                     is_file ? fmt::format("To run it, type 'archipel run {}'.", first)
+                             : fmt::format("{}See 'archipel --help'.", did_you_mean(first, names_)));
   }
 
   CLI::App app_{"Archipel: populations that grow in patches and move along a graph, continuously or in pulses.",
@@ -172,7 +171,7 @@ class CommandLine {
   std::function<int()> chosen_;
 };
 
-int report(const char* message, int status) {
+int print_error(const char* message, int status) {
   std::fputs(message, stderr);
   std::fputc('\n', stderr);
   return status;
@@ -182,18 +181,22 @@ int report(const char* message, int status) {
 }  // namespace archipel
 
 int main(int count, char** words) {
-  using namespace archipel;       // NOLINT(google-build-using-namespace)
-  std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
+  using namespace archipel;  // NOLINT(google-build-using-namespace)
+  host::survive_file_size_limit();
+  use_command_names();
   try {
     const int status = CommandLine().run(count, words);
-    return std::fflush(stdout) == 0 ? status : report("cannot write to standard output", machine_failed);
+    return std::fflush(stdout) == 0 ? status : print_error("cannot write to standard output", machine_failed);
   } catch (const InputError& error) {
-    return report(error.what(), bad_input);
-  } catch (const Interrupted& interrupted) {
-    return report("interrupted", 128 + interrupted.signal);
+    return print_error(error.what(), bad_input);
+  } catch (const Cancelled& cancelled) {
+    if (cancelled.can_resume()) print_error(cancelled.what(), done);
+    constexpr int terminated = 15;  // The number of SIGTERM stands for a signal that only another rank has had.
+    return print_error("interrupted",
+                       128 + (host::InterruptGuard::signal() != 0 ? host::InterruptGuard::signal() : terminated));
   } catch (const std::bad_alloc&) {
-    return report("there is not enough memory for this", machine_failed);
+    return print_error("there is not enough memory for this", machine_failed);
   } catch (const std::exception& error) {
-    return report(error.what(), machine_failed);
+    return print_error(error.what(), machine_failed);
   }
 }

@@ -1,35 +1,37 @@
 #pragma once
 
+#include <archipel/caller.hpp>
+#include <archipel/host.hpp>
 #include <chrono>
-#include <stdexcept>
+#include <string>
 
 namespace archipel {
 
-/// The user has asked the program to stop.
-struct Interrupted {
-  int signal;
-};
-
-/// Watches over long work. On a terminal it shows a bar with the time left, and it turns Ctrl-C and SIGTERM into an
-/// exception, so that files are put in order.
-class Progress {
+/// Watches over long work. On a terminal it shows a bar with the time left. It turns Ctrl-C and SIGTERM into a request
+/// to stop, so that files are put in order.
+class ProgressBar {
  public:
-  Progress();
-  ~Progress();
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
+  ProgressBar() = default;
+  ~ProgressBar() { clear(); }
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
 
-  void operator()(double share);
-  void throw_if_interrupted() const;
+  /// For the library to call while this lives.
+  Progress callback() {
+    return [this](double share) { return show(share); };
+  }
   void clear();
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
  private:
+  bool show(double share);
+
+  host::InterruptGuard guard_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double next_drawing_ = 0.5;
-  bool on_terminal_;
+  bool on_terminal_ = host::error_output_is_terminal();
   bool is_drawn_ = false;
 };
 

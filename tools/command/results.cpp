@@ -4,8 +4,6 @@
 #include <CLI/CLI.hpp>
 #include <archipel/words.hpp>
 
-#include "figures/choice.hpp"
-
 namespace archipel {
 namespace {
 
@@ -26,41 +24,44 @@ void add_where(CLI::App& command, std::vector<std::string>& conditions) {
 
 void add_table(CLI::App& command, TableOptions& options) {
   add_result(command, options.path);
-  add_where(command, options.where);
-  command.add_flag("--measures", options.measures, "The measures, in place of the recorded variables");
-  add_list(command, "--variables", options.variables, "Just these variables or measures")->excludes("--measures");
+  add_where(command, options.settings.where);
+  command.add_flag("--measures", options.settings.measures, "The measures, in place of the recorded variables");
+  add_list(command, "--variables", options.settings.variables, "Just these variables or measures")
+      ->excludes("--measures");
 }
 
-void add_content(CLI::App& command, figures::Request& request) {
-  command.add_option("--kind", request.kind, listed(figures::kind_names(), "or"))->type_name("KIND");
-  add_list(command, "--variables", request.variables, "The variables or measures to show");
-  command.add_option("-x", request.x, "What runs across: a parameter, or in a phase plane a variable")
+void add_content(CLI::App& command, PlotSettings& settings) {
+  command.add_option("--kind", settings.kind, listed(figure_kinds(), "or"))->type_name("KIND");
+  add_list(command, "--variables", settings.variables, "The variables or measures to show");
+  command.add_option("-x", settings.x, "What runs across: a parameter, or in a phase plane a variable")
       ->type_name("NAME");
-  command.add_option("-y", request.y, "What runs up")->type_name("NAME");
-  command.add_option("--colour", request.colour, "A dimension, 'variable' or 'result' to tell apart by colour")
+  command.add_option("-y", settings.y, "What runs up")->type_name("NAME");
+  command.add_option("--colour", settings.colour, "A dimension, 'variable' or 'result' to tell apart by colour")
       ->type_name("NAME");
-  add_list(command, "--panels", request.panels, "Those to tell apart by panel");
-  add_list(command, "--over", request.over, "Dimensions to pool, into bands or a mean");
-  command.add_flag("--mean", request.shows_mean, "Draw the mean of a pool, not its median");
+  add_list(command, "--panels", settings.panels, "Those to tell apart by panel");
+  add_list(command, "--over", settings.over, "Dimensions to pool, into bands or a mean");
+  command.add_flag("--mean", settings.mean, "Draw the mean of a pool, not its median");
 }
 
 void add_looks(CLI::App& command, PlotOptions& options) {
-  figures::Request& request = options.request;
-  command.add_flag("--log", request.log_values, "A log scale for the values, be they heights or colours");
-  command.add_flag("--log-x", request.log_x, "A log scale across");
-  command.add_flag("--log-y", request.log_y, "A log scale up");
+  PlotSettings& settings = options.settings;
+  command.add_flag("--log", settings.log, "A log scale for the values, be they heights or colours");
+  command.add_flag("--log-x", settings.log_x, "A log scale across");
+  command.add_flag("--log-y", settings.log_y, "A log scale up");
   command.add_option("--x-range", options.x_range, "The ends of the axis across; either may be left out")
       ->type_name("LOW:HIGH");
   command.add_option("--y-range", options.y_range, "Those of the axis up")->type_name("LOW:HIGH");
   command.add_option("--colour-range", options.colour_range, "Those of the colour bar")->type_name("LOW:HIGH");
   command.add_option_function<std::string>(
-      "--title", [&](const std::string& text) { options.title = text; }, "In place of the scenario's; '' for none");
-  command.add_option("--x-label", options.x_label, "In place of the name across");
-  command.add_option("--y-label", options.y_label, "In place of the name up");
-  command.add_option("--label", options.labels, "The name of each result in turn; by default that of its file")
+      "--title", [&](const std::string& text) { options.settings.title = text; },
+      "In place of the scenario's; '' for none");
+  command.add_option("--x-label", options.settings.x_label, "In place of the name across");
+  command.add_option("--y-label", options.settings.y_label, "In place of the name up");
+  command
+      .add_option("--label", options.settings.labels, "The name of each result in turn; by default that of its file")
       ->allow_extra_args(false);
   command.add_option("--size", options.size, "Width and height, in pixels of 1/96 inch")->type_name("WxH");
-  command.add_option("--dpi", request.dpi, "Pixels to the inch in a PNG; by default 192")
+  command.add_option("--dpi", settings.dpi, "Pixels to the inch in a PNG; by default 192")
       ->check(CLI::Range(48, 600).description(""))
       ->type_name("N");
 }
@@ -81,7 +82,8 @@ void declare(std::pair<CLI::App&, ShowOptions&> declared) {
 void declare(std::pair<CLI::App&, TableOptions&> declared) {
   const auto& [command, options] = declared;
   add_table(command, options);
-  command.add_flag("--pulses", options.pulses, "Both sides of each pulse")->excludes("--measures", "--variables");
+  command.add_flag("--pulses", options.settings.pulses, "Both sides of each pulse")
+      ->excludes("--measures", "--variables");
 }
 
 void declare(std::pair<CLI::App&, SummariseOptions&> declared) {
@@ -99,8 +101,8 @@ void declare(std::pair<CLI::App&, PlotOptions&> declared) {
       ->type_name("FILE");
   add_output(command, options.output,
              "A .png, .svg or .pdf; by default the result's name with .png, in the current folder");
-  add_where(command, options.where);
-  add_content(command, options.request);
+  add_where(command, options.settings.where);
+  add_content(command, options.settings);
   add_looks(command, options);
 }
 

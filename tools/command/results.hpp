@@ -1,11 +1,12 @@
 // The commands that read a result.
 #pragma once
 
+#include <archipel/plot.hpp>
+#include <archipel/tables.hpp>
 #include <string>
 #include <vector>
 
 #include "commands.hpp"
-#include "figures/request.hpp"
 
 namespace CLI {  // NOLINT(readability-identifier-naming)
 class App;
@@ -22,30 +23,24 @@ struct ShowOptions {
 
 struct TableOptions {
   std::string path;
-  std::vector<std::string> where;
-  std::vector<std::string> variables;
-  bool measures = false;
-  bool pulses = false;
+  TableSettings settings;
 };
 
 struct SummariseOptions {
   TableOptions table;
   std::vector<std::string> over;
-  std::vector<std::string> quantiles{"0.05", "0.25", "0.5", "0.75", "0.95"};
+  std::vector<std::string> quantiles;
 };
 
 struct PlotOptions {
   std::vector<std::string> paths;
-  std::vector<std::string> labels;
-  std::vector<std::string> where;
+
   OutputOptions output;
-  figures::Request request;
+  PlotSettings settings;
   std::string x_range;
   std::string y_range;
   std::string colour_range;
-  std::optional<std::string> title;
-  std::string x_label;
-  std::string y_label;
+
   std::string size;
 };
 

@@ -1,16 +1,15 @@
-#include "run.hpp"
-
+// The commands that write the result of a sweep: run and merge.
 #include <fmt/format.h>
 
-#include <archipel/error.hpp>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 #include <charconv>
 #include <cmath>
 
 #include "columns.hpp"
+#include "commands.hpp"
 #include "progress.hpp"
-#include "results/contents.hpp"
-#include "store/result_file.hpp"
 
 namespace archipel {
 namespace {
@@ -19,160 +18,132 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t most_shown = 12;
 
-/// Passes results on, and keeps a single run's measures to show.
-class Onlooker : public Sink {
- public:
-  Onlooker(Sink& file, const std::vector<Array>& arrays, std::size_t runs)
-      : file_(file), arrays_(arrays), runs_(runs) {}
-
-  void write(std::size_t array, std::size_t offset, std::span<const double> values) override {
-    file_.write(array, offset, values);
-    if (runs_ > 1 || arrays_[array].kind != Array::Kind::measure || values.size() > most_shown) return;
-    std::vector<std::string>& row = measures.emplace_back(1, arrays_[array].name);
-    const bool is_time = results::is_first_time(arrays_[array].formula);
-    for (const double value : values)
-      row.push_back(is_time && std::isnan(value) ? "never" : fmt::format("{:.10g}", value));
-  }
-  void mark_finished(const FinishedRuns& finished) override { file_.mark_finished(finished); }
-
-  TextRows measures;
-
- private:
-  Sink& file_;
-  const std::vector<Array>& arrays_;
-  std::size_t runs_;
-};
-
-void print_last_states(const Description& description, const Summary& summary) {
-  const std::size_t patches = description.patches();
-  const auto states = std::span(description.dynamics.states)
-                          .first(description.dynamics.states.size() - description.dynamics.helper_states);
-  if (summary.last_states.empty() || patches > 2 * most_shown || states.size() > 2 * most_shown) return;
+void print_measures(const ResultReader& file) {
   TextRows rows;
-  if (patches == 1) {
-    for (std::size_t s = 0; s < states.size(); ++s)
-      rows.push_back({states[s].symbol->name, fmt::format("{:.10g}", summary.last_states[s])});
-  } else {
-    rows.push_back({"patch"});
-    for (const State& state : states) rows.back().push_back(state.symbol->name);
-    for (std::size_t patch = 0; patch < patches; ++patch) {
-      rows.push_back({description.landscape.patches.name(patch)});
-      for (std::size_t s = 0; s < states.size(); ++s)
-        rows.back().push_back(fmt::format("{:.10g}", summary.last_states[s * patches + patch]));
-    }
+  for (const results::Variable* measure : results::variables_in(file, results::Role::measure)) {
+    if (results::View(file).count(measure->dimensions) > most_shown) continue;
+    std::vector<std::string>& row = rows.emplace_back(1, measure->name);
+    for (const double value : file.numbers(measure->name))
+      row.push_back(std::isnan(value) && results::is_first_time(file, *measure) ? "never"
+                                                                                : fmt::format("{:.10g}", value));
   }
-  fmt::print("State at t = {:.10g}\n", summary.ended_at);
+  if (!rows.empty()) fmt::print("Measures\n");
   print_columns(rows);
 }
 
-Shard shard_of(const RunOptions& options, const Description& description) {
-  Shard shard;
-  if (options.shard.empty()) return shard;
-  const char* const end = options.shard.data() + options.shard.size();
-  const char* const slash = std::from_chars(options.shard.data(), end, shard.index).ptr;
-  if (slash != end) std::from_chars(slash + 1, end, shard.count);
-  if (shard.name() != options.shard || shard.index < 1 || shard.index > shard.count)
-    throw InputError(
-        fmt::format("--shard {} names no shard\n  Write I/N with I from 1 to N, as in --shard 2/8.", options.shard));
-  if (shard.count > description.runs()) {
-    throw InputError(fmt::format("{} cannot be cut into {}\n  Use fewer shards.", counted(description.runs(), "run"),
-                                 counted(shard.count, "shard")));
-  }
-  if (description.has_seed() && !description.chance.is_seed_given)
-    throw InputError("each shard would choose a seed of its own\n  Add 'seed: 1', or another number, to the scenario.");
-  if (options.compress) throw InputError("a shard cannot be compressed\n  Give --compress to 'archipel merge'.");
-  return shard;
-}
-
-fs::path output_of(const RunOptions& options) {
-  if (!options.output.path.empty()) return options.output.path;
-  std::string shard = options.shard;
-  if (const std::size_t slash = shard.find('/'); slash != std::string::npos)
-    shard = "." + shard.replace(slash, 1, "-of-");
-  return fs::path(options.scenario.path).filename().replace_extension(shard + ".h5");
-}
-
-/// Does the work and finishes the file. If either is cut short, it says what is left and how to go on.
-Summary complete(ResultFile& file, Progress& progress, const std::function<Summary()>& work) {
-  const auto share_done = [&] {
-    const std::size_t finished = file.done().runs.size();
-    return fmt::format("{} of {}", grouped(finished), counted(finished + file.pending().size(), "run"));
+void print_last_state(const RunReport& report) {
+  if (report.states.empty() || report.patches.size() > 2 * most_shown || report.states.size() > 2 * most_shown) return;
+  const auto value = [&](std::size_t patch, std::size_t state) {
+    return fmt::format("{:.10g}",
+                       report.last_state(static_cast<Eigen::Index>(patch), static_cast<Eigen::Index>(state)));
   };
-  try {
-    try {
-      Summary summary = work();
-      file.finish(std::ref(progress));
-      progress.clear();
-      return summary;
-    } catch (const Interrupted&) {
-      progress.clear();
-      const std::string path = file.suspend().string();
-      fmt::print(stderr, "{} holds {}. To go on, give the same command with --resume.\n", path, share_done());
-      throw;
+  TextRows rows;
+  if (report.patches.size() == 1) {
+    for (std::size_t s = 0; s < report.states.size(); ++s) rows.push_back({report.states[s], value(0, s)});
+  } else {
+    rows.push_back({"patch"});
+    rows.back().insert(rows.back().end(), report.states.begin(), report.states.end());
+    for (std::size_t patch = 0; patch < report.patches.size(); ++patch) {
+      rows.push_back({report.patches[patch]});
+      for (std::size_t s = 0; s < report.states.size(); ++s) rows.back().push_back(value(patch, s));
     }
-  } catch (const std::exception& error) {
-    if (!file.abandon()) throw;
-    throw MachineError(
-        fmt::format("{}\n  The finished runs are kept. Mend this, and go on with --resume.", error.what()));
   }
+  fmt::print("State at t = {:.10g}\n", report.ended_at);
+  print_columns(rows);
 }
 
-int report_whole(const fs::path& path, const FileHeader& header) {
-  fmt::print("{} is complete; there is nothing to resume.\n", path.string());
-  return text_in(header.texts, "warnings").find(gave_up_text) != std::string::npos ? solver_gave_up : done;
+std::string machine_text(const RunReport& report) {
+  if (report.instructions.empty()) return "not needed";
+  return fmt::format("{}{}{} with {}",
+                     report.processes > 1 ? counted(report.processes, "rank") + ", the first with " : "",
+                     counted(report.threads, "thread"), report.lanes > 1 ? " of " + counted(report.lanes, "lane") : "",
+                     report.instructions);
 }
 
-std::string machine_text(const Summary& own) {
-  if (own.instructions.empty()) return "not needed";
-  return fmt::format("{}{}{} with {}", own.processes > 1 ? counted(own.processes, "rank") + ", the first with " : "",
-                     counted(own.threads, "thread"), own.lanes > 1 ? " of " + counted(own.lanes, "lane") : "",
-                     own.instructions);
+void print_report(const RunReport& report, const fs::path& path, double seconds) {
+  if (!report.title.empty()) fmt::print("{}\n", report.title);
+  TextRows rows{{"solver", report.solver},
+                {"machine", machine_text(report)},
+                {"runs", fmt::format("{}, in {}", endings_text(report.endings), duration_text(seconds))}};
+  if (report.steps) {
+    rows.push_back({"steps", fmt::format("{} tried{}", grouped(*report.steps / report.computed_runs),
+                                         report.computed_runs > 1 ? " in a run, on average" : "")});
+  }
+  if (report.seed) rows.push_back({"seed", std::to_string(*report.seed)});
+  if (report.resumed_runs + report.resumed_checkpoints > 0) {
+    rows.push_back({"resumed", fmt::format("from {} and {}", counted(report.resumed_runs, "finished run"),
+                                           counted(report.resumed_checkpoints, "checkpoint"))});
+  }
+  rows.push_back({"result", file_text(path)});
+  print_columns(rows);
+  print_last_state(report);
+  if (report.is_single_run) print_measures(ResultReader(path));
+}
+
+std::optional<RunSettings::Shard> shard_in(const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  RunSettings::Shard shard;
+  const char* const end = text.data() + text.size();
+  const char* const slash = std::from_chars(text.data(), end, shard.index).ptr;
+  if (slash != end) std::from_chars(slash + 1, end, shard.count);
+  if (fmt::format("{}/{}", shard.index, shard.count) == text) return shard;
+  throw InputError(fmt::format("--shard {} names no shard", text), "Write I/N with I from 1 to N, as in --shard 2/8.");
+}
+
+fs::path output_of(const RunOptions& options, const std::optional<RunSettings::Shard>& shard) {
+  if (!options.output.path.empty()) return options.output.path;
+  const std::string part = shard ? fmt::format(".{}-of-{}", shard->index, shard->count) : "";
+  return fs::path(options.scenario.path).filename().replace_extension(part + ".h5");
+}
+
+int status_after(const RunReport& report) {
+  return report.endings[static_cast<std::size_t>(Status::failed)] > 0 ? solver_gave_up : done;
 }
 
 }  // namespace
 
-int run_with(const RunOptions& options, const std::function<Summary(const Work&)>& compute) {
-  Progress progress;
-  const fs::path path = output_of(options);
-  const Description description =
-      options.scenario.read(options.resume ? seed_in(ResultFile::earlier_origin(path)) : std::nullopt);
-  const std::vector<Array> arrays = arrays_of(description);
-  ResultFile file(path,
-                  {options.output.force, options.resume, options.compress, shard_of(options, description),
-                   fs::path(options.scenario.path).parent_path()},
-                  description, arrays);
-  if (file.found_whole()) return report_whole(path, *file.found_whole());
-  const std::size_t earlier = file.done().runs.size();
-  const std::size_t half_done = file.checkpoints().inherited().size();
-  Onlooker onlooker(file, arrays, description.runs());
-  const Work work{description,
-                  arrays,
-                  file.pending(),
-                  onlooker,
-                  {options.threads, std::ref(progress), nullptr, &file.checkpoints(), options.checkpoint_seconds}};
-  const Summary own = complete(file, progress, [&] { return work.runs.size() > 0 ? compute(work) : Summary(); });
-
-  const Summary& summary = file.done().summary;
-  warn(summary.messages(description));
-  if (!description.provenance.title.empty()) fmt::print("{}\n", description.provenance.title);
-  TextRows rows{{"solver", solver_text(description, summary.stiff_runs)},
-                {"machine", machine_text(own)},
-                {"runs", fmt::format("{}, in {}", endings_text(summary.endings), duration_text(progress.seconds()))}};
-  if (!description.dynamics.is_map && !description.solver.is_stochastic() && own.processes == 1 &&
-      earlier + half_done == 0) {
-    rows.push_back({"steps", fmt::format("{} tried{}", grouped(own.steps / work.runs.size()),
-                                         work.runs.size() > 1 ? " in a run, on average" : "")});
+int run_with(const RunOptions& options) {
+  ProgressBar bar;
+  RunSettings settings = options.settings;
+  settings.replace = options.output.force;
+  settings.warn = warn;
+  settings.progress = bar.callback();
+  std::optional<Scenario> scenario;
+  try {
+    settings.shard = shard_in(options.shard);
+    scenario = options.scenario.load();
+  } catch (const std::exception& error) {
+    if (settings.cluster != nullptr) withdraw(*settings.cluster, error.what());
+    if (settings.cluster != nullptr && settings.cluster->rank() > 0) return done;
+    throw;
   }
-  if (description.has_seed()) rows.push_back({"seed", std::to_string(description.chance.seed)});
-  if (earlier + half_done > 0)
-    rows.push_back(
-        {"resumed", fmt::format("from {} and {}", counted(earlier, "finished run"), counted(half_done, "checkpoint"))});
-  rows.push_back({"result", file_text(path)});
-  print_columns(rows);
-  print_last_states(description, summary);
-  if (!onlooker.measures.empty()) fmt::print("Measures\n");
-  print_columns(onlooker.measures);
-  return summary.count(Status::failed) > 0 ? solver_gave_up : done;
+  const fs::path path = output_of(options, settings.shard);
+  if (settings.cluster != nullptr && settings.cluster->rank() > 0) {
+    settings.progress = [](double /*share*/) { return host::InterruptGuard::signal() == 0; };
+    run_and_report(*scenario, path, settings);
+    return done;
+  }
+  const RunReport report = run_and_report(*scenario, path, settings);
+  bar.clear();
+  if (report.was_complete) {
+    fmt::print("{} is complete; there is nothing to resume.\n", path.string());
+  } else {
+    warn_of_all(report.warnings);
+    print_report(report, path, bar.seconds());
+  }
+  return status_after(report);
+}
+
+int merge_command(const MergeOptions& options) {
+  ProgressBar bar;
+  const RunReport report = merge({options.parts.begin(), options.parts.end()}, options.output.path,
+                                 {options.output.force, options.compress, bar.callback()});
+  bar.clear();
+  warn_of_all(report.warnings);
+  print_columns(
+      {{"runs", fmt::format("{}, from {}", endings_text(report.endings), counted(options.parts.size(), "shard"))},
+       {"result", file_text(options.output.path)}});
+  return status_after(report);
 }
 
 }  // namespace archipel

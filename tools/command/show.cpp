@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
+#include <archipel/results/contents.hpp>
 #include <archipel/words.hpp>
 
 #include "columns.hpp"
 #include "results.hpp"
-#include "results/contents.hpp"
 
 namespace archipel {
 namespace {
@@ -45,7 +45,7 @@ TextRows rows_for(const ResultReader& file, Role role) {
 }  // namespace
 
 int show_command(const ShowOptions& options) {
-  const results::View view(options.path);
+  const results::View view{ResultReader(options.path)};
   const ResultReader& file = view.file();
   if (options.scenario) {
     for (const std::string& line : split(file.attribute("overrides"), '\n'))

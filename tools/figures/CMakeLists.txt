@@ -1,5 +1,2 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_library(archipel_figures STATIC ${sources})
-target_include_directories(archipel_figures PUBLIC ..)
-target_link_libraries(archipel_figures PUBLIC archipel_results PRIVATE fmt::fmt)
-archipel_options(archipel_figures)
+archipel_front_end(figures ${sources})

@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/results/contents.hpp>
 #include <archipel/words.hpp>
 #include <map>
 
 #include "figures/colours.hpp"
 #include "figures/ruler.hpp"
-#include "results/contents.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -191,8 +191,8 @@ Figure arranged(Sources sources, const Request& request, const Needs& needs, con
 
 Panel empty_panel(const Request& request, bool colours_show_values) {
   return {.x = {.is_log = request.log_x, .range = request.x_range},
-          .y = {.is_log = request.log_y || (request.log_values && !colours_show_values), .range = request.y_range},
-          .colour = {.is_log = request.log_values && colours_show_values, .range = request.colour_range}};
+          .y = {.is_log = request.log_y || (request.log && !colours_show_values), .range = request.y_range},
+          .colour = {.is_log = request.log && colours_show_values, .range = request.colour_range}};
 }
 
 void name_scale(Scale& scale, const std::string& name) {

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
 #include "figures/kinds/kinds.hpp"
-#include "figures/stored.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -23,26 +23,26 @@ struct Kind {
 };
 
 constexpr std::array<Kind, 12> all_kinds{{
-    {"series", series_figure, "--variables --mean"},
-    {"heat", heat_figure, "--variables -y"},
-    {"map", map_figure, "--variables"},
-    {"phase", phase_figure, "-x -y"},
+    {"series", series_figure, "variables mean"},
+    {"heat", heat_figure, "variables y"},
+    {"map", map_figure, "variables"},
+    {"phase", phase_figure, "x y"},
     {"cobweb", cobweb_figure, ""},
-    {"orbit", orbit_figure, "--variables -x"},
-    {"sweep", sweep_figure, "--variables -x -y --mean"},
-    {"distribution", distribution_figure, "--variables"},
-    {"equilibria", equilibria_figure, "--variables"},
-    {"bifurcation", bifurcation_figure, "--variables -x"},
-    {"structure", structure_figure, "--variables"},
-    {"elasticities", elasticities_figure, "--variables"},
+    {"orbit", orbit_figure, "variables x"},
+    {"sweep", sweep_figure, "variables x y mean"},
+    {"distribution", distribution_figure, "variables"},
+    {"equilibria", equilibria_figure, "variables"},
+    {"bifurcation", bifurcation_figure, "variables x"},
+    {"structure", structure_figure, "variables"},
+    {"elasticities", elasticities_figure, "variables"},
 }};
 
 /// The first option that was given and that the kind has no use for.
 std::string idle_option(const Kind& kind, const Request& request) {
-  const std::array<std::pair<std::string, bool>, 4> given{{{"--variables", !request.variables.empty()},
-                                                           {"-x", !request.x.empty()},
-                                                           {"-y", !request.y.empty()},
-                                                           {"--mean", request.shows_mean}}};
+  const std::array<std::pair<std::string, bool>, 4> given{{{"variables", !request.variables.empty()},
+                                                           {"x", !request.x.empty()},
+                                                           {"y", !request.y.empty()},
+                                                           {"mean", request.mean}}};
   for (const auto& [option, is_given] : given) {
     if (is_given && !results::holds(split(kind.takes, ' '), option)) return option;
   }
@@ -96,7 +96,7 @@ struct Traits {
 std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& request) {
   const Traits traits(sources, request);
   const View& view = traits.view;
-  const bool is_a_map = is_map(view.file());
+  const bool is_a_map = results::is_map(view.file());
   const bool is_wide = view.size("patch") > few_values;
   const bool is_long_sweep = traits.longest_sweep > few_values;
   std::vector<std::string> names;
@@ -122,8 +122,8 @@ std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& r
 const Kind& kind_named(const std::string& name) {
   const auto* found = std::ranges::find(all_kinds, name, &Kind::name);
   if (found != all_kinds.end()) return *found;
-  throw InputError(fmt::format("--kind: there is no kind '{}'\n  {}The kinds are {}.", name,
-                               did_you_mean(name, kind_names()), listed(kind_names())));
+  throw InputError(fmt::format("{}: there is no kind '{}'", setting_name("kind"), name),
+                   fmt::format("{}The kinds are {}.", did_you_mean(name, kind_names()), listed(kind_names())));
 }
 
 /// Axes that are named say what is meant: variables make a phase plane, and anything else a sweep.
@@ -154,14 +154,13 @@ std::vector<std::string> suitable_kinds(const Sources& sources, const Request& r
 Figure figure_of(const Sources& sources, Request request) {
   for (const Source& source : sources) {
     if (source.view.count(source.view.file().dimensions()) == 0)
-      throw InputError(source.view.file().path().string() + ": this result is empty, so there is nothing to draw");
+      throw InputError({source.view.file().path().string()}, "this result is empty, so there is nothing to draw", "");
   }
   if (request.kind.empty()) request.kind = best_kind(sources, request);
   const Kind& kind = kind_named(request.kind);
   if (const std::string option = idle_option(kind, request); !option.empty()) {
-    throw InputError(
-        fmt::format("{}: a figure of the kind '{}' has no use for this\n  Leave it out, or choose another --kind.",
-                    option, kind.name));
+    throw InputError(fmt::format("{}: a figure of the kind '{}' has no use for this", setting_name(option), kind.name),
+                     "Leave it out, or choose another kind with " + setting_name("kind") + ".");
   }
   return kind.draw(sources, request);
 }

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <map>
@@ -11,8 +13,6 @@
 #include "figures/ruler.hpp"
 #include "figures/shades.hpp"
 #include "figures/thinning.hpp"
-#include "results/contents.hpp"
-#include "results/pooling.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -73,7 +73,7 @@ void add_band(Figure& figure, Panel& panel, const Slice& slice, Band& band, bool
   figure.explain({band.name, Shape::area, {.colour = grey, .opacity = std::min(2.2 * band.opacity - 0.1, 1.0)}});
 }
 
-void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::string& along, bool shows_mean) {
+void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::string& along, bool mean) {
   Ruler ruler(slice.view, along, panel.x);
   const std::size_t count = slice.view.size(along);
   const bool is_chance = results::is_yes_or_no(*slice.variable);
@@ -92,16 +92,16 @@ void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::str
       bands[i].lower.add({x, limits[i].low});
       bands[i].upper.add({x, limits[i].high});
     }
-    centre.add({x, is_chance || shows_mean ? pool.moments.mean() : q[2]});
+    centre.add({x, is_chance || mean ? pool.moments.mean() : q[2]});
     if (pool.undefined > 0 && pool.moments.count() > 0)
       figure.note("Runs that have no value at a point are left out there");
   };
   results::for_each_pool(slice.view, *slice.variable, slice.pooled,
                          is_chance ? std::vector<double>() : std::vector{0.05, 0.25, 0.5, 0.75, 0.95}, add);
   figure.explain({fmt::format("{} over {}",
-                              is_chance    ? "share"
-                              : shows_mean ? "mean"
-                                           : "median",
+                              is_chance ? "share"
+                              : mean    ? "mean"
+                                        : "median",
                               listed(slice.pooled)),
                   Shape::line,
                   {grey}});
@@ -114,7 +114,7 @@ void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::str
 
 void add_curve(Figure& figure, Panel& panel, const Slice& slice, const std::string& along, const Request& request) {
   if (slice.pooled.empty()) return add_plain(figure, panel, slice, along);
-  add_pooled(figure, panel, slice, along, request.shows_mean);
+  add_pooled(figure, panel, slice, along, request.mean);
 }
 
 void add_line(Panel& panel, const Slice& slice, const std::vector<Point>& points, bool is_dotted) {

@@ -1,12 +1,11 @@
 // A figure as data: panels of marks, in the units of the result. It knows nothing of results or of gnuplot.
 #pragma once
 
+#include <archipel/results/statistics.hpp>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
-
-#include "results/statistics.hpp"
 
 namespace archipel::figures {
 

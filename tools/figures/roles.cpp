@@ -34,15 +34,17 @@ class Casting {
 
   void obey(const Request& request) {
     if (!request.colour.empty() && !needs_.has_colours)
-      throw InputError("--colour: the colours of this figure show its values\n  Use --panels instead.");
+      throw InputError(setting_name("colour") + ": the colours of this figure show its values",
+                       "Use " + setting_name("panels") + " instead.");
     if (!request.over.empty() && !needs_.can_pool)
-      throw InputError("--over: this kind of figure cannot show a summary\n  Choose with --where instead.");
-    if (!request.colour.empty()) named(request.colour, "--colour").role = Factor::Role::colour;
-    for (const std::string& name : request.panels) named(name, "--panels").role = Factor::Role::panel;
+      throw InputError(setting_name("over") + ": this kind of figure cannot show a summary",
+                       "Choose with " + setting_name("where") + " instead.");
+    if (!request.colour.empty()) named(request.colour, "colour").role = Factor::Role::colour;
+    for (const std::string& name : request.panels) named(name, "panels").role = Factor::Role::panel;
     for (const std::string& name : request.over) {
-      if (!is_dimension(named(name, "--over")))
-        throw InputError("--over: it takes dimensions\n  Leave out " + name + ".");
-      named(name, "--over").role = Factor::Role::pooled;
+      if (!is_dimension(named(name, "over")))
+        throw InputError(setting_name("over") + ": it takes dimensions", "Leave out " + name + ".");
+      named(name, "over").role = Factor::Role::pooled;
     }
   }
 
@@ -73,8 +75,8 @@ class Casting {
     }
     for (const Factor& factor : factors_)
       names.push_back(is_dimension(factor) ? factor.name : factor.name.substr(1, factor.name.size() - 2));
-    throw InputError(fmt::format("{}: '{}' does not tell the parts of this figure apart\n  {}Choose from {}.", option,
-                                 name, did_you_mean(name, names), listed(names)));
+    throw InputError(fmt::format("{}: '{}' does not tell the parts of this figure apart", setting_name(option), name),
+                     fmt::format("{}Choose from {}.", did_you_mean(name, names), listed(names)));
   }
 
   template <class Merit>

@@ -1,10 +1,10 @@
 // Where the positions along a dimension fall on an axis.
 #pragma once
 
+#include <archipel/results/cursor.hpp>
 #include <functional>
 
 #include "figures/request.hpp"
-#include "results/cursor.hpp"
 
 namespace archipel::figures {
 

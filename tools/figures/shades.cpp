@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
+#include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 
@@ -10,8 +13,6 @@
 #include "figures/page/scales.hpp"
 #include "figures/ruler.hpp"
 #include "figures/thinning.hpp"
-#include "results/contents.hpp"
-#include "results/pooling.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -47,7 +48,7 @@ void name_colours(Panel& panel, const Slice& slice) {
   panel.is_yes_or_no = results::is_yes_or_no(*slice.variable) && slice.pooled.empty();
   if (results::is_yes_or_no(*slice.variable) && !panel.colour.is_log)
     panel.colour.range = {std::fmax(panel.colour.range.low, 0), std::fmin(panel.colour.range.high, 1)};
-  if (results::is_first_time(slice.variable->attribute("formula"))) panel.if_undefined = "never";
+  if (results::is_first_time(slice.view.file(), *slice.variable)) panel.if_undefined = "never";
   if (slice.view.file().attribute("analysis") == "threshold") panel.if_undefined = "no flip";
 }
 

@@ -1,10 +1,10 @@
 // A slice as colours.
 #pragma once
 
+#include <archipel/results/cursor.hpp>
 #include <archipel/status.hpp>
 
 #include "figures/arrange.hpp"
-#include "results/cursor.hpp"
 
 namespace archipel::figures {
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-namespace archipel::report {
+namespace archipel::html {
 namespace {
 
 constexpr std::string_view style = R"(
@@ -86,4 +86,4 @@ std::string page(std::string_view title, const std::string& body) {
       element("title", title), style, element("h1", title), body);
 }
 
-}  // namespace archipel::report
+}  // namespace archipel::html

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace archipel::report {
+namespace archipel::html {
 
 using Rows = std::vector<std::vector<std::string>>;
 
@@ -18,4 +18,4 @@ std::string picture(std::string_view png, double width, std::string_view caption
 std::string section(std::string_view heading, const std::string& body);
 std::string page(std::string_view title, const std::string& body);
 
-}  // namespace archipel::report
+}  // namespace archipel::html

@@ -1,22 +1,22 @@
-#include "report/report.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/output_file.hpp>
+#include <archipel/report.hpp>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
+#include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <map>
 
 #include "figures/choice.hpp"
+#include "figures/output.hpp"
 #include "figures/page/gnuplot.hpp"
-#include "report/model.hpp"
-#include "results/contents.hpp"
-#include "results/csv.hpp"
-#include "results/pooling.hpp"
-#include "scenario/document/item.hpp"
+#include "report/html.hpp"
 
-namespace archipel::report {
+namespace archipel::html {
 namespace {
 
 using results::Role;
@@ -36,7 +36,9 @@ std::string shell_word(const std::string& word) {
   return result + "'";
 }
 
-std::string file_word(const ResultReader& file) { return shell_word(file.path().filename().string()); }
+std::string file_word(const ResultReader& file) {
+  return shell_word(file.path().empty() ? "result.h5" : file.path().filename().string());
+}
 
 std::string rounded(double value) { return std::isnan(value) ? "–" : fmt::format("{:.6g}", value); }
 
@@ -59,7 +61,9 @@ std::string figures_of(const View& view) {
   return html;
 }
 
-Rows parameters_of(const View& view, Rows fixed) {
+Rows parameters_of(const View& view, const results::ModelLines& model) {
+  Rows fixed;
+  for (const auto& [name, value] : model.parameters) fixed.push_back({name, value});
   for (const std::string& name : results::run_dimensions(view.file()))
     fixed.push_back({name, results::extent_text(view, name)});
   for (const Variable* sampled : results::variables_in(view.file(), Role::parameter)) {
@@ -159,7 +163,7 @@ std::string warnings_of(const ResultReader& file) {
   std::vector<std::string> lines = split(file.attribute("warnings"), '\n');
   if (const std::size_t count = lines.size(); count > most_rows) {
     lines.resize(most_rows);
-    lines.push_back(fmt::format("'archipel show' lists {} more.", count - most_rows));
+    lines.push_back(fmt::format("{} lists {} more.", call_name("show"), count - most_rows));
   }
   std::string html;
   for (const std::string& line : lines) html += element("p", line);
@@ -177,9 +181,7 @@ std::string recipe_of(const ResultReader& file) {
   }
   const std::string checksums = file.attribute("checksums");
   const std::string seed = file.attribute("seed");
-  const bool was_chosen =
-      !seed.empty() &&
-      parse_yaml(source_from_text("the stored scenario", file.attribute("scenario"))).find("seed") == nullptr;
+  const bool was_chosen = results::seed_was_chosen(file);
   return element("p", "Save this as scenario.yaml, with any files that it names:") +
          element("pre", file.attribute("scenario")) +
          element("p", was_chosen
@@ -190,20 +192,35 @@ std::string recipe_of(const ResultReader& file) {
          element("pre", checksums);
 }
 
-}  // namespace
-
 std::string page_about(const View& view) {
   const ResultReader& file = view.file();
-  const ModelLines model(file.attribute("resolved_model"));
+  const results::ModelLines model = results::model_lines(file);
   const std::string title = file.attribute("title");
-  return page(title.empty() ? file.path().filename().string() : title,
+  return page(!title.empty()        ? title
+              : file.path().empty() ? "Result"
+                                    : file.path().filename().string(),
               element("p", file.attribute("description")) + section("Figures", figures_of(view)) +
                   section("Equations", element("pre", model.equations) + element("pre", model.setting)) +
-                  section("Parameters", table({}, parameters_of(view, model.parameters))) +
+                  section("Parameters", table({}, parameters_of(view, model))) +
                   section("Measures", values_of(view, Role::measure)) +
                   section("What was found", values_of(notable_part(view), Role::finding)) +
                   section("How the runs ended", endings_of(view)) + section("Warnings", warnings_of(file)) +
                   section("How to run it again", recipe_of(file)));
 }
 
-}  // namespace archipel::report
+}  // namespace
+}  // namespace archipel::html
+
+namespace archipel {
+
+std::string report_page(const ResultReader& result, const ReportSettings& settings) {
+  return html::page_about(results::View(result, settings.progress));
+}
+
+void report(const ResultReader& result, const std::filesystem::path& file, const ReportSettings& settings) {
+  figures::check_is_no_result(file, {result});
+  OutputFile output(file, settings.replace);
+  output.finish(report_page(result, settings));
+}
+
+}  // namespace archipel

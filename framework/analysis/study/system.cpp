@@ -57,7 +57,7 @@ Runner& System::runner(Kind kind, double duration) {
 }
 
 std::size_t System::simulate(Kind kind, double duration, Runner::Job job, std::size_t most_effort) {
-  job.poll = [this] { study.progress(); };
+  job.poll = [this] { study.progress.poll(); };
   job.poll();
   return runner(kind, duration).run(job, most_effort);
 }

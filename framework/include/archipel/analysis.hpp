@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 #include <archipel/caller.hpp>
+#include <archipel/result_reader.hpp>
 #include <archipel/varied.hpp>
 #include <array>
 #include <cstdint>
@@ -55,6 +56,7 @@ struct Equilibria {
   std::vector<ConservedTotal> conserved;
   std::string search;  ///< How they were looked for.
   std::vector<std::string> notes;
+  ResultReader result{};  ///< The same with labelled dimensions, as a file would hold it, for tables and figures.
 };
 
 enum class PointKind : std::int8_t { regular, fold, branch, hopf, flip, torus, cusp };
@@ -83,6 +85,7 @@ struct Bifurcations {
   std::vector<BranchPoint> points;
   std::string search;
   std::vector<std::string> notes;
+  ResultReader result{};  ///< The same with labelled dimensions, as a file would hold it, for tables and figures.
 };
 
 struct Thresholds {
@@ -91,6 +94,9 @@ struct Thresholds {
   Eigen::ArrayXd values;       ///< The lowest flip at each point, or NaN.
   std::size_t failures = 0;    ///< Points that have NaN because the solver gave up.
   std::vector<std::string> notes;
+  ResultReader result{};  ///< The same with labelled dimensions, as a file would hold it, for tables and figures.
+  std::string varied{};
+  double end_time = 0;  ///< Of the runs. A longer run may flip elsewhere.
 };
 
 /// Stages go by patch, then by state. In a matrix, columns are "from".
@@ -106,6 +112,7 @@ struct Demography {
   bool is_reducible = false;
   bool is_cyclic = false;
   std::vector<std::string> notes;
+  ResultReader result{};  ///< The same with labelled dimensions, as a file would hold it, for tables and figures.
 };
 
 Equilibria equilibria(const Scenario& scenario, const AnalysisSettings& settings = {});

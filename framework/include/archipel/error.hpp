@@ -45,10 +45,17 @@ class MachineError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// The caller's `Progress` has asked to stop. `what()` says what has been kept, if anything.
+/// The caller's `Progress` has asked to stop.
 class Cancelled : public std::runtime_error {
  public:
-  explicit Cancelled(const std::string& message = "the work was cancelled") : std::runtime_error(message) {}
+  Cancelled() : std::runtime_error("the work was cancelled") {}
+  /// The message says what has been kept, and how to go on.
+  explicit Cancelled(const std::string& message) : std::runtime_error(message), can_resume_(true) {}
+
+  [[nodiscard]] bool can_resume() const { return can_resume_; }
+
+ private:
+  bool can_resume_ = false;
 };
 
 }  // namespace archipel

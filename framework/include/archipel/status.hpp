@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace archipel {
@@ -16,5 +18,14 @@ enum class Status : std::int8_t {
 };
 
 constexpr std::array<std::string_view, 5> status_names{"ok", "stopped", "blow_up", "failed", "pending"};
+
+/// A run that an event stopped is finished: it did what the scenario asked.
+constexpr bool is_finished(Status status) { return status == Status::ok || status == Status::stopped; }
+
+/// How many runs have each status.
+using EndingCounts = std::array<std::size_t, status_names.size()>;
+
+/// "65,530 ok and 6 blow_up", of the statuses from one on. Empty if there are none.
+std::string endings_text(const EndingCounts& counts, Status from = Status::ok);
 
 }  // namespace archipel

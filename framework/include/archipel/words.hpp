@@ -21,6 +21,9 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
 /// "r, K and A". A long list is cut short.
 std::string listed(const std::vector<std::string>& words, std::string_view last = "and");
 
+/// Whether a byte of UTF-8 is not the first of its character.
+inline bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
+
 /// The number of characters, which is the width of a text in a column.
 std::size_t character_count(std::string_view utf8);
 

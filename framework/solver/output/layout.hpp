@@ -23,7 +23,11 @@ struct Array {
   [[nodiscard]] std::size_t slot_count() const { return std::max<std::size_t>(slots, 1); }
   [[nodiscard]] std::size_t row_count() const { return std::max<std::size_t>(rows, 1); }
   [[nodiscard]] std::size_t run_size() const { return species_count() * slot_count() * row_count(); }
-  [[nodiscard]] bool is_of_pulses() const { return kind >= Kind::pulse_time && kind <= Kind::after_pulse; }
+  [[nodiscard]] bool is_of_pulses() const {
+    return kind == Kind::pulse_time || kind == Kind::before_pulse || kind == Kind::after_pulse;
+  }
+  /// With its group, if it is in one.
+  [[nodiscard]] std::string path() const { return is_of_pulses() ? "pulses/" + name : name; }
 };
 
 /// The status comes last, so that a run is marked as finished only when all else is written.

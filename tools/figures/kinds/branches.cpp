@@ -1,11 +1,13 @@
 // What `equilibria` and `bifurcations` find: points along branches, each with its stability and its kind.
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <archipel/analysis.hpp>
 #include <archipel/error.hpp>
 #include <archipel/words.hpp>
 #include <array>
 #include <cmath>
 
-#include "analysis/analysis.hpp"
 #include "figures/arrange.hpp"
 #include "figures/colours.hpp"
 #include "figures/kinds/equilibria.hpp"
@@ -32,9 +34,9 @@ std::size_t flag_of(results::Cursor& flags, std::size_t at, std::size_t most) {
 
 const Variable& own(const View& view, const std::string& name) {
   if (const Variable* found = results::own_variable(view.file(), name)) return *found;
-  throw InputError(view.file().path().string() +
-                   ": this result has no equilibria or branches\n  'archipel equilibria' and 'archipel bifurcations' "
-                   "find them, and write a result with -o.");
+  throw InputError({view.file().path().string()}, "this result has no equilibria or branches",
+                   fmt::format("{} and {} find them, and write a result with {}.", call_name("equilibria"),
+                               call_name("bifurcations"), setting_name("file")));
 }
 
 const std::string& along_points(const View& view) { return own(view, "branch").dimensions.front(); }
@@ -148,9 +150,10 @@ Figure bifurcation_figure(const Sources& sources, const Request& request) {
   std::vector<std::string> names = split(sources.front().view.file().attribute("varied"), ' ');
   if (names.empty())
     refuse_kind(sources.front(), request, "branches",
-                "'archipel bifurcations' finds them, and writes a result with -o.");
+                call_name("bifurcations") + " finds them, and writes a result with " + setting_name("file") + ".");
   if (!request.x.empty() && !results::holds(names, request.x))
-    refuse_kind(sources.front(), request, "a varied parameter for -x", "Choose from " + listed(names) + ".");
+    refuse_kind(sources.front(), request, "a varied parameter for " + setting_name("x"),
+                "Choose from " + listed(names) + ".");
   if (request.x == names.back()) std::ranges::reverse(names);
   if (names.size() > 1) return two_parameters(sources, request, names);
   const Needs needs{.along = {along_points(sources.front().view)},

@@ -57,24 +57,23 @@ void add_law(Figure& figure, Panel& panel, Field law) {
 
 Figure cobweb_figure(const Sources& sources, const Request& request) {
   Sources chosen = with_variables(sources, request, {results::Role::recorded}, {"time"});
-  std::map<std::filesystem::path, Stored> scenarios;
+  std::map<ResultReader, ResolvedScenario> scenarios;
   Needs needs{.along = {"time"}, .apart = {result_factor}, .has_dashes = false, .can_pool = false};
   for (Source& source : chosen) {
     const ResultReader& file = source.view.file();
-    const Description& description = (scenarios[file.path()] = stored_scenario(file)).description;
+    const ResolvedScenario& scenario = scenarios.emplace(file, ResolvedScenario::of(file)).first->second;
     std::erase_if(source.variables, [](const Variable* variable) { return !variable->attribute("formula").empty(); });
-    if (!description.dynamics.is_map || description.dynamics.states.size() * description.patches() != 1 ||
-        !is_autonomous(description) || !description.migration.empty() || source.variables.empty()) {
+    if (!scenario.is_map() || !has_field(scenario, 1) || scenario.has_migration() || source.variables.empty()) {
       refuse_kind(source, request, "a map of one recorded state in one patch, without migration, delay or forcing",
-                  "Try --kind series.");
+                  "Try " + setting_name("kind", "series") + ".");
     }
-    for (const std::string& name : dimensions_read(laws_of(description), file)) needs.apart.push_back(name);
+    for (const std::string& name : dimensions_read(scenario, file)) needs.apart.push_back(name);
   }
   const Draw finish = [&](Figure& figure, Panel& panel, const Slice& first) {
-    const Stored& stored = scenarios.at(first.view.file().path());
+    const ResolvedScenario& scenario = scenarios.at(first.view.file());
     if (results::holds(needs.apart, request.colour)) return;
-    add_equilibria(figure, panel, stored, first.view, {Unknown()});
-    add_law(figure, panel, Field(stored.description, first.view, {Unknown()}));
+    add_equilibria(figure, panel, scenario, first.view, {Unknown()});
+    add_law(figure, panel, Field(scenario, first.view, {Unknown()}));
   };
   return arranged(
       chosen, request, needs,

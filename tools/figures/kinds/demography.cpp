@@ -15,7 +15,7 @@ Sources findings(const Sources& sources, Request request, const std::vector<std:
                  const Dimensions& along) {
   if (sources.front().view.file().attribute("analysis") != "demography")
     refuse_kind(sources.front(), request, "a stage structure",
-                "'archipel demography' finds it, and writes a result with -o.");
+                call_name("demography") + " finds it, and writes a result with " + setting_name("file") + ".");
   if (request.variables.empty()) request.variables = usual;
   return with_variables(sources, request, {}, along);
 }

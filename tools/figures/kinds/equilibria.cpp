@@ -1,25 +1,23 @@
 #include "figures/kinds/equilibria.hpp"
 
 #include <algorithm>
+#include <archipel/analysis.hpp>
 #include <archipel/error.hpp>
+#include <archipel/results/cursor.hpp>
 #include <cmath>
 
-#include "analysis/analysis.hpp"
 #include "figures/colours.hpp"
 #include "figures/page/scales.hpp"
-#include "results/cursor.hpp"
 
 namespace archipel::figures {
 namespace {
 
 /// The scenario of one run.
-Draft draft_for(const Stored& stored, const View& view) {
-  Draft draft = stored.draft;
-  for (std::size_t i = 0; i < stored.description.varied(); ++i) {
-    const std::string& name = stored.description.input_name(i);
-    draft.overrides.push_back(name + "=" + results::Cursor(view, view.file().variable(name), {}).text(0));
-  }
-  return draft;
+Scenario scenario_for(const ResolvedScenario& whole, const View& view) {
+  Scenario scenario = whole.scenario();
+  for (const std::string& name : whole.varied())
+    scenario.fix(name, results::Cursor(view, view.file().variable(name), {}).number(0));
+  return scenario;
 }
 
 bool is_near(Scale scale, const Panel& panel, const Point& point, double Point::*which) {
@@ -49,17 +47,19 @@ void fix_range(Scale& scale, const Panel& panel, double Point::*which) {
   scale = fitted(scale, values);
 }
 
-void add_equilibria(Figure& figure, Panel& panel, const Stored& stored, const View& view,
+void add_equilibria(Figure& figure, Panel& panel, const ResolvedScenario& scenario, const View& view,
                     const std::vector<Unknown>& unknowns) {
-  const auto is_pulsed = [](const Migration& migration) { return migration.pulses.has_value(); };
-  if (std::ranges::any_of(stored.description.migration, is_pulsed))
-    return figure.note("The field is that between pulses");
-  if (!stored.description.events.empty()) return figure.note("The equations are drawn without their events");
+  if (scenario.has_pulses()) return figure.note("The field is that between pulses");
+  if (scenario.has_events()) return figure.note("The equations are drawn without their events");
   Equilibria found;
   try {
-    found = find_equilibria(Study(draft_for(stored, view), {}, {}));
+    const auto goes_on = [&](double /*share*/) {
+      view.progress()->poll();
+      return true;
+    };
+    found = equilibria(scenario_for(scenario, view), {.progress = goes_on});
   } catch (const InputError&) {
-    return figure.note("Equilibria are not marked; 'archipel equilibria' says why");
+    return figure.note("Equilibria are not marked; " + call_name("equilibria") + " says why");
   }
   std::vector<Mark> marks;
   for (const Solution& solution : found.solutions) {

@@ -12,7 +12,7 @@ Key key_of_stability(std::size_t stability, Colour colour);
 void fix_range(Scale& scale, const Panel& panel, double Point::*which);
 
 /// Marks those of the first run of a view. Equilibria a little beyond the paths count too, as they explain the paths.
-void add_equilibria(Figure& figure, Panel& panel, const Stored& stored, const View& view,
+void add_equilibria(Figure& figure, Panel& panel, const ResolvedScenario& scenario, const View& view,
                     const std::vector<Unknown>& unknowns);
 
 }  // namespace archipel::figures

@@ -1,38 +1,31 @@
 // The equations of a system with one or two unknowns, as functions to draw.
 #pragma once
 
-#include <array>
+#include <archipel/resolved.hpp>
 
-#include "description/variation.hpp"
-#include "expression/evaluate.hpp"
-#include "figures/stored.hpp"
+#include "figures/request.hpp"
 
 namespace archipel::figures {
 
-/// One state in one patch.
-struct Unknown {
-  std::size_t state = 0;
-  std::size_t patch = 0;
-};
+using Unknown = ResolvedScenario::Unknown;
 
-/// The dimensions of the result along which the laws change.
-Dimensions dimensions_read(const std::vector<Expr>& laws, const ResultReader& file);
+/// The dimensions of the result along which the equations change.
+Dimensions dimensions_read(const ResolvedScenario& scenario, const ResultReader& file);
 
-/// Whether the laws depend on nothing but the present state: not on time, the past or chance.
-bool is_autonomous(const Description& description);
+/// Whether the scenario is autonomous, and has so many states in all patches.
+bool has_field(const ResolvedScenario& scenario, std::size_t unknowns);
 
-/// The laws in the first run of a view.
+/// The equations in the first run of a view.
 class Field {
  public:
-  Field(const Description& description, const View& view, const std::vector<Unknown>& unknowns);
+  Field(const ResolvedScenario& scenario, const View& view, const std::vector<Unknown>& unknowns);
 
   /// With one unknown, y is ignored and comes back as it is.
   Point operator()(const Point& at);
 
  private:
-  std::vector<Unknown> unknowns_;
-  std::vector<Evaluator> laws_;
-  std::map<std::size_t, double> inputs_;
+  std::size_t size_;
+  ResolvedScenario::Field field_;
 };
 
 }  // namespace archipel::figures

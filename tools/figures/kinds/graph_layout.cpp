@@ -6,7 +6,6 @@
 #include <cmath>
 #include <complex>
 #include <random>
-#include <set>
 
 namespace archipel::figures {
 namespace {
@@ -19,22 +18,6 @@ struct Pair {
   std::size_t b;
   double distance;
 };
-
-std::vector<Edge> edges_of(const Description& description) {
-  std::set<std::shared_ptr<const Links>> all{description.landscape.links};
-  for (const Migration& migration : description.migration) all.insert(migration.links);
-  all.erase(nullptr);
-  std::set<Edge> edges;
-  for (const auto& links : all) {
-    const Inflows& inflows = *links->shares();
-    for (std::size_t to = 0; to < description.patches(); ++to) {
-      for (std::size_t k = inflows.starts[to]; k < inflows.starts[to + 1]; ++k) {
-        if (inflows.sources[k] != to) edges.insert(std::minmax<std::size_t>(inflows.sources[k], to));
-      }
-    }
-  }
-  return {edges.begin(), edges.end()};
-}
 
 /// Patches that no path joins are taken to be a little farther apart than any that one does.
 std::vector<Pair> pairs_of(std::size_t count, const std::vector<Edge>& edges) {
@@ -101,10 +84,10 @@ std::vector<Point> levelled(const std::vector<Place>& places) {
 
 }  // namespace
 
-Graph laid_out(const Description& description) {
-  const std::size_t count = description.patches();
-  std::vector<Edge> edges = edges_of(description);
-  return {levelled(relaxed(count, pairs_of(count, edges))), std::move(edges), description.recording.patches};
+Graph laid_out(const ResolvedScenario& scenario) {
+  const std::size_t count = scenario.patches();
+  std::vector<Edge> edges = scenario.linked_pairs();
+  return {levelled(relaxed(count, pairs_of(count, edges))), std::move(edges), scenario.recorded_patches()};
 }
 
 }  // namespace archipel::figures

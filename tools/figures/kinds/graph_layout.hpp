@@ -1,6 +1,7 @@
 #pragma once
 
-#include "description/description.hpp"
+#include <archipel/resolved.hpp>
+
 #include "figures/figure.hpp"
 
 namespace archipel::figures {
@@ -13,6 +14,6 @@ struct Graph {
 
 /// Places the patches so that the distance between two is near the number of links between them. The time that it takes
 /// grows with the square of their number.
-Graph laid_out(const Description& description);
+Graph laid_out(const ResolvedScenario& scenario);
 
 }  // namespace archipel::figures

@@ -19,7 +19,7 @@ Sources with_variables(Sources sources, const Request& request, const std::vecto
         refuse_kind(
             source, request,
             fmt::format("numbers{}{}, which {} is not", along.empty() ? "" : " along ", listed(along), variable->name),
-            "'archipel show' lists what the result holds.");
+            call_name("show") + " lists what the result holds.");
       }
     }
     for (const results::Role role : roles) {
@@ -29,7 +29,7 @@ Sources with_variables(Sources sources, const Request& request, const std::vecto
     }
     if (source.variables.empty()) {
       refuse_kind(source, request, fmt::format("values{}{}", along.empty() ? "" : " along ", listed(along)),
-                  "This result has none. Leave out --kind to get the figure that suits it.");
+                  "This result has none. Leave out " + setting_name("kind") + " to get the figure that suits it.");
     }
   }
   return sources;
@@ -54,8 +54,8 @@ Dimensions free_parameters(const Sources& sources, const Request& request) {
 }
 
 void refuse_kind(const Source& source, const Request& request, std::string_view cause, std::string_view hint) {
-  throw InputError(fmt::format("{}: a figure of the kind '{}' needs {}\n  {}", source.view.file().path().string(),
-                               request.kind, cause, hint));
+  throw InputError({source.view.file().path().string()},
+                   fmt::format("a figure of the kind '{}' needs {}", request.kind, cause), std::string(hint));
 }
 
 }  // namespace archipel::figures

@@ -1,8 +1,9 @@
 // The kinds of figure. Each throws InputError if the result has nothing for it to show.
 #pragma once
 
+#include <archipel/results/contents.hpp>
+
 #include "figures/request.hpp"
-#include "results/contents.hpp"
 
 namespace archipel::figures {
 

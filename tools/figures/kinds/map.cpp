@@ -13,7 +13,6 @@
 #include "figures/page/lettering.hpp"
 #include "figures/page/scales.hpp"
 #include "figures/shades.hpp"
-#include "figures/stored.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -114,25 +113,25 @@ class Mapper {
   }
 
   const Graph& graph_of(const View& view, const Request& request) {
-    const auto [entry, is_new] = graphs_.try_emplace(view.file().path().string());
+    const auto [entry, is_new] = graphs_.try_emplace(view.file());
     if (!is_new) return entry->second;
-    const Description description = stored_scenario(view.file()).description;
-    if (description.patches() > most_in_graph) {
+    const ResolvedScenario scenario = ResolvedScenario::of(view.file());
+    if (scenario.patches() > most_in_graph) {
       refuse_kind({view, ""}, request, fmt::format("positions for a landscape of more than {} patches", most_in_graph),
-                  "Give the patches' table a 'position', or use --kind heat.");
+                  "Give the patches' table a 'position', or use " + setting_name("kind", "heat") + ".");
     }
-    return entry->second = laid_out(description);
+    return entry->second = laid_out(scenario);
   }
 
   Resolution most_;
-  std::map<std::string, Graph> graphs_;
+  std::map<ResultReader, Graph> graphs_;
 };
 
 }  // namespace
 
 Figure map_figure(const Sources& sources, const Request& request) {
   if (request.log_x || request.log_y)
-    refuse_kind(sources.front(), request, "linear axes", "--log puts its colours on a log scale.");
+    refuse_kind(sources.front(), request, "linear axes", setting_name("log") + " puts its colours on a log scale.");
   Sources chosen = with_variables(sources, request, {results::Role::recorded, results::Role::measure}, {"patch"});
   const Needs needs{.along = {"patch"}, .apart = {"time"}, .has_colours = false};
   std::size_t others = 1;

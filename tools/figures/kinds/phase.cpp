@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/facts.hpp>
+#include <archipel/results/where.hpp>
 #include <cmath>
 
 #include "figures/colours.hpp"
@@ -11,7 +13,6 @@
 #include "figures/kinds/portrait.hpp"
 #include "figures/kinds/trajectory.hpp"
 #include "figures/thinning.hpp"
-#include "results/where.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -30,14 +31,15 @@ struct Component {
   }
 
   /// None if it is a definition.
-  [[nodiscard]] std::optional<Unknown> unknown(const Description& description, const View& whole) const {
+  [[nodiscard]] std::optional<Unknown> unknown(const ResolvedScenario& scenario, const View& whole) const {
     const View view = results::narrowed(whole, conditions);
-    const std::string full = description.species ? variable + "." + results::Cursor(view, "species").text(0) : variable;
-    for (const State& one : description.dynamics.states) {
-      if (one.symbol->name == full)
-        return Unknown{one.symbol->index, description.recording.patches[view.picks("patch")[0]]};
-    }
-    return std::nullopt;
+    const std::string full =
+        scenario.has_species() ? variable + "." + results::Cursor(view, "species").text(0) : variable;
+    const std::vector<std::string> states = scenario.states();
+    const auto found = std::ranges::find(states, full);
+    if (found == states.end()) return std::nullopt;
+    return Unknown{static_cast<std::size_t>(found - states.begin()),
+                   scenario.recorded_patches()[view.picks("patch")[0]]};
   }
 
   std::string name;
@@ -63,7 +65,7 @@ std::vector<Component> components_of(const Source& source, const Request& reques
   if (!request.y.empty() && !names.empty()) names.insert(names.begin() + 1, request.y);
   if (names.size() < 2)
     refuse_kind(source, request, "two recorded variables, species or patches",
-                "For a map of one state, try --kind cobweb.");
+                "For a map of one state, try " + setting_name("kind", "cobweb") + ".");
   return {Component(names[0]), Component(names[1])};
 }
 
@@ -80,34 +82,32 @@ void add_path(Figure& figure, Panel& panel, const Slice& slice, const std::vecto
   panel.y.label = axes[1].name;
   const Status status = results::Endings(slice.view, {})({});
   if (points.empty()) return figure.note("Runs with nothing recorded are left out");
-  panel.marks.push_back(is_map(slice.view.file()) ? slice.symbols(Symbol::disc, 3.5, points)
-                                                  : slice.mark(Shape::line, points));
+  panel.marks.push_back(results::is_map(slice.view.file()) ? slice.symbols(Symbol::disc, 3.5, points)
+                                                           : slice.mark(Shape::line, points));
   panel.marks.push_back(slice.symbols(Symbol::square, 6.5, {points.front()}));
   figure.explain({"start", Shape::points, {.colour = grey, .symbol = Symbol::square, .size = 6.5}});
   add_endings(figure, panel, slice, status, Shape::points, {points.back()});
 }
 
-void add_portrait(Figure& figure, Panel& panel, const Stored& stored, const View& view,
+void add_portrait(Figure& figure, Panel& panel, const ResolvedScenario& scenario, const View& view,
                   const std::vector<Component>& axes) {
-  const Description& description = stored.description;
-  const std::optional<Unknown> x = axes[0].unknown(description, view);
-  const std::optional<Unknown> y = axes[1].unknown(description, view);
+  const std::optional<Unknown> x = axes[0].unknown(scenario, view);
+  const std::optional<Unknown> y = axes[1].unknown(scenario, view);
   if (!x || !y || (x->state == y->state && x->patch == y->patch)) return;
-  add_equilibria(figure, panel, stored, view, {*x, *y});
+  add_equilibria(figure, panel, scenario, view, {*x, *y});
   fix_range(panel.x, panel, &Point::x);
   fix_range(panel.y, panel, &Point::y);
-  if (description.dynamics.is_map) return;
-  Field field(description, view, {*x, *y});
+  if (scenario.is_map()) return;
+  Field field(scenario, view, {*x, *y});
   add_arrows(panel, field);
   add_nullclines(figure, panel, field);
 }
 
 /// The scenario, if it has a field in the plane. Of results that are laid over each other, the first gives it.
-std::optional<Stored> plane_system(const Source& source, std::vector<std::string>& notes) {
+std::optional<ResolvedScenario> plane_system(const Source& source, std::vector<std::string>& notes) {
   try {
-    Stored stored = stored_scenario(source.view.file());
-    const Description& description = stored.description;
-    if (description.dynamics.states.size() * description.patches() == 2 && is_autonomous(description)) return stored;
+    ResolvedScenario scenario = ResolvedScenario::of(source.view.file());
+    if (has_field(scenario, 2)) return scenario;
   } catch (const InputError&) {
     notes.emplace_back("There is no field, as the scenario cannot be rebuilt");
   }
@@ -123,12 +123,12 @@ Figure phase_figure(const Sources& sources, const Request& request) {
   Sources chosen = with_variables(sources, both, {}, {"time"});
   for (Source& source : chosen) source.variables = {source.variables[source.variables[0]->has("species") ? 0 : 1]};
   std::vector<std::string> notes;
-  const std::optional<Stored> stored = plane_system(chosen.front(), notes);
+  const std::optional<ResolvedScenario> stored = plane_system(chosen.front(), notes);
   Needs needs{.along = {"time"}, .can_pool = false};
   for (const std::string& condition : axes[0].conditions) needs.along.push_back(results::subject_of(condition));
-  if (stored) needs.apart = dimensions_read(laws_of(stored->description), chosen.front().view.file());
+  if (stored) needs.apart = dimensions_read(*stored, chosen.front().view.file());
   const Draw finish = [&](Figure& figure, Panel& panel, const Slice& first) {
-    const bool is_own = first.view.file().path() == chosen.front().view.file().path();
+    const bool is_own = first.view.file() == chosen.front().view.file();
     if (stored && is_own && !results::holds(needs.apart, request.colour))
       add_portrait(figure, panel, *stored, first.view, axes);
     for (const std::string& note : notes) figure.note(note);

@@ -1,8 +1,7 @@
 #include "figures/kinds/portrait.hpp"
 
+#include <archipel/results/cursor.hpp>
 #include <cmath>
-
-#include "results/cursor.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,5 +1,6 @@
 // Figures along time: curves, a heat map of patches, and where a map's orbits end up.
 #include <algorithm>
+#include <archipel/results/facts.hpp>
 #include <cmath>
 
 #include "figures/curves.hpp"
@@ -7,7 +8,6 @@
 #include "figures/kinds/trajectory.hpp"
 #include "figures/ruler.hpp"
 #include "figures/shades.hpp"
-#include "figures/stored.hpp"
 #include "figures/thinning.hpp"
 
 namespace archipel::figures {
@@ -16,7 +16,7 @@ namespace {
 void add_run(Figure& figure, Panel& panel, const Slice& slice) {
   constexpr std::size_t few_steps = 61;
   Trajectory trajectory(slice.view, *slice.variable);
-  const bool is_dotted = trajectory.size() <= (is_map(slice.view.file()) ? few_steps : 12);
+  const bool is_dotted = trajectory.size() <= (results::is_map(slice.view.file()) ? few_steps : 12);
   ThinLine line(trajectory.size(), slice.stretches());
   std::optional<Point> last;
   while (const std::optional<Point> point = trajectory.next()) {
@@ -33,8 +33,9 @@ void add_run(Figure& figure, Panel& panel, const Slice& slice) {
 /// The transient is over by then, as a rule. Times that the scenario or the user picked are all kept.
 View later_half(const View& view) {
   const std::size_t count = view.size("time");
-  return view.is_narrowed("time") || lists_its_times(view.file()) ? view
-                                                                  : view.part("time", count / 2, count - count / 2);
+  return view.is_narrowed("time") || results::lists_its_times(view.file())
+             ? view
+             : view.part("time", count / 2, count - count / 2);
 }
 
 void add_orbits(Figure& figure, Panel& panel, const Slice& slice, const std::string& parameter) {
@@ -84,7 +85,8 @@ Figure orbit_figure(const Sources& sources, const Request& request) {
   const Dimensions swept = free_parameters(sources, request);
   if (request.x.empty() ? swept.empty()
                         : !results::holds(results::swept_dimensions(sources.front().view.file()), request.x))
-    refuse_kind(sources.front(), request, "a swept parameter", "Sweep one in the scenario, and name no other with -x.");
+    refuse_kind(sources.front(), request, "a swept parameter",
+                "Sweep one in the scenario, and name no other with " + setting_name("x") + ".");
   const std::string parameter = request.x.empty() ? swept.front() : request.x;
   Sources chosen = with_variables(sources, request, {results::Role::recorded}, {parameter, "time"});
   for (Source& source : chosen) source.view = later_half(source.view);

@@ -1,5 +1,6 @@
 // A measure or a final value against parameters, and its distribution over runs.
 #include <algorithm>
+#include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 
@@ -8,7 +9,6 @@
 #include "figures/page/scales.hpp"
 #include "figures/shades.hpp"
 #include "figures/thinning.hpp"
-#include "results/pooling.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -35,7 +35,9 @@ Figure against_one(const Sources& sources, const Request& request, const std::st
 }
 
 Figure against_two(const Sources& sources, const Request& request, const std::string& x, const std::string& y) {
-  if (x == y) refuse_kind(sources.front(), request, "two different dimensions", "Name another with -x or -y.");
+  if (x == y)
+    refuse_kind(sources.front(), request, "two different dimensions",
+                "Name another with " + setting_name("x") + " or " + setting_name("y") + ".");
   const Needs needs{.along = {x, y}, .has_colours = false};
   const Sources chosen = outcomes(sources, request, needs.along);
   const Resolution most(request, chosen, needs);
@@ -173,7 +175,8 @@ Figure sweep_figure(const Sources& sources, const Request& request) {
 
 Figure distribution_figure(const Sources& sources, const Request& request) {
   if (sources.front().view.count({"run", "replicate"}) < 2 && request.over.empty())
-    refuse_kind(sources.front(), request, "replicates or sampled runs", "Or name the dimensions to pool with --over.");
+    refuse_kind(sources.front(), request, "replicates or sampled runs",
+                "Or name the dimensions to pool with " + setting_name("over") + ".");
   const Sources chosen = outcomes(sources, request, {});
   return arranged(chosen, request, {.apart = apart_if_measures(chosen)},
                   [&](Figure& figure, Panel& panel, const Slice& slice) {

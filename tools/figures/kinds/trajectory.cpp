@@ -1,8 +1,7 @@
 #include "figures/kinds/trajectory.hpp"
 
+#include <archipel/results/facts.hpp>
 #include <cmath>
-
-#include "description/description.hpp"
 
 namespace archipel::figures {
 
@@ -24,7 +23,7 @@ Trajectory::Trajectory(const View& view, const Variable& variable)
 /// A value that is recorded at the time of a pulse is the one after it.
 bool Trajectory::is_due(std::size_t pulse, std::size_t sample) {
   const double time = time_.number(sample);
-  return pulses_->time.number(pulse) <= time + 4 * instant * std::abs(time);
+  return results::happens_by(pulses_->time.number(pulse), time);
 }
 
 std::optional<Point> Trajectory::next() {

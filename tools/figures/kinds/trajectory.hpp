@@ -1,10 +1,10 @@
 #pragma once
 
+#include <archipel/results/cursor.hpp>
 #include <functional>
 #include <optional>
 
 #include "figures/request.hpp"
-#include "results/cursor.hpp"
 
 namespace archipel::figures {
 

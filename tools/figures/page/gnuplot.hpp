@@ -1,12 +1,13 @@
 #pragma once
 
+#include <archipel/plot.hpp>
 #include <string>
 
 #include "figures/page/page.hpp"
 
 namespace archipel::figures {
 
-enum class Format { png, svg, pdf };
+using Format = ImageFormat;
 
 /// All that gnuplot needs to write the page to its standard output, data included.
 std::string script_of(const Page& page, Format format, double dpi);

@@ -4,7 +4,6 @@
 #include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
-#include "text/encoding.hpp"
 
 namespace archipel::figures {
 namespace {

@@ -1,6 +1,7 @@
 #include "figures/page/page.hpp"
 
 #include <algorithm>
+#include <archipel/caller.hpp>
 #include <archipel/error.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
@@ -99,7 +100,8 @@ class Layout {
                                                                        : 0.72),
                                              tallest);
       if (width_ < 30 || (height_ < 30 && !std::isnan(room)))
-        throw InputError("--size: this leaves no room for the panels\n  Make it larger, or draw fewer with --where.");
+        throw InputError(setting_name("size") + ": this leaves no room for the panels",
+                         "Make it larger, or draw fewer with " + setting_name("where") + ".");
     }
   }
 

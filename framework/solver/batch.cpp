@@ -52,7 +52,10 @@ void Batch::work(BatchDriver& driver) {
   has_more_ = true;
   occupied_ = 0;
   runs_.end(runs_.going(), Status::pending);
-  const std::size_t report_interval = 1 + 1000 / workspace_.states.whole->rows;
+  // A step of a small model is so cheap that a report after each would slow it. So reports come once for about this
+  // many states stepped, which for a large model is at every step.
+  constexpr std::size_t states_between_reports = 1000;
+  const std::size_t report_interval = 1 + states_between_reports / workspace_.states.whole->rows;
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();

@@ -29,6 +29,7 @@ std::string Batch::checkpoint(std::size_t lane) const {
 }
 
 void Batch::note_pause() {
+  // Saving copies the whole run, which would cost too much at every instant of a run that has many.
   constexpr std::size_t least_steps = 500;
   if (runs_.going() != 0 && (!stepper_->can_pause() || steps_ < paused_at_ + least_steps)) return;
   last_pause_ = checkpoint(0);

@@ -1,6 +1,7 @@
 #include "solver/core/history.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace archipel {
@@ -10,9 +11,20 @@ double ask_history(const void* context, std::size_t state, std::size_t lane, std
   return static_cast<const History*>(context)->value(lane, state, row, args[0], args[1]);
 }
 
-/// How often a jump is followed back. Many different delays would multiply the echoes, and then step control takes
-/// over.
-int most_returns(std::size_t lags) { return lags <= 2 ? 6 : lags <= 4 ? 3 : lags <= 12 ? 2 : 1; }
+/// For how many delays in a row a discontinuity is followed. After that it is left to step control.
+int most_returns(std::size_t lags) {
+  struct Limit {
+    std::size_t lags;
+    int returns;
+  };
+  // Each return is one derivative smoother, so after six a step of order 8 hardly notices it. With n delays, r returns
+  // give up to C(n + r, r) - 1 echoes, and these limits keep that under a hundred.
+  constexpr std::array<Limit, 3> limits_by_lags{{{2, 6}, {4, 3}, {12, 2}}};
+  for (const Limit& limit : limits_by_lags) {
+    if (lags <= limit.lags) return limit.returns;
+  }
+  return 1;
+}
 
 template <class Entries>
 void drop_first(Entries& entries, std::size_t count) {
@@ -69,9 +81,12 @@ void History::begin(const Runs& runs, Mask lanes) {
 }
 
 void History::forget_old(Past& past, double time) const {
+  // A look into the past is shifted by two slacks to choose the side of a jump, so twice as much is kept.
+  constexpr double spare_slacks = 4;
   // A map's step looks back from the time that it leaves.
   const double oldest = time - (past.lags.empty() ? 0 : past.lags.back()) -
-                        (workspace_.description.dynamics.is_map ? 1 : 0) - 4 * workspace_.description.slack_at(time);
+                        (workspace_.description.dynamics.is_map ? 1 : 0) -
+                        spare_slacks * workspace_.description.slack_at(time);
   while (past.first + 1 < past.starts.size() && past.starts[past.first + 1] < oldest) ++past.first;
   if (2 * past.first <= past.starts.size()) return;
   drop_first(past.starts, past.first);

@@ -7,7 +7,7 @@
 namespace archipel {
 namespace {
 
-// Finite stand-ins for 0 and infinity, whose products and quotients are numbers.
+// Finite stand-ins for 0 and infinity. A product or quotient of up to ten of them is still a normal number, not NaN.
 constexpr double tiny = 1e-30;
 constexpr double huge = 1e30;
 

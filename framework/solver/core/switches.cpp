@@ -9,7 +9,15 @@ bool is_of_time_alone(const Expr& e) { return e.varies(with_time) && !e.varies(w
 
 Expr floor_of(const Expr& e) { return apply(Op::floor, {e}); }
 
-Expr rounding_in(const Expr& e) { return lesser(instant * magnitude(e), 1e290); }
+/// Switches are told apart to this share of the run at best. Near t = 0 the slack of an instant is 0, and without this
+/// floor the time just after a switch would be the switch itself.
+constexpr double least_switch_gap = 1e-20;
+
+Expr rounding_in(const Expr& e) {
+  // An infinite operand must still have a finite allowance, or the comparison would meet infinity minus infinity.
+  constexpr double most_rounding = 1e290;
+  return lesser(instant * magnitude(e), most_rounding);
+}
 
 /// mod(a, b), given the floor of a/b.
 Expr remainder_of(const Expr& a, const Expr& b, const Expr& quotient) {
@@ -98,7 +106,7 @@ Expr Switches::field_for(const Expr& formula) {
 }
 
 Expr Switches::just_after() const {
-  return workspace_.time + greater(workspace_.slack(workspace_.time), 1e-20 * workspace_.span());
+  return workspace_.time + greater(workspace_.slack(workspace_.time), least_switch_gap * workspace_.span());
 }
 
 /// Nothing, unless the selector's argument is linear in the time.
@@ -125,6 +133,11 @@ std::optional<Expr> Switches::next_switch(const Selector& selector) const {
 // The stretch ahead doubles while it is clear and halves while it is not. Bounds can be too wide to ever clear a
 // stretch, so a very short one is judged by its far end.
 void Switches::add_search(const std::vector<Selector>& curved) {
+  // A stretch under this share of the run is very short. Wide bounds then cost some ten million stretches at most.
+  constexpr double short_stretch = 1e-7;
+  // A switch is located to an eighth of an instant, so that the time found lies well within the same instant.
+  constexpr double parts_of_instant = 8;
+
   const Expr far = lesser(clear_ + ahead_, clock_->next);
   Bounds bounds([&](const Expr& e) { return e.is(Op::time) ? std::optional(Interval{clear_, far}) : std::nullopt; });
   Expr may_switch;
@@ -134,8 +147,9 @@ void Switches::add_search(const std::vector<Selector>& curved) {
     may_switch = may_switch || in_any_patch(range.low < range.high);
     has_switched = has_switched || in_any_patch(absolute(at_time(formula, far) - field) > 0.0);
   }
-  const Expr blocked = workspace_.lowered(has_switched || (may_switch && ahead_ > 1e-7 * workspace_.span()));
-  const Expr found = blocked && ahead_ <= greater(workspace_.slack(far), 1e-20 * workspace_.span()) / 8.0;
+  const Expr blocked = workspace_.lowered(has_switched || (may_switch && ahead_ > short_stretch * workspace_.span()));
+  const Expr found =
+      blocked && ahead_ <= greater(workspace_.slack(far), least_switch_gap * workspace_.span()) / parts_of_instant;
   Block block;
   block.set(clear_, choose(blocked, clear_, far));
   block.set(ahead_, choose(blocked, 0.5 * (far - clear_), 2.0 * ahead_));
@@ -168,10 +182,12 @@ void Switches::finish() {
   }
   select_ = workspace_.program.add(std::move(select));
 
+  // The share of the run that the search tries first. Doubling and halving soon correct it.
+  constexpr double first_stretch = 1e-3;
   Block foresee;
   foresee.set(clock_->next, workspace_.lowered(next));
   foresee.set(clear_, just_after());
-  foresee.set(ahead_, 1e-3 * workspace_.span());
+  foresee.set(ahead_, first_stretch * workspace_.span());
   foresee_ = workspace_.program.add(std::move(foresee));
   if (!curved.empty()) add_search(curved);
 }
@@ -179,7 +195,8 @@ void Switches::finish() {
 void Switches::update(Runs& runs, Mask lanes) const {
   runs.run(select_, lanes);
   runs.run(foresee_, lanes);
-  for (; search_ && lanes != 0; lanes = runs.where(searching_, lanes)) runs.run(search_, lanes);
+  if (!search_) return;
+  for (; lanes != 0; lanes = runs.where(searching_, lanes)) runs.run(search_, lanes);
 }
 
 }  // namespace archipel

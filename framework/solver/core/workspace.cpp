@@ -43,6 +43,8 @@ Block Workspace::probing(const Moment& moment) const {
 }
 
 Rewriter Workspace::lowering(const Moment& moment, bool beforehand) {
+  // A delayed time may miss a jump in the past by the slack of an instant, so twice that puts it on the side wanted.
+  static constexpr double side_slacks = 2;
   return Rewriter([this, moment, beforehand](const Expr& e, Rewriter& self) -> std::optional<Expr> {
     switch (e->op) {
       case Op::time: return moment.time;
@@ -50,7 +52,7 @@ Rewriter Workspace::lowering(const Moment& moment, bool beforehand) {
       case Op::input: return inputs[e->index];
       case Op::event_parameter: return event_parameters[e->index];
       case Op::draw_counter: return draw_counter;
-      case Op::delay: return past_value(e[0], moment.time - self(e[1]), 2.0 * moment.side * slack(moment.time));
+      case Op::delay: return past_value(e[0], moment.time - self(e[1]), side_slacks * moment.side * slack(moment.time));
       default: break;
     }
     if (!beforehand || e->args.empty() || e.varies(with_time | with_state | with_past)) return std::nullopt;

@@ -93,18 +93,28 @@ Condition::Condition(Workspace& workspace, Switches& switches, Triggers& trigger
 // Firings pile up at one time if their gaps keep shrinking, as a bouncing ball's do, or are next to nothing.
 // Random gaps may well shrink a few times in a row.
 void Condition::watch_pace(Workspace& workspace, Block& block, const Expr& fires) const {
+  // A gap has shrunk if it is under this share of the last. Equal gaps differ a little by numerical error.
+  constexpr double shrinking_ratio = 0.99999;
+  // At gaps under this share of the run, it would take more firings than any run is allowed.
+  constexpr double negligible_gap = 1e-10;
+  // The run fails only once it is within this share of its length from the time at which the firings pile up.
+  constexpr double accumulation_distance = 1e-6;
+  // It takes this many such firings in a row, since a few may come close together by coincidence.
+  constexpr double least_rapid_firings = 6;
+
   const Expr last_time = workspace.field_from(-infinity, firing_->rows);
   const Expr last_gap = workspace.field_from(0.0, firing_->rows);
   const Expr hurried = workspace.field_from(0.0, firing_->rows);
   const Expr gap = workspace.time - last_time;
-  const Expr shrinks = is_random(workspace.description) ? 0.0 : gap < 0.99999 * last_gap;
-  const Expr count = choose(shrinks || gap < 1e-10 * workspace.span(), hurried + 1.0, 0.0);
+  const Expr shrinks = is_random(workspace.description) ? 0.0 : gap < shrinking_ratio * last_gap;
+  const Expr count = choose(shrinks || gap < negligible_gap * workspace.span(), hurried + 1.0, 0.0);
   block.set(last_time, choose(fires, workspace.time, last_time));
   block.set(last_gap, choose(fires, gap, last_gap));
   block.set(hurried, choose(fires, count, hurried));
   // The gaps to come, if they go on shrinking at this rate, add up to gap^2/(last_gap - gap).
-  const Expr ends_soon = gap * gap <= 1e-6 * workspace.span() * (last_gap - gap) || gap < 1e-10 * workspace.span();
-  block.mark(is_endless_, fires && count >= 6.0 && ends_soon);
+  const Expr ends_soon = gap * gap <= accumulation_distance * workspace.span() * (last_gap - gap) ||
+                         gap < negligible_gap * workspace.span();
+  block.mark(is_endless_, fires && count >= least_rapid_firings && ends_soon);
 }
 
 Mask Condition::test(Runs& runs, Mask lanes) const {

@@ -79,25 +79,31 @@ std::pair<Bernstein, Bernstein> Bernstein::halves(double at) const {
 
 // Newton's method, kept within a bracket.
 double Bernstein::rising_root(double level) const {
+  // Enough for bisection alone to use up the 53 bits of a double.
+  constexpr int most_iterations = 60;
+  // Convergence is quadratic, so a relative step this small leaves an error below rounding.
+  constexpr double converged_step = 1e-9;
   double low = 0;
   double high = 1;
   double at = (level - coefficients_.front()) / (coefficients_.back() - coefficients_.front());
-  for (int round = 0; round < 60; ++round) {
+  for (int round = 0; round < most_iterations; ++round) {
     const auto [left, right] = halves(at);
     const double excess = right.coefficients_[0] - level;
     (excess > 0 ? high : low) = at;
     const double step = excess / (last_index * (right.coefficients_[1] - left.coefficients_[last_index - 1]));
-    if (std::abs(step) < 1e-9 * at) return std::clamp(at - step, low, high);
+    if (std::abs(step) < converged_step * at) return std::clamp(at - step, low, high);
     at = at - step > low && at - step < high ? at - step : (low + high) / 2;
   }
   return high;
 }
 
 std::optional<double> Bernstein::search(double level, double width) const {
+  // Near rounding, halving tells no more. This ends the search where the polynomial only touches the level.
+  constexpr double least_width = 1e-14;
   if (coefficients_.front() > level) return 0;
   if (std::ranges::none_of(coefficients_, [&](double c) { return c > level; })) return std::nullopt;
   if (std::ranges::is_sorted(coefficients_)) return rising_root(level);
-  if (width < 1e-14) return coefficients_.back() > level ? std::optional(1.0) : std::nullopt;
+  if (width < least_width) return coefficients_.back() > level ? std::optional(1.0) : std::nullopt;
   const auto [left, right] = halves(0.5);
   if (const std::optional<double> found = left.search(level, width / 2)) return *found / 2;
   if (const std::optional<double> found = right.search(level, width / 2)) return (1 + *found) / 2;

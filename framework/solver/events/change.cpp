@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "solver/core/switches.hpp"
+#include "solver/core/thresholds.hpp"
 
 namespace archipel {
 
@@ -19,7 +20,8 @@ Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Assignm
       Check{workspace_.program.flag(),
             {fmt::format("{} would have taken {} below zero, and gave zero", plan.label, target->name),
              "If it may be negative, list it under 'signed' in the model."}});
-  block.mark(check.flag, plan.where && result < workspace_.lowered(-1e-12 * magnitude(forgiving(value)), moment));
+  block.mark(check.flag,
+             plan.where && result < workspace_.lowered(-negative_rounding_share * magnitude(forgiving(value)), moment));
   return greater(0.0, result);
 }
 
@@ -49,7 +51,7 @@ Change::Change(Workspace& workspace, Signs& signs, const Plan& plan)
     undefined = undefined || is_nan(value);
     if (assignment.target.is(Op::state))
       overflows = overflows || absolute(value) >= infinity ||
-                  (is_nan(value) && absolute(workspace.lowered(assignment.target)) > 1e100);
+                  (is_nan(value) && absolute(workspace.lowered(assignment.target)) > blow_up_size);
   }
   const Expr refused = in_any_patch(plan.where && (undefined || overflows));
   for (std::size_t i = 0; i < values.size(); ++i) {

@@ -3,15 +3,22 @@
 #include <numeric>
 
 #include "expression/calculus.hpp"
+#include "solver/core/thresholds.hpp"
 
 namespace archipel {
 namespace {
 
 constexpr std::size_t nodes = Bernstein::size;
+/// sqrt(2) - 1. It lies in one of the two widest gaps between the nodes, where the error of interpolation peaks.
 constexpr double tenth_point = 0.4142135623730951;
+/// The share of rtol that a scan may use, so that it adds little to the error of the steps.
+constexpr double scan_tolerance_share = 0.01;
 
+/// The length below which a piece is not halved. A discontinuity within it changes a mean by less than the tolerance.
 double least_piece(const Workspace& workspace) {
-  return 0.01 * std::max(workspace.description.solver.rtol, 1e-11) * workspace.span();
+  // Under a tighter rtol the pieces would shrink to the rounding of the time.
+  constexpr double least_rtol = 1e-11;
+  return scan_tolerance_share * std::max(workspace.description.solver.rtol, least_rtol) * workspace.span();
 }
 
 /// What a linear function of the polynomial is in terms of the samples. It must give a constant back.
@@ -87,8 +94,14 @@ const Curve& Scan::follow(const Expr& signal) {
   const SolverOptions& solver = workspace_.description.solver;
   const Expr size = greater(absolute(curve.first()), absolute(curve.last()));
   const Expr rounding = epsilon * (workspace_.lowered(magnitude(signal), moment_at(to_)) + (curve.high - curve.low));
-  curve.tolerance = 0.01 * solver.rtol * size + 512.0 * rounding + (solver.atol + 1e-290);
-  noting_.set(curve.noise, 2.0 * curve.error + 8.0 * rounding);
+  // The change to Bernstein's basis magnifies the rounding of the samples, and halving a piece does not reduce that.
+  constexpr double tolerated_roundings = 512;
+  curve.tolerance = scan_tolerance_share * solver.rtol * size + tolerated_roundings * rounding +
+                    (solver.atol + least_interpolation_tolerance);
+  // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
+  constexpr double errors_in_noise = 2;
+  constexpr double roundings_in_noise = 8;
+  noting_.set(curve.noise, errors_in_noise * curve.error + roundings_in_noise * rounding);
   return curve;
 }
 
@@ -108,7 +121,12 @@ void Scan::finish(Block judging) {
   judging.set(from_, from);
   judging.set(to_, lesser(from + choose(good, 2.0, 0.5) * (to_ - from_), dense_output_.reach));
   judging.set(turn_, 0.0);
-  judging.set(shortest_, greater(shortest_ * choose(good, choose(rough_, 1.5, 0.8), 1.0), least_piece(workspace_)));
+  // The shortest piece grows each time that a rough one has to be accepted, or pure noise would take for ever. It
+  // shrinks back, more slowly, on smooth pieces.
+  constexpr double growth_if_rough = 1.5;
+  constexpr double decay_if_smooth = 0.8;
+  judging.set(shortest_, greater(shortest_ * choose(good, choose(rough_, growth_if_rough, decay_if_smooth), 1.0),
+                                 least_piece(workspace_)));
   judging.mark(good_, good);
   judging.mark(done_, !(from < dense_output_.reach));
   judge_ = workspace_.program.add(std::move(judging));

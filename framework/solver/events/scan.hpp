@@ -9,6 +9,7 @@
 #include <deque>
 
 #include "solver/core/plugins.hpp"
+#include "solver/core/thresholds.hpp"
 #include "solver/events/bernstein.hpp"
 
 namespace archipel {
@@ -30,7 +31,9 @@ struct Curve {
   [[nodiscard]] const Expr& last() const { return samples[Bernstein::size - 1]; }
   [[nodiscard]] Expr is_rough() const { return error > tolerance; }
   /// Whether it is too rough to say where it is zero.
-  [[nodiscard]] Expr is_unsure() const { return is_rough() && low < 10.0 * error && high > -10.0 * error; }
+  [[nodiscard]] Expr is_unsure() const {
+    return is_rough() && low < interpolation_error_margin * error && high > -interpolation_error_margin * error;
+  }
   [[nodiscard]] Bernstein polynomial(const Lanes& lanes, std::size_t lane, std::size_t row) const;
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/core/thresholds.hpp"
+
 namespace archipel {
 
 void Triggers::add(const Expr& margin, const Expr& armed) {
@@ -28,13 +30,18 @@ void Triggers::finish() {
   shorten.set(workspace_.time, choose(dense_output.reach < 1.0, lesser(end.time, workspace_.time), workspace_.time));
   shorten.set(workspace_.states.each, end.states);
 
+  // A run chatters if its steps are cut very often while the time advances by less than this share of the run.
+  constexpr double least_progress = 1e-6;
+  // Every state in every patch may rightly cross a few times at nearly the same moment, so the limit grows with them.
+  constexpr double most_cuts = 1e4;
+  constexpr double cuts_per_state = 10;
   const Expr since = workspace_.field_from(workspace_.description.start);
   const Expr cuts = workspace_.field_from(0.0);
-  const Expr has_moved = end.time - since > 1e-6 * workspace_.span();
+  const Expr has_moved = end.time - since > least_progress * workspace_.span();
   shorten.set(since, choose(has_moved, end.time, since));
   shorten.set(cuts, choose(has_moved, 0.0, cuts + 1.0));
   chatters_ = workspace_.program.flag();
-  shorten.mark(chatters_, cuts > 1e4 + 10.0 * static_cast<double>(workspace_.states.whole->rows));
+  shorten.mark(chatters_, cuts > most_cuts + cuts_per_state * static_cast<double>(workspace_.states.whole->rows));
   shorten_ = workspace_.program.add(std::move(shorten));
 }
 
@@ -71,7 +78,7 @@ Mask Triggers::cut(Runs& runs, Mask lanes) const {
     for_each_lane(near, [&](std::size_t lane) {
       const std::optional<double> point = first_crossing(runs, lane);
       if (!point) return;
-      const double least = 2 * epsilon * std::abs(runs.time(lane)) / runs.lanes.at(dense_output.length, lane);
+      const double least = time_resolution * std::abs(runs.time(lane)) / runs.lanes.at(dense_output.length, lane);
       runs.lanes.at(dense_output.reach, lane) =
           std::min(1.0, std::max(scan_->share_at(runs.lanes, lane, *point), least));
       cut |= only(lane);

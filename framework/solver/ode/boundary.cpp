@@ -75,6 +75,7 @@ std::vector<Expr> Boundary::cut_flows(const std::vector<Expr>& flows, const std:
 
 /// The share of its outflows that each state can supply. Each round carries a shortage one state further downstream.
 std::vector<Expr> Boundary::supplied_shares(const Balance& balance) const {
+  // Each round adds a copy of the flows to the code. A shortage that needs more rounds is caught by `check_supply_`.
   constexpr std::size_t most_rounds = 12;
   std::vector<Expr> shares(balance.others.size(), 1.0);
   for (std::size_t round = 0; round < std::min(guards_.size(), most_rounds); ++round) {
@@ -109,6 +110,13 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
   rates_ = dynamics.with_flows(balance.others, flows);
   if (guards_.empty()) return;
 
+  // A rate within this share of the size of its terms may be rounding alone, and must not hold or release a state.
+  constexpr double rate_rounding = 64 * epsilon;
+  // The warning is given only for a rate that is this many times its rounding, and so is surely negative.
+  constexpr double clear_fall = 1e3;
+  // A held state may lose this share of its flows, which is far above rounding. More would create individuals.
+  constexpr double supply_tolerance = 1e-9;
+
   const Moment now = workspace.bounded(workspace.now());
   Block find_empty = workspace.probing(now);
   Block find_held;
@@ -116,19 +124,19 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
   for (const Guard& guard : guards_) {
     const std::size_t s = guard.state;
     const Expr tendency = balance.others[s] + sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, s), s));
-    const Expr noise = 64 * epsilon * magnitude(tendency);
+    const Expr noise = rate_rounding * magnitude(tendency);
     const Expr below =
         -dynamics.states[s].symbol - (workspace.description.solver.atol + noise * workspace.dense_output().length);
     margins_.push_back(choose(guard.held, tendency - noise, below));
     const Expr flowing = sum_of(terms_of(dynamics, flows, s));
-    is_oversupplied =
-        is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing < -1e-9 * magnitude(flowing));
+    is_oversupplied = is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing <
+                                                            -supply_tolerance * magnitude(flowing));
     rates_[s] = choose(guard.held, 0.0, rates_[s]);
     find_empty.set(workspace.states.each[s], now.states[s]);
     find_empty.set(guard.held, now.states[s] <= 0.0);
     find_held.set(guard.held, guard.held && workspace.lowered(tendency) < 0.0);
     if (may_fall_through(signs, s, true))
-      find_held.mark(guard.falls, guard.held && workspace.lowered(tendency < -1e3 * noise));
+      find_held.mark(guard.falls, guard.held && workspace.lowered(tendency < -clear_fall * noise));
   }
   find_empty_ = workspace.program.add(std::move(find_empty));
   find_held_ = workspace.program.add(std::move(find_held));

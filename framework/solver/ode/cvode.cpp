@@ -127,8 +127,11 @@ Cvode::Cvode(std::size_t size, Equations& equations) : memory_(std::make_unique<
   CVodeWFtolerances(m.solver, Memory::weights);
   CVodeSetJacFn(m.solver, Memory::jacobian);
   CVodeSetMaxHnilWarns(m.solver, -1);
-  CVodeSetMaxErrTestFails(m.solver, 50);
-  CVodeSetMaxConvFails(m.solver, 50);
+  // Each failure shortens the step by a bounded factor. CVODE's defaults of 7 and 10 give up before the step is short
+  // enough for a discontinuity or a very fast transient.
+  constexpr int most_failures_per_step = 50;
+  CVodeSetMaxErrTestFails(m.solver, most_failures_per_step);
+  CVodeSetMaxConvFails(m.solver, most_failures_per_step);
 }
 
 Cvode::~Cvode() = default;

@@ -122,31 +122,49 @@ class Explicit : public Stepper {
   /// A state whose rate vanishes with it never reaches 0, and may come back from any depth. Unless the user has chosen
   /// an atol, it has none.
   [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
+    // The error is divided by what is allowed, so that must stay above 0 and its reciprocal must be finite.
+    constexpr double smallest = 1e-300;
     const double atol = workspace_.description.solver.atol;
     std::vector<Expr> least;
     for (const Expr& rounding : rates_.roundings())
-      least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? 1e-300 : std::max(safety * atol, 1e-300));
+      least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? smallest
+                                                                         : std::max(tolerance_share * atol, smallest));
     return by_part(stages, least);
   }
 
   /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
   /// the rates, and not knowing to better than an instant when a rate jumps.
   [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part, const Expr& least) const {
+    // The error estimate is a weighted sum of the stages, so it carries the rounding of a rate many times over.
+    constexpr double rate_rounding = 32 * epsilon;
+    // A step across a discontinuity must be accepted by the time that it is a few instants long.
+    constexpr double uncertain_instants = 4;
+    // Near a pole the rate is unbounded, and without this cap the allowance would let a step pass over the pole.
+    constexpr double most_speed = 1e12;
+
     const SolverOptions& solver = workspace_.description.solver;
     const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau_.result, part)));
-    Expr allowed = multiply_add(safety * solver.rtol, size, least);
-    allowed = multiply_add(32 * epsilon * stages.length(), stages.rounding(part), allowed);
+    Expr allowed = multiply_add(tolerance_share * solver.rtol, size, least);
+    allowed = multiply_add(rate_rounding * stages.length(), stages.rounding(part), allowed);
     if (!rates_.is_abrupt()) return allowed;
     Expr speed;
     for (std::size_t stage = 0; stage < tableau_.result; ++stage)
       speed = greater(speed, absolute(stages.slope(stage, part)));
-    return multiply_add(4.0 * workspace_.slack(workspace_.time), lesser(speed * (1.0 / stages.length()), 1e12),
-                        allowed);
+    return multiply_add(uncertain_instants * workspace_.slack(workspace_.time),
+                        lesser(speed * (1.0 / stages.length()), most_speed), allowed);
   }
 
-  /// The square of the error as a share of what is allowed, from the two embedded estimates. They do not see a step
-  /// that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
+  /// The square of the error as a share of what is allowed. This is DOP853's error norm, e5^2/sqrt(e5^2 + 0.01 e3^2),
+  /// where e5 and e3 are the embedded estimates of orders 5 and 3, here each the greatest over the states and patches.
+  /// They do not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
   [[nodiscard]] Expr squared_error(const Stages& stages) const {
+    // DOP853's weight. For short steps this term dominates the divisor, and the norm then shrinks as h^8.
+    constexpr double third_order_weight = 0.01;
+    // Avoids 0/0 where both estimates are 0, as at an equilibrium.
+    constexpr double least_divisor = 1e-200;
+    // A huge e3 would make the quotient small, and a wild step would pass. Beyond this square the step is rejected.
+    constexpr double most_third_order = 1e100;
+
     const std::vector<Expr> least = least_errors(stages);
     std::vector<Expr> trusted;
     for (std::size_t s = 0; s < workspace_.states.each.size(); ++s)
@@ -162,16 +180,21 @@ class Explicit : public Stepper {
     }
     const Expr high = in_any_part(fifth) * in_any_part(fifth);
     const Expr low = in_any_part(third) * in_any_part(third);
-    return choose(low < 1e100, high * high / (high + 0.01 * low + 1e-200), infinity);
+    return choose(low < most_third_order, high * high / (high + third_order_weight * low + least_divisor), infinity);
   }
 
   // The way to the next instant is cut into equal steps, so none is wastefully short.
   void add_adaptive_step(Block& block, const Problem& problem, bool fused) {
+    // The share of the run that is tried first. It is only a guess, which step control corrects in a few tries.
+    constexpr double initial_step = 1e-3;
+    // A way that is a whole number of steps, but for rounding, must not take one step more.
+    constexpr double count_rounding = 1e-12;
+
     monitor_.emplace(problem);
     const Expr& time = workspace_.time;
-    const Expr proposal = workspace_.field_from(1e-3 * workspace_.span());
+    const Expr proposal = workspace_.field_from(initial_step * workspace_.span());
     const Expr way = problem.clocks.due() - time;
-    const Expr steps = apply(Op::ceil, {way / lesser(problem.longest_step, proposal) - 1e-12});
+    const Expr steps = apply(Op::ceil, {way / lesser(problem.longest_step, proposal) - count_rounding});
     const Expr lands = steps <= 1.0;
     // The length is one that the time can really advance by.
     const Expr finish = choose(lands, problem.clocks.due(), time + way / steps);
@@ -183,27 +206,42 @@ class Explicit : public Stepper {
     const Expr taken = error <= 1.0 || (forced && error < infinity);
     commit(block, stages, taken, lands, finish, fused);
 
-    // Cutting a short way into equal steps leaves a margin of its own.
-    const Expr caution = choose(steps > 8.0, 0.8, 0.9);
-    const Expr factor =
-        choose(error < infinity, lesser(greater(caution * apply(Op::rough_root, {error}), 0.2), 6.0), 0.2);
-    // A step that was short only to land says little against a longer one.
+    // The next step aims below the allowed error, since a rejected step is wasted. Cutting a way of few steps into
+    // equal ones leaves a margin of its own, so less is needed there.
+    constexpr double few_steps = 8;
+    constexpr double safety_for_many = 0.8;
+    constexpr double safety_for_few = 0.9;
+    const Expr safety_factor = choose(steps > few_steps, safety_for_many, safety_for_few);
+    // The error goes as h^8 only near the present step, so one estimate may change the step by no more than this.
+    constexpr double least_factor = 0.2;
+    constexpr double most_factor = 6;
+    const Expr factor = choose(
+        error < infinity, lesser(greater(safety_factor * apply(Op::rough_root, {error}), least_factor), most_factor),
+        least_factor);
+    // A step that was short only to land says little against a longer one. If it could have been this many times as
+    // long, the earlier proposal is kept.
+    constexpr double ample_factor = 3;
     const Expr next =
-        greater(factor * (way / steps), choose(factor > 3.0, lesser(proposal, workspace_.span()), shortest));
-    // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then.
+        greater(factor * (way / steps), choose(factor > ample_factor, lesser(proposal, workspace_.span()), shortest));
+    // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then. That is
+    // at least this share of the run, so that one very hard start does not make all later ones slow.
+    constexpr double least_first_step = 1e-9;
     const Expr is_first = workspace_.field_from(1.0);
     const Expr first_step = workspace_.field_from(infinity);
-    const Expr suited = choose(is_first, greater(next, 1e-9 * workspace_.span()), first_step);
+    const Expr suited = choose(is_first, greater(next, least_first_step * workspace_.span()), first_step);
     block.set(proposal, choose(taken && lands, greater(lesser(suited, next), shortest), next));
     block.set(first_step, suited);
     block.set(is_first, choose(taken, lands, is_first));
     block.set(monitor_->tries, monitor_->tries + 1.0);
-    block.mark(stuck_, next < greater(3 * epsilon * absolute(time), 1e-280) || (forced && !taken));
+    // A step of a few roundings of the time cannot be shortened any further. Near t = 0 the limit is underflow.
+    constexpr double least_relative_step = 3 * epsilon;
+    constexpr double least_step = 1e-280;
+    block.mark(stuck_, next < greater(least_relative_step * absolute(time), least_step) || (forced && !taken));
     block.mark(needs_check_, monitor_->tries >= StepMonitor::interval);
   }
 
   /// Errors add up over the steps, so each gets only a share of the tolerance.
-  static constexpr double safety = 0.25;
+  static constexpr double tolerance_share = 0.25;
 
   Workspace& workspace_;
   const Rates& rates_;

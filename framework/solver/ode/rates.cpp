@@ -23,7 +23,10 @@ Balance with_unguarded_flows(const Description& description, Balance balance) {
 }
 
 Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins& plugins) {
-  const double shortest_stay = workspace.method.is_textbook() ? 0 : 1e-10 * workspace.span();
+  // Migration at a rate such as 1/N would empty a patch infinitely fast. So individuals stay for at least this share of
+  // the run, which is too short to show in the results but keeps the rate finite.
+  constexpr double least_stay = 1e-10;
+  const double shortest_stay = workspace.method.is_textbook() ? 0 : least_stay * workspace.span();
   Balance balance = with_unguarded_flows(workspace.description, workspace.description.balance(shortest_stay));
   for (std::size_t s = 0; s < balance.others.size(); ++s)
     balance.others[s] = guarded(workspace, switches.frozen(balance.others[s])) + plugins.result(s);

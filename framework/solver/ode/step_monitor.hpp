@@ -13,7 +13,8 @@ const Diagnostic& undefined_rates();
 /// A run is judged by its own count of steps, so the verdict does not depend on the other lanes.
 class StepMonitor {
  public:
-  static constexpr double interval = 1000;  ///< In tried steps.
+  /// The tried steps between two checks. A check may evaluate the rates some 16 times, which is little beside them.
+  static constexpr double interval = 1000;
 
   explicit StepMonitor(const Problem& problem);
 

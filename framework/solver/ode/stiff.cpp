@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "solver/core/thresholds.hpp"
 #include "solver/ode/cvode.hpp"
 #include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
@@ -47,6 +48,7 @@ class Stiff : public Stepper, Cvode::Equations {
         paced_from_(problem.workspace.field_from(workspace_.description.start)) {
     Workspace& workspace = problem.workspace;
     problem.rates.compile(Use::often);
+    // A sum over n patches puts a dense block of n^2 entries into the Jacobian, whose factorisation costs n^3.
     constexpr std::size_t most_summed = 300;
     if (rates_.plugins().empty()) jacobian_ = std::make_shared<Jacobian>(workspace, rates_.formulas(), most_summed);
     Block prepare;
@@ -82,8 +84,12 @@ class Stiff : public Stepper, Cvode::Equations {
       set_dense_output(*workspace_.kept_dense_output(), finish, cvode_->time() - before);
     commit(finish);
     check_pace(finish);
-    // Starting afresh takes a few dozen steps. A large system has slow ones, and so does it more often.
-    if (++steps_ >= std::clamp<std::size_t>(20'000'000 / size_, 1000, 20'000)) restarts_ = true;
+    // A checkpoint needs a restart, which costs a few dozen steps, so restarts are at least a thousand steps apart. A
+    // large system has slow steps and restarts sooner, after a fixed amount of work in steps times states.
+    constexpr std::size_t work_between_restarts = 20'000'000;
+    constexpr std::size_t least_steps = 1000;
+    constexpr std::size_t most_steps = 20'000;
+    if (++steps_ >= std::clamp(work_between_restarts / size_, least_steps, most_steps)) restarts_ = true;
     return {runs.going(), arrives ? runs.going() : 0};
   }
 
@@ -102,9 +108,10 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// Steps until the run's clock shows it.
   bool step_past(double time) {
+    // A fast transient passes, and then steps grow. After this many that leave the run's time as it was, it is stuck.
     constexpr int most_steps = 5000;
     for (int steps = 0; steps < most_steps && cvode_->step(due_ - origin_); ++steps) {
-      if (origin_ + cvode_->time() > time + 2 * epsilon * std::abs(time)) return true;
+      if (origin_ + cvode_->time() > time + time_resolution * std::abs(time)) return true;
     }
     if (!nudge(time)) give_up(workspace_, rates_, *runs_, 0);
     return false;
@@ -112,15 +119,25 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// No step over a jump is accurate enough for a state that it feeds from 0. So the states are moved just past it.
   bool nudge(double time) {
-    if (!rates_.may_jump() || time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < 1e-9 * workspace_.span())
+    // A nudge spans at most this share of the run. A run that is stuck again within that time has not been helped.
+    constexpr double longest_nudge = 1e-9;
+    // It is an Euler step of this share of rtol times the time, so that its error is well within the tolerance.
+    constexpr double share_of_rtol = 0.01;
+    // Under a very tight rtol it must still be several instants long, or it would not pass the discontinuity.
+    constexpr double least_share = 1e-13;
+    // Near t = 0 the time gives no scale, so this share of the run stands in for it.
+    constexpr double least_time_scale = 1e-3;
+
+    if (!rates_.may_jump() ||
+        time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < longest_nudge * workspace_.span())
       return false;
     load_states();
     std::vector<double> slopes(size_);
     rates(time - origin_, cvode_->states(), slopes);
     if (!std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); })) return false;
-    const double share = std::max(0.01 * workspace_.description.solver.rtol, 1e-13);
-    const double length =
-        std::min(share * std::max(std::abs(time), 1e-3 * workspace_.span()), 1e-9 * workspace_.span());
+    const double share = std::max(share_of_rtol * workspace_.description.solver.rtol, least_share);
+    const double length = std::min(share * std::max(std::abs(time), least_time_scale * workspace_.span()),
+                                   longest_nudge * workspace_.span());
     for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] += length * slopes[i];
     commit(time);
     return restarts_ = true;
@@ -128,12 +145,14 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// CVODE does not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), and ends below zero.
   [[nodiscard]] bool has_overshot() const {
+    // A state that decays to 0 scatters around it by the absolute tolerance, so an overshoot must be far beyond that.
+    constexpr double overshoot_tolerances = 1e3;
     const Rows before = runs_->lanes.rows(workspace_.states.whole, 0);
     const std::span<const double> after = cvode_->states();
-    const double rounding = 1e-13 * largest_of(after);
+    const double rounding = solve_rounding * largest_of(after);
     for (std::size_t i = 0; i < size_; ++i) {
-      if (after[i] < -workspace_.description.solver.rtol * before[i] - 1e3 * least_error() && after[i] < -rounding &&
-          rates_.boundary().is_trusted(i / workspace_.description.patches()))
+      if (after[i] < -workspace_.description.solver.rtol * before[i] - overshoot_tolerances * least_error() &&
+          after[i] < -rounding && rates_.boundary().is_trusted(i / workspace_.description.patches()))
         return true;
     }
     return false;
@@ -141,28 +160,36 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// Whether the step must be taken again, in shorter ones.
   bool takes_back(double time, double finish) {
-    const bool is_wrong = finish - time > 1e-10 * std::abs(time) && has_overshot();
+    // A step under this share of the time is kept, so that repeating ends well before the rounding of the time.
+    constexpr double shortest_repeated = 1e-10;
+    // The stretch is taken again in at least this many steps, so a few repeats are enough to find a narrow dip.
+    constexpr double repeat_steps = 8;
+    const bool is_wrong = finish - time > shortest_repeated * std::abs(time) && has_overshot();
     double& until = runs_->lanes.at(careful_until_, 0);
     if (!is_wrong && finish < until) return false;
     until = is_wrong ? finish : infinity;
-    runs_->lanes.at(careful_step_, 0) = (until - time) / 8;
+    runs_->lanes.at(careful_step_, 0) = (until - time) / repeat_steps;
     restarts_ = true;
     return is_wrong;
   }
 
   void commit(double finish) {
+    // CVODE does not know that a state was raised to 0. If that is by more than this many absolute tolerances, it must
+    // restart from the new value. A restart for every smaller correction would cost too many steps.
+    constexpr double ignored_tolerances = 10;
     const Rows states = runs_->lanes.rows(workspace_.states.whole, 0);
     const std::size_t patches = workspace_.description.patches();
     for (std::size_t i = 0; i < size_; ++i) {
       const double x = cvode_->states()[i];
       states[i] = x < 0 && workspace_.description.is_bounded(i / patches) ? 0 : x;
-      if (states[i] - x > 10 * least_error()) restarts_ = true;
+      if (states[i] - x > ignored_tolerances * least_error()) restarts_ = true;
     }
     runs_->lanes.at(workspace_.time, 0) = finish;
   }
 
   /// Fails a run that would take for ever, as one does that slides along a jump in its equations.
   void check_pace(double time) {
+    // Progress is averaged over this many steps, so that the short steps of a transient do not fail the run.
     constexpr double interval = 100'000;
     static const Diagnostic crawling{
         "the stiff solver is making no headway",
@@ -181,11 +208,15 @@ class Stiff : public Stepper, Cvode::Equations {
     lanes.at(dense_output.reach, 0) = 1;
     taylor_.assign(size_, {});
     double factor = 1;
-    // Several steps that the clock could not tell apart are joined by a straight line.
-    for (std::size_t k = 1; k <= stiff_degree && length < 1.5 * cvode_->last_step(); ++k) {
-      factor *= length / static_cast<double>(k);
-      const std::span<const double> derivative = cvode_->derivative(static_cast<int>(k));
-      for (std::size_t i = 0; i < derivative.size(); ++i) taylor_[i][k] = factor * derivative[i];
+    // CVODE's polynomial holds only over its last step, whose length matches `length` but for rounding. A clearly
+    // greater length is several steps that the run's time could not tell apart, and they are joined by a straight line.
+    constexpr double single_step_ratio = 1.5;
+    if (length < single_step_ratio * cvode_->last_step()) {
+      for (std::size_t k = 1; k <= stiff_degree; ++k) {
+        factor *= length / static_cast<double>(k);
+        const std::span<const double> derivative = cvode_->derivative(static_cast<int>(k));
+        for (std::size_t i = 0; i < derivative.size(); ++i) taylor_[i][k] = factor * derivative[i];
+      }
     }
     for (std::size_t i = 0; i < size_; ++i) {
       Polynomial terms = nested(taylor_[i]);
@@ -220,14 +251,21 @@ class Stiff : public Stepper, Cvode::Equations {
 
   /// For a user's C++, which cannot be differentiated.
   Jacobian::Matrix by_differences(double time, std::span<const double> states) {
+    // About the root of epsilon, which balances rounding against curvature in a forward difference.
+    constexpr double relative_increment = 1e-8;
+    // A state at or near 0 is moved as if it had this share of the largest, or rounding would hide the response.
+    constexpr double least_scale = 1e-6;
+    // Keeps the increment above 0 where all states are 0.
+    constexpr double least_size = 1e-100;
+
     std::vector<double> moved(states.begin(), states.end());
     std::vector<double> base(size_);
     std::vector<double> shifted(size_);
     rates(time, states, base);
-    const double least = 1e-6 * largest_of(states) + 1e-100;
+    const double least = least_scale * largest_of(states) + least_size;
     std::vector<Eigen::Triplet<double>> entries;
     for (std::size_t j = 0; j < size_; ++j) {
-      moved[j] += 1e-8 * std::max(std::abs(states[j]), least);
+      moved[j] += relative_increment * std::max(std::abs(states[j]), least);
       rates(time, moved, shifted);
       for (std::size_t i = 0; i < size_; ++i) {
         if (i == j || shifted[i] != base[i])
@@ -244,20 +282,28 @@ class Stiff : public Stepper, Cvode::Equations {
     return std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
   }
 
-  [[nodiscard]] double least_error() const { return std::max(safety * workspace_.description.solver.atol, 1e-140); }
+  [[nodiscard]] double least_error() const {
+    // CVODE's norm squares each error over what is allowed. With less than this the squares could overflow.
+    constexpr double smallest = 1e-140;
+    return std::max(tolerance_share * workspace_.description.solver.atol, smallest);
+  }
 
   void allowed_errors(std::span<const double> states, std::span<double> result) override {
-    const double relative = std::max(safety * workspace_.description.solver.rtol, 8 * epsilon);
-    const double most_rounding = 1e-13 * largest_of(states);
+    // No step, however short, has less error than a few roundings of the state and of its change.
+    constexpr double few_roundings = 8 * epsilon;
+    const double relative = std::max(tolerance_share * workspace_.description.solver.rtol, few_roundings);
+    const double most_rounding = solve_rounding * largest_of(states);
     const double step = cvode_->time() > 0 ? cvode_->last_step() : 0;
     const Rows roundings = runs_->lanes.rows(roundings_.whole, 0);
     for (std::size_t i = 0; i < size_; ++i)
       result[i] =
-          relative * std::abs(states[i]) + least_error() + std::min(most_rounding, 8 * epsilon * step * roundings[i]);
+          relative * std::abs(states[i]) + least_error() + std::min(most_rounding, few_roundings * step * roundings[i]);
   }
 
-  /// These formulas take many steps, whose errors add up.
-  static constexpr double safety = 0.003;
+  /// These formulas take many steps, whose errors add up, so each gets only a small share of the tolerance.
+  static constexpr double tolerance_share = 0.003;
+  /// Solving a linear system mixes the states, so each may carry rounding of up to this share of the largest.
+  static constexpr double solve_rounding = 1e-13;
 
   const Workspace& workspace_;
   const Clocks& clocks_;

@@ -20,7 +20,9 @@ std::size_t count_pulses(const Description& description, const std::vector<Beat>
   double bound = 0;
   for (const auto& [first, period] : beats)
     bound += std::max(0.0, std::floor((latest(description.end) - first) / period) + 1);
-  if (beats.size() == 1 || bound > 1e7) return static_cast<std::size_t>(bound);
+  // Counting visits every pulse, which past this many would delay the start. The bound only leaves slots unused.
+  constexpr double most_counted = 1e7;
+  if (beats.size() == 1 || bound > most_counted) return static_cast<std::size_t>(bound);
   std::vector<double> fired(beats.size());
   const auto next = [&](std::size_t i) { return beats[i].first + fired[i] * beats[i].period; };
   for (std::size_t count = 0;; ++count) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "expression/calculus.hpp"
+#include "solver/core/thresholds.hpp"
 
 namespace archipel {
 
@@ -92,7 +93,7 @@ Expr Measures::add_greatest(const Expr& e, const Expr& from) {
   if (!switches_.moves_within_steps(e)) return best;
   const Expr counts = workspace_.lowered(has_reached(scan().start(), from));
   const Curve& curve = follow_value(e, counts);
-  scan().halve_if(counts && curve.is_rough() && curve.high + 10.0 * curve.error > best);
+  scan().halve_if(counts && curve.is_rough() && curve.high + interpolation_error_margin * curve.error > best);
   searches_.push_back({Op::time_max, best, &curve, counts, workspace_.program.flag()});
   return best;
 }
@@ -137,7 +138,7 @@ void Measures::search(const Search& wanted, const Runs& runs, std::size_t lane) 
     const Bernstein polynomial = wanted.curve->polynomial(lanes, lane, row);
     const double noise = lanes.rows(wanted.curve->noise, lane)[row];
     if (wanted.op == Op::time_max) {
-      found = polynomial.highest(found, noise + 1e-290);
+      found = polynomial.highest(found, noise + least_interpolation_tolerance);
     } else if (const std::optional<double> point = crossing(polynomial, noise)) {
       found = lanes.at(dense_output.start, lane) +
               scan_->share_at(lanes, lane, *point) * lanes.at(dense_output.length, lane);

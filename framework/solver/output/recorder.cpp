@@ -51,7 +51,9 @@ Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measure
 }
 
 void Recorder::copy(const Rows& from, const Array& array, double* to) const {
-  __builtin_prefetch(to + 24, 1);  // Every lane writes a stream of its own, which is more than the CPU follows.
+  // Every lane writes a stream of its own, which is more than the CPU follows. So three cache lines ahead are fetched.
+  constexpr std::size_t prefetch_distance = 24;
+  __builtin_prefetch(to + prefetch_distance, 1);
   if (array.rows == 0) *to = from[0];
   const std::size_t* patches = workspace_.description.recording.patches.data();
   for (std::size_t i = 0; i < array.rows; ++i) to[i] = from[patches[i]];

@@ -1,6 +1,7 @@
 #include "solver/stochastic/channels.hpp"
 
 #include "expression/calculus.hpp"
+#include "solver/core/thresholds.hpp"
 
 namespace archipel {
 namespace {
@@ -25,7 +26,8 @@ Expr possible_rate(const Workspace& workspace, const Channel& channel, Signs& si
       is_short = is_short || workspace.description.dynamics.states[state].symbol < -amount;
   }
   if (signs.is_never_negative(rate)) return choose(is_short, 0.0, rate);
-  return choose(is_short, 0.0, choose(rate < -1e-12 * magnitude(rate), not_a_number, greater(0.0, rate)));
+  return choose(is_short, 0.0,
+                choose(rate < -negative_rounding_share * magnitude(rate), not_a_number, greater(0.0, rate)));
 }
 
 }  // namespace

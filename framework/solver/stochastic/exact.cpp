@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "solver/core/stepper.hpp"
+#include "solver/core/thresholds.hpp"
 #include "solver/stochastic/patch_evaluator.hpp"
 #include "solver/stochastic/rate_tree.hpp"
 #include "solver/stochastic/thinning.hpp"
@@ -24,8 +25,7 @@ class Exact : public Stepper {
       : workspace_(workspace),
         channels_(std::move(channels)),
         patches_(workspace.description.patches()),
-        // What the batch does between two calls takes a pass over the patches.
-        moves_at_once_(is_watched ? 1 : std::max<std::size_t>(patches_, 64)),
+        moves_at_once_(is_watched ? 1 : std::max<std::size_t>(patches_, least_events_per_step)),
         count_(workspace.field_from(0.0)),
         spent_(workspace.field_from(0.0)),
         due_(workspace.program.field()),
@@ -60,6 +60,10 @@ class Exact : public Stepper {
   }
 
  private:
+  /// What the batch does between two steps has a fixed cost and takes a pass over the patches. Unless every event is
+  /// watched, a step spreads that cost over this many events, or over one for each patch if that is more.
+  static constexpr std::size_t least_events_per_step = 64;
+
   /// The host's side of a lane. It all follows from the lane's fields, whose addresses it keeps at hand.
   struct Run {
     double& time;
@@ -93,7 +97,10 @@ class Exact : public Stepper {
       if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
     }
     const Draw draw = workspace_.draw(Workspace::Drawer::steps, count_, Chance::Reach::all_patches);
-    const Expr hazard = greater(workspace_.lowered(draw.exponential()) - spent_, 1e-300);
+    // Rounding may use up the whole exponential number. What is left must be positive, so that time does not go back
+    // and a total rate of 0 gives an infinite wait, not NaN.
+    constexpr double least_hazard = 1e-300;
+    const Expr hazard = greater(workspace_.lowered(draw.exponential()) - spent_, least_hazard);
     const Expr uniform = workspace_.lowered(draw.uniform());
     if (patches_ == 1 && !window_ && !evaluator_->is_coupled() &&
         std::ranges::none_of(channels_, [](const Channel& channel) { return channel.routes != nullptr; })) {
@@ -111,7 +118,7 @@ class Exact : public Stepper {
     const Expr& total = running.back();
     const Expr time = workspace_.time + hazard / total;
     const Expr happens = total < infinity && time < due_ && count_ < static_cast<double>(limits::firings);
-    const Expr point = lesser(uniform, 1 - 0x1p-52) * total;
+    const Expr point = lesser(uniform, just_below_one) * total;
     std::vector<Expr> states = workspace_.states.each;
     for (std::size_t c = 0; c < rates.size(); ++c) {
       const Expr is_chosen = happens && running[c] <= point && (c + 1 == rates.size() ? 1.0 : point < running[c + 1]);

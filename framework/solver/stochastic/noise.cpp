@@ -9,6 +9,7 @@
 
 #include "expression/calculus.hpp"
 #include "expression/tune.hpp"
+#include "solver/core/thresholds.hpp"
 #include "solver/stochastic/stochastic_step.hpp"
 
 namespace archipel {
@@ -26,10 +27,11 @@ Expr fastest_of(const std::vector<Expr>& rates) {
 
 /// How fast each state acts on itself and, among a few states, each pair on each other. Neither depends on their units.
 Expr fastest_drift(const std::vector<Expr>& drift, const std::vector<Expr>& states) {
-  constexpr std::size_t few = 12;
+  // The pairs grow as the square of the states, and with more than this they would cost far more than the step.
+  constexpr std::size_t most_paired_states = 12;
   std::vector<Expr> squares;
   for (std::size_t i = 0; i < states.size(); ++i) {
-    for (std::size_t j = states.size() <= few ? 0 : i; j <= i; ++j)
+    for (std::size_t j = states.size() <= most_paired_states ? 0 : i; j <= i; ++j)
       squares.push_back(steepness(drift[i], states[j]) * steepness(drift[j], states[i]));
   }
   return apply(Op::sqrt, {fastest_of(squares)});
@@ -104,19 +106,40 @@ class Noise : public Stepper {
   // The step follows from the state before it, which keeps the equation Itô's. It grows only slowly, since a rate may
   // pass through 0 in the midst of fast change.
   StepEnd own_step(const Clocks& clocks, Diffusion diffusion, const Expr& shortest_delay) {
-    constexpr double share = 0.01;  // Of the shortest time scale.
-    diffusion.drift = Rewriter().replace(step_symbol(workspace_), 1e-5 * workspace_.span())(diffusion.drift);
+    // The step as a share of the shortest time scale. The weak order is 1, so the bias is about this share too.
+    constexpr double share = 0.01;
+    // A sine of the time is smooth and needs fewer steps. This weight gives about 125 in each period.
+    constexpr double forcing_weight = 0.2;
+    // These four are shares of the run. The first step is short, since no rate has been seen yet. It also stands in
+    // for the length of the step where the drift depends on that.
+    constexpr double first_step = 1e-5;
+    // However fast the rates are, a run takes about ten million steps at most.
+    constexpr double shortest_step = 1e-7;
+    // The slope of a noise such as sqrt(x) is unbounded near zero, so it may shorten the step only this far.
+    constexpr double shortest_step_for_root = 1e-5;
+    // Conditions and measures see only the ends of steps, so even a slow run takes a thousand.
+    constexpr double longest_step = 1e-3;
+    // The growth from one step to the next. It takes some 14 steps to double.
+    constexpr double most_growth = 1.05;
+    // The past is kept as straight lines between steps, so a delay must span many of them.
+    constexpr double steps_per_delay = 20;
+    // A step longer than this share of the shortest time scale is inaccurate and nearly unstable, and gives a warning.
+    constexpr double warning_share = 0.5;
+
+    diffusion.drift = Rewriter().replace(step_symbol(workspace_), first_step * workspace_.span())(diffusion.drift);
     const std::vector<Expr> states = workspace_.description.dynamics.symbols();
     const double span = workspace_.span();
     const Expr noise = workspace_.lowered(fastest_noise(diffusion.sizes, states));
-    const Expr drift =
-        workspace_.lowered(greater(fastest_drift(diffusion.drift, states), 0.2 * fastest_forcing(diffusion)));
+    const Expr drift = workspace_.lowered(
+        greater(fastest_drift(diffusion.drift, states), forcing_weight * fastest_forcing(diffusion)));
     const Expr fastest = has_root(diffusion.sizes) ? drift : greater(drift, noise);
-    const Expr last = workspace_.field_from(1e-5 * span);
-    const Expr wanted = lesser(greater(share / fastest, 1e-7 * span), greater(share / noise, 1e-5 * span));
-    const Expr length = lesser(lesser(wanted, 1.05 * last), lesser(shortest_delay / 20.0, 1e-3 * span));
+    const Expr last = workspace_.field_from(first_step * span);
+    const Expr wanted =
+        lesser(greater(share / fastest, shortest_step * span), greater(share / noise, shortest_step_for_root * span));
+    const Expr length =
+        lesser(lesser(wanted, most_growth * last), lesser(shortest_delay / steps_per_delay, longest_step * span));
     block_.set(last, length);
-    block_.mark(too_fast_, fastest * length > 0.5);
+    block_.mark(too_fast_, fastest * length > warning_share);
     return clocks.next_by(workspace_.time + length);
   }
 
@@ -132,7 +155,7 @@ class Noise : public Stepper {
     clamps_.push_back({workspace_.program.flag(),
                        {fmt::format("a step of noise would have taken {} below zero, and gave zero", name),
                         "If it may be negative, list it under 'signed' in the model."}});
-    block_.mark(clamps_.back().first, end < -1e-12 * workspace_.states.each[state]);
+    block_.mark(clamps_.back().first, end < -negative_rounding_share * workspace_.states.each[state]);
   }
 
   Workspace& workspace_;

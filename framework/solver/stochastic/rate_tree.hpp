@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "solver/core/thresholds.hpp"
+
 namespace archipel {
 
 /// The rate of each channel in each patch, under a binary tree of sums. Changing a patch and choosing an event both
@@ -41,13 +43,18 @@ class RateTree {
     std::size_t node = 1;
     while (node < leaves_) {
       // Each load waits on the last, so the nodes four levels down are asked for ahead of time.
-      for (std::size_t i = 0; i < 16 && 16 * node < sums_.size(); i += 8) __builtin_prefetch(&sums_[16 * node + i]);
+      constexpr std::size_t descendants = 16;
+      constexpr std::size_t sums_in_cache_line = 8;
+      if (descendants * node < sums_.size()) {
+        for (std::size_t i = 0; i < descendants; i += sums_in_cache_line)
+          __builtin_prefetch(&sums_[descendants * node + i]);
+      }
       const double left = sums_[2 * node];
       const std::size_t goes_right = static_cast<std::size_t>(point >= left) & (sums_[2 * node + 1] > 0 ? 1U : 0U);
       point -= left * static_cast<double>(goes_right);
       node = 2 * node + goes_right;
     }
-    point = std::min(point, sums_[node] * (1 - 0x1p-52));
+    point = std::min(point, sums_[node] * just_below_one);
     const double* running = &running_[(node - leaves_) * width_];
     std::size_t channel = 0;
     for (std::size_t c = 1; c + 1 < width_; ++c) channel += running[c] <= point ? 1 : 0;

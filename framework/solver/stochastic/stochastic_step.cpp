@@ -34,10 +34,13 @@ void StochasticStep::commit(Block block, const std::vector<Expr>& states) {
 }
 
 Stepper::Step StochasticStep::conclude(Runs& runs) const {
+  // A state this large before a step with no finite result means a blow-up. It is far less than `blow_up_size`, since
+  // such a step is not tried again in shorter ones, and can overflow from a much smaller state.
+  constexpr double exploding_size = 1e30;
   for_each_lane(runs.where(stuck_, runs.going()), [&](std::size_t lane) {
     const Rows states = runs.lanes.rows(workspace_.states.whole, lane);
     for (std::size_t i = 0; i < workspace_.states.whole->rows; ++i) {
-      if (std::abs(states[i]) > 1e30) return runs.end(only(lane), Status::blow_up);
+      if (std::abs(states[i]) > exploding_size) return runs.end(only(lane), Status::blow_up);
     }
     runs.fail(only(lane), undefined_rates());
   });

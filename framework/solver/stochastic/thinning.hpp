@@ -16,11 +16,11 @@ class Window {
  public:
   explicit Window(Workspace& workspace)
       : time_(workspace.time),
-        widest_(workspace.span() / 256),
+        widest_(workspace.span() / least_windows),
         from_(workspace.field_from(workspace.description.start)),
         to_(workspace.field_from(workspace.description.start + widest_)),
         misses_(workspace.field_from(0.0)),
-        patience_(64 + static_cast<double>(workspace.description.patches())) {}
+        patience_(least_rejections + static_cast<double>(workspace.description.patches())) {}
 
   /// The most that a rate can be within the window. It is NaN only if the rate is so now.
   [[nodiscard]] Expr bound(const Expr& rate) const {
@@ -39,13 +39,13 @@ class Window {
   }
   void move_on(const Lanes& lanes, std::size_t lane) const {
     const double width = end(lanes, lane) - std::exchange(lanes.at(from_, lane), end(lanes, lane));
-    lanes.at(to_, lane) += std::clamp(2 * width, 1e-6 * widest_, widest_);
+    lanes.at(to_, lane) += std::clamp(2 * width, least_new_width * widest_, widest_);
   }
   /// Halves what is left of it, unless that is next to nothing.
   bool narrow(const Lanes& lanes, std::size_t lane) const {
     const double now = lanes.at(from_, lane) = lanes.at(time_, lane);
     const double half = (end(lanes, lane) - now) / 2;
-    if (half < std::max(1e-12 * widest_, instant * std::abs(now))) return false;
+    if (half < std::max(least_width * widest_, instant * std::abs(now))) return false;
     lanes.at(to_, lane) = now + half;
     return true;
   }
@@ -57,6 +57,16 @@ class Window {
   }
 
  private:
+  /// A run has at least this many windows. A wider one would give looser bounds, and so more rejected proposals.
+  static constexpr double least_windows = 256;
+  /// A new window has at least this share of the widest, so that some twenty doublings undo any narrowing.
+  static constexpr double least_new_width = 1e-6;
+  /// Narrowing stops at this share of the widest. A bound that is still infinite then is the fault of the rate.
+  static constexpr double least_width = 1e-12;
+  /// So many rejections in a row are unlikely under a tight bound. One more is allowed for each patch, since narrowing
+  /// the window means evaluating every patch again.
+  static constexpr double least_rejections = 64;
+
   Expr time_;
   double widest_;
   Expr from_;

@@ -59,14 +59,15 @@ void Batch::work(BatchDriver& driver) {
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
-    if (!workspace_.method.runs_on_lanes) note_pause();
+    if (!workspace_.method.runs_on_lanes) keep_checkpoint();
     if (turn % report_interval == 0) driver.report(progress());
   }
 }
 
 bool Batch::fill_lanes() {
+  if (!has_more_) return occupied_ != 0;
   Mask fresh = 0;
-  for_each_lane(has_more_ ? runs_.lanes.all() & ~occupied_ : 0, [&](std::size_t lane) {
+  for_each_lane(runs_.lanes.all() & ~occupied_, [&](std::size_t lane) {
     has_more_ = has_more_ && driver_->take_run(lane);
     if (!has_more_ || resume(lane, driver_->checkpoint(lane))) return;
     for (std::size_t i = 0; i < workspace_.inputs.size(); ++i)
@@ -100,7 +101,7 @@ void Batch::step() {
     engine_.recorder_.along_step(runs_, taken, *driver_);
   }
   if (workspace_.method.is_stochastic()) {
-    take_note(taken);
+    observe_states(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }
   if (engine_.actions_.step_check) engine_.actions_.step_check->apply(runs_, taken);
@@ -116,8 +117,8 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   const Mask stepped = actions.map_step ? actions.map_step->due(runs_, lanes) : 0;
   if (stepped != 0) actions.map_step->change->apply(runs_, stepped);
   runs_.run(actions.renew, stepped);
-  is_fresh_ = stepped | starting;
-  take_note(lanes);
+  has_new_draws_ = stepped | starting;
+  observe_states(lanes);
   jumped |= switched | migrate(lanes);
   Mask stopping = 0;
   jumped |= fire_events(lanes, stopping);
@@ -136,22 +137,22 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
 }
 
 /// The states have changed: measures see them, and conditions that are now false can fire again.
-void Batch::take_note(Mask lanes) {
+void Batch::observe_states(Mask lanes) {
   engine_.measures_.look(runs_, lanes);
   runs_.run(engine_.actions_.rearm, lanes);
 }
 
 void Batch::act(const Action& action, Mask lanes) {
   if (lanes == 0) return;
-  runs_.run(engine_.actions_.renew, lanes & ~is_fresh_);
-  is_fresh_ |= lanes;
+  runs_.run(engine_.actions_.renew, lanes & ~has_new_draws_);
+  has_new_draws_ |= lanes;
   action.change->apply(runs_, lanes);
   for (const Dispersal& dispersal : action.dispersals) dispersal.deliver(runs_, lanes);
   if (action.sets_parameters) {
     runs_.run(engine_.derive_, lanes);
     engine_.switches_.update(runs_, lanes);
   }
-  take_note(lanes);
+  observe_states(lanes);
 }
 
 Mask Batch::migrate(Mask lanes) {
@@ -175,7 +176,7 @@ Mask Batch::fire_events(Mask lanes, Mask& stopping) {
       if (event.stops) stopping |= due;
     }
     all_fired |= fired;
-    is_fresh_ = 0;
+    has_new_draws_ = 0;
     lanes = fired & ~stopping;
   }
   return all_fired;
@@ -189,8 +190,12 @@ void Batch::retire() {
   for_each_lane(ended, [&](std::size_t lane) {
     occupied_ &= ~only(lane);
     const Rows states = runs_.lanes.rows(workspace_.states.whole, lane);
-    for (std::size_t i = 0; runs_.outcome(lane).status <= Status::stopped && i < workspace_.states.whole->rows; ++i) {
-      if (std::isnan(states[i])) runs_.overrule(lane, undefined, i);
+    if (runs_.outcome(lane).status <= Status::stopped) {
+      for (std::size_t i = 0; i < workspace_.states.whole->rows; ++i) {
+        if (!std::isnan(states[i])) continue;
+        runs_.overrule(lane, undefined, i);
+        break;
+      }
     }
     const Outcome& outcome = runs_.outcome(lane);
     if (outcome.status == Status::pending) return redo_as_stiff(lane);

@@ -20,10 +20,10 @@ class Batch {
   /// Works until the driver has no more runs.
   void work(BatchDriver& driver);
   /// The run in a lane as it stands, for `BatchDriver::checkpoint` to give back. It may be called from
-  /// `BatchDriver::report`. Empty if the lane is. A run that cannot be paused here is given as it stood a little
-  /// earlier, if at all.
+  /// `BatchDriver::report`. The result is empty if the lane holds no run. A run that cannot be paused here is given as
+  /// it stood a little earlier, if at all.
   [[nodiscard]] std::string checkpoint(std::size_t lane) const;
-  /// How many have been tried, in all runs so far.
+  /// How many steps have been tried, in all runs so far.
   [[nodiscard]] std::size_t steps() const { return steps_ + (stiff_batch_ ? stiff_batch_->steps_ : 0); }
 
  private:
@@ -31,11 +31,12 @@ class Batch {
   void begin(Mask lanes);
   /// Gives false if the run must begin from its start.
   bool resume(std::size_t lane, std::string checkpoint);
-  void note_pause();
+  /// Saves a run that cannot be paused at every step, at a step where it can.
+  void keep_checkpoint();
   void step();
   /// In the lanes `jumped` the solution has a jump or a kink here, even if nothing else happens.
   void instant(Mask lanes, Mask jumped, Mask starting);
-  void take_note(Mask lanes);
+  void observe_states(Mask lanes);
   Mask migrate(Mask lanes);
   Mask fire_events(Mask lanes, Mask& stopping);
   void act(const Action& action, Mask lanes);
@@ -50,11 +51,11 @@ class Batch {
   std::unique_ptr<Stepper> stepper_;
   BatchDriver* driver_ = nullptr;
   Mask occupied_ = 0;
-  Mask is_fresh_ = 0;  ///< Where this round of the instant has its own occasion already.
+  Mask has_new_draws_ = 0;  ///< Where the draw counter has already advanced in this round.
   bool has_more_ = false;
   std::size_t steps_ = 0;
-  std::string last_pause_;     ///< A checkpoint of the stiff run,
-  std::size_t paused_at_ = 0;  ///< after so many steps.
+  std::string last_checkpoint_;      ///< A checkpoint of the stiff run,
+  std::size_t checkpoint_step_ = 0;  ///< after so many steps.
   std::unique_ptr<Batch> stiff_batch_;
   std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.
   std::deque<Diagnostic> recalled_;         ///< From checkpoints.

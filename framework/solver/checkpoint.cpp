@@ -22,18 +22,18 @@ struct SavedNote {
 std::string Batch::checkpoint(std::size_t lane) const {
   if (handed_over_ == lane) return stiff_batch_->checkpoint(0);
   if ((runs_.going() & only(lane)) == 0) return {};
-  if (!stepper_->can_pause()) return last_pause_;
+  if (!stepper_->can_pause()) return last_checkpoint_;
   std::vector<SavedNote> notes;
   for (const auto& [diagnostic, time, entry] : runs_.outcome(lane).notes) notes.push_back({*diagnostic, time, entry});
   return packed(workspace_.method.is_implicit, runs_.lanes.contents(lane), notes, history_.past(lane));
 }
 
-void Batch::note_pause() {
+void Batch::keep_checkpoint() {
   // Saving copies the whole run, which would cost too much at every instant of a run that has many.
   constexpr std::size_t least_steps = 500;
-  if (runs_.going() != 0 && (!stepper_->can_pause() || steps_ < paused_at_ + least_steps)) return;
-  last_pause_ = checkpoint(0);
-  paused_at_ = steps_;
+  if (runs_.going() != 0 && (!stepper_->can_pause() || steps_ < checkpoint_step_ + least_steps)) return;
+  last_checkpoint_ = checkpoint(0);
+  checkpoint_step_ = steps_;
 }
 
 bool Batch::resume(std::size_t lane, std::string checkpoint) {

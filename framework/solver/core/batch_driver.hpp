@@ -7,12 +7,12 @@
 
 namespace archipel {
 
-/// Who gives a batch its runs and takes their results. A run is known by the lane that it is in.
+/// Gives a batch its runs and takes their results. A run is identified by the lane that it is in.
 class BatchDriver {
  public:
   virtual ~BatchDriver() = default;
 
-  /// Those that the runs fill.
+  /// The arrays that the runs fill.
   [[nodiscard]] virtual const std::vector<Array>& arrays() const = 0;
   /// Puts the next run into the lane, if there is one.
   virtual bool take_run(std::size_t lane) = 0;

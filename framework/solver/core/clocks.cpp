@@ -27,7 +27,13 @@ Clock Clocks::add(const Schedule& schedule) {
 Clock Clocks::add(const std::vector<Expr>& times) {
   StepFunction fixed;
   std::vector<Expr> swept;
-  for (const Expr& time : times) time.is(Op::constant) ? fixed.knots.push_back(time->value) : swept.push_back(time);
+  for (const Expr& time : times) {
+    if (time.is(Op::constant)) {
+      fixed.knots.push_back(time->value);
+    } else {
+      swept.push_back(time);
+    }
+  }
   std::ranges::sort(fixed.knots);
   fixed.values = fixed.knots;
   fixed.values.push_back(infinity);

@@ -64,7 +64,8 @@ History::History(const Workspace& workspace, const Delays& delays, std::size_t l
 }
 
 void History::begin(const Runs& runs, Mask lanes) {
-  for_each_lane(is_needed() ? lanes : 0, [&](std::size_t lane) {
+  if (!is_needed()) return;
+  for_each_lane(lanes, [&](std::size_t lane) {
     Past& past = pasts_[lane] = {};
     for (const std::size_t state : delays_.states) {
       for (std::size_t row = 0; row < workspace_.description.patches(); ++row)
@@ -96,7 +97,8 @@ void History::forget_old(Past& past, double time) const {
 }
 
 void History::append(const Runs& runs, Mask lanes) {
-  for_each_lane(is_needed() ? lanes & runs.going() : 0, [&](std::size_t lane) {
+  if (!is_needed()) return;
+  for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
     const DenseOutput& dense_output = *workspace_.kept_dense_output();
     Past& past = pasts_[lane];
     forget_old(past, runs.lanes.at(dense_output.start, lane));
@@ -113,18 +115,21 @@ void History::append(const Runs& runs, Mask lanes) {
 }
 
 void History::schedule_echoes(const Runs& runs, Mask lanes, Mask jumped) {
-  for_each_lane(delays_.echoes ? lanes & runs.going() : 0, [&](std::size_t lane) {
+  if (!delays_.echoes) return;
+  for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
     Past& past = pasts_[lane];
     const double time = runs.time(lane);
     const int most = most_returns(past.lags.size());
     int returns = (jumped & only(lane)) != 0 ? 0 : most;
-    for (; !past.echoes.empty() && past.echoes.begin()->first <= time + workspace_.description.slack_at(time);
-         past.echoes.erase(past.echoes.begin())) {
+    while (!past.echoes.empty() && past.echoes.begin()->first <= time + workspace_.description.slack_at(time)) {
       returns = std::min(returns, past.echoes.begin()->second);
+      past.echoes.erase(past.echoes.begin());
     }
-    for (std::size_t i = 0; returns < most && i < past.lags.size(); ++i) {
-      int& known = past.echoes.try_emplace(time + past.lags[i], returns + 1).first->second;
-      known = std::min(known, returns + 1);
+    if (returns < most) {
+      for (const double lag : past.lags) {
+        int& known = past.echoes.try_emplace(time + lag, returns + 1).first->second;
+        known = std::min(known, returns + 1);
+      }
     }
     runs.lanes.at(delays_.echoes->next, lane) = past.echoes.empty() ? infinity : past.echoes.begin()->first;
   });

@@ -1,6 +1,6 @@
 // Delays. Each run keeps the dense outputs of its delayed states for as long as the longest delay, and no step is
-// longer than the shortest. A jump comes back after each delay, one derivative smoother every time, and steps land on
-// these echoes.
+// longer than the shortest. A discontinuity comes back after each delay, one derivative smoother every time. Steps
+// land on these propagated discontinuities, which are called echoes here.
 #pragma once
 
 #include <map>
@@ -11,7 +11,7 @@
 
 namespace archipel {
 
-/// A state at an earlier time. The dense output is the one that holds `when + nudge`.
+/// A state at an earlier time. It is read from the step that contains `when + nudge`, which chooses the side of a jump.
 Expr past_value(const Expr& state, const Expr& when, const Expr& nudge);
 
 struct Delays {
@@ -40,11 +40,11 @@ class History {
   struct Past {
     std::vector<double> initial;
     std::vector<double> lags;  ///< Those above 0, in order.
-    // The dense outputs from `first` on are in use.
+    // The steps from `first` on are in use.
     std::size_t first = 0;
     std::vector<double> starts;
     std::vector<double> lengths;
-    std::vector<double> terms;     ///< By dense output, state, patch and power.
+    std::vector<double> terms;     ///< By step, state, patch and power.
     std::map<double, int> echoes;  ///< With how often each has come back.
 
     template <class Archive>

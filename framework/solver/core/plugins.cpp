@@ -15,11 +15,11 @@ std::vector<MigrationOperator::Link> listed_links(const Links& links) {
   return list;
 }
 
-/// The thread's own zeroed room, for states, parameters and results in that order.
-std::array<std::span<double>, 3> room_for(std::size_t states, std::size_t parameters) {
-  thread_local std::vector<double> room;
-  room.assign(2 * states + parameters, 0.0);
-  const std::span<double> all(room);
+/// The thread's own zeroed scratch space, for states, parameters and results in that order.
+std::array<std::span<double>, 3> scratch_for(std::size_t states, std::size_t parameters) {
+  thread_local std::vector<double> scratch;
+  scratch.assign(2 * states + parameters, 0.0);
+  const std::span<double> all(scratch);
   return {all.first(states), all.subspan(states, parameters), all.last(states)};
 }
 
@@ -71,7 +71,7 @@ double Plugins::state_at(const Runs& runs, std::size_t lane, std::size_t state, 
 void Plugins::call(const Local& local, const Runs& runs, std::size_t lane) const {
   const std::vector<std::size_t>& own = local.dynamics->states;
   for (const std::size_t patch : local.dynamics->patches) {
-    const auto [states, parameters, result] = room_for(own.size(), local.parameters.size());
+    const auto [states, parameters, result] = scratch_for(own.size(), local.parameters.size());
     for (std::size_t i = 0; i < own.size(); ++i) states[i] = state_at(runs, lane, own[i], patch);
     for (std::size_t i = 0; i < parameters.size(); ++i)
       parameters[i] = runs.lanes.rows(local.parameters[i], lane)[patch];
@@ -83,7 +83,7 @@ void Plugins::call(const Local& local, const Runs& runs, std::size_t lane) const
 void Plugins::call(const Moving& moving, const Runs& runs, std::size_t lane) const {
   const std::vector<Movement>& own = moving.migration->movements;
   const std::size_t patches = workspace_.description.patches();
-  const auto [states, parameters, change] = room_for(own.size() * patches, (moving.parameters.size() - 1) * patches);
+  const auto [states, parameters, change] = scratch_for(own.size() * patches, (moving.parameters.size() - 1) * patches);
   for (std::size_t i = 0; i < states.size(); ++i) states[i] = state_at(runs, lane, own[i / patches].state, i % patches);
   for (std::size_t i = 0; i < parameters.size(); ++i)
     parameters[i] = runs.lanes.rows(moving.parameters[i / patches], lane)[i % patches];

@@ -27,7 +27,7 @@ Expr where_empty(const Expr& e, const Expr& state) {
   })(e);
 }
 
-// By induction, memories are never negative if every value that an event gives them is not.
+// By induction, event parameters are never negative if every value that an event gives them is not.
 Signs::Signs(const Description& description) : description_(description), bounds_(make_bounds()) {
   for (const Event& event : description.events) {
     for (const auto& [target, value] : event.set) {

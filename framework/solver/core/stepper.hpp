@@ -18,8 +18,8 @@ class Stepper {
   virtual ~Stepper() = default;
   [[nodiscard]] virtual std::unique_ptr<Stepper> copy() const = 0;
 
-  /// Tries one step in each run that is going. It sets the time, the states, and the dense output if the workspace
-  /// keeps one.
+  /// Tries one step in each run that is going. It sets the time and the states, and also the dense output if the
+  /// workspace keeps one.
   virtual Step advance(Runs& runs) = 0;
   /// The states or the equations of these runs may have jumped.
   virtual void restart(Mask /*lanes*/) {}

@@ -25,7 +25,7 @@ Expr remainder_of(const Expr& a, const Expr& b, const Expr& quotient) {
   return choose(rest * b < 0.0, 0.0, rest);
 }
 
-Expr forgive(const Expr& e) {
+Expr with_rounding_allowed(const Expr& e) {
   if (e->args.empty()) return e;
   const Expr& a = e[0];
   const Expr& b = e->args.back();
@@ -57,7 +57,7 @@ Expr at_time(const Expr& e, const Expr& time) { return Rewriter().replace(time_s
 Expr forgiving(const Expr& e) {
   return Rewriter([](const Expr& node, Rewriter& self) -> Expr {
     if (!node.varies(with_time)) return node;
-    return is_of_time_alone(node) ? forgive(self.rebuilt(node)) : self.rebuilt(node);
+    return is_of_time_alone(node) ? with_rounding_allowed(self.rebuilt(node)) : self.rebuilt(node);
   })(e);
 }
 
@@ -132,7 +132,7 @@ std::optional<Expr> Switches::next_switch(const Selector& selector) const {
 
 // The stretch ahead doubles while it is clear and halves while it is not. Bounds can be too wide to ever clear a
 // stretch, so a very short one is judged by its far end.
-void Switches::add_search(const std::vector<Selector>& curved) {
+void Switches::add_search(const std::vector<Selector>& nonlinear) {
   // A stretch under this share of the run is very short. Wide bounds then cost some ten million stretches at most.
   constexpr double short_stretch = 1e-7;
   // A switch is located to an eighth of an instant, so that the time found lies well within the same instant.
@@ -142,7 +142,7 @@ void Switches::add_search(const std::vector<Selector>& curved) {
   Bounds bounds([&](const Expr& e) { return e.is(Op::time) ? std::optional(Interval{clear_, far}) : std::nullopt; });
   Expr may_switch;
   Expr has_switched;
-  for (const auto& [formula, field] : curved) {
+  for (const auto& [formula, field] : nonlinear) {
     const Interval range = bounds(formula);
     may_switch = may_switch || in_any_patch(range.low < range.high);
     has_switched = has_switched || in_any_patch(absolute(at_time(formula, far) - field) > 0.0);
@@ -169,7 +169,7 @@ void Switches::finish() {
   Rewriter fresh;
   fresh.replace(time_symbol(), just_after());
   Expr next = workspace_.description.end + workspace_.span();
-  std::vector<Selector> curved;
+  std::vector<Selector> nonlinear;
   for (const Selector& selector : selectors_) {
     const Expr value = fresh(selector.formula);
     fresh.replace(selector.field, value);
@@ -177,24 +177,24 @@ void Switches::finish() {
     if (const std::optional<Expr> time = next_switch(selector)) {
       next = lesser(over_rows(Op::patch_min, *time), next);
     } else {
-      curved.push_back(selector);
+      nonlinear.push_back(selector);
     }
   }
   select_ = workspace_.program.add(std::move(select));
 
   // The share of the run that the search tries first. Doubling and halving soon correct it.
   constexpr double first_stretch = 1e-3;
-  Block foresee;
-  foresee.set(clock_->next, workspace_.lowered(next));
-  foresee.set(clear_, just_after());
-  foresee.set(ahead_, first_stretch * workspace_.span());
-  foresee_ = workspace_.program.add(std::move(foresee));
-  if (!curved.empty()) add_search(curved);
+  Block predict;
+  predict.set(clock_->next, workspace_.lowered(next));
+  predict.set(clear_, just_after());
+  predict.set(ahead_, first_stretch * workspace_.span());
+  predict_ = workspace_.program.add(std::move(predict));
+  if (!nonlinear.empty()) add_search(nonlinear);
 }
 
 void Switches::update(Runs& runs, Mask lanes) const {
   runs.run(select_, lanes);
-  runs.run(foresee_, lanes);
+  runs.run(predict_, lanes);
   if (!search_) return;
   for (; lanes != 0; lanes = runs.where(searching_, lanes)) runs.run(search_, lanes);
 }

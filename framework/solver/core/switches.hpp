@@ -43,7 +43,7 @@ class Switches {
   Expr field_for(const Expr& formula);
   [[nodiscard]] Expr just_after() const;
   [[nodiscard]] std::optional<Expr> next_switch(const Selector& selector) const;
-  void add_search(const std::vector<Selector>& curved);
+  void add_search(const std::vector<Selector>& nonlinear);
 
   Workspace& workspace_;
   Clocks& clocks_;
@@ -54,7 +54,7 @@ class Switches {
   Expr clear_;  ///< The search has found no switch up to here,
   Expr ahead_;  ///< and looks this far beyond.
   Kernel select_;
-  Kernel foresee_;
+  Kernel predict_;
   Kernel search_;
   Flag searching_;
 };

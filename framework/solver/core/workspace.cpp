@@ -88,7 +88,7 @@ Expr Workspace::field_from(const Expr& first, std::size_t rows) {
 
 Draw Workspace::draw(Drawer drawer, const Expr& count, Chance::Reach reach) {
   if (drawer < std::exchange(last_drawer_, drawer)) throw std::logic_error("random keys were asked for out of order");
-  return description.chance.draw(description.chance.purposes + purposes_++, count, reach);
+  return description.chance.draw(description.chance.purposes + draws_made_++, count, reach);
 }
 
 const DenseOutput& Workspace::dense_output() {

@@ -46,9 +46,8 @@ struct DenseOutput {
 
 class Workspace {
  public:
-  /// Those who draw random numbers of their own, beside the scenario's expressions. Each draw takes the next key, so
-  /// this
-  /// order decides which numbers a seed gives, and must never change.
+  /// The parts of the solver that draw random numbers, beside the scenario's expressions. Each draw takes the next key,
+  /// so this order decides which numbers a seed gives, and must never change.
   enum class Drawer { pulses, events, steps };
 
   Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run);
@@ -70,7 +69,7 @@ class Workspace {
   Expr field_from(const Expr& first, std::size_t rows = 0);
   /// A draw with a purpose of its own, not yet lowered.
   Draw draw(Drawer drawer, const Expr& count = draw_counter_symbol(), Chance::Reach reach = Chance::Reach::each_patch);
-  /// Once something has asked for it, the stepper keeps it.
+  /// Asks for the dense output. The stepper computes it only if some part has asked.
   const DenseOutput& dense_output();
   [[nodiscard]] const std::optional<DenseOutput>& kept_dense_output() const { return dense_output_; }
   /// The stepper is about to be built, so it is too late to ask for the dense output from now on.
@@ -87,7 +86,7 @@ class Workspace {
   const Description& description;
   const MethodTraits& method;  ///< The scenario's, or the one that its stiff runs are handed to.
   Program program;
-  Use once_a_run;  ///< Many runs make even this often.
+  Use once_a_run;  ///< For kernels that each run calls once. With many runs even these are called often.
   Block opening;   ///< What starts a run.
   Block derived;   ///< What follows from the inputs and the parameters that events set.
 
@@ -106,7 +105,7 @@ class Workspace {
   Rewriter lowering(const Moment& moment, bool beforehand);
   Expr worked_out_beforehand(const Expr& e);
 
-  std::size_t purposes_ = 0;
+  std::size_t draws_made_ = 0;
   Drawer last_drawer_ = Drawer::pulses;
   bool takes_requests_ = true;
   std::optional<DenseOutput> dense_output_;

@@ -17,7 +17,7 @@ std::vector<const Requirement*> requirements_at(const Description& description, 
   return found;
 }
 
-/// Whether chance goes on acting after the start.
+/// Whether random numbers are still drawn after the start.
 bool is_random(const Description& description) {
   return description.method().is_stochastic() ||
          std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_fresh_draw); });
@@ -82,7 +82,7 @@ Condition::Condition(Workspace& workspace, Switches& switches, Triggers& trigger
   block.set(firing_, armed && holds);
   block.set(armed, !holds);
   block.mark(fires_, armed && holds);
-  watch_pace(workspace, block, armed && holds);
+  detect_accumulation(workspace, block, armed && holds);
   test_ = workspace.program.add(std::move(block));
   rearming.set(armed, armed || !holds);
   if (workspace.method.is_stochastic()) triggers.watch(armed && holds);
@@ -92,7 +92,7 @@ Condition::Condition(Workspace& workspace, Switches& switches, Triggers& trigger
 
 // Firings pile up at one time if their gaps keep shrinking, as a bouncing ball's do, or are next to nothing.
 // Random gaps may well shrink a few times in a row.
-void Condition::watch_pace(Workspace& workspace, Block& block, const Expr& fires) const {
+void Condition::detect_accumulation(Workspace& workspace, Block& block, const Expr& fires) const {
   // A gap has shrunk if it is under this share of the last. Equal gaps differ a little by numerical error.
   constexpr double shrinking_ratio = 0.99999;
   // At gaps under this share of the run, it would take more firings than any run is allowed.
@@ -104,13 +104,13 @@ void Condition::watch_pace(Workspace& workspace, Block& block, const Expr& fires
 
   const Expr last_time = workspace.field_from(-infinity, firing_->rows);
   const Expr last_gap = workspace.field_from(0.0, firing_->rows);
-  const Expr hurried = workspace.field_from(0.0, firing_->rows);
+  const Expr rapid_firings = workspace.field_from(0.0, firing_->rows);
   const Expr gap = workspace.time - last_time;
   const Expr shrinks = is_random(workspace.description) ? 0.0 : gap < shrinking_ratio * last_gap;
-  const Expr count = choose(shrinks || gap < negligible_gap * workspace.span(), hurried + 1.0, 0.0);
+  const Expr count = choose(shrinks || gap < negligible_gap * workspace.span(), rapid_firings + 1.0, 0.0);
   block.set(last_time, choose(fires, workspace.time, last_time));
   block.set(last_gap, choose(fires, gap, last_gap));
-  block.set(hurried, choose(fires, count, hurried));
+  block.set(rapid_firings, choose(fires, count, rapid_firings));
   // The gaps to come, if they go on shrinking at this rate, add up to gap^2/(last_gap - gap).
   const Expr ends_soon = gap * gap <= accumulation_distance * workspace.span() * (last_gap - gap) ||
                          gap < negligible_gap * workspace.span();
@@ -158,7 +158,7 @@ Actions::Actions(Workspace& workspace, Clocks& clocks, Switches& switches, Signs
   Block renewing;
   if (description.draws()) renewing.set(workspace.draw_counter, workspace.draw_counter + 1.0);
   renew = workspace.program.add(std::move(renewing));
-  auto standing = requirements_at(description, std::nullopt);
+  std::vector<const Requirement*> standing = requirements_at(description, std::nullopt);
   if (!standing.empty()) start_check.emplace(workspace, signs, Change::Plan{.requirements = standing});
   std::erase_if(standing, [](const Requirement* one) { return !one->broken.varies(during_run | with_fresh_draw); });
   if (!standing.empty()) step_check.emplace(workspace, signs, Change::Plan{.requirements = standing});

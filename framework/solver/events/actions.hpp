@@ -21,7 +21,7 @@ class Condition {
   [[nodiscard]] const Expr& firing() const { return firing_; }
 
  private:
-  void watch_pace(Workspace& workspace, Block& block, const Expr& fires) const;
+  void detect_accumulation(Workspace& workspace, Block& block, const Expr& fires) const;
 
   Expr firing_;
   Kernel test_;
@@ -53,7 +53,7 @@ struct Actions {
   std::optional<Change> start_check;  ///< Of the requirements that hold throughout. It changes nothing.
   std::optional<Change> step_check;   ///< Of those among them that the run can break as it goes.
   Kernel rearm;                       ///< Notes the conditions that are false now.
-  Kernel renew;                       ///< Makes it a new occasion, with fresh draws.
+  Kernel renew;                       ///< Advances the draw counter, so that the next draws are new.
 };
 
 }  // namespace archipel

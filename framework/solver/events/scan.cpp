@@ -55,15 +55,15 @@ Scan::Scan(Workspace& workspace, bool bounded, const Plugins* plugins)
       to_(workspace.program.field()),
       judged_from_(workspace.program.field()),
       judged_to_(workspace.program.field()),
-      turn_(workspace.field_from(0.0)),
+      next_sample_(workspace.field_from(0.0)),
       shortest_(workspace.field_from(least_piece(workspace))),
       good_(workspace.program.flag()),
       done_(workspace.program.flag()) {
   std::vector<Expr> points(Bernstein::nodes().begin(), Bernstein::nodes().end());
   points.emplace_back(tenth_point);
-  const Expr point = one_of(turn_, points);
+  const Expr point = one_of(next_sample_, points);
   sampled_ = moment_at((1.0 - point) * from_ + point * to_);
-  sampling_.set(turn_, turn_ + 1.0);
+  sampling_.set(next_sample_, next_sample_ + 1.0);
 }
 
 Moment Scan::moment_at(const Expr& share) const {
@@ -101,7 +101,7 @@ const Curve& Scan::follow(const Expr& signal) {
   // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
   constexpr double errors_in_noise = 2;
   constexpr double roundings_in_noise = 8;
-  noting_.set(curve.noise, errors_in_noise * curve.error + roundings_in_noise * rounding);
+  noise_updates_.set(curve.noise, errors_in_noise * curve.error + roundings_in_noise * rounding);
   return curve;
 }
 
@@ -115,12 +115,12 @@ void Scan::finish(Block judging) {
 
   const Expr good = is_good();
   const Expr from = choose(good, to_, from_);
-  for (const auto& [field, value] : noting_.assignments) judging.set(field, value);
+  for (const auto& [field, value] : noise_updates_.assignments) judging.set(field, value);
   judging.set(judged_from_, from_);
   judging.set(judged_to_, to_);
   judging.set(from_, from);
   judging.set(to_, lesser(from + choose(good, 2.0, 0.5) * (to_ - from_), dense_output_.reach));
-  judging.set(turn_, 0.0);
+  judging.set(next_sample_, 0.0);
   // The shortest piece grows each time that a rough one has to be accepted, or pure noise would take for ever. It
   // shrinks back, more slowly, on smooth pieces.
   constexpr double growth_if_rough = 1.5;
@@ -133,14 +133,14 @@ void Scan::finish(Block judging) {
 }
 
 void Scan::sample(Runs& runs, Mask lanes) const {
-  for (std::size_t turn = 0; turn <= nodes; ++turn) {
+  for (std::size_t index = 0; index <= nodes; ++index) {
     if (plugins_ != nullptr) {
       runs.run(place_, lanes);
       plugins_->evaluate(runs, lanes);
     }
     runs.run(sample_, lanes);
-    if (turn == nodes) break;
-    for (const Curve& curve : curves_) runs.lanes.copy(curve.latest, curve.samples[turn], lanes);
+    if (index == nodes) break;
+    for (const Curve& curve : curves_) runs.lanes.copy(curve.latest, curve.samples[index], lanes);
   }
 }
 

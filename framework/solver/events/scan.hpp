@@ -61,8 +61,8 @@ class Scan {
     while ((lanes &= runs.going()) != 0) {
       sample(runs, lanes);
       runs.run(judge_, lanes);
-      const Mask content = visit(runs.where(good_, lanes));
-      lanes &= ~(content | runs.where(done_, lanes));
+      const Mask finished = visit(runs.where(good_, lanes));
+      lanes &= ~(finished | runs.where(done_, lanes));
     }
   }
 
@@ -83,14 +83,14 @@ class Scan {
   Expr to_;
   Expr judged_from_;
   Expr judged_to_;
-  Expr turn_;      ///< Which sample is next.
-  Expr shortest_;  ///< A piece this short is good enough. It grows while that keeps happening, as on pure noise.
+  Expr next_sample_;  ///< Which sample is next.
+  Expr shortest_;     ///< A piece this short is good enough. It grows while that keeps happening, as on pure noise.
   Expr rough_;
   Moment sampled_;
   std::deque<Curve> curves_;
   std::unordered_map<Expr, const Curve*> by_signal_;
   Block sampling_;
-  Block noting_;
+  Block noise_updates_;
   Kernel begin_;
   Kernel place_;
   Kernel sample_;

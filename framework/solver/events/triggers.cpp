@@ -45,13 +45,14 @@ void Triggers::finish() {
   shorten_ = workspace_.program.add(std::move(shorten));
 }
 
-/// On the present piece. It also arms what turns false before then.
+/// The first crossing on the present piece. Conditions that turn false before it are armed again.
 std::optional<double> Triggers::first_crossing(const Runs& runs, std::size_t lane) const {
   thread_local std::vector<std::pair<double*, double>> arming;
   arming.clear();
   double first = infinity;
   for (const auto& [curve, armed, is_near] : triggers_) {
-    for (std::size_t row = 0; runs.where(is_near, only(lane)) != 0 && row < curve->rows(); ++row) {
+    if (runs.where(is_near, only(lane)) == 0) continue;
+    for (std::size_t row = 0; row < curve->rows(); ++row) {
       const Bernstein margin = curve->polynomial(runs.lanes, lane, row);
       const double noise = runs.lanes.rows(curve->noise, lane)[row];
       std::optional<double> from = 0.0;

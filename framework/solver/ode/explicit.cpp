@@ -39,7 +39,7 @@ class Explicit : public Stepper {
 
   Step advance(Runs& runs) override {
     const Mask lanes = runs.going();
-    runs.run(repay_, lanes);
+    runs.run(unclamp_, lanes);
     for (const Kernel stage : stages_) {
       runs.run(stage, lanes);
       rates_.evaluate(runs, lanes);
@@ -48,7 +48,7 @@ class Explicit : public Stepper {
     runs.run(bound_, lanes);
     if (monitor_) {
       for_each_lane(runs.where(stuck_, lanes), [&](std::size_t lane) { give_up(workspace_, rates_, runs, lane); });
-      for_each_lane(runs.where(needs_check_, lanes), [&](std::size_t lane) { monitor_->hold(runs, lane); });
+      for_each_lane(runs.where(needs_check_, lanes), [&](std::size_t lane) { monitor_->check(runs, lane); });
     } else {
       runs.end(runs.where(overflowed_, lanes), Status::blow_up);
       runs.fail(runs.where(stuck_, lanes), undefined_rates());
@@ -60,22 +60,24 @@ class Explicit : public Stepper {
   [[nodiscard]] bool may_slide() const { return monitor_ && monitor_->can_slide(); }
   [[nodiscard]] bool bounds_at_once(bool fused) const { return fused && !may_slide(); }
 
-  /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. What it is lent to show
-  /// zero is taken back before the next step, or totals would grow.
+  /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. The amount that is added
+  /// to clamp it at zero is subtracted again before the next step, or totals would grow.
   void add_bounding() {
     const std::vector<Expr>& states = workspace_.states.each;
     const std::vector<Expr> bounded = workspace_.bounded(workspace_.now()).states;
     Block bound;
-    Block repay;
+    Block unclamp;
     bound.set(states, bounded);
-    for (std::size_t s = 0; s < states.size() && may_slide(); ++s) {
-      if (!rates_.boundary().is_trusted(s)) continue;
-      const Expr loan = workspace_.field_from(0.0, states[s]->rows);
-      bound.set(loan, choose(monitor_->shortest_step > 0.0, bounded[s] - states[s], 0.0));
-      repay.set(states[s], states[s] - loan);
+    if (may_slide()) {
+      for (std::size_t s = 0; s < states.size(); ++s) {
+        if (!rates_.boundary().is_trusted(s)) continue;
+        const Expr added = workspace_.field_from(0.0, states[s]->rows);
+        bound.set(added, choose(monitor_->shortest_step > 0.0, bounded[s] - states[s], 0.0));
+        unclamp.set(states[s], states[s] - added);
+      }
     }
     bound_ = workspace_.program.add(std::move(bound));
-    repay_ = workspace_.program.add(std::move(repay));
+    unclamp_ = workspace_.program.add(std::move(unclamp));
   }
 
   /// Moves the run to the end of the step, where it is taken.
@@ -132,8 +134,8 @@ class Explicit : public Stepper {
     return by_part(stages, least);
   }
 
-  /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could mend: rounding in
-  /// the rates, and not knowing to better than an instant when a rate jumps.
+  /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could remove: rounding
+  /// in the rates, and not knowing to better than an instant when a rate jumps.
   [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part, const Expr& least) const {
     // The error estimate is a weighted sum of the stages, so it carries the rounding of a rate many times over.
     constexpr double rate_rounding = 32 * epsilon;
@@ -183,21 +185,21 @@ class Explicit : public Stepper {
     return choose(low < most_third_order, high * high / (high + third_order_weight * low + least_divisor), infinity);
   }
 
-  // The way to the next instant is cut into equal steps, so none is wastefully short.
+  // The time to the next instant is cut into equal steps, so none is wastefully short.
   void add_adaptive_step(Block& block, const Problem& problem, bool fused) {
     // The share of the run that is tried first. It is only a guess, which step control corrects in a few tries.
     constexpr double initial_step = 1e-3;
-    // A way that is a whole number of steps, but for rounding, must not take one step more.
+    // A distance that is a whole number of steps, but for rounding, must not take one step more.
     constexpr double count_rounding = 1e-12;
 
     monitor_.emplace(problem);
     const Expr& time = workspace_.time;
     const Expr proposal = workspace_.field_from(initial_step * workspace_.span());
-    const Expr way = problem.clocks.due() - time;
-    const Expr steps = apply(Op::ceil, {way / lesser(problem.longest_step, proposal) - count_rounding});
+    const Expr distance = problem.clocks.due() - time;
+    const Expr steps = apply(Op::ceil, {distance / lesser(problem.longest_step, proposal) - count_rounding});
     const Expr lands = steps <= 1.0;
     // The length is one that the time can really advance by.
-    const Expr finish = choose(lands, problem.clocks.due(), time + way / steps);
+    const Expr finish = choose(lands, problem.clocks.due(), time + distance / steps);
     const Stages stages(workspace_, rates_, tableau_, fused, finish - time, finish);
 
     const Expr error = squared_error(stages);
@@ -206,8 +208,8 @@ class Explicit : public Stepper {
     const Expr taken = error <= 1.0 || (forced && error < infinity);
     commit(block, stages, taken, lands, finish, fused);
 
-    // The next step aims below the allowed error, since a rejected step is wasted. Cutting a way of few steps into
-    // equal ones leaves a margin of its own, so less is needed there.
+    // The next step aims below the allowed error, since a rejected step is wasted. Dividing a short distance into
+    // equal steps leaves a margin of its own, so less is needed there.
     constexpr double few_steps = 8;
     constexpr double safety_for_many = 0.8;
     constexpr double safety_for_few = 0.9;
@@ -221,16 +223,16 @@ class Explicit : public Stepper {
     // A step that was short only to land says little against a longer one. If it could have been this many times as
     // long, the earlier proposal is kept.
     constexpr double ample_factor = 3;
-    const Expr next =
-        greater(factor * (way / steps), choose(factor > ample_factor, lesser(proposal, workspace_.span()), shortest));
+    const Expr next = greater(factor * (distance / steps),
+                              choose(factor > ample_factor, lesser(proposal, workspace_.span()), shortest));
     // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then. That is
     // at least this share of the run, so that one very hard start does not make all later ones slow.
     constexpr double least_first_step = 1e-9;
     const Expr is_first = workspace_.field_from(1.0);
     const Expr first_step = workspace_.field_from(infinity);
-    const Expr suited = choose(is_first, greater(next, least_first_step * workspace_.span()), first_step);
-    block.set(proposal, choose(taken && lands, greater(lesser(suited, next), shortest), next));
-    block.set(first_step, suited);
+    const Expr after_instant = choose(is_first, greater(next, least_first_step * workspace_.span()), first_step);
+    block.set(proposal, choose(taken && lands, greater(lesser(after_instant, next), shortest), next));
+    block.set(first_step, after_instant);
     block.set(is_first, choose(taken, lands, is_first));
     block.set(monitor_->tries, monitor_->tries + 1.0);
     // A step of a few roundings of the time cannot be shortened any further. Near t = 0 the limit is underflow.
@@ -250,7 +252,7 @@ class Explicit : public Stepper {
   std::vector<Kernel> stages_;
   Kernel step_;
   Kernel bound_;
-  Kernel repay_;
+  Kernel unclamp_;
   Flag taken_;
   Flag arrived_;
   Flag stuck_;

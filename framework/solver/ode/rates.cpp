@@ -74,7 +74,7 @@ Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
   is_abrupt_ = is_abrupt_ || may_jump_;
 }
 
-// The length joins a product's still factor, where it costs nothing in each patch and stage.
+// The length is multiplied into a product's constant factor, which is done once and not in each patch and stage.
 std::vector<Expr> Rates::changes(const Moment& moment, const Expr& length) const {
   const std::function<std::optional<Expr>(const Expr&)> joined = [&](const Expr& e) -> std::optional<Expr> {
     if (!e.varies(with_time | with_state | with_past)) return e * length;

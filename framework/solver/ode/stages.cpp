@@ -16,7 +16,11 @@ Stages::Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau,
   if (fused) roundings_ = workspace.lowered(rates.roundings(), workspace.now());
   for (std::size_t stage = 0; stage < count; ++stage) {
     const Moment moment = moment_of(stage, finish);
-    fused ? slopes_.push_back(rates.changes(moment, length)) : add_kernel(rates, moment, length);
+    if (fused) {
+      slopes_.push_back(rates.changes(moment, length));
+    } else {
+      add_kernel(rates, moment, length);
+    }
   }
 }
 

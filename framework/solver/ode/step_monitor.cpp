@@ -13,9 +13,9 @@ namespace archipel {
 namespace {
 
 /// The rates of one lane, at its present time and at states of the caller's choice.
-class Prober {
+class RateProbe {
  public:
-  Prober(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane)
+  RateProbe(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane)
       : size(workspace.states.whole->rows),
         states(runs.lanes.rows(workspace.states.whole, lane)),
         probe(runs.lanes.rows(workspace.probe_states.whole, lane)),
@@ -79,15 +79,15 @@ void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::si
       "no step was short enough to go on",
       "The equations have no finite value just ahead. Look for a division by zero, or a root or "
       "logarithm of a negative number."};
-  const Prober at(workspace, rates, runs, lane);
+  const RateProbe at(workspace, rates, runs, lane);
   // A state that grows by a factor e within this share of the time is at a pole.
   constexpr double pole_distance = 1e-10;
-  const double no_time = pole_distance * std::abs(runs.time(lane));
+  const double negligible_time = pole_distance * std::abs(runs.time(lane));
   std::optional<std::size_t> undefined;
   for (std::size_t i = 0; i < at.size; ++i) {
     const double x = at.states[i];
     const double growth = at.slopes[i] / x;
-    if (std::abs(x) > blow_up_size || (std::isfinite(growth) && growth * no_time > 1))
+    if (std::abs(x) > blow_up_size || (std::isfinite(growth) && growth * negligible_time > 1))
       return runs.end(only(lane), Status::blow_up);
     if (!undefined && !std::isfinite(at.slopes[i])) undefined = i;
   }
@@ -106,8 +106,8 @@ StepMonitor::StepMonitor(const Problem& problem)
       slow_checks_(problem.workspace.field_from(0.0)) {}
 
 /// The spectral radius of the Jacobian, by power iteration on differences. It is 0 beside a jump, where the differences
-/// do not shrink with the distance. So it may be taken with the states moved `aside` by a share of their size.
-double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double aside) const {
+/// do not shrink with the distance. So it may be taken with the states moved by `offset`, a share of their size.
+double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double offset) const {
   // Keeps the divisors above 0 where all states or all responses are 0, with room to scale them before they underflow.
   constexpr double least_norm = 1e-280;
   // A state at or near 0 is moved as if it had this share of the largest, or rounding would hide the response.
@@ -123,7 +123,7 @@ double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double aside) con
   constexpr int warm_up_rounds = 2;
   constexpr int rounds = 8;
 
-  Prober at(workspace_, rates_, runs, lane);
+  RateProbe at(workspace_, rates_, runs, lane);
   std::vector<double> centre(at.size);
   std::vector<double> base(at.size);
   std::vector<double> direction(at.size);
@@ -134,7 +134,7 @@ double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double aside) con
   }
   const auto scale = [&](std::size_t i) { return std::abs(at.states[i]) + least_scale * largest; };
   for (std::size_t i = 0; i < at.size; ++i)
-    at.probe[i] = centre[i] = at.states[i] + aside * scale(i) * (2 + direction[i]);
+    at.probe[i] = centre[i] = at.states[i] + offset * scale(i) * (2 + direction[i]);
   at.evaluate();
   for (std::size_t i = 0; i < at.size; ++i) base[i] = at.slopes[i];
   const auto response = [&](double distance, std::vector<double>& result) {
@@ -157,7 +157,7 @@ double StepMonitor::fastest_rate(Runs& runs, std::size_t lane, double aside) con
   return rates_.may_jump() && near > discontinuity_ratio * far ? 0 : std::exp(log_sum / rounds);
 }
 
-void StepMonitor::hold(Runs& runs, std::size_t lane) const {
+void StepMonitor::check(Runs& runs, std::size_t lane) const {
   const Lanes& lanes = runs.lanes;
   const double time = runs.time(lane);
   const double step = (time - std::exchange(lanes.at(last_time_, lane), time)) / interval;

@@ -1,4 +1,4 @@
-// Looks into a run that takes many steps, or cannot take one.
+// Diagnoses a run that takes very many steps, or cannot take one: stiffness, sliding along a discontinuity, or blow-up.
 #pragma once
 
 #include "solver/core/stepper.hpp"
@@ -19,7 +19,7 @@ class StepMonitor {
   explicit StepMonitor(const Problem& problem);
 
   /// Hands a stiff run over, lets one slide along a jump, or fails one that would never end.
-  void hold(Runs& runs, std::size_t lane) const;
+  void check(Runs& runs, std::size_t lane) const;
 
   [[nodiscard]] bool can_slide() const { return shortest_step != 0.0; }
 
@@ -28,13 +28,13 @@ class StepMonitor {
   Expr shortest_step;
 
  private:
-  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane, double aside = 0) const;
+  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane, double offset = 0) const;
 
   const Workspace& workspace_;
   const Clocks& clocks_;
   const Rates& rates_;
   Expr last_time_;
-  Expr slow_checks_;  ///< In a row.
+  Expr slow_checks_;  ///< How many checks in a row have found the run too slow.
 };
 
 }  // namespace archipel

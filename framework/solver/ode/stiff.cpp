@@ -17,7 +17,7 @@ constexpr std::size_t stiff_degree = 5;  // The highest order of CVODE's formula
 using Polynomial = std::array<double, stiff_degree + 1>;
 
 /// The coefficients of a dense output, from those of the powers of s - 1.
-Polynomial nested(Polynomial p) {
+Polynomial in_nested_form(Polynomial p) {
   Polynomial result{};
   for (std::size_t k = 0; k < p.size(); ++k) {
     // Divides by s, then by 1 - s, in turn. The remainder is the next coefficient.
@@ -41,11 +41,11 @@ class Stiff : public Stepper, Cvode::Equations {
         size_(workspace_.states.whole->rows),
         longest_step_(problem.workspace.program.field()),
         roundings_(problem.workspace.state_field()),
-        careful_step_(problem.workspace.field_from(infinity)),
-        careful_until_(problem.workspace.field_from(infinity)),
+        retry_step_(problem.workspace.field_from(infinity)),
+        retry_until_(problem.workspace.field_from(infinity)),
         nudged_at_(problem.workspace.field_from(-infinity)),
-        paced_steps_(problem.workspace.field_from(0.0)),
-        paced_from_(problem.workspace.field_from(workspace_.description.start)) {
+        steps_since_check_(problem.workspace.field_from(0.0)),
+        last_check_time_(problem.workspace.field_from(workspace_.description.start)) {
     Workspace& workspace = problem.workspace;
     problem.rates.compile(Use::often);
     // A sum over n patches puts a dense block of n^2 entries into the Jacobian, whose factorisation costs n^3.
@@ -65,8 +65,8 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   void restart(Mask lanes) override { restarts_ = restarts_ || lanes != 0; }
-  /// CVODE cannot give up its memory of past steps, so a run pauses only where that is dropped: at an
-  /// instant, and after many steps without one.
+  /// CVODE cannot save its memory of past steps, so a run pauses only where CVODE restarts: at an instant, and
+  /// after many steps without one.
   [[nodiscard]] bool can_pause() const override { return restarts_; }
 
   Step advance(Runs& runs) override {
@@ -79,11 +79,11 @@ class Stiff : public Stepper, Cvode::Equations {
     if (!step_past(time)) return {};
     const bool arrives = origin_ + cvode_->time() >= due_ - workspace_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
-    if (takes_back(time, finish)) return {};
+    if (must_retry(time, finish)) return {};
     if (workspace_.kept_dense_output())
       set_dense_output(*workspace_.kept_dense_output(), finish, cvode_->time() - before);
     commit(finish);
-    check_pace(finish);
+    check_progress(finish);
     // A checkpoint needs a restart, which costs a few dozen steps, so restarts are at least a thousand steps apart. A
     // large system has slow steps and restarts sooner, after a fixed amount of work in steps times states.
     constexpr std::size_t work_between_restarts = 20'000'000;
@@ -103,14 +103,14 @@ class Stiff : public Stepper, Cvode::Equations {
     origin_ = time;
     steps_ = 0;
     load_states();
-    cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(careful_step_, 0)));
+    cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(retry_step_, 0)));
   }
 
-  /// Steps until the run's clock shows it.
+  /// Takes steps until they add up to enough to change the run's time.
   bool step_past(double time) {
     // A fast transient passes, and then steps grow. After this many that leave the run's time as it was, it is stuck.
-    constexpr int most_steps = 5000;
-    for (int steps = 0; steps < most_steps && cvode_->step(due_ - origin_); ++steps) {
+    constexpr int most_tries = 5000;
+    for (int steps = 0; steps < most_tries && cvode_->step(due_ - origin_); ++steps) {
       if (origin_ + cvode_->time() > time + time_resolution * std::abs(time)) return true;
     }
     if (!nudge(time)) give_up(workspace_, rates_, *runs_, 0);
@@ -140,7 +140,8 @@ class Stiff : public Stepper, Cvode::Equations {
                                    longest_nudge * workspace_.span());
     for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] += length * slopes[i];
     commit(time);
-    return restarts_ = true;
+    restarts_ = true;
+    return true;
   }
 
   /// CVODE does not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), and ends below zero.
@@ -159,16 +160,16 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   /// Whether the step must be taken again, in shorter ones.
-  bool takes_back(double time, double finish) {
+  bool must_retry(double time, double finish) {
     // A step under this share of the time is kept, so that repeating ends well before the rounding of the time.
     constexpr double shortest_repeated = 1e-10;
     // The stretch is taken again in at least this many steps, so a few repeats are enough to find a narrow dip.
     constexpr double repeat_steps = 8;
     const bool is_wrong = finish - time > shortest_repeated * std::abs(time) && has_overshot();
-    double& until = runs_->lanes.at(careful_until_, 0);
+    double& until = runs_->lanes.at(retry_until_, 0);
     if (!is_wrong && finish < until) return false;
     until = is_wrong ? finish : infinity;
-    runs_->lanes.at(careful_step_, 0) = (until - time) / repeat_steps;
+    runs_->lanes.at(retry_step_, 0) = (until - time) / repeat_steps;
     restarts_ = true;
     return is_wrong;
   }
@@ -188,17 +189,17 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   /// Fails a run that would take for ever, as one does that slides along a jump in its equations.
-  void check_pace(double time) {
+  void check_progress(double time) {
     // Progress is averaged over this many steps, so that the short steps of a transient do not fail the run.
     constexpr double interval = 100'000;
-    static const Diagnostic crawling{
+    static const Diagnostic too_slow{
         "the stiff solver is making no headway",
         "If the solution slides along a jump in the equations, smooth the jump, as with tanh."};
-    double& steps = runs_->lanes.at(paced_steps_, 0);
+    double& steps = runs_->lanes.at(steps_since_check_, 0);
     if (++steps < interval) return;
     steps = 0;
-    const double headway = time - std::exchange(runs_->lanes.at(paced_from_, 0), time);
-    if (headway / interval * limits::firings < workspace_.description.end - time) runs_->fail(1, crawling);
+    const double progress = time - std::exchange(runs_->lanes.at(last_check_time_, 0), time);
+    if (progress / interval * limits::firings < workspace_.description.end - time) runs_->fail(1, too_slow);
   }
 
   void set_dense_output(const DenseOutput& dense_output, double finish, double length) {
@@ -219,7 +220,7 @@ class Stiff : public Stepper, Cvode::Equations {
       }
     }
     for (std::size_t i = 0; i < size_; ++i) {
-      Polynomial terms = nested(taylor_[i]);
+      Polynomial terms = in_nested_form(taylor_[i]);
       terms[0] = lanes.rows(workspace_.states.whole, 0)[i];
       terms[1] = cvode_->states()[i] - terms[0];
       lanes.rows(dense_output.origin.whole, 0)[i] = terms[0];
@@ -311,11 +312,11 @@ class Stiff : public Stepper, Cvode::Equations {
   std::size_t size_;
   Expr longest_step_;
   StateField roundings_;
-  Expr careful_step_;  ///< The longest while a step that overshot is taken again.
-  Expr careful_until_;
+  Expr retry_step_;  ///< The longest step allowed while one that overshot is taken again.
+  Expr retry_until_;
   Expr nudged_at_;
-  Expr paced_steps_;
-  Expr paced_from_;
+  Expr steps_since_check_;
+  Expr last_check_time_;
   Kernel prepare_;
   std::shared_ptr<const Jacobian> jacobian_;
 

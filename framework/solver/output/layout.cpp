@@ -9,27 +9,27 @@
 namespace archipel {
 namespace {
 
-struct Beat {
+struct PulseTimes {
   double first;
   double period;
 };
 
 /// The instants at which at least one of the operators pulses. Past a point they are bounded rather than counted.
-std::size_t count_pulses(const Description& description, const std::vector<Beat>& beats) {
+std::size_t count_pulses(const Description& description, const std::vector<PulseTimes>& schedules) {
   const auto latest = [&](double time) { return time + description.slack_at(time); };
   double bound = 0;
-  for (const auto& [first, period] : beats)
+  for (const auto& [first, period] : schedules)
     bound += std::max(0.0, std::floor((latest(description.end) - first) / period) + 1);
   // Counting visits every pulse, which past this many would delay the start. The bound only leaves slots unused.
   constexpr double most_counted = 1e7;
-  if (beats.size() == 1 || bound > most_counted) return static_cast<std::size_t>(bound);
-  std::vector<double> fired(beats.size());
-  const auto next = [&](std::size_t i) { return beats[i].first + fired[i] * beats[i].period; };
+  if (schedules.size() == 1 || bound > most_counted) return static_cast<std::size_t>(bound);
+  std::vector<double> fired(schedules.size());
+  const auto next = [&](std::size_t i) { return schedules[i].first + fired[i] * schedules[i].period; };
   for (std::size_t count = 0;; ++count) {
     double time = next(0);
-    for (std::size_t i = 1; i < beats.size(); ++i) time = std::min(time, next(i));
+    for (std::size_t i = 1; i < schedules.size(); ++i) time = std::min(time, next(i));
     if (time > latest(description.end)) return count;
-    for (std::size_t i = 0; i < beats.size(); ++i) fired[i] += next(i) <= latest(time) ? 1 : 0;
+    for (std::size_t i = 0; i < schedules.size(); ++i) fired[i] += next(i) <= latest(time) ? 1 : 0;
   }
 }
 
@@ -41,12 +41,12 @@ std::size_t most_pulses(const Description& description) {
   std::vector<Evaluator> evaluators(settings.begin(), settings.end());
   Combinations runs(description, settings);
   const Evaluator::Leaves leaves = [&](const Node& leaf, std::size_t /*row*/) { return runs.input(leaf.index); };
-  std::vector<Beat> beats(settings.size() / 2);
+  std::vector<PulseTimes> schedules(settings.size() / 2);
   std::size_t most = 1;
   do {
-    for (std::size_t i = 0; i < beats.size(); ++i)
-      beats[i] = {evaluators[2 * i](leaves).front(), evaluators[2 * i + 1](leaves).front()};
-    most = std::max(most, count_pulses(description, beats));
+    for (std::size_t i = 0; i < schedules.size(); ++i)
+      schedules[i] = {evaluators[2 * i](leaves).front(), evaluators[2 * i + 1](leaves).front()};
+    most = std::max(most, count_pulses(description, schedules));
   } while (runs.next());
   return most;
 }

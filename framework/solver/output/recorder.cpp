@@ -26,7 +26,6 @@ std::pair<std::vector<std::vector<Expr>>, Kernel> variables_at(Workspace& worksp
 Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, bool lands)
     : workspace_(workspace),
       measures_(measures),
-
       times_done_(workspace.field_from(0.0)),
       pulses_done_(workspace.field_from(0.0)) {
   const Recording& recording = workspace.description.recording;
@@ -64,7 +63,8 @@ void Recorder::write(const Runs& runs, std::size_t lane, Array::Kind kind, const
   const std::vector<Array>& arrays = driver.arrays();
   for (std::size_t i = 0; i < arrays.size(); ++i) {
     const Array& array = arrays[i];
-    for (std::size_t s = 0; array.kind == kind && slot < array.slots && s < array.species_count(); ++s)
+    if (array.kind != kind || slot >= array.slots) continue;
+    for (std::size_t s = 0; s < array.species_count(); ++s)
       copy(runs.lanes.rows(fields[array.source][s], lane), array, driver.place(lane, i, s, slot));
   }
 }
@@ -77,17 +77,23 @@ void Recorder::record_next(const Runs& runs, std::size_t lane, const Fields& fie
 }
 
 void Recorder::at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const {
-  Mask due = is_due_ ? runs.where(*is_due_, lanes) : 0;
-  for_each_lane(is_due_ ? 0 : lanes & runs.going(), [&](std::size_t lane) {
-    if (runs.lanes.at(next_time_, lane) <= runs.time(lane) + workspace_.description.slack_at(runs.time(lane)))
-      due |= only(lane);
-  });
+  Mask due = 0;
+  if (is_due_) {
+    due = runs.where(*is_due_, lanes);
+  } else {
+    for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
+      if (runs.lanes.at(next_time_, lane) <= runs.time(lane) + workspace_.description.slack_at(runs.time(lane)))
+        due |= only(lane);
+    });
+  }
   runs.run(find_now_, due);
   for_each_lane(due, [&](std::size_t lane) { record_next(runs, lane, now_, driver); });
 }
 
 void Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) const {
-  for (lanes &= is_due_ ? 0 : runs.going(); lanes != 0;) {
+  if (is_due_) return;
+  lanes &= runs.going();
+  while (lanes != 0) {
     runs.run(test_passed_, lanes);
     lanes = runs.where(is_passed_, lanes);
     runs.run(find_between_, lanes);

@@ -25,7 +25,7 @@ class Exact : public Stepper {
       : workspace_(workspace),
         channels_(std::move(channels)),
         patches_(workspace.description.patches()),
-        moves_at_once_(is_watched ? 1 : std::max<std::size_t>(patches_, least_events_per_step)),
+        events_per_step_(is_watched ? 1 : std::max<std::size_t>(patches_, least_events_per_step)),
         count_(workspace.field_from(0.0)),
         spent_(workspace.field_from(0.0)),
         due_(workspace.program.field()),
@@ -54,7 +54,11 @@ class Exact : public Stepper {
     runs.run(open_, runs.going());
     for_each_lane(runs.going(), [&](std::size_t lane) { prepare(runs, lane); });
     busy_ = runs.going();
-    stalls_ ? play_in_kernel(runs) : play_on_host(runs);
+    if (stalls_) {
+      simulate_in_kernel(runs);
+    } else {
+      simulate_on_host(runs);
+    }
     runs.run(close_, runs.going());
     return {runs.going(), arrived_ & runs.going()};
   }
@@ -74,7 +78,7 @@ class Exact : public Stepper {
     const double& uniform;
     Rows bounds;
     Rows states;
-    std::size_t moves_left;
+    std::size_t events_left;
     RateTree tree;
     PatchEvaluator::View view;
     std::optional<RateTree::Choice> proposal{};
@@ -153,12 +157,12 @@ class Exact : public Stepper {
     restarted_ &= ~only(lane);
     if (window_) window_->cover_now(runs.lanes, lane);
     run.proposal.reset();
-    run.moves_left = moves_at_once_;
+    run.events_left = events_per_step_;
     evaluator_->aim(runs.lanes, lane, run.view);
   }
 
-  void play_in_kernel(Runs& runs) {
-    for (std::size_t move = 0; move < moves_at_once_ && busy_ != 0; ++move) {
+  void simulate_in_kernel(Runs& runs) {
+    for (std::size_t event = 0; event < events_per_step_ && busy_ != 0; ++event) {
       runs.run(round_, busy_);
       const Mask stalled = runs.where(*stalls_, busy_);
       busy_ &= ~stalled;
@@ -166,19 +170,27 @@ class Exact : public Stepper {
         Run& run = runs_[lane];
         run.tree.set(0, run.bounds);
         if (run.count >= limits::firings) return runs.fail(only(lane), too_many_events());
-        run.tree.total() < infinity ? wait(runs, lane, run, run.due) : cope(runs, lane, run);
+        if (run.tree.total() < infinity) {
+          wait(runs, lane, run, run.due);
+        } else {
+          handle_nonfinite_rate(runs, lane, run);
+        }
       });
     }
   }
 
-  void play_on_host(Runs& runs) {
+  void simulate_on_host(Runs& runs) {
     for (; busy_ != 0; busy_ &= runs.going()) {
       runs.run(round_, busy_);
       for_each_lane(busy_, [&](std::size_t lane) {
         Run& run = runs_[lane];
-        run.proposal ? judge(runs, lane, run) : proceed(runs, lane, run);
-        if (run.moves_left == 0) busy_ &= ~only(lane);
-        if (run.moves_left > 0 && !run.proposal) evaluator_->aim(runs.lanes, lane, run.view);
+        if (run.proposal) {
+          accept_or_reject(runs, lane, run);
+        } else {
+          proceed(runs, lane, run);
+        }
+        if (run.events_left == 0) busy_ &= ~only(lane);
+        if (run.events_left > 0 && !run.proposal) evaluator_->aim(runs.lanes, lane, run.view);
       });
     }
   }
@@ -188,7 +200,7 @@ class Exact : public Stepper {
     evaluator_->spread(runs.lanes, lane, run.view);
     if (!run.view.is_settled()) return;
     const double total = run.tree.total();
-    if (!(total < infinity)) return cope(runs, lane, run);
+    if (!(total < infinity)) return handle_nonfinite_rate(runs, lane, run);
     const double limit = window_ ? std::min(window_->end(runs.lanes, lane), run.due) : run.due;
     const double time = run.time + run.hazard / total;
     if (!(time < limit)) return wait(runs, lane, run, limit);
@@ -205,7 +217,7 @@ class Exact : public Stepper {
     evaluator_->aim(lanes, lane, run.view, choice.patch);
   }
 
-  void judge(Runs& runs, std::size_t lane, Run& run) const {
+  void accept_or_reject(Runs& runs, std::size_t lane, Run& run) const {
     const Lanes& lanes = runs.lanes;
     const RateTree::Choice choice = *std::exchange(run.proposal, std::nullopt);
     const double rate = lanes.rows(proposed_rates_, lane)[choice.channel];
@@ -238,22 +250,22 @@ class Exact : public Stepper {
   static void use_draw(Runs& runs, std::size_t lane, Run& run, double time) {
     run.time = time;
     run.spent = 0;
-    --run.moves_left;
+    --run.events_left;
     if (++run.count > limits::firings) runs.fail(only(lane), too_many_events());
   }
 
   /// Nothing happens before `limit`.
   void wait(Runs& runs, std::size_t lane, Run& run, double limit) {
     run.spent += run.tree.total() * (limit - std::exchange(run.time, limit));
-    run.moves_left = 0;
+    run.events_left = 0;
     if (limit == run.due) arrived_ |= only(lane);
     if (!window_ || limit < window_->end(runs.lanes, lane)) return;
     window_->move_on(runs.lanes, lane);
     run.view.touch_all();
   }
 
-  /// The total rate is not finite. A narrower window may mend that.
-  void cope(Runs& runs, std::size_t lane, Run& run) const {
+  /// The total rate is not finite. If it is only a bound, a narrower window may make it finite.
+  void handle_nonfinite_rate(Runs& runs, std::size_t lane, Run& run) const {
     if (window_ && window_->narrow(runs.lanes, lane)) return run.view.touch_all();
     for (std::size_t i = 0; i < patches_ * channels_.size(); ++i) {
       const RateTree::Choice at{i / channels_.size(), i % channels_.size(), 0};
@@ -277,7 +289,7 @@ class Exact : public Stepper {
   Workspace& workspace_;
   std::vector<Channel> channels_;
   std::size_t patches_;
-  std::size_t moves_at_once_;
+  std::size_t events_per_step_;
   Expr count_;  ///< Of the draws that have been used.
   Expr spent_;
   Expr due_;

@@ -25,10 +25,10 @@ class Leap : public Stepper {
       means.push_back(workspace.lowered(channel.rate, midway) * step_.length());
       block.mark(undefined_.emplace_back(workspace.program.flag()), is_nan(means.back()));
     }
-    block.mark(overdrawn_, ration(means));
+    block.mark(overdrawn_, limit_to_available(means));
     std::vector<Expr> left = workspace.states.each;
     std::vector<Expr> counts(channels_.size());
-    for (std::size_t s = 0; s < left.size(); ++s) divide(s, means, counts, left[s]);
+    for (std::size_t s = 0; s < left.size(); ++s) draw_multinomial(s, means, counts, left[s]);
     for (std::size_t c = 0; c < counts.size(); ++c) {
       if (!sole_source(c)) counts[c] = capped(c, workspace.lowered(step_.draw().poisson(means[c])), left);
     }
@@ -64,7 +64,7 @@ class Leap : public Stepper {
   }
 
   /// Cuts the means to what the states hold, and gives where that was needed.
-  Expr ration(std::vector<Expr>& means) const {
+  Expr limit_to_available(std::vector<Expr>& means) const {
     const std::vector<Expr>& held = workspace_.states.each;
     std::vector<Expr> demands(held.size());
     for (std::size_t c = 0; c < means.size(); ++c) {
@@ -86,7 +86,7 @@ class Leap : public Stepper {
   }
 
   /// Draws for the channels whose sole source is this state.
-  void divide(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
+  void draw_multinomial(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
     Expr demand;
     for (std::size_t c = 0; c < means.size(); ++c) demand = demand + (sole_source(c) == state ? means[c] : 0.0);
 

@@ -69,7 +69,7 @@ class Noise : public Stepper {
       : workspace_(workspace),
         too_fast_(workspace.program.flag()),
         step_(workspace, workspace.description.solver.step > 0 ? clocks.next_on_grid()
-                                                               : own_step(clocks, diffusion, shortest_delay)) {
+                                                               : default_step(clocks, diffusion, shortest_delay)) {
     const std::vector<Expr> drift = with_fused_products(with_gathered_factors(diffusion.drift));
     const Expr length = step_.length();
     const auto drift_at = [&](Moment moment) {
@@ -80,7 +80,7 @@ class Noise : public Stepper {
     std::vector<Expr> ends;
     for (std::size_t s = 0; s < drift.size(); ++s) {
       const Expr size = workspace.lowered(diffusion.sizes[s]) * apply(Op::sqrt, {length});
-      ends.push_back(multiply_add(size, shock(workspace.lowered(diffusion.synchrony[s])),
+      ends.push_back(multiply_add(size, correlated_normal(workspace.lowered(diffusion.synchrony[s])),
                                   multiply_add(before[s], length, workspace.states.each[s])));
     }
     const std::vector<Expr> after = drift_at(workspace.bounded({step_.finish(), ends, -1.0}));
@@ -105,7 +105,7 @@ class Noise : public Stepper {
  private:
   // The step follows from the state before it, which keeps the equation Itô's. It grows only slowly, since a rate may
   // pass through 0 in the midst of fast change.
-  StepEnd own_step(const Clocks& clocks, Diffusion diffusion, const Expr& shortest_delay) {
+  StepEnd default_step(const Clocks& clocks, Diffusion diffusion, const Expr& shortest_delay) {
     // The step as a share of the shortest time scale. The weak order is 1, so the bias is about this share too.
     constexpr double share = 0.01;
     // A sine of the time is smooth and needs fewer steps. This weight gives about 125 in each period.
@@ -144,7 +144,7 @@ class Noise : public Stepper {
   }
 
   /// A standard normal number with this correlation between patches.
-  Expr shock(const Expr& synchrony) {
+  Expr correlated_normal(const Expr& synchrony) {
     const Expr own = workspace_.lowered(step_.draw().normal());
     const Expr shared = workspace_.lowered(step_.draw(Chance::Reach::all_patches).normal());
     return multiply_add(apply(Op::sqrt, {greater(0.0, 1.0 - synchrony)}), own, apply(Op::sqrt, {synchrony}) * shared);

@@ -43,17 +43,17 @@ PatchEvaluator::PatchEvaluator(Workspace& workspace, std::vector<Expr>& values, 
 PatchEvaluator::View PatchEvaluator::blank_view() const {
   View view;
   view.is_queued_.resize(patches_);
-  view.seen_.assign(couplings_.size(), {std::vector<double>(patches_)});
+  view.coupled_.assign(couplings_.size(), {std::vector<double>(patches_)});
   return view;
 }
 
 void PatchEvaluator::supply(const Lanes& lanes, std::size_t lane, const View& view) const {
   for (std::size_t i = 0; i < couplings_.size(); ++i) {
-    double value = view.seen_[i].reduced;
+    double value = view.coupled_[i].reduced;
     if (couplings_[i].readers) {
       const auto& inflows = couplings_[i].node->as<Inflows>();
       for (std::size_t k = inflows.starts[view.patch_]; k < inflows.starts[view.patch_ + 1]; ++k)
-        value += inflows.weights[k] * view.seen_[i].sent[inflows.sources[k]];
+        value += inflows.weights[k] * view.coupled_[i].sent[inflows.sources[k]];
     }
     lanes.at(couplings_[i].value, lane) = value;
   }
@@ -62,14 +62,16 @@ void PatchEvaluator::supply(const Lanes& lanes, std::size_t lane, const View& vi
 // A reduction waits until no patch does, so that many changes at once cost one pass.
 void PatchEvaluator::pass_on(const Lanes& lanes, std::size_t lane, View& view) const {
   for (std::size_t i = 0; i < couplings_.size(); ++i) {
-    if (!replace(view.seen_[i].sent[view.patch_], lanes.at(couplings_[i].sent, lane))) continue;
-    view.seen_[i].is_stale = !couplings_[i].readers;
+    if (!replace(view.coupled_[i].sent[view.patch_], lanes.at(couplings_[i].sent, lane))) continue;
+    view.coupled_[i].is_stale = !couplings_[i].readers;
     if (!couplings_[i].readers) continue;
     for (const std::size_t reader : couplings_[i].readers->targets(view.patch_)) view.touch(reader);
   }
-  for (std::size_t i = 0; i < couplings_.size() && view.is_settled(); ++i) {
-    View::Seen& seen = view.seen_[i];
-    if (std::exchange(seen.is_stale, false) && replace(seen.reduced, reduction_of(couplings_[i].node, seen.sent)))
+  for (std::size_t i = 0; i < couplings_.size(); ++i) {
+    if (!view.is_settled()) return;
+    View::CouplingValues& coupled = view.coupled_[i];
+    if (std::exchange(coupled.is_stale, false) &&
+        replace(coupled.reduced, reduction_of(couplings_[i].node, coupled.sent)))
       view.touch_all();
   }
 }

@@ -1,7 +1,7 @@
 // Expressions in one patch at a time.
 //
 // The host copies what they read in a patch to single fields, so an ordinary kernel can work on another patch in each
-// lane. What they read from other patches is kept by the host too, which thereby knows whom a change concerns.
+// lane. What they read from other patches is kept by the host too, so it knows which patches a change affects.
 #pragma once
 
 #include <cstdint>
@@ -20,7 +20,7 @@ class PatchEvaluator {
   class View {
    public:
     [[nodiscard]] std::size_t patch() const { return patch_; }
-    /// Its values must be worked out again.
+    /// Queues a patch whose values must be worked out again.
     void touch(std::size_t patch) {
       if (is_queued_[patch] == 0) queue_.push_back(static_cast<std::uint32_t>(patch));
       is_queued_[patch] = 1;
@@ -30,7 +30,7 @@ class PatchEvaluator {
 
    private:
     friend class PatchEvaluator;
-    struct Seen {
+    struct CouplingValues {
       std::vector<double> sent;  ///< By each patch.
       double reduced = 0;
       bool is_stale = false;
@@ -40,15 +40,15 @@ class PatchEvaluator {
     std::vector<std::uint32_t> queue_;
     std::size_t next_ = 0;
     std::vector<std::uint16_t> is_queued_;
-    std::vector<Seen> seen_;  ///< For each coupling.
+    std::vector<CouplingValues> coupled_;  ///< For each coupling.
   };
 
-  /// Replaces lowered expressions by their values in the patch in focus, and adds to the kernel that works them out.
+  /// Replaces lowered expressions by their values in the current patch, and adds to the kernel that works them out.
   PatchEvaluator(Workspace& workspace, std::vector<Expr>& values, Block& block);
 
   [[nodiscard]] View blank_view() const;
   [[nodiscard]] bool is_coupled() const { return !couplings_.empty(); }
-  /// Before the kernel.
+  /// Loads the values of a patch into the lane. Call it before the kernel.
   void aim(const Lanes& lanes, std::size_t lane, View& view, std::size_t patch) const {
     view.patch_ = patch;
     for (const auto& [source, field] : copies_)
@@ -66,7 +66,7 @@ class PatchEvaluator {
     }
     aim(lanes, lane, view, patch);
   }
-  /// After the kernel. It touches the patches that read what has changed here.
+  /// Call it after the kernel. It queues the patches that read what has changed here.
   void spread(const Lanes& lanes, std::size_t lane, View& view) const {
     if (!couplings_.empty()) pass_on(lanes, lane, view);
   }

@@ -27,8 +27,10 @@ void StochasticStep::commit(Block block, const std::vector<Expr>& states) {
     block.set(dense_output->start, workspace_.time);
     block.set(dense_output->length, length());
     block.set(dense_output->origin.each, workspace_.states.each);
-    for (std::size_t s = 0; !dense_output->coefficients.empty() && s < states.size(); ++s)
-      block.set(dense_output->coefficients.front().each[s], states[s] - workspace_.states.each[s]);
+    if (!dense_output->coefficients.empty()) {
+      for (std::size_t s = 0; s < states.size(); ++s)
+        block.set(dense_output->coefficients.front().each[s], states[s] - workspace_.states.each[s]);
+    }
   }
   step_ = workspace_.program.add(std::move(block));
 }

@@ -19,8 +19,8 @@ class Window {
         widest_(workspace.span() / least_windows),
         from_(workspace.field_from(workspace.description.start)),
         to_(workspace.field_from(workspace.description.start + widest_)),
-        misses_(workspace.field_from(0.0)),
-        patience_(least_rejections + static_cast<double>(workspace.description.patches())) {}
+        rejections_(workspace.field_from(0.0)),
+        most_rejections_(least_rejections + static_cast<double>(workspace.description.patches())) {}
 
   /// The most that a rate can be within the window. It is NaN only if the rate is so now.
   [[nodiscard]] Expr bound(const Expr& rate) const {
@@ -51,9 +51,9 @@ class Window {
   }
   /// Notes whether a proposal was kept. Says if so many in a row were not that the bounds must be too loose.
   bool is_too_wide(const Lanes& lanes, std::size_t lane, bool is_kept) const {
-    double& misses = lanes.at(misses_, lane);
-    misses = is_kept || misses >= patience_ ? 0 : misses + 1;
-    return misses >= patience_;
+    double& rejections = lanes.at(rejections_, lane);
+    rejections = is_kept || rejections >= most_rejections_ ? 0 : rejections + 1;
+    return rejections >= most_rejections_;
   }
 
  private:
@@ -71,8 +71,8 @@ class Window {
   double widest_;
   Expr from_;
   Expr to_;
-  Expr misses_;
-  double patience_;
+  Expr rejections_;
+  double most_rejections_;
 };
 
 }  // namespace archipel

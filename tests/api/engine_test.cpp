@@ -302,14 +302,14 @@ TEST(Endings, EndlessBouncesFailWhereTheyPileUp) {
   )"));
   EXPECT_EQ(result.status(), Status::failed);
   EXPECT_NEAR(result.ended_at(), 3, 1e-3);
-  EXPECT_THAT(result.warnings(), ElementsAre(HasSubstr("fires ever faster")));
+  EXPECT_THAT(result.warnings(), ElementsAre(HasSubstr("fires at shorter and shorter intervals")));
 }
 
 TEST(Endings, ASolutionSlidesAlongAJump) {
   const Result result =
       run(Scenario::parse("{model: {derivatives: {x: if(x < 1, 1, -1)}}, initial: {x: 0}, time: {end: 100}}"));
   EXPECT_NEAR(result.series("x")(200, 0), 1, 1e-3);
-  EXPECT_THAT(result.warnings(), ElementsAre(HasSubstr("slide along a jump")));
+  EXPECT_THAT(result.warnings(), ElementsAre(HasSubstr("slide along a discontinuity")));
 }
 
 }  // namespace

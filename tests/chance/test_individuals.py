@@ -52,7 +52,7 @@ def test_a_leap_is_never_negative(archipel):
         seed: 3""")
     assert all((result[name] >= 0).all() and (result[name] % 1 == 0).all() for name in "abc")
     assert ((result.a + result.b + result.c).sum("patch") == 75).all()
-    assert "more individuals in one step than it had" in archipel.done.stderr
+    assert "more individuals in one time step than it had" in archipel.done.stderr
 
 
 @both
@@ -273,6 +273,6 @@ def test_a_leap_that_overdraws_cuts_single_and_paired_losses_alike(archipel):
         solver: {method: tau-leap, step: 1}
         replicates: 50
         seed: 2""")
-    assert "asked for more individuals" in archipel.done.stderr
+    assert "would have removed more individuals" in archipel.done.stderr
     assert_mean(last(result.a), 50000)
     assert 49000 < last(result.b).mean() < 50100 and (result.x + result.a + result.b == 100000).all()

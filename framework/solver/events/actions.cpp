@@ -73,8 +73,8 @@ std::vector<Assignment> assignments_of(Workspace& workspace, const Event& event)
 Condition::Condition(Workspace& workspace, Switches& switches, Triggers& triggers, const Event& event, Block& rearming)
     : fires_(workspace.program.flag()),
       is_endless_(workspace.program.flag()),
-      endless_{event.label + " fires ever faster, so time cannot pass",
-               "Make its 'set' move the state clearly away from the condition, or stop the run before then."} {
+      endless_{event.label + " fires at shorter and shorter intervals, so time cannot advance",
+               "Make its 'set' move the state clearly away from the condition, or stop the run before this time."} {
   const Expr holds = workspace.lowered(event.where && switches.holds_now(*event.when));
   const Expr armed = workspace.field_from(1.0, std::max(event.where->rows, (*event.when)->rows));
   firing_ = workspace.program.field(armed->rows);

@@ -18,7 +18,7 @@ Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Assignm
     return result;
   const Check& check = warnings_.emplace_back(
       Check{workspace_.program.flag(),
-            {fmt::format("{} would have taken {} below zero, and gave zero", plan.label, target->name),
+            {fmt::format("{} would have taken {} below zero, so it was set to zero", plan.label, target->name),
              "If it may be negative, list it under 'signed' in the model."}});
   block.mark(check.flag,
              plan.where && result < workspace_.lowered(-negative_rounding_share * magnitude(forgiving(value)), moment));

@@ -68,8 +68,9 @@ std::optional<double> Triggers::first_crossing(const Runs& runs, std::size_t lan
 }
 
 Mask Triggers::cut(Runs& runs, Mask lanes) const {
-  static const Diagnostic chatter{"a condition keeps turning true and false with no time between",
-                                  "Look for a 'when' or a rate that undoes itself at once."};
+  static const Diagnostic chatter{
+      "a condition keeps switching between true and false while almost no time passes",
+      "Look for a 'when' event or a rate whose effect immediately reverses its own condition."};
   if (!scan_) return 0;
   const DenseOutput& dense_output = *workspace_.kept_dense_output();
   Mask cut = 0;

@@ -156,8 +156,9 @@ void Boundary::update_held(Runs& runs, Mask lanes) const {
   plugins_.evaluate(runs, lanes);
   runs.run(find_held_, lanes);
   for (const Guard& guard : guards_) runs.warn(runs.where(guard.falls, lanes), guard.diagnostic);
-  static const Diagnostic circle{"states that are empty feed each other, so their flows cannot be cut to their inflows",
-                                 "Let those flows fade as their source empties, as q*x/(x + 1e-6) does."};
+  static const Diagnostic circle{
+      "states that are at zero feed each other, so their outflows cannot be limited to their inflows",
+      "Make the rate of each such flow go to zero with its source. For example, write q*x/(x + 1e-6) in place of q."};
   runs.run(check_supply_, lanes);
   runs.fail(runs.where(is_oversupplied_, lanes), circle);
 }

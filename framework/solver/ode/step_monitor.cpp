@@ -52,15 +52,17 @@ bool has_pole(const Description& description) {
 
 const Diagnostic& sliding() {
   static const Diagnostic diagnostic{
-      "the solution began to slide along a jump in the equations",
-      "It is followed there to about a millionth of the run's length. For more digits, smooth the jump, as with tanh. "
-      "A loss such as if(x > 0, q, 0) is followed exactly under 'flows'."};
+      "the solution began to slide along a discontinuity in the equations",
+      "The solver follows it there with time steps of about a millionth of the run's length. For a more accurate "
+      "result, make the discontinuity smooth, for example with tanh. A loss such as if(x > 0, q, 0) is solved exactly "
+      "if you write it under 'flows'."};
   return diagnostic;
 }
 
 const Diagnostic& too_many_steps() {
-  static const Diagnostic diagnostic{fmt::format("the run would take more than {}", counted(limits::firings, "step")),
-                                     "Shorten it, or look for a rate that is far too large."};
+  static const Diagnostic diagnostic{
+      fmt::format("the run would take more than {}", counted(limits::firings, "time step")),
+      "Shorten the run, or look for a rate that is far too large."};
   return diagnostic;
 }
 
@@ -76,8 +78,8 @@ const Diagnostic& undefined_rates() {
 
 void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane) {
   static const Diagnostic stuck{
-      "no step was short enough to go on",
-      "The equations have no finite value just ahead. Look for a division by zero, or a root or "
+      "even the shortest possible time step failed",
+      "The equations have no finite value just after this time. Look for a division by zero, or a root or "
       "logarithm of a negative number."};
   const RateProbe at(workspace, rates, runs, lane);
   // A state that grows by a factor e within this share of the time is at a pole.

@@ -192,9 +192,9 @@ class Stiff : public Stepper, Cvode::Equations {
   void check_progress(double time) {
     // Progress is averaged over this many steps, so that the short steps of a transient do not fail the run.
     constexpr double interval = 100'000;
-    static const Diagnostic too_slow{
-        "the stiff solver is making no headway",
-        "If the solution slides along a jump in the equations, smooth the jump, as with tanh."};
+    static const Diagnostic too_slow{"the time steps of the stiff solver are too short to reach the end of the run",
+                                     "If the solution slides along a discontinuity in the equations, make the "
+                                     "discontinuity smooth, for example with tanh."};
     double& steps = runs_->lanes.at(steps_since_check_, 0);
     if (++steps < interval) return;
     steps = 0;

@@ -40,8 +40,9 @@ class Leap : public Stepper {
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Leap>(*this); }
 
   Step advance(Runs& runs) override {
-    static const Diagnostic overdrawn{"the flows out of a state asked for more individuals in one step than it had",
-                                      "They were cut to what was there. Use a shorter 'step', or 'method: exact'."};
+    static const Diagnostic overdrawn{
+        "the flows out of a state would have removed more individuals in one time step than it had",
+        "The flows were reduced to the number of individuals available. Use a shorter 'step', or 'method: exact'."};
     step_.take(runs);
     runs.warn(runs.where(overdrawn_, runs.going()), overdrawn);
     for (std::size_t c = 0; c < channels_.size(); ++c)

@@ -94,8 +94,9 @@ class Noise : public Stepper {
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Noise>(*this); }
 
   Step advance(Runs& runs) override {
-    static const Diagnostic too_fast{"the equations changed too fast for the shortest default step",
-                                     "Unless the solution blows up there, give a shorter 'solver: {step: ...}'."};
+    static const Diagnostic too_fast{
+        "the equations changed too fast for the shortest default time step",
+        "Unless the solution blows up there, set a shorter time step with 'solver: {step: ...}'."};
     step_.take(runs);
     runs.warn(runs.where(too_fast_, runs.going()), too_fast);
     for (const auto& [flag, diagnostic] : clamps_) runs.warn(runs.where(flag, runs.going()), diagnostic);
@@ -152,9 +153,10 @@ class Noise : public Stepper {
 
   void watch_zero(std::size_t state, const Expr& end) {
     const std::string& name = workspace_.description.dynamics.states[state].symbol->name;
-    clamps_.push_back({workspace_.program.flag(),
-                       {fmt::format("a step of noise would have taken {} below zero, and gave zero", name),
-                        "If it may be negative, list it under 'signed' in the model."}});
+    clamps_.push_back(
+        {workspace_.program.flag(),
+         {fmt::format("a stochastic time step would have taken {} below zero, so it was set to zero", name),
+          "If it may be negative, list it under 'signed' in the model."}});
     block_.mark(clamps_.back().first, end < -negative_rounding_share * workspace_.states.each[state]);
   }
 

@@ -1,4 +1,4 @@
-// The analyses. All of them run the simulator: the rates of a flow are one step of a map, and a period map is the
+// The analyses. All of them run the simulator: the rates of an ODE are one step of a map, and a period map is the
 // solver run for one period with its variational equations, pulses included.
 #pragma once
 

@@ -9,6 +9,7 @@
 #include "analysis/continuation/curves.hpp"
 #include "analysis/continuation/orbits.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
 #include "sweep/threads.hpp"
 
@@ -33,8 +34,10 @@ struct Line {
 
 std::vector<Line> lines_of(const Study& study) {
   if (study.varied.size() == 1) return {{0, {0}}};
+  // Near the middle and just inside each edge of the plane, since a model is often degenerate on the edge itself.
+  constexpr std::array held_places{0.4817, 0.0213, 0.9787};
   std::vector<Line> lines;
-  for (const double held : {0.4817, 0.0213, 0.9787}) {
+  for (const double held : held_places) {
     lines.push_back({0, {0, held}});
     lines.push_back({1, {held, 0}});
   }
@@ -43,28 +46,35 @@ std::vector<Line> lines_of(const Study& study) {
 
 std::vector<Line::Seed> seeds_at(System& system, const ScaledResidual& scaling, const ParameterValues& parameters,
                                  bool with_limit_cycles) {
+  // Far less than for equilibria: a root that is missed here is usually reached from another place or another branch.
+  constexpr double patience = 2;
+  // A run that ends at this relative distance from a stable root is taken to approach it, and not a limit cycle.
+  constexpr double settled_distance = 0.01;
   const std::size_t cycle = system.study.settings.cycle;
   const Setting setting = system.setting(parameters, cycle);
-  const Roots roots = search_roots(system, scaling, setting, 2);
+  const Roots roots = search_roots(system, scaling, setting, patience);
   std::vector<Line::Seed> seeds;
   bool has_settled = !roots.simulated;
   for (const Roots::Root& root : roots.found) {
     if (root.spectrum.values().allFinite() && !root.is_in_continuum) seeds.push_back({root.x, setting, cycle});
-    has_settled =
-        has_settled || (root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < 0.01);
+    has_settled = has_settled || (root.spectrum.unstable_count() == 0 &&
+                                  scaling.distance(root.x, *roots.simulated) < settled_distance);
   }
-  const std::optional<ClosedOrbit> orbit =
-      with_limit_cycles && !has_settled ? settled_orbit(system, scaling, *roots.simulated, parameters) : std::nullopt;
-  if (orbit && orbit->spectrum.growth(0) < -1e-6) seeds.push_back({orbit->x, orbit->setting, 0});
+  if (!with_limit_cycles || has_settled) return seeds;
+  const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, parameters);
+  if (orbit && orbit->spectrum.growth(0) < -tolerances::neutral_orbit) seeds.push_back({orbit->x, orbit->setting, 0});
   return seeds;
 }
 
 /// The largest that each state is among the seeds, unless a few lie far beyond the rest.
 Vector sizes_of(const std::vector<Line>& lines, const ScaledResidual& scaling, Eigen::Index patches) {
+  // A seed on a branch that goes to infinity would otherwise make the steps too coarse for all other branches.
+  constexpr double most_times_scale = 30;
   Vector sizes = scaling.scale;
   for (const Line& line : lines) {
     for (const std::vector<Line::Seed>& seeds : line.seeds) {
-      for (const Line::Seed& seed : seeds) sizes = sizes.cwiseMax(seed.x.cwiseAbs().cwiseMin(30 * scaling.scale));
+      for (const Line::Seed& seed : seeds)
+        sizes = sizes.cwiseMax(seed.x.cwiseAbs().cwiseMin(most_times_scale * scaling.scale));
     }
   }
   return sizes.reshaped(patches, sizes.size() / patches).colwise().maxCoeff().replicate(patches, 1).reshaped();

@@ -13,10 +13,13 @@
 namespace archipel {
 namespace {
 
+/// The matrices are dense, and the time for the eigenvalues grows as the cube of the number of stages.
 constexpr Eigen::Index most_stages = 1000;
 
 /// At low density, with the stages by patch and then by state.
 Dense projection_of(const Study& study, std::vector<std::string>& notes) {
+  // The matrix of a linear model is the same at any population, but for rounding.
+  constexpr double same_matrix = 1e-12;
   System system(study);
   const Setting setting = system.setting({});
   const std::optional<System::Linear> empty = system.linearised(Vector::Zero(study.size()), setting);
@@ -27,7 +30,7 @@ Dense projection_of(const Study& study, std::vector<std::string>& notes) {
   if (!empty->value.isZero(0)) notes.emplace_back("what arrives from outside is no part of the matrix");
   const Vector some = study.initial({}).cwiseAbs().array() + 1;
   const std::optional<System::Linear> crowded = system.linearised(some, setting);
-  if (!crowded || !crowded->slopes.isApprox(empty->slopes, 1e-12))
+  if (!crowded || !crowded->slopes.isApprox(empty->slopes, same_matrix))
     notes.emplace_back("the matrix depends on the population, and is taken where that is nearly 0");
   std::vector<Eigen::Index> order;
   for (Eigen::Index patch = 0; patch < study.patches(); ++patch) {
@@ -62,13 +65,19 @@ bool has_loop(const Dense& matrix) {
 
 /// By inverse iteration from just above the root, which keeps every entry at 0 or more.
 Vector perron_vector(const Dense& matrix, double root) {
-  const Dense shifted = root * (1 + 1e-9) * Dense::Identity(matrix.rows(), matrix.cols()) - matrix;
+  // The shift exceeds the rounding of the root. Each iteration shrinks the other eigenvectors by about the shift over
+  // their eigenvalue's relative distance, so a few suffice.
+  constexpr double shift = 1e-9;
+  constexpr int iterations = 4;
+  // Those iterations leave far less than this in an entry that is really 0.
+  constexpr double zero_entry = 1e-25;
+  const Dense shifted = root * (1 + shift) * Dense::Identity(matrix.rows(), matrix.cols()) - matrix;
   Vector vector = Vector::Ones(matrix.rows());
-  for (int round = 0; round < 4; ++round) {
+  for (int round = 0; round < iterations; ++round) {
     vector = solved(shifted, vector).cwiseAbs();
     vector /= vector.sum();
   }
-  return (vector.array() < 1e-25).select(0, vector);
+  return (vector.array() < zero_entry).select(0, vector);
 }
 
 void add_structure(Demography& result, double root) {
@@ -124,8 +133,13 @@ Demography find_demography(const Study& study) {
                     steps));
   }
   result.is_reducible = !first_reaches_all(result.matrix) || !first_reaches_all(result.matrix.transpose());
+  // A cyclic matrix has another eigenvalue of the root's modulus. It lies at least 2 pi/most_stages round the circle,
+  // which tells it from a part of a repeated root that rounding has split.
+  constexpr double same_modulus = 1e-9;
+  constexpr double least_separation = 1e-4;
   result.is_cyclic =
-      (sizes.array() > root * (1 - 1e-9) && (spectrum.values().array() - root).abs() > 1e-4 * root).any();
+      (sizes.array() > root * (1 - same_modulus) && (spectrum.values().array() - root).abs() > least_separation * root)
+          .any();
   if (result.is_reducible)
     result.notes.emplace_back(
         "the matrix is reducible: some stages never lead to others, so the long run may depend on the start");

@@ -5,6 +5,7 @@
 #include "analysis/analysis.hpp"
 #include "analysis/continuation/orbits.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
 #include "sweep/threads.hpp"
 
@@ -12,7 +13,9 @@ namespace archipel {
 namespace {
 
 bool comes_before(const Vector& a, const Vector& b, const Vector& scale) {
-  const auto rounded = [&](const Vector& x) -> Vector { return (x.cwiseQuotient(scale) * 1e9).array().round(); };
+  // States are compared to nine decimals of their scale, so that the error of equal ones does not decide the order.
+  constexpr double resolution = 1e9;
+  const auto rounded = [&](const Vector& x) -> Vector { return (x.cwiseQuotient(scale) * resolution).array().round(); };
   return std::ranges::lexicographical_compare(rounded(a), rounded(b));
 }
 
@@ -23,7 +26,9 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
                     [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
   std::vector<Vector> listed;
   for (const Roots::Root& root : roots.found) {
-    if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) { return scaling.distance(x, root.x) < 1e-6; }))
+    if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) {
+          return scaling.distance(x, root.x) < tolerances::same_solution;
+        }))
       continue;
     const std::vector<Vector> phases = phases_of(system, scaling, root.x, {}, cycle);
     if (phases.size() < cycle || !std::ranges::all_of(phases, [&](const Vector& x) { return scaling.is_allowed(x); }))
@@ -44,8 +49,11 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
 void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
   const Study& study = system.study;
   if (!study.is_steady() || !roots.simulated || study.size() - scaling.conserved.cols() < 2) return;
+  // A run that ends at this relative distance from a stable root has settled on it. It is strict, since a small limit
+  // cycle may lie near the root, and the search for one is made only once.
+  constexpr double settled_distance = 1e-4;
   const auto has_settled = [&](const Roots::Root& root) {
-    return root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < 1e-4;
+    return root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < settled_distance;
   };
   if (std::ranges::any_of(roots.found, has_settled)) return;
   if (study.size() > most_dense && !roots.found.empty() && roots.found.front().spectrum.unstable_count() == 0) return;
@@ -58,7 +66,7 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
   }
   const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, {});
   if (!orbit) return;
-  if (orbit->spectrum.growth(0) > -1e-6) {
+  if (orbit->spectrum.growth(0) > -tolerances::neutral_orbit) {
     result.notes.push_back(
         fmt::format("the run stays on a closed orbit of period {:.10g}, which neither attracts nor repels",
                     orbit->setting.duration));
@@ -70,12 +78,16 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
 }  // namespace
 
 Equilibria find_equilibria(const Study& study) {
+  // The search is made once, so it can be thorough. A longer cycle has more roots, with smaller basins.
+  constexpr double basic_patience = 12;
+  constexpr double patience_per_period = 2;
   Equilibria result{.states = study.state_names()};
   with_threads(thread_count(study.settings.threads), [&] {
     System system(study);
     const ScaledResidual scaling(system);
     const auto cycle = static_cast<double>(study.settings.cycle);
-    Roots roots = search_roots(system, scaling, system.setting({}, study.settings.cycle), 12 + 2 * cycle);
+    Roots roots = search_roots(system, scaling, system.setting({}, study.settings.cycle),
+                               basic_patience + patience_per_period * cycle);
     result.search = search_text(study, roots);
     result.conserved = scaling.totals({});
     add_roots(system, scaling, roots, result);

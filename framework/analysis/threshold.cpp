@@ -18,6 +18,7 @@
 namespace archipel {
 namespace {
 
+/// The first round scans the range in this many steps, so that it finds the lowest of several flips.
 constexpr std::size_t first_gaps = 64;
 
 Description with_one_measure(Description description, const std::string& name) {
@@ -59,8 +60,7 @@ class Bisection {
     std::vector<Bracket> open;
     for (std::size_t point = first; point < end; ++point) open.push_back({point, range[0], range[1]});
     narrow(open, first_gaps, true);
-    // With few points, more values in a round fill the lanes at no cost.
-    const std::size_t gaps = open.size() >= 32 ? 2 : open.size() >= 4 ? 8 : 32;
+    const std::size_t gaps = gaps_per_round(open.size());
     while (!open.empty()) narrow(open, gaps, false);
   }
 
@@ -70,6 +70,17 @@ class Bisection {
   std::size_t flipping_again = 0;
 
  private:
+  /// Plain bisection takes the fewest runs. But with few points, more values in a round fill the lanes at no cost, so
+  /// the counts are chosen to give a round about 30 runs or more.
+  static std::size_t gaps_per_round(std::size_t points) {
+    constexpr std::size_t many_points = 32;
+    constexpr std::size_t several_points = 4;
+    constexpr std::size_t gaps_for_several = 8;
+    constexpr std::size_t gaps_for_few = 32;
+    if (points >= many_points) return 2;
+    return points >= several_points ? gaps_for_several : gaps_for_few;
+  }
+
   static double value_at(const Bracket& bracket, std::size_t k, std::size_t gaps) {
     return std::lerp(bracket.low, bracket.high, static_cast<double>(k) / static_cast<double>(gaps));
   }
@@ -104,6 +115,9 @@ class Bisection {
   }
 
   void narrow(std::vector<Bracket>& open, std::size_t gaps, bool is_first) {
+    // Ten digits are reported. A threshold at 0 has no digits, so a share of the range ends the search there.
+    constexpr double relative_width = 1e-10;
+    constexpr double share_of_range = 1e-14;
     const std::vector<double> found = answers(open, gaps, is_first);
     const std::vector<double>& range = description_.axes.back().values;
     std::vector<Bracket> still_open;
@@ -119,8 +133,13 @@ class Bisection {
       const auto k = static_cast<std::size_t>(flip - own.begin());
       const Bracket narrowed{open[i].point, value_at(open[i], k, gaps), value_at(open[i], k + 1, gaps), *flip};
       const double middle = std::midpoint(narrowed.low, narrowed.high);
-      const bool is_done = narrowed.high - narrowed.low <= 1e-10 * std::abs(middle) + 1e-14 * (range[1] - range[0]);
-      is_done ? void(values_[static_cast<Eigen::Index>(narrowed.point)] = middle) : still_open.push_back(narrowed);
+      const bool is_done =
+          narrowed.high - narrowed.low <= relative_width * std::abs(middle) + share_of_range * (range[1] - range[0]);
+      if (is_done) {
+        values_[static_cast<Eigen::Index>(narrowed.point)] = middle;
+      } else {
+        still_open.push_back(narrowed);
+      }
     }
     open = std::move(still_open);
   }
@@ -151,16 +170,21 @@ Thresholds blank_result(const Description& description) {
 
 Thresholds find_thresholds(const Description& description, const std::string& measure,
                            const AnalysisSettings& settings) {
+  // Threads take the points in blocks. There are enough to share out evenly, and none so large that progress stalls.
+  constexpr std::size_t least_blocks = 16;
+  constexpr std::size_t largest_block = 256;
+  // A rough count of the runs at one point over all rounds, from which the compiler judges how much to optimise.
+  constexpr std::size_t runs_per_point = 256;
   const ProgressReporter progress(settings.progress);
   const std::size_t points = description.runs() / 2;
   const std::size_t threads = thread_count(settings.threads);
-  const std::size_t block = std::clamp<std::size_t>(points / 16, 1, 256);
+  const std::size_t block = std::clamp<std::size_t>(points / least_blocks, 1, largest_block);
   Description measured = with_one_measure(description, measure);
   Thresholds result = blank_result(description);
   Summary summary;
   std::size_t flipping_again = 0;
   with_threads(threads, [&] {
-    const auto compiled = compile_for_measures(std::move(measured), {256 * points, threads});
+    const auto compiled = compile_for_measures(std::move(measured), {runs_per_point * points, threads});
     std::atomic<std::size_t> next = 0;
     std::atomic<std::size_t> finished = 0;
     std::mutex mutex;

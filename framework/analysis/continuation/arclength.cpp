@@ -4,9 +4,15 @@
 #include <cmath>
 
 #include "analysis/roots/linear.hpp"
+#include "analysis/tolerances.hpp"
 
 namespace archipel {
 namespace {
+
+/// A parameter within this share of its range from an end is at that end: a step lands there only to within rounding.
+constexpr double range_end_slack = 1e-12;
+/// A smaller component of the unit tangent is noise, as is that of a parameter which is held fixed.
+constexpr double tangent_noise = 1e-9;
 
 /// Hermite's cubic.
 Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
@@ -18,23 +24,36 @@ Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
 
 std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector& normal, const Vector& heading,
                                                double reach) const {
+  // From a good prediction Newton's method converges in a few iterations, each far shorter than the last. If it does
+  // not, a shorter step is cheaper than more iterations.
+  constexpr int most_iterations = 10;
+  constexpr double stall_ratio = 0.7;
+  // Beside a branch point the matrix is nearly singular, and steps stall at a larger size. The point is then accepted
+  // if they are still small, or if the residual is only rounding.
+  constexpr double stalled_tolerance = 1e-7;
+  constexpr double residual_rounding = 2e-14;
+  // A singular matrix can also give a short step far from any solution, so the residual must be small too. The absolute
+  // part serves where the whole Jacobian vanishes.
+  constexpr double relative_residual = 1e-9;
+  constexpr double absolute_residual = 1e-12;
   const Eigen::Index size = guess.size();
   Vector u = guess;
   Dense matrix(size, size);
   Dense right = Dense::Zero(size, 2);
   right(size - 1, 1) = 1;
   double last = std::numeric_limits<double>::infinity();
-  for (int round = 0; round < 10; ++round) {
+  for (int round = 0; round < most_iterations; ++round) {
     std::optional<ContinuationProblem::Local> local = equations_(u);
     if (!local) break;
     matrix << local->jacobian, normal.transpose();
     right.col(0) << local->residual, normal.dot(u - guess);
     const Dense solution = solved(matrix, right);
     const double change = solution.col(0).norm();
-    const bool has_stalled = change > 0.7 * std::exchange(last, change);
-    // Beside a branch point the matrix is nearly singular, and steps stall at a larger size.
-    if ((change < 2e-11 || (has_stalled && (change < 1e-7 || local->residual.norm() < 2e-14))) &&
-        local->residual.norm() <= 1e-9 * local->jacobian.norm() + 1e-12) {
+    const bool has_stalled = change > stall_ratio * std::exchange(last, change);
+    const bool has_converged =
+        change < tolerances::corrector ||
+        (has_stalled && (change < stalled_tolerance || local->residual.norm() < residual_rounding));
+    if (has_converged && local->residual.norm() <= relative_residual * local->jacobian.norm() + absolute_residual) {
       const Vector tangent = solution.col(1).normalized() * (solution.col(1).dot(heading) < 0 ? -1 : 1);
       const Spectrum spectrum = problem_.spectrum(*local);
       return CurvePoint{has_stalled ? u : Vector(u - solution.col(0)), tangent, *std::move(local), spectrum};
@@ -46,7 +65,13 @@ std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector
 }
 
 std::optional<CurvePoint> Arclength::between(const CurvePoint& a, const CurvePoint& b, double share) const {
-  return corrected(interpolated(a, b, share), (b.u - a.u).normalized(), 0.2 * (b.u - a.u).norm() + 1e-7);
+  // A correction of more than this share of the chord has jumped to another curve. The error of the two points
+  // themselves
+  // is allowed on top, for a very short chord.
+  constexpr double most_correction = 0.2;
+  constexpr double point_error = 1e-7;
+  return corrected(interpolated(a, b, share), (b.u - a.u).normalized(),
+                   most_correction * (b.u - a.u).norm() + point_error);
 }
 
 void Arclength::depart(ContinuationProblem& problem, CurvePoint& point) {
@@ -58,39 +83,59 @@ void Arclength::depart(ContinuationProblem& problem, CurvePoint& point) {
 
 bool Arclength::is_leaving_range(const CurvePoint& point) const {
   for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
-    if ((point.u[i] < 1e-12 && point.tangent[i] < -1e-9) || (point.u[i] > 1 - 1e-12 && point.tangent[i] > 1e-9))
+    if ((point.u[i] < range_end_slack && point.tangent[i] < -tangent_noise) ||
+        (point.u[i] > 1 - range_end_slack && point.tangent[i] > tangent_noise))
       return true;
   }
   return false;
 }
 
 std::optional<CurvePoint> Arclength::stepped(const CurvePoint& from, double length) const {
+  // A step is stretched a little to reach the end of a range, so that no sliver is left for the next.
+  constexpr double most_stretch = 1.1;
+  // A correction of more than this share of the step may have jumped to another curve. The error of the starting point
+  // is allowed on top, for a very short step.
+  constexpr double most_correction = 0.15;
+  constexpr double point_error = 1e-9;
   Vector normal = from.tangent;
   for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
     const double room = ((from.tangent[i] > 0 ? 1 : 0) - from.u[i]) / from.tangent[i];
-    if (std::abs(from.tangent[i]) < 1e-9 || room > 1.1 * length) continue;
+    if (std::abs(from.tangent[i]) < tangent_noise || room > most_stretch * length) continue;
     length = room;
     normal = Vector::Unit(from.u.size(), i);
   }
-  std::optional<CurvePoint> to = corrected(from.u + length * from.tangent, normal, from.tangent, 0.15 * length + 1e-9);
+  std::optional<CurvePoint> to =
+      corrected(from.u + length * from.tangent, normal, from.tangent, most_correction * length + point_error);
   if (!to) return to;
-  auto shares = to->u.tail(problem_.size() - problem_.unknowns()).array();
-  if ((shares < -1e-12).any() || (shares > 1 + 1e-12).any()) return std::nullopt;
-  shares = (shares < 1e-12).select(0, (shares > 1 - 1e-12).select(1, shares));
+  for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
+    double& share = to->u[i];
+    if (share < -range_end_slack || share > 1 + range_end_slack) return std::nullopt;
+    if (share < range_end_slack) share = 0;
+    if (share > 1 - range_end_slack) share = 1;
+  }
   return to;
 }
 
 std::optional<CurvePoint> Arclength::next(const CurvePoint& from, double& length,
                                           const std::function<bool(const CurvePoint&)>& is_doubtful) const {
+  // A shorter step would be within the error of a point where the corrector stalls.
   constexpr double shortest_step = 1e-8;
+  // In radians. Within such a turn a cubic follows the curve well, and a jump to a crossing branch shows as more.
   constexpr double widest_turn = 0.2;
+  // The next step aims below that limit, so that few are rejected, and its length changes only gradually.
+  constexpr double safety_factor = 0.6;
+  constexpr double least_factor = 0.7;
+  constexpr double greatest_factor = 2;
+  // An eigenvalue that only touches 0 stays doubtful however short the step is.
+  constexpr int most_doubts = 4;
   for (int doubts = 0; length > shortest_step; length /= 2) {
     std::optional<CurvePoint> to = stepped(from, length);
     if (!to) continue;
     const double turn =
         std::max((to->tangent - from.tangent).norm(), 2 * ((to->u - from.u).normalized() - from.tangent).norm());
-    if (turn > widest_turn || (is_doubtful && doubts++ < 4 && is_doubtful(*to))) continue;
-    length = std::min(length * std::clamp(0.6 * widest_turn / turn, 0.7, 2.0), longest_step);
+    if (turn > widest_turn || (is_doubtful && doubts++ < most_doubts && is_doubtful(*to))) continue;
+    length =
+        std::min(length * std::clamp(safety_factor * widest_turn / turn, least_factor, greatest_factor), longest_step);
     return to;
   }
   return std::nullopt;
@@ -100,6 +145,15 @@ std::optional<CurvePoint> Arclength::next(const CurvePoint& from, double& length
 // bracket is interpolated.
 std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const CurvePoint& b,
                                                  const std::function<double(const CurvePoint&)>& test) const {
+  // How far trials keep from the zero, as a length and at most as a share of the step. The error of interpolating
+  // across
+  // the last bracket goes as the square of its length.
+  constexpr double margin_length = 1e-6;
+  constexpr double largest_margin = 1e-3;
+  // A trial on each side leaves a bracket of two margins, so a little more than that ends the search.
+  constexpr double final_margins = 3;
+  // Even plain bisection would need fewer. It only ends the search on a test that is noisy.
+  constexpr std::size_t most_trials = 50;
   struct End {
     CurvePoint point;
     double share;
@@ -108,14 +162,18 @@ std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const Curv
   };
   std::array<End, 2> ends{{{a, 0, test(a)}, {b, 1, test(b)}}};
   auto& [low, high] = ends;
-  const double margin = std::min(1e-6 / (b.u - a.u).norm(), 1e-3);
-  for (std::size_t round = 0, last = 2; round < 50 && high.share - low.share > 3 * margin; ++round) {
+  const double margin = std::min(margin_length / (b.u - a.u).norm(), largest_margin);
+  for (std::size_t round = 0, last = 2; round < most_trials && high.share - low.share > final_margins * margin;
+       ++round) {
     double share = low.share + (high.share - low.share) * low.weight * low.value /
                                    (low.weight * low.value - high.weight * high.value);
     share = std::clamp(share + (2 * share < low.share + high.share ? margin : -margin), low.share + margin,
                        high.share - margin);
     std::optional<CurvePoint> trial = between(a, b, share);
-    if (!trial) trial = between(a, b, share = (low.share + high.share) / 2);
+    if (!trial) {
+      share = (low.share + high.share) / 2;
+      trial = between(a, b, share);
+    }
     if (!trial) break;
     const double value = test(*trial);
     const std::size_t side = (value > 0) == (test(a) > test(b)) ? 0 : 1;
@@ -135,18 +193,32 @@ std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const Curv
 }
 
 bool Arclength::passes(const CurvePoint& a, const CurvePoint& b, const Vector& u) const {
+  // Two cheap tests rule out most steps. No step is longer than this, even when stretched and corrected. And a point on
+  // the arc is no further from either end than the chord is long, with some slack for curvature and for error.
+  constexpr double longest_chord = 1.3 * longest_step;
+  constexpr double square_factor = 1.1;
+  constexpr double square_slack = 1e-14;
+  // Within the error of a point, u is on the cubic. Beyond this share of the chord, which is more than the cubic's own
+  // error, it is off the curve. Only in between is the corrector needed.
+  constexpr double point_error = 1e-7;
+  constexpr double clear_miss = 0.02;
+  // The corrector may move a little further than such a miss, and its result may differ from u by the errors of both.
+  constexpr double most_correction = 0.05;
+  constexpr double same_point = 1e-6;
   const Eigen::Index last = u.size() - 1;
-  if (std::abs(u[last] - a.u[last]) > 1.3 * longest_step || std::abs(u[0] - a.u[0]) > 1.3 * longest_step) return false;
+  if (std::abs(u[last] - a.u[last]) > longest_chord || std::abs(u[0] - a.u[0]) > longest_chord) return false;
   const double square = (b.u - a.u).squaredNorm();
-  if ((u - a.u).squaredNorm() > 1.1 * square + 1e-14 || (u - b.u).squaredNorm() > 1.1 * square + 1e-14) return false;
+  const double largest_square = square_factor * square + square_slack;
+  if ((u - a.u).squaredNorm() > largest_square || (u - b.u).squaredNorm() > largest_square) return false;
   const double share = (u - a.u).dot(b.u - a.u) / square;
   const Vector normal = (b.u - a.u).normalized();
   Vector guess = interpolated(a, b, share);
   guess += normal * normal.dot(u - guess);
   const double miss = (guess - u).norm();
-  if (miss < 1e-7 || miss > 0.02 * std::sqrt(square)) return miss < 1e-7;
-  const std::optional<CurvePoint> on = corrected(guess, normal, 0.05 * std::sqrt(square));
-  return !on || (on->u - u).norm() < 1e-6;
+  if (miss < point_error) return true;
+  if (miss > clear_miss * std::sqrt(square)) return false;
+  const std::optional<CurvePoint> on = corrected(guess, normal, most_correction * std::sqrt(square));
+  return !on || (on->u - u).norm() < same_point;
 }
 
 }  // namespace archipel

@@ -24,7 +24,8 @@ class Arclength {
   Arclength(const ContinuationProblem& problem, Equations equations)
       : problem_(problem), equations_(std::move(equations)) {}
 
-  /// The point on the plane through `guess` with this normal. Its tangent points along `heading`.
+  /// The point on the plane through `guess` with this normal. Its tangent points along `heading`. Nothing comes back
+  /// if it is further than `reach` from the guess.
   [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, const Vector& heading,
                                                     double reach) const;
   [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, double reach) const {
@@ -50,7 +51,12 @@ class Arclength {
 
   [[nodiscard]] Eigen::Index unknowns() const { return problem_.unknowns(); }
 
+  /// A parameter's range has the length 1, so a branch across it has at least 40 points.
   static constexpr double longest_step = 0.025;
+  /// Nothing is known of the curvature at the start, so the first step is cautious.
+  static constexpr double first_step = longest_step / 4;
+  /// A start is already a solution. If the corrector moves it further than this, it has found another curve.
+  static constexpr double start_correction = 1e-3;
 
  private:
   [[nodiscard]] std::optional<CurvePoint> stepped(const CurvePoint& from, double length) const;

@@ -58,6 +58,7 @@ bool Curves::is_known(const Diagram::Special& special) {
   const Setting setting = problem.setting(special.point.u);
   const std::vector<Vector> phases =
       phases_of(context_.system, context_.scaling, problem.states(special.point.u), setting.parameters, special.cycle);
+  // A limit cycle may start anywhere on its orbit, so only its period and the two parameters are compared.
   const auto is_beside = [&](const ClassifiedPoint& point) {
     return (point.u - special.point.u).tail(3).norm() < Arclength::longest_step;
   };
@@ -72,44 +73,58 @@ bool Curves::is_known(const Diagram::Special& special) {
 // At a cusp the curve goes on in the states, but stands still and turns back in the parameters.
 void Curves::look_for_cusp(TracedBranch& traced, const Arclength& arclength, const CurvePoint& from,
                            const CurvePoint& to) {
+  // At a cusp the tangent's whole part in the parameters vanishes. If more than this share of its change over the step
+  // is
+  // left, the curve has only made a sharp turn.
+  constexpr double most_speed_left = 1e-2;
+  // The zero of a tangent, which rests on differences, is located less accurately than that of an eigenvalue.
+  constexpr double same_cusp = 1e-4;
   const Vector heading = from.tangent.tail(2).normalized();
   if (kind_ != PointKind::fold || heading.dot(to.tangent.tail(2)) >= 0) return;
   const ClassifiedPoint cusp{
       arclength.located(from, to, [&](const CurvePoint& at) { return heading.dot(at.tangent.tail(2)); }).first,
       PointKind::cusp};
-  if (cusp.tangent.tail(2).norm() > 1e-2 * (from.tangent - to.tangent).tail(2).norm() ||
-      !context_.scaling.is_allowed(context_.problem(traced.cycle).states(cusp.u), 1e-7))
+  if (cusp.tangent.tail(2).norm() > most_speed_left * (from.tangent - to.tangent).tail(2).norm() ||
+      !context_.scaling.is_allowed(context_.problem(traced.cycle).states(cusp.u), TracedBranch::negative_slack))
     return;
   traced.add(cusp);
   const auto is_same = [&](const Diagram::Special& known) {
-    return known.cycle == traced.cycle && (known.point.u - cusp.u).norm() < 1e-4;
+    return known.cycle == traced.cycle && (known.point.u - cusp.u).norm() < same_cusp;
   };
   if (std::ranges::none_of(cusps, is_same)) cusps.push_back({traced.cycle, cusp});
 }
 
 bool Curves::follow(TracedBranch& traced, CurvePoint from) {
+  // Where the pair turns real, as at a Bogdanov-Takens point, the test is not smooth. The curve stops just short of
+  // that, when the frequency has fallen to this share of its first value.
+  constexpr double least_frequency_share = 0.02;
+  // The critical eigenvalue is recognised as the nearest to that of the last point, so it must not move far in a step.
+  constexpr double longest_curve_step = Arclength::longest_step / 2;
   ContinuationProblem& problem = context_.problem(traced.cycle);
   const Arclength arclength = arclength_of(problem);
   const std::string what = fmt::format("a {} curve", point_kind_names.at(static_cast<std::size_t>(kind_)));
   const double first_frequency = std::abs(critical_.imag());
-  double length = Arclength::longest_step / 4;
+  double length = Arclength::first_step;
   while (!arclength.is_leaving_range(from)) {
     Arclength::depart(problem, from);
     if (kind_ != PointKind::fold) critical_ = nearest_critical(from.spectrum);
-    if (std::abs(critical_.imag()) < 0.02 * first_frequency &&
+    if (std::abs(critical_.imag()) < least_frequency_share * first_frequency &&
         (kind_ == PointKind::hopf || kind_ == PointKind::torus)) {
       context_.note_end(traced, what, "ends where its pair of eigenvalues turns real, about");
       break;
     }
-    length = std::min(length, Arclength::longest_step / 2);
+    length = std::min(length, longest_curve_step);
     std::optional<CurvePoint> to = arclength.next(from, length);
     if (!to || traced.points.size() > TracedBranch::most_points) {
       context_.lose(traced, what);
       break;
     }
     look_for_cusp(traced, arclength, from, *to);
-    if (!context_.scaling.is_allowed(problem.states(to->u), 1e-7) || context_.is_unbounded(traced, to->u, what)) break;
-    const bool closes = traced.points.size() > 5 && arclength.passes(from, *to, traced.points.front().u);
+    if (!context_.scaling.is_allowed(problem.states(to->u), TracedBranch::negative_slack) ||
+        context_.is_unbounded(traced, to->u, what))
+      break;
+    const bool closes =
+        traced.points.size() > TracedBranch::points_near_start && arclength.passes(from, *to, traced.points.front().u);
     traced.add({*to, kind_});
     if (closes) return true;
     from = *std::move(to);
@@ -128,7 +143,8 @@ void Curves::explore(const Diagram::Special& special) {
   ContinuationProblem& problem = context_.problem(cycle);
   if (problem.is_limit_cycle()) problem.anchor(point.u, point.local.flow);
   const Arclength arclength = arclength_of(problem);
-  std::optional<CurvePoint> start = arclength.corrected(point.u, point.local.jacobian.bottomRows(1).transpose(), 1e-3);
+  std::optional<CurvePoint> start =
+      arclength.corrected(point.u, point.local.jacobian.bottomRows(1).transpose(), Arclength::start_correction);
   TracedBranch& traced = branches.emplace_back(TracedBranch{cycle});
   traced.add({start.value_or(point), kind_});
   if (!start) return context_.lose(traced, "a curve");

@@ -18,6 +18,33 @@ Vector half_way_change(const ContinuationProblem& problem, const Vector& u) {
   return image ? Vector((image->value - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
 }
 
+/// A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide. This
+/// jumps ahead along the secant from `before`, and leaves `length` at the last jump tried. `varied` is the position in
+/// u of the parameter that moves.
+std::optional<CurvePoint> secant_step(const Arclength& arclength, const CurvePoint& before, const CurvePoint& from,
+                                      Eigen::Index varied, double& length) {
+  // The jumps grow until one clears the region where the corrector fails, but stay well below a full step.
+  constexpr double shortest_jump = 1e-4;
+  constexpr double longest_jump = 1e-2;
+  constexpr double jump_growth = 4;
+  // The direction of a shorter secant is mostly the error of its two points.
+  constexpr double shortest_secant = 1e-6;
+  // With a larger correction, or a turn of more than about 37 degrees, the jump has landed on the crossing branch.
+  constexpr double most_correction = 0.5;
+  constexpr double least_cosine = 0.8;
+  const Vector heading =
+      (before.u - from.u).norm() > shortest_secant ? Vector((from.u - before.u).normalized()) : from.tangent;
+  for (double jump = shortest_jump; jump < longest_jump; jump *= jump_growth) {
+    length = jump;
+    std::optional<CurvePoint> to = arclength.corrected(from.u + jump * heading, heading, most_correction * jump);
+    if (!to) continue;
+    const bool is_outside_range = std::abs(to->u[varied] - 0.5) > 0.5;
+    if (to->tangent.dot(heading) < least_cosine || is_outside_range) continue;
+    return to;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Diagram::Diagram(ContinuationContext& context, std::size_t varied, std::vector<double> shares)
@@ -35,6 +62,14 @@ Arclength Diagram::arclength_of(const ContinuationProblem& problem) const {
 
 // A cycle may have been met at another of its phases. Limit cycles are told apart by their periods and extremes.
 bool Diagram::is_known(std::size_t cycle, const Vector& u) {
+  // The known point and the new orbit may be a step apart along the branch, so the extremes are given room for that.
+  constexpr double extremes_slack = 2 * Arclength::longest_step;
+  // A step is extended by this share at each end, so that error cannot make a cycle fall between two steps.
+  constexpr double overlap = 0.01;
+  // The period is interpolated linearly, so it may be off by a share of its change over the step. The absolute part
+  // serves where it hardly changes.
+  constexpr double relative_period_error = 0.3;
+  constexpr double absolute_period_error = 1e-5;
   const ContinuationProblem& problem = context_.problem(cycle);
   const Arclength arclength = arclength_of(problem);
   const Setting setting = problem.setting(u);
@@ -47,7 +82,7 @@ bool Diagram::is_known(std::size_t cycle, const Vector& u) {
       cycle == 0 ? context_.system.image(problem.states(u), setting, true) : std::nullopt;
   const auto is_within_extremes = [&](const ClassifiedPoint& point) {
     const auto lies_beyond = [&](const Vector& extreme, double side) {
-      return (side * (point.u - problem.point(extreme, setting)).head(count)).maxCoeff() > 2 * Arclength::longest_step;
+      return (side * (point.u - problem.point(extreme, setting)).head(count)).maxCoeff() > extremes_slack;
     };
     return !orbit || !(lies_beyond(orbit->measures.head(count), -1) || lies_beyond(orbit->measures.tail(count), 1));
   };
@@ -55,9 +90,9 @@ bool Diagram::is_known(std::size_t cycle, const Vector& u) {
     const Eigen::Index period = problem.unknowns() - 1;
     const double share =
         (u[position(problem)] - a.u[position(problem)]) / (b.u[position(problem)] - a.u[position(problem)]);
-    return share >= -0.01 && share <= 1.01 && is_within_extremes(a) &&
+    return share >= -overlap && share <= 1 + overlap && is_within_extremes(a) &&
            std::abs(std::lerp(a.u[period], b.u[period], share) - u[period]) <=
-               0.3 * std::abs(b.u[period] - a.u[period]) + 1e-5;
+               relative_period_error * std::abs(b.u[period] - a.u[period]) + absolute_period_error;
   };
   return std::ranges::any_of(branches, [&](const TracedBranch& traced) {
     if (traced.cycle != cycle) return false;
@@ -67,20 +102,24 @@ bool Diagram::is_known(std::size_t cycle, const Vector& u) {
 }
 
 void Diagram::note_special(std::size_t cycle, const ClassifiedPoint& point) {
+  // One special point is located again from each branch through it, with an error each time. Where a branch turns, its
+  // states are less well determined than its parameter.
+  constexpr double same_parameter = 1e-6;
+  constexpr double same_point = 2e-5;
   const ContinuationProblem& problem = context_.problem(cycle);
   const Setting setting = problem.setting(point.u);
   const std::vector<Vector> phases =
       phases_of(context_.system, context_.scaling, problem.states(point.u), setting.parameters, cycle);
   const auto is_same = [&](const Special& known) {
     const ContinuationProblem& other = context_.problem(known.cycle);
-    if (std::abs(known.point.u[position(other)] - point.u[position(problem)]) > 1e-6 ||
+    if (std::abs(known.point.u[position(other)] - point.u[position(problem)]) > same_parameter ||
         (known.cycle == 0) != (cycle == 0))
       return false;
     if (cycle == 0) return known.point.kind == point.kind;
     const bool alike = known.point.kind == point.kind || known.point.kind == PointKind::branch ||
                        point.kind == PointKind::branch || known.cycle != cycle;
     return alike && std::ranges::any_of(phases, [&](const Vector& x) {
-             return (other.point(x, setting) - known.point.u).norm() < 2e-5;
+             return (other.point(x, setting) - known.point.u).norm() < same_point;
            });
   };
   if (std::ranges::any_of(specials, is_same)) return;
@@ -92,9 +131,13 @@ void Diagram::note_special(std::size_t cycle, const ClassifiedPoint& point) {
 bool Diagram::has_ended(TracedBranch& traced, const CurvePoint& from, const CurvePoint& to) {
   const ContinuationProblem& problem = context_.problem(traced.cycle);
   if (traced.cycle == 0) {
+    // Speed times period is about the orbit's length over the scale. One that shrinks below this is at its Hopf point,
+    // where the equations of a cycle are singular.
+    constexpr double shortest_orbit = 1e-3;
     const Vector before = from.local.flow.cwiseQuotient(context_.scaling.scale);
     const Vector after = to.local.flow.cwiseQuotient(context_.scaling.scale);
-    if (before.dot(after) < 0 || (after.norm() < before.norm() && after.norm() * problem.setting(to.u).duration < 1e-3))
+    if (before.dot(after) < 0 ||
+        (after.norm() < before.norm() && after.norm() * problem.setting(to.u).duration < shortest_orbit))
       return true;
   }
   const bool is_doubled = traced.cycle == 0 ? traced.points.front().doublings > 0 : traced.cycle % 2 == 0;
@@ -105,7 +148,9 @@ bool Diagram::has_ended(TracedBranch& traced, const CurvePoint& from, const Curv
 bool Diagram::take_step(TracedBranch& traced, const Arclength& arclength, const CurvePoint& from,
                         const CurvePoint& to) {
   const ContinuationProblem& problem = context_.problem(traced.cycle);
-  const auto is_allowed = [&](const CurvePoint& at) { return context_.scaling.is_allowed(problem.states(at.u), 1e-7); };
+  const auto is_allowed = [&](const CurvePoint& at) {
+    return context_.scaling.is_allowed(problem.states(at.u), TracedBranch::negative_slack);
+  };
   if (has_ended(traced, from, to)) return false;
   for (ClassifiedPoint& point : crossings_between(arclength, from, to, position(problem))) {
     if (!is_allowed(point)) break;
@@ -119,16 +164,23 @@ bool Diagram::take_step(TracedBranch& traced, const Arclength& arclength, const 
     Vector::NullaryExpr(x.size(), [&](Eigen::Index i) {
       return context_.system.study.is_signed(i) ? 0 : x[i] / context_.scaling.scale[i];
     }).minCoeff(&lowest);
-    if (traced.points.back().u[lowest] > 1e-6)
+    // If the last point is this near 0, as a branch point there is, the branch needs no other end.
+    constexpr double at_zero = 1e-6;
+    if (traced.points.back().u[lowest] > at_zero)
       traced.add({arclength.located(from, to, [&](const CurvePoint& at) { return at.u[lowest]; }).first});
     return false;
   }
-  const bool closes = traced.points.size() > 5 && arclength.passes(from, to, traced.points[1].u);
+  const bool closes =
+      traced.points.size() > TracedBranch::points_near_start && arclength.passes(from, to, traced.points[1].u);
   traced.add({to});
   return !closes && !arclength.is_leaving_range(to);
 }
 
 void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
+  // Towards a homoclinic orbit the period grows without end, and each step costs more while the parameter hardly moves.
+  constexpr double most_period_growth = 50;
+  // A multiplier magnifies the error of the period map. Past this, too few digits are left for the corrector.
+  constexpr double largest_multiplier = 1e6;
   ContinuationProblem& problem = context_.problem(traced.cycle);
   const Arclength arclength = arclength_of(problem);
   const double first_period = problem.setting(from.u).duration;
@@ -137,36 +189,45 @@ void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
     Arclength::depart(problem, from);
     std::optional<CurvePoint> to = arclength.next(
         from, length, [&](const CurvePoint& trial) { return before && may_hide_crossing(*before, from, trial); });
-    // A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide.
-    for (double leap = 1e-4; !to && before && leap < 1e-2; leap *= 4) {
-      const Vector heading =
-          (before->u - from.u).norm() > 1e-6 ? Vector((from.u - before->u).normalized()) : from.tangent;
-      to = arclength.corrected(from.u + (length = leap) * heading, heading, 0.5 * leap);
-      if (to && (to->tangent.dot(heading) < 0.8 || std::abs(to->u[position(problem)] - 0.5) > 0.5)) to.reset();
-    }
+    if (!to && before) to = secant_step(arclength, *before, from, position(problem), length);
     if (!to || traced.points.size() > TracedBranch::most_points) return context_.lose(traced, "a branch");
     goes_on = take_step(traced, arclength, from, *to);
     before = std::exchange(from, *std::move(to));
     if (context_.is_unbounded(traced, from.u, "a branch")) return;
-    if (problem.is_limit_cycle() && problem.setting(from.u).duration > 50 * first_period)
+    if (problem.is_limit_cycle() && problem.setting(from.u).duration > most_period_growth * first_period)
       return context_.note_end(traced, "a branch", "has a period that grows without bound, and is left");
-    if (problem.has_multipliers() && from.spectrum.size() > 0 && from.spectrum.growth(0) > 1e6)
+    if (problem.has_multipliers() && from.spectrum.size() > 0 && from.spectrum.growth(0) > largest_multiplier)
       return context_.note_end(traced, "a branch", "is too unstable to follow further");
   }
 }
 
 // The first step is short enough that the multiplier which has just crossed is still near where it did.
 void Diagram::branch_off(const Offshoot& offshoot) {
+  // The first length clears the region where the equations are nearly singular. Where several eigenvalues cross at
+  // once,
+  // the equations tell the new branches apart only further out.
+  constexpr double simple_length = 3e-4;
+  constexpr double multiple_length = 1e-2;
+  // After a failure the step is cut, down to where its end could not be told from the special point.
+  constexpr double length_divisor = 10;
+  constexpr double shortest_length = 1e-6;
+  // The direction has only the states right, so the correction may be far longer than the step, up to two full steps.
+  constexpr double correction_factor = 100;
+  constexpr double most_correction = 0.05;
+  // A doubled cycle starts with a multiplier 1. If none is near that, the step may have passed the next doubling and is
+  // cut, unless it is very short already.
+  constexpr double most_multiplier_change = 0.1;
+  constexpr double trusted_length = 1e-5;
   const auto& [cycle, origin, direction] = offshoot;
   ContinuationProblem& problem = context_.problem(cycle);
   const Arclength arclength = arclength_of(problem);
   if (problem.is_limit_cycle()) problem.anchor(origin.u, origin.local.flow);
-  // Where several cross at once, the equations tell the new branches apart only further out.
-  for (double length = origin.multiplicity > 1 ? 1e-2 : 3e-4; length > 1e-6; length /= 10) {
-    const std::optional<CurvePoint> first =
-        arclength.corrected(origin.u + length * direction, direction, std::min(100 * length, 0.05));
-    if (!first || (origin.kind == PointKind::flip && length > 1e-5 &&
-                   (first->spectrum.values().array() - 1.0).abs().minCoeff() > 0.1))
+  const double first_length = origin.multiplicity > 1 ? multiple_length : simple_length;
+  for (double length = first_length; length > shortest_length; length /= length_divisor) {
+    const std::optional<CurvePoint> first = arclength.corrected(origin.u + length * direction, direction,
+                                                                std::min(correction_factor * length, most_correction));
+    if (!first || (origin.kind == PointKind::flip && length > trusted_length &&
+                   (first->spectrum.values().array() - 1.0).abs().minCoeff() > most_multiplier_change))
       continue;
     const double share = first->u[position(problem)];
     if (share < 0 || share > 1 || !context_.scaling.is_allowed(problem.states(first->u)) || is_known(cycle, first->u))
@@ -188,15 +249,21 @@ void Diagram::explore(const Vector& x, const Setting& setting, std::size_t cycle
   const Vector u = problem.point(x, setting);
   if (context_.is_full(branches.size()) || is_known(cycle, u)) return;
   if (problem.is_limit_cycle()) problem.anchor(u, context_.system.image(x, {setting.parameters}).value().value);
-  std::optional<CurvePoint> start = arclength_of(problem).corrected(u, Vector::Unit(u.size(), position(problem)), 1e-3);
+  std::optional<CurvePoint> start =
+      arclength_of(problem).corrected(u, Vector::Unit(u.size(), position(problem)), Arclength::start_correction);
   if (!start) return;
   TracedBranch& traced = branches.emplace_back(TracedBranch{cycle});
   traced.add({*start});
-  follow(traced, *start, Arclength::longest_step / 4);
-  if (traced.points.size() < 6 || !traced.passes(arclength_of(problem), start->u - 1e-5 * start->tangent)) {
+  follow(traced, *start, Arclength::first_step);
+  // A closed branch has come back through a point just behind its start. That must be further behind than the error
+  // within which the first step would pass it too.
+  constexpr double just_behind = 1e-5;
+  const bool is_closed = traced.points.size() > TracedBranch::points_near_start &&
+                         traced.passes(arclength_of(problem), start->u - just_behind * start->tangent);
+  if (!is_closed) {
     traced.reverse();
     start->tangent = -start->tangent;
-    follow(traced, *start, Arclength::longest_step / 4);
+    follow(traced, *start, Arclength::first_step);
   }
   for (; !waiting_.empty() && !context_.is_full(branches.size()); waiting_.pop_front())
     branch_off(Offshoot(waiting_.front()));

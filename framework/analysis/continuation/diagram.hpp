@@ -7,7 +7,7 @@
 
 namespace archipel {
 
-/// All branches along one parameter, with the other, if there is one, held still.
+/// All branches along one parameter, with the other, if there is one, held fixed.
 class Diagram {
  public:
   struct Special {
@@ -43,7 +43,7 @@ class Diagram {
   void note_special(std::size_t cycle, const ClassifiedPoint& point);
   void branch_off(const Offshoot& offshoot);
 
-  // offshoots.cpp
+  // branch_switching.cpp
   std::vector<Offshoot> offshoots_of(std::size_t cycle, const ClassifiedPoint& point);
 
   ContinuationContext& context_;

@@ -8,20 +8,34 @@
 namespace archipel {
 namespace {
 
+/// A cascade of period doublings has no end, and each costs twice as much as the last over a far shorter range. It is
+/// followed to this multiple of the cycle that was asked for.
 constexpr std::size_t longest_cycle = 32;
+/// A limit cycle costs more, and its doublings are followed less far.
+constexpr int most_limit_cycle_doublings = 3;
 
 /// Directions within a space that has several. With equal patches, new branches tend to single out one or two of them.
 std::vector<Vector> directions_in(const Dense& space) {
+  // A state with so small a part in the space gives a direction that is mostly noise.
+  constexpr double least_weight = 1e-3;
+  // Directions within about 2.5 degrees of each other would lead to the same branch.
+  constexpr double parallel_cosine = 0.999;
+  // Each direction costs several corrections, and equal patches only repeat the same branches in another order. So only
+  // the first states are singled out, and fewer still are paired.
+  constexpr Eigen::Index most_single_states = 24;
+  constexpr Eigen::Index most_paired_states = 6;
   std::vector<Vector> directions;
   const auto add = [&](const Vector& weights) {
-    if (weights.norm() < 1e-3) return;
+    if (weights.norm() < least_weight) return;
     const Vector direction = (space * weights).normalized();
-    if (std::ranges::none_of(directions, [&](const Vector& known) { return std::abs(known.dot(direction)) > 0.999; }))
+    if (std::ranges::none_of(directions,
+                             [&](const Vector& known) { return std::abs(known.dot(direction)) > parallel_cosine; }))
       directions.push_back(direction);
   };
-  const Eigen::Index rows = std::min<Eigen::Index>(space.rows(), space.cols() == 1 ? space.rows() : 24);
+  const Eigen::Index rows = std::min<Eigen::Index>(space.rows(), space.cols() == 1 ? space.rows() : most_single_states);
   for (Eigen::Index i = 0; i < rows; ++i) add(space.row(i));
-  for (Eigen::Index i = 0; space.cols() > 1 && i < std::min<Eigen::Index>(rows, 6); ++i) {
+  if (space.cols() <= 1) return directions;
+  for (Eigen::Index i = 0; i < std::min(rows, most_paired_states); ++i) {
     for (Eigen::Index j = 0; j < i; ++j) {
       add(space.row(i) - space.row(j));
       add(space.row(i) + space.row(j));
@@ -49,15 +63,20 @@ std::vector<Diagram::Offshoot> Diagram::offshoots_of(std::size_t cycle, const Cl
   };
 
   if (point.kind == PointKind::branch) {
-    // The branch that brought us here is ruled out by its tangent.
+    // The branch that brought us here is ruled out by its tangent. That row is weighted like the Jacobian, but must
+    // still
+    // count where the whole Jacobian vanishes.
+    constexpr double least_tangent_weight = 1e-3;
     Dense matrix(point.u.size(), point.u.size());
-    matrix << point.local.jacobian, point.tangent.transpose() * std::max(point.local.jacobian.norm(), 1e-3);
+    matrix << point.local.jacobian,
+        point.tangent.transpose() * std::max(point.local.jacobian.norm(), least_tangent_weight);
     for (const Vector& direction : directions_in(null_space(matrix, point.multiplicity))) {
       add(cycle, direction, point.local.flow);
       add(cycle, -direction, point.local.flow);
     }
   } else if (point.kind == PointKind::flip) {
-    if (2 * cycle > longest_cycle * context_.system.study.settings.cycle || (cycle == 0 && point.doublings >= 3))
+    if (2 * cycle > longest_cycle * context_.system.study.settings.cycle ||
+        (cycle == 0 && point.doublings >= most_limit_cycle_doublings))
       return found;
     setting.duration *= 2;
     const Dense turned = context_.scaling.scaled(point.local.slopes) + Dense::Identity(x.size(), x.size());

@@ -18,7 +18,7 @@ struct ClosedOrbit {
   Spectrum spectrum;  ///< Without the multiplier 1 along the orbit.
 };
 
-/// Follows a steady flow on from this state, for up to 63 times the scenario's length, until it closes on itself.
+/// Follows an autonomous ODE on from this state, for up to 63 times the scenario's length, until it closes on itself.
 std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& scaling, Vector x,
                                          const ParameterValues& parameters);
 

@@ -5,6 +5,12 @@
 namespace archipel {
 namespace {
 
+/// A state's coordinate is linear below this share of its size, so that a branch can pass through 0.
+constexpr double linear_share = 0.1;
+/// From 0 to its size a state then covers asinh(10), which is about 3. Dividing by that, and by the square root of the
+/// number of states, makes this move as long as a parameter's whole range.
+constexpr double state_stretch = 3;
+/// Likewise a period that grows by the factor e^4, about 55, has moved as far as a parameter's whole range.
 constexpr double period_stretch = 4;
 
 }  // namespace
@@ -14,8 +20,8 @@ ContinuationProblem::ContinuationProblem(System& given, const ScaledResidual& gi
     : system(given),
       scaling(given_scaling),
       cycle(periods),
-      knee_(0.1 * sizes),
-      stretch_(3 * std::sqrt(static_cast<double>(sizes.size()))) {}
+      knee_(linear_share * sizes),
+      stretch_(state_stretch * std::sqrt(static_cast<double>(sizes.size()))) {}
 
 Vector ContinuationProblem::point(const Vector& x, const Setting& setting) const {
   Vector u(size());
@@ -54,16 +60,19 @@ void ContinuationProblem::Local::add_equation(double value, const Vector& gradie
 
 // The equations may have no value outside a parameter's range.
 std::pair<double, double> ContinuationProblem::reach(const Vector& u, Eigen::Index coordinate) const {
+  // A relative step near the cube root of the rounding, where the two errors of a central difference balance.
   constexpr double usual = 1e-5;
+  // A parameter near 0 counts as this share of its range, so that its step does not vanish.
+  constexpr double least_size = 1e-3;
   if (coordinate < unknowns()) return {usual / stretch_, usual / stretch_};
   const Varied& range = system.study.varied[static_cast<std::size_t>(coordinate - unknowns())];
   const double share = u[coordinate];
-  const double length = usual * std::clamp(std::abs(share + range.from / (range.to - range.from)), 1e-3, 1.0);
+  const double length = usual * std::clamp(std::abs(share + range.from / (range.to - range.from)), least_size, 1.0);
   return {share >= 0 ? std::min(length, share) : length, share <= 1 ? std::min(length, 1 - share) : length};
 }
 
-// Slopes by the parameters are differences, since a parameter may move a pulse or a switch in time. They only steer the
-// steps: where a solution lies, and its spectrum, do not depend on them.
+// Derivatives by the parameters are differences, since a parameter may move a pulse or a switch in time. They only
+// steer the steps: where a solution lies, and its spectrum, do not depend on them.
 std::optional<ContinuationProblem::Local> ContinuationProblem::at(const Vector& u, bool by_parameters) const {
   const Eigen::Index count = knee_.size();
   const Vector x = states(u);
@@ -72,10 +81,13 @@ std::optional<ContinuationProblem::Local> ContinuationProblem::at(const Vector& 
     return std::nullopt;
   std::vector<Setting> beside;
   Vector gaps(size() - unknowns());
-  for (Eigen::Index i = 0; by_parameters && i < gaps.size(); ++i) {
-    const auto [back, ahead] = reach(u, unknowns() + i);
-    gaps[i] = back + ahead;
-    for (const double move : {-back, ahead}) beside.push_back(setting(u + move * Vector::Unit(size(), unknowns() + i)));
+  if (by_parameters) {
+    for (Eigen::Index i = 0; i < gaps.size(); ++i) {
+      const auto [back, ahead] = reach(u, unknowns() + i);
+      gaps[i] = back + ahead;
+      for (const double move : {-back, ahead})
+        beside.push_back(setting(u + move * Vector::Unit(size(), unknowns() + i)));
+    }
   }
   std::optional<System::Linear> linear = system.linearised(x, here, beside);
   if (!linear) return std::nullopt;

@@ -17,12 +17,12 @@ class ContinuationProblem {
     Vector residual;
     Dense jacobian;
     Dense slopes;  ///< Of the mapping, by the states.
-    Vector flow;   ///< On a limit cycle.
+    Vector flow;   ///< The rates, on a limit cycle.
 
     void add_equation(double value, const Vector& gradient);
   };
 
-  /// Solutions that take `cycle` periods; for a steady flow, equilibria if it is 1, and limit cycles if it is 0.
+  /// Solutions that take `cycle` periods; for an autonomous ODE, equilibria if it is 1, and limit cycles if it is 0.
   /// `sizes` are those of the states along the branches.
   ContinuationProblem(System& given, const ScaledResidual& given_scaling, const Vector& sizes, std::size_t periods);
 
@@ -37,14 +37,15 @@ class ContinuationProblem {
     return knee_.array() * (u.head(knee_.size()).array() * stretch_).sinh();
   }
   [[nodiscard]] Setting setting(const Vector& u) const;
-  /// Of each state by its coordinate.
+  /// The derivative of each state by its coordinate.
   [[nodiscard]] Vector state_slopes(const Vector& u) const {
     return stretch_ * knee_.array() * (u.head(knee_.size()).array() * stretch_).cosh();
   }
   /// A direction of the states, in these coordinates.
   [[nodiscard]] Vector direction(const Vector& u, const Vector& of_states) const;
 
-  /// A limit cycle could start anywhere. It starts on the plane through this point that cuts the flow at a right angle.
+  /// A limit cycle could start anywhere. It starts on the plane through this point that cuts the orbit at a right
+  /// angle.
   void anchor(const Vector& u, const Vector& flow);
   /// Without `by_parameters`, those columns of the Jacobian are left 0.
   [[nodiscard]] std::optional<Local> at(const Vector& u, bool by_parameters = true) const;
@@ -62,8 +63,8 @@ class ContinuationProblem {
   std::size_t cycle;
 
  private:
-  Vector knee_;
-  double stretch_;
+  Vector knee_;     ///< The size of each state at which its coordinate turns from linear to logarithmic.
+  double stretch_;  ///< The change in a large state's logarithm for each unit of its coordinate.
   Vector anchor_;
   Vector normal_;
 };

@@ -25,17 +25,19 @@ bool TracedBranch::passes(const Arclength& arclength, const Vector& u) const {
 }
 
 void ContinuationContext::note_end(const TracedBranch& traced, std::string_view what, std::string_view how) {
+  // Enough to recognise the branch by, on one line.
+  constexpr Eigen::Index most_shown = 4;
   const ContinuationProblem& own = problem(traced.cycle);
   const Vector x = own.states(traced.points.back().u);
   std::string state;
-  for (Eigen::Index i = 0; i < std::min<Eigen::Index>(x.size(), 4); ++i)
+  for (Eigen::Index i = 0; i < std::min<Eigen::Index>(x.size(), most_shown); ++i)
     state += fmt::format("{}{:.5g}", i > 0 ? ", " : "", x[i]);
   const std::string of = traced.cycle == 0  ? " of limit cycles"
                          : traced.cycle > 1 ? fmt::format(" of {}-cycles", traced.cycle)
                                             : "";
   notes.push_back(fmt::format("{}{} {} at {}, with the state ({}{})", what, of, how,
                               system.study.place_name(own.setting(traced.points.back().u).parameters), state,
-                              x.size() > 4 ? ", ..." : ""));
+                              x.size() > most_shown ? ", ..." : ""));
 }
 
 void ContinuationContext::lose(TracedBranch& traced, std::string_view what) {
@@ -44,9 +46,19 @@ void ContinuationContext::lose(TracedBranch& traced, std::string_view what) {
 }
 
 bool ContinuationContext::is_unbounded(const TracedBranch& traced, const Vector& u, std::string_view what) {
-  if (problem(traced.cycle).states(u).cwiseQuotient(sizes).lpNorm<Eigen::Infinity>() < 1e5) return false;
+  // A branch with a vertical asymptote never leaves the range, so it is left at this multiple of the states' sizes.
+  constexpr double unbounded_size = 1e5;
+  if (problem(traced.cycle).states(u).cwiseQuotient(sizes).lpNorm<Eigen::Infinity>() < unbounded_size) return false;
   note_end(traced, what, "grows without bound, and is left");
   return true;
+}
+
+bool ContinuationContext::is_full(std::size_t branches) const {
+  // Equal patches have very many branches. With many states each step is costly too, so far fewer are followed.
+  constexpr Eigen::Index many_states = 30;
+  constexpr std::size_t most_branches = 1000;
+  constexpr std::size_t most_large_branches = 40;
+  return branches >= (system.study.size() > many_states ? most_large_branches : most_branches);
 }
 
 BranchPoint ContinuationContext::point_of(std::size_t cycle, const ClassifiedPoint& point) {

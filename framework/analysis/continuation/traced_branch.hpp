@@ -13,16 +13,22 @@ struct ClassifiedPoint : CurvePoint {
   PointKind kind = PointKind::regular;
   std::size_t multiplicity = 1;
   std::complex<double> critical{};  ///< The eigenvalue or multiplier that crosses here.
-  int doublings = 0;                ///< How many flips have led to this limit cycle.
+  int doublings = 0;                ///< How many period doublings have led to this limit cycle.
 };
 
 /// A branch or a curve, as it is followed.
 struct TracedBranch {
-  std::size_t cycle = 1;  ///< As for a problem.
+  std::size_t cycle = 1;  ///< As in ContinuationProblem.
   std::deque<ClassifiedPoint> points{};
   bool is_lost = false;
 
+  /// At full steps this is over a hundred times the length of the range. A branch with more is taken to be lost.
   static constexpr std::size_t most_points = 5000;
+  /// With no more points than this, a branch that passes its start has not closed, but has yet to leave it.
+  static constexpr std::size_t points_near_start = 5;
+  /// How far below 0 a state may be, as a share of its scale. It is more than for a root, since the corrector is less
+  /// accurate beside a branch point, which is just where a state reaches 0.
+  static constexpr double negative_slack = 1e-7;
 
   /// Adds a point at the end, without what only the next step needed.
   void add(ClassifiedPoint point);
@@ -44,8 +50,8 @@ struct ContinuationContext {
   void lose(TracedBranch& traced, std::string_view what);
   /// Whether the states have grown so far that the branch is left here.
   bool is_unbounded(const TracedBranch& traced, const Vector& u, std::string_view what);
-  /// Whether so many branches are as many as are followed.
-  [[nodiscard]] bool is_full(std::size_t branches) const { return branches >= (system.study.size() > 30 ? 40 : 1000); }
+  /// Whether this number of branches has reached the limit.
+  [[nodiscard]] bool is_full(std::size_t branches) const;
   BranchPoint point_of(std::size_t cycle, const ClassifiedPoint& point);
   Branch branch_of(const TracedBranch& traced);
 

@@ -9,12 +9,12 @@
 #include <algorithm>
 #include <unsupported/Eigen/IterativeSolvers>
 
+#include "analysis/tolerances.hpp"
+
 namespace archipel {
 namespace {
 
-constexpr int most_doublings = 9;
-
-/// The mapping has no finite slope here.
+/// The mapping has no finite derivative here.
 struct Undefined {};
 
 /// A matrix known by its products, in the forms that Eigen and Spectra ask for.
@@ -38,20 +38,34 @@ class Large {
       : system_(system), scaling_(scaling), setting_(setting), conserved_(scaling.conserved) {}
 
   std::optional<Vector> root_from(Vector x) {
+    // An iteration costs many runs. Near a root each cuts the residual by far more than half, so after a few slow ones
+    // it
+    // is better to simulate further and start again.
+    constexpr int most_iterations = 25;
+    constexpr int most_slow_iterations = 3;
+    constexpr double slow_reduction = 0.5;
+    // GMRES also gives a tiny step when it stagnates, so the residual must be small too.
+    constexpr double largest_final_residual = 1e-9;
+    // The line search tries 1, 1/3, 1/9 and 1/27 of the step. If none helps, the direction is of no use.
+    constexpr double backtracking = 3;
+    constexpr double least_share = 0.03;
     std::optional<Vector> residual = residual_at(x);
-    for (int round = 0, slow = 0; residual && round < 25 && slow < 3; ++round) {
-      if (residual->lpNorm<Eigen::Infinity>() <= 1e-15 * scaling_.pace(setting_)) return x;
+    if (!residual) return std::nullopt;
+    for (int round = 0, slow = 0; round < most_iterations && slow < most_slow_iterations; ++round) {
+      if (residual->lpNorm<Eigen::Infinity>() <= tolerances::rate_rounding * scaling_.pace(setting_)) return x;
       const Vector step = newton_step(x, *residual);
-      if (step.lpNorm<Eigen::Infinity>() < 1e-10)
-        return residual->lpNorm<Eigen::Infinity>() < 1e-9 * scaling_.pace(setting_) ? std::optional(moved(x, step))
-                                                                                    : std::nullopt;
+      if (step.lpNorm<Eigen::Infinity>() < tolerances::newton_step) {
+        if (residual->lpNorm<Eigen::Infinity>() < largest_final_residual * scaling_.pace(setting_))
+          return moved(x, step);
+        return std::nullopt;
+      }
       const double before = residual->norm();
-      for (double share = 1;; share /= 3) {
-        if (share < 0.03) return std::nullopt;
+      for (double share = 1;; share /= backtracking) {
+        if (share < least_share) return std::nullopt;
         residual = residual_at(moved(x, share * step));
         if (!residual || residual->norm() >= before) continue;
         x = moved(x, share * step);
-        slow += residual->norm() > 0.5 * before ? 1 : 0;
+        slow += residual->norm() > slow_reduction * before ? 1 : 0;
         break;
       }
     }
@@ -59,8 +73,14 @@ class Large {
   }
 
   Spectrum spectrum_at(const Vector& x) {
+    // The leading few decide stability. Those of a landscape lie close together, and a wide basis helps to part them.
     constexpr Eigen::Index wanted = 6;
     constexpr Eigen::Index basis = 48;
+    // This bounds the time where they do not part. Those that have converged by then are given.
+    constexpr Eigen::Index most_restarts = 400;
+    // A growth within ten times the tolerance of Arnoldi's method cannot be told from 0.
+    constexpr double arnoldi_tolerance = 1e-9;
+    constexpr double eigenvalue_noise = 1e-8;
     const bool is_periodic = setting_.duration != 0;
     // Conserved totals are moved out of the way. The shift keeps Spectra's relative tolerance meaningful near 0.
     const double pace = scaling_.pace(setting_);
@@ -71,15 +91,18 @@ class Large {
                     }};
     Spectra::GenEigsSolver<Product> solver(product, wanted, basis);
     solver.init();
-    solver.compute(is_periodic ? Spectra::SortRule::LargestMagn : Spectra::SortRule::LargestReal, 400, 1e-9);
+    solver.compute(is_periodic ? Spectra::SortRule::LargestMagn : Spectra::SortRule::LargestReal, most_restarts,
+                   arnoldi_tolerance);
     const Eigen::VectorXcd values = (solver.eigenvalues().array() - shift) * pace;
     if (values.size() == 0) throw Undefined();
-    return {values, is_periodic, 1e-8 * pace};
+    return {values, is_periodic, eigenvalue_noise * pace};
   }
 
   bool is_nearly_still(const Vector& x) {
+    // With so small a residual, Newton's method is likely to converge and is worth its cost.
+    constexpr double small_residual = 1e-4;
     const std::optional<Vector> residual = residual_at(x);
-    return residual && residual->lpNorm<Eigen::Infinity>() < 1e-4 * scaling_.pace(setting_);
+    return residual && residual->lpNorm<Eigen::Infinity>() < small_residual * scaling_.pace(setting_);
   }
 
  private:
@@ -106,15 +129,21 @@ class Large {
   }
 
   Vector newton_step(const Vector& x, const Vector& residual) {
+    // Each product is a run. A step need not be exact, since the next iteration corrects it.
+    constexpr Eigen::Index most_products = 300;
+    constexpr double step_tolerance = 1e-4;
+    // GMRES keeps a vector of all the states for each product since its last restart.
+    constexpr Eigen::Index products_per_restart = 30;
     const Product jacobian{x.size(), [&](const Vector& v) -> Vector {
                              return carried(x, v) - (setting_.duration != 0 ? 1.0 : 0.0) * v -
                                     scaling_.pace(setting_) * (v - within_totals(v));
                            }};
     Vector step = Vector::Zero(x.size());
-    Eigen::Index most_products = 300;
-    double tolerance = 1e-4;
-    Eigen::internal::gmres(jacobian, Vector(-residual), step, Eigen::IdentityPreconditioner(), most_products, 30,
-                           tolerance);
+    // Eigen overwrites these two with what it reached.
+    Eigen::Index products = most_products;
+    double tolerance = step_tolerance;
+    Eigen::internal::gmres(jacobian, Vector(-residual), step, Eigen::IdentityPreconditioner(), products,
+                           products_per_restart, tolerance);
     return step;
   }
 
@@ -127,6 +156,12 @@ class Large {
 }  // namespace
 
 Roots search_large(System& system, const ScaledResidual& scaling, const Setting& setting) {
+  // The run is extended to at most 2^9 = 512 times the scenario's length.
+  constexpr int most_doublings = 9;
+  // A run may circle a root and never come to rest, so Newton's method is tried now and then whatever the residual.
+  constexpr int rounds_between_tries = 3;
+  // Looser than for dense Jacobians, since these roots come from inexact steps.
+  constexpr double same_root = 1e-4;
   Large large(system, scaling, setting);
   Roots roots;
   const auto try_from = [&](const Vector& start) {
@@ -135,7 +170,7 @@ Roots search_large(System& system, const ScaledResidual& scaling, const Setting&
     try {
       x = large.root_from(start);
       if (x && std::ranges::none_of(roots.found,
-                                    [&](const Roots::Root& root) { return scaling.distance(root.x, *x) < 1e-4; }))
+                                    [&](const Roots::Root& root) { return scaling.distance(root.x, *x) < same_root; }))
         roots.found.push_back({*x, large.spectrum_at(*x)});
     } catch (const Undefined&) {
       if (x)
@@ -146,9 +181,9 @@ Roots search_large(System& system, const ScaledResidual& scaling, const Setting&
   std::optional<Vector> x = roots.simulated = system.simulated(setting.parameters);
   // Fronts may creep for a long time, and until they stop, running on is cheaper than Newton's method and surer.
   for (int round = 0; x && round <= most_doublings; ++round) {
-    if ((round % 3 == 0 || large.is_nearly_still(*x)) && try_from(*x)) break;
-    for (int run = 0; x && round < most_doublings && run < 1 << round; ++run)
-      x = system.simulated(setting.parameters, &*x);
+    if ((round % rounds_between_tries == 0 || large.is_nearly_still(*x)) && try_from(*x)) break;
+    if (round == most_doublings) break;
+    for (int run = 0; x && run < 1 << round; ++run) x = system.simulated(setting.parameters, &*x);
   }
   return roots;
 }

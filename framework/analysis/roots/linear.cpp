@@ -13,12 +13,15 @@ using Eigen::VectorXd;
 
 /// Scales the states by powers of 2 until each row is about as large as its column, so that units do not cost digits.
 void balance(MatrixXd& matrix) {
-  for (int round = 0; round < 20; ++round) {
+  // Balancing need only be rough. Leaving small imbalances alone ends it soon, and the limit ends it for certain.
+  constexpr double tolerated_ratio = 8;
+  constexpr int most_sweeps = 20;
+  for (int round = 0; round < most_sweeps; ++round) {
     bool has_changed = false;
     for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
       const double own = std::abs(matrix(i, i));
       const double ratio = (matrix.row(i).lpNorm<1>() - own) / (matrix.col(i).lpNorm<1>() - own);
-      if (!std::isnormal(ratio) || ratio < 0 || (ratio < 8 && ratio > 0.125)) continue;
+      if (!std::isnormal(ratio) || ratio < 0 || (ratio < tolerated_ratio && ratio > 1 / tolerated_ratio)) continue;
       const double factor = std::exp2(std::round(std::log2(ratio) / 2));
       matrix.col(i) *= factor;
       matrix.row(i) /= factor;
@@ -31,8 +34,14 @@ void balance(MatrixXd& matrix) {
 }  // namespace
 
 MatrixXd solved(MatrixXd matrix, MatrixXd right) {
-  const VectorXd shrunk =
-      matrix.cwiseAbs().colwise().maxCoeff().unaryExpr([](double size) { return size > 1e6 ? 1e6 / size : 1.0; });
+  // A huge column, as that of an empty state which would grow enormously, is scaled down to this. Otherwise it would
+  // set
+  // the scale of every row, and the other columns would look like zeros.
+  constexpr double largest_column = 1e6;
+  // Each row's largest entry is 1 by then, so a smaller pivot is mostly rounding and the matrix counts as singular.
+  constexpr double least_pivot = 1e-13;
+  const VectorXd shrunk = matrix.cwiseAbs().colwise().maxCoeff().unaryExpr(
+      [](double size) { return size > largest_column ? largest_column / size : 1.0; });
   matrix *= shrunk.asDiagonal();
   for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
     if (const double size = matrix.row(i).lpNorm<Eigen::Infinity>(); size > 0) {
@@ -41,10 +50,10 @@ MatrixXd solved(MatrixXd matrix, MatrixXd right) {
     }
   }
   const Eigen::PartialPivLU<MatrixXd> factors(matrix);
-  if (factors.matrixLU().diagonal().cwiseAbs().minCoeff() > 1e-13)
+  if (factors.matrixLU().diagonal().cwiseAbs().minCoeff() > least_pivot)
     return shrunk.asDiagonal() * MatrixXd(factors.solve(right));
   Eigen::CompleteOrthogonalDecomposition<MatrixXd> careful;
-  return shrunk.asDiagonal() * MatrixXd(careful.setThreshold(1e-13).compute(matrix).solve(right));
+  return shrunk.asDiagonal() * MatrixXd(careful.setThreshold(least_pivot).compute(matrix).solve(right));
 }
 
 Basis basis_of(const MatrixXd& matrix) {
@@ -55,14 +64,18 @@ Basis basis_of(const MatrixXd& matrix) {
 }
 
 double signed_distance_to_singular(const MatrixXd& matrix) {
+  // Below this, the squares of the inverse's entries might overflow.
+  constexpr double least_pivot = 1e-100;
+  // Near a singular matrix the least singular value is far below the next, so inverse iteration converges at once.
+  constexpr int iterations = 4;
   const Eigen::PartialPivLU<MatrixXd> factors(matrix);
   const VectorXd pivots = factors.matrixLU().diagonal();
-  if (pivots.cwiseAbs().minCoeff() < 1e-100) return 0;
+  if (pivots.cwiseAbs().minCoeff() < least_pivot) return 0;
   const MatrixXd inverse = factors.solve(MatrixXd::Identity(matrix.rows(), matrix.cols()));
   Eigen::Index longest = 0;
   inverse.rowwise().squaredNorm().maxCoeff(&longest);
   VectorXd direction = inverse.row(longest).normalized();
-  for (int round = 0; round < 4; ++round)
+  for (int round = 0; round < iterations; ++round)
     direction = (inverse.transpose() * (inverse * direction).normalized()).normalized();
   return pivots.cwiseSign().prod() * static_cast<double>(factors.permutationP().determinant()) /
          (inverse * direction).norm();
@@ -71,8 +84,11 @@ double signed_distance_to_singular(const MatrixXd& matrix) {
 Eigen::VectorXcd eigenvalues_of(MatrixXd matrix) {
   if (matrix.size() <= 1) return matrix.reshaped().cast<std::complex<double>>();
   balance(matrix);
+  // Far more than Eigen's own 40, since a failure leaves no spectrum at all and the limit costs nothing until it is
+  // needed.
+  constexpr Eigen::Index iterations_per_row = 1000;
   Eigen::EigenSolver<MatrixXd> solver;
-  solver.setMaxIterations(1000 * matrix.rows()).compute(matrix, false);
+  solver.setMaxIterations(iterations_per_row * matrix.rows()).compute(matrix, false);
   if (solver.info() != Eigen::Success) return Eigen::VectorXcd::Constant(matrix.rows(), std::nan(""));
   return solver.eigenvalues();
 }

@@ -4,28 +4,42 @@
 #include <cmath>
 
 #include "analysis/roots/linear.hpp"
+#include "analysis/tolerances.hpp"
 
 namespace archipel {
 
 bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const {
+  // The error of a period map, which gathers that of its steps.
+  constexpr double period_map_error = 1e-11;
+  // The residual may be what this relative error in the states would cause: ten times the last step of Newton's method.
+  constexpr double state_error = 1e-9;
+  // An empty state that would grow enormously must not excuse what the others are off by, so a derivative counts for at
+  // most this many times the typical one.
+  constexpr double largest_derivative = 1e3;
+  // A state at 0 is allowed the error of one at this share of its scale, and not none at all.
+  constexpr double least_size = 1e-6;
   const Vector sizes = x.cwiseQuotient(scaling_.scale).cwiseAbs();
   const double pace = scaling_.pace(setting_);
-  const double rounding = setting_.duration == 0 ? 1e-15 * pace : 1e-11;
-  // An empty state that would grow enormously must not excuse what the others are off by.
+  const double rounding = setting_.duration == 0 ? tolerances::rate_rounding * pace : period_map_error;
   const Vector excused =
-      1e-9 * jacobian.cwiseAbs() * sizes + 1e-15 * jacobian.cwiseAbs().cwiseMin(1e3 * pace).rowwise().sum();
-  return (residual.array().abs() <= excused.array() + rounding * (sizes.array() + 1e-6)).all();
+      state_error * jacobian.cwiseAbs() * sizes +
+      tolerances::rate_rounding * jacobian.cwiseAbs().cwiseMin(largest_derivative * pace).rowwise().sum();
+  return (residual.array().abs() <= excused.array() + rounding * (sizes.array() + least_size)).all();
 }
 
 /// The step for the residual times the product of 1 + 1/distance^2, as a multiple of the plain step.
 double Newton::deflated_share(const Vector& x, const Vector& step, const std::vector<Vector>& known) const {
+  // It only prevents a division by 0 on a known root.
+  constexpr double least_square = 1e-30;
+  // The multiple has a pole where the slope is 1, which would throw the iterate arbitrarily far.
+  constexpr double largest_multiple = 100;
   double slope = 0;
   for (const Vector& root : known) {
-    const auto away = (x - root).cwiseQuotient(scaling_.scale);
-    const double square = away.squaredNorm() + 1e-30;
+    const Vector away = (x - root).cwiseQuotient(scaling_.scale);
+    const double square = away.squaredNorm() + least_square;
     slope -= 2 * away.dot(step.cwiseQuotient(scaling_.scale)) / (square * (1 + square));
   }
-  return std::clamp(1 / (1 - slope), -100.0, 100.0);
+  return std::clamp(1 / (1 - slope), -largest_multiple, largest_multiple);
 }
 
 /// Where the Jacobian has no value, as that of sqrt(x) has none at 0, a root can only be hit exactly.
@@ -37,7 +51,9 @@ std::optional<Vector> Newton::exact_root(const Vector& x) {
 
 /// With exact zeros in place of rounding noise, if that is a root too.
 Vector Newton::tidied(Vector x) {
-  const Vector tidy = (x.array().abs() < 1e-13 * scaling_.scale.array()).select(0, x);
+  // Rounding in the other states can leave this share of the scale in one that is really 0.
+  constexpr double zero_noise = 1e-13;
+  const Vector tidy = (x.array().abs() < zero_noise * scaling_.scale.array()).select(0, x);
   if (tidy == x) return x;
   const std::optional<System::Linear> linear = system_.linearised(tidy, setting_);
   const bool holds = linear ? is_root(tidy, scaling_.residual(tidy, linear->value, setting_),
@@ -47,34 +63,59 @@ Vector Newton::tidied(Vector x) {
 }
 
 std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& known, bool deflates) {
+  // An iterate this near a known root would only converge to it. The share of the scale serves for states at 0, and is
+  // tiny so that a root at a very low density is not taken for the empty state.
+  constexpr double near_relative = 1e-5;
+  constexpr double near_absolute = 1e-11;
+  // A repeated root is approached slowly but steadily, so steps that shrink cost little: the budget allows about 120 of
+  // them, but only 8 that do not shrink, or 4 that leave the domain of the equations.
+  constexpr double budget = 12;
+  constexpr double cost_of_step = 0.1;
+  constexpr double cost_of_stall = 1.5;
+  constexpr double cost_of_retreat = 3;
+  // Towards a root of multiplicity m each step is 1 - 1/m of the last, which is below this for any likely m.
+  constexpr double stall_ratio = 0.95;
+  // Where the equations have no value, only this share of the last step is kept.
+  constexpr double retreat_share = 0.3;
+  // So far beyond the scale, states of the typical size are lost in rounding. The iteration has diverged.
+  constexpr double diverged_size = 1e14;
+  // At a repeated root rounding stops the steps from shrinking long before they reach the usual tolerance.
+  constexpr double stalled_tolerance = 1e-6;
+  // With smaller steps it is converging to a new root, and deflation would only disturb that.
+  constexpr double least_deflated_change = 1e-3;
+
   const auto is_near_known = [&] {
     return std::ranges::any_of(known, [&](const Vector& root) {
-      return ((x - root).array().abs() <= 1e-5 * root.array().abs() + 1e-11 * scaling_.scale.array()).all();
+      return ((x - root).array().abs() <= near_relative * root.array().abs() + near_absolute * scaling_.scale.array())
+          .all();
     });
   };
   std::optional<Vector> previous;
   double last_size = std::numeric_limits<double>::infinity();
-  // A repeated root is approached slowly but steadily, so only steps that are no shorter than the last count in full.
-  for (double effort = 0; effort < 12; effort += 0.1) {
-    if (is_near_known() || !(x.cwiseQuotient(scaling_.scale).lpNorm<Eigen::Infinity>() < 1e14)) return std::nullopt;
+  for (double effort = 0; effort < budget; effort += cost_of_step) {
+    if (is_near_known() || !(x.cwiseQuotient(scaling_.scale).lpNorm<Eigen::Infinity>() < diverged_size))
+      return std::nullopt;
     const std::optional<System::Linear> linear = system_.linearised(x, setting_);
     if (!linear) {
       if (std::optional<Vector> root = exact_root(x); root || !previous) return root;
-      x = *previous + 0.3 * (x - *previous);
-      effort += 3;
+      x = *previous + retreat_share * (x - *previous);
+      effort += cost_of_retreat;
       continue;
     }
     const Vector residual = scaling_.residual(x, linear->value, setting_);
     const Dense jacobian = scaling_.jacobian(linear->slopes, setting_);
     Vector step = -solved(jacobian, residual).cwiseProduct(scaling_.scale);
-    const double change = (step.array().abs() / (x.array().abs() + 1e-5 * scaling_.scale.array())).maxCoeff();
+    const double change =
+        (step.array().abs() / (x.array().abs() + tolerances::state_floor * scaling_.scale.array())).maxCoeff();
     const double size = step.cwiseQuotient(scaling_.scale).norm();
-    const bool has_stalled = size >= 0.95 * std::exchange(last_size, size);
-    if (change < 1e-10 || (change < 1e-6 && has_stalled))
-      return is_root(x, residual, jacobian) ? std::optional(tidied(change < 1e-10 ? Vector(x + step) : x))
-                                            : std::nullopt;
-    effort += has_stalled ? 1.5 : 0;
-    if (deflates && change > 1e-3) step *= deflated_share(x, step, known);
+    const bool has_stalled = size >= stall_ratio * std::exchange(last_size, size);
+    const bool has_converged = change < tolerances::newton_step;
+    if (has_converged || (change < stalled_tolerance && has_stalled)) {
+      if (!is_root(x, residual, jacobian)) return std::nullopt;
+      return tidied(has_converged ? Vector(x + step) : x);
+    }
+    if (has_stalled) effort += cost_of_stall;
+    if (deflates && change > least_deflated_change) step *= deflated_share(x, step, known);
     previous = x;
     for (Eigen::Index i = 0; i < x.size(); ++i)
       x[i] = system_.study.is_signed(i) ? x[i] + step[i] : std::max(x[i] + step[i], 0.0);
@@ -92,20 +133,27 @@ Spectrum Newton::spectrum_at(const Vector& root) {
   Spectrum spectrum = at(root);
   spectrum.join_repeats();
   // A repeated root is known only to about the square root of the rounding, and its critical eigenvalue no better.
-  Spectrum nearby = at(root + 3e-8 * root.cwiseProduct((1 + Draws(2).vector(root.size()).array()).matrix()));
+  constexpr double root_uncertainty = 3e-8;
+  Spectrum nearby =
+      at(root + root_uncertainty * root.cwiseProduct((1 + Draws(2).vector(root.size()).array()).matrix()));
   nearby.join_repeats();
   if (nearby.values().allFinite()) spectrum.doubt(nearby);
   return spectrum;
 }
 
 bool Newton::is_in_continuum(const Vector& root) {
+  // A probe goes this share of the scale along the null direction: far beyond the error of a repeated root, but not so
+  // far that a curved continuum bends away.
+  constexpr double probe_length = 0.01;
+  // In a continuum there is a root beside the probe. An isolated root draws it back by the whole length.
+  constexpr double most_drift = 0.3;
   const std::optional<System::Linear> linear = system_.linearised(root, setting_);
   if (!linear) return false;
   const Vector along = basis_of(scaling_.jacobian(linear->slopes, setting_).transpose()).columns.rightCols(1);
-  return std::ranges::any_of(std::array{0.01, -0.01}, [&](double length) {
+  return std::ranges::any_of(std::array{probe_length, -probe_length}, [&](double length) {
     const Vector start = root + length * along.cwiseProduct(scaling_.scale);
     const std::optional<Vector> other = scaling_.is_allowed(start) ? root_from(start) : std::nullopt;
-    return other && (*other - start).cwiseQuotient(scaling_.scale).norm() < 0.3 * std::abs(length);
+    return other && (*other - start).cwiseQuotient(scaling_.scale).norm() < most_drift * std::abs(length);
   });
 }
 

@@ -7,7 +7,7 @@
 
 namespace archipel {
 
-/// Newton's method on the residual in one setting, with dense Jacobians.
+/// Newton's method on the residual for fixed inputs, with dense Jacobians.
 class Newton {
  public:
   Newton(System& system, const ScaledResidual& scaling, Setting setting)

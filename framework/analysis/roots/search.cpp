@@ -8,12 +8,14 @@
 
 #include "analysis/roots/large.hpp"
 #include "analysis/roots/newton.hpp"
+#include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
 namespace {
 
+/// Each iterate is compared with every known root, so the time grows as the square of their number.
 constexpr std::size_t most_roots = 2500;
 
 /// Starts of several kinds in turn, on the faces where some states are 0 as well as inside.
@@ -22,6 +24,10 @@ class Starts {
   Starts(const Study& study, const ScaledResidual& scaling, const ParameterValues& parameters)
       : study_(study), scale_(scaling.scale) {
     // Equilibria tend to lie near the numbers in the equations, or near their inverses.
+    // The range reaches a factor e^2 past them, but no further than e^40, or 2e17, so that one extreme number does not
+    // spread the starts too thinly.
+    constexpr double log_margin = 2;
+    constexpr double widest_log_range = 40;
     std::vector<double> sizes = parameters;
     for (const Expr& node : nodes_of(laws_of(study.description))) {
       if (node.is(Op::constant)) sizes.push_back(node->value);
@@ -29,20 +35,35 @@ class Starts {
     }
     sizes.insert(sizes.end(), scale_.begin(), scale_.end());
     for (const double size : sizes) {
-      if (std::isnormal(size)) reach_ = std::clamp(std::abs(std::log(std::abs(size))) + 2, reach_, 40.0);
+      if (std::isnormal(size))
+        reach_ = std::clamp(std::abs(std::log(std::abs(size))) + log_margin, reach_, widest_log_range);
     }
   }
 
   Vector next(const std::vector<Vector>& known) {
+    // A start has each state at 0 with the probability 0, 0.3 or 0.6, so as to reach faces of every dimension.
+    constexpr double emptiness_step = 0.3;
+    constexpr std::size_t emptiness_levels = 3;
+    // One kind is uniform from 0 to somewhat past the scale, since a root may lie above all that the run visited.
+    constexpr double uniform_range = 1.5;
+    // One has all states within a factor e^1.5 of a common size, for roots far from the scale.
+    constexpr double common_log_width = 3;
+    // The others are log-uniform from e^-5 to e^4 times the scale, for roots whose states differ widely.
+    constexpr double own_log_width = 9;
+    constexpr double own_log_depth = 5;
     const std::size_t kind = count_++ % 4;
     if (kind % 2 == 1 && known.size() > 1 && scale_.size() > 1) return crossed(known);
-    const double emptiness = 0.3 * static_cast<double>(draws_.below(3));
+    const double emptiness = emptiness_step * static_cast<double>(draws_.below(emptiness_levels));
     const double common = std::exp(reach_ * (2 * draws_.uniform() - 1));
     Vector x(scale_.size());
     for (Eigen::Index i = 0; i < x.size(); ++i) {
-      x[i] = kind == 0   ? 1.5 * scale_[i] * draws_.uniform()
-             : kind == 2 ? common * std::exp(3 * draws_.uniform() - 1.5)
-                         : scale_[i] * std::exp(9 * draws_.uniform() - 5);
+      if (kind == 0) {
+        x[i] = uniform_range * scale_[i] * draws_.uniform();
+      } else if (kind == 2) {
+        x[i] = common * std::exp(common_log_width * draws_.uniform() - common_log_width / 2);
+      } else {
+        x[i] = scale_[i] * std::exp(own_log_width * draws_.uniform() - own_log_depth);
+      }
       if (study_.is_signed(i) && draws_.uniform() < 0.5) x[i] = -x[i];
       if (draws_.uniform() < emptiness) x[i] = 0;
     }
@@ -52,6 +73,9 @@ class Starts {
  private:
   /// A known root with some patches, or some states, taken from others. Weakly linked patches have nearly every mix.
   Vector crossed(const std::vector<Vector>& known) {
+    // What is copied is changed by up to 5%, so that the start is neither a known root nor exactly symmetric.
+    constexpr double least_factor = 0.95;
+    constexpr double factor_range = 0.1;
     Vector x = known[draws_.below(known.size())];
     const auto patches = static_cast<std::size_t>(study_.patches());
     const Eigen::Index states = x.size() / study_.patches();
@@ -61,15 +85,19 @@ class Starts {
       const auto from = static_cast<Eigen::Index>(draws_.below(patches));
       for (Eigen::Index s = 0; s < states; ++s) {
         if (patches > 1 || draws_.uniform() < 0.5)
-          x[s * study_.patches() + to] = other[s * study_.patches() + from] * (0.95 + 0.1 * draws_.uniform());
+          x[s * study_.patches() + to] =
+              other[s * study_.patches() + from] * (least_factor + factor_range * draws_.uniform());
       }
     } while (draws_.uniform() < 0.5);
     return x;
   }
 
+  /// Even if all numbers in the equations are near 1, common sizes go from e^-5 to e^5.
+  static constexpr double narrowest_log_range = 5;
+
   const Study& study_;
   const Vector& scale_;
-  double reach_ = 5;
+  double reach_ = narrowest_log_range;
   Draws draws_{3};
   std::size_t count_ = 0;
 };
@@ -81,12 +109,15 @@ class Search {
 
   /// Says whether that found a new root.
   bool try_from(const Vector& start, bool deflates = false) {
+    // A root with a critical eigenvalue may be repeated, and is then located far less accurately than a simple one.
+    constexpr double same_critical_root = 1e-3;
     ++roots.starts;
     const std::optional<Vector> x = newton_.root_from(start, known, deflates);
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
-      return scaling_.distance(root.x, *x) < (root.spectrum.stability() == Stability::undecided ? 1e-3 : 1e-6);
+      return scaling_.distance(root.x, *x) <
+             (root.spectrum.stability() == Stability::undecided ? same_critical_root : tolerances::same_solution);
     };
     if (std::ranges::any_of(roots.found, is_same)) return false;
     Roots::Root& root = roots.found.emplace_back(Roots::Root{*x, newton_.spectrum_at(*x)});
@@ -97,8 +128,10 @@ class Search {
 
   /// From where the run ends, and from later on if that is still too far from a root.
   void follow_simulation() {
+    // A run that cycles never comes near a stable root, so only a few lengths of it are tried.
+    constexpr int most_runs = 6;
     std::optional<Vector> x = roots.simulated = system_.simulated(setting_.parameters);
-    for (int round = 0; x && round < 6; ++round) {
+    for (int round = 0; x && round < most_runs; ++round) {
       // The run may end at another phase than that at which solutions are taken.
       const std::optional<System::Image> image = setting_.duration == 0 ? std::nullopt : system_.image(*x, setting_);
       if (try_from(image ? image->value : *x) && roots.found.back().spectrum.unstable_count() == 0) return;
@@ -121,6 +154,11 @@ class Search {
 }  // namespace
 
 Roots search_roots(System& system, const ScaledResidual& scaling, const Setting& setting, double patience) {
+  // Fruitless starts, for each unit of patience. More states have more faces and more basins to try.
+  constexpr double basic_starts = 40;
+  constexpr double starts_per_state = 10;
+  // Deflation reaches roots with small basins, but its starts cannot end early at a known root, so only some use it.
+  constexpr std::size_t deflate_every = 5;
   const Study& study = system.study;
   if (study.size() > most_dense) return search_large(system, scaling, setting);
   Search search(system, scaling, setting);
@@ -130,11 +168,15 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const Setting&
   system.set_guessing(true);
   Starts starts(study, scaling, setting.parameters);
   const auto allowance = [&] {
-    return patience * (40 + 10 * static_cast<double>(study.size()) + static_cast<double>(search.known.size()));
+    return patience * (basic_starts + starts_per_state * static_cast<double>(study.size()) +
+                       static_cast<double>(search.known.size()));
   };
-  for (double fruitless = 0;
-       study.size() <= most_searched && fruitless < allowance() && search.known.size() < most_roots;) {
-    fruitless = search.try_from(starts.next(search.known), search.roots.starts % 5 == 0) ? 0 : fruitless + 1;
+  if (study.size() <= most_searched) {
+    double fruitless = 0;
+    while (fruitless < allowance() && search.known.size() < most_roots) {
+      const bool is_new = search.try_from(starts.next(search.known), search.roots.starts % deflate_every == 0);
+      fruitless = is_new ? 0 : fruitless + 1;
+    }
   }
   system.set_guessing(false);
   search.roots.is_cut_short = search.known.size() == most_roots;

@@ -8,7 +8,8 @@
 
 namespace archipel {
 
-/// Up to this many states in all patches, the search covers the whole space.
+/// Up to this many states in all patches, the search covers the whole space. The faces on which some states are 0
+/// double in number with each state, and with weakly linked patches the roots multiply faster still.
 constexpr Eigen::Index most_searched = 12;
 
 struct Roots {

@@ -17,10 +17,15 @@ Spectrum::Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise)
 }
 
 Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
+  // Rounding moves every eigenvalue by a share of the largest. Multipliers also carry the error of the integration.
+  constexpr double rounding_noise = 1e-13;
+  constexpr double integration_noise = 1e-10;
+  // It tells a star from a degenerate node, and lies above both kinds of noise.
+  constexpr double off_diagonal_noise = 1e-9;
   const Eigen::VectorXcd values = eigenvalues_of(matrix);
   const double largest = values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0;
-  Spectrum spectrum(values, are_multipliers, 1e-13 * largest + (are_multipliers ? 1e-10 : 0));
-  spectrum.is_diagonal_ = matrix.isDiagonal(1e-9);
+  Spectrum spectrum(values, are_multipliers, rounding_noise * largest + (are_multipliers ? integration_noise : 0));
+  spectrum.is_diagonal_ = matrix.isDiagonal(off_diagonal_noise);
   return spectrum;
 }
 
@@ -33,8 +38,13 @@ Eigen::Index Spectrum::unstable_count() const {
 PointKind Spectrum::kind_of(Eigen::Index k) const { return kind_of(values_[k]); }
 
 PointKind Spectrum::kind_of(std::complex<double> value) const {
-  const bool is_real = std::abs(value.imag()) <=
-                       (are_multipliers_ ? 1e-6 : 1e-9 * values_.cwiseAbs().maxCoeff() + 1e-6 * std::abs(value));
+  // An error in the matrix can split a double real value into a complex pair, by about the square root of that error.
+  constexpr double splitting = 1e-6;
+  // An eigenvalue near 0 has no size of its own, so its imaginary part is judged beside the largest eigenvalue.
+  constexpr double share_of_largest = 1e-9;
+  const bool is_real =
+      std::abs(value.imag()) <=
+      (are_multipliers_ ? splitting : share_of_largest * values_.cwiseAbs().maxCoeff() + splitting * std::abs(value));
   if (!is_real) return are_multipliers_ ? PointKind::torus : PointKind::hopf;
   return are_multipliers_ && value.real() < 0 ? PointKind::flip : PointKind::fold;
 }
@@ -44,9 +54,11 @@ void Spectrum::doubt(const Spectrum& nearby) {
 }
 
 void Spectrum::join_repeats() {
+  // A double eigenvalue is split by about the square root of the rounding, 1e-8. This is some ten times that.
+  constexpr double same_eigenvalue = 2e-7;
   const Eigen::VectorXcd parts = values_;
   for (std::complex<double>& value : values_) {
-    const Eigen::ArrayXd is_near = ((parts.array() - value).abs() <= 2e-7 * std::abs(value)).cast<double>();
+    const Eigen::ArrayXd is_near = ((parts.array() - value).abs() <= same_eigenvalue * std::abs(value)).cast<double>();
     if (is_near.sum() > 1) value = (parts.array() * is_near).sum() / is_near.sum();
   }
 }
@@ -72,7 +84,8 @@ std::string Spectrum::type() const {
     return unstable > 0 ? "non-hyperbolic, with an unstable direction" : "non-hyperbolic";
   }
   if (unstable > 0 && unstable < size()) return "saddle";
-  return size() == 2 ? planar_type() : unstable > 0 ? "source" : "sink";
+  if (size() == 2) return planar_type();
+  return unstable > 0 ? "source" : "sink";
 }
 
 }  // namespace archipel

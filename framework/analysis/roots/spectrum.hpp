@@ -24,7 +24,7 @@ class Spectrum {
   [[nodiscard]] PointKind kind_of(Eigen::Index k) const;
   [[nodiscard]] PointKind kind_of(std::complex<double> value) const;
 
-  /// Allows for the doubt in where the solution is, given the spectrum of a point within that doubt.
+  /// Allows for the error in the solution's position, given the spectrum of a point within that error.
   void doubt(const Spectrum& nearby);
   /// Rounding splits a repeated eigenvalue widely, but leaves the mean of its parts accurate.
   void join_repeats();

@@ -8,14 +8,20 @@ namespace {
 
 /// The states with these laws, and nothing else.
 Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
+  // Newton's method and the multipliers need a period map that is accurate almost to rounding. The absolute tolerance
+  // is
+  // so small that a state in a deep trough keeps its relative accuracy.
+  constexpr double period_map_rtol = 1e-12;
+  constexpr double period_map_atol = 1e-24;
   const Description& own = study.description;
   Description description{.landscape = own.landscape, .end = longest, .axes = own.axes};
   description.axes.push_back({"duration", {0, longest}});
   description.dynamics.is_map = is_map;
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
-  description.solver = {
-      .method = own.method().controls_error() ? own.solver.method : Method::automatic, .rtol = 1e-12, .atol = 1e-24};
+  description.solver = {.method = own.method().controls_error() ? own.solver.method : Method::automatic,
+                        .rtol = period_map_rtol,
+                        .atol = period_map_atol};
   return description;
 }
 
@@ -32,8 +38,10 @@ void keep_states_before_pulse(Description& description, const Expr& duration) {
 
 /// As seen from the origin, where a pulse has just happened.
 Schedule from_origin(const Schedule& schedule, const Expr& origin) {
+  // A phase this near a whole number is the origin's own instant but for rounding, so the next is a full period later.
+  constexpr double same_phase = 1e-10;
   const Expr phase = apply(Op::mod, {(schedule.first - origin) / schedule.period, 1.0});
-  return {choose(phase < 1e-10 || phase > 1 - 1e-10, 1.0, phase) * schedule.period, schedule.period};
+  return {choose(phase < same_phase || phase > 1 - same_phase, 1.0, phase) * schedule.period, schedule.period};
 }
 
 }  // namespace

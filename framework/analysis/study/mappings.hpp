@@ -7,14 +7,14 @@
 
 namespace archipel {
 
-/// A map of one step whose result is the rates of the flow.
+/// A map of one step whose result is the right-hand side of the differential equations.
 Description rates_mapping(const Study& study, bool with_tangent);
 
-/// From the origin over the duration, which must not be more than `longest`. With pulses and no perturbation, its
+/// From the origin over the duration, which must not be more than `longest`. With pulses and no tangent system, its
 /// measures are the states just before the last instant's.
 Description period_mapping(const Study& study, double longest, bool with_tangent);
 
-/// The same for a steady flow. Its measures are the lowest states, and then the highest.
+/// The same for an autonomous ODE. Its measures are the lowest states, and then the highest.
 Description extremes_mapping(const Study& study, double longest);
 
 /// The user's own run, with nothing measured.

@@ -13,13 +13,19 @@
 namespace archipel {
 namespace {
 
+/// A common period may be this many times the longest. Every evaluation of the period map integrates over all of it.
 constexpr int most_repeats = 100;
 
-bool is_whole(double x) { return std::abs(x - std::round(x)) <= 1e-11 * std::max(1.0, std::abs(x)); }
+bool is_whole(double x) {
+  // It allows for rounding in a ratio such as 0.3/0.1, but takes no irrational ratio for a fraction.
+  constexpr double rounding = 1e-11;
+  return std::abs(x - std::round(x)) <= rounding * std::max(1.0, std::abs(x));
+}
 
 /// Places in the ranges where a relation would hardly hold by chance.
 std::vector<ParameterValues> trial_places(const Study& study) {
-  const std::array<std::array<double, 2>, 3> shares{{{0.38196601, 0.70710678}, {0.0, 0.31830989}, {0.86602540, 1.0}}};
+  constexpr std::array<std::array<double, 2>, 3> shares{
+      {{0.38196601, 0.70710678}, {0.0, 0.31830989}, {0.86602540, 1.0}}};
   std::vector<ParameterValues> places;
   places.reserve(shares.size());
   for (const auto& share : shares) places.push_back(study.parameters_at(share));
@@ -34,7 +40,17 @@ bool holds_throughout(const Study& study, const Expr& value, const Test& test) {
 
 /// Whether all that depends on the time is the same one period later, at some arbitrary times and states.
 bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& period) {
+  // Multiples of the golden ratio spread evenly, and fall in step with no period.
+  constexpr double golden_ratio_fraction = 0.61803398875;
+  // Each trial evaluates every patch, so a large landscape gets fewer.
+  constexpr std::size_t many_patches = 1000;
+  constexpr int usual_trials = 64;
+  constexpr int trials_with_many_patches = 8;
+  // The user types the period with a limited number of digits. The absolute part serves where the forcing passes 0.
+  constexpr double relative_mismatch = 1e-6;
+  constexpr double absolute_mismatch = 1e-9;
   const Description& description = study.description;
+  const int trials = description.patches() > many_patches ? trials_with_many_patches : usual_trials;
   for (const Expr& e : forced) {
     Evaluator evaluate(forgiving(e));
     for (const ParameterValues& place : trial_places(study)) {
@@ -42,17 +58,18 @@ bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& pe
       const double stretch = std::max(description.end - description.start - length, length);
       const auto at = [&](double time) {
         const auto values = evaluate([&](const Node& leaf, std::size_t row) {
-          return leaf.op == Op::time    ? time
-                 : leaf.op == Op::input ? place[leaf.index]
-                                        : 1.1 + std::sin(static_cast<double>(7 * leaf.index + row));
+          if (leaf.op == Op::time) return time;
+          if (leaf.op == Op::input) return place[leaf.index];
+          // Any positive values will do that differ between states and between patches.
+          return 1.1 + std::sin(static_cast<double>(7 * leaf.index + row));
         });
         return std::vector(values.begin(), values.end());
       };
-      for (int k = 0; k < (description.patches() > 1000 ? 8 : 64); ++k) {
-        const double later = std::fmod(0.61803398875 * k, 1.0) * (k % 2 == 0 ? stretch : length);
+      for (int k = 0; k < trials; ++k) {
+        const double later = std::fmod(golden_ratio_fraction * k, 1.0) * (k % 2 == 0 ? stretch : length);
         const double time = description.start + (description.dynamics.is_map ? std::floor(later) : later);
         const auto same = [](double a, double b) {
-          return !(std::abs(a - b) > 1e-6 * (std::abs(a) + std::abs(b)) + 1e-9);
+          return !(std::abs(a - b) > relative_mismatch * (std::abs(a) + std::abs(b)) + absolute_mismatch);
         };
         if (!std::ranges::equal(at(time), at(time + length), same)) return false;
       }
@@ -64,8 +81,8 @@ bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& pe
 std::vector<Expr> forced_parts(const Description& description) {
   std::vector<Expr> parts = laws_of(description);
   for (const Migration& migration : description.migration) {
-    for (const Assignment& set : migration.pulses ? pulse_of(description, migration) : std::vector<Assignment>())
-      parts.push_back(set.value);
+    if (!migration.pulses) continue;
+    for (const Assignment& set : pulse_of(description, migration)) parts.push_back(set.value);
   }
   for (const Event& event : description.events) {
     for (const Assignment& set : event.set) parts.push_back(set.value);

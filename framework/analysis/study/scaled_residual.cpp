@@ -3,21 +3,28 @@
 #include <cmath>
 
 #include "analysis/roots/linear.hpp"
+#include "analysis/tolerances.hpp"
 
 namespace archipel {
 namespace {
 
 std::vector<ParameterValues> inner_places(const Study& study) {
+  // Spread over the ranges, but away from the ends and the round values at which models tend to be degenerate.
+  constexpr std::array shares{0.21, 0.57, 0.93};
   if (study.varied.empty()) return {{}};
-  return {study.parameters_at(0.21), study.parameters_at(0.57), study.parameters_at(0.93)};
+  return {study.parameters_at(shares[0]), study.parameters_at(shares[1]), study.parameters_at(shares[2])};
 }
 
 /// Combines the columns so that each has a leading 1 where the others have 0, which is how a person would write them.
 void make_echelon(Dense& weights) {
+  // The weights come from sampled Jacobians. An entry this small beside the largest is their noise, and no pivot.
+  constexpr double least_pivot = 1e-7;
+  // A weight this near a whole number is reported as that number.
+  constexpr double weight_noise = 1e-8;
   for (Eigen::Index row = 0, done = 0; row < weights.rows() && done < weights.cols(); ++row) {
     Eigen::Index best = 0;
     if (weights.row(row).tail(weights.cols() - done).cwiseAbs().maxCoeff(&best) <
-        1e-7 * weights.rightCols(weights.cols() - done).cwiseAbs().maxCoeff())
+        least_pivot * weights.rightCols(weights.cols() - done).cwiseAbs().maxCoeff())
       continue;
     weights.col(done).swap(weights.col(done + best));
     weights.col(done) /= weights(row, done);
@@ -26,7 +33,7 @@ void make_echelon(Dense& weights) {
     }
     ++done;
   }
-  weights = weights.unaryExpr([](double w) { return std::abs(w - std::round(w)) < 1e-8 ? std::round(w) : w; });
+  weights = weights.unaryExpr([](double w) { return std::abs(w - std::round(w)) < weight_noise ? std::round(w) : w; });
 }
 
 }  // namespace
@@ -37,6 +44,12 @@ ScaledResidual::ScaledResidual(System& system) : study_(system.study) {
 }
 
 void ScaledResidual::find_scale(System& system) {
+  // Growth without bound says nothing of where the equilibria lie. It shows as a run that ends so far above the sizes
+  // known that they are lost in its rounding, or as one that grows much further when it is run again from its end.
+  constexpr double most_growth = 1e14;
+  constexpr double most_further_growth = 30;
+  // A state this small beside the largest has died out, which tells nothing of its size. It gets the largest.
+  constexpr double extinct_share = 1e-12;
   const Eigen::Index patches = study_.patches();
   const auto by_state = [&](const Vector& x) -> Vector {
     return x.cwiseAbs().reshaped(patches, x.size() / patches).colwise().maxCoeff();
@@ -45,21 +58,34 @@ void ScaledResidual::find_scale(System& system) {
   for (const ParameterValues& place : inner_places(study_)) {
     sizes = sizes.cwiseMax(by_state(study_.initial(place)));
     const std::optional<Vector> end = system.simulated(place);
-    // Growth without bound says nothing of where the equilibria lie.
-    if (end && (sizes.isZero(0) || end->cwiseAbs().maxCoeff() < 1e14 * sizes.maxCoeff())) {
+    if (end && (sizes.isZero(0) || end->cwiseAbs().maxCoeff() < most_growth * sizes.maxCoeff())) {
       const std::optional<Vector> later = system.simulated(place, &*end);
-      if (later && later->cwiseAbs().maxCoeff() < 30 * end->cwiseAbs().maxCoeff())
+      if (later && later->cwiseAbs().maxCoeff() < most_further_growth * end->cwiseAbs().maxCoeff())
         sizes = sizes.cwiseMax(by_state(*end));
     }
   }
   const double largest = sizes.maxCoeff() > 0 ? sizes.maxCoeff() : 1;
-  sizes = (sizes.array() > 1e-12 * largest).select(sizes, largest);
+  sizes = (sizes.array() > extinct_share * largest).select(sizes, largest);
   scale = sizes.transpose().replicate(patches, 1).reshaped();
 }
 
 // The weights of a total are orthogonal to the residual everywhere. In a large system only those that are the same in
 // every patch are looked for.
 void ScaledResidual::find_conserved(System& system) {
+  // A dense sample gives a whole Jacobian, so a few suffice. A large system's gives two columns, and needs one more
+  // sample for each state of a patch.
+  constexpr std::size_t least_samples = 6;
+  // The equations may have no value at a random state, so more states are tried than are needed.
+  constexpr std::size_t trials_per_sample = 10;
+  // The states shrink from their scale through nearly four decades, to see terms that matter only at low density.
+  constexpr double shrink_factor = 0.3;
+  constexpr std::size_t shrink_levels = 8;
+  // It only keeps a column of zeros from being divided by 0.
+  constexpr double least_norm = 1e-280;
+  // A direction is conserved if the samples have no more along it than their error: rounding for the rates, and the
+  // error of integration for a period map.
+  constexpr double noise_of_rates = 1e-13;
+  constexpr double noise_of_period_map = 1e-10;
   const Eigen::Index size = study_.size();
   const Eigen::Index patches = study_.patches();
   const bool is_dense = size <= most_dense;
@@ -68,10 +94,11 @@ void ScaledResidual::find_conserved(System& system) {
   conserved.resize(size, 0);
   Dense samples(is_dense ? size : size / patches, 0);
   double rate = 0;
-  const std::size_t wanted = is_dense ? 6 : 6 + static_cast<std::size_t>(size / patches);
-  for (std::size_t trial = 0, found = 0; found < wanted && trial < 10 * wanted; ++trial) {
+  const std::size_t wanted = is_dense ? least_samples : least_samples + static_cast<std::size_t>(size / patches);
+  for (std::size_t trial = 0, found = 0; found < wanted && trial < trials_per_sample * wanted; ++trial) {
     const Setting setting = system.setting(places[trial % places.size()]);
-    const Vector x = scale.cwiseProduct(draws.vector(size)) * std::pow(0.3, static_cast<double>(trial / 2 % 8));
+    const Vector x = scale.cwiseProduct(draws.vector(size)) *
+                     std::pow(shrink_factor, static_cast<double>(trial / 2 % shrink_levels));
     const Dense direction = scale.cwiseProduct(draws.vector(size) - draws.vector(size));
     const std::optional<System::Linear> linear = system.linearised(x, setting, {}, is_dense ? nullptr : &direction);
     if (!linear) continue;
@@ -82,7 +109,8 @@ void ScaledResidual::find_conserved(System& system) {
     block << change, residual(x, linear->value, setting);
     rate = std::max(rate, change.cwiseAbs().maxCoeff());
     // What is left of a column after cancelling is noise, if it is tiny beside a period map's own size.
-    for (auto column : block.colwise()) column /= std::max(column.norm(), setting.duration == 0 ? 1e-280 : 1.0);
+    for (Eigen::Index j = 0; j < block.cols(); ++j)
+      block.col(j) /= std::max(block.col(j).norm(), setting.duration == 0 ? least_norm : 1.0);
     if (!is_dense)
       block =
           Dense(
@@ -94,7 +122,8 @@ void ScaledResidual::find_conserved(System& system) {
   rate_ = rate > 0 ? rate : 1;
   if (samples.cols() < 2 * samples.rows()) return;
   const Basis basis = basis_of(samples);
-  const Dense weights = basis.columns.rightCols((basis.sizes.array() < (study_.is_steady() ? 1e-13 : 1e-10)).count());
+  const double noise = study_.is_steady() ? noise_of_rates : noise_of_period_map;
+  const Dense weights = basis.columns.rightCols((basis.sizes.array() < noise).count());
   conserved = is_dense ? weights
                        : Dense(weights.reshaped().transpose().replicate(patches, 1).reshaped(size, weights.cols()) /
                                std::sqrt(static_cast<double>(patches)));
@@ -125,7 +154,8 @@ Dense ScaledResidual::restricted(const Dense& slopes, const Vector* flow) const 
 }
 
 double ScaledResidual::distance(const Vector& a, const Vector& b) const {
-  return ((a - b).array().abs() / (a.array().abs().max(b.array().abs()) + 1e-5 * scale.array())).maxCoeff();
+  return ((a - b).array().abs() / (a.array().abs().max(b.array().abs()) + tolerances::state_floor * scale.array()))
+      .maxCoeff();
 }
 
 bool ScaledResidual::is_allowed(const Vector& x, double slack) const {
@@ -139,9 +169,10 @@ std::vector<ConservedTotal> ScaledResidual::totals(const ParameterValues& parame
   Dense weights = scale.cwiseInverse().asDiagonal() * conserved;
   make_echelon(weights);
   std::vector<ConservedTotal> found;
-  for (const auto& column : weights.colwise())
-    found.push_back(
-        {column.reshaped(study_.patches(), study_.size() / study_.patches()), column.dot(study_.initial(parameters))});
+  for (Eigen::Index j = 0; j < weights.cols(); ++j) {
+    found.push_back({weights.col(j).reshaped(study_.patches(), study_.size() / study_.patches()),
+                     weights.col(j).dot(study_.initial(parameters))});
+  }
   return found;
 }
 

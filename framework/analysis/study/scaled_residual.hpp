@@ -8,7 +8,7 @@
 
 namespace archipel {
 
-/// The same numbers with any standard library.
+/// Uniform random numbers that are the same with any standard library.
 class Draws {
  public:
   explicit Draws(std::uint64_t seed) : bits_(seed) {}
@@ -23,7 +23,7 @@ class Draws {
   std::mt19937_64 bits_;
 };
 
-/// What holds for a study's states everywhere: their typical sizes, and the totals that never change.
+/// The residual of a study in units of its states' typical sizes, with the totals that never change held fixed.
 ///
 /// Solutions are the zeros of a residual: the rates, or the change over a period. Each conserved total makes its
 /// Jacobian singular, so the total's distance from its initial value is added along its weights, where the residual has
@@ -40,20 +40,24 @@ class ScaledResidual {
   }
   /// That of the residual.
   [[nodiscard]] Dense jacobian(const Dense& slopes, const Setting& setting) const;
-  /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction of the flow.
+  /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction along the orbit.
   [[nodiscard]] Dense restricted(const Dense& slopes, const Vector* flow = nullptr) const;
   /// How large a residual typically is.
   [[nodiscard]] double pace(const Setting& setting) const { return setting.duration == 0 ? rate_ : 1; }
 
   /// The largest difference, relative to the entries unless they are nearly 0.
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
-  [[nodiscard]] bool is_allowed(const Vector& x, double slack = 1e-9) const;
+  /// Whether no unsigned state is negative by more than `slack` times its scale.
+  [[nodiscard]] bool is_allowed(const Vector& x, double slack = root_slack) const;
   [[nodiscard]] std::vector<ConservedTotal> totals(const ParameterValues& parameters) const;
 
   Vector scale;
   Dense conserved;  ///< Orthonormal weights on the states over the scale.
 
  private:
+  /// A state that is 0 at a root may come out negative by the error of Newton's method, which is below this.
+  static constexpr double root_slack = 1e-9;
+
   void find_scale(System& system);
   void find_conserved(System& system);
 

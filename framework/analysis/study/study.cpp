@@ -79,6 +79,7 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   check_events(description);
   find_period(*this);
   check_obstacles();
+  // Each evaluation runs the whole cycle, and the search makes more starts for a longer one.
   constexpr std::size_t most_steps_in_cycle = 1024;
   if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
     throw InputError(fmt::format("a cycle of {} cannot be looked for", settings.cycle),

@@ -23,7 +23,7 @@ struct Study {
   /// Throws InputError, with the reason, for one that cannot.
   Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given);
 
-  /// A flow that nothing pulses or forces.
+  /// Whether it is in continuous time, with no pulses, periodic events or forcing.
   [[nodiscard]] bool is_steady() const { return period == 0.0; }
   /// State s in patch i is entry s patches + i.
   [[nodiscard]] Eigen::Index size() const {

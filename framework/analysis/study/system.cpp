@@ -9,6 +9,7 @@
 namespace archipel {
 namespace {
 
+/// In place of a power of 16, in the key of code that has no duration.
 constexpr int of_rates = INT_MIN;
 
 void put(const Eigen::Ref<const Vector>& values, const Rows& rows, Eigen::Index first = 0) {
@@ -38,7 +39,9 @@ std::shared_ptr<const CompiledModel> System::compile(const Key& key) const {
   std::size_t runs =
       with_tangent && study.size() <= most_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
   // The period map of several states is run so often that it earns the code of a sweep.
-  if (runs > 4 && power != of_rates) runs = 1000;
+  constexpr std::size_t few_runs = 4;
+  constexpr std::size_t runs_of_a_sweep = 1000;
+  if (runs > few_runs && power != of_rates) runs = runs_of_a_sweep;
   return compile_for_measures(power == of_rates ? rates_mapping(study, with_tangent)
                                                 : period_mapping(study, std::pow(16.0, power), with_tangent),
                               {runs});
@@ -87,18 +90,31 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
   const auto start = [&](std::size_t run, Rows states) {
     put(x, states);
     if (run >= columns) return;
-    directions != nullptr ? put(directions->col(static_cast<Eigen::Index>(run)), states, size)
-                          : void(states[static_cast<std::size_t>(size) + run] = 1);
+    if (directions != nullptr) {
+      put(directions->col(static_cast<Eigen::Index>(run)), states, size);
+    } else {
+      states[static_cast<std::size_t>(size) + run] = 1;
+    }
   };
   const auto finish = [&](std::size_t run, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
     is_defined = is_defined && is_finished(outcome.status);
     if (run == 0) result.value = take(states, size);
-    run < columns ? void(result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size))
-                  : void(result.others[run - columns] = take(states, size));
+    if (run < columns) {
+      result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size);
+    } else {
+      result.others[run - columns] = take(states, size);
+    }
   };
+  // The effort allowed is a multiple of the greatest so far, plus a margin in case that was almost none. Giving up on a
+  // guess costs only that guess, while giving up on a point of a branch may lose the branch.
+  constexpr std::size_t guess_factor = 3;
+  constexpr std::size_t guess_margin = 2;
+  constexpr std::size_t usual_factor = 20;
+  constexpr std::size_t usual_margin = 100;
   std::size_t most = SIZE_MAX;
   if (greatest_effort_ && setting.duration != 0)
-    most = is_guessing_ ? 2 + 3 * *greatest_effort_ : 100 + 20 * *greatest_effort_;
+    most = is_guessing_ ? guess_margin + guess_factor * *greatest_effort_
+                        : usual_margin + usual_factor * *greatest_effort_;
   const std::size_t effort =
       simulate(Kind::with_tangent, setting.duration, {columns + others.size(), input, start, finish}, most);
   is_defined = is_defined && effort < most;

@@ -12,10 +12,14 @@ namespace archipel {
 
 using Dense = Eigen::MatrixXd;
 
-/// Which mapping of the states is meant: the rates of a steady flow, or else the solution after a duration.
+/// What a mapping takes besides the states. The duration says which mapping is meant: the rates of an autonomous ODE,
+/// or else the period map, which is the solution after that time.
 struct Setting {
   ParameterValues parameters;
   double duration = 0;  ///< 0 for the rates.
+
+  [[nodiscard]] bool is_rates() const { return duration == 0; }
+  [[nodiscard]] bool is_period_map() const { return !is_rates(); }
 };
 
 /// Evaluates a study's mappings. Nothing comes back where one has no finite value. It belongs to one thread, and its
@@ -25,7 +29,7 @@ class System {
   struct Linear {
     Vector value;
     Dense slopes;                ///< Along each direction.
-    std::vector<Vector> others;  ///< The values in the other settings.
+    std::vector<Vector> others;  ///< The values for the other inputs.
   };
   struct Image {
     Vector value;
@@ -37,11 +41,11 @@ class System {
   System& operator=(const System&) = delete;
   ~System() = default;
 
-  /// The setting of the fixed points, or of cycles that take this many periods.
+  /// The inputs for fixed points, or for cycles that take this many periods.
   [[nodiscard]] Setting setting(ParameterValues parameters, std::size_t cycle = 1) const;
 
   std::optional<Image> image(const Vector& x, const Setting& setting, bool with_extremes = false);
-  /// Each direction and each other setting takes one lane. With no directions given, the slopes are the Jacobian.
+  /// Each direction and each of the other inputs takes one lane. With no directions given, the slopes are the Jacobian.
   std::optional<Linear> linearised(const Vector& x, const Setting& setting, const std::vector<Setting>& others = {},
                                    const Dense* directions = nullptr);
   /// Where the user's own run ends, from its own start or this one.
@@ -73,7 +77,8 @@ class System {
   bool is_guessing_ = false;
 };
 
-/// Up to this many states in all patches, Jacobians are dense matrices.
+/// Up to this many states in all patches, Jacobians are dense matrices. One takes a run for each state, and its
+/// decomposition a time that grows as the cube of their number.
 constexpr Eigen::Index most_dense = 300;
 
 }  // namespace archipel

@@ -23,7 +23,7 @@ constexpr std::array seed_places{0.0, 1.0, 0.4817, 0.2371, 0.7583};
 struct Line {
   struct Seed {
     Vector x;
-    Setting setting;
+    MappingInputs inputs;
     std::size_t cycle;
   };
 
@@ -51,18 +51,18 @@ std::vector<Line::Seed> seeds_at(System& system, const ScaledResidual& scaling, 
   // A run that ends at this relative distance from a stable root is taken to approach it, and not a limit cycle.
   constexpr double settled_distance = 0.01;
   const std::size_t cycle = system.study.settings.cycle;
-  const Setting setting = system.setting(parameters, cycle);
-  const Roots roots = search_roots(system, scaling, setting, patience);
+  const MappingInputs inputs = system.inputs(parameters, cycle);
+  const Roots roots = search_roots(system, scaling, inputs, patience);
   std::vector<Line::Seed> seeds;
   bool has_settled = !roots.simulated;
   for (const Roots::Root& root : roots.found) {
-    if (root.spectrum.values().allFinite() && !root.is_in_continuum) seeds.push_back({root.x, setting, cycle});
+    if (root.spectrum.values().allFinite() && !root.is_in_continuum) seeds.push_back({root.x, inputs, cycle});
     has_settled = has_settled || (root.spectrum.unstable_count() == 0 &&
                                   scaling.distance(root.x, *roots.simulated) < settled_distance);
   }
   if (!with_limit_cycles || has_settled) return seeds;
   const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, parameters);
-  if (orbit && orbit->spectrum.growth(0) < -tolerances::neutral_orbit) seeds.push_back({orbit->x, orbit->setting, 0});
+  if (orbit && orbit->spectrum.growth(0) < -tolerances::neutral_orbit) seeds.push_back({orbit->x, orbit->inputs, 0});
   return seeds;
 }
 
@@ -84,8 +84,8 @@ Diagram diagram_on(ContinuationContext& context, const Line& line) {
   Diagram diagram(context, line.varied, line.shares);
   for (const bool limit_cycles : {false, true}) {
     for (const std::vector<Line::Seed>& seeds : line.seeds) {
-      for (const auto& [x, setting, cycle] : seeds) {
-        if ((cycle == 0) == limit_cycles) diagram.explore(x, setting, cycle);
+      for (const auto& [x, inputs, cycle] : seeds) {
+        if ((cycle == 0) == limit_cycles) diagram.explore(x, inputs, cycle);
       }
     }
   }
@@ -123,7 +123,7 @@ Bifurcations find_bifurcations(const Study& study) {
   with_threads(thread_count(study.settings.threads), [&] {
     System system(study);
     const ScaledResidual scaling(system);
-    const bool with_limit_cycles = study.is_steady() && !obstacle_in(study.description, true);
+    const bool with_limit_cycles = study.is_autonomous_ode() && !obstacle_in(study.description, true);
     std::vector<Line> lines = lines_of(study);
     side_by_side(lines.size() * seed_places.size(), [&](std::size_t i) {
       Line& line = lines[i / seed_places.size()];
@@ -140,12 +140,12 @@ Bifurcations find_bifurcations(const Study& study) {
     } else {
       Curves curves(context);
       for (const Line& line : lines) {
-        for (const Diagram::Special& special : diagram_on(context, line).specials) curves.explore(special);
+        for (const Diagram::SpecialPoint& special : diagram_on(context, line).specials) curves.explore(special);
       }
       report(context, curves.branches, curves.cusps, result);
     }
     result.notes = context.notes;
-    if (study.is_steady() && !with_limit_cycles)
+    if (study.is_autonomous_ode() && !with_limit_cycles)
       result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
     result.search = fmt::format(
         "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that grows "

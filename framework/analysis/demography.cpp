@@ -21,22 +21,22 @@ Dense projection_of(const Study& study, std::vector<std::string>& notes) {
   // The matrix of a linear model is the same at any population, but for rounding.
   constexpr double same_matrix = 1e-12;
   System system(study);
-  const Setting setting = system.setting({});
-  const std::optional<System::Linear> empty = system.linearised(Vector::Zero(study.size()), setting);
+  const MappingInputs inputs = system.inputs({});
+  const std::optional<System::Linear> empty = system.linearised(Vector::Zero(study.size()), inputs);
   if (!empty)
     refuse_analysis("a model that has no matrix when every stage is empty", "Look for a division by the population.");
-  if (empty->slopes.minCoeff() < 0)
+  if (empty->derivatives.minCoeff() < 0)
     refuse_analysis("a matrix with a negative entry", "Use 'equilibria' for its eigenvalues.");
   if (!empty->value.isZero(0)) notes.emplace_back("what arrives from outside is no part of the matrix");
   const Vector some = study.initial({}).cwiseAbs().array() + 1;
-  const std::optional<System::Linear> crowded = system.linearised(some, setting);
-  if (!crowded || !crowded->slopes.isApprox(empty->slopes, same_matrix))
+  const std::optional<System::Linear> crowded = system.linearised(some, inputs);
+  if (!crowded || !crowded->derivatives.isApprox(empty->derivatives, same_matrix))
     notes.emplace_back("the matrix depends on the population, and is taken where that is nearly 0");
   std::vector<Eigen::Index> order;
   for (Eigen::Index patch = 0; patch < study.patches(); ++patch) {
     for (Eigen::Index entry = patch; entry < study.size(); entry += study.patches()) order.push_back(entry);
   }
-  return empty->slopes(order, order);
+  return empty->derivatives(order, order);
 }
 
 bool first_reaches_all(const Dense& matrix) {
@@ -112,7 +112,7 @@ Demography find_demography(const Study& study) {
   }
   result.matrix = projection_of(study, result.notes);
   Spectrum spectrum = Spectrum::of(result.matrix, true);
-  spectrum.join_repeats();
+  spectrum.merge_repeated();
   const Vector sizes = spectrum.values().cwiseAbs();
   const double root = sizes[0];
   if (!has_loop(result.matrix)) {

@@ -21,7 +21,7 @@ bool comes_before(const Vector& a, const Vector& b, const Vector& scale) {
 
 void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equilibria& result) {
   const std::size_t cycle = system.study.settings.cycle;
-  const Setting setting = system.setting({}, cycle);
+  const MappingInputs inputs = system.inputs({}, cycle);
   std::ranges::sort(roots.found,
                     [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
   std::vector<Vector> listed;
@@ -35,7 +35,7 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
       continue;
     for (const Vector& x : phases) {
       listed.push_back(x);
-      Solution& solution = result.solutions.emplace_back(solution_of(system, x, setting, root.spectrum));
+      Solution& solution = result.solutions.emplace_back(solution_of(system, x, inputs, root.spectrum));
       if (root.is_in_continuum) solution.type = "one of a continuum";
     }
   }
@@ -48,7 +48,7 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
 
 void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
   const Study& study = system.study;
-  if (!study.is_steady() || !roots.simulated || study.size() - scaling.conserved.cols() < 2) return;
+  if (!study.is_autonomous_ode() || !roots.simulated || study.size() - scaling.conserved.cols() < 2) return;
   // A run that ends at this relative distance from a stable root has settled on it. It is strict, since a small limit
   // cycle may lie near the root, and the search for one is made only once.
   constexpr double settled_distance = 1e-4;
@@ -69,9 +69,9 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
   if (orbit->spectrum.growth(0) > -tolerances::neutral_orbit) {
     result.notes.push_back(
         fmt::format("the run stays on a closed orbit of period {:.10g}, which neither attracts nor repels",
-                    orbit->setting.duration));
+                    orbit->inputs.duration));
   } else {
-    result.solutions.push_back(solution_of(system, orbit->x, orbit->setting, orbit->spectrum));
+    result.solutions.push_back(solution_of(system, orbit->x, orbit->inputs, orbit->spectrum));
   }
 }
 
@@ -86,7 +86,7 @@ Equilibria find_equilibria(const Study& study) {
     System system(study);
     const ScaledResidual scaling(system);
     const auto cycle = static_cast<double>(study.settings.cycle);
-    Roots roots = search_roots(system, scaling, system.setting({}, study.settings.cycle),
+    Roots roots = search_roots(system, scaling, system.inputs({}, study.settings.cycle),
                                basic_patience + patience_per_period * cycle);
     result.search = search_text(study, roots);
     result.conserved = scaling.totals({});

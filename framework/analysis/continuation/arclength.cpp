@@ -23,7 +23,7 @@ Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
 }  // namespace
 
 std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector& normal, const Vector& heading,
-                                               double reach) const {
+                                               double max_distance) const {
   // From a good prediction Newton's method converges in a few iterations, each far shorter than the last. If it does
   // not, a shorter step is cheaper than more iterations.
   constexpr int most_iterations = 10;
@@ -43,7 +43,7 @@ std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector
   right(size - 1, 1) = 1;
   double last = std::numeric_limits<double>::infinity();
   for (int round = 0; round < most_iterations; ++round) {
-    std::optional<ContinuationProblem::Local> local = equations_(u);
+    std::optional<ContinuationProblem::Linearisation> local = equations_(u);
     if (!local) break;
     matrix << local->jacobian, normal.transpose();
     right.col(0) << local->residual, normal.dot(u - guess);
@@ -59,7 +59,7 @@ std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector
       return CurvePoint{has_stalled ? u : Vector(u - solution.col(0)), tangent, *std::move(local), spectrum};
     }
     u -= solution.col(0);
-    if (has_stalled || !((u - guess).norm() <= reach)) break;
+    if (has_stalled || !((u - guess).norm() <= max_distance)) break;
   }
   return std::nullopt;
 }
@@ -74,10 +74,10 @@ std::optional<CurvePoint> Arclength::between(const CurvePoint& a, const CurvePoi
                    most_correction * (b.u - a.u).norm() + point_error);
 }
 
-void Arclength::depart(ContinuationProblem& problem, CurvePoint& point) {
+void Arclength::prepare_step(ContinuationProblem& problem, CurvePoint& point) {
   if (!problem.is_limit_cycle()) return;
-  problem.anchor(point.u, point.local.flow);
-  const Vector along_orbit = problem.direction(point.u, point.local.flow);
+  problem.anchor(point.u, point.local.velocity);
+  const Vector along_orbit = problem.direction(point.u, point.local.velocity);
   point.tangent = (point.tangent - point.tangent.dot(along_orbit) * along_orbit).normalized();
 }
 
@@ -185,7 +185,7 @@ std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const Curv
   CurvePoint found = ends.at(part < 0.5 ? 0 : 1).point;
   found.u = interpolated(a, b, share) + (1 - part) * (low.point.u - interpolated(a, b, low.share)) +
             part * (high.point.u - interpolated(a, b, high.share));
-  if (std::optional<ContinuationProblem::Local> local = equations_(found.u)) {
+  if (std::optional<ContinuationProblem::Linearisation> local = equations_(found.u)) {
     found.spectrum = problem_.spectrum(*local);
     found.local = *std::move(local);
   }

@@ -12,24 +12,25 @@ namespace archipel {
 struct CurvePoint {
   Vector u;
   Vector tangent;
-  ContinuationProblem::Local local;
+  ContinuationProblem::Linearisation local;
   Spectrum spectrum;
 };
 
 class Arclength {
  public:
   /// Makes the equations square but for one. It may add rows to those of the problem.
-  using Equations = std::function<std::optional<ContinuationProblem::Local>(const Vector& u)>;
+  using Equations = std::function<std::optional<ContinuationProblem::Linearisation>(const Vector& u)>;
 
   Arclength(const ContinuationProblem& problem, Equations equations)
       : problem_(problem), equations_(std::move(equations)) {}
 
   /// The point on the plane through `guess` with this normal. Its tangent points along `heading`. Nothing comes back
-  /// if it is further than `reach` from the guess.
+  /// if it is further than `max_distance` from the guess.
   [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, const Vector& heading,
-                                                    double reach) const;
-  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, double reach) const {
-    return corrected(guess, normal, normal, reach);
+                                                    double max_distance) const;
+  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal,
+                                                    double max_distance) const {
+    return corrected(guess, normal, normal, max_distance);
   }
   /// The point at a share of the way between two that are close.
   [[nodiscard]] std::optional<CurvePoint> between(const CurvePoint& a, const CurvePoint& b, double share) const;
@@ -47,7 +48,7 @@ class Arclength {
   [[nodiscard]] bool passes(const CurvePoint& a, const CurvePoint& b, const Vector& u) const;
 
   /// Readies a point to step on from. A limit cycle is anchored there, which turns its tangent.
-  static void depart(ContinuationProblem& problem, CurvePoint& point);
+  static void prepare_step(ContinuationProblem& problem, CurvePoint& point);
 
   [[nodiscard]] Eigen::Index unknowns() const { return problem_.unknowns(); }
 

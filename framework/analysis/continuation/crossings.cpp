@@ -60,8 +60,8 @@ bool may_hide_crossing(const CurvePoint& before, const CurvePoint& from, const C
   const double step_ratio = (to.u - from.u).norm() / (from.u - before.u).norm();
   for (Eigen::Index k = 0; k < from.spectrum.size(); ++k) {
     const double now = from.spectrum.growth(k);
-    const double foreseen = now + step_ratio * (now - before.spectrum.growth(k));
-    if (!from.spectrum.is_critical(k) && now * foreseen < 0 && now * to.spectrum.growth(k) > 0) return true;
+    const double predicted = now + step_ratio * (now - before.spectrum.growth(k));
+    if (!from.spectrum.is_critical(k) && now * predicted < 0 && now * to.spectrum.growth(k) > 0) return true;
   }
   return false;
 }

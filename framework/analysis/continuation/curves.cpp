@@ -17,31 +17,32 @@ std::complex<double> Curves::nearest_critical(const Spectrum& spectrum) const {
 }
 
 /// It is 0 on the curve. Nothing comes back where the critical eigenvalue has changed its kind.
-std::optional<double> Curves::test(const ContinuationProblem& problem, const ContinuationProblem::Local& local) const {
-  const double pace = problem.has_multipliers() ? 1 : problem.scaling.pace({});
+std::optional<double> Curves::test(const ContinuationProblem& problem,
+                                   const ContinuationProblem::Linearisation& local) const {
+  const double residual_scale = problem.has_multipliers() ? 1 : problem.scaling.residual_scale({});
   if (kind_ == PointKind::fold) {
     Dense matrix = problem.restricted(local);
     if (problem.has_multipliers()) matrix.diagonal().array() -= 1;
-    return signed_distance_to_singular(matrix) / pace;
+    return signed_distance_to_singular(matrix) / residual_scale;
   }
   const Spectrum spectrum = problem.spectrum(local);
   const std::complex<double> critical = nearest_critical(spectrum);
   if (spectrum.kind_of(critical) != kind_) return std::nullopt;
-  return problem.has_multipliers() ? std::abs(critical) - 1 : critical.real() / pace;
+  return problem.has_multipliers() ? std::abs(critical) - 1 : critical.real() / residual_scale;
 }
 
 Arclength Curves::arclength_of(const ContinuationProblem& problem) const {
   const auto test_at = [this, &problem](const Vector& u) {
-    const std::optional<ContinuationProblem::Local> local = problem.at(u, false);
+    const std::optional<ContinuationProblem::Linearisation> local = problem.at(u, false);
     return local ? test(problem, *local) : std::nullopt;
   };
-  return {problem, [this, &problem, test_at](const Vector& u) -> std::optional<ContinuationProblem::Local> {
-            std::optional<ContinuationProblem::Local> local = problem.at(u);
+  return {problem, [this, &problem, test_at](const Vector& u) -> std::optional<ContinuationProblem::Linearisation> {
+            std::optional<ContinuationProblem::Linearisation> local = problem.at(u);
             const std::optional<double> value = local ? test(problem, *local) : std::nullopt;
             if (!value) return std::nullopt;
             Vector gradient(u.size());
             for (Eigen::Index i = 0; i < u.size(); ++i) {
-              const auto [back, ahead] = problem.reach(u, i);
+              const auto [back, ahead] = problem.difference_steps(u, i);
               const std::optional<double> low = test_at(u - back * Vector::Unit(u.size(), i));
               const std::optional<double> high = test_at(u + ahead * Vector::Unit(u.size(), i));
               if (!low || !high) return std::nullopt;
@@ -52,12 +53,12 @@ Arclength Curves::arclength_of(const ContinuationProblem& problem) const {
           }};
 }
 
-bool Curves::is_known(const Diagram::Special& special) {
+bool Curves::is_known(const Diagram::SpecialPoint& special) {
   const ContinuationProblem& problem = context_.problem(special.cycle);
   const Arclength arclength = arclength_of(problem);
-  const Setting setting = problem.setting(special.point.u);
+  const MappingInputs inputs = problem.inputs(special.point.u);
   const std::vector<Vector> phases =
-      phases_of(context_.system, context_.scaling, problem.states(special.point.u), setting.parameters, special.cycle);
+      phases_of(context_.system, context_.scaling, problem.states(special.point.u), inputs.parameters, special.cycle);
   // A limit cycle may start anywhere on its orbit, so only its period and the two parameters are compared.
   const auto is_beside = [&](const ClassifiedPoint& point) {
     return (point.u - special.point.u).tail(3).norm() < Arclength::longest_step;
@@ -66,7 +67,7 @@ bool Curves::is_known(const Diagram::Special& special) {
     if (traced.cycle != special.cycle || traced.points.front().kind != kind_) return false;
     if (traced.cycle == 0) return std::ranges::any_of(traced.points, is_beside);
     return std::ranges::any_of(phases,
-                               [&](const Vector& x) { return traced.passes(arclength, problem.point(x, setting)); });
+                               [&](const Vector& x) { return traced.passes(arclength, problem.point(x, inputs)); });
   });
 }
 
@@ -88,7 +89,7 @@ void Curves::look_for_cusp(TracedBranch& traced, const Arclength& arclength, con
       !context_.scaling.is_allowed(context_.problem(traced.cycle).states(cusp.u), TracedBranch::negative_slack))
     return;
   traced.add(cusp);
-  const auto is_same = [&](const Diagram::Special& known) {
+  const auto is_same = [&](const Diagram::SpecialPoint& known) {
     return known.cycle == traced.cycle && (known.point.u - cusp.u).norm() < same_cusp;
   };
   if (std::ranges::none_of(cusps, is_same)) cusps.push_back({traced.cycle, cusp});
@@ -106,7 +107,7 @@ bool Curves::follow(TracedBranch& traced, CurvePoint from) {
   const double first_frequency = std::abs(critical_.imag());
   double length = Arclength::first_step;
   while (!arclength.is_leaving_range(from)) {
-    Arclength::depart(problem, from);
+    Arclength::prepare_step(problem, from);
     if (kind_ != PointKind::fold) critical_ = nearest_critical(from.spectrum);
     if (std::abs(critical_.imag()) < least_frequency_share * first_frequency &&
         (kind_ == PointKind::hopf || kind_ == PointKind::torus)) {
@@ -116,7 +117,7 @@ bool Curves::follow(TracedBranch& traced, CurvePoint from) {
     length = std::min(length, longest_curve_step);
     std::optional<CurvePoint> to = arclength.next(from, length);
     if (!to || traced.points.size() > TracedBranch::most_points) {
-      context_.lose(traced, what);
+      context_.mark_lost(traced, what);
       break;
     }
     look_for_cusp(traced, arclength, from, *to);
@@ -132,7 +133,7 @@ bool Curves::follow(TracedBranch& traced, CurvePoint from) {
   return false;
 }
 
-void Curves::explore(const Diagram::Special& special) {
+void Curves::explore(const Diagram::SpecialPoint& special) {
   const auto& [cycle, point] = special;
   kind_ = point.kind;
   critical_ = point.critical;
@@ -141,13 +142,13 @@ void Curves::explore(const Diagram::Special& special) {
       context_.is_full(branches.size()) || is_known(special))
     return;
   ContinuationProblem& problem = context_.problem(cycle);
-  if (problem.is_limit_cycle()) problem.anchor(point.u, point.local.flow);
+  if (problem.is_limit_cycle()) problem.anchor(point.u, point.local.velocity);
   const Arclength arclength = arclength_of(problem);
   std::optional<CurvePoint> start =
       arclength.corrected(point.u, point.local.jacobian.bottomRows(1).transpose(), Arclength::start_correction);
   TracedBranch& traced = branches.emplace_back(TracedBranch{cycle});
   traced.add({start.value_or(point), kind_});
-  if (!start) return context_.lose(traced, "a curve");
+  if (!start) return context_.mark_lost(traced, "a curve");
   if (follow(traced, *start)) return;
   traced.reverse();
   start->tangent = -start->tangent;

@@ -10,17 +10,17 @@ class Curves {
   explicit Curves(ContinuationContext& context) : context_(context) {}
 
   /// Follows the curve through a fold, Hopf point, flip or torus point, unless it is known.
-  void explore(const Diagram::Special& special);
+  void explore(const Diagram::SpecialPoint& special);
 
   std::deque<TracedBranch> branches;
-  std::vector<Diagram::Special> cusps;
+  std::vector<Diagram::SpecialPoint> cusps;
 
  private:
   [[nodiscard]] std::optional<double> test(const ContinuationProblem& problem,
-                                           const ContinuationProblem::Local& local) const;
+                                           const ContinuationProblem::Linearisation& local) const;
   [[nodiscard]] Arclength arclength_of(const ContinuationProblem& problem) const;
   [[nodiscard]] std::complex<double> nearest_critical(const Spectrum& spectrum) const;
-  bool is_known(const Diagram::Special& special);
+  bool is_known(const Diagram::SpecialPoint& special);
   void look_for_cusp(TracedBranch& traced, const Arclength& arclength, const CurvePoint& from, const CurvePoint& to);
   /// Says whether the curve closed on itself.
   bool follow(TracedBranch& traced, CurvePoint from);

@@ -11,7 +11,7 @@ namespace {
 
 /// What half of a doubled cycle does to the state. It changes sign where the cycle falls back onto the undoubled one.
 Vector half_way_change(const ContinuationProblem& problem, const Vector& u) {
-  Setting half = problem.setting(u);
+  MappingInputs half = problem.inputs(u);
   half.duration /= 2;
   const Vector x = problem.states(u);
   const std::optional<System::Image> image = problem.system.image(x, half);
@@ -52,7 +52,7 @@ Diagram::Diagram(ContinuationContext& context, std::size_t varied, std::vector<d
 
 Arclength Diagram::arclength_of(const ContinuationProblem& problem) const {
   return {problem, [this, &problem](const Vector& u) {
-            std::optional<ContinuationProblem::Local> local = problem.at(u);
+            std::optional<ContinuationProblem::Linearisation> local = problem.at(u);
             if (!local || shares_.size() == 1) return local;
             const Eigen::Index held = problem.unknowns() + static_cast<Eigen::Index>(1 - varied_);
             local->add_equation(u[held] - shares_[1 - varied_], Vector::Unit(u.size(), held));
@@ -72,17 +72,17 @@ bool Diagram::is_known(std::size_t cycle, const Vector& u) {
   constexpr double absolute_period_error = 1e-5;
   const ContinuationProblem& problem = context_.problem(cycle);
   const Arclength arclength = arclength_of(problem);
-  const Setting setting = problem.setting(u);
+  const MappingInputs inputs = problem.inputs(u);
   std::vector<Vector> phases;
-  for (const Vector& x : phases_of(context_.system, context_.scaling, problem.states(u), setting.parameters, cycle))
-    phases.push_back(problem.point(x, setting));
+  for (const Vector& x : phases_of(context_.system, context_.scaling, problem.states(u), inputs.parameters, cycle))
+    phases.push_back(problem.point(x, inputs));
   if (phases.size() < cycle) return true;
   const Eigen::Index count = context_.sizes.size();
   const std::optional<System::Image> orbit =
-      cycle == 0 ? context_.system.image(problem.states(u), setting, true) : std::nullopt;
+      cycle == 0 ? context_.system.image(problem.states(u), inputs, true) : std::nullopt;
   const auto is_within_extremes = [&](const ClassifiedPoint& point) {
     const auto lies_beyond = [&](const Vector& extreme, double side) {
-      return (side * (point.u - problem.point(extreme, setting)).head(count)).maxCoeff() > extremes_slack;
+      return (side * (point.u - problem.point(extreme, inputs)).head(count)).maxCoeff() > extremes_slack;
     };
     return !orbit || !(lies_beyond(orbit->measures.head(count), -1) || lies_beyond(orbit->measures.tail(count), 1));
   };
@@ -107,10 +107,10 @@ void Diagram::note_special(std::size_t cycle, const ClassifiedPoint& point) {
   constexpr double same_parameter = 1e-6;
   constexpr double same_point = 2e-5;
   const ContinuationProblem& problem = context_.problem(cycle);
-  const Setting setting = problem.setting(point.u);
+  const MappingInputs inputs = problem.inputs(point.u);
   const std::vector<Vector> phases =
-      phases_of(context_.system, context_.scaling, problem.states(point.u), setting.parameters, cycle);
-  const auto is_same = [&](const Special& known) {
+      phases_of(context_.system, context_.scaling, problem.states(point.u), inputs.parameters, cycle);
+  const auto is_same = [&](const SpecialPoint& known) {
     const ContinuationProblem& other = context_.problem(known.cycle);
     if (std::abs(known.point.u[position(other)] - point.u[position(problem)]) > same_parameter ||
         (known.cycle == 0) != (cycle == 0))
@@ -119,12 +119,12 @@ void Diagram::note_special(std::size_t cycle, const ClassifiedPoint& point) {
     const bool alike = known.point.kind == point.kind || known.point.kind == PointKind::branch ||
                        point.kind == PointKind::branch || known.cycle != cycle;
     return alike && std::ranges::any_of(phases, [&](const Vector& x) {
-             return (other.point(x, setting) - known.point.u).norm() < same_point;
+             return (other.point(x, inputs) - known.point.u).norm() < same_point;
            });
   };
   if (std::ranges::any_of(specials, is_same)) return;
   specials.push_back({cycle, point});
-  std::ranges::move(offshoots_of(cycle, point), std::back_inserter(waiting_));
+  std::ranges::move(branch_starts_at(cycle, point), std::back_inserter(waiting_));
 }
 
 /// Whether the branch ends before this step does, as a cycle that shrinks onto a simpler solution.
@@ -134,10 +134,10 @@ bool Diagram::has_ended(TracedBranch& traced, const CurvePoint& from, const Curv
     // Speed times period is about the orbit's length over the scale. One that shrinks below this is at its Hopf point,
     // where the equations of a cycle are singular.
     constexpr double shortest_orbit = 1e-3;
-    const Vector before = from.local.flow.cwiseQuotient(context_.scaling.scale);
-    const Vector after = to.local.flow.cwiseQuotient(context_.scaling.scale);
+    const Vector before = from.local.velocity.cwiseQuotient(context_.scaling.scale);
+    const Vector after = to.local.velocity.cwiseQuotient(context_.scaling.scale);
     if (before.dot(after) < 0 ||
-        (after.norm() < before.norm() && after.norm() * problem.setting(to.u).duration < shortest_orbit))
+        (after.norm() < before.norm() && after.norm() * problem.inputs(to.u).duration < shortest_orbit))
       return true;
   }
   const bool is_doubled = traced.cycle == 0 ? traced.points.front().doublings > 0 : traced.cycle % 2 == 0;
@@ -183,18 +183,18 @@ void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
   constexpr double largest_multiplier = 1e6;
   ContinuationProblem& problem = context_.problem(traced.cycle);
   const Arclength arclength = arclength_of(problem);
-  const double first_period = problem.setting(from.u).duration;
+  const double first_period = problem.inputs(from.u).duration;
   std::optional<CurvePoint> before;
   for (bool goes_on = !arclength.is_leaving_range(from); goes_on;) {
-    Arclength::depart(problem, from);
+    Arclength::prepare_step(problem, from);
     std::optional<CurvePoint> to = arclength.next(
         from, length, [&](const CurvePoint& trial) { return before && may_hide_crossing(*before, from, trial); });
     if (!to && before) to = secant_step(arclength, *before, from, position(problem), length);
-    if (!to || traced.points.size() > TracedBranch::most_points) return context_.lose(traced, "a branch");
+    if (!to || traced.points.size() > TracedBranch::most_points) return context_.mark_lost(traced, "a branch");
     goes_on = take_step(traced, arclength, from, *to);
     before = std::exchange(from, *std::move(to));
     if (context_.is_unbounded(traced, from.u, "a branch")) return;
-    if (problem.is_limit_cycle() && problem.setting(from.u).duration > most_period_growth * first_period)
+    if (problem.is_limit_cycle() && problem.inputs(from.u).duration > most_period_growth * first_period)
       return context_.note_end(traced, "a branch", "has a period that grows without bound, and is left");
     if (problem.has_multipliers() && from.spectrum.size() > 0 && from.spectrum.growth(0) > largest_multiplier)
       return context_.note_end(traced, "a branch", "is too unstable to follow further");
@@ -202,7 +202,7 @@ void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
 }
 
 // The first step is short enough that the multiplier which has just crossed is still near where it did.
-void Diagram::branch_off(const Offshoot& offshoot) {
+void Diagram::switch_branch(const BranchStart& start) {
   // The first length clears the region where the equations are nearly singular. Where several eigenvalues cross at
   // once,
   // the equations tell the new branches apart only further out.
@@ -218,10 +218,10 @@ void Diagram::branch_off(const Offshoot& offshoot) {
   // cut, unless it is very short already.
   constexpr double most_multiplier_change = 0.1;
   constexpr double trusted_length = 1e-5;
-  const auto& [cycle, origin, direction] = offshoot;
+  const auto& [cycle, origin, direction] = start;
   ContinuationProblem& problem = context_.problem(cycle);
   const Arclength arclength = arclength_of(problem);
-  if (problem.is_limit_cycle()) problem.anchor(origin.u, origin.local.flow);
+  if (problem.is_limit_cycle()) problem.anchor(origin.u, origin.local.velocity);
   const double first_length = origin.multiplicity > 1 ? multiple_length : simple_length;
   for (double length = first_length; length > shortest_length; length /= length_divisor) {
     const std::optional<CurvePoint> first = arclength.corrected(origin.u + length * direction, direction,
@@ -240,15 +240,15 @@ void Diagram::branch_off(const Offshoot& offshoot) {
     return;
   }
   if (origin.multiplicity > 1) return;  // Then most directions lead nowhere.
-  TracedBranch stump{cycle, {origin}};
-  context_.note_end(stump, "a new branch", "was lost where it starts,");
+  TracedBranch unfollowed{cycle, {origin}};
+  context_.note_end(unfollowed, "a new branch", "was lost where it starts,");
 }
 
-void Diagram::explore(const Vector& x, const Setting& setting, std::size_t cycle) {
+void Diagram::explore(const Vector& x, const MappingInputs& inputs, std::size_t cycle) {
   ContinuationProblem& problem = context_.problem(cycle);
-  const Vector u = problem.point(x, setting);
+  const Vector u = problem.point(x, inputs);
   if (context_.is_full(branches.size()) || is_known(cycle, u)) return;
-  if (problem.is_limit_cycle()) problem.anchor(u, context_.system.image(x, {setting.parameters}).value().value);
+  if (problem.is_limit_cycle()) problem.anchor(u, context_.system.image(x, {inputs.parameters}).value().value);
   std::optional<CurvePoint> start =
       arclength_of(problem).corrected(u, Vector::Unit(u.size(), position(problem)), Arclength::start_correction);
   if (!start) return;
@@ -266,7 +266,7 @@ void Diagram::explore(const Vector& x, const Setting& setting, std::size_t cycle
     follow(traced, *start, Arclength::first_step);
   }
   for (; !waiting_.empty() && !context_.is_full(branches.size()); waiting_.pop_front())
-    branch_off(Offshoot(waiting_.front()));
+    switch_branch(BranchStart(waiting_.front()));
 }
 
 }  // namespace archipel

@@ -10,7 +10,7 @@ namespace archipel {
 /// All branches along one parameter, with the other, if there is one, held fixed.
 class Diagram {
  public:
-  struct Special {
+  struct SpecialPoint {
     std::size_t cycle;
     ClassifiedPoint point;
   };
@@ -19,14 +19,14 @@ class Diagram {
   Diagram(ContinuationContext& context, std::size_t varied, std::vector<double> shares);
 
   /// Follows the branch through a solution, unless it is known, and then all that grow out of it.
-  void explore(const Vector& x, const Setting& setting, std::size_t cycle);
+  void explore(const Vector& x, const MappingInputs& inputs, std::size_t cycle);
 
   std::deque<TracedBranch> branches;
-  std::deque<Special> specials;
+  std::deque<SpecialPoint> specials;
 
  private:
   /// The way a new branch leaves a special point.
-  struct Offshoot {
+  struct BranchStart {
     std::size_t cycle;
     ClassifiedPoint origin;
     Vector direction;
@@ -41,15 +41,15 @@ class Diagram {
   bool take_step(TracedBranch& traced, const Arclength& arclength, const CurvePoint& from, const CurvePoint& to);
   bool has_ended(TracedBranch& traced, const CurvePoint& from, const CurvePoint& to);
   void note_special(std::size_t cycle, const ClassifiedPoint& point);
-  void branch_off(const Offshoot& offshoot);
+  void switch_branch(const BranchStart& start);
 
   // branch_switching.cpp
-  std::vector<Offshoot> offshoots_of(std::size_t cycle, const ClassifiedPoint& point);
+  std::vector<BranchStart> branch_starts_at(std::size_t cycle, const ClassifiedPoint& point);
 
   ContinuationContext& context_;
   std::size_t varied_;
   std::vector<double> shares_;
-  std::deque<Offshoot> waiting_;
+  std::deque<BranchStart> waiting_;
 };
 
 }  // namespace archipel

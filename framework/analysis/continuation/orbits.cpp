@@ -10,9 +10,9 @@ namespace archipel {
 namespace {
 
 /// The states at even times, the start included. It stops short if the solution does.
-std::vector<Vector> path_from(System& system, const Vector& x, const Setting& setting, int gaps) {
+std::vector<Vector> path_from(System& system, const Vector& x, const MappingInputs& inputs, int gaps) {
   std::vector<Vector> path{x};
-  const Setting gap{setting.parameters, setting.duration / gaps};
+  const MappingInputs gap{inputs.parameters, inputs.duration / gaps};
   for (int k = 0; k < gaps; ++k) {
     std::optional<System::Image> next = system.image(path.back(), gap);
     if (!next) break;
@@ -23,7 +23,7 @@ std::vector<Vector> path_from(System& system, const Vector& x, const Setting& se
 
 /// Newton's method on the state and the period.
 std::optional<ClosedOrbit> closed_near(System& system, const ScaledResidual& scaling, const Vector& x,
-                                       const Vector& flow, const Setting& guess) {
+                                       const Vector& velocity, const MappingInputs& guess) {
   // The guess comes from a near return, so it converges soon or is no closed orbit.
   constexpr int most_iterations = 15;
   // An equilibrium solves the equations with any period. An orbit this short, over the scale, is shrinking onto one.
@@ -36,15 +36,15 @@ std::optional<ClosedOrbit> closed_near(System& system, const ScaledResidual& sca
   constexpr double longest_correction = 0.2;
   ContinuationProblem problem(system, scaling, scaling.scale, 0);
   Vector u = problem.point(x, guess);
-  problem.anchor(u, flow);
+  problem.anchor(u, velocity);
   for (int round = 0; round < most_iterations; ++round) {
-    const std::optional<ContinuationProblem::Local> local = problem.at(u);
+    const std::optional<ContinuationProblem::Linearisation> local = problem.at(u);
     if (!local) break;
-    const Setting setting = problem.setting(u);
-    const double length = local->flow.cwiseQuotient(scaling.scale).norm() * setting.duration;
+    const MappingInputs inputs = problem.inputs(u);
+    const double length = local->velocity.cwiseQuotient(scaling.scale).norm() * inputs.duration;
     if (length < shortest_orbit) break;
     if (local->residual.norm() < tolerances::corrector * std::min(length, 1.0) + gap_rounding)
-      return ClosedOrbit{problem.states(u), setting, problem.spectrum(*local)};
+      return ClosedOrbit{problem.states(u), inputs, problem.spectrum(*local)};
     // Among neutral orbits a full step would slide to another one, so the period alone is tried first.
     const Vector by_period = local->jacobian.col(x.size());
     Vector step = Vector::Unit(problem.unknowns(), x.size()) * by_period.dot(local->residual) / by_period.squaredNorm();
@@ -57,12 +57,13 @@ std::optional<ClosedOrbit> closed_near(System& system, const ScaledResidual& sca
 }
 
 /// The times at which a path comes back through the plane that cuts it at its start, close to that start.
-std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& flow, const Vector& scale, double gap) {
+std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& velocity, const Vector& scale,
+                               double gap) {
   // A cycle that has doubled three times closes at its eighth return. Each return costs a try of Newton's method.
   constexpr std::size_t most_returns = 8;
   // A crossing further from the start than this share of the path's extent belongs to another part of the orbit.
   constexpr double near_share = 0.1;
-  const Vector normal = flow.cwiseQuotient(scale);
+  const Vector normal = velocity.cwiseQuotient(scale);
   const auto offset = [&](std::size_t k) -> Vector { return (path[k] - path.front()).cwiseQuotient(scale); };
   std::vector<double> times;
   double farthest = 0;
@@ -80,28 +81,28 @@ std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& fl
 
 }  // namespace
 
-Solution solution_of(System& system, const Vector& x, const Setting& setting, const Spectrum& spectrum) {
+Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum) {
   const Study& study = system.study;
   const auto shaped = [&](Vector values) -> Eigen::ArrayXXd {
     for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = values[i] <= 0 && !study.is_signed(i) ? 0 : values[i];
     return values.reshaped(study.patches(), study.size() / study.patches());
   };
   Solution solution{.state = shaped(x),
-                    .period = setting.duration,
+                    .period = inputs.duration,
                     .spectrum = spectrum.values(),
                     .stability = spectrum.stability(),
                     .type = spectrum.type()};
   if (study.has_pulses) {
-    const std::optional<System::Image> image = system.image(x, setting);
+    const std::optional<System::Image> image = system.image(x, inputs);
     solution.before_pulse = image ? shaped(image->measures) : Eigen::ArrayXXd(solution.state * std::nan(""));
   }
-  if (!study.is_steady() || setting.duration == 0) return solution;
+  if (!study.is_autonomous_ode() || inputs.is_rates()) return solution;
   solution.type = "limit cycle";
   solution.spectrum.resize(spectrum.size() + 1);
   const Eigen::Index unstable = spectrum.unstable_count();
   solution.spectrum << spectrum.values().head(unstable), 1.0, spectrum.values().tail(spectrum.size() - unstable);
   solution.lowest = solution.highest = solution.state;
-  if (const std::optional<System::Image> image = system.image(x, setting, true)) {
+  if (const std::optional<System::Image> image = system.image(x, inputs, true)) {
     solution.lowest = shaped(image->measures.head(x.size()));
     solution.highest = shaped(image->measures.tail(x.size()));
   }
@@ -111,7 +112,7 @@ Solution solution_of(System& system, const Vector& x, const Setting& setting, co
 std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
                               const ParameterValues& parameters, std::size_t cycle) {
   if (cycle <= 1) return {x};
-  std::vector<Vector> phases = path_from(system, x, system.setting(parameters, cycle - 1), static_cast<int>(cycle - 1));
+  std::vector<Vector> phases = path_from(system, x, system.inputs(parameters, cycle - 1), static_cast<int>(cycle - 1));
   for (std::size_t k = 1; k < phases.size(); ++k) {
     if (cycle % k == 0 && scaling.distance(phases[k], x) < tolerances::same_solution) phases.resize(k);
   }
@@ -132,14 +133,14 @@ std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& s
   const Description& description = system.study.description;
   double stretch = description.end - description.start;
   for (int round = 0; round < most_rounds; ++round, stretch *= 2) {
-    const std::optional<System::Image> flow = system.image(x, {parameters});
-    if (!flow || flow->value.cwiseQuotient(scaling.scale).norm() * stretch < least_movement) break;
+    const std::optional<System::Image> velocity = system.image(x, {parameters});
+    if (!velocity || velocity->value.cwiseQuotient(scaling.scale).norm() * stretch < least_movement) break;
     std::vector<Vector> path;
     for (const double looked_at : {stretch / zoom, stretch}) {
       path = path_from(system, x, {parameters, looked_at}, gaps);
       if (path.size() <= gaps) return std::nullopt;
-      for (const double period : returns_of(path, flow->value, scaling.scale, looked_at / gaps)) {
-        std::optional<ClosedOrbit> orbit = closed_near(system, scaling, x, flow->value, {parameters, period});
+      for (const double period : returns_of(path, velocity->value, scaling.scale, looked_at / gaps)) {
+        std::optional<ClosedOrbit> orbit = closed_near(system, scaling, x, velocity->value, {parameters, period});
         if (orbit && orbit->spectrum.growth(0) < tolerances::neutral_orbit) return orbit;
       }
     }

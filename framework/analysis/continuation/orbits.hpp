@@ -6,7 +6,7 @@
 namespace archipel {
 
 /// With the state before the pulse, or the extremes of a limit cycle.
-Solution solution_of(System& system, const Vector& x, const Setting& setting, const Spectrum& spectrum);
+Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum);
 
 /// The states at the start of each of the periods of a cycle, from x on. Fewer if it repeats sooner.
 std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
@@ -14,7 +14,7 @@ std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, con
 
 struct ClosedOrbit {
   Vector x;
-  Setting setting;
+  MappingInputs inputs;
   Spectrum spectrum;  ///< Without the multiplier 1 along the orbit.
 };
 

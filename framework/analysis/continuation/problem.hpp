@@ -13,11 +13,11 @@ namespace archipel {
 
 class ContinuationProblem {
  public:
-  struct Local {
+  struct Linearisation {
     Vector residual;
     Dense jacobian;
-    Dense slopes;  ///< Of the mapping, by the states.
-    Vector flow;   ///< The rates, on a limit cycle.
+    Dense derivatives;  ///< Of the mapping, by the states.
+    Vector velocity;    ///< The rates, on a limit cycle.
 
     void add_equation(double value, const Vector& gradient);
   };
@@ -27,34 +27,34 @@ class ContinuationProblem {
   ContinuationProblem(System& given, const ScaledResidual& given_scaling, const Vector& sizes, std::size_t periods);
 
   [[nodiscard]] bool is_limit_cycle() const { return cycle == 0; }
-  [[nodiscard]] bool has_multipliers() const { return is_limit_cycle() || !system.study.is_steady(); }
+  [[nodiscard]] bool has_multipliers() const { return is_limit_cycle() || !system.study.is_autonomous_ode(); }
   /// The position of the first parameter in u, and the number of equations.
-  [[nodiscard]] Eigen::Index unknowns() const { return knee_.size() + (is_limit_cycle() ? 1 : 0); }
+  [[nodiscard]] Eigen::Index unknowns() const { return linear_range_.size() + (is_limit_cycle() ? 1 : 0); }
   [[nodiscard]] Eigen::Index size() const { return unknowns() + static_cast<Eigen::Index>(system.study.varied.size()); }
 
-  [[nodiscard]] Vector point(const Vector& x, const Setting& setting) const;
+  [[nodiscard]] Vector point(const Vector& x, const MappingInputs& inputs) const;
   [[nodiscard]] Vector states(const Vector& u) const {
-    return knee_.array() * (u.head(knee_.size()).array() * stretch_).sinh();
+    return linear_range_.array() * (u.head(linear_range_.size()).array() * stretch_).sinh();
   }
-  [[nodiscard]] Setting setting(const Vector& u) const;
+  [[nodiscard]] MappingInputs inputs(const Vector& u) const;
   /// The derivative of each state by its coordinate.
-  [[nodiscard]] Vector state_slopes(const Vector& u) const {
-    return stretch_ * knee_.array() * (u.head(knee_.size()).array() * stretch_).cosh();
+  [[nodiscard]] Vector state_derivatives(const Vector& u) const {
+    return stretch_ * linear_range_.array() * (u.head(linear_range_.size()).array() * stretch_).cosh();
   }
   /// A direction of the states, in these coordinates.
   [[nodiscard]] Vector direction(const Vector& u, const Vector& of_states) const;
 
   /// A limit cycle could start anywhere. It starts on the plane through this point that cuts the orbit at a right
   /// angle.
-  void anchor(const Vector& u, const Vector& flow);
+  void anchor(const Vector& u, const Vector& velocity);
   /// Without `by_parameters`, those columns of the Jacobian are left 0.
-  [[nodiscard]] std::optional<Local> at(const Vector& u, bool by_parameters = true) const;
+  [[nodiscard]] std::optional<Linearisation> at(const Vector& u, bool by_parameters = true) const;
   /// How far back and ahead a coordinate may be moved for a difference.
-  [[nodiscard]] std::pair<double, double> reach(const Vector& u, Eigen::Index coordinate) const;
-  [[nodiscard]] Dense restricted(const Local& local) const {
-    return scaling.restricted(local.slopes, is_limit_cycle() ? &local.flow : nullptr);
+  [[nodiscard]] std::pair<double, double> difference_steps(const Vector& u, Eigen::Index coordinate) const;
+  [[nodiscard]] Dense restricted(const Linearisation& local) const {
+    return scaling.restricted(local.derivatives, is_limit_cycle() ? &local.velocity : nullptr);
   }
-  [[nodiscard]] Spectrum spectrum(const Local& local) const {
+  [[nodiscard]] Spectrum spectrum(const Linearisation& local) const {
     return Spectrum::of(restricted(local), has_multipliers());
   }
 
@@ -63,8 +63,8 @@ class ContinuationProblem {
   std::size_t cycle;
 
  private:
-  Vector knee_;     ///< The size of each state at which its coordinate turns from linear to logarithmic.
-  double stretch_;  ///< The change in a large state's logarithm for each unit of its coordinate.
+  Vector linear_range_;  ///< The size of each state at which its coordinate turns from linear to logarithmic.
+  double stretch_;       ///< The change in a large state's logarithm for each unit of its coordinate.
   Vector anchor_;
   Vector normal_;
 };

@@ -9,7 +9,7 @@
 namespace archipel {
 
 void TracedBranch::add(ClassifiedPoint point) {
-  point.local = {.flow = point.local.flow};
+  point.local = {.velocity = point.local.velocity};
   points.push_back(std::move(point));
 }
 
@@ -36,11 +36,11 @@ void ContinuationContext::note_end(const TracedBranch& traced, std::string_view 
                          : traced.cycle > 1 ? fmt::format(" of {}-cycles", traced.cycle)
                                             : "";
   notes.push_back(fmt::format("{}{} {} at {}, with the state ({}{})", what, of, how,
-                              system.study.place_name(own.setting(traced.points.back().u).parameters), state,
+                              system.study.place_name(own.inputs(traced.points.back().u).parameters), state,
                               x.size() > most_shown ? ", ..." : ""));
 }
 
-void ContinuationContext::lose(TracedBranch& traced, std::string_view what) {
+void ContinuationContext::mark_lost(TracedBranch& traced, std::string_view what) {
   traced.is_lost = true;
   note_end(traced, what, "was lost");
 }
@@ -63,16 +63,16 @@ bool ContinuationContext::is_full(std::size_t branches) const {
 
 BranchPoint ContinuationContext::point_of(std::size_t cycle, const ClassifiedPoint& point) {
   const ContinuationProblem& own = problem(cycle);
-  const Setting setting = own.setting(point.u);
-  BranchPoint reported{solution_of(system, own.states(point.u), setting, point.spectrum), setting.parameters,
-                       point.kind, point.multiplicity};
+  const MappingInputs inputs = own.inputs(point.u);
+  BranchPoint reported{solution_of(system, own.states(point.u), inputs, point.spectrum), inputs.parameters, point.kind,
+                       point.multiplicity};
   if (point.kind != PointKind::regular) {
     reported.stability = Stability::undecided;
     reported.type = "non-hyperbolic";
   }
-  const std::vector<Vector> phases = phases_of(system, scaling, own.states(point.u), setting.parameters, cycle);
+  const std::vector<Vector> phases = phases_of(system, scaling, own.states(point.u), inputs.parameters, cycle);
   for (std::size_t k = 1; k < cycle; ++k)
-    reported.later_phases.push_back(solution_of(system, phases[k % phases.size()], setting, point.spectrum));
+    reported.later_phases.push_back(solution_of(system, phases[k % phases.size()], inputs, point.spectrum));
   return reported;
 }
 

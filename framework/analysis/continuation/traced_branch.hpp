@@ -47,7 +47,7 @@ struct ContinuationContext {
   }
   /// Says where a branch could be followed no further, and why.
   void note_end(const TracedBranch& traced, std::string_view what, std::string_view how);
-  void lose(TracedBranch& traced, std::string_view what);
+  void mark_lost(TracedBranch& traced, std::string_view what);
   /// Whether the states have grown so far that the branch is left here.
   bool is_unbounded(const TracedBranch& traced, const Vector& u, std::string_view what);
   /// Whether this number of branches has reached the limit.

@@ -18,7 +18,7 @@ namespace {
 struct Undefined {};
 
 /// A matrix known by its products, in the forms that Eigen and Spectra ask for.
-struct Product {
+struct LinearOperator {
   using Scalar = double;
 
   [[nodiscard]] Eigen::Index rows() const { return size; }
@@ -32,10 +32,10 @@ struct Product {
   std::function<Vector(const Vector&)> apply;
 };
 
-class Large {
+class NewtonKrylov {
  public:
-  Large(System& system, const ScaledResidual& scaling, const Setting& setting)
-      : system_(system), scaling_(scaling), setting_(setting), conserved_(scaling.conserved) {}
+  NewtonKrylov(System& system, const ScaledResidual& scaling, const MappingInputs& inputs)
+      : system_(system), scaling_(scaling), inputs_(inputs), conserved_(scaling.conserved) {}
 
   std::optional<Vector> root_from(Vector x) {
     // An iteration costs many runs. Near a root each cuts the residual by far more than half, so after a few slow ones
@@ -52,10 +52,10 @@ class Large {
     std::optional<Vector> residual = residual_at(x);
     if (!residual) return std::nullopt;
     for (int round = 0, slow = 0; round < most_iterations && slow < most_slow_iterations; ++round) {
-      if (residual->lpNorm<Eigen::Infinity>() <= tolerances::rate_rounding * scaling_.pace(setting_)) return x;
+      if (residual->lpNorm<Eigen::Infinity>() <= tolerances::rate_rounding * scaling_.residual_scale(inputs_)) return x;
       const Vector step = newton_step(x, *residual);
       if (step.lpNorm<Eigen::Infinity>() < tolerances::newton_step) {
-        if (residual->lpNorm<Eigen::Infinity>() < largest_final_residual * scaling_.pace(setting_))
+        if (residual->lpNorm<Eigen::Infinity>() < largest_final_residual * scaling_.residual_scale(inputs_))
           return moved(x, step);
         return std::nullopt;
       }
@@ -81,28 +81,28 @@ class Large {
     // A growth within ten times the tolerance of Arnoldi's method cannot be told from 0.
     constexpr double arnoldi_tolerance = 1e-9;
     constexpr double eigenvalue_noise = 1e-8;
-    const bool is_periodic = setting_.duration != 0;
+    const bool is_periodic = inputs_.is_period_map();
     // Conserved totals are moved out of the way. The shift keeps Spectra's relative tolerance meaningful near 0.
-    const double pace = scaling_.pace(setting_);
+    const double residual_scale = scaling_.residual_scale(inputs_);
     const double shift = is_periodic ? 0 : 2;
-    Product product{x.size(), [&](const Vector& v) -> Vector {
-                      const Vector inside = within_totals(v);
-                      return within_totals(carried(x, inside)) / pace + shift * inside;
-                    }};
-    Spectra::GenEigsSolver<Product> solver(product, wanted, basis);
+    LinearOperator product{x.size(), [&](const Vector& v) -> Vector {
+                             const Vector inside = within_totals(v);
+                             return within_totals(jacobian_times(x, inside)) / residual_scale + shift * inside;
+                           }};
+    Spectra::GenEigsSolver<LinearOperator> solver(product, wanted, basis);
     solver.init();
     solver.compute(is_periodic ? Spectra::SortRule::LargestMagn : Spectra::SortRule::LargestReal, most_restarts,
                    arnoldi_tolerance);
-    const Eigen::VectorXcd values = (solver.eigenvalues().array() - shift) * pace;
+    const Eigen::VectorXcd values = (solver.eigenvalues().array() - shift) * residual_scale;
     if (values.size() == 0) throw Undefined();
-    return {values, is_periodic, eigenvalue_noise * pace};
+    return {values, is_periodic, eigenvalue_noise * residual_scale};
   }
 
-  bool is_nearly_still(const Vector& x) {
+  bool is_nearly_stationary(const Vector& x) {
     // With so small a residual, Newton's method is likely to converge and is worth its cost.
     constexpr double small_residual = 1e-4;
     const std::optional<Vector> residual = residual_at(x);
-    return residual && residual->lpNorm<Eigen::Infinity>() < small_residual * scaling_.pace(setting_);
+    return residual && residual->lpNorm<Eigen::Infinity>() < small_residual * scaling_.residual_scale(inputs_);
   }
 
  private:
@@ -116,16 +116,16 @@ class Large {
   }
 
   std::optional<Vector> residual_at(const Vector& x) {
-    const std::optional<System::Image> image = system_.image(x, setting_);
-    return image ? std::optional(scaling_.residual(x, image->value, setting_)) : std::nullopt;
+    const std::optional<System::Image> image = system_.image(x, inputs_);
+    return image ? std::optional(scaling_.residual(x, image->value, inputs_)) : std::nullopt;
   }
 
   /// The mapping's Jacobian times v, for states over the scale.
-  Vector carried(const Vector& x, const Vector& v) {
+  Vector jacobian_times(const Vector& x, const Vector& v) {
     const Dense direction = v.cwiseProduct(scaling_.scale);
-    const std::optional<System::Linear> linear = system_.linearised(x, setting_, {}, &direction);
+    const std::optional<System::Linear> linear = system_.linearised(x, inputs_, {}, &direction);
     if (!linear) throw Undefined();
-    return linear->slopes.cwiseQuotient(scaling_.scale);
+    return linear->derivatives.cwiseQuotient(scaling_.scale);
   }
 
   Vector newton_step(const Vector& x, const Vector& residual) {
@@ -134,10 +134,10 @@ class Large {
     constexpr double step_tolerance = 1e-4;
     // GMRES keeps a vector of all the states for each product since its last restart.
     constexpr Eigen::Index products_per_restart = 30;
-    const Product jacobian{x.size(), [&](const Vector& v) -> Vector {
-                             return carried(x, v) - (setting_.duration != 0 ? 1.0 : 0.0) * v -
-                                    scaling_.pace(setting_) * (v - within_totals(v));
-                           }};
+    const LinearOperator jacobian{x.size(), [&](const Vector& v) -> Vector {
+                                    return jacobian_times(x, v) - (inputs_.is_period_map() ? 1.0 : 0.0) * v -
+                                           scaling_.residual_scale(inputs_) * (v - within_totals(v));
+                                  }};
     Vector step = Vector::Zero(x.size());
     // Eigen overwrites these two with what it reached.
     Eigen::Index products = most_products;
@@ -149,41 +149,41 @@ class Large {
 
   System& system_;
   const ScaledResidual& scaling_;
-  const Setting& setting_;
+  const MappingInputs& inputs_;
   const Dense& conserved_;
 };
 
 }  // namespace
 
-Roots search_large(System& system, const ScaledResidual& scaling, const Setting& setting) {
+Roots search_large(System& system, const ScaledResidual& scaling, const MappingInputs& inputs) {
   // The run is extended to at most 2^9 = 512 times the scenario's length.
   constexpr int most_doublings = 9;
   // A run may circle a root and never come to rest, so Newton's method is tried now and then whatever the residual.
   constexpr int rounds_between_tries = 3;
   // Looser than for dense Jacobians, since these roots come from inexact steps.
   constexpr double same_root = 1e-4;
-  Large large(system, scaling, setting);
+  NewtonKrylov newton_krylov(system, scaling, inputs);
   Roots roots;
   const auto try_from = [&](const Vector& start) {
     ++roots.starts;
     std::optional<Vector> x;
     try {
-      x = large.root_from(start);
+      x = newton_krylov.root_from(start);
       if (x && std::ranges::none_of(roots.found,
                                     [&](const Roots::Root& root) { return scaling.distance(root.x, *x) < same_root; }))
-        roots.found.push_back({*x, large.spectrum_at(*x)});
+        roots.found.push_back({*x, newton_krylov.spectrum_at(*x)});
     } catch (const Undefined&) {
       if (x)
-        roots.found.push_back({*x, Spectrum(Eigen::VectorXcd::Constant(1, std::nan("")), setting.duration != 0, 0)});
+        roots.found.push_back({*x, Spectrum(Eigen::VectorXcd::Constant(1, std::nan("")), inputs.is_period_map(), 0)});
     }
     return x.has_value();
   };
-  std::optional<Vector> x = roots.simulated = system.simulated(setting.parameters);
+  std::optional<Vector> x = roots.simulated = system.simulated(inputs.parameters);
   // Fronts may creep for a long time, and until they stop, running on is cheaper than Newton's method and surer.
   for (int round = 0; x && round <= most_doublings; ++round) {
-    if ((round % rounds_between_tries == 0 || large.is_nearly_still(*x)) && try_from(*x)) break;
+    if ((round % rounds_between_tries == 0 || newton_krylov.is_nearly_stationary(*x)) && try_from(*x)) break;
     if (round == most_doublings) break;
-    for (int run = 0; x && run < 1 << round; ++run) x = system.simulated(setting.parameters, &*x);
+    for (int run = 0; x && run < 1 << round; ++run) x = system.simulated(inputs.parameters, &*x);
   }
   return roots;
 }

@@ -19,12 +19,12 @@ bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacob
   // A state at 0 is allowed the error of one at this share of its scale, and not none at all.
   constexpr double least_size = 1e-6;
   const Vector sizes = x.cwiseQuotient(scaling_.scale).cwiseAbs();
-  const double pace = scaling_.pace(setting_);
-  const double rounding = setting_.duration == 0 ? tolerances::rate_rounding * pace : period_map_error;
-  const Vector excused =
+  const double residual_scale = scaling_.residual_scale(inputs_);
+  const double rounding = inputs_.is_rates() ? tolerances::rate_rounding * residual_scale : period_map_error;
+  const Vector allowed_error =
       state_error * jacobian.cwiseAbs() * sizes +
-      tolerances::rate_rounding * jacobian.cwiseAbs().cwiseMin(largest_derivative * pace).rowwise().sum();
-  return (residual.array().abs() <= excused.array() + rounding * (sizes.array() + least_size)).all();
+      tolerances::rate_rounding * jacobian.cwiseAbs().cwiseMin(largest_derivative * residual_scale).rowwise().sum();
+  return (residual.array().abs() <= allowed_error.array() + rounding * (sizes.array() + least_size)).all();
 }
 
 /// The step for the residual times the product of 1 + 1/distance^2, as a multiple of the plain step.
@@ -45,21 +45,21 @@ double Newton::deflated_share(const Vector& x, const Vector& step, const std::ve
 /// Where the Jacobian has no value, as that of sqrt(x) has none at 0, a root can only be hit exactly.
 std::optional<Vector> Newton::exact_root(const Vector& x) {
   if ((x.array() != 0).all()) return std::nullopt;
-  const std::optional<System::Image> image = system_.image(x, setting_);
-  return image && scaling_.residual(x, image->value, setting_).isZero(0) ? std::optional(x) : std::nullopt;
+  const std::optional<System::Image> image = system_.image(x, inputs_);
+  return image && scaling_.residual(x, image->value, inputs_).isZero(0) ? std::optional(x) : std::nullopt;
 }
 
 /// With exact zeros in place of rounding noise, if that is a root too.
-Vector Newton::tidied(Vector x) {
+Vector Newton::with_exact_zeros(Vector x) {
   // Rounding in the other states can leave this share of the scale in one that is really 0.
   constexpr double zero_noise = 1e-13;
-  const Vector tidy = (x.array().abs() < zero_noise * scaling_.scale.array()).select(0, x);
-  if (tidy == x) return x;
-  const std::optional<System::Linear> linear = system_.linearised(tidy, setting_);
-  const bool holds = linear ? is_root(tidy, scaling_.residual(tidy, linear->value, setting_),
-                                      scaling_.jacobian(linear->slopes, setting_))
-                            : exact_root(tidy).has_value();
-  return holds ? tidy : x;
+  const Vector zeroed = (x.array().abs() < zero_noise * scaling_.scale.array()).select(0, x);
+  if (zeroed == x) return x;
+  const std::optional<System::Linear> linear = system_.linearised(zeroed, inputs_);
+  const bool holds = linear ? is_root(zeroed, scaling_.residual(zeroed, linear->value, inputs_),
+                                      scaling_.jacobian(linear->derivatives, inputs_))
+                            : exact_root(zeroed).has_value();
+  return holds ? zeroed : x;
 }
 
 std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& known, bool deflates) {
@@ -95,15 +95,15 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
   for (double effort = 0; effort < budget; effort += cost_of_step) {
     if (is_near_known() || !(x.cwiseQuotient(scaling_.scale).lpNorm<Eigen::Infinity>() < diverged_size))
       return std::nullopt;
-    const std::optional<System::Linear> linear = system_.linearised(x, setting_);
+    const std::optional<System::Linear> linear = system_.linearised(x, inputs_);
     if (!linear) {
       if (std::optional<Vector> root = exact_root(x); root || !previous) return root;
       x = *previous + retreat_share * (x - *previous);
       effort += cost_of_retreat;
       continue;
     }
-    const Vector residual = scaling_.residual(x, linear->value, setting_);
-    const Dense jacobian = scaling_.jacobian(linear->slopes, setting_);
+    const Vector residual = scaling_.residual(x, linear->value, inputs_);
+    const Dense jacobian = scaling_.jacobian(linear->derivatives, inputs_);
     Vector step = -solved(jacobian, residual).cwiseProduct(scaling_.scale);
     const double change =
         (step.array().abs() / (x.array().abs() + tolerances::state_floor * scaling_.scale.array())).maxCoeff();
@@ -112,7 +112,7 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
     const bool has_converged = change < tolerances::newton_step;
     if (has_converged || (change < stalled_tolerance && has_stalled)) {
       if (!is_root(x, residual, jacobian)) return std::nullopt;
-      return tidied(has_converged ? Vector(x + step) : x);
+      return with_exact_zeros(has_converged ? Vector(x + step) : x);
     }
     if (has_stalled) effort += cost_of_stall;
     if (deflates && change > least_deflated_change) step *= deflated_share(x, step, known);
@@ -125,19 +125,19 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
 
 Spectrum Newton::spectrum_at(const Vector& root) {
   const auto at = [&](const Vector& x) {
-    const std::optional<System::Linear> linear = system_.linearised(x, setting_);
+    const std::optional<System::Linear> linear = system_.linearised(x, inputs_);
     const Eigen::Index size = x.size() - scaling_.conserved.cols();
-    return linear ? Spectrum::of(scaling_.restricted(linear->slopes), setting_.duration != 0)
-                  : Spectrum(Eigen::VectorXcd::Constant(size, std::nan("")), setting_.duration != 0, 0);
+    return linear ? Spectrum::of(scaling_.restricted(linear->derivatives), inputs_.is_period_map())
+                  : Spectrum(Eigen::VectorXcd::Constant(size, std::nan("")), inputs_.is_period_map(), 0);
   };
   Spectrum spectrum = at(root);
-  spectrum.join_repeats();
+  spectrum.merge_repeated();
   // A repeated root is known only to about the square root of the rounding, and its critical eigenvalue no better.
   constexpr double root_uncertainty = 3e-8;
   Spectrum nearby =
-      at(root + root_uncertainty * root.cwiseProduct((1 + Draws(2).vector(root.size()).array()).matrix()));
-  nearby.join_repeats();
-  if (nearby.values().allFinite()) spectrum.doubt(nearby);
+      at(root + root_uncertainty * root.cwiseProduct((1 + UniformRandom(2).vector(root.size()).array()).matrix()));
+  nearby.merge_repeated();
+  if (nearby.values().allFinite()) spectrum.widen_noise(nearby);
   return spectrum;
 }
 
@@ -147,9 +147,9 @@ bool Newton::is_in_continuum(const Vector& root) {
   constexpr double probe_length = 0.01;
   // In a continuum there is a root beside the probe. An isolated root draws it back by the whole length.
   constexpr double most_drift = 0.3;
-  const std::optional<System::Linear> linear = system_.linearised(root, setting_);
+  const std::optional<System::Linear> linear = system_.linearised(root, inputs_);
   if (!linear) return false;
-  const Vector along = basis_of(scaling_.jacobian(linear->slopes, setting_).transpose()).columns.rightCols(1);
+  const Vector along = basis_of(scaling_.jacobian(linear->derivatives, inputs_).transpose()).columns.rightCols(1);
   return std::ranges::any_of(std::array{probe_length, -probe_length}, [&](double length) {
     const Vector start = root + length * along.cwiseProduct(scaling_.scale);
     const std::optional<Vector> other = scaling_.is_allowed(start) ? root_from(start) : std::nullopt;

@@ -10,8 +10,8 @@ namespace archipel {
 /// Newton's method on the residual for fixed inputs, with dense Jacobians.
 class Newton {
  public:
-  Newton(System& system, const ScaledResidual& scaling, Setting setting)
-      : system_(system), scaling_(scaling), setting_(std::move(setting)) {}
+  Newton(System& system, const ScaledResidual& scaling, MappingInputs inputs)
+      : system_(system), scaling_(scaling), inputs_(std::move(inputs)) {}
 
   /// It keeps unsigned states at 0 or more, and gives nothing as soon as it is bound for a known root. If it
   /// `deflates`, those roots repel it instead (Farrell, Birkisson and Funke, 2015).
@@ -26,11 +26,11 @@ class Newton {
   [[nodiscard]] bool is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const;
   [[nodiscard]] double deflated_share(const Vector& x, const Vector& step, const std::vector<Vector>& known) const;
   std::optional<Vector> exact_root(const Vector& x);
-  Vector tidied(Vector x);
+  Vector with_exact_zeros(Vector x);
 
   System& system_;
   const ScaledResidual& scaling_;
-  Setting setting_;
+  MappingInputs inputs_;
 };
 
 }  // namespace archipel

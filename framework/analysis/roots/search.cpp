@@ -36,7 +36,7 @@ class Starts {
     sizes.insert(sizes.end(), scale_.begin(), scale_.end());
     for (const double size : sizes) {
       if (std::isnormal(size))
-        reach_ = std::clamp(std::abs(std::log(std::abs(size))) + log_margin, reach_, widest_log_range);
+        log_range_ = std::clamp(std::abs(std::log(std::abs(size))) + log_margin, log_range_, widest_log_range);
     }
   }
 
@@ -52,43 +52,43 @@ class Starts {
     constexpr double own_log_width = 9;
     constexpr double own_log_depth = 5;
     const std::size_t kind = count_++ % 4;
-    if (kind % 2 == 1 && known.size() > 1 && scale_.size() > 1) return crossed(known);
-    const double emptiness = emptiness_step * static_cast<double>(draws_.below(emptiness_levels));
-    const double common = std::exp(reach_ * (2 * draws_.uniform() - 1));
+    if (kind % 2 == 1 && known.size() > 1 && scale_.size() > 1) return recombined(known);
+    const double emptiness = emptiness_step * static_cast<double>(random_.below(emptiness_levels));
+    const double common = std::exp(log_range_ * (2 * random_.uniform() - 1));
     Vector x(scale_.size());
     for (Eigen::Index i = 0; i < x.size(); ++i) {
       if (kind == 0) {
-        x[i] = uniform_range * scale_[i] * draws_.uniform();
+        x[i] = uniform_range * scale_[i] * random_.uniform();
       } else if (kind == 2) {
-        x[i] = common * std::exp(common_log_width * draws_.uniform() - common_log_width / 2);
+        x[i] = common * std::exp(common_log_width * random_.uniform() - common_log_width / 2);
       } else {
-        x[i] = scale_[i] * std::exp(own_log_width * draws_.uniform() - own_log_depth);
+        x[i] = scale_[i] * std::exp(own_log_width * random_.uniform() - own_log_depth);
       }
-      if (study_.is_signed(i) && draws_.uniform() < 0.5) x[i] = -x[i];
-      if (draws_.uniform() < emptiness) x[i] = 0;
+      if (study_.is_signed(i) && random_.uniform() < 0.5) x[i] = -x[i];
+      if (random_.uniform() < emptiness) x[i] = 0;
     }
     return x;
   }
 
  private:
   /// A known root with some patches, or some states, taken from others. Weakly linked patches have nearly every mix.
-  Vector crossed(const std::vector<Vector>& known) {
+  Vector recombined(const std::vector<Vector>& known) {
     // What is copied is changed by up to 5%, so that the start is neither a known root nor exactly symmetric.
     constexpr double least_factor = 0.95;
     constexpr double factor_range = 0.1;
-    Vector x = known[draws_.below(known.size())];
+    Vector x = known[random_.below(known.size())];
     const auto patches = static_cast<std::size_t>(study_.patches());
     const Eigen::Index states = x.size() / study_.patches();
     do {
-      const Vector& other = known[draws_.below(known.size())];
-      const auto to = static_cast<Eigen::Index>(draws_.below(patches));
-      const auto from = static_cast<Eigen::Index>(draws_.below(patches));
+      const Vector& other = known[random_.below(known.size())];
+      const auto to = static_cast<Eigen::Index>(random_.below(patches));
+      const auto from = static_cast<Eigen::Index>(random_.below(patches));
       for (Eigen::Index s = 0; s < states; ++s) {
-        if (patches > 1 || draws_.uniform() < 0.5)
+        if (patches > 1 || random_.uniform() < 0.5)
           x[s * study_.patches() + to] =
-              other[s * study_.patches() + from] * (least_factor + factor_range * draws_.uniform());
+              other[s * study_.patches() + from] * (least_factor + factor_range * random_.uniform());
       }
-    } while (draws_.uniform() < 0.5);
+    } while (random_.uniform() < 0.5);
     return x;
   }
 
@@ -97,15 +97,15 @@ class Starts {
 
   const Study& study_;
   const Vector& scale_;
-  double reach_ = narrowest_log_range;
-  Draws draws_{3};
+  double log_range_ = narrowest_log_range;
+  UniformRandom random_{3};
   std::size_t count_ = 0;
 };
 
 class Search {
  public:
-  Search(System& system, const ScaledResidual& scaling, const Setting& setting)
-      : system_(system), scaling_(scaling), setting_(setting), newton_(system, scaling, setting) {}
+  Search(System& system, const ScaledResidual& scaling, const MappingInputs& inputs)
+      : system_(system), scaling_(scaling), inputs_(inputs), newton_(system, scaling, inputs) {}
 
   /// Says whether that found a new root.
   bool try_from(const Vector& start, bool deflates = false) {
@@ -130,12 +130,12 @@ class Search {
   void follow_simulation() {
     // A run that cycles never comes near a stable root, so only a few lengths of it are tried.
     constexpr int most_runs = 6;
-    std::optional<Vector> x = roots.simulated = system_.simulated(setting_.parameters);
+    std::optional<Vector> x = roots.simulated = system_.simulated(inputs_.parameters);
     for (int round = 0; x && round < most_runs; ++round) {
       // The run may end at another phase than that at which solutions are taken.
-      const std::optional<System::Image> image = setting_.duration == 0 ? std::nullopt : system_.image(*x, setting_);
+      const std::optional<System::Image> image = inputs_.is_rates() ? std::nullopt : system_.image(*x, inputs_);
       if (try_from(image ? image->value : *x) && roots.found.back().spectrum.unstable_count() == 0) return;
-      x = system_.simulated(setting_.parameters, &*x);
+      x = system_.simulated(inputs_.parameters, &*x);
     }
   }
 
@@ -147,35 +147,35 @@ class Search {
 
   System& system_;
   const ScaledResidual& scaling_;
-  const Setting& setting_;
+  const MappingInputs& inputs_;
   Newton newton_;
 };
 
 }  // namespace
 
-Roots search_roots(System& system, const ScaledResidual& scaling, const Setting& setting, double patience) {
-  // Fruitless starts, for each unit of patience. More states have more faces and more basins to try.
+Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, double patience) {
+  // Starts that may find nothing new, for each unit of patience. More states have more faces and more basins to try.
   constexpr double basic_starts = 40;
   constexpr double starts_per_state = 10;
   // Deflation reaches roots with small basins, but its starts cannot end early at a known root, so only some use it.
   constexpr std::size_t deflate_every = 5;
   const Study& study = system.study;
-  if (study.size() > most_dense) return search_large(system, scaling, setting);
-  Search search(system, scaling, setting);
+  if (study.size() > most_dense) return search_large(system, scaling, inputs);
+  Search search(system, scaling, inputs);
   search.follow_simulation();
-  search.try_from(study.initial(setting.parameters));
+  search.try_from(study.initial(inputs.parameters));
   search.try_from(Vector::Zero(study.size()));
   system.set_guessing(true);
-  Starts starts(study, scaling, setting.parameters);
+  Starts starts(study, scaling, inputs.parameters);
   const auto allowance = [&] {
     return patience * (basic_starts + starts_per_state * static_cast<double>(study.size()) +
                        static_cast<double>(search.known.size()));
   };
   if (study.size() <= most_searched) {
-    double fruitless = 0;
-    while (fruitless < allowance() && search.known.size() < most_roots) {
+    double failed_starts = 0;
+    while (failed_starts < allowance() && search.known.size() < most_roots) {
       const bool is_new = search.try_from(starts.next(search.known), search.roots.starts % deflate_every == 0);
-      fruitless = is_new ? 0 : fruitless + 1;
+      failed_starts = is_new ? 0 : failed_starts + 1;
     }
   }
   system.set_guessing(false);

@@ -26,7 +26,7 @@ struct Roots {
 };
 
 /// It goes on until `patience` times as many starts as it has roots, and a few hundred more, have found nothing new.
-Roots search_roots(System& system, const ScaledResidual& scaling, const Setting& setting, double patience);
+Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, double patience);
 
 std::string search_text(const Study& study, const Roots& roots);
 

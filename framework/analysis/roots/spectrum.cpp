@@ -49,11 +49,11 @@ PointKind Spectrum::kind_of(std::complex<double> value) const {
   return are_multipliers_ && value.real() < 0 ? PointKind::flip : PointKind::fold;
 }
 
-void Spectrum::doubt(const Spectrum& nearby) {
+void Spectrum::widen_noise(const Spectrum& nearby) {
   for (Eigen::Index k = 0; k < size(); ++k) noise_[k] += std::abs(nearby.growth(k) - growth(k));
 }
 
-void Spectrum::join_repeats() {
+void Spectrum::merge_repeated() {
   // A double eigenvalue is split by about the square root of the rounding, 1e-8. This is some ten times that.
   constexpr double same_eigenvalue = 2e-7;
   const Eigen::VectorXcd parts = values_;

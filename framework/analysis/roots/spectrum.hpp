@@ -25,9 +25,9 @@ class Spectrum {
   [[nodiscard]] PointKind kind_of(std::complex<double> value) const;
 
   /// Allows for the error in the solution's position, given the spectrum of a point within that error.
-  void doubt(const Spectrum& nearby);
+  void widen_noise(const Spectrum& nearby);
   /// Rounding splits a repeated eigenvalue widely, but leaves the mean of its parts accurate.
-  void join_repeats();
+  void merge_repeated();
 
   [[nodiscard]] Stability stability() const;
   /// "stable focus"

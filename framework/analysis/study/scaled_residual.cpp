@@ -90,27 +90,27 @@ void ScaledResidual::find_conserved(System& system) {
   const Eigen::Index patches = study_.patches();
   const bool is_dense = size <= most_dense;
   const std::vector<ParameterValues> places = inner_places(study_);
-  Draws draws(1);
+  UniformRandom random(1);
   conserved.resize(size, 0);
   Dense samples(is_dense ? size : size / patches, 0);
   double rate = 0;
   const std::size_t wanted = is_dense ? least_samples : least_samples + static_cast<std::size_t>(size / patches);
   for (std::size_t trial = 0, found = 0; found < wanted && trial < trials_per_sample * wanted; ++trial) {
-    const Setting setting = system.setting(places[trial % places.size()]);
-    const Vector x = scale.cwiseProduct(draws.vector(size)) *
+    const MappingInputs inputs = system.inputs(places[trial % places.size()]);
+    const Vector x = scale.cwiseProduct(random.vector(size)) *
                      std::pow(shrink_factor, static_cast<double>(trial / 2 % shrink_levels));
-    const Dense direction = scale.cwiseProduct(draws.vector(size) - draws.vector(size));
-    const std::optional<System::Linear> linear = system.linearised(x, setting, {}, is_dense ? nullptr : &direction);
+    const Dense direction = scale.cwiseProduct(random.vector(size) - random.vector(size));
+    const std::optional<System::Linear> linear = system.linearised(x, inputs, {}, is_dense ? nullptr : &direction);
     if (!linear) continue;
     ++found;
     const Dense change =
-        is_dense ? jacobian(linear->slopes, setting) : Dense(residual(direction, linear->slopes, setting));
+        is_dense ? jacobian(linear->derivatives, inputs) : Dense(residual(direction, linear->derivatives, inputs));
     Dense block(size, change.cols() + 1);
-    block << change, residual(x, linear->value, setting);
+    block << change, residual(x, linear->value, inputs);
     rate = std::max(rate, change.cwiseAbs().maxCoeff());
     // What is left of a column after cancelling is noise, if it is tiny beside a period map's own size.
     for (Eigen::Index j = 0; j < block.cols(); ++j)
-      block.col(j) /= std::max(block.col(j).norm(), setting.duration == 0 ? least_norm : 1.0);
+      block.col(j) /= std::max(block.col(j).norm(), inputs.is_rates() ? least_norm : 1.0);
     if (!is_dense)
       block =
           Dense(
@@ -119,38 +119,38 @@ void ScaledResidual::find_conserved(System& system) {
     samples.conservativeResize(Eigen::NoChange, samples.cols() + block.cols());
     samples.rightCols(block.cols()) = block;
   }
-  rate_ = rate > 0 ? rate : 1;
+  typical_rate_ = rate > 0 ? rate : 1;
   if (samples.cols() < 2 * samples.rows()) return;
   const Basis basis = basis_of(samples);
-  const double noise = study_.is_steady() ? noise_of_rates : noise_of_period_map;
+  const double noise = study_.is_autonomous_ode() ? noise_of_rates : noise_of_period_map;
   const Dense weights = basis.columns.rightCols((basis.sizes.array() < noise).count());
   conserved = is_dense ? weights
                        : Dense(weights.reshaped().transpose().replicate(patches, 1).reshaped(size, weights.cols()) /
                                std::sqrt(static_cast<double>(patches)));
 }
 
-Vector ScaledResidual::residual(const Vector& x, const Vector& value, const Setting& setting) const {
-  Vector result = (setting.duration == 0 ? value : Vector(value - x)).cwiseQuotient(scale);
+Vector ScaledResidual::residual(const Vector& x, const Vector& value, const MappingInputs& inputs) const {
+  Vector result = (inputs.is_rates() ? value : Vector(value - x)).cwiseQuotient(scale);
   if (conserved.cols() > 0)
-    result -= pace(setting) * conserved *
-              (conserved.transpose() * (x - study_.initial(setting.parameters)).cwiseQuotient(scale));
+    result -= residual_scale(inputs) * conserved *
+              (conserved.transpose() * (x - study_.initial(inputs.parameters)).cwiseQuotient(scale));
   return result;
 }
 
-Dense ScaledResidual::jacobian(const Dense& slopes, const Setting& setting) const {
-  Dense result = scaled(slopes);
-  if (setting.duration != 0) result.diagonal().array() -= 1;
-  if (conserved.cols() > 0) result -= pace(setting) * conserved * conserved.transpose();
+Dense ScaledResidual::jacobian(const Dense& derivatives, const MappingInputs& inputs) const {
+  Dense result = scaled(derivatives);
+  if (inputs.is_period_map()) result.diagonal().array() -= 1;
+  if (conserved.cols() > 0) result -= residual_scale(inputs) * conserved * conserved.transpose();
   return result;
 }
 
-Dense ScaledResidual::restricted(const Dense& slopes, const Vector* flow) const {
-  Dense left_out(conserved.rows(), conserved.cols() + (flow != nullptr ? 1 : 0));
-  if (left_out.cols() == 0) return scaled(slopes);
+Dense ScaledResidual::restricted(const Dense& derivatives, const Vector* velocity) const {
+  Dense left_out(conserved.rows(), conserved.cols() + (velocity != nullptr ? 1 : 0));
+  if (left_out.cols() == 0) return scaled(derivatives);
   left_out.leftCols(conserved.cols()) = conserved;
-  if (flow != nullptr) left_out.rightCols(1) = flow->cwiseQuotient(scale).normalized();
+  if (velocity != nullptr) left_out.rightCols(1) = velocity->cwiseQuotient(scale).normalized();
   const Dense rest = basis_of(left_out).columns.rightCols(std::max<Eigen::Index>(left_out.rows() - left_out.cols(), 0));
-  return rest.transpose() * scaled(slopes) * rest;
+  return rest.transpose() * scaled(derivatives) * rest;
 }
 
 double ScaledResidual::distance(const Vector& a, const Vector& b) const {

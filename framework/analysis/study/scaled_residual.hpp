@@ -9,9 +9,9 @@
 namespace archipel {
 
 /// Uniform random numbers that are the same with any standard library.
-class Draws {
+class UniformRandom {
  public:
-  explicit Draws(std::uint64_t seed) : bits_(seed) {}
+  explicit UniformRandom(std::uint64_t seed) : bits_(seed) {}
 
   double uniform() { return static_cast<double>(bits_() >> 11U) * 0x1p-53; }
   std::size_t below(std::size_t count) { return static_cast<std::size_t>(uniform() * static_cast<double>(count)); }
@@ -33,17 +33,19 @@ class ScaledResidual {
   explicit ScaledResidual(System& system);
 
   /// The residual from a mapping's value, over the scale.
-  [[nodiscard]] Vector residual(const Vector& x, const Vector& value, const Setting& setting) const;
+  [[nodiscard]] Vector residual(const Vector& x, const Vector& value, const MappingInputs& inputs) const;
   /// A mapping's Jacobian for states over the scale.
-  [[nodiscard]] Dense scaled(const Dense& slopes) const {
-    return scale.cwiseInverse().asDiagonal() * slopes * scale.asDiagonal();
+  [[nodiscard]] Dense scaled(const Dense& derivatives) const {
+    return scale.cwiseInverse().asDiagonal() * derivatives * scale.asDiagonal();
   }
   /// That of the residual.
-  [[nodiscard]] Dense jacobian(const Dense& slopes, const Setting& setting) const;
+  [[nodiscard]] Dense jacobian(const Dense& derivatives, const MappingInputs& inputs) const;
   /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction along the orbit.
-  [[nodiscard]] Dense restricted(const Dense& slopes, const Vector* flow = nullptr) const;
+  [[nodiscard]] Dense restricted(const Dense& derivatives, const Vector* velocity = nullptr) const;
   /// How large a residual typically is.
-  [[nodiscard]] double pace(const Setting& setting) const { return setting.duration == 0 ? rate_ : 1; }
+  [[nodiscard]] double residual_scale(const MappingInputs& inputs) const {
+    return inputs.is_rates() ? typical_rate_ : 1;
+  }
 
   /// The largest difference, relative to the entries unless they are nearly 0.
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
@@ -62,7 +64,7 @@ class ScaledResidual {
   void find_conserved(System& system);
 
   const Study& study_;
-  double rate_ = 1;
+  double typical_rate_ = 1;
 };
 
 }  // namespace archipel

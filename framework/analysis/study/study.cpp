@@ -72,7 +72,7 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
                     varied.size() == 1 ? ", or vary it too with " + setting_name("varied") : ""));
   }
   const auto check_obstacles = [&] {
-    if (const std::optional<Obstacle> obstacle = obstacle_in(description, !is_steady()))
+    if (const std::optional<Obstacle> obstacle = obstacle_in(description, !is_autonomous_ode()))
       refuse_analysis(obstacle->cause, obstacle->hint);
   };
   check_obstacles();
@@ -84,7 +84,7 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
     throw InputError(fmt::format("a cycle of {} cannot be looked for", settings.cycle),
                      fmt::format("Give one from 1 to {}.", most_steps_in_cycle));
-  if (settings.cycle > 1 && is_steady())
+  if (settings.cycle > 1 && is_autonomous_ode())
     throw InputError(setting_name("cycle") +
                          " counts the steps of a map or the periods of pulses or forcing, and this model has none",
                      "Leave it out. A limit cycle is found without it.");

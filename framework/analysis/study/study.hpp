@@ -24,7 +24,7 @@ struct Study {
   Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given);
 
   /// Whether it is in continuous time, with no pulses, periodic events or forcing.
-  [[nodiscard]] bool is_steady() const { return period == 0.0; }
+  [[nodiscard]] bool is_autonomous_ode() const { return period == 0.0; }
   /// State s in patch i is entry s patches + i.
   [[nodiscard]] Eigen::Index size() const {
     return static_cast<Eigen::Index>(description.dynamics.states.size() * description.patches());

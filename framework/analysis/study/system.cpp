@@ -20,13 +20,13 @@ Vector take(const Rows& rows, Eigen::Index size, Eigen::Index first = 0) {
   return Vector::NullaryExpr(size, [&](Eigen::Index i) { return rows[static_cast<std::size_t>(first + i)]; });
 }
 
-double input_of(const Setting& setting, std::size_t which) {
-  return which < setting.parameters.size() ? setting.parameters[which] : setting.duration;
+double input_of(const MappingInputs& inputs, std::size_t which) {
+  return which < inputs.parameters.size() ? inputs.parameters[which] : inputs.duration;
 }
 
 }  // namespace
 
-Setting System::setting(ParameterValues parameters, std::size_t cycle) const {
+MappingInputs System::inputs(ParameterValues parameters, std::size_t cycle) const {
   const double duration = static_cast<double>(cycle) * study.period_at(parameters);
   return {std::move(parameters), duration};
 }
@@ -65,10 +65,10 @@ std::size_t System::simulate(Kind kind, double duration, Runner::Job job, std::s
   return runner(kind, duration).run(job, most_effort);
 }
 
-std::optional<System::Image> System::image(const Vector& x, const Setting& setting, bool with_extremes) {
+std::optional<System::Image> System::image(const Vector& x, const MappingInputs& inputs, bool with_extremes) {
   std::optional<Image> result;
-  simulate(with_extremes ? Kind::extremes : Kind::value, setting.duration,
-           {1, [&](std::size_t /*run*/, std::size_t which) { return input_of(setting, which); },
+  simulate(with_extremes ? Kind::extremes : Kind::value, inputs.duration,
+           {1, [&](std::size_t /*run*/, std::size_t which) { return input_of(inputs, which); },
             [&](std::size_t /*run*/, Rows states) { put(x, states); },
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> measures) {
               if (is_finished(outcome.status))
@@ -78,14 +78,14 @@ std::optional<System::Image> System::image(const Vector& x, const Setting& setti
   return result;
 }
 
-std::optional<System::Linear> System::linearised(const Vector& x, const Setting& setting,
-                                                 const std::vector<Setting>& others, const Dense* directions) {
+std::optional<System::Linear> System::linearised(const Vector& x, const MappingInputs& inputs,
+                                                 const std::vector<MappingInputs>& others, const Dense* directions) {
   const Eigen::Index size = x.size();
   const auto columns = static_cast<std::size_t>(directions != nullptr ? directions->cols() : size);
   Linear result{{}, Dense(size, columns), std::vector<Vector>(others.size())};
   bool is_defined = true;
   const auto input = [&](std::size_t run, std::size_t which) {
-    return input_of(run < columns ? setting : others[run - columns], which);
+    return input_of(run < columns ? inputs : others[run - columns], which);
   };
   const auto start = [&](std::size_t run, Rows states) {
     put(x, states);
@@ -100,7 +100,7 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
     is_defined = is_defined && is_finished(outcome.status);
     if (run == 0) result.value = take(states, size);
     if (run < columns) {
-      result.slopes.col(static_cast<Eigen::Index>(run)) = take(states, size, size);
+      result.derivatives.col(static_cast<Eigen::Index>(run)) = take(states, size, size);
     } else {
       result.others[run - columns] = take(states, size);
     }
@@ -112,13 +112,13 @@ std::optional<System::Linear> System::linearised(const Vector& x, const Setting&
   constexpr std::size_t usual_factor = 20;
   constexpr std::size_t usual_margin = 100;
   std::size_t most = SIZE_MAX;
-  if (greatest_effort_ && setting.duration != 0)
+  if (greatest_effort_ && inputs.is_period_map())
     most = is_guessing_ ? guess_margin + guess_factor * *greatest_effort_
                         : usual_margin + usual_factor * *greatest_effort_;
   const std::size_t effort =
-      simulate(Kind::with_tangent, setting.duration, {columns + others.size(), input, start, finish}, most);
+      simulate(Kind::with_tangent, inputs.duration, {columns + others.size(), input, start, finish}, most);
   is_defined = is_defined && effort < most;
-  if (is_defined && !is_guessing_ && setting.duration != 0)
+  if (is_defined && !is_guessing_ && inputs.is_period_map())
     greatest_effort_ = std::max(greatest_effort_.value_or(0), effort);
   return is_defined ? std::optional(std::move(result)) : std::nullopt;
 }

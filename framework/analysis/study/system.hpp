@@ -14,7 +14,7 @@ using Dense = Eigen::MatrixXd;
 
 /// What a mapping takes besides the states. The duration says which mapping is meant: the rates of an autonomous ODE,
 /// or else the period map, which is the solution after that time.
-struct Setting {
+struct MappingInputs {
   ParameterValues parameters;
   double duration = 0;  ///< 0 for the rates.
 
@@ -28,7 +28,7 @@ class System {
  public:
   struct Linear {
     Vector value;
-    Dense slopes;                ///< Along each direction.
+    Dense derivatives;           ///< Along each direction.
     std::vector<Vector> others;  ///< The values for the other inputs.
   };
   struct Image {
@@ -42,12 +42,12 @@ class System {
   ~System() = default;
 
   /// The inputs for fixed points, or for cycles that take this many periods.
-  [[nodiscard]] Setting setting(ParameterValues parameters, std::size_t cycle = 1) const;
+  [[nodiscard]] MappingInputs inputs(ParameterValues parameters, std::size_t cycle = 1) const;
 
-  std::optional<Image> image(const Vector& x, const Setting& setting, bool with_extremes = false);
-  /// Each direction and each of the other inputs takes one lane. With no directions given, the slopes are the Jacobian.
-  std::optional<Linear> linearised(const Vector& x, const Setting& setting, const std::vector<Setting>& others = {},
-                                   const Dense* directions = nullptr);
+  std::optional<Image> image(const Vector& x, const MappingInputs& inputs, bool with_extremes = false);
+  /// Each direction and each of the other inputs takes one lane. With no directions given, the result is the Jacobian.
+  std::optional<Linear> linearised(const Vector& x, const MappingInputs& inputs,
+                                   const std::vector<MappingInputs>& others = {}, const Dense* directions = nullptr);
   /// Where the user's own run ends, from its own start or this one.
   std::optional<Vector> simulated(const ParameterValues& parameters, const Vector* start = nullptr);
 

@@ -50,15 +50,15 @@ Dense null_space(const Dense& matrix, std::size_t dimensions) {
 
 }  // namespace
 
-std::vector<Diagram::Offshoot> Diagram::offshoots_of(std::size_t cycle, const ClassifiedPoint& point) {
+std::vector<Diagram::BranchStart> Diagram::branch_starts_at(std::size_t cycle, const ClassifiedPoint& point) {
   const ContinuationProblem& problem = context_.problem(cycle);
   const Vector x = problem.states(point.u);
-  Setting setting = problem.setting(point.u);
-  std::vector<Offshoot> found;
-  const auto add = [&](std::size_t new_cycle, const Vector& direction, const Vector& flow) {
+  MappingInputs inputs = problem.inputs(point.u);
+  std::vector<BranchStart> found;
+  const auto add = [&](std::size_t new_cycle, const Vector& direction, const Vector& velocity) {
     ClassifiedPoint origin = point;
-    origin.u = context_.problem(new_cycle).point(x, setting);
-    origin.local.flow = flow;
+    origin.u = context_.problem(new_cycle).point(x, inputs);
+    origin.local.velocity = velocity;
     found.push_back({new_cycle, std::move(origin), direction});
   };
 
@@ -71,32 +71,33 @@ std::vector<Diagram::Offshoot> Diagram::offshoots_of(std::size_t cycle, const Cl
     matrix << point.local.jacobian,
         point.tangent.transpose() * std::max(point.local.jacobian.norm(), least_tangent_weight);
     for (const Vector& direction : directions_in(null_space(matrix, point.multiplicity))) {
-      add(cycle, direction, point.local.flow);
-      add(cycle, -direction, point.local.flow);
+      add(cycle, direction, point.local.velocity);
+      add(cycle, -direction, point.local.velocity);
     }
   } else if (point.kind == PointKind::flip) {
     if (2 * cycle > longest_cycle * context_.system.study.settings.cycle ||
         (cycle == 0 && point.doublings >= most_limit_cycle_doublings))
       return found;
-    setting.duration *= 2;
-    const Dense turned = context_.scaling.scaled(point.local.slopes) + Dense::Identity(x.size(), x.size());
+    inputs.duration *= 2;
+    const Dense turned = context_.scaling.scaled(point.local.derivatives) + Dense::Identity(x.size(), x.size());
     for (const Vector& direction : directions_in(null_space(turned, point.multiplicity))) {
       const ContinuationProblem& doubled = context_.problem(2 * cycle);
-      Vector aside = doubled.direction(doubled.point(x, setting), direction.cwiseProduct(context_.scaling.scale));
+      Vector aside = doubled.direction(doubled.point(x, inputs), direction.cwiseProduct(context_.scaling.scale));
       if (cycle == 0)
-        aside -= aside.dot(doubled.direction(point.u, point.local.flow)) * doubled.direction(point.u, point.local.flow);
-      add(2 * cycle, aside.normalized(), point.local.flow);
+        aside -= aside.dot(doubled.direction(point.u, point.local.velocity)) *
+                 doubled.direction(point.u, point.local.velocity);
+      add(2 * cycle, aside.normalized(), point.local.velocity);
       ++found.back().origin.doublings;
     }
   } else if (point.kind == PointKind::hopf && context_.follows_limit_cycles) {
     // The small cycle is an ellipse, which is entered at the end of an axis.
-    const Eigen::VectorXcd mode = eigenvector_of(point.local.slopes, point.critical);
-    setting.duration = 2 * std::numbers::pi / std::abs(point.critical.imag());
+    const Eigen::VectorXcd mode = eigenvector_of(point.local.derivatives, point.critical);
+    inputs.duration = 2 * std::numbers::pi / std::abs(point.critical.imag());
     const ContinuationProblem& cycles = context_.problem(0);
-    const Vector u = cycles.point(x, setting);
-    const Eigen::VectorXcd seen = mode.cwiseQuotient(cycles.state_slopes(u).cast<std::complex<double>>());
+    const Vector u = cycles.point(x, inputs);
+    const Eigen::VectorXcd seen = mode.cwiseQuotient(cycles.state_derivatives(u).cast<std::complex<double>>());
     const Eigen::VectorXcd turned = mode * std::polar(1.0, -std::arg(seen.cwiseProduct(seen).sum()) / 2);
-    add(0, cycles.direction(u, turned.real()), point.local.slopes * turned.real());
+    add(0, cycles.direction(u, turned.real()), point.local.derivatives * turned.real());
   }
   return found;
 }

@@ -24,7 +24,8 @@ std::vector<Expr> continuous_rates(const Description& description) {
   std::vector<Expr> rates;
   for (const Flow& flow : description.dynamics.flows) rates.push_back(flow.rate);
   for (const Migration& migration : description.migration) {
-    for (const Movement& movement : migration.pulses ? std::vector<Movement>() : migration.movements)
+    if (migration.pulses) continue;
+    for (const Movement& movement : migration.movements)
       rates.insert(rates.end(), {movement.rate, movement.survival, movement.immigration});
   }
   return rates;

@@ -100,7 +100,8 @@ std::string read_assignments(Reading& reading, const Item& item, Event& event, b
 /// A condition that differs by species makes one event for each, which sets that species alone.
 void add_for_each_species(Reading& reading, const Event& event, const Expr& condition, const Place& place) {
   const std::size_t count = reading.scope.species_count();
-  for (std::size_t species = 0; species < (condition.varies(with_species) ? count : 1); ++species) {
+  const std::size_t events = condition.varies(with_species) ? count : 1;
+  for (std::size_t species = 0; species < events; ++species) {
     Event own = event;
     own.when = reading.scope.expand(condition, species);
     check_can_be_seen(reading, *own.when, place);

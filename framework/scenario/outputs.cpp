@@ -61,8 +61,8 @@ Output output_of(Reading& reading, Scope::Entry& entry) {
                 {},
                 value.varies(with_species),
                 entry.kind != Scope::Kind::measure || value.by_patch()};
-  for (std::size_t s = 0; s < (output.by_species ? reading.scope.species_count() : 1); ++s)
-    output.values.push_back(reading.scope.expand(value, s));
+  const std::size_t count = output.by_species ? reading.scope.species_count() : 1;
+  for (std::size_t s = 0; s < count; ++s) output.values.push_back(reading.scope.expand(value, s));
   return output;
 }
 

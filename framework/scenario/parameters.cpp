@@ -36,8 +36,14 @@ ParameterReader::ParameterReader(Reading& reading, const Item* given, const Item
   if (given != nullptr) given->expect_mapping("'parameters'", "{r: 1, K: 10}");
   if (sweep != nullptr) sweep->expect_mapping("'sweep'", "{r: [1, 2, 5]}");
   for (const std::string& text : overrides) declare_override(text);
-  for (std::size_t i = 0; sweep != nullptr && i < sweep->keys.size(); ++i) {
-    (declare_input(sweep->keys[i]) ? swept_ : dropped_axes_).emplace_back(&sweep->keys[i], &sweep->items[i]);
+  if (sweep != nullptr) {
+    for (std::size_t i = 0; i < sweep->keys.size(); ++i) {
+      if (declare_input(sweep->keys[i])) {
+        swept_.emplace_back(&sweep->keys[i], &sweep->items[i]);
+      } else {
+        dropped_axes_.emplace_back(&sweep->keys[i], &sweep->items[i]);
+      }
+    }
   }
   std::set<std::string> seen;
   for (std::size_t i = 0; i < sampled.size(); ++i) {
@@ -46,7 +52,8 @@ ParameterReader::ParameterReader(Reading& reading, const Item* given, const Item
       refuse(key.place, fmt::format("{} is swept or sampled twice", key.text), "Keep one of them.");
     if (declare_input(key)) sampled_.push_back(i);
   }
-  for (std::size_t i = 0; given != nullptr && i < given->keys.size(); ++i) {
+  if (given == nullptr) return;
+  for (std::size_t i = 0; i < given->keys.size(); ++i) {
     const Item& key = given->keys[i];
     if (!declare(key, reader_of(given->items[i]))) overridden_.emplace_back(&key, &given->items[i]);
     plain_.push_back(&key);
@@ -94,7 +101,8 @@ Expr ParameterReader::until_set(const std::string& name, const Expr& value) {
   Description& description = reading_.description;
   const bool by_species = description.species && value.varies(with_species);
   std::vector<Expr>& own = reading_.event_parameters[name];
-  for (std::size_t s = 0; s < (by_species ? description.species->count : 1); ++s) {
+  const std::size_t count = by_species ? description.species->count : 1;
+  for (std::size_t s = 0; s < count; ++s) {
     own.push_back(symbol(Op::event_parameter, description.event_parameters.size(), description.patches(),
                          by_species ? name + "." + description.species->name(s) : name));
     description.event_parameters.push_back(own.back());

@@ -67,8 +67,9 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
   const Item* rest = item.find("else");
   values.assign(roster.count, rest != nullptr ? read(*rest) : Expr());
   // Each species gets a draw of its own from 'else'. Patches do anyway.
-  for (std::size_t i = 1; noun == "species" && i < values.size() && values[0].varies(with_replicate); ++i)
-    values[i] = read(*rest);
+  if (noun == "species" && values.size() > 1 && values[0].varies(with_replicate)) {
+    for (std::size_t i = 1; i < values.size(); ++i) values[i] = read(*rest);
+  }
   std::vector<bool> given(roster.count);
   for (std::size_t i = 0; i < item.keys.size(); ++i) {
     const Item& key = item.keys[i];

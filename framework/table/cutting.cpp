@@ -59,9 +59,10 @@ class Cutter {
 
   bool find_named_header() {
     constexpr std::size_t deepest = 50;
+    if (header_.wanted.empty()) return false;
     Records reader = reader_;
     Record record;
-    for (std::size_t i = 0; !header_.wanted.empty() && i < deepest && next(reader, record); ++i) {
+    for (std::size_t i = 0; i < deepest && next(reader, record); ++i) {
       std::vector<std::string> names;
       for (const Cell& cell : record) names.emplace_back(raw(cell));
       const Labels labels(std::move(names));

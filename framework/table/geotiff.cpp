@@ -134,7 +134,8 @@ class Band {
       for (std::size_t left = 0; left < raster_.columns; left += width_) {
         const bool stored = tiff_.read_block(block++, {room.get(), row_bytes_ * rows});
         raster_.values.resize((top + rows) * raster_.columns, std::isnan(mark_) ? 0 : no_data);
-        for (std::size_t row = 0; stored && row < rows; ++row) copy_row(&room[row * row_bytes_], top + row, left);
+        if (!stored) continue;
+        for (std::size_t row = 0; row < rows; ++row) copy_row(&room[row * row_bytes_], top + row, left);
       }
     }
   }

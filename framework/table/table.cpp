@@ -52,7 +52,11 @@ void Table::choose_decimal_mark(char separator) {
     const std::size_t at = text.find_first_of(".,");
     if (at == std::string_view::npos || !is_numeral(text)) continue;
     if (!could_group_thousands(text, text[at]) || (separator == ',' && text[at] == '.')) mark = text[at];
-    (text[at] == usual ? has_usual : has_other) = true;
+    if (text[at] == usual) {
+      has_usual = true;
+    } else {
+      has_other = true;
+    }
   }
   const bool is_sure = mark == usual;
   if (mark == 0 && !has_other) mark = has_usual ? usual : '.';

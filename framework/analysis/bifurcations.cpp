@@ -100,17 +100,18 @@ void report(ContinuationContext& context, const std::deque<TracedBranch>& branch
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
   if (context.is_full(branches.size()))
     context.notes.push_back(
-        fmt::format("only the first {} branches are followed; a narrower range may have fewer", branches.size()));
+        fmt::format("only the first {} branches are followed; a narrower parameter range may have fewer branches",
+                    branches.size()));
 }
 
 void check(const Study& study) {
   if (study.varied.empty() || study.varied.size() > 2)
-    throw InputError("bifurcations are followed in one parameter or two",
+    throw InputError("a bifurcation analysis needs one or two parameters to vary",
                      "Give one or two, as in " + setting_name("varied", "p=0:0.2") + ".");
   if (study.size() > most_dense) {
     refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}",
                                 counted(static_cast<std::size_t>(study.size()), "state"), most_dense),
-                    "Use fewer patches, or 'equilibria' and 'threshold', which have no such limit.");
+                    "Use fewer patches, or use 'equilibria' and 'threshold', which have no such limit.");
   }
 }
 
@@ -148,8 +149,8 @@ Bifurcations find_bifurcations(const Study& study) {
     if (study.is_autonomous_ode() && !with_limit_cycles)
       result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
     result.search = fmt::format(
-        "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that grows "
-        "out of them.",
+        "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that "
+        "bifurcates from them.",
         study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
         counted(lines.size() * seed_places.size(), "place"), study.varied.size() > 1 ? "s" : "");
   });

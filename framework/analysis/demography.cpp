@@ -24,14 +24,16 @@ Dense projection_of(const Study& study, std::vector<std::string>& notes) {
   const MappingInputs inputs = system.inputs({});
   const std::optional<System::Linear> empty = system.linearised(Vector::Zero(study.size()), inputs);
   if (!empty)
-    refuse_analysis("a model that has no matrix when every stage is empty", "Look for a division by the population.");
+    refuse_analysis("a model whose projection matrix is undefined when every stage is empty",
+                    "Look for a division by the population size.");
   if (empty->derivatives.minCoeff() < 0)
     refuse_analysis("a matrix with a negative entry", "Use 'equilibria' for its eigenvalues.");
-  if (!empty->value.isZero(0)) notes.emplace_back("what arrives from outside is no part of the matrix");
+  if (!empty->value.isZero(0))
+    notes.emplace_back("individuals that arrive from outside are not included in the projection matrix");
   const Vector some = study.initial({}).cwiseAbs().array() + 1;
   const std::optional<System::Linear> crowded = system.linearised(some, inputs);
   if (!crowded || !crowded->derivatives.isApprox(empty->derivatives, same_matrix))
-    notes.emplace_back("the matrix depends on the population, and is taken where that is nearly 0");
+    notes.emplace_back("the matrix is density-dependent, so it is evaluated at a population size of nearly 0");
   std::vector<Eigen::Index> order;
   for (Eigen::Index patch = 0; patch < study.patches(); ++patch) {
     for (Eigen::Index entry = patch; entry < study.size(); entry += study.patches()) order.push_back(entry);
@@ -84,7 +86,8 @@ void add_structure(Demography& result, double root) {
   result.stable_structure = perron_vector(result.matrix, root);
   Vector& values = result.reproductive_values = perron_vector(result.matrix.transpose(), root);
   if (values[0] == 0)
-    result.notes.emplace_back("the first stage has no reproductive value, so the first that has one is given 1");
+    result.notes.emplace_back(
+        "the reproductive value of the first stage is 0, so the values are scaled to make the first positive one 1");
   values /= double{*std::ranges::find_if(values, [](double value) { return value > 0; })};
   result.sensitivities = values * result.stable_structure.transpose() / values.dot(result.stable_structure);
   result.elasticities = result.matrix.cwiseProduct(result.sensitivities) / root;
@@ -95,9 +98,9 @@ void add_structure(Demography& result, double root) {
 Demography find_demography(const Study& study) {
   const Description& description = study.description;
   if (!description.dynamics.is_map)
-    refuse_analysis(
-        "a model in continuous time",
-        "It needs a matrix model or a map. For growth from rarity, 'equilibria' gives the eigenvalues at 0.");
+    refuse_analysis("a model in continuous time",
+                    "It needs a matrix model or a map. For the growth rate at low density, 'equilibria' gives the "
+                    "eigenvalues at 0.");
   if (study.size() > most_stages) {
     refuse_analysis(
         fmt::format("{} in all patches, which is past the limit of {}",
@@ -117,7 +120,8 @@ Demography find_demography(const Study& study) {
   const double root = sizes[0];
   if (!has_loop(result.matrix)) {
     refuse_analysis("a matrix in which no stage ever leads back to itself",
-                    "Its population is gone after a few steps, so it has no structure. Give it some reproduction.");
+                    "The population dies out after a few steps, so it has no stable stage structure. Add reproduction "
+                    "to the matrix.");
   }
   add_structure(result, root);
 
@@ -142,7 +146,8 @@ Demography find_demography(const Study& study) {
           .any();
   if (result.is_reducible)
     result.notes.emplace_back(
-        "the matrix is reducible: some stages never lead to others, so the long run may depend on the start");
+        "the matrix is reducible: some stages never lead to others, so the long-term growth and structure may depend "
+        "on the initial population");
   if (result.is_cyclic)
     result.notes.emplace_back(
         "the matrix is cyclic: the population cycles for ever, and has the stable structure only on average");

@@ -41,8 +41,8 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
   }
   if (std::ranges::any_of(roots.found, &Roots::Root::is_in_continuum) && cycle == 1) {
     result.notes.emplace_back(
-        "some solutions lie in a continuum; one is given for each set of empty states, and where the run ends in one, "
-        "it is that");
+        "some solutions lie in a continuum of solutions. One point is listed for each combination of states that are "
+        "0. If the run ends in a continuum, the point listed is where it ends");
   }
 }
 
@@ -67,9 +67,9 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
   const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, {});
   if (!orbit) return;
   if (orbit->spectrum.growth(0) > -tolerances::neutral_orbit) {
-    result.notes.push_back(
-        fmt::format("the run stays on a closed orbit of period {:.10g}, which neither attracts nor repels",
-                    orbit->inputs.duration));
+    result.notes.push_back(fmt::format(
+        "the run stays on a closed orbit of period {:.10g}, which is neutrally stable: it neither attracts nor repels",
+        orbit->inputs.duration));
   } else {
     result.solutions.push_back(solution_of(system, orbit->x, orbit->inputs, orbit->spectrum));
   }

@@ -34,9 +34,9 @@ Description with_one_measure(Description description, const std::string& name) {
   if ((measure.by_patch && description.patches() > 1) || measure.values.size() > 1) {
     throw InputError(
         fmt::format("the measure '{}' has a value for each {}", name, measure.by_species ? "species" : "patch"),
-        fmt::format("Make it one yes or no, with {}.",
-                    measure.by_species ? "species_sum, or by picking a species"
-                                       : "patch_min, patch_max or patch_sum, or by picking a patch as in x[3]"));
+        fmt::format("It must give a single yes or no for each run. Combine its values with {}.",
+                    measure.by_species ? "species_sum, or pick one species"
+                                       : "patch_min, patch_max or patch_sum, or pick one patch, as in x[3]"));
   }
   return description;
 }
@@ -159,10 +159,10 @@ Thresholds blank_result(const Description& description) {
       points, static_cast<Eigen::Index>(result.swept.size()), [&](Eigen::Index point, Eigen::Index axis) {
         return description.input(static_cast<std::size_t>(axis), 2 * static_cast<std::size_t>(point));
       });
-  result.notes.push_back(
-      fmt::format("this holds for the end time {:g} only: a longer run may flip elsewhere. The range was scanned in {} "
-                  "steps, and a flip and its undoing within one are not seen",
-                  description.end, first_gaps));
+  result.notes.push_back(fmt::format(
+      "this result holds for the end time {:g} only: a longer run may give a different threshold. The range was "
+      "scanned in {} steps, so if the measure changes and changes back within one step, this is not detected",
+      description.end, first_gaps));
   return result;
 }
 
@@ -200,7 +200,7 @@ Thresholds find_thresholds(const Description& description, const std::string& me
     });
   });
   if (flipping_again > 0)
-    result.notes.push_back(fmt::format("the measure flips again higher in the range{}; the lowest flip is given",
+    result.notes.push_back(fmt::format("the measure changes again higher in the range{}; the lowest threshold is given",
                                        points > 1 ? " at " + counted(flipping_again, "point") : ""));
   for (const Summary::Finding& finding : summary.findings) {
     result.notes.push_back(fmt::format("in {}, {}{}. {}", counted(finding.runs, "run"),
@@ -208,8 +208,9 @@ Thresholds find_thresholds(const Description& description, const std::string& me
                                        finding.diagnostic.hint));
   }
   if (result.failures > 0)
-    result.notes.push_back(fmt::format("no threshold is given at {}, since a run failed below the lowest flip",
-                                       counted(result.failures, "point")));
+    result.notes.push_back(fmt::format(
+        "no threshold is given at {}, since a run failed below the lowest value at which the measure changes",
+        counted(result.failures, "point")));
   return result;
 }
 

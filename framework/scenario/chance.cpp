@@ -33,11 +33,13 @@ std::vector<Expr> continuous_rates(const Description& description) {
 
 void check_exact(const Description& description, const Place& place) {
   if (std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_past); }))
-    refuse(place, "'exact' cannot follow a delay", "Use 'method: tau-leap', or write the delay as a chain of stages.");
+    refuse(place, "the method 'exact' cannot simulate a delay",
+           "Use 'method: tau-leap', or write the delay as a chain of stages.");
   const auto hides_time = [](const Expr& e) { return is_across_rows(e->op) && e.varies(with_time); };
   if (std::ranges::any_of(nodes_of(continuous_rates(description)), hides_time))
-    refuse(place, "'exact' cannot follow a rate that reads the time in other patches",
-           "Move what depends on t outside, as in b*incoming(I), or use 'method: tau-leap'.");
+    refuse(place, "the method 'exact' cannot simulate a rate that uses a time-dependent value from other patches",
+           "Move the factor that depends on t outside the function over patches, as in b*incoming(I), or use 'method: "
+           "tau-leap'.");
 }
 
 void check_individuals(const Description& description, const Place& place) {
@@ -46,8 +48,8 @@ void check_individuals(const Description& description, const Place& place) {
     refuse(place, "code in C++ gives densities, not whole individuals",
            "Write it as 'flows' and migration rates, or remove 'method'.");
   if (std::ranges::any_of(dynamics.states, [](const State& state) { return state.law != 0.0; }))
-    refuse(place, "whole individuals need a model of 'flows'",
-           "A derivative does not tell births from deaths. Write each as a flow, as in {to: x, rate: r*x}.");
+    refuse(place, "simulating whole individuals needs a model that is written as 'flows'",
+           "A derivative does not separate births from deaths. Write each as a flow, as in {to: x, rate: r*x}.");
   for (const Flow& flow : dynamics.flows) {
     for (const auto& [state, amount] : flow.changes) {
       if (amount == std::floor(amount)) continue;
@@ -62,7 +64,7 @@ void check_individuals(const Description& description, const Place& place) {
       const State& state = dynamics.states[movement.state];
       if (state.is_signed)
         refuse(place,
-               fmt::format("{} moves {}, which is signed and so is no count of individuals", migration.label,
+               fmt::format("{} moves {}, which is signed and so cannot be a number of individuals", migration.label,
                            state.symbol->name),
                "List the states that move under 'of', or take this one out of 'signed'.");
     }
@@ -87,7 +89,7 @@ void require_lasting_draws(Description& description, const std::vector<Expr>& dr
   for (const Expr& e : drawing) broken = broken || lacks_a_draw(e, false);
   if (broken != 0.0)
     description.requirements.push_back(
-        {broken, "a random parameter or start has no value", std::string(draws_in_range)});
+        {broken, "a random parameter or initial value is undefined", std::string(draws_in_range)});
 }
 
 }  // namespace
@@ -125,7 +127,7 @@ void check_chance(Reading& reading, const Keys& scenario) {
   const MethodTraits& method = description.method();
   if (method.counts_individuals()) check_individuals(description, scenario.find("solver")->find("method")->place);
   if (method.is_diffusion() && has_custom_code(description, false))
-    refuse(scenario.find("model")->place, "'noise' cannot be joined with continuous dynamics or migration in C++",
+    refuse(scenario.find("model")->place, "'noise' cannot be combined with continuous dynamics or migration in C++",
            "Write them as expressions. A pulsed operator in C++ is allowed.");
   if (method.is_stochastic()) reading.scope.address_draws();
   const std::vector<Expr> drawing = all_that_may_draw(description);
@@ -135,7 +137,7 @@ void check_chance(Reading& reading, const Keys& scenario) {
   const bool repeats_in_vain = description.chance.replicates > 1 && !description.draws();
   if (!repeats_in_vain && (!description.chance.is_seed_given || description.has_seed())) return;
   description.warnings.push_back(fmt::format(
-      "{}: nothing is left to chance, so {}. Add 'noise', a random function or 'solver: {{method: exact}}'.",
+      "{}: nothing in this scenario is random, so {}. Add 'noise', a random function or 'solver: {{method: exact}}'.",
       scenario.find(repeats_in_vain ? "replicates" : "seed")->place.line_name(),
       repeats_in_vain ? "the replicates are all the same" : "the seed has no effect"));
 }

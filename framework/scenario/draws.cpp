@@ -21,10 +21,10 @@ Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
   const Expr& first = args.front();
   const Expr& last = args.back();
   const Expr is_probability = last >= -probability_slack && last <= 1 + probability_slack;
-  if (function == "uniform") return {first <= last, "The lower end comes first."};
-  if (function == "bernoulli") return {is_probability, "A probability is from 0 to 1."};
-  if (function == "poisson") return {last >= 0.0, "The mean is 0 or more."};
-  if (function != "binomial") return {last >= 0.0, "The standard deviation is 0 or more."};
+  if (function == "uniform") return {first <= last, "The lower end must come first."};
+  if (function == "bernoulli") return {is_probability, "A probability must be from 0 to 1."};
+  if (function == "poisson") return {last >= 0.0, "The mean must be 0 or more."};
+  if (function != "binomial") return {last >= 0.0, "The standard deviation must be 0 or more."};
   return {first >= 0.0 && equal(snapped(first), apply(Op::floor, {snapped(first)})) && is_probability,
           "It takes a whole number of trials, 0 or more, and a probability from 0 to 1."};
 }

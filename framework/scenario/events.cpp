@@ -25,7 +25,7 @@ std::string read_times(Reading& reading, const Item& item, Event& event) {
     require(reading, time, from_start(description), entry->place, what);
     if (!seen.insert(time).second)
       refuse(entry->place, fmt::format("the time {} is listed twice", entry->text),
-             "An event fires once at an instant. Keep one of them.");
+             "An event can happen only once at a given time. Keep one of them.");
     if (!time.is(Op::constant) && ++swept > limits::entries)
       refuse(entry->place, fmt::format("more than {} swept times in one event", limits::entries), "Use 'every'.");
     event.at.push_back(time);
@@ -84,7 +84,8 @@ std::string read_assignments(Reading& reading, const Item& item, Event& event, b
     }
     if (is_shared && value.varies(with_species)) refuse_by_species(item.items[i], item.keys[i].text);
     if (is_of_one && for_each_species) {
-      refuse(item.keys[i].place, "this condition is tested for each species, and each then sets only itself",
+      refuse(item.keys[i].place,
+             "this condition is tested for each species, so the event can set only the species that meets it",
              fmt::format("Pick a species in the condition too, as in {} > 1.", item.keys[i].text));
     }
     for (const auto& [target, species] : targets) {
@@ -161,7 +162,7 @@ void check_can_be_seen(const Reading& reading, const Expr& condition, const Plac
     return e.is(Op::equal) && !(is_stepwise(e[0]) && is_stepwise(e[1])) && !is_held(e[0], e[1]) && !is_held(e[1], e[0]);
   };
   if (contains(condition, is_fleeting)) {
-    refuse(place, "'==' holds for no length of time when a value passes through it",
+    refuse(place, "'==' is true only for an instant when a value changes continuously, so it cannot be detected",
            "Compare with '>=' or '<='. For an event at a given time, use 'at'.");
   }
 }

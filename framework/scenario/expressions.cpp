@@ -20,17 +20,17 @@ struct Dependence {
 
 constexpr std::array<Dependence, 10> dependences{{
     {with_history, "a whole run", "final, first_time and the time_ functions belong under 'measures'."},
-    {with_past, "the past", "delay belongs in the model."},
-    {with_fresh_draw, "a fresh draw",
-     "Those are made at a map's steps, at pulses and in an event's 'set'. In continuous time use 'noise', or draw "
-     "once for each run under 'parameters'."},
+    {with_past, "the past", "Use delay() only in the model."},
+    {with_fresh_draw, "a random number drawn during the run",
+     "Such numbers can be drawn at a map's steps, at pulses and in an event's 'set'. In continuous time use 'noise', "
+     "or draw once for each run under 'parameters'."},
     {with_state, "the states",
      "Use numbers and parameters here. A name for something that depends on the states goes under 'define'."},
-    {with_time, "the time", "It must hold still during a run."},
-    {with_events, "a parameter that an event sets", "It must hold still during a run. Give it a parameter of its own."},
-    {with_replicate, "chance", "Give it a number, or a parameter that is not drawn."},
+    {with_time, "the time", "It must not change during a run."},
+    {with_events, "a parameter that an event sets", "It must not change during a run. Give it a parameter of its own."},
+    {with_replicate, "a random value", "Give it a number, or a parameter that is not random."},
     {with_run, "a swept parameter",
-     "All runs share it. Give it a value of its own, or fix that parameter at one value."},
+     "It must be the same in all runs. Give it a value of its own, or fix that parameter at one value."},
     {with_pair, "a matrix of species outside a sum",
      "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N)."},
     {with_species, "the species", "Sum over them with species_sum, or pick one, as in N.hare or N.1."},
@@ -59,7 +59,7 @@ class Scope::Reader : public Names {
     if (entry == nullptr) unknown(word);
     if (entry->kind == Kind::measure && (context_.may_vary & with_history) == 0) {
       throw SyntaxError(word, fmt::format("{} cannot read the measure '{}'", context_.what, word.text),
-                        "Only another measure can.");
+                        "A measure can be used only in another measure.");
     }
     entry->is_read = true;
     return allowed(word, scope_.value_of(*entry));
@@ -146,14 +146,14 @@ class Scope::Reader : public Names {
     if (e.varies(with_past | with_events | with_history | with_fresh_draw) ||
         (lag.by_patch() && e.varies(with_others))) {
       throw SyntaxError(function, "this cannot be delayed as a whole",
-                        "Put delay round each state, as in delay(x, tau).");
+                        "Apply delay to each state separately, as in delay(x, tau).");
     }
     scope_.delays_.emplace_back(lag, place(function));
   }
 
   void check_reduction(const Word& function, const std::vector<Expr>& args) {
     if (args[0].varies(with_history)) {
-      throw SyntaxError(function, fmt::format("{} cannot hold another function over time", function.text),
+      throw SyntaxError(function, fmt::format("{} cannot contain another function over time", function.text),
                         "Its value is not known until the run ends.");
     }
     if (args.size() == 1) return;
@@ -184,7 +184,8 @@ Expr Scope::read(const Item& item, const Context& context) {
 void Scope::check(const Expr& e, const Place& place, const Context& context) {
   if ((context.may_vary & with_history) != 0 && e.varies(with_state | with_time | with_events | with_past)) {
     refuse(place, fmt::format("{} does not say at what time it is taken", context.what),
-           "Put what changes inside final, time_mean, time_min, time_max or first_time, as in final(x).");
+           "Put anything that changes over time inside final, time_mean, time_min, time_max or first_time, as in "
+           "final(x).");
   }
   if (const Dependence* found = excess(e, context.may_vary))
     refuse(place, fmt::format("{} cannot depend on {}", context.what, found->on), found->hint);

@@ -139,7 +139,7 @@ class Exponent {
       refuse({},
              fmt::format("lyapunov() cannot follow {}, which sets both states and parameters in some patches",
                          event.label),
-             "Make it two events.");
+             "Split it into two events.");
     }
     event.where = 1.0;
     const std::vector<Assignment> scaled = normalised(after(event.set));
@@ -167,8 +167,9 @@ void add_lyapunov_states(Reading& reading) {
         refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow " + obstacle->cause,
                obstacle->hint);
       if (description.method().is_stochastic() || std::ranges::any_of(nodes_of(description.expressions()), is_count))
-        refuse(reading.scope.find(measure->name)->key.place, "lyapunov() cannot follow noise or whole individuals",
-               "It takes random parameters, and draws that change smoothly with the states.");
+        refuse(reading.scope.find(measure->name)->key.place,
+               "lyapunov() cannot follow a stochastic model with noise or whole individuals",
+               "It accepts only random parameters, and random numbers that change smoothly with the states.");
       const std::size_t own = description.dynamics.states.size();
       exponent.emplace(description);
       description.dynamics.helper_states = description.dynamics.states.size() - own;

@@ -45,7 +45,7 @@ class Operator {
     if (!pulsed) {
       keys_.forbid({"period", "first", "share"}, "to continuous migration", "Remove it, or write 'kind: pulsed'.");
       if (description_.dynamics.is_map)
-        refuse(kind.place, "a map has no continuous time to migrate in",
+        refuse(kind.place, "a map is in discrete time, so it cannot have continuous migration",
                "Write 'kind: pulsed'. Migrants then move after each step.");
       return;
     }
@@ -110,8 +110,8 @@ class Operator {
     // An empty patch may have an infinite rate, since it sends nothing.
     read_part(key, &Movement::rate,
               migration_.by_share && !migration_.per_link
-                  ? Range{0, almost_one, "A share is from 0 to 1."}
-                  : Range{0, largest, fmt::format("A {} is a finite number, 0 or more.", key)});
+                  ? Range{0, almost_one, "A share must be from 0 to 1."}
+                  : Range{0, largest, fmt::format("A {} must be a finite number, 0 or more.", key)});
     text_ += fmt::format(" per {}, over {}", migration_.per_link ? "link" : "patch",
                          counted(migration_.links->count(), "link"));
     if (migration_.by_share && migration_.per_link) {
@@ -121,7 +121,7 @@ class Operator {
               *keys_.find(key), "the share that leaves by all links together");
       }
     }
-    read_part("survival", &Movement::survival, {0, almost_one, "A share is from 0 to 1."});
+    read_part("survival", &Movement::survival, {0, almost_one, "A share must be from 0 to 1."});
     check_links();
   }
 
@@ -132,7 +132,7 @@ class Operator {
              "Add 'links', or write 'per: patch' to let emigrants leave the system.");
     if (links.count() == 0 && description_.patches() == 1)
       keys_.forbid({"survival"}, "where no emigrant arrives",
-                   "With one patch and no link they all leave the system. Remove it.");
+                   "With one patch and no link, all emigrants leave the system. Remove it.");
     if (migration_.per_link || description_.patches() == 1 || links.dead_ends().empty()) return;
     std::vector<std::string> names;
     // A patch whose rate is 0 loses nothing.

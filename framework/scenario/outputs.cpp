@@ -156,8 +156,8 @@ void read_measures(Reading& reading) {
     if (description.measures.size() == limits::entries)
       refuse(entry.key.place, fmt::format("more than {} measures", limits::entries), "Use fewer.");
     if (!description.dynamics.is_map && reading.scope.value_of(entry).varies(with_fresh_draw))
-      refuse(entry.key.place, "a measure in continuous time cannot depend on a fresh draw",
-             "Let an event set a parameter to the draw, and measure that.");
+      refuse(entry.key.place, "a measure in continuous time cannot depend on a random number drawn during the run",
+             "Let an event set a parameter to the random number, and measure that parameter.");
     const Output& measure = description.measures.emplace_back(output_of(reading, entry));
     for (const Expr& node : nodes_of(measure.values)) {
       if (node.is(Op::first_time)) check_can_be_seen(reading, node[0], entry.key.place);

@@ -45,7 +45,7 @@ void check_delays(Reading& reading) {
       const Expr lag = reading.scope.expand(written, species);
       require(reading, lag,
               description.dynamics.is_map
-                  ? Range{0, largest, "In a map it is a whole number of steps, 0 or more.", true}
+                  ? Range{0, largest, "In a map it must be a whole number of steps, 0 or more.", true}
                   : Range{0, largest, "It must be 0 or more."},
               place, "this delay");
       const double least = std::max(description.solver.step, shortest_period(description));

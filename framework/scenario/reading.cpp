@@ -93,7 +93,8 @@ std::vector<std::size_t> Reading::rows_to_keep(const Keys& keys, const Table& ta
     std::erase_if(rows, [&](std::size_t row) { return table.is_gap(row, column); });
   }
   if (rows.empty())
-    refuse(skip->place, fmt::format("every row of {} has a gap there", table.source()->name), "Name fewer columns.");
+    refuse(skip->place, fmt::format("every row of {} has a missing value in these columns", table.source()->name),
+           "Name fewer columns.");
   if (rows.size() < table.rows()) {
     description.warnings.push_back(fmt::format("{}: 'skip_gaps' leaves out {} of the {} of {}", skip->place.line_name(),
                                                table.rows() - rows.size(), counted(table.rows(), "row"),

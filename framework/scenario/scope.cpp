@@ -24,7 +24,8 @@ std::string hint_for(const std::string& label, const Roster& roster) {
   const std::optional<double> number = parse_number(label);
   const std::string plain = number && *number == std::floor(*number) ? fmt::format("{:.0f}", *number) : label;
   return plain != label && roster.find(plain)
-             ? fmt::format("did you mean '{}'? R and pandas write ids so unless they hold them as text. ", plain)
+             ? fmt::format("did you mean '{}'? R and pandas write ids in this form unless they are stored as text. ",
+                           plain)
              : did_you_mean(label, roster.ids.all());
 }
 
@@ -57,7 +58,8 @@ void Scope::declare(const Item& key, Kind kind, std::function<Expr()> make) {
     refuse(key.place,
            fmt::format("'{}' is already a {}, at {}", name, noun_of(taken->kind), taken->key.place.line_name()),
            taken->kind == Kind::state && kind == Kind::parameter
-               ? fmt::format("To set or sweep its start, write 'initial: {{{0}: {0}0}}' and give {0}0 the value.", name)
+               ? fmt::format(
+                     "To set or sweep its initial value, write 'initial: {{{0}: {0}0}}' and give {0}0 the value.", name)
                : "States, parameters, definitions and measures share one set of names. Choose another.");
   }
   by_name_[name] = &entries_.emplace_back(Entry{key, kind, std::move(make)});
@@ -73,7 +75,7 @@ Scope::Entry& Scope::need(const Item& key, const std::vector<Kind>& kinds, std::
   if (entry != nullptr && std::ranges::find(kinds, entry->kind) != kinds.end()) return *entry;
   const std::vector<std::string> known = names(kinds);
   refuse(key.place,
-         entry != nullptr ? fmt::format("'{}' is a {}, which cannot stand {}", key.text, noun_of(entry->kind), where)
+         entry != nullptr ? fmt::format("'{}' is a {}, which cannot be used {}", key.text, noun_of(entry->kind), where)
                           : fmt::format("unknown name '{}' {}", key.text, where),
          fmt::format("{}Choose from {}.", did_you_mean(key.text, known), listed(known)));
 }
@@ -92,11 +94,11 @@ Expr Scope::value_of(Entry& entry) {
     std::string circle;
     std::for_each(again, in_progress_.end(), [&](const Entry* link) { circle += link->key.text + " -> "; });
     refuse(entry.key.place, fmt::format("'{}' depends on itself: {}{}", entry.key.text, circle, entry.key.text),
-           "Break the circle. What feeds back on itself is a state.");
+           "Remove the circular definition. A quantity that feeds back on itself must be a state.");
   }
   if (in_progress_.size() == limits::definitions) {
     refuse(entry.key.place,
-           fmt::format("more than {} names in a row are used ahead of their own line", limits::definitions),
+           fmt::format("more than {} names in a chain are used before they are defined", limits::definitions),
            "Write each name above those that use it.");
   }
   in_progress_.push_back(&entry);
@@ -144,7 +146,7 @@ void Scope::notice(const Place& place, const std::string& typed, const std::stri
   if (++notices_ > most_notices) return;
   description_.warnings.push_back(
       fmt::format("{}: '{}' is taken to mean '{}'{}", place.line_name(), typed, meant,
-                  notices_ == most_notices ? "; further near matches are taken without a notice" : ""));
+                  notices_ == most_notices ? "; further near matches are accepted without a warning" : ""));
 }
 
 std::size_t Scope::position(const Roster& roster, const std::string& label, const Place& place, std::string_view noun) {

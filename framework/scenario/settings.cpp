@@ -64,7 +64,8 @@ void read_method(Description& description, const Item& item) {
   if (chosen == Method::automatic) return;
   if (description.dynamics.is_map) refuse(item.place, "a map needs no solver", "Remove 'solver'.");
   if (description.dynamics.has_noise)
-    refuse(item.place, "a model with 'noise' has a method of its own", "Remove 'method'. You may give 'step'.");
+    refuse(item.place, "a model with 'noise' always uses the method for stochastic differential equations",
+           "Remove 'method'. You may give 'step'.");
   description.solver.method = chosen;
 }
 
@@ -109,7 +110,8 @@ void read_time(Reading& reading, const Item& item) {
            "It takes one step for each unit of time. Make the end a whole number of units after the start.");
   }
   if (shortest_period(description) > 1)
-    refuse(end.place, fmt::format("this is past the limit of {}", counted(limits::firings, "step")), "End sooner.");
+    refuse(end.place, fmt::format("this is past the limit of {}", counted(limits::firings, "step")),
+           "Use an earlier end time.");
 }
 
 void read_solver(Reading& reading, const Item& item) {

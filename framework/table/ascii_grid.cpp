@@ -136,7 +136,7 @@ class GridReader {
     refuse(uneven.value_or(here()),
            fmt::format("this grid has {} on {}, for {} of {}", counted(raster.values.size(), "cell"),
                        counted(lines, "line"), counted(raster.rows, "row"), counted(raster.columns, "cell")),
-           "Give every row all its cells, or mend nrows and ncols.");
+           "Give every row all its cells, or correct nrows and ncols.");
   }
 
   SourcePtr source_;

@@ -176,7 +176,7 @@ class Cutter {
     }
     if (!swallowing.empty())
       notice(swallowing.front(),
-             "the quotes of this cell take in the next line. If they are ditto marks, remove them.");
+             "the quotes of this cell enclose the next line too. If they are ditto marks, remove them.");
   }
 
   [[nodiscard]] bool holds_a_row(const Cell& cell) const {

@@ -144,7 +144,7 @@ std::vector<double> days_from_first(const Table& table, std::size_t column, cons
     if (days.size() == rows.size() && best.size() == rows.size() && days != best) {
       const std::size_t row = rows[static_cast<std::size_t>(std::ranges::mismatch(days, best).in1 - days.begin())];
       refuse(table.place(row, column),
-             fmt::format("no date in this column tells the day from the {} in '{}'",
+             fmt::format("no date in this column shows which is the day and which is the {} in '{}'",
                          best_order == DateOrder::year_first ? "year" : "month", table.text(row, column)),
              "Add 'dates: day-first', 'dates: month-first' or 'dates: year-first' beside the file's name.");
     }

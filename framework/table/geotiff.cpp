@@ -196,7 +196,7 @@ Raster read_geotiff(const std::string& name, std::string_view bytes, std::option
     tiff.fail("it has " + counted(bands, "band"), fmt::format("Choose one with 'band', from 1 to {}.", bands));
   const std::optional<MapFrame> frame = frame_of(tiff);
   raster.frame = frame.value_or(MapFrame{.top = static_cast<double>(raster.rows)});
-  if (!frame) raster.notices.emplace_back("it does not say where it lies, so its cells are taken to be 1 apart");
+  if (!frame) raster.notices.emplace_back("it has no coordinates, so its cells are taken to be 1 apart");
   if (asks_for_scaling(tiff))
     raster.notices.emplace_back("its scale and offset are not applied: patch.value is the number as it is stored");
   Band(tiff, raster, band.value_or(1) - 1).read();

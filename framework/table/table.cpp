@@ -82,8 +82,8 @@ void Table::warn_of_thousands() {
     }
     if (!doubtful || !has_small || has_sure) continue;
     return notices_.push_back(
-        fmt::format("{}: the mark in '{}' is taken as a decimal mark. If it sets off thousands, remove it; if not, add "
-                    "'decimal: {}'.",
+        fmt::format("{}: the mark in '{}' is taken as a decimal mark. If it separates thousands, remove it; if not, "
+                    "add 'decimal: {}'.",
                     place(*doubtful, column).line_name(), text(*doubtful, column), mark == '.' ? "point" : "comma"));
   }
 }
@@ -136,7 +136,7 @@ double Table::number(std::size_t row, std::size_t column) const {
   }
   if (mark_ == DecimalMark::unknown) {
     refuse(
-        place(row, column), fmt::format("the mark in '{}' may be a decimal mark or may set off thousands", text),
+        place(row, column), fmt::format("the mark in '{}' may be a decimal mark or may separate thousands", text),
         "If it is a decimal mark, add 'decimal: comma' or 'decimal: point' beside the file's name. If not, remove it.");
   }
   refuse(place(row, column),
@@ -153,7 +153,7 @@ std::vector<double> Table::numbers(std::size_t column) const {
 
 std::string Table::label(std::size_t row, std::size_t column) const {
   if (is_gap(row, column)) {
-    refuse(place(row, column), fmt::format("{} has a gap here", column_name(column)),
+    refuse(place(row, column), fmt::format("{} has a missing value here", column_name(column)),
            names_.empty() ? "Fill it in, with 0 if there is nothing."
                           : fmt::format("Fill it in, or leave out such rows with 'skip_gaps: [{}]' beside the file's "
                                         "name. A name such as NA goes in quotes.",

@@ -191,7 +191,7 @@ def test_large_grid_against_its_modes(archipel, side):
     found = ask(archipel, "equilibria", scenario("logistic", "{x: 1 + patch.row/7}", 10, more))
     leading = spectrum(nearest(found["equilibria"], [10] * side ** 2))
     assert_close(leading[:2], [-0.5, -0.5 - 0.2 * (1 - np.cos(2 * np.pi / side))])
-    assert "there may be others" in found["search"]
+    assert "there may be other solutions" in found["search"]
 
 
 def test_large_closed_system(archipel):

@@ -12,7 +12,7 @@ DELAYED = scenario("{derivatives: {x: 'x*(1 - delay(x, 1))'}}", "{x: 1}")
 HALVED = "events: {every: 1, set: {x: x/2}}"
 CASES = [
     (DELAYED, ["equilibria"], "a delay"),
-    (logistic("events: {when: x > 5, set: {x: 1}}"), ["equilibria"], "fires at a threshold"),
+    (logistic("events: {when: x > 5, set: {x: 1}}"), ["equilibria"], "is triggered by a 'when' condition"),
     (logistic("events: {at: 5, set: {x: 1}}"), ["equilibria"], "happens once"),
     (logistic("events: {every: 5, set: {r: 1}}"), ["equilibria"], "sets a parameter"),
     (logistic("events: [{every: 1, set: {x: x/2}}, {every: pi, set: {x: 2*x}}]"), ["equilibria"], "no common period"),

@@ -29,7 +29,7 @@ def test_each_point_of_a_sweep(archipel):
 def test_the_lowest_flip_is_given(archipel):
     text = scenario("malthus", "{x: 1}", 1, "measures: {yes: final(x) > 2 and final(x) < 5}")
     assert_close(thresholds(archipel, text, "r=0:3")[0]["r"], log(2))
-    assert "flips again" in archipel.done.stderr
+    assert "changes again" in archipel.done.stderr
 
 
 def test_the_longest_overfishing_that_is_survived(archipel):

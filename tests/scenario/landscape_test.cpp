@@ -44,7 +44,7 @@ TEST_F(Scenario, AKernelIsOneForAllRuns) {
   expect_refused({{swept, ":2:22:", "a swept parameter", "--set"},
                   {placed + "links: {kernel: x}", ":2:17:", "the states", ""},
                   {placed + "links: {kernel: patch.n}", ":2:17:", "unknown name 'patch.n'", "from.COLUMN"},
-                  {placed + "links: {kernel: to.n}", "sites.csv:3:10:", "gap", "skip_gaps: [n]"},
+                  {placed + "links: {kernel: to.n}", "sites.csv:3:10:", "missing value", "skip_gaps: [n]"},
                   {placed + "links: {kernel: k}\nparameters: {k: [1, 2, 3]}", ":2:17:", "differs between", "to.COLUMN"},
                   {placed + "links: {kernel: k}\nparameters: {k: patch_sum(incoming(1))}", ":3:27:", "'incoming'", ""},
                   {placed + "links: {kernel: 6 - distance}", ":2:17:", "-6 from patch C to patch A", "0 or more"},
@@ -145,7 +145,7 @@ TEST_F(Scenario, DatesCountAsDaysFromTheFirstRow) {
       "model: {derivatives: {x: rain}}\ntime: {start: 1, end: 29}\n"
       "parameters: {rain: {table: rain.csv, time: day, value: mm, skip_gaps: [mm]";
   EXPECT_THAT(values_of(read(text + ", dates: day-first}}").dynamics.states[0].law, 11), ElementsAre(12));
-  expect_refused({{text + "}}", "rain.csv:3:1:", "the day from the month", "dates: day-first"}});
+  expect_refused({{text + "}}", "rain.csv:3:1:", "which is the day and which is the month", "dates: day-first"}});
 }
 
 }  // namespace

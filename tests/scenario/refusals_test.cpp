@@ -30,7 +30,7 @@ TEST_F(Scenario, KeepsOneSetOfNames) {
                   {"parameters: {distance: 1}", ":1:14:", "reserved", "another name"},
                   {"parameters: {patch_area: 1}", ":1:14:", "reserved", "another name"},
                   {"model: {derivatives: {x: K - x/Ka}}\nparameters: {K: 1}", ":1:32:", "unknown name 'Ka'", "'K'?"},
-                  {"parameters: {a: b, b: a}", ":1:14:", "a -> b -> a", "Break the circle"},
+                  {"parameters: {a: b, b: a}", ":1:14:", "a -> b -> a", "Remove the circular definition"},
                   {"initial: {x: 1, y: 2}", ":1:17:", "unknown name 'y'", "Choose from x"}});
 }
 

@@ -67,7 +67,7 @@ TEST(Matrix, AGapInTheCornerDoesNotTurnNumbersIntoLabels) {
   for (const char* text : {",0.5,0.1\n0.2,,0.3\n0.4,0.6,\n", "NA,1,1\n1,NA,1\n1,1,NA\n"}) {
     const Matrix matrix = matrix_of(text);
     EXPECT_EQ(matrix.size(), 3) << text;
-    EXPECT_THAT(refusal([&] { return matrix.at(0, 0); }), HasSubstr("gap"));
+    EXPECT_THAT(refusal([&] { return matrix.at(0, 0); }), HasSubstr("missing value"));
   }
 }
 

@@ -138,7 +138,7 @@ TEST(Table, NeverGuessesBetweenThousandsAndDecimals) {
 TEST(Table, RefusesGapsAndTextAtTheirPlace) {
   for (const std::string gap : {"", "NA", "#N/A", "NaN", "\"NA\"", "#DIV/0!"}) {
     EXPECT_THAT(refusal_of_areas("site,area\nA,1\nB," + gap + "\n"),
-                AllOf(HasSubstr(gap.starts_with('"') ? "t.csv:3:4" : "t.csv:3:3"), HasSubstr("gap")));
+                AllOf(HasSubstr(gap.starts_with('"') ? "t.csv:3:4" : "t.csv:3:3"), HasSubstr("missing value")));
   }
   EXPECT_THAT(refusal_of_areas("site,area\nA,1\nB,2 ha\n"), HasSubstr("'2 ha' in the column 'area' is not a number"));
   EXPECT_EQ(table_of("site,area\n\"NA\",1\n").label(0, 0), "NA");

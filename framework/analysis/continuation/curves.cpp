@@ -103,7 +103,8 @@ bool Curves::follow(TracedBranch& traced, CurvePoint from) {
   constexpr double longest_curve_step = Arclength::longest_step / 2;
   ContinuationProblem& problem = context_.problem(traced.cycle);
   const Arclength arclength = arclength_of(problem);
-  const std::string what = fmt::format("a {} curve", point_kind_names.at(static_cast<std::size_t>(kind_)));
+  const std::string what = fmt::format("a {}{} curve", point_kind_names.at(static_cast<std::size_t>(kind_)),
+                                       kind_ == PointKind::flip ? " (period doubling)" : "");
   const double first_frequency = std::abs(critical_.imag());
   double length = Arclength::first_step;
   while (!arclength.is_leaving_range(from)) {
@@ -111,7 +112,7 @@ bool Curves::follow(TracedBranch& traced, CurvePoint from) {
     if (kind_ != PointKind::fold) critical_ = nearest_critical(from.spectrum);
     if (std::abs(critical_.imag()) < least_frequency_share * first_frequency &&
         (kind_ == PointKind::hopf || kind_ == PointKind::torus)) {
-      context_.note_end(traced, what, "ends where its pair of eigenvalues turns real, about");
+      context_.note_end(traced, what, "ends where its complex pair of eigenvalues becomes real, approximately");
       break;
     }
     length = std::min(length, longest_curve_step);

@@ -195,9 +195,9 @@ void Diagram::follow(TracedBranch& traced, CurvePoint from, double length) {
     before = std::exchange(from, *std::move(to));
     if (context_.is_unbounded(traced, from.u, "a branch")) return;
     if (problem.is_limit_cycle() && problem.inputs(from.u).duration > most_period_growth * first_period)
-      return context_.note_end(traced, "a branch", "has a period that grows without bound, and is left");
+      return context_.note_end(traced, "a branch", "has a period that grows without bound, so the continuation stops");
     if (problem.has_multipliers() && from.spectrum.size() > 0 && from.spectrum.growth(0) > largest_multiplier)
-      return context_.note_end(traced, "a branch", "is too unstable to follow further");
+      return context_.note_end(traced, "a branch", "is too unstable to follow further (a multiplier is very large)");
   }
 }
 

@@ -49,7 +49,7 @@ bool ContinuationContext::is_unbounded(const TracedBranch& traced, const Vector&
   // A branch with a vertical asymptote never leaves the range, so it is left at this multiple of the states' sizes.
   constexpr double unbounded_size = 1e5;
   if (problem(traced.cycle).states(u).cwiseQuotient(sizes).lpNorm<Eigen::Infinity>() < unbounded_size) return false;
-  note_end(traced, what, "grows without bound, and is left");
+  note_end(traced, what, "grows without bound, so the continuation stops");
   return true;
 }
 

@@ -186,15 +186,15 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const MappingI
 std::string search_text(const Study& study, const Roots& roots) {
   if (study.size() > most_searched) {
     return fmt::format(
-        "Newton's method from where the run ends or later settles{}. With more than {} states in all patches the whole "
-        "space is not searched, so there may be others.{}",
-        study.size() > most_dense ? "" : ", from its start and from 0", most_searched,
+        "Newton's method from the state at the end of the run or of a longer run{}. With more than {} states in all "
+        "patches, the whole state space is not searched, so there may be other solutions.{}",
+        study.size() > most_dense ? "" : ", from the initial state and from 0", most_searched,
         study.size() > most_dense ? " Only the leading eigenvalues are given." : "");
   }
-  return fmt::format(
-      "Newton's method with deflation from {}, inside and on the faces where states are 0, {}.",
-      counted(roots.starts, "start"),
-      roots.is_cut_short ? fmt::format("cut short at {} solutions", most_roots) : "until no new solution turned up");
+  return fmt::format("Newton's method with deflation from {}, including some in which states are 0, {}.",
+                     counted(roots.starts, "starting point"),
+                     roots.is_cut_short ? fmt::format("stopped at the limit of {} solutions", most_roots)
+                                        : "until no new solution was found");
 }
 
 }  // namespace archipel

@@ -102,16 +102,17 @@ Expr common_period(const Study& study, const std::vector<Expr>& periods, const s
     if (repeats(study, forced, period)) return period;
   }
   if (!has_common) {
-    refuse_analysis(
-        "pulses with no common period",
-        fmt::format("Pulses, events, a map's steps and the forcing must all repeat within {} of the longest period{}.",
-                    most_repeats, study.varied.empty() ? "" : ", throughout the range that is varied"));
+    refuse_analysis("pulses with no common period",
+                    fmt::format("Pulses, events, a map's steps and the forcing must have a common period that is at "
+                                "most {} times the longest of their periods{}.",
+                                most_repeats, study.varied.empty() ? "" : ", throughout the range that is varied"));
   }
-  refuse_analysis(study.settings.period
-                      ? fmt::format("equations that change with t and do not repeat after {:g}", *study.settings.period)
-                      : "equations that change with t and do not repeat with the pulses or steps",
-                  "If they are periodic, give their period with " + setting_name("period") +
-                      ". Otherwise use 'run' and 'threshold'.");
+  refuse_analysis(
+      study.settings.period
+          ? fmt::format("equations that depend on the time t and do not repeat after {:g}", *study.settings.period)
+          : "equations that depend on the time t and do not repeat with the pulses or steps",
+      "If they are periodic, give their period with " + setting_name("period") +
+          ". Otherwise use 'run' and 'threshold'.");
 }
 
 }  // namespace
@@ -149,7 +150,7 @@ void find_period(Study& study) {
   const std::vector<Expr> forced = forced_parts(description);
   if (periods.empty() && !forced.empty())
     refuse_analysis(
-        "equations that change with t, without their period",
+        "equations that depend on the time t, unless their period is given",
         "If they are periodic, give it with " + setting_name("period") + ". Otherwise use 'run' and 'threshold'.");
   std::ranges::stable_sort(periods, std::greater(), length);
   if (!periods.empty()) study.period = common_period(study, periods, forced);

@@ -17,10 +17,11 @@ namespace {
 void check_events(const Description& description) {
   for (const Event& event : description.events) {
     if (event.when)
-      refuse_analysis(event.label + ", which fires at a threshold", "Remove it, or use 'run' and 'threshold'.");
+      refuse_analysis(event.label + ", which is triggered by a 'when' condition",
+                      "Remove it, or use 'run' and 'threshold'.");
     if (!event.every || event.stop)
       refuse_analysis(event.label + ", which happens once and not periodically",
-                      "Remove it. To look at the time after it, give the parameters their new values with " +
+                      "Remove it. To analyse the system after this event, give the parameters their new values with " +
                           setting_name("fix") + ".");
     if (std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); })) {
       refuse_analysis(event.label + ", which sets a parameter",
@@ -38,13 +39,13 @@ void refuse_analysis(std::string_view cause, std::string_view hint) {
 Description describe_varied(Draft draft, const std::vector<Varied>& varied) {
   Description description = describe(with_range_axes(std::move(draft), varied));
   if (description.draws()) {
-    refuse_analysis("chance, which gives each run an outcome of its own",
+    refuse_analysis("a stochastic model, in which each run has a different outcome",
                     fmt::format("Run it with 'sweep' and 'replicates', and then use {} with {}. Or remove the noise, "
                                 "the random functions or the stochastic solver.",
                                 call_name("summarise"), setting_name("over", "replicate")));
   }
   if (description.sample.count > 0)
-    refuse_analysis("'sample'", fmt::format("Fix {} and any others with {}.",
+    refuse_analysis("'sample'", fmt::format("Fix {} and every other sampled parameter with {}.",
                                             description.sample.parameters.front().name, setting_name("fix")));
   description.chance.replicates = 0;
   return description;
@@ -67,9 +68,9 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
     const std::string& name = description.axes.front().name;
     refuse_analysis(
         "the sweep over " + name,
-        fmt::format("Fix it with {}{}.",
+        fmt::format("Fix each swept parameter with {}{}.",
                     setting_name("fix", fmt::format("{}={:g}", name, description.axes.front().values.front())),
-                    varied.size() == 1 ? ", or vary it too with " + setting_name("varied") : ""));
+                    varied.size() == 1 ? ", or vary it as a second parameter with " + setting_name("varied") : ""));
   }
   const auto check_obstacles = [&] {
     if (const std::optional<Obstacle> obstacle = obstacle_in(description, !is_autonomous_ode()))
@@ -82,15 +83,15 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   // Each evaluation runs the whole cycle, and the search makes more starts for a longer one.
   constexpr std::size_t most_steps_in_cycle = 1024;
   if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
-    throw InputError(fmt::format("a cycle of {} cannot be looked for", settings.cycle),
-                     fmt::format("Give one from 1 to {}.", most_steps_in_cycle));
+    throw InputError(fmt::format("cannot search for a cycle of length {}", settings.cycle),
+                     fmt::format("Give a length from 1 to {}.", most_steps_in_cycle));
   if (settings.cycle > 1 && is_autonomous_ode())
     throw InputError(setting_name("cycle") +
                          " counts the steps of a map or the periods of pulses or forcing, and this model has none",
-                     "Leave it out. A limit cycle is found without it.");
+                     "Leave it out. Limit cycles of differential equations are found without it.");
   if (description.method().is_textbook())
     description.warnings.emplace_back(
-        "the analysis is of the equations themselves, and not of the fixed steps under 'solver'");
+        "the analysis uses the differential equations themselves, and ignores the fixed-step method under 'solver'");
 }
 
 std::vector<std::string> Study::state_names() const {

@@ -37,7 +37,7 @@ bool follows_digit(const Item& item) {
   refuse({decimals.place.source, decimals.place.offset - 1, 1},
          "this looks like a decimal comma, but here a comma starts a new entry",
          "A decimal is written with a point, as in 0.5, with no marks between thousands. Put a space after a comma "
-         "that parts two numbers.");
+         "that separates two numbers.");
 }
 
 /// [0,5, 1,5] and [1, 0,25] mix tight and spaced commas, and [0,05] has a number that starts with 0.
@@ -206,7 +206,8 @@ class Builder : public YAML::EventHandler {
       root_ = std::move(item);
     } else if (!item.is(Item::Kind::nothing)) {
       refuse(item.place, "this starts a second document",
-             "A file holds one. Check the indentation and the brackets, and remove any '---' line.");
+             "A file must hold only one YAML document. Check the indentation and the brackets, and remove any '---' "
+             "line.");
     }
   }
 
@@ -227,15 +228,15 @@ std::pair<std::string, std::string> explain(const std::string& complaint) {
   if (complaint == said::FLOW_END) return {"this bracket does not match one that is open", "Check each [ ] and { }."};
   if (complaint == said::MAP_VALUE) {
     return {"a key cannot start here",
-            "Indent keys of one level alike, put a space after each key's colon, and put quotes round text that holds "
-            "': '."};
+            "Give keys of one level the same indentation, put a space after each key's colon, and put quotes round "
+            "text that holds ': '."};
   }
   if (complaint == said::BLOCK_ENTRY)
     return {"a '- ' here would start a list",
             "For a minus sign, leave out the space after it. A list starts on a line of its own."};
   if (complaint == said::END_OF_MAP || complaint == said::END_OF_SEQ) {
     return {"this does not line up with the entries before it",
-            "Indent entries of one level alike, and write nothing after a closing bracket or quote."};
+            "Give entries of one level the same indentation, and write nothing after a closing bracket or quote."};
   }
   if (complaint.starts_with(said::UNKNOWN_ANCHOR))
     return {"a value that starts with '*' is an alias, and this one names nothing", "Put something before the '*'."};

@@ -48,7 +48,7 @@ class Formula::Reader : public Names {
   }
 
   Expr across(const Word& function, Op /*op*/, std::vector<Expr> /*args*/) override {
-    throw SyntaxError(function, fmt::format("{} cannot hold {}", what(), function.text), vocabulary_.names);
+    throw SyntaxError(function, fmt::format("{} cannot contain {}", what(), function.text), vocabulary_.names);
   }
 
  private:

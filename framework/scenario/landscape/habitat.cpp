@@ -39,7 +39,7 @@ std::string values_text(const std::vector<double>& values) {
   std::vector<std::string> texts;
   texts.reserve(distinct.size());
   for (const double value : distinct) texts.push_back(number_text(value));
-  return fmt::format("The cells hold {}.", listed(texts));
+  return fmt::format("The cells have the values {}.", listed(texts));
 }
 
 void keep_habitat(Reading& reading, const Item& condition, Landscape& landscape) {

@@ -111,7 +111,7 @@ class KernelLinks {
            fmt::format("the kernel is {} from patch {} to patch {}, which are {:g} apart",
                        std::isnan(weight) ? "not a number" : fmt::format("{:g}", weight),
                        landscape_.patches.name(pair.from), landscape_.patches.name(pair.to), pair.distance),
-           "A weight is a finite number, 0 or more.");
+           "A weight must be a finite number, 0 or more.");
   }
 
   Scope& scope_;
@@ -135,10 +135,10 @@ Links read_kernel_links(Reading& reading, const Keys& keys) {
            "Read 'patches' from a table with 'position: {x: COLUMN, y: COLUMN}', or use a chain, a grid or a raster.");
   }
   if (landscape.habitat && landscape.grid.value().wraps)
-    refuse(kernel.place, "a kernel does not wrap round a raster", "Remove 'wrap', or use a grid.");
+    refuse(kernel.place, "a kernel cannot wrap around the edges of a raster", "Remove 'wrap', or use a grid.");
   if (landscape.habitat && landscape.habitat->frame.in_degrees) {
     reading.description.warnings.push_back(fmt::format(
-        "{}: the raster seems to be in degrees, and then so is 'distance'. For metres, project the map first.",
+        "{}: the raster seems to be in degrees, so 'distance' is in degrees too. For metres, project the map first.",
         kernel.place.line_name()));
   }
   const Item* within = keys.find("within");

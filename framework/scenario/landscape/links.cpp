@@ -105,7 +105,7 @@ class LinkList {
 
   void add(std::size_t from, std::size_t to, double weight, const Place& place) {
     if (weight < 0)
-      refuse(place, fmt::format("a link has the weight {}", number_text(weight)), "A weight is 0 or more.");
+      refuse(place, fmt::format("a link has the weight {}", number_text(weight)), "A weight must be 0 or more.");
     const std::optional<std::uint32_t> source = patch_of(from);
     const std::optional<std::uint32_t> target = patch_of(to);
     if (weight == 0 || !source || !target) return;
@@ -133,7 +133,7 @@ std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
   if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
   if (form == "list" || form == "kernel") keys.forbid({"decimal", "encoding"}, where);
   if (form == "kernel") {
-    keys.forbid({"two_way"}, where, "A kernel weighs both ways already. Remove it.");
+    keys.forbid({"two_way"}, where, "A kernel already gives links in both directions. Remove it.");
     return std::make_shared<const Links>(read_kernel_links(reading, keys));
   }
   LinkList links(reading, keys);

@@ -50,7 +50,7 @@ void warn_of_totals(Reading& reading, const Table& table) {
   const std::string word = lower_case(table.text(last, 0));
   if (word != "total" && word != "totals" && word != "grand total" && word != "sum") return;
   reading.description.warnings.push_back(
-      fmt::format("{}: the row '{}' is taken like any other. If it sums them, remove it.",
+      fmt::format("{}: the row '{}' is read like any other row. If it is the total of the other rows, remove it.",
                   table.place(last, 0).line_name(), table.text(last, 0)));
 }
 
@@ -96,7 +96,7 @@ Roster read_roster(Reading& reading, const Keys& keys, const std::string& form, 
 Landscape read_grid(Scope& scope, const Keys& keys) {
   const Item& size = *keys.find("grid");
   if (size.as_list("'grid'", "[ROWS, COLUMNS]").size() != 2)
-    refuse(size.place, "a grid has two sizes", "Write it as [ROWS, COLUMNS].");
+    refuse(size.place, "a grid needs a number of rows and a number of columns", "Write it as [ROWS, COLUMNS].");
   const Lattice grid{scope.whole(size.items[0], "the number of rows", limits::patches),
                      scope.whole(size.items[1], "the number of columns", limits::patches)};
   if (grid.rows * grid.columns > limits::patches) {

@@ -28,7 +28,8 @@ void check_alike(const ModelText& first, const ModelText& other, const Place& pl
            "Models that share a landscape need the same states.");
   }
   if (first.is_map() != other.is_map())
-    refuse(place, "a map and a model in continuous time cannot share a landscape", "Use one kind of time.");
+    refuse(place, "a map and a model in continuous time cannot share a landscape",
+           "Write all models in discrete time, or all in continuous time.");
 }
 
 std::set<std::string> signed_states(Reading& reading, const ModelText& model) {

@@ -105,9 +105,6 @@ void report(ContinuationContext& context, const std::deque<TracedBranch>& branch
 }
 
 void check(const Study& study) {
-  if (study.varied.empty() || study.varied.size() > 2)
-    throw InputError("a bifurcation analysis needs one or two parameters to vary",
-                     "Give one or two, as in " + setting_name("varied", "p=0:0.2") + ".");
   if (study.size() > most_dense) {
     refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}",
                                 counted(static_cast<std::size_t>(study.size()), "state"), most_dense),
@@ -116,6 +113,12 @@ void check(const Study& study) {
 }
 
 }  // namespace
+
+void check_bifurcation_parameters(const std::vector<Varied>& varied) {
+  if (varied.empty() || varied.size() > 2)
+    throw InputError("a bifurcation analysis needs one or two parameters to vary",
+                     "Give one or two, as in " + setting_name("varied", "p=0:0.2") + ".");
+}
 
 Bifurcations find_bifurcations(const Study& study) {
   check(study);

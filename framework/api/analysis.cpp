@@ -55,6 +55,7 @@ Equilibria equilibria(const Scenario& scenario, const AnalysisSettings& settings
 
 Bifurcations bifurcations(const Scenario& scenario, const std::vector<Varied>& varied,
                           const AnalysisSettings& settings) {
+  check_bifurcation_parameters(varied);
   const Study study(scenario.draft(), varied, settings);
   return AnalysisCall{scenario, settings, varied}.answer(study.description, [&] { return find_bifurcations(study); });
 }

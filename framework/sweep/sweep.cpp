@@ -81,7 +81,7 @@ Summary sweep(const CompiledModel& model, const Description& description, const 
   const Engine& engine = model.batches().engine();
   const std::size_t groups = (description.runs() + engine.shape().group_lanes() - 1) / engine.shape().group_lanes();
   // Gathering threads takes longer than a small run.
-  if (groups == 1 && !engine.may_split_runs()) return work_through(task, model.batches(), 1);
+  if ((groups == 1 || options.threads == 1) && !engine.may_split_runs()) return work_through(task, model.batches(), 1);
   const std::size_t threads = thread_count(options.threads);
   Summary summary;
   with_threads(threads, [&] { summary = work_through(task, model.batches(), std::min(groups, threads)); });

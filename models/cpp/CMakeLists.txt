@@ -1,4 +1,4 @@
-foreach(example own_dynamics own_migration)
+foreach(example compile_once own_dynamics own_migration)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE archipel::archipel)
   archipel_options(${example})

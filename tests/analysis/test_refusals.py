@@ -24,7 +24,7 @@ CASES = [
     (scenario("{derivatives: {x: 'if(x > 1, -1, 2)'}}", "{x: 1}", more=HALVED), ["equilibria"], "jumps at a threshold"),
     (logistic("sweep: {K: [1, 2]}"), ["equilibria"], "--set K=1"),
     (logistic("sweep: {K: [1, 2]}"), ["bifurcations", "--vary", "r=0:1"], "--set K=1"),
-    (logistic(), ["equilibria", "--cycle", "2"], "this flow has none"),
+    (logistic(), ["equilibria", "--cycle", "2"], "this model has none"),
     (logistic(), ["bifurcations", "--vary", "q=0:1"], "nothing reads the parameter 'q'"),
     (logistic(), ["bifurcations", "--vary", "x=0:1"], "already a state"),
     (logistic(), ["bifurcations", "--vary", "r=1:0"], "lower end first"),

@@ -7,6 +7,7 @@
 #include <limits>
 #include <sstream>
 
+#include "support/folder.hpp"
 #include "support/refusal.hpp"
 
 namespace archipel {
@@ -174,27 +175,16 @@ TEST(Result, TooLargeForMemoryIsRefusedBeforehand) {
 
 class Files : public testing::Test {
  protected:
-  void SetUp() override {
-    std::string pattern = testing::TempDir() + "archipel-XXXXXX";
-    ASSERT_NE(mkdtemp(pattern.data()), nullptr);
-    folder_ = pattern;
-  }
-  void TearDown() override { fs::remove_all(folder_); }
-
   [[nodiscard]] fs::path path(const std::string& name) const { return folder_ / name; }
-  [[nodiscard]] std::string bytes(const std::string& name) const {
-    std::ostringstream text;
-    text << std::ifstream(path(name), std::ios::binary).rdbuf();
-    return text.str();
-  }
+  [[nodiscard]] std::string bytes(const std::string& name) const { return folder_.read(name); }
   [[nodiscard]] std::vector<std::string> names() const {
     std::vector<std::string> found;
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) found.push_back(entry.path().filename());
+    for (const fs::directory_entry& entry : fs::directory_iterator(path(""))) found.push_back(entry.path().filename());
     return found;
   }
 
  private:
-  fs::path folder_;
+  test::ScratchFolder folder_;
 };
 
 TEST_F(Files, ALoadedScenarioFindsItsFilesBesideIt) {

@@ -41,7 +41,7 @@ TEST_F(Scenario, AKernelIsOneForAllRuns) {
   write("sites.csv", sites);
   const std::string swept = placed + "links: {kernel: exp(-a*distance)}\nsweep: {a: [1, 2]}\n";
   EXPECT_EQ(read(swept, {"a=1"}).landscape.links->count(), 6);
-  expect_refused({{swept, ":2:22:", "a swept parameter", "--set"},
+  expect_refused({{swept, ":2:22:", "a swept parameter", "Scenario::fix"},
                   {placed + "links: {kernel: x}", ":2:17:", "the states", ""},
                   {placed + "links: {kernel: patch.n}", ":2:17:", "unknown name 'patch.n'", "from.COLUMN"},
                   {placed + "links: {kernel: to.n}", "sites.csv:3:10:", "missing value", "skip_gaps: [n]"},

@@ -35,7 +35,7 @@ TEST_F(Scenario, KeepsOneSetOfNames) {
 }
 
 TEST_F(Scenario, ChecksWhatAValueMayDependOn) {
-  expect_refused({{"time: {end: T}\nsweep: {T: [1, 2]}", ":1:13:", "a swept parameter", "--set"},
+  expect_refused({{"time: {end: T}\nsweep: {T: [1, 2]}", ":1:13:", "a swept parameter", "fix that parameter"},
                   {"measures: {m: x}", ":1:15:", "at what time", "final(x)"},
                   {"parameters: {r: x}", ":1:17:", "the states", "'define'"},
                   {"model: {derivatives: {x: final(x)}}", ":1:26:", "a whole run", "'measures'"}});

@@ -15,3 +15,12 @@ foreach(source IN LISTS sources)
   target_compile_options(${name} PRIVATE -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   add_dependencies(peers ${name})
 endforeach()
+
+# Each C++ file in callers/ is a program that times calls of the library.
+file(GLOB sources CONFIGURE_DEPENDS callers/*.cpp)
+foreach(source IN LISTS sources)
+  get_filename_component(name ${source} NAME_WLE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE archipel)
+  archipel_options(${name})
+endforeach()

@@ -7,6 +7,7 @@ here. A new kind of comparison is a class with the members of `Case`.
 from .against_odeint import AgainstOdeint
 from .analyses import Budworm, LargeEquilibrium, Pinning
 from .bench import Case
+from .calls import CompiledCall
 from .chance import AgainstMersenne, CostOfAnEvent
 from .graph import Growth, Towns
 from .scripts import Scripted
@@ -28,6 +29,8 @@ CASES: dict[str, Case] = {
         scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),
     "threads": Threads("the chain sweep on two threads against one", scenario="chain-sweep", target=1.8),
     "small-run": StartUp("one run on 5 patches against importing scipy.integrate", scenario="small-run", target=2),
+    "compiled-call": CompiledCall(
+        "one run on 5 patches, from a scenario that is compiled already", scenario="small-run", most_microseconds=100),
     "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
     "growth": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=13),
     "pinning": Pinning("every branch and special point of the five-patch chain, with its pinning limit"),

@@ -5,6 +5,8 @@ import subprocess
 
 import numpy as np
 import pytest
+from scipy.integrate import odeint
+from scipy.optimize import bisect
 from scipy.special import lambertw
 
 from command.harness import OK, PROGRAM, REPOSITORY, assert_close, last
@@ -145,7 +147,8 @@ def test_a_standard_term_is_on_its_page_and_the_glossary_leads_there(term):
 
 
 def test_the_cpp_shown_is_that_of_the_examples():
-    assert blocks("cpp.md", "cpp") == [read(path) for path in sorted((REPOSITORY / "models" / "cpp").glob("*.cpp"))]
+    programs = [text for text in blocks("cpp.md", "cpp") if "int main" in text]
+    assert programs == [read(path) for path in sorted((REPOSITORY / "models" / "cpp").glob("*.cpp"))]
 
 
 def random_predator():
@@ -170,8 +173,24 @@ def to_emptiest_neighbour():
         yield from x
 
 
-@pytest.mark.parametrize("index, name, exact", [(0, "own_dynamics", random_predator),
-                                                (1, "own_migration", to_emptiest_neighbour)])
+def critical_rates():
+    """By bisection on SciPy's solution, from pulse to pulse. The numbers of the refusal follow."""
+    def invades(rate, period):
+        x = np.array([1.0, 0])
+        for _ in range(round(500 / period)):
+            x = odeint(lambda x, t: 0.275 * x * (x / 0.25 - 1) * (1 - x), x, [0, period], rtol=1e-10, atol=1e-13)[-1]
+            x += (x[::-1] - x) * -math.expm1(-rate * period)
+        return x[1] > 0.25
+
+    for period in 1, 5, 10:
+        rate = bisect(lambda rate: invades(rate, period) - 0.5, 0, 0.1, xtol=2e-7)
+        yield from (period, float(f"{rate:.4g}"))
+    yield from (0.2, 0, 0.1)
+
+
+@pytest.mark.parametrize("index, name, exact", [(0, "compile_once", critical_rates),
+                                                (1, "own_dynamics", random_predator),
+                                                (2, "own_migration", to_emptiest_neighbour)])
 def test_the_examples_print_what_is_shown_and_right(index, name, exact):
     program = PROGRAM.parent / "models" / "cpp" / name
     if not program.is_file():

@@ -52,7 +52,8 @@ std::optional<Obstacle> obstacle_in(const Description& description, bool along_p
   }
   for (const Event& event : description.events) {
     if (event.when && !event.set.empty())
-      return Obstacle{event.label + ", which fires at a threshold", "Remove it, or use 'run' and 'threshold'."};
+      return Obstacle{event.label + ", which is triggered by a 'when' condition",
+                      "Remove it, or use 'run' and 'threshold'."};
     if (std::ranges::any_of(event.set, [](const Assignment& set) {
           return set.target.is(Op::event_parameter) && set.value.varies(with_state);
         })) {

@@ -1,5 +1,7 @@
 #include "store/labels.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <archipel/version.hpp>
 #include <archipel/words.hpp>
@@ -85,7 +87,7 @@ Attributes facts_of(const Description& description) {
                           : description.chance.is_seed_given ? "scenario"
                                                              : "chosen"},
           {"first_time_measures", joined(first_times, " ")},
-          {"resolved_model_parts", Values(std::vector<std::int32_t>(parts.begin(), parts.end()))}};
+          {"resolved_model_parts", fmt::format("{} {} {}", parts[0], parts[1], parts[2])}};
 }
 
 Attributes closing_attributes_of(const Description& description, const Summary& summary) {

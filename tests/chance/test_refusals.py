@@ -60,4 +60,4 @@ def test_analyses_refuse_chance(archipel, words):
         time: {end: 1}
         measures: {big: final(x) > 2}""")
     command, *options = words.split()
-    assert "cannot handle chance" in archipel.call(command, "noisy.yaml", *options, status=2).stderr
+    assert "cannot handle a stochastic model" in archipel.call(command, "noisy.yaml", *options, status=2).stderr

@@ -196,9 +196,9 @@ def has_loop_of_fixed_rates(flows, empty):
 # The limits in docs/methods.md that these systems can meet: the message, and the structure that must be behind it.
 # Sliding is not among them, since x*(y > 1) drives y away from its jump and x > 0 is followed exactly.
 STATED_LIMITS = {
-    "would take more than 1,000,000,000 steps": has_root_or_ratio_with_inflow,
-    "no step was short enough": has_root_or_ratio_with_inflow,
-    "making no headway": has_root_or_ratio_with_inflow,
+    "would take more than 1,000,000,000 time steps": has_root_or_ratio_with_inflow,
+    "even the shortest possible time step failed": has_root_or_ratio_with_inflow,
+    "too short to reach the end of the run": has_root_or_ratio_with_inflow,
     "feed each other": has_loop_of_fixed_rates,
 }
 

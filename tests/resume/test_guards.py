@@ -76,7 +76,7 @@ def test_resuming_begins_what_is_absent_and_leaves_what_is_whole(archipel):
     assert (archipel.folder / "scenario.h5").stat().st_mtime_ns == before.st_mtime_ns
     assert "another scenario" in archipel.refusal(SMALL.replace("x: 1", "x: 2"), "--resume")
     archipel.write("notes.h5", "precious")
-    assert "is no result" in archipel.refusal(SMALL, "-o", "notes.h5", "--resume")
+    assert "is not a result" in archipel.refusal(SMALL, "-o", "notes.h5", "--resume")
 
 
 def test_a_damaged_ledger_is_not_believed(archipel, unbroken):

@@ -30,9 +30,10 @@ void check_range(const Limits& range, std::string_view setting, bool is_log) {
   const auto suits = [&](double end) { return std::isnan(end) || (end > least && std::isfinite(end)); };
   if (suits(range.low) && suits(range.high) && !(range.low >= range.high)) return;
   const auto text = [](double end) { return std::isnan(end) ? "" : number_text(end); };
-  throw InputError(fmt::format("{}: '{}:{}' is not a range", setting_name(setting), text(range.low), text(range.high)),
-                   fmt::format("Give the lower end first{}. An end that is left out is found from the data.",
-                               is_log ? ", and both above 0 on a log scale" : ""));
+  throw InputError(
+      fmt::format("{}: '{}:{}' is not a range", setting_name(setting), text(range.low), text(range.high)),
+      fmt::format("In LOW:HIGH the lower end comes first{}. An end that is left out is found from the data.",
+                  is_log ? ", and both are above 0 on a log scale" : ""));
 }
 
 void check_settings(const std::vector<ResultReader>& results, const PlotSettings& settings) {
@@ -49,7 +50,7 @@ void check_settings(const std::vector<ResultReader>& results, const PlotSettings
                      "Give one for each, in their order.");
   if (const auto& size = settings.size; size && !(is_within(size->width, sides) && is_within(size->height, sides))) {
     throw InputError(fmt::format("{}: '{}x{}' is not a size", setting_name("size"), size->width, size->height),
-                     fmt::format("Give a width and a height, each from {} to {}.", sides.low, sides.high));
+                     fmt::format("In WIDTHxHEIGHT each side must be from {} to {}.", sides.low, sides.high));
   }
   if (!is_within(settings.dpi, resolutions))
     throw InputError(fmt::format("{} is {}", setting_name("dpi"), settings.dpi),

@@ -14,18 +14,23 @@
 namespace archipel {
 namespace {
 
+/// In one line, since a script may go through many files.
+[[noreturn]] void refuse_result(const fs::path& path, const std::string& cause, const std::string& remedy) {
+  refuse_file(path, cause + ". " + remedy, "");
+}
+
 namespace fs = std::filesystem;
 
 Handle open_result(const fs::path& path) {
   std::error_code error;
   if (fs::exists(path, error) && !fs::is_regular_file(path, error))
-    refuse_file(path, "this is not a plain file", "Name a result, such as out.h5.");
+    refuse_result(path, "this is not a plain file", "Name a result, such as out.h5.");
   if (!std::ifstream(path))
-    refuse_file(path, "this cannot be read: " + std::generic_category().message(errno), "Check its name.");
+    refuse_result(path, "this cannot be read: " + std::generic_category().message(errno), "Check its name.");
   if (H5Fis_hdf5(path.c_str()) <= 0) {
     if (path.extension() == ".yaml" || path.extension() == ".yml")
-      refuse_file(path, "this is a scenario, not a result", call_name("run") + " makes a result from it.");
-    refuse_file(path, "this is not a result, nor any HDF5 file", call_name("run") + " makes results.");
+      refuse_result(path, "this is a scenario, not a result", call_name("run") + " makes a result from it.");
+    refuse_result(path, "this is not a result, nor any HDF5 file", call_name("run") + " makes results.");
   }
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_file_locking(access, false, true));  // Nothing writes to a result that has its name.
@@ -35,11 +40,12 @@ Handle open_result(const fs::path& path) {
 
 void check_version(const fs::path& path, const std::string& version) {
   const double number = parse_number(version).value_or(0);
-  if (number < 1) refuse_file(path, "this HDF5 file is not a result of Archipel", call_name("run") + " makes results.");
+  if (number < 1)
+    refuse_result(path, "this HDF5 file is not a result of Archipel", call_name("run") + " makes results.");
   if (number > format_version) {
-    refuse_file(path,
-                fmt::format("this result has format {}, and this Archipel reads up to {}", version, format_version),
-                "Use a newer Archipel.");
+    refuse_result(path,
+                  fmt::format("this result has format {}, and this Archipel reads up to {}", version, format_version),
+                  "Use a newer Archipel.");
   }
 }
 
@@ -109,7 +115,7 @@ class FileSource : public ResultReader::Source {
     try {
       work();
     } catch (const Hdf5Error&) {
-      refuse_file(path, "this file is damaged or cut short", "Copy it again, or run its scenario again.");
+      refuse_result(path, "this file is damaged or cut short", "Copy it again, or run its scenario again.");
     }
   }
 

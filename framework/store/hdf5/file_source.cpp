@@ -14,12 +14,12 @@
 namespace archipel {
 namespace {
 
+namespace fs = std::filesystem;
+
 /// In one line, since a script may go through many files.
 [[noreturn]] void refuse_result(const fs::path& path, const std::string& cause, const std::string& remedy) {
   refuse_file(path, cause + ". " + remedy, "");
 }
-
-namespace fs = std::filesystem;
 
 Handle open_result(const fs::path& path) {
   std::error_code error;

@@ -4,6 +4,7 @@
 #include <archipel/results/contents.hpp>
 #include <archipel/run.hpp>
 #include <archipel/words.hpp>
+#include <cmath>
 
 #include "api/result_memory.hpp"
 #include "api/warnings.hpp"
@@ -51,6 +52,10 @@ RunReport report_of(const Description& description, const Summary& summary, std:
     report.patches.push_back(description.landscape.patches.name(i));
   report.last_state = Eigen::Map<const Eigen::ArrayXXd>(summary.last_states.data(), std::ssize(report.patches),
                                                         std::ssize(report.states));
+  for (const std::size_t s : description.dynamics.rescaled_states) {
+    const auto exponent = static_cast<int>(summary.last_states.back());
+    for (double& value : report.last_state.col(static_cast<Eigen::Index>(s))) value = std::ldexp(value, exponent);
+  }
   report.ended_at = summary.ended_at;
   return report;
 }

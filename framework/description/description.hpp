@@ -32,6 +32,9 @@ struct Event {
   Expr where = 1.0;  ///< The patches in which it may fire.
   std::vector<Assignment> set{};
   bool stop = false;
+
+  std::string warning{};  ///< What the run says if the event fires,
+  std::string hint{};     ///< and what to do about it.
 };
 
 /// Something about the input that can only be checked as a run goes. A run that breaks it fails.
@@ -78,7 +81,8 @@ struct SolverOptions {
   Method method = Method::automatic;
   double rtol = 1e-8;
   double atol = 1e-20;
-  double step = 0;  ///< 0 if the method chooses its own.
+  double step = 0;              ///< 0 if the method chooses its own.
+  bool follows_troughs = true;  ///< Whether states that may grow again get special care while they are rare.
 };
 
 /// Where the scenario came from.

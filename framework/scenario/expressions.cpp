@@ -143,10 +143,19 @@ class Scope::Reader : public Names {
     if (lag.varies(during_run | with_history))
       throw SyntaxError(function, "a delay must be constant over a run",
                         "Make it a number or a parameter, which may be swept.");
-    if (e.varies(with_past | with_events | with_history | with_fresh_draw) ||
-        (lag.by_patch() && e.varies(with_others))) {
-      throw SyntaxError(function, "this cannot be delayed as a whole",
-                        "Apply delay to each state separately, as in delay(x, tau).");
+    if (e.varies(with_past))
+      throw SyntaxError(function, "a delay cannot contain another delay", "Add the two delays, as in delay(x, a + b).");
+    if (e.varies(with_history))
+      throw SyntaxError(function, "a function over time cannot be delayed", "Put the delay inside that function.");
+    if (e.varies(with_fresh_draw)) {
+      throw SyntaxError(function, "a random number that is drawn afresh cannot be delayed",
+                        "Keep its value in a state, or in a parameter that an event sets, and delay that.");
+    }
+    if (lag.by_patch() && e.varies(with_others)) {
+      throw SyntaxError(
+          function, "a value from other patches cannot have a delay that differs between patches",
+          "Use one delay for all patches. Or put the delay inside the sum, as in incoming(delay(x, tau)), "
+          "where each source patch then has its own delay.");
     }
     scope_.delays_.emplace_back(lag, place(function));
   }

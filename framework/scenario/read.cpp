@@ -167,7 +167,11 @@ Description describe(const Draft& draft) {
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);
   write_resolved(reading, equations);
-  if (draft.computes_lyapunov) add_lyapunov_states(reading);
+  if (draft.computes_lyapunov) {
+    std::vector<Expr> rescaled = states_to_rescale(description);
+    add_lyapunov_states(reading);
+    add_rescaling(description, std::move(rescaled));
+  }
   return std::move(description);
 }
 

@@ -114,5 +114,8 @@ void read_recording(Reading& reading, const Item* item);
 void read_measures(Reading& reading);
 /// Adds the states that `lyapunov()` needs, if a measure has it.
 void add_lyapunov_states(Reading& reading);
+/// The states that could overflow while a growth rate is measured, and whose common scale does not matter.
+std::vector<Expr> states_to_rescale(const Description& description);
+void add_rescaling(Description& description, std::vector<Expr> states);
 
 }  // namespace archipel

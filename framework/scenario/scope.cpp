@@ -33,7 +33,8 @@ std::string hint_for(const std::string& label, const Roster& roster) {
 Expr delayed(const Expr& e, const Expr& lag) {
   return Rewriter([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
     if (node.is(Op::time)) return node - lag;
-    if (node.is(Op::state)) return choose(equal(lag, 0.0), node, apply(Op::delay, {node, lag}));
+    if (node.is(Op::state) || node.is(Op::event_parameter))
+      return choose(equal(lag, 0.0), node, apply(Op::delay, {node, lag}));
     return std::nullopt;
   })(e);
 }

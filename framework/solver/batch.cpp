@@ -104,6 +104,7 @@ void Batch::step() {
     observe_states(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }
+  engine_.troughs_.after_step(runs_, taken);
   if (engine_.actions_.step_check) engine_.actions_.step_check->apply(runs_, taken);
   if ((arrived | cut) != 0) instant(arrived | cut, cut, 0);
 }
@@ -126,6 +127,7 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   engine_.measures_.tally(runs_, stepped | starting);
   engine_.recorder_.at_instant(runs_, lanes, *driver_);
   if (engine_.rates_) engine_.rates_->boundary().update_held(runs_, lanes);
+  engine_.troughs_.after_jump(runs_, jumped);
   history_.schedule_echoes(runs_, lanes, jumped);
   stepper_->restart(lanes);
 
@@ -148,6 +150,7 @@ void Batch::act(const Action& action, Mask lanes) {
   has_new_draws_ |= lanes;
   action.change->apply(runs_, lanes);
   for (const Dispersal& dispersal : action.dispersals) dispersal.deliver(runs_, lanes);
+  if (action.warning) runs_.warn(lanes, *action.warning);
   if (action.sets_parameters) {
     runs_.run(engine_.derive_, lanes);
     engine_.switches_.update(runs_, lanes);

@@ -29,6 +29,7 @@ Engine::Engine(const Description& description, const MethodTraits& method, const
       switches_(workspace_, clocks_),
       delays_(workspace_, clocks_),
       rates_(method.solves_ode() ? std::make_unique<Rates>(workspace_, switches_, signs_) : nullptr),
+      troughs_(workspace_, signs_, rates_.get()),
       triggers_(workspace_, rates_ ? &rates_->plugins() : nullptr),
       actions_(workspace_, clocks_, switches_, signs_, triggers_),
       measures_(workspace_, clocks_, switches_),
@@ -78,7 +79,7 @@ std::unique_ptr<Stepper> Engine::make_ode_stepper(bool fused) {
       std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
       !rates_->plugins().empty() || jumps_with_states(workspace_.description);
   const double longest = workspace_.span() / (is_implicit ? least_implicit_steps : least_explicit_steps);
-  const Problem problem{workspace_, clocks_, *rates_,
+  const Problem problem{workspace_, clocks_, *rates_, troughs_,
                         may_surprise ? lesser(delays_.shortest, longest) : delays_.shortest};
   return is_implicit ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
 }

@@ -11,6 +11,7 @@
 #include "solver/core/stepper.hpp"
 #include "solver/events/actions.hpp"
 #include "solver/output/recorder.hpp"
+#include "solver/rare/troughs.hpp"
 #include "solver/workload.hpp"
 
 namespace archipel {
@@ -53,6 +54,7 @@ class Engine {
   Switches switches_;
   Delays delays_;
   std::unique_ptr<Rates> rates_;  ///< Only for differential equations.
+  Troughs troughs_;
   Triggers triggers_;
   Actions actions_;
   Measures measures_;

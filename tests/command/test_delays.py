@@ -52,3 +52,55 @@ def test_a_delay_in_a_map_counts_steps(archipel):
         sweep: {lag: [0, 1, 2]}
         """)
     assert_close(result.x, [[1, 2, 4, 8, 16, 32, 64], [1, 2, 3, 5, 8, 13, 21], [1, 2, 3, 4, 6, 9, 13]])
+
+
+LATENT = """
+model:
+  define: {{inf: b*S*I/1000}}
+  derivatives:
+    S: -inf
+    E: inf - if(t < 4, 0, delay(inf, 4))
+    I: if(t < 4, 0, delay(inf, 4)) - 0.2*I
+initial: {{S: 990, E: 0, I: 10}}
+time: {{end: 100}}
+solver: {}
+"""
+
+
+@pytest.mark.parametrize("solver", ["{}", "{method: stiff}", "{method: rk4, step: 0.07}"])
+def test_a_delayed_flow_uses_the_past_value_of_a_parameter(archipel, solver):
+    """The values are from SciPy, by the method of steps."""
+    result = archipel.run(LATENT.format(solver) + "parameters: {b: 0.6}\nevents: [{at: 30, set: {b: 0.1}}]")
+    assert_close(at(result.S, 100), 343.1138, rtol=2e-7)
+    assert_close(at(result.E, 100), 0.003055, rtol=2e-4)
+
+
+def test_each_patch_and_run_remembers_its_own_parameter(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: 1, y: "delay(k, tau)"}}
+        patches: {count: 2}
+        parameters: {k: 1}
+        initial: {x: [0, 1], y: 0}
+        events: [{when: x > 3, set: {k: 5}}]
+        time: {end: 10}
+        sweep: {tau: [0, 0.5, 4]}
+    """)
+    switch = np.add.outer([0, 0.5, 4], [3, 2])
+    assert_close(at(result.y, 10), switch + 5 * (10 - switch))
+
+
+def test_a_map_remembers_a_parameter(archipel):
+    result = archipel.run("""
+        model: {next: {x: "delay(k, 2)"}}
+        parameters: {k: 1}
+        initial: {x: 0}
+        events: [{at: 3, set: {k: 5}}]
+        time: {end: 8}
+    """)
+    assert_close(result.x, [0, 1, 1, 1, 1, 1, 5, 5, 5])
+
+
+def test_fixed_steps_end_where_a_discontinuity_comes_back(archipel):
+    """Up to t = 3 the solution is a polynomial of degree 3 on each piece, which rk4 follows exactly."""
+    result = archipel.run(LAGGING + "parameters: {tau: 1}\nsolver: {method: rk4, step: 0.3}")
+    assert_close(at(result.x, 3), -1 / 6, rtol=1e-12)

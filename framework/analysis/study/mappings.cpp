@@ -9,8 +9,7 @@ namespace {
 /// The states with these laws, and nothing else.
 Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
   // Newton's method and the multipliers need a period map that is accurate almost to rounding. The absolute tolerance
-  // is
-  // so small that a state in a deep trough keeps its relative accuracy.
+  // is so small that a state in a deep trough keeps its relative accuracy.
   constexpr double period_map_rtol = 1e-12;
   constexpr double period_map_atol = 1e-24;
   const Description& own = study.description;
@@ -21,7 +20,8 @@ Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map,
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
   description.solver = {.method = own.method().controls_error() ? own.solver.method : Method::automatic,
                         .rtol = period_map_rtol,
-                        .atol = period_map_atol};
+                        .atol = period_map_atol,
+                        .follows_troughs = false};
   return description;
 }
 

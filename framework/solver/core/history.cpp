@@ -7,8 +7,12 @@
 namespace archipel {
 namespace {
 
-double ask_history(const void* context, std::size_t state, std::size_t lane, std::size_t row, const double* args) {
-  return static_cast<const History*>(context)->value(lane, state, row, args[0], args[1]);
+double ask_history(const void* context, std::size_t source, std::size_t lane, std::size_t row, const double* args) {
+  return static_cast<const History*>(context)->value(lane, source, row, args[0], args[1]);
+}
+
+std::size_t source_number(const Workspace& workspace, const Expr& symbol) {
+  return symbol->index + (symbol.is(Op::state) ? 0 : workspace.description.dynamics.states.size());
 }
 
 /// For how many delays in a row a discontinuity is followed. After that it is left to step control.
@@ -33,43 +37,56 @@ void drop_first(Entries& entries, std::size_t count) {
 
 }  // namespace
 
-Expr past_value(const Expr& state, const Expr& when, const Expr& nudge) {
+Expr past_value(const Workspace& workspace, const Expr& source, const Expr& when, const Expr& nudge) {
   static const auto callback = std::make_shared<const Callback>(Callback{ask_history});
-  return verbatim(
-      {.op = Op::callback, .args = {when, when + nudge}, .index = state->index, .rows = state->rows, .data = callback});
+  return verbatim({.op = Op::callback,
+                   .args = {when, when + nudge},
+                   .index = source_number(workspace, source),
+                   .rows = source->rows,
+                   .data = callback});
 }
 
 Delays::Delays(Workspace& workspace, Clocks& clocks) {
   std::vector<Expr> written;
   for (const Expr& node : nodes_of(workspace.description.expressions())) {
     if (!node.is(Op::delay)) continue;
-    if (std::ranges::count(states, node[0]->index) == 0) states.push_back(node[0]->index);
+    const std::size_t source = source_number(workspace, node[0]);
+    if (std::ranges::count(sources, source) == 0) sources.push_back(source);
     if (std::ranges::count(written, node[1]) == 0) written.push_back(node[1]);
   }
-  if (states.empty()) return;
+  if (sources.empty()) return;
   workspace.dense_output();
   for (const Expr& lag : written) {
     lags.push_back(workspace.field_from(lag, lag->rows));
     shortest = lesser(over_rows(Op::patch_min, choose(lag > 0.0, lag, infinity)), shortest);
   }
   shortest = workspace.lowered(shortest);
-  if (workspace.method.controls_error()) echoes = clocks.add_manual(infinity);
+  // A step of order 1 loses nothing by crossing an echo.
+  if (workspace.method.dense_degree > 1) echoes = clocks.add_manual(infinity);
 }
 
 History::History(const Workspace& workspace, const Delays& delays, std::size_t lanes)
-    : workspace_(workspace), delays_(delays), slots_(workspace.states.each.size()), pasts_(lanes) {
-  for (std::size_t slot = 0; slot < delays.states.size(); ++slot) slots_[delays.states[slot]] = slot;
+    : workspace_(workspace),
+      delays_(delays),
+      slots_(workspace.states.each.size() + workspace.event_parameters.size()),
+      pasts_(lanes) {
+  for (std::size_t slot = 0; slot < delays.sources.size(); ++slot) slots_[delays.sources[slot]] = slot;
   if (const std::optional<DenseOutput>& dense_output = workspace.kept_dense_output())
     terms_ = 1 + dense_output->coefficients.size();
+}
+
+const Expr& History::field_of(std::size_t source) const {
+  const std::size_t states = workspace_.states.each.size();
+  return source < states ? workspace_.states.each[source] : workspace_.event_parameters[source - states];
 }
 
 void History::begin(const Runs& runs, Mask lanes) {
   if (!is_needed()) return;
   for_each_lane(lanes, [&](std::size_t lane) {
     Past& past = pasts_[lane] = {};
-    for (const std::size_t state : delays_.states) {
+    for (const std::size_t source : delays_.sources) {
       for (std::size_t row = 0; row < workspace_.description.patches(); ++row)
-        past.initial.push_back(runs.lanes.rows(workspace_.states.each[state], lane)[row]);
+        past.initial.push_back(runs.lanes.rows(field_of(source), lane)[row]);
     }
     for (const Expr& lag : delays_.lags) {
       for (std::size_t row = 0; row < std::max<std::size_t>(lag->rows, 1); ++row)
@@ -104,11 +121,14 @@ void History::append(const Runs& runs, Mask lanes) {
     forget_old(past, runs.lanes.at(dense_output.start, lane));
     past.starts.push_back(runs.lanes.at(dense_output.start, lane));
     past.lengths.push_back(runs.lanes.at(dense_output.length, lane));
-    for (const std::size_t state : delays_.states) {
+    for (const std::size_t source : delays_.sources) {
+      // A parameter is constant over a step.
+      const bool is_state = source < workspace_.states.each.size();
+      const Rows origin = runs.lanes.rows(is_state ? dense_output.origin.each[source] : field_of(source), lane);
       for (std::size_t row = 0; row < workspace_.description.patches(); ++row) {
-        past.terms.push_back(runs.lanes.rows(dense_output.origin.each[state], lane)[row]);
+        past.terms.push_back(origin[row]);
         for (const StateField& coefficient : dense_output.coefficients)
-          past.terms.push_back(runs.lanes.rows(coefficient.each[state], lane)[row]);
+          past.terms.push_back(is_state ? runs.lanes.rows(coefficient.each[source], lane)[row] : 0);
       }
     }
   });
@@ -135,16 +155,16 @@ void History::schedule_echoes(const Runs& runs, Mask lanes, Mask jumped) {
   });
 }
 
-double History::value(std::size_t lane, std::size_t state, std::size_t row, double when, double inside) const {
+double History::value(std::size_t lane, std::size_t source, std::size_t row, double when, double inside) const {
   const Past& past = pasts_[lane];
-  const std::size_t entry = slots_[state] * workspace_.description.patches() + row;
+  const std::size_t entry = slots_[source] * workspace_.description.patches() + row;
   const auto after = static_cast<std::size_t>(std::ranges::upper_bound(past.starts, inside) - past.starts.begin());
   if (after == 0) return past.initial[entry];
   const double share = std::min(1.0, (when - past.starts[after - 1]) / past.lengths[after - 1]);
   const double* terms = &past.terms[((after - 1) * past.initial.size() + entry) * terms_];
   double sum = 0;
   for (std::size_t k = terms_; k-- > 0;) sum = terms[k] + (k % 2 == 0 ? share : 1 - share) * sum;
-  return sum < 0 && workspace_.description.is_bounded(state) ? 0 : sum;
+  return sum < 0 && source < workspace_.states.each.size() && workspace_.description.is_bounded(source) ? 0 : sum;
 }
 
 }  // namespace archipel

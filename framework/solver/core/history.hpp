@@ -1,6 +1,6 @@
-// Delays. Each run keeps the dense outputs of its delayed states for as long as the longest delay, and no step is
-// longer than the shortest. A discontinuity comes back after each delay, one derivative smoother every time. Steps
-// land on these propagated discontinuities, which are called echoes here.
+// Delays. Each run keeps the dense outputs of its delayed states and parameters for as long as the longest delay, and
+// no step is longer than the shortest. A discontinuity comes back after each delay, one derivative smoother every time.
+// Steps land on these propagated discontinuities, which are called echoes here.
 #pragma once
 
 #include <map>
@@ -11,14 +11,15 @@
 
 namespace archipel {
 
-/// A state at an earlier time. It is read from the step that contains `when + nudge`, which chooses the side of a jump.
-Expr past_value(const Expr& state, const Expr& when, const Expr& nudge);
+/// A state or an event parameter at an earlier time. It is read from the step that contains `when + nudge`, which
+/// chooses the side of a jump.
+Expr past_value(const Workspace& workspace, const Expr& source, const Expr& when, const Expr& nudge);
 
 struct Delays {
   Delays(Workspace& workspace, Clocks& clocks);
 
-  std::vector<std::size_t> states;
-  std::vector<Expr> lags;  ///< Fields.
+  std::vector<std::size_t> sources;  ///< What is delayed. The event parameters are numbered after the states.
+  std::vector<Expr> lags;            ///< Fields.
   Expr shortest = infinity;
   std::optional<Clock> echoes;
 };
@@ -28,14 +29,14 @@ class History {
  public:
   History(const Workspace& workspace, const Delays& delays, std::size_t lanes);
 
-  [[nodiscard]] bool is_needed() const { return !delays_.states.empty(); }
+  [[nodiscard]] bool is_needed() const { return !delays_.sources.empty(); }
   void begin(const Runs& runs, Mask lanes);
   /// Keeps the step that has just been taken.
   void append(const Runs& runs, Mask lanes);
   /// Sets the clock for the next echo. In the lanes `jumped`, the solution or its slope has just jumped.
   void schedule_echoes(const Runs& runs, Mask lanes, Mask jumped);
 
-  [[nodiscard]] double value(std::size_t lane, std::size_t state, std::size_t row, double when, double inside) const;
+  [[nodiscard]] double value(std::size_t lane, std::size_t source, std::size_t row, double when, double inside) const;
 
   struct Past {
     std::vector<double> initial;
@@ -44,7 +45,7 @@ class History {
     std::size_t first = 0;
     std::vector<double> starts;
     std::vector<double> lengths;
-    std::vector<double> terms;     ///< By step, state, patch and power.
+    std::vector<double> terms;     ///< By step, source, patch and power.
     std::map<double, int> echoes;  ///< With how often each has come back.
 
     template <class Archive>
@@ -58,12 +59,13 @@ class History {
   Past& past(std::size_t lane) { return pasts_[lane]; }
 
  private:
+  [[nodiscard]] const Expr& field_of(std::size_t source) const;
   void forget_old(Past& past, double time) const;
 
   const Workspace& workspace_;
   const Delays& delays_;
-  std::vector<std::size_t> slots_;  ///< The position of each state among the delayed ones.
-  std::size_t terms_ = 0;           ///< For one state in one patch.
+  std::vector<std::size_t> slots_;  ///< The position of each source among the delayed ones.
+  std::size_t terms_ = 0;           ///< For one source in one patch.
   std::vector<Past> pasts_;
 };
 

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "solver/ode/rates.hpp"
+#include "solver/rare/troughs.hpp"
 #include "solver/stochastic/channels.hpp"
 
 namespace archipel {
@@ -32,6 +33,7 @@ struct Problem {
   Workspace& workspace;
   const Clocks& clocks;
   Rates& rates;
+  const Troughs& troughs;
   Expr longest_step;
 };
 

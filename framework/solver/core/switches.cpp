@@ -25,6 +25,15 @@ Expr remainder_of(const Expr& a, const Expr& b, const Expr& quotient) {
   return choose(rest * b < 0.0, 0.0, rest);
 }
 
+bool is_root_or_power(const Expr& e) { return e.is(Op::sqrt) || e.is(Op::power); }
+
+/// The root or power, with 0 in place of an argument that is negative by less than the allowance.
+Expr with_base_rounded_up(const Expr& e, const Expr& allowance) {
+  std::vector<Expr> args = e->args;
+  args[0] = choose(e[0] < 0.0 && e[0] >= -allowance, 0.0, e[0]);
+  return with_args(e, std::move(args));
+}
+
 Expr with_rounding_allowed(const Expr& e) {
   if (e->args.empty()) return e;
   const Expr& a = e[0];
@@ -37,6 +46,8 @@ Expr with_rounding_allowed(const Expr& e) {
     case Op::floor:
     case Op::lookup: return with_args(e, {a + rounding_in(a)});
     case Op::ceil: return with_args(e, {a - rounding_in(a)});
+    case Op::sqrt:
+    case Op::power: return a.varies(with_time) ? with_base_rounded_up(e, rounding_in(a)) : e;
     case Op::mod: return remainder_of(a, b, floor_of(a / b + rounding_in(a / b)));
     default: return e;
   }
@@ -65,6 +76,7 @@ Switches::Switches(Workspace& workspace, Clocks& clocks)
     : workspace_(workspace), clocks_(clocks), freezer_([this](const Expr& e, Rewriter& self) -> Expr {
         if (!e.varies(with_time) || workspace_.description.dynamics.is_map) return e;
         const Expr inner = self.rebuilt(e);
+        if (is_root_or_power(inner) && inner[0].varies(with_time)) return with_switch_allowed(inner);
         return is_of_time_alone(e) && inner.varies(with_time) && !inner->args.empty() ? freeze(inner) : inner;
       }) {}
 
@@ -75,6 +87,17 @@ Expr Switches::holds_now(const Expr& condition) {
 
 bool Switches::moves_within_steps(const Expr& e) {
   return workspace_.method.is_event_driven() ? frozen(e).varies(with_time) : workspace_.method.solves_ode();
+}
+
+// A guard is frozen, and its switch is located only to an instant. So the root that it guards may be evaluated just
+// beyond the zero of its argument.
+Expr Switches::with_switch_allowed(const Expr& root) const {
+  // A selector looks one slack ahead, and its clock may fire one slack early. Twice their sum leaves room for rounding.
+  constexpr double slacks = 4;
+  const Expr speed = absolute(derivative(root[0], time_symbol()));
+  const Expr delay = greater(workspace_.slack(time_symbol()), least_switch_gap * workspace_.span());
+  return with_base_rounded_up(root,
+                              multiply_add(slacks * delay, choose(speed < infinity, speed, 0.0), rounding_in(root[0])));
 }
 
 Expr Switches::freeze(const Expr& e) {

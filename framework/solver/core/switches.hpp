@@ -40,6 +40,7 @@ class Switches {
   };
 
   Expr freeze(const Expr& e);
+  [[nodiscard]] Expr with_switch_allowed(const Expr& root) const;
   Expr field_for(const Expr& formula);
   [[nodiscard]] Expr just_after() const;
   [[nodiscard]] std::optional<Expr> next_switch(const Selector& selector) const;

@@ -52,7 +52,8 @@ Rewriter Workspace::lowering(const Moment& moment, bool beforehand) {
       case Op::input: return inputs[e->index];
       case Op::event_parameter: return event_parameters[e->index];
       case Op::draw_counter: return draw_counter;
-      case Op::delay: return past_value(e[0], moment.time - self(e[1]), side_slacks * moment.side * slack(moment.time));
+      case Op::delay:
+        return past_value(*this, e[0], moment.time - self(e[1]), side_slacks * moment.side * slack(moment.time));
       default: break;
     }
     if (!beforehand || e->args.empty() || e.varies(with_time | with_state | with_past)) return std::nullopt;

@@ -153,6 +153,7 @@ Actions::Actions(Workspace& workspace, Clocks& clocks, Switches& switches, Signs
     action.sets_parameters =
         std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); });
     action.stops = event.stop;
+    if (!event.warning.empty()) action.warning = {event.warning, event.hint};
   }
   rearm = workspace.program.add(std::move(rearming));
   Block renewing;

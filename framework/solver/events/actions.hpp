@@ -35,6 +35,7 @@ struct Action {
   std::optional<Condition> condition;
   std::optional<Change> change;
   std::vector<Dispersal> dispersals;  ///< They follow the change.
+  std::optional<Diagnostic> warning;
   bool sets_parameters = false;
   bool stops = false;
 

@@ -96,8 +96,9 @@ const Curve& Scan::follow(const Expr& signal) {
   const Expr rounding = epsilon * (workspace_.lowered(magnitude(signal), moment_at(to_)) + (curve.high - curve.low));
   // The change to Bernstein's basis magnifies the rounding of the samples, and halving a piece does not reduce that.
   constexpr double tolerated_roundings = 512;
-  curve.tolerance = scan_tolerance_share * solver.rtol * size + tolerated_roundings * rounding +
-                    (solver.atol + least_interpolation_tolerance);
+  const Expr relative = scan_tolerance_share * solver.rtol * size + tolerated_roundings * rounding;
+  curve.tolerance = relative + (solver.atol + least_interpolation_tolerance);
+  curve.resolution = relative + least_interpolation_tolerance;
   // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
   constexpr double errors_in_noise = 2;
   constexpr double roundings_in_noise = 8;

@@ -25,6 +25,7 @@ struct Curve {
   Expr mean;
   Expr error;
   Expr tolerance;
+  Expr resolution;  ///< The part of the tolerance that shrinks with the signal.
 
   [[nodiscard]] std::size_t rows() const { return std::max<std::size_t>(latest->rows, 1); }
   [[nodiscard]] const Expr& first() const { return samples.front(); }

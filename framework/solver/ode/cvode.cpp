@@ -115,6 +115,10 @@ Cvode::Cvode(std::size_t size, Equations& equations) : memory_(std::make_unique<
   m.matrix = made(SUNSparseMatrix(length, length, length, CSC_MAT, m.context));
   m.linear_solver = made(SUNLinSol_KLU(m.states, m.matrix, m.context));
   SUNLinSol_KLUSetOrdering(m.linear_solver, 0);  // AMD, which suits links that go both ways.
+  // A pivot from another row would put the rounding of a common state into a rare one. So the diagonal is kept unless
+  // it is under this share of its column.
+  constexpr double least_pivot = 1e-10;
+  SUNLinSol_KLUGetCommon(m.linear_solver)->tol = least_pivot;
   m.solver = made(CVodeCreate(CV_BDF, m.context));
 #if SUNDIALS_VERSION_MAJOR < 7
   CVodeSetErrFile(m.solver, nullptr);

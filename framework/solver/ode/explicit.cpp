@@ -1,6 +1,7 @@
 // Explicit steps on lanes. Each lane has its own time and its own length of step.
 #include <algorithm>
 
+#include "solver/ode/features.hpp"
 #include "solver/ode/stages.hpp"
 #include "solver/ode/step_monitor.hpp"
 
@@ -18,11 +19,13 @@ class Explicit : public Stepper {
   Explicit(const Problem& problem, bool fused)
       : workspace_(problem.workspace),
         rates_(problem.rates),
+        troughs_(problem.troughs),
         tableau_(tableau_of(workspace_.method.method)),
         taken_(workspace_.program.flag()),
         arrived_(workspace_.program.flag()),
         stuck_(workspace_.program.flag()),
         overflowed_(workspace_.program.flag()),
+        went_negative_(workspace_.program.flag()),
         needs_check_(workspace_.program.flag()) {
     problem.rates.compile(fused ? Use::seldom : Use::often);
     Block block;
@@ -44,6 +47,8 @@ class Explicit : public Stepper {
       runs.run(stage, lanes);
       rates_.evaluate(runs, lanes);
     }
+    runs.run(place_end_, lanes);
+    runs.run(look_for_features_, lanes);
     runs.run(step_, lanes);
     runs.run(bound_, lanes);
     if (monitor_) {
@@ -52,6 +57,7 @@ class Explicit : public Stepper {
     } else {
       runs.end(runs.where(overflowed_, lanes), Status::blow_up);
       runs.fail(runs.where(stuck_, lanes), undefined_rates());
+      for_each_lane(runs.where(went_negative_, lanes), [&](std::size_t lane) { warn_of_negative_state(runs, lane); });
     }
     return {runs.where(taken_, lanes), runs.where(arrived_, lanes)};
   }
@@ -59,6 +65,18 @@ class Explicit : public Stepper {
  private:
   [[nodiscard]] bool may_slide() const { return monitor_ && monitor_->can_slide(); }
   [[nodiscard]] bool bounds_at_once(bool fused) const { return fused && !may_slide(); }
+
+  void warn_of_negative_state(Runs& runs, std::size_t lane) const {
+    static const Diagnostic negative{"a fixed time step took a state below zero",
+                                     "Use a shorter 'step', or the method 'auto'. If the state may be negative, list "
+                                     "it under 'signed' in the model."};
+    const Description& description = workspace_.description;
+    const Rows states = runs.lanes.rows(workspace_.states.whole, lane);
+    for (std::size_t i = 0; i < workspace_.states.whole->rows; ++i) {
+      if (states[i] < 0 && !description.dynamics.states[i / description.patches()].is_signed)
+        return runs.warn(only(lane), negative, i);
+    }
+  }
 
   /// A run that slides along zero, as under if(x > 0, q, 0), ends every other step below it. The amount that is added
   /// to clamp it at zero is subtracted again before the next step, or totals would grow.
@@ -110,6 +128,17 @@ class Explicit : public Stepper {
     commit(block, stages, finite, lands, finish, fused);
     block.mark(overflowed_, overflowed);
     block.mark(stuck_, !finite);
+
+    std::vector<Expr> is_unsigned;
+    for (const State& state : workspace_.description.dynamics.states)
+      is_unsigned.emplace_back(state.is_signed ? 0.0 : 1.0);
+    is_unsigned = by_part(stages, is_unsigned);
+    Expr goes_negative;
+    for (std::size_t part = 0; part < stages.parts(); ++part) {
+      goes_negative = goes_negative ||
+                      (is_unsigned[part] && stages.start(part) >= 0.0 && stages.state(tableau_.result, part) < 0.0);
+    }
+    block.mark(went_negative_, goes_negative);
   }
 
   /// Numbers by state, as values by part.
@@ -121,17 +150,35 @@ class Explicit : public Stepper {
     return {by_state.whole};
   }
 
-  /// A state whose rate vanishes with it never reaches 0, and may come back from any depth. Unless the user has chosen
-  /// an atol, it has none.
+  /// The share of the absolute tolerance that a step may use, by part.
   [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
-    // The error is divided by what is allowed, so that must stay above 0 and its reciprocal must be finite.
-    constexpr double smallest = 1e-300;
-    const double atol = workspace_.description.solver.atol;
     std::vector<Expr> least;
-    for (const Expr& rounding : rates_.roundings())
-      least.emplace_back(rounding == 0.0 && atol == SolverOptions().atol ? smallest
-                                                                         : std::max(tolerance_share * atol, smallest));
-    return by_part(stages, least);
+    for (std::size_t s = 0; s < workspace_.states.each.size(); ++s)
+      least.emplace_back(tolerance_share * troughs_.atol(s));
+    least = by_part(stages, least);
+    if (!troughs_.has_filling_states()) return least;
+    const std::vector<Expr> phases = stages.parts_of(troughs_.phases());
+    const Expr relaxed = stages.length() <= troughs_.relaxed_length();
+    for (std::size_t part = 0; part < stages.parts(); ++part)
+      least[part] = greater(least[part], tolerance_share * troughs_.extra_atol(phases[part], relaxed));
+    return least;
+  }
+
+  /// Whether the step may have passed over a narrow feature of the equations.
+  Expr leaps(const Stages& stages, const Expr& finish, bool fused) {
+    Moment end{finish, {}, -1.0};
+    for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
+    if (fused) return hides_feature(workspace_, rates_.laws(), end);
+    const Expr hides = hides_feature(workspace_, rates_.laws(), {finish, workspace_.probe_states.each, -1.0});
+    if (hides == 0.0) return 0.0;
+    Block place_end;
+    place_end.set(workspace_.probe_states.whole, end.states.front());
+    place_end_ = workspace_.program.add(std::move(place_end));
+    Expr field = workspace_.program.field();
+    Block look;
+    look.set(field, hides);
+    look_for_features_ = workspace_.program.add(std::move(look));
+    return field;
   }
 
   /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could remove: rounding
@@ -202,7 +249,10 @@ class Explicit : public Stepper {
     const Expr finish = choose(lands, problem.clocks.due(), time + distance / steps);
     const Stages stages(workspace_, rates_, tableau_, fused, finish - time, finish);
 
-    const Expr error = squared_error(stages);
+    // A step that leaps counts as having this error, with which the next one is about a third as long.
+    constexpr double error_of_leap = 1e6;
+    const Expr estimate = squared_error(stages);
+    const Expr error = choose(leaps(stages, finish, fused) && estimate < error_of_leap, error_of_leap, estimate);
     const Expr& shortest = monitor_->shortest_step;
     const Expr forced = shortest == 0.0 ? 0.0 : proposal <= shortest;
     const Expr taken = error <= 1.0 || (forced && error < infinity);
@@ -247,9 +297,12 @@ class Explicit : public Stepper {
 
   Workspace& workspace_;
   const Rates& rates_;
+  const Troughs& troughs_;
   const Tableau& tableau_;
   std::optional<StepMonitor> monitor_;
   std::vector<Kernel> stages_;
+  Kernel place_end_;
+  Kernel look_for_features_;
   Kernel step_;
   Kernel bound_;
   Kernel unclamp_;
@@ -257,6 +310,7 @@ class Explicit : public Stepper {
   Flag arrived_;
   Flag stuck_;
   Flag overflowed_;
+  Flag went_negative_;
   Flag needs_check_;
 };
 

@@ -22,6 +22,11 @@ Balance with_unguarded_flows(const Description& description, Balance balance) {
   return balance;
 }
 
+/// Whether its slope may be infinite where its argument is 0.
+bool is_root(const Expr& e) {
+  return e.is(Op::sqrt) || (e.is(Op::power) && !(e[1].is(Op::constant) && e[1]->value >= 1));
+}
+
 Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins& plugins) {
   // Migration at a rate such as 1/N would empty a patch infinitely fast. So individuals stay for at least this share of
   // the run, which is too short to show in the results but keeps the rate finite.
@@ -39,7 +44,8 @@ Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins
 Expr guarded(const Workspace& workspace, const Expr& e) {
   Rewriter bounded([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
     if (!node.is(Op::state) && !node.is(Op::delay)) return std::nullopt;
-    return workspace.description.is_bounded((node.is(Op::state) ? node : node[0])->index) ? greater(0.0, node) : node;
+    const Expr& x = node.is(Op::state) ? node : node[0];
+    return x.is(Op::state) && workspace.description.is_bounded(x->index) ? greater(0.0, node) : node;
   });
   return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
     return traits_of(node->op).has(OpTraits::needs_positive) ? std::optional(bounded(node)) : std::nullopt;
@@ -62,16 +68,24 @@ Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
         where_empty(magnitude(totals[s]), dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
     roundings_.push_back(vanishes ? 0.0 : magnitude(formulas_[s]));
   }
+  laws_.reserve(totals.size());
+  for (const Expr& total : totals) laws_.push_back(guarded(workspace, switches.frozen(total)));
   for (const Expr& node : nodes_of(totals)) {
+    is_steep_in_time_ = is_steep_in_time_ || ((node.is(Op::sqrt) || node.is(Op::power)) && node[0].varies(with_time));
     if (!node.varies(with_state | with_past)) continue;
     may_jump_ = may_jump_ || traits_of(node->op).has(OpTraits::jumps);
     is_abrupt_ = is_abrupt_ || node.is(Op::sqrt) || node.is(Op::power);
-    may_be_steep_ =
-        may_be_steep_ || node.is(Op::sqrt) ||
-        (node.is(Op::power) && node[0].varies(with_state) && !(node[1].is(Op::constant) && node[1]->value >= 1));
+    may_be_steep_ = may_be_steep_ || (is_root(node) && node[0].varies(with_state | with_past));
   }
-  may_be_steep_ = may_be_steep_ || std::ranges::any_of(totals, [](const Expr& e) { return !poles_of(e, 1).empty(); });
-  is_abrupt_ = is_abrupt_ || may_jump_;
+  for (std::size_t s = 0; s < totals.size(); ++s) {
+    std::vector<Expr> steep_parts = poles_of(totals[s], 1);
+    may_be_steep_ = may_be_steep_ || !steep_parts.empty();
+    for (const Expr& node : nodes_of({totals[s]})) {
+      if (is_root(node)) steep_parts.push_back(node[0]);
+    }
+    is_steep_in_.push_back(std::ranges::count(nodes_of(steep_parts), dynamics.states[s].symbol) > 0);
+  }
+  is_abrupt_ = is_abrupt_ || may_jump_ || is_steep_in_time_;
 }
 
 // The length is multiplied into a product's constant factor, which is done once and not in each patch and stage.

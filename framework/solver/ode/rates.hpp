@@ -33,6 +33,13 @@ class Rates {
   /// Whether a slope may grow without bound as states near zero.
   [[nodiscard]] bool may_be_steep() const { return may_be_steep_; }
 
+  /// Whether that may be so of this state's rate as the state itself nears zero.
+  [[nodiscard]] bool is_steep_in(std::size_t state) const { return is_steep_in_[state]; }
+  /// Whether a rate may have an infinite slope in time, as a root of a forcing does.
+  [[nodiscard]] bool is_steep_in_time() const { return is_steep_in_time_; }
+  /// As the scenario gives them, but for the switches.
+  [[nodiscard]] const std::vector<Expr>& laws() const { return laws_; }
+
   /// The stepper says how much it needs `evaluate`.
   void compile(Use use);
   /// Works out `slopes`: the changes at the probe.
@@ -51,6 +58,9 @@ class Rates {
   bool may_jump_ = false;
   bool is_abrupt_ = false;
   bool may_be_steep_ = false;
+  bool is_steep_in_time_ = false;
+  std::vector<bool> is_steep_in_;
+  std::vector<Expr> laws_;
   StateField slopes_;
   Kernel evaluate_;
 };

@@ -6,6 +6,7 @@
 
 #include "solver/core/thresholds.hpp"
 #include "solver/ode/cvode.hpp"
+#include "solver/ode/features.hpp"
 #include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
 #include "text/limits.hpp"
@@ -41,6 +42,10 @@ class Stiff : public Stepper, Cvode::Equations {
         size_(workspace_.states.whole->rows),
         longest_step_(problem.workspace.program.field()),
         roundings_(problem.workspace.state_field()),
+        least_errors_(problem.workspace.state_field()),
+        relaxed_length_(problem.workspace.program.field()),
+        relaxed_until_(problem.workspace.field_from(-infinity)),
+        hides_feature_(problem.workspace.program.flag()),
         retry_step_(problem.workspace.field_from(infinity)),
         retry_until_(problem.workspace.field_from(infinity)),
         nudged_at_(problem.workspace.field_from(-infinity)),
@@ -54,7 +59,21 @@ class Stiff : public Stepper, Cvode::Equations {
     Block prepare;
     prepare.set(longest_step_, problem.longest_step);
     prepare.set(roundings_.each, workspace.lowered(rates_.roundings(), workspace.now()));
+    const Troughs& troughs = problem.troughs;
+    for (std::size_t s = 0; s < least_errors_.each.size(); ++s) {
+      const Expr extra = troughs.has_filling_states()
+                             ? troughs.extra_atol(troughs.phases().each[s], workspace.time < relaxed_until_)
+                             : 0.0;
+      prepare.set(least_errors_.each[s], tolerance_share * greater(troughs.atol(s), extra));
+    }
+    prepare.set(relaxed_length_, troughs.has_filling_states() ? troughs.relaxed_length() : 0.0);
     prepare_ = workspace.program.add(std::move(prepare));
+
+    if (const Expr hides = hides_feature(workspace, rates_.laws(), workspace.probe()); hides != 0.0) {
+      Block look;
+      look.mark(hides_feature_, hides);
+      look_for_features_ = workspace.program.add(std::move(look));
+    }
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override {
@@ -102,6 +121,7 @@ class Stiff : public Stepper, Cvode::Equations {
   void begin(double time) {
     origin_ = time;
     steps_ = 0;
+    damping_rates_.assign(size_, 0);
     load_states();
     cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(retry_step_, 0)));
   }
@@ -113,8 +133,19 @@ class Stiff : public Stepper, Cvode::Equations {
     for (int steps = 0; steps < most_tries && cvode_->step(due_ - origin_); ++steps) {
       if (origin_ + cvode_->time() > time + time_resolution * std::abs(time)) return true;
     }
-    if (!nudge(time)) give_up(workspace_, rates_, *runs_, 0);
+    if (!relax(time) && !nudge(time)) give_up(workspace_, rates_, *runs_, 0);
     return false;
+  }
+
+  /// A rare state that is flooded cannot keep its digits, so a short stretch is taken with an absolute tolerance.
+  bool relax(double time) {
+    const Lanes& lanes = runs_->lanes;
+    const double length = lanes.at(relaxed_length_, 0);
+    if (length == 0 || time < lanes.at(relaxed_until_, 0)) return false;
+    lanes.at(relaxed_until_, 0) = lanes.at(retry_until_, 0) = time + length;
+    lanes.at(retry_step_, 0) = length;
+    restarts_ = true;
+    return true;
   }
 
   /// No step over a jump is accurate enough for a state that it feeds from 0. So the states are moved just past it.
@@ -128,7 +159,7 @@ class Stiff : public Stepper, Cvode::Equations {
     // Near t = 0 the time gives no scale, so this share of the run stands in for it.
     constexpr double least_time_scale = 1e-3;
 
-    if (!rates_.may_jump() ||
+    if (!(rates_.may_jump() || rates_.is_steep_in_time()) ||
         time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < longest_nudge * workspace_.span())
       return false;
     load_states();
@@ -152,11 +183,18 @@ class Stiff : public Stepper, Cvode::Equations {
     const std::span<const double> after = cvode_->states();
     const double rounding = solve_rounding * largest_of(after);
     for (std::size_t i = 0; i < size_; ++i) {
-      if (after[i] < -workspace_.description.solver.rtol * before[i] - overshoot_tolerances * least_error() &&
+      if (after[i] < -workspace_.description.solver.rtol * before[i] - overshoot_tolerances * least_error(i) &&
           after[i] < -rounding && rates_.boundary().is_trusted(i / workspace_.description.patches()))
         return true;
     }
     return false;
+  }
+
+  bool has_leapt() {
+    if (!look_for_features_) return false;
+    place_probe(cvode_->time(), cvode_->states());
+    runs_->run(look_for_features_, 1);
+    return runs_->where(hides_feature_, 1) != 0;
   }
 
   /// Whether the step must be taken again, in shorter ones.
@@ -165,7 +203,7 @@ class Stiff : public Stepper, Cvode::Equations {
     constexpr double shortest_repeated = 1e-10;
     // The stretch is taken again in at least this many steps, so a few repeats are enough to find a narrow dip.
     constexpr double repeat_steps = 8;
-    const bool is_wrong = finish - time > shortest_repeated * std::abs(time) && has_overshot();
+    const bool is_wrong = finish - time > shortest_repeated * std::abs(time) && (has_overshot() || has_leapt());
     double& until = runs_->lanes.at(retry_until_, 0);
     if (!is_wrong && finish < until) return false;
     until = is_wrong ? finish : infinity;
@@ -183,7 +221,7 @@ class Stiff : public Stepper, Cvode::Equations {
     for (std::size_t i = 0; i < size_; ++i) {
       const double x = cvode_->states()[i];
       states[i] = x < 0 && workspace_.description.is_bounded(i / patches) ? 0 : x;
-      if (states[i] - x > ignored_tolerances * least_error()) restarts_ = true;
+      if (states[i] - x > ignored_tolerances * least_error(i)) restarts_ = true;
     }
     runs_->lanes.at(workspace_.time, 0) = finish;
   }
@@ -245,9 +283,11 @@ class Stiff : public Stepper, Cvode::Equations {
   }
 
   Jacobian::Matrix jacobian(double time, std::span<const double> states) override {
-    if (!jacobian_) return by_differences(time, states);
     place_probe(time, states);
-    return jacobian_->at_probe(*runs_, 0);
+    Jacobian::Matrix matrix = jacobian_ ? jacobian_->at_probe(*runs_, 0) : by_differences(time, states);
+    for (std::size_t i = 0; i < size_; ++i)
+      damping_rates_[i] = std::max(0.0, -matrix.coeff(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(i)));
+    return matrix;
   }
 
   /// For a user's C++, which cannot be differentiated.
@@ -283,11 +323,7 @@ class Stiff : public Stepper, Cvode::Equations {
     return std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
   }
 
-  [[nodiscard]] double least_error() const {
-    // CVODE's norm squares each error over what is allowed. With less than this the squares could overflow.
-    constexpr double smallest = 1e-140;
-    return std::max(tolerance_share * workspace_.description.solver.atol, smallest);
-  }
+  [[nodiscard]] double least_error(std::size_t entry) const { return runs_->lanes.rows(least_errors_.whole, 0)[entry]; }
 
   void allowed_errors(std::span<const double> states, std::span<double> result) override {
     // No step, however short, has less error than a few roundings of the state and of its change.
@@ -296,9 +332,14 @@ class Stiff : public Stepper, Cvode::Equations {
     const double most_rounding = solve_rounding * largest_of(states);
     const double step = cvode_->time() > 0 ? cvode_->last_step() : 0;
     const Rows roundings = runs_->lanes.rows(roundings_.whole, 0);
-    for (std::size_t i = 0; i < size_; ++i)
-      result[i] =
-          relative * std::abs(states[i]) + least_error() + std::min(most_rounding, few_roundings * step * roundings[i]);
+    // CVODE's norm squares each error over what is allowed, and the square of a greater ratio could overflow.
+    constexpr double least_share_of_change = 1e-100;
+    for (std::size_t i = 0; i < size_; ++i) {
+      // An implicit step damps the rounding of a rate as it damps the state, so that does not grow with the step.
+      const double rounding = few_roundings * roundings[i] * step / (1 + step * damping_rates_[i]);
+      result[i] = relative * std::abs(states[i]) + least_error(i) + std::min(most_rounding, rounding) +
+                  least_share_of_change * workspace_.span() * roundings[i];
+    }
   }
 
   /// These formulas take many steps, whose errors add up, so each gets only a small share of the tolerance.
@@ -312,17 +353,23 @@ class Stiff : public Stepper, Cvode::Equations {
   std::size_t size_;
   Expr longest_step_;
   StateField roundings_;
+  StateField least_errors_;
+  Expr relaxed_length_;
+  Expr relaxed_until_;
+  Flag hides_feature_;
   Expr retry_step_;  ///< The longest step allowed while one that overshot is taken again.
   Expr retry_until_;
   Expr nudged_at_;
   Expr steps_since_check_;
   Expr last_check_time_;
   Kernel prepare_;
+  Kernel look_for_features_;
   std::shared_ptr<const Jacobian> jacobian_;
 
   std::shared_ptr<Cvode> cvode_;
   Runs* runs_ = nullptr;
   std::vector<Polynomial> taylor_;
+  std::vector<double> damping_rates_;  ///< From the diagonal of the latest Jacobian.
   bool restarts_ = true;
   double origin_ = 0;
   double due_ = 0;

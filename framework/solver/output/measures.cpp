@@ -1,11 +1,28 @@
 #include "solver/output/measures.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "expression/calculus.hpp"
 #include "solver/core/thresholds.hpp"
 
 namespace archipel {
+
+namespace {
+
+bool is_surely_not_negative(const Description& description, const Expr& e) {
+  const Expr low = Bounds([&](const Expr& node) -> std::optional<Interval> {
+                     if (node.is(Op::state) && description.is_bounded(node->index)) return Interval{0.0, infinity};
+                     if (node.is(Op::column)) return Interval{std::ranges::min(node->as<Column>()), infinity};
+                     if (node.is(Op::input) && node->index < description.varied())
+                       return Interval{std::ranges::min(description.input_values(node->index)), infinity};
+                     return std::nullopt;
+                   })(e)
+                       .low;
+  return low.is(Op::constant) && low->value >= 0;
+}
+
+}  // namespace
 
 Measures::Measures(Workspace& workspace, Clocks& clocks, Switches& switches)
     : workspace_(workspace), clocks_(clocks), switches_(switches) {
@@ -33,7 +50,9 @@ Expr Measures::add(const Expr& reduction) {
   const Expr value = reduction.is(Op::time_mean)  ? add_mean(e, from)
                      : reduction.is(Op::time_max) ? add_greatest(e, from)
                                                   : -add_greatest(-e, from);
-  return choose(has_reached(workspace_.time, from), value, not_a_number);
+  // A polynomial through samples that are 0 or more may dip below 0 between them.
+  const Expr is_dip = is_surely_not_negative(workspace_.description, e) ? value <= 0.0 : 0.0;
+  return choose(has_reached(workspace_.time, from), choose(is_dip, 0.0, value), not_a_number);
 }
 
 Expr Measures::has_reached(const Expr& time, const Expr& from) const {
@@ -124,7 +143,7 @@ void Measures::finish_scan() {
     const Expr best = apply(Op::max, {found, apply(Op::max, {curve->first(), curve->last()})});
     judging.set(found, choose(good && counts, best, found));
     // The polynomial through a jump overshoots, so on a rough piece only the ends count.
-    judging.mark(is_near, counts && !curve->is_rough() && curve->high > best + curve->tolerance);
+    judging.mark(is_near, counts && !curve->is_rough() && curve->high > best + curve->resolution);
   }
   scan().finish(std::move(judging));
 }

@@ -1,0 +1,28 @@
+// How an expression responds when some states are all multiplied by one positive factor.
+#pragma once
+
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "expression/expr.hpp"
+
+namespace archipel {
+
+class Homogeneity {
+ public:
+  explicit Homogeneity(const std::vector<Expr>& scaled);
+
+  /// The power of the factor by which the value is then multiplied, if there is one.
+  std::optional<double> degree(const Expr& e);
+  /// The constant 0 has every degree.
+  bool has_degree(const Expr& e, double wanted) { return e == 0.0 || degree(e) == wanted; }
+
+ private:
+  std::optional<double> common_degree(const Expr& a, const Expr& b);
+  std::optional<double> from_arguments(const Expr& e);
+
+  std::unordered_map<Expr, std::optional<double>> degrees_;
+};
+
+}  // namespace archipel

@@ -1,0 +1,182 @@
+// A population without density dependence grows or declines for ever, and its growth rate needs a long run. So where
+// one is measured, the states are rescaled whenever they get very large or very small. Records and measures still see
+// the true values.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "description/variation.hpp"
+#include "expression/homogeneity.hpp"
+#include "expression/rewrite.hpp"
+#include "scenario/reading.hpp"
+
+namespace archipel {
+namespace {
+
+/// The states stay within this power of 2 of 1, so their squares and cubes are still finite. A power of 2 changes no
+/// digit.
+constexpr int unit = 300;
+
+/// The search for the states to rescale gives up after leaving out this many, which bounds its cost in a large model.
+constexpr std::size_t most_environments = 20;
+
+/// For each state, the formulas that change it.
+std::vector<std::vector<Expr>> formulas_by_state(const Description& description) {
+  const std::vector<Expr> laws = laws_of(description);
+  std::vector<std::vector<Expr>> formulas;
+  for (std::size_t s = 0; s < laws.size(); ++s) formulas.push_back({laws[s], description.dynamics.states[s].noise});
+  const auto add = [&](const std::vector<Assignment>& assignments) {
+    for (const auto& [target, value] : assignments) {
+      if (target.is(Op::state)) formulas[target->index].push_back(value);
+    }
+  };
+  for (const Migration& migration : description.migration) {
+    if (migration.pulses) add(pulse_of(description, migration));
+  }
+  for (const Event& event : description.events) add(event.set);
+  return formulas;
+}
+
+/// The states whose dynamics do not depend on their common scale, and whose scale no other state feels.
+std::vector<Expr> scale_free_states(const Description& description) {
+  const std::vector<std::vector<Expr>> formulas = formulas_by_state(description);
+  std::vector<Expr> states = description.dynamics.symbols();
+  std::vector<Expr> others;
+  const auto has_degree = [&](const Expr& state, Homogeneity& homogeneity, double degree) {
+    return std::ranges::all_of(formulas[state->index],
+                               [&](const Expr& e) { return homogeneity.has_degree(e, degree); });
+  };
+  // A state may fail only because it reads another that fails, such as the environment. So the one that reads the
+  // fewest of those is left out first.
+  for (;;) {
+    Homogeneity homogeneity(states);
+    std::vector<Expr> failing;
+    std::ranges::copy_if(states, std::back_inserter(failing),
+                         [&](const Expr& x) { return !has_degree(x, homogeneity, 1); });
+    if (failing.empty()) {
+      const bool is_felt = std::ranges::any_of(others, [&](const Expr& x) { return !has_degree(x, homogeneity, 0); });
+      return is_felt ? std::vector<Expr>() : states;
+    }
+    const Expr first = std::ranges::min(failing, {}, [&](const Expr& x) {
+      return std::ranges::count_if(nodes_of(formulas[x->index]), [&](const Expr& node) {
+        return node.is(Op::state) && node != x && std::ranges::count(failing, node) > 0;
+      });
+    });
+
+    std::erase(states, first);
+    others.push_back(first);
+    if (others.size() > most_environments) return {};
+  }
+}
+
+bool is_logarithm(const Expr& e) { return e.is(Op::log) || e.is(Op::log10); }
+
+/// The logarithm of a final value, as the final value of the logarithm.
+std::optional<Expr> with_logarithm_inside(const Expr& e, Rewriter& /*self*/) {
+  if (!is_logarithm(e)) return std::nullopt;
+  if (e[0].is(Op::final)) return apply(Op::final, {with_args(e, {e[0][0]})});
+  return std::nullopt;
+}
+
+bool measures_growth_rate(const Description& description) {
+  return std::ranges::any_of(description.measures, [](const Output& measure) {
+    return std::ranges::any_of(nodes_of(measure.values), [](const Expr& e) {
+      return e.is(Op::lyapunov) || (is_logarithm(e) && e[0].varies(with_state | with_history));
+    });
+  });
+}
+
+bool can_be_rescaled(const Description& description) {
+  const auto has_code = [](const Migration& migration) { return migration.custom != nullptr; };
+  return description.dynamics.custom.empty() && std::ranges::none_of(description.migration, has_code) &&
+         !description.method().counts_individuals() &&
+         std::ranges::none_of(description.expressions(), [](const Expr& e) { return e.varies(with_past); });
+}
+
+class Rescaling {
+ public:
+  Rescaling(Description& description, std::vector<Expr> states)
+      : description_(description),
+        states_(std::move(states)),
+        homogeneity_(states_),
+        exponent_(
+            symbol(Op::state, description.dynamics.states.size(), description.patches(), "the scale of the states")),
+        true_value_([this](const Expr& e, Rewriter& /*self*/) { return unscaled(e); }) {}
+
+  void apply_to_description() {
+    Dynamics& dynamics = description_.dynamics;
+    dynamics.states.push_back({exponent_, true, 0.0, dynamics.is_map ? exponent_ : 0.0});
+    ++dynamics.helper_states;
+    for (const Expr& state : states_) dynamics.rescaled_states.push_back(state->index);
+
+    Rewriter inside(with_logarithm_inside);
+    for (Output& measure : description_.measures) measure.values = true_value_(inside(measure.values));
+    for (Output& variable : description_.recording.variables) variable.values = true_value_(variable.values);
+    const bool shows_size = std::exchange(reads_size_, false);
+    for (Requirement& requirement : description_.requirements) requirement.broken = true_value_(requirement.broken);
+    for (Event& event : description_.events) {
+      if (event.when) event.when = true_value_(*event.when);
+      for (auto& [target, value] : event.set) {
+        if (target.is(Op::event_parameter)) value = true_value_(value);
+      }
+    }
+    add_events(shows_size);
+  }
+
+ private:
+  [[nodiscard]] Expr exponent() const { return over_rows(Op::patch_max, exponent_); }
+
+  std::optional<Expr> unscaled(const Expr& e) {
+    const std::optional<double> inner = is_logarithm(e) ? homogeneity_.degree(e[0]) : std::nullopt;
+    if (inner && *inner != 0) return e + *inner * with_args(e, {2.0}) * exponent();
+    const std::optional<double> degree = homogeneity_.degree(e);
+    if (!degree) return std::nullopt;
+    if (*degree == 0) return e;
+    reads_size_ = true;
+    // In two halves, since the whole factor may overflow where the product does not.
+    const Expr half = apply(Op::power, {2.0, *degree / 2 * exponent()});
+    return choose(equal(e, 0.0), e, e * half * half);
+  }
+
+  void add_events(bool shows_size) {
+    Expr size;
+    for (const Expr& state : states_) size = apply(Op::max, {absolute(state), size});
+    size = over_rows(Op::patch_max, size);
+    for (const int power : {unit, -unit}) {
+      const double limit = std::ldexp(1.0, power);
+      Event event{.label = "the rescaling of the states",
+                  .when = power > 0 ? size > limit : size < limit && size > 0.0,
+                  .set = {{exponent_, exponent_ + power}}};
+      for (const Expr& state : states_) event.set.push_back({state, state * (1 / limit)});
+      description_.events.push_back(std::move(event));
+    }
+    if (!shows_size) return;
+    description_.events.push_back(
+        {.label = "the overflow of the states",
+         .when = apply(Op::log, {size + std::numeric_limits<double>::min()}) + std::numbers::ln2 * exponent() >
+                 std::log(std::numeric_limits<double>::max()),
+         .warning = "the population has grown beyond 1.8e308, so its size is given as infinite",
+         .hint = "Growth rates, logarithms and proportions are still right. Record those instead of the size."});
+  }
+
+  Description& description_;
+  std::vector<Expr> states_;
+  Homogeneity homogeneity_;
+  Expr exponent_;  ///< The true values are the states times 2 to this power.
+  Rewriter true_value_;
+  bool reads_size_ = false;
+};
+
+}  // namespace
+
+std::vector<Expr> states_to_rescale(const Description& description) {
+  if (!measures_growth_rate(description) || !can_be_rescaled(description)) return {};
+  return scale_free_states(description);
+}
+
+void add_rescaling(Description& description, std::vector<Expr> states) {
+  if (!states.empty()) Rescaling(description, std::move(states)).apply_to_description();
+}
+
+}  // namespace archipel

@@ -1,0 +1,127 @@
+#include "solver/rare/growth.hpp"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "expression/calculus.hpp"
+#include "expression/evaluate.hpp"
+#include "expression/rewrite.hpp"
+#include "solver/rare/feedback.hpp"
+
+namespace archipel {
+namespace {
+
+std::optional<Expr> plain_form(const Expr& e, Rewriter& of) {
+  switch (e->op) {
+    case Op::delay:
+    case Op::poisson: return of(e[0]);
+    case Op::binomial: return of(e[0]) * of(e[1]);
+    case Op::uniform: return 0.5;
+    case Op::exponential: return std::numbers::ln2;
+    default: return std::nullopt;
+  }
+}
+
+/// By Gelfand's formula, from the norms of repeated squares.
+double log_spectral_radius(Eigen::MatrixXd matrix) {
+  // The result is then that of the power 2^50, where the constant factors of the norm no longer count.
+  constexpr int squarings = 50;
+  double result = 0;
+  for (int k = 0; k < squarings; ++k) {
+    const double norm = matrix.cwiseAbs().maxCoeff();
+    if (norm == 0) return -infinity;
+    result += std::ldexp(std::log(norm), -k);
+    matrix /= norm;
+    matrix = matrix.lazyProduct(matrix).eval();
+  }
+  return result;
+}
+
+double growth_rate(const Eigen::MatrixXd& jacobian, bool is_map) {
+  if (jacobian.rows() == 1) return is_map ? std::log(std::abs(jacobian(0, 0))) : jacobian(0, 0);
+  if (is_map) return log_spectral_radius(jacobian);
+  // An Euler step of this share of the fastest time scale is accurate, and still changes eight digits of the states.
+  constexpr double step_share = 1e-8;
+  const double fastest = jacobian.cwiseAbs().maxCoeff();
+  if (fastest == 0) return 0;
+  const double step = step_share / fastest;
+  return log_spectral_radius(Eigen::MatrixXd::Identity(jacobian.rows(), jacobian.cols()) + step * jacobian) / step;
+}
+
+}  // namespace
+
+GrowthWhenRare::GrowthWhenRare(const Workspace& workspace, std::vector<std::size_t> states)
+    : workspace_(workspace),
+      states_(std::move(states)),
+      laws_(Rewriter(plain_form)(local_laws(workspace.description.dynamics))) {}
+
+// No eigenvalue has a real part above the greatest column sum, if entries off the diagonal count by their size.
+Expr GrowthWhenRare::may_grow(std::size_t state) const {
+  // For more states the derivatives would take longer to compile than they save.
+  constexpr std::size_t most_states = 8;
+  if (states_.size() > most_states) return 1.0;
+  const Expr& x = workspace_.description.dynamics.states[state].symbol;
+  Expr sum;
+  for (const std::size_t s : states_) {
+    const auto reads_others = [](const Expr& e) { return e.varies(with_others) && e.varies(with_state); };
+    if (reads_others(laws_[s])) return 1.0;
+    const Expr slope = derivative(laws_[s], x);
+    sum = sum + (s == state ? slope : absolute(slope));
+  }
+  return !(sum <= 0.0);
+}
+
+std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, double time,
+                                          const IsRare& is_rare) const {
+  const Description& description = workspace_.description;
+  const std::size_t patches = description.patches();
+  std::vector<std::size_t> rare;
+  std::ranges::copy_if(states_, std::back_inserter(rare), [&](std::size_t state) {
+    for (std::size_t patch = 0; patch < patches; ++patch) {
+      if (is_rare(state, patch)) return true;
+    }
+    return false;
+  });
+
+  const double seed = std::max(description.solver.atol, SolverOptions().atol);
+  std::optional<std::size_t> seeded;
+  const Evaluator::Leaves leaves = [&](const Node& leaf, std::size_t row) {
+    if (leaf.op == Op::time) return time;
+    if (leaf.op == Op::input) return lanes.at(workspace_.inputs[leaf.index], lane);
+    if (leaf.op == Op::event_parameter) return lanes.rows(workspace_.event_parameters[leaf.index], lane)[row];
+    if (leaf.op != Op::state) return 0.0;
+    if (is_rare(leaf.index, row)) return seeded == leaf.index ? seed : 0.0;
+    return lanes.rows(workspace_.states.each[leaf.index], lane)[row];
+  };
+
+  // A column of `slopes` is the Jacobian of one patch.
+  const auto count = static_cast<Eigen::Index>(rare.size());
+  Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(count * count, static_cast<Eigen::Index>(patches));
+  for (std::size_t i = 0; i < rare.size(); ++i) {
+    Evaluator law(laws_[rare[i]]);
+    seeded.reset();
+    const std::span<const double> unseeded = law(leaves);
+    const std::vector<double> base(unseeded.begin(), unseeded.end());
+    for (std::size_t j = 0; j < rare.size(); ++j) {
+      seeded = rare[j];
+      const std::span<const double> values = law(leaves);
+      for (std::size_t patch = 0; patch < patches; ++patch) {
+        const std::size_t row = values.size() == 1 ? 0 : patch;
+        const double slope = (values[row] - (std::isnan(base[row]) ? 0 : base[row])) / seed;
+        if (is_rare(rare[i], patch) && is_rare(rare[j], patch) && std::isfinite(slope))
+          slopes(static_cast<Eigen::Index>(j * rare.size() + i), static_cast<Eigen::Index>(patch)) = slope;
+      }
+    }
+  }
+
+  std::vector<double> result(patches);
+  for (Eigen::Index patch = 0; count > 0 && patch < slopes.cols(); ++patch) {
+    result[static_cast<std::size_t>(patch)] =
+        growth_rate(Eigen::Map<Eigen::MatrixXd>(slopes.col(patch).data(), count, count), description.dynamics.is_map);
+  }
+  return result;
+}
+
+}  // namespace archipel

@@ -1,4 +1,5 @@
 """`plot` as a command: its files, its texts and its refusals."""
+import re
 import shutil
 import subprocess
 
@@ -8,7 +9,8 @@ import pytest
 from results.drawing import panels, pixels, texts
 from results.helpers import SAMPLE, all_ok, result_of, write_result
 
-AWKWARD = ["a_b^c `touch made` \"q\" 'r'", r"100% %s \n \U+221E @x {y} $z", "<b>&amp; &#x41; ]]> # ;", "Île β"]
+AWKWARD = ["a_b^c `touch made` \"q\" 'r'", r"100% %s \n \U+221E @x {y} $z", "<b>&amp; &#x41; ]]> # ;", "Île β",
+           "(1) -23 %4 `5` \"6 \\101 /89"]
 
 
 @pytest.mark.parametrize("text", AWKWARD)
@@ -18,6 +20,13 @@ def test_text_stays_text(archipel, text):
     assert {text, text[:12].strip(), "x_1"} <= set(texts(archipel, path))
     assert text[:12].strip() in texts(archipel, path, "--kind", "heat")
     assert "made" not in archipel.files()
+
+
+def test_no_escape_is_followed_by_a_digit(archipel):
+    """gnuplot 5.4 would take the digit into the escape, and 6.0.5 would not."""
+    panels(archipel, SAMPLE, "--title", AWKWARD[-1])
+    script = (archipel.folder / "script.png").read_bytes()
+    assert rb"\050\061\051" in script and not re.search(rb"\\\d{4}", script)
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")

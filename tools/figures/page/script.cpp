@@ -12,18 +12,21 @@
 namespace archipel::figures {
 namespace {
 
-/// Within quotes gnuplot runs what stands between backticks, so all punctuation goes in as octal escapes.
+/// Within quotes gnuplot runs what stands between backticks, so all punctuation goes in as octal escapes. These have
+/// three digits, but some versions would take a fourth, so a digit that follows an escape is escaped too.
 std::string literal(std::string_view text, bool is_format = false) {
   std::string result = "\"";
+  bool is_escaped = false;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const auto c = static_cast<unsigned char>(text[i]);
-    const bool is_safe = c > 127 || (c >= '0' && c <= '9') || ((c | 32U) >= 'a' && (c | 32U) <= 'z');
-    if (c <= ' ' || c == 127) {
-      result += ' ';
-    } else if (is_safe || c == '.') {
-      result += text[i];
+    const bool is_digit = c >= '0' && c <= '9';
+    const bool is_letter = c > 127 || ((c | 32U) >= 'a' && (c | 32U) <= 'z');
+    const bool is_blank = c <= ' ' || c == 127;
+    is_escaped = is_digit ? is_escaped : !is_letter && !is_blank && c != '.';
+    if (is_escaped) {
+      result += c == '%' && is_format ? "\\045\\045" : fmt::format("\\{:03o}", c);
     } else {
-      result += c == '%' && is_format ? "%%" : fmt::format("\\{:04o}", c);
+      result += is_blank ? ' ' : text[i];
     }
     // The SVG driver would pass "&#x" and "]]>" on as markup. A word joiner parts them unseen.
     if (text.substr(i).starts_with("&#") || text.substr(i).starts_with("]>") || text.substr(i).starts_with("\\U+"))

@@ -32,14 +32,19 @@ bool has_geo_key(const Tiff& tiff, std::uint16_t key, std::uint16_t value) {
   return false;
 }
 
-std::optional<MapFrame> frame_of(const Tiff& tiff) {
+std::optional<MapFrame> frame_of(const Tiff& tiff, std::vector<std::string>& notices) {
   const std::vector<double> scale = tiff.doubles(pixel_scale);
   const std::vector<double> tie = tiff.doubles(tie_points);
   const std::vector<double> matrix = tiff.doubles(transformation);
   const char* hint = "Put it on a plain grid, as with 'gdalwarp FILE map.tif'.";
   MapFrame frame;
   if (scale.size() >= 2 && tie.size() >= 6) {
-    frame = {tie[3] - tie[0] * scale[0], tie[4] + tie[1] * scale[1], scale[0], scale[1]};
+    // By the standard the rows would then run northwards, but writers that give this sign seldom mean that.
+    if (scale[1] < 0)
+      notices.emplace_back(
+          "its pixel scale in y is negative. As in GDAL, the first row is still taken as the northern one");
+    const double height = std::abs(scale[1]);
+    frame = {tie[3] - tie[0] * scale[0], tie[4] + tie[1] * height, scale[0], height};
   } else if (matrix.size() == 16) {
     if (matrix[1] != 0 || matrix[4] != 0) tiff.fail("this map is rotated", hint);
     frame = {matrix[3], matrix[7], matrix[0], -matrix[5]};
@@ -108,9 +113,10 @@ double no_data_mark(const Tiff& tiff) {
 /// The cells of one band. A strip is a tile that is as wide as the map, and cut short at its foot.
 class Band {
  public:
-  Band(const Tiff& tiff, Raster& raster, std::size_t band)
+  Band(const Tiff& tiff, Raster& raster, std::size_t band, double mark)
       : tiff_(tiff),
         raster_(raster),
+        mark_(mark),
         width_(tiff.is_tiled() ? tiff.long_tag(TIFFTAG_TILEWIDTH) : raster.columns),
         height_(std::min(raster.rows, tiff.long_tag(tiff.is_tiled() ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP))) {
     if (width_ == 0 || height_ == 0) tiff.fail_as_damaged();
@@ -151,7 +157,7 @@ class Band {
   const Tiff& tiff_;
   Raster& raster_;
   SampleReader read_ = sample_reader(tiff_);
-  double mark_ = no_data_mark(tiff_);
+  double mark_;
   std::size_t width_;
   std::size_t height_;
   std::size_t first_block_ = 0;
@@ -171,17 +177,45 @@ bool asks_for_scaling(const Tiff& tiff) {
   return differs("role=\"scale\">", 1) || differs("role=\"offset\">", 0);
 }
 
-void check_other_images(Tiff& tiff, Raster& raster) {
+/// Counted from 0. The extra samples are the last bands.
+std::optional<std::size_t> alpha_band(const Tiff& tiff, std::size_t bands) {
+  const std::vector<std::uint16_t> extras = tiff.shorts(TIFFTAG_EXTRASAMPLES);
+  const auto alpha = std::ranges::find_if(
+      extras, [](std::uint16_t kind) { return kind == EXTRASAMPLE_ASSOCALPHA || kind == EXTRASAMPLE_UNASSALPHA; });
+  if (alpha == extras.end() || extras.size() >= bands) return std::nullopt;
+  return bands - static_cast<std::size_t>(extras.end() - alpha);
+}
+
+/// Takes the data from the cells in which a band of the present image is 0. A partly transparent cell keeps its value.
+void apply_mask(const Tiff& tiff, std::size_t band, std::string_view what, Raster& raster) {
+  Raster mask{raster.rows, raster.columns};
+  Band(tiff, mask, band, no_data).read();
+  std::size_t hidden = 0;
+  for (std::size_t i = 0; i < raster.values.size(); ++i) {
+    if (mask.values[i] > 0 || std::isnan(raster.values[i])) continue;
+    raster.values[i] = no_data;
+    ++hidden;
+  }
+  if (hidden > 0) raster.notices.push_back(fmt::format("{} marks {} as having no data", what, counted(hidden, "cell")));
+}
+
+/// A mask follows its image, and has one band for all of the image's bands or one for each.
+void read_other_images(Tiff& tiff, std::size_t band, Raster& raster) {
   constexpr int most = 32;
   for (int image = 0; image < most && tiff.next_image(); ++image) {
     const std::size_t kind = tiff.long_tag(TIFFTAG_SUBFILETYPE);
-    if ((kind & FILETYPE_MASK) != 0) {
-      tiff.fail("it marks the cells without data by a mask",
-                "Mark them by a value, as with 'gdalwarp -dstnodata VALUE FILE map.tif'.");
-    }
     if ((kind & FILETYPE_REDUCEDIMAGE) != 0) continue;
-    raster.notices.emplace_back("only its first image is read");
-    return;
+    if ((kind & FILETYPE_MASK) == 0) {
+      raster.notices.emplace_back("only its first image is read");
+      return;
+    }
+    const std::size_t masks = tiff.short_tag(TIFFTAG_SAMPLESPERPIXEL);
+    if (tiff.long_tag(TIFFTAG_IMAGELENGTH) != raster.rows || tiff.long_tag(TIFFTAG_IMAGEWIDTH) != raster.columns ||
+        (masks != 1 && masks <= band)) {
+      tiff.fail("its mask does not have the size of the map",
+                "Mark the cells without data by a value, as with 'gdalwarp -dstnodata VALUE FILE map.tif'.");
+    }
+    apply_mask(tiff, masks == 1 ? 0 : band, "its mask", raster);
   }
 }
 
@@ -192,15 +226,18 @@ Raster read_geotiff(const std::string& name, std::string_view bytes, std::option
   Raster raster{tiff.long_tag(TIFFTAG_IMAGELENGTH), tiff.long_tag(TIFFTAG_IMAGEWIDTH)};
   check_raster_size(name, static_cast<double>(raster.rows), static_cast<double>(raster.columns));
   const std::size_t bands = tiff.short_tag(TIFFTAG_SAMPLESPERPIXEL);
-  if (band ? *band > bands : bands > 1)
+  const std::optional<std::size_t> alpha = alpha_band(tiff, bands);
+  if (band ? *band > bands : bands > (alpha ? 2 : 1))
     tiff.fail("it has " + counted(bands, "band"), fmt::format("Choose one with 'band', from 1 to {}.", bands));
-  const std::optional<MapFrame> frame = frame_of(tiff);
+  const std::optional<MapFrame> frame = frame_of(tiff, raster.notices);
   raster.frame = frame.value_or(MapFrame{.top = static_cast<double>(raster.rows)});
   if (!frame) raster.notices.emplace_back("it has no coordinates, so its cells are taken to be 1 apart");
   if (asks_for_scaling(tiff))
     raster.notices.emplace_back("its scale and offset are not applied: patch.value is the number as it is stored");
-  Band(tiff, raster, band.value_or(1) - 1).read();
-  check_other_images(tiff, raster);
+  const std::size_t chosen = band.value_or(1) - 1;
+  Band(tiff, raster, chosen, no_data_mark(tiff)).read();
+  if (alpha && *alpha != chosen) apply_mask(tiff, *alpha, fmt::format("its alpha band (band {})", *alpha + 1), raster);
+  read_other_images(tiff, chosen, raster);
   return raster;
 }
 

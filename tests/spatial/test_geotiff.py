@@ -65,13 +65,41 @@ def test_cells_without_data_or_habitat_are_no_patches(archipel, kind, mark, text
     [FRAME[0], (33922, "d", 6, (2, 1, 0, 1060, 4980, 0))],
     [FRAME[0], (33922, "d", 6, (0, 0, 0, 1015, 4990, 0)), (34735, "H", 8, (1, 1, 0, 1, 1025, 0, 1, 2))],
     [(34264, "d", 16, (30, 0, 0, 1000, 0, -20, 0, 5000, 0, 0, 0, 0, 0, 0, 0, 1))],
-], ids=["corner", "inner", "centre", "matrix"])
+    [(33550, "d", 3, (30, -20, 0)), (33922, "d", 6, (2, 1, 0, 1060, 4980, 0))],
+], ids=["corner", "inner", "centre", "matrix", "negative"])
 def test_positions_are_the_centres_of_cells(archipel, tags):
     save(archipel, CELLS.astype("u1"), tags)
     result = archipel.run(scenario())
     assert_close(result.raster_transform, TRANSFORM)
     assert_close(result.patch_x, 985 + 30 * result.patch_col)
     assert_close(result.patch_y, 5010 - 20 * result.patch_row)
+    assert ("is negative" in archipel.done.stderr) == (tags[0][3][1] < 0)
+
+
+@pytest.mark.parametrize("planes, axis", [("contig", 2), ("separate", 0)])
+@pytest.mark.parametrize("colours, kind, more", [(1, "u1", ""), (1, "f4", ", band: 1"), (3, "u2", ", band: 3")])
+def test_transparent_cells_have_no_data(archipel, planes, axis, colours, kind, more):
+    alpha = np.select([CELLS < 20, CELLS < 30], [0, 1], 255)
+    tifffile.imwrite(archipel.folder / "map.tif", np.stack([*[CELLS] * colours, alpha], axis).astype(kind),
+                     photometric="rgb" if colours == 3 else "minisblack", extrasamples=["unassalpha"],
+                     planarconfig=planes, tile=(16, 16), extratags=no_data("255"))
+    assert_close(on_the_map(archipel.run(scenario(more))), np.where(CELLS < 20, np.nan, CELLS))
+    assert f"marks {(CELLS < 20).sum()} cells as having no data" in archipel.done.stderr
+
+
+def test_only_an_alpha_band_hides_cells_and_not_its_own(archipel):
+    for extra, band in (("unspecified", 1), ("unassalpha", 2)):
+        save(archipel, np.stack([CELLS % 2] * 2, 2).astype("u1"), planarconfig="contig", extrasamples=[extra])
+        assert (on_the_map(archipel.run(scenario(f", band: {band}"))) == CELLS % 2).all()
+
+
+def test_an_internal_mask_hides_cells(archipel):
+    with tifffile.TiffWriter(archipel.folder / "map.tif") as file:
+        file.write(CELLS.astype("i2"), extratags=FRAME)
+        file.write(CELLS[::2, ::2].astype("i2"), subfiletype=1)
+        file.write(CELLS >= 20, subfiletype=4, photometric="mask", rowsperstrip=8)
+        file.write(CELLS[::2, ::2] >= 50, subfiletype=5, photometric="mask")
+    assert_close(on_the_map(archipel.run(scenario())), np.where(CELLS < 20, np.nan, CELLS))
 
 
 def test_what_is_not_applied_is_said(archipel):

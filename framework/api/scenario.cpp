@@ -9,6 +9,7 @@
 
 #include "scenario/read.hpp"
 #include "text/limits.hpp"
+#include "text/storable.hpp"
 
 namespace archipel {
 namespace {
@@ -34,7 +35,10 @@ struct ToItem {
                      : number > 0          ? "1/0"
                                            : "-1/0");
   }
-  Item operator()(const std::string& text) const { return text_item(text); }
+  Item operator()(const std::string& text) const {
+    check_storable_text(text);
+    return text_item(text);
+  }
   Item operator()(const std::shared_ptr<const LocalDynamics>& code) const {
     return {.kind = Item::Kind::code, .dynamics = code};
   }
@@ -49,6 +53,7 @@ struct ToItem {
   Item operator()(const Map& map) const {
     Item item{.kind = Item::Kind::mapping};
     for (const auto& [key, value] : map) {
+      check_storable_text(key);
       if (item.find(key) != nullptr)
         throw InputError(fmt::format("the key '{}' is repeated in a Map", key), "Keep one of them.");
       item.keys.push_back(text_item(key));
@@ -126,6 +131,7 @@ Scenario& Scenario::set(const std::string& key, const Value& value) {
 }
 
 Scenario& Scenario::fix(const std::string& parameter, const Value& value) {
+  check_storable_text(parameter);
   Draft draft = *draft_;
   std::erase_if(draft.overrides, [&](const std::string& text) { return text.starts_with(parameter + "="); });
   draft.overrides.push_back(parameter + "=" + item_of(value, parameter).place.source->text);
@@ -133,6 +139,7 @@ Scenario& Scenario::fix(const std::string& parameter, const Value& value) {
 }
 
 Scenario& Scenario::fix_from_text(const std::string& assignment) {
+  check_storable_text(assignment);
   Draft draft = *draft_;
   draft.overrides.push_back(assignment);
   return *this = Scenario(std::move(draft));

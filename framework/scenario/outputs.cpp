@@ -11,6 +11,7 @@
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 #include "text/memory.hpp"
+#include "text/storable.hpp"
 
 namespace archipel {
 namespace {
@@ -110,8 +111,10 @@ void read_recorded_patches(Reading& reading, const Item* item) {
 /// The swept parameters are dimensions of the group `pulses` too.
 void check_names_of_pulses(const Description& description, const Place& place) {
   std::set<std::string> taken{"pulse_time"};
-  for (const Output& variable : description.recording.variables)
+  for (const Output& variable : description.recording.variables) {
+    check_storable_name(variable.name, place, "_before");
     taken.insert({variable.name + "_before", variable.name + "_after"});
+  }
   for (std::size_t i = 0; i < description.varied(); ++i) {
     if (taken.contains(description.input_name(i)))
       refuse(place, fmt::format("the record of the pulses needs the name '{}'", description.input_name(i)),

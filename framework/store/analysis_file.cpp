@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "store/labels.hpp"
+#include "text/limits.hpp"
 
 namespace archipel {
 namespace {
@@ -55,6 +56,8 @@ void add_states(DatasetWriter& file, const Description& description, const std::
   for (std::size_t first = 0; first < description.dynamics.states.size(); first += species) {
     const std::string& full_name = description.dynamics.states[first].symbol->name;
     const std::string name = full_name.substr(0, full_name.find('.'));
+    std::string name_before = name + "_before";
+    if (name_before.size() >= limits::name_bytes) name_before = fmt::format("state_{}_before", first / species + 1);
     for (const bool before : {false, true}) {
       if (before && (rows.empty() || rows.front().point->before_pulse.size() == 0)) continue;
       std::vector<double> values;
@@ -62,7 +65,7 @@ void add_states(DatasetWriter& file, const Description& description, const std::
         const double* start = (before ? *row.before_pulse : *row.state).data() + first * patches.size();
         values.insert(values.end(), start, start + species * patches.size());
       }
-      file.add_variable(before ? free_name(description, name + "_before") : name, dimensions, values,
+      file.add_variable(before ? free_name(description, name_before) : name, dimensions, values,
                         {{"coordinates", columns}, {"before_pulse_of", before ? name : ""}});
     }
   }

@@ -10,6 +10,8 @@
 #include <numeric>
 #include <set>
 
+#include "text/limits.hpp"
+
 namespace archipel {
 namespace {
 
@@ -141,7 +143,10 @@ std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
   std::string names;
   const auto add = [&](const std::string& column, const Values& values) {
     std::string name = variable_name(column);
-    while (!taken.insert(name).second) name += '_';
+    while (!taken.insert(name).second) {
+      name += '_';
+      if (name.size() > limits::name_bytes) name = variable_name("column_" + std::to_string(taken.size() + 1));
+    }
     file.add_variable(name, {"patch"}, values);
     names += (names.empty() ? "" : " ") + name;
   };

@@ -63,6 +63,16 @@ void check_not_mixed(std::string_view bytes, const std::string& name) {
   throw InputError({name}, "this is not a text file", "Save it as plain text (YAML or CSV), in UTF-8.");
 }
 
+/// One in the first bytes belongs to the signature of a binary format. Further down, it has strayed into a text.
+[[noreturn]] void refuse_control(const std::string& name, std::string_view before, char control) {
+  constexpr std::size_t signature = 8;
+  if (before.size() < signature) refuse_as_binary(name);
+  throw InputError({name, static_cast<std::size_t>(std::ranges::count(before, '\n')) + 1},
+                   fmt::format("this is not a text file: this line has the control character U+{:04X}{}",
+                               static_cast<int>(control), control == 0 ? " (NUL)" : ""),
+                   "Remove that character, or save the file as plain text (YAML or CSV), in UTF-8.");
+}
+
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t'; }
 
 Decoded as_utf8(std::string_view bytes, const std::string& name, const std::string& code_page) {
@@ -71,8 +81,7 @@ Decoded as_utf8(std::string_view bytes, const std::string& name, const std::stri
     if (!convert_to_utf8(bytes, wide, decoded.text)) refuse_as_binary(name);
     return decoded;
   }
-  if (is_ascii(bytes)) return {std::string(bytes)};
-  if (convert_to_utf8(bytes, "UTF-8", decoded.text)) return decoded;
+  if (valid_length(bytes) == bytes.size()) return {std::string(bytes)};
   if (std::ranges::any_of(bytes, [](unsigned char c) { return c < '\t'; })) refuse_as_binary(name);
   if (code_page.empty()) check_not_mixed(bytes, name);
   decoded = {{}, code_page.empty()};
@@ -111,7 +120,7 @@ Decoded decode(std::string_view bytes, const std::string& name, const std::strin
       at += found.size();
       kept += plain.copy(&text[kept], plain.size());
       if (!found.empty()) continue;
-      if (is_control(byte)) refuse_as_binary(name);
+      if (is_control(byte)) refuse_control(name, std::string_view(text).substr(0, kept), byte);
     }
     text[kept++] = text[at++];
   }
@@ -123,11 +132,34 @@ bool is_known_encoding(const std::string& name) {
   return can_convert_to_utf8(name) && !name.empty() && name.find('/') == std::string::npos;
 }
 
+std::size_t valid_length(std::string_view bytes) {
+  std::size_t at = 0;
+  for (utf8proc_int32_t character = 0; at < bytes.size();) {
+    const std::string_view rest = bytes.substr(at);
+    const bool is_plain = static_cast<unsigned char>(rest.front()) < 0x80;
+    const auto length = is_plain ? 1 : utf8proc_iterate(units_of(rest), std::ssize(rest), &character);
+    if (length < 1) break;
+    at += static_cast<std::size_t>(length);
+  }
+  return at;
+}
+
+bool starts_with_letter(std::string_view utf8) {
+  utf8proc_int32_t character = 0;
+  if (utf8proc_iterate(units_of(utf8), std::ssize(utf8), &character) < 1) return false;
+  const char major_class = utf8proc_category_string(character)[0];
+  return major_class == 'L' || major_class == 'M';
+}
+
 std::string folded(std::string_view utf8) {
   if (is_ascii(utf8)) return lower_case(utf8);
   utf8proc_uint8_t* mapped = nullptr;
-  const auto length = utf8proc_map(units_of(utf8), std::ssize(utf8), &mapped,
-                                   static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD));
+  const auto with_plain_spaces = [](utf8proc_int32_t character, void* /*data*/) -> utf8proc_int32_t {
+    return utf8proc_category(character) == UTF8PROC_CATEGORY_ZS ? ' ' : character;
+  };
+  const auto length = utf8proc_map_custom(units_of(utf8), std::ssize(utf8), &mapped,
+                                          static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD),
+                                          with_plain_spaces, nullptr);
   const std::unique_ptr<void, void (*)(void*)> owner(mapped, std::free);
   return length < 0 ? std::string(utf8) : std::string(mapped, mapped + length);
 }

@@ -20,7 +20,14 @@ Decoded decode(std::string_view bytes, const std::string& name, const std::strin
 /// Whether this machine can decode an encoding of this name.
 bool is_known_encoding(const std::string& name);
 
-/// The same for texts that differ only by case, in any script, or by whether an accent is joined to its letter.
+/// The length of the longest start of the bytes that is valid UTF-8.
+std::size_t valid_length(std::string_view bytes);
+
+/// In any script. An accent that is typed apart from its letter counts as one.
+bool starts_with_letter(std::string_view utf8);
+
+/// The same for texts that differ only by case, in any script, by the kind of their spaces, or by whether an accent is
+/// joined to its letter.
 std::string folded(std::string_view utf8);
 
 /// The length in bytes of the minus sign or dash that `text` starts with, or 0.

@@ -14,6 +14,7 @@ constexpr std::size_t brackets = 100;        ///< Nested in one expression.
 constexpr std::size_t definitions = 40;      ///< Names that are used ahead of their own line, one within another.
 constexpr unsigned expression_depth = 2000;  ///< Operations on the longest path, definitions included.
 constexpr std::size_t operations = 200'000;  ///< In the equations of one model.
+constexpr std::size_t name_bytes = 255;      ///< The longest name of a variable that netCDF reads back.
 constexpr std::size_t states = 2000;
 constexpr std::size_t species = 250;
 constexpr std::size_t entries = 500;  ///< Migration operators, events, measures or sweep values by name.

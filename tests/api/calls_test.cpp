@@ -47,6 +47,17 @@ Scenario many_pulsed_runs() {
 
 bool stop_at_once(double /*share*/) { return false; }
 
+TEST(Errors, NameTextThatAResultCannotHold) {
+  Scenario scenario = many_pulsed_runs();
+  const std::string with_nul("a\0b", 3);
+  EXPECT_THAT(refusal([&] { return scenario.set("title", with_nul); }), HasSubstr("NUL character after 'a'"));
+  EXPECT_THAT(refusal([&] { return scenario.set("patches.names", List{"R\xEDo"}); }), HasSubstr("0xED after 'R'"));
+  EXPECT_THAT(refusal([&] { return scenario.set("define", Map{{"\xE9", 1.0}}); }), HasSubstr("not valid UTF-8"));
+  EXPECT_THAT(refusal([&] { return scenario.fix(with_nul, 1.0); }), HasSubstr("NUL"));
+  scenario.set("define." + std::string(300, 'a'), "x");
+  EXPECT_THAT(refusal([&] { return check(scenario); }), HasSubstr("300 bytes"));
+}
+
 TEST(Errors, CarryTheirPlace) {
   const test::ScratchFolder folder;
   const auto path = folder.write("s.yaml", "model: logistic\ninitial: {x: 2*Kk}\ntime: {end: 1}\n");

@@ -61,6 +61,7 @@ LIMIT_ROWS = {
     "definitions": "Names in a chain",
     "expression_depth": "Operations in an expression",
     "operations": "Operations in all the equations",
+    "name_bytes": "Bytes in the name",
     "states": "State variables",
     "species": "Species",
     "entries": "Entries in a list",
@@ -104,6 +105,7 @@ SCENARIO_OF_SIZE = {
     "definitions": lambda n: LOGISTIC + f"parameters: {{r: p0, {each('p{i}: p{next}', n - 2)}, p{n - 2}: 1}}",
     "states": lambda n: (f"model: {{derivatives: {{{each('x{i}: 0', n)}}}}}\ninitial: {{{each('x{i}: 1', n)}}}\n"
                          "time: {end: 1}"),
+    "name_bytes": lambda n: LOGISTIC + f"measures: {{{'m' * n}: final(x)}}",
     "species": lambda n: LOGISTIC + f"species: {{count: {n}}}",
     "entries": lambda n: LOGISTIC + f"measures: {{{each('m{i}: final(x)', n)}}}",
     "axes": lambda n: LOGISTIC + f"parameters: {{r: {each('p{i}', n, ' + ')}}}\nsweep: {{{each('p{i}: [1]', n)}}}",

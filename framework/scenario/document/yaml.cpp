@@ -119,11 +119,9 @@ class Builder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     check_tag(mark, tag);
-    const std::size_t quotes = tag == "!" ? 2 : 0;
-    add({.kind = Item::Kind::text,
-         .place = place(mark, value.size() + quotes),
-         .text = without_curly_quotes(yaml_unescaped(value))},
-        anchor);
+    const bool is_quoted = tag == "!";
+    const Place where = place(mark, value.size() + (is_quoted ? 2 : 0));
+    add(text_item(without_curly_quotes(yaml_unescaped(value, where, is_quoted)), where), anchor);
   }
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,

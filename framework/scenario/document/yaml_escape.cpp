@@ -8,7 +8,9 @@
 #include <utility>
 #include <vector>
 
+#include "text/encoding.hpp"
 #include "text/limits.hpp"
+#include "text/storable.hpp"
 
 namespace archipel {
 namespace {
@@ -76,6 +78,35 @@ void check_nesting(const SourcePtr& source, std::string_view text) {
   }
 }
 
+/// An escape such as \x01 would give one of the hidden characters, and so turn into a comma.
+void check_escapes(const Place& scalar) {
+  const std::string_view text = scalar.source->text;
+  const std::size_t open = text.find_first_of("\"'|>", scalar.offset);
+  if (open == std::string_view::npos || text[open] != '"') return;
+  for (std::size_t at = open + 1; at + 1 < text.size() && text[at] != '"'; ++at) {
+    if (text[at] != '\\') continue;
+    const std::string_view escape = text.substr(++at);
+    for (const std::string_view zeros : {"x0", "u000", "U0000000"}) {
+      if (!escape.starts_with(zeros) || escape.substr(zeros.size(), 1).find_first_of("123") != 0) continue;
+      refuse({scalar.source, at - 1, zeros.size() + 2}, "this escape gives a control character",
+             "Remove it. Text with a backslash goes in 'single quotes'.");
+    }
+  }
+}
+
+/// For \_ and \N, yaml-cpp gives only the second byte of U+00A0 and of U+0085. All else that it gives is valid.
+std::string with_whole_characters(std::string_view value) {
+  std::string text;
+  while (!value.empty()) {
+    const std::size_t valid = valid_length(value);
+    text += value.substr(0, valid);
+    if (valid == value.size()) break;
+    text += {'\xC2', value[valid]};
+    value.remove_prefix(valid + 1);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string yaml_escaped(const SourcePtr& source) {
@@ -98,10 +129,13 @@ std::string yaml_escaped(const SourcePtr& source) {
   return text;
 }
 
-std::string yaml_unescaped(std::string text) {
+std::string yaml_unescaped(std::string_view value, const Place& place, bool is_quoted) {
+  if (is_quoted) check_escapes(place);
+  std::string text = with_whole_characters(value);
   for (char& c : text) {
     if (const std::size_t which = hidden.find(c); which != std::string_view::npos) c = marks[which];
   }
+  check_storable_text(text, place);
   return text;
 }
 

@@ -11,6 +11,7 @@ namespace archipel {
 /// Also refuses what yaml-cpp would report badly: tabs in the indentation, and brackets nested past the limit.
 std::string yaml_escaped(const SourcePtr& source);
 
-std::string yaml_unescaped(std::string text);
+/// The text of the scalar at `place`, from the value that yaml-cpp gives. Refuses what a result could not hold.
+std::string yaml_unescaped(std::string_view value, const Place& place, bool is_quoted);
 
 }  // namespace archipel

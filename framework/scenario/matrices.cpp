@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <archipel/words.hpp>
 #include <numeric>
+#include <utility>
 
 #include "scenario/reading.hpp"
 
@@ -24,14 +25,38 @@ Side meant(Side side, const Roster& roster) {
   return side.front().text == "1" && (!roster.has_ids() || std::ranges::any_of(side, is_known)) ? side : Side();
 }
 
+/// Puts back the names that R has changed, as it does in a header: X101 for 101, Old.mill for Old mill.
+void restore_names(Reading& reading, Side& side, const Side& other, const Roster& roster, const std::string& noun) {
+  // R leaves row names alone, so without ids the same labels on both sides are the user's own headings.
+  const auto is_number = [&](const Matrix::Label& label) {
+    return label.text.starts_with('X') && roster.find(label.text.substr(1));
+  };
+  const bool are_numbers = !roster.has_ids() && std::ranges::all_of(side, is_number) &&
+                           !std::ranges::equal(side, other, {}, &Matrix::Label::text, &Matrix::Label::text);
+  bool has_said = false;
+  for (Matrix::Label& label : side) {
+    std::string name = are_numbers ? label.text.substr(1) : label.text;
+    if (const auto found = position_through_r(roster.ids, label.text, label.place, noun)) name = roster.name(*found);
+    if (name != label.text && !std::exchange(has_said, true)) {
+      reading.description.warnings.push_back(
+          fmt::format("{}: '{}' is taken to mean the {} '{}', because R changes names in this way. Other labels are "
+                      "matched likewise.",
+                      label.place.line_name(), label.text, noun, name));
+    }
+    label.text = std::move(name);
+  }
+}
+
 std::vector<std::size_t> order_of(Scope& scope, const Side& own, const Side& other, const Roster& roster,
                                   const std::string& noun) {
   const Side& labels = own.empty() ? other : own;
   std::vector<std::size_t> order(roster.count);
   std::iota(order.begin(), order.end(), 0);
   // Labels that name nothing are headings, as long as both sides list them in one order.
-  const bool alike = other.empty() || is_made_up(other) ||
-                     std::ranges::equal(labels, other, {}, &Matrix::Label::text, &Matrix::Label::text);
+  const auto is_same = [](const Matrix::Label& a, const Matrix::Label& b) {
+    return a.text == b.text || r_name(a.text) == b.text || a.text == r_name(b.text);
+  };
+  const bool alike = other.empty() || is_made_up(other) || std::ranges::equal(labels, other, is_same);
   const auto is_known = [&](const Matrix::Label& label) { return roster.find(label.text).has_value(); };
   if (labels.empty() || (!roster.has_ids() && alike && std::ranges::none_of(labels, is_known))) return order;
   std::vector<bool> taken(roster.count);
@@ -56,8 +81,10 @@ MatrixOrder matrix_order(Reading& reading, const Matrix& matrix, const Roster& r
                            ? fmt::format(" For numbered patches, write 'patches: {{count: {}}}'.", matrix.size())
                            : ""));
   }
-  const Side rows = meant(matrix.row_labels(), roster);
-  const Side columns = meant(matrix.column_labels(), roster);
+  Side rows = meant(matrix.row_labels(), roster);
+  Side columns = meant(matrix.column_labels(), roster);
+  restore_names(reading, rows, columns, roster, noun);
+  restore_names(reading, columns, rows, roster, noun);
   MatrixOrder order{order_of(reading.scope, rows, columns, roster, noun),
                     order_of(reading.scope, columns, rows, roster, noun)};
   const Side& counting = is_made_up(rows) ? rows : columns;

@@ -27,15 +27,17 @@ std::filesystem::path path_of(const Item& item) {
 }
 
 /// The columns that the keys beside a table name.
-std::vector<std::string> columns_named(const Keys& keys) {
-  std::vector<std::string> names;
+Header header_named(const Keys& keys) {
+  Header header;
   const auto note = [&](const Item* item) {
-    if (item != nullptr && item->is(Item::Kind::text)) names.push_back(item->text);
+    if (item != nullptr && item->is(Item::Kind::text)) header.wanted.push_back(item->text);
   };
-  for (const char* key : {"id", "from", "to", "weight", "time", "value"}) note(keys.find(key));
+  for (const char* key : {"id", "from", "to"}) note(keys.find(key));
+  header.ids = header.wanted;
+  for (const char* key : {"weight", "time", "value"}) note(keys.find(key));
   for (const char* axis : {"x", "y", "lon", "lat"})
     note(keys.find("position") != nullptr ? keys.find("position")->find(axis) : nullptr);
-  return names;
+  return header;
 }
 
 std::string code_page_notice(const SourcePtr& source) {
@@ -78,7 +80,7 @@ Table Reading::table(const Keys& keys) {
 }
 
 Table Reading::whole_table(const Keys& keys) {
-  Table table(open_table(keys, "table"), {.wanted = columns_named(keys)}, decimal_mark(keys));
+  Table table(open_table(keys, "table"), header_named(keys), decimal_mark(keys));
   std::ranges::copy(table.notices(), std::back_inserter(description.warnings));
   return table;
 }

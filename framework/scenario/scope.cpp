@@ -10,6 +10,7 @@
 #include "expression/evaluate.hpp"
 #include "expression/syntax.hpp"
 #include "text/limits.hpp"
+#include "text/storable.hpp"
 
 namespace archipel {
 namespace {
@@ -46,8 +47,21 @@ std::string_view noun_of(Scope::Kind kind) {
   return nouns.at(static_cast<std::size_t>(kind));
 }
 
+std::optional<std::size_t> position_through_r(const Labels& labels, const std::string& label, const Place& place,
+                                              const std::string& noun) {
+  if (labels.find(label)) return std::nullopt;
+  const std::vector<std::size_t> found = labels.find_through_r(label);
+  if (found.empty()) return std::nullopt;
+  if (found.size() == 1) return found.front();
+  refuse(place,
+         fmt::format("'{}' may mean the {} '{}' or '{}', because R's make.names gives different names the same form",
+                     label, noun, labels.all()[found[0]], labels.all()[found[1]]),
+         "Write the name in the same way in both places. In R, 'check.names = FALSE' keeps names as they are.");
+}
+
 void Scope::declare(const Item& key, Kind kind, std::function<Expr()> make) {
   const std::string& name = key.as_text(fmt::format("the name of a {}", noun_of(kind)));
+  check_storable_name(name, key.place);
   if (is_reserved(name))
     refuse(key.place, fmt::format("'{}' is reserved, so it cannot name a {}", name, noun_of(kind)),
            "Choose another name.");
@@ -163,12 +177,14 @@ std::size_t Scope::position(const Roster& roster, const std::string& label, cons
 
 std::size_t Scope::position(const Table& table, const std::string& column, const Place& place) {
   const Roster columns{table.columns(), Labels(table.names()), nullptr};
-  if (!columns.find(column)) {
+  const std::optional<std::size_t> through_r = position_through_r(columns.ids, column, place, "column");
+  if (!through_r && !columns.find(column)) {
     refuse(place, fmt::format("there is no column in {} named '{}'", table.source()->name, column),
            fmt::format("{}Choose from {}, the header at {}.", did_you_mean(column, table.names()),
                        listed(table.names()), table.header().line_name()));
   }
-  const std::size_t index = position(columns, column, place, "column");
+  if (through_r) notice(place, column, table.names()[*through_r]);
+  const std::size_t index = through_r ? *through_r : position(columns, column, place, "column");
   if (std::ranges::count(table.names(), table.names()[index]) > 1) {
     refuse(place, fmt::format("{} has more than one column named '{}'", table.source()->name, column),
            "Rename one of them.");

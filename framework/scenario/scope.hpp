@@ -116,4 +116,9 @@ class Scope {
 
 std::string_view noun_of(Scope::Kind kind);
 
+/// Where a label stands that matches only because R has changed it or its counterpart. Refuses one that matches
+/// several.
+std::optional<std::size_t> position_through_r(const Labels& labels, const std::string& label, const Place& place,
+                                              const std::string& noun);
+
 }  // namespace archipel

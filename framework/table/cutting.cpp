@@ -6,6 +6,8 @@
 #include <archipel/words.hpp>
 
 #include "table/labels.hpp"
+#include "table/numerals.hpp"
+#include "table/units.hpp"
 #include "text/memory.hpp"
 
 namespace archipel {
@@ -28,15 +30,23 @@ class Cutter {
     make_room();
     if (find_named_header() || find_header()) read_rows();
     drop_empty_columns();
+    drop_units(source_, header_, cutting_);
     return std::move(cutting_);
   }
 
  private:
-  [[nodiscard]] std::string_view raw(const Cell& cell) const { return trimmed(text_.substr(cell.offset, cell.length)); }
+  [[nodiscard]] std::string_view raw(const Cell& cell) const { return cell.text_in(text_); }
   [[nodiscard]] Place place(const Cell& cell) const { return {source_, cell.offset, cell.length}; }
   [[nodiscard]] std::size_t numbers_in(const Record& record) const {
     return static_cast<std::size_t>(
-        std::ranges::count_if(record, [&](const Cell& cell) { return is_numeral(raw(cell)); }));
+        std::ranges::count_if(record, [&](const Cell& cell) { return is_value(raw(cell)); }));
+  }
+  /// Whether two neighbouring cells could be one number with a space between its thousands.
+  [[nodiscard]] bool has_split_number(const Record& record) const {
+    const auto are_groups = [&](const Cell& a, const Cell& b) {
+      return grouped_numeral(text_.substr(a.offset, b.offset + b.length - a.offset)).has_value();
+    };
+    return std::ranges::adjacent_find(record, are_groups) != record.end();
   }
   void notice(const Cell& cell, std::string_view text) {
     cutting_.notices.push_back(fmt::format("{}: {}", place(cell).line_name(), text));
@@ -66,8 +76,10 @@ class Cutter {
       std::vector<std::string> names;
       for (const Cell& cell : record) names.emplace_back(raw(cell));
       const Labels labels(std::move(names));
-      if (!std::ranges::all_of(header_.wanted, [&](const std::string& name) { return labels.find(name).has_value(); }))
-        continue;
+      const auto is_there = [&](const std::string& name) {
+        return labels.find(name) || !labels.find_through_r(name).empty();
+      };
+      if (!std::ranges::all_of(header_.wanted, is_there)) continue;
       reader_ = reader;
       if (record.size() + 1 != cutting_.columns) cutting_.columns = record.size();
       return take_header(record);
@@ -120,11 +132,13 @@ class Cutter {
     bool are_counted = true;
     bool are_quoted = std::ranges::all_of(header, &Cell::quoted);
     bool end_empty = true;
+    bool may_be_split = cutting_.separator == blanks;
     std::size_t rows = 0;
     Record row;
     for (Records below = reader_; below.next(row);) {
       are_counted = are_counted && raw(row.front()) == std::to_string(++rows);
       are_quoted = are_quoted && row.front().quoted;
+      may_be_split = may_be_split && has_split_number(row);
       end_empty = end_empty && (row.size() < cutting_.columns || !is_filled(row.back()));
     }
     const Cell nameless{header.front().offset, 0, false};
@@ -135,10 +149,11 @@ class Cutter {
                          counted(cutting_.columns, "cell")),
              "Give each column a name, R's row names too, and put quotes round a cell that holds the separator.");
     }
-    if (header_.is_required && !are_quoted && cutting_.separator == ',') {
+    if (header_.is_required && !are_quoted && (cutting_.separator == ',' || may_be_split)) {
       notice(nameless,
-             "the header is one name short, so the first column is taken for R's row names. If a cell holds a decimal "
-             "comma, put quotes round it.");
+             fmt::format("the header is one name short, so the first column is taken for R's row names. If a "
+                         "cell holds {}, put quotes round it.",
+                         may_be_split ? "a space between thousands" : "a decimal comma or a comma between thousands"));
     }
     header.insert(header.begin(), nameless);
   }
@@ -209,10 +224,29 @@ class Cutter {
   Cutting cutting_;
 };
 
+/// Whether it is one name above numbers such as 1 234 or 1,234,567, whose marks would pass for separators. Lines that
+/// start with 1, 2, 3 and a space have R's row names instead, if the name above them is known to be a header.
+bool is_one_grouped_column(std::string_view text, char separator, const Header& header) {
+  Record record;
+  if ((separator != blanks && separator != ',') || !Records(text, separator).next(record) || record.size() > 1)
+    return false;
+  Records lines(text, one_column);
+  lines.next(record);
+  bool are_counted = record.front().quoted || !header.wanted.empty();
+  for (std::size_t row = 1; lines.next(record); ++row) {
+    const std::string_view line = record.front().text_in(text);
+    if (!is_gap_word(line) && !is_numeral(line)) return false;
+    are_counted = are_counted && line.starts_with(fmt::format("{} ", row));
+  }
+  return !are_counted;
+}
+
 }  // namespace
 
 Cutting cut_table(const SourcePtr& source, const Header& header) {
-  return Cutter(source, header, guess_layout(source->text)).cut();
+  const Layout layout = guess_layout(source->text);
+  const bool is_one_column = header.is_required && is_one_grouped_column(source->text, layout.separator, header);
+  return Cutter(source, header, is_one_column ? Layout() : layout).cut();
 }
 
 }  // namespace archipel

@@ -14,6 +14,8 @@ struct Header {
   bool is_required = true;
   /// Names that it should have. They tell it from a title that is as wide.
   std::vector<std::string> wanted{};
+  /// Those of them whose columns hold ids, where a word may stand among numbers.
+  std::vector<std::string> ids{};
 };
 
 struct Cutting {

@@ -2,24 +2,20 @@
 
 #include <algorithm>
 #include <archipel/words.hpp>
-#include <array>
 #include <map>
 #include <string>
 #include <tuple>
+
+#include "table/numerals.hpp"
 
 namespace archipel {
 namespace {
 
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
-constexpr std::array<std::string_view, 7> spreadsheet_errors{"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
-                                                             "#NAME?", "#NUM!", "#NULL!"};
-
 /// A spreadsheet's error values are no comments, and nor is a header whose first column is named #.
 bool is_comment(std::string_view line, char separator) {
-  if (!line.starts_with('#') ||
-      std::ranges::any_of(spreadsheet_errors, [&](std::string_view error) { return line.starts_with(error); }))
-    return false;
+  if (!line.starts_with('#') || starts_with_spreadsheet_error(line)) return false;
   const bool named = line.size() > 2 && line[1] == separator && line[2] != separator && line[2] != '\n';
   return !named || (separator != ',' && separator != ';');
 }
@@ -30,6 +26,13 @@ struct Trial {
   double numbers = 0;   ///< The share of the cells that are numbers.
   bool header_fits = false;
 };
+
+/// Whether a cell shows that the separator cuts well. A whole line such as 100 200 only looks like a grouped number,
+/// and so does 5 100 if 0,5 100,5 is cut at its commas.
+bool speaks_for(char separator, std::string_view cell) {
+  const bool may_span_cells = separator == one_column || (separator == ',' && cell.find(' ') != std::string_view::npos);
+  return may_span_cells ? is_plain_numeral(cell) : is_value(cell);
+}
 
 Trial try_separator(std::string_view text, char separator) {
   constexpr std::size_t enough = 200;
@@ -44,7 +47,7 @@ Trial try_separator(std::string_view text, char separator) {
     ++tally[cells.size()];
     for (const Cell& cell : cells) {
       all += cell.length > 0 ? 1U : 0U;
-      numeric += is_numeral(text.substr(cell.offset, std::min(cell.length, 64U))) ? 1U : 0U;
+      numeric += speaks_for(separator, text.substr(cell.offset, std::min(cell.length, 64U))) ? 1U : 0U;
     }
   }
   Trial trial{{separator, 1}};
@@ -58,19 +61,7 @@ Trial try_separator(std::string_view text, char separator) {
 
 }  // namespace
 
-bool is_gap_word(std::string_view text) {
-  constexpr std::array<std::string_view, 7> words{"", "NA", "NaN", "nan", "N/A", "n/a", "NULL"};
-  return std::ranges::count(text.starts_with('#') ? spreadsheet_errors : words, text) > 0;
-}
-
-std::optional<double> with_decimal_comma(std::string_view text) {
-  if (text.find('.') != std::string_view::npos) return std::nullopt;
-  std::string plain(text);
-  std::ranges::replace(plain, ',', '.');
-  return parse_number(plain);
-}
-
-bool is_numeral(std::string_view text) { return parse_number(text) || with_decimal_comma(text); }
+std::string_view Cell::text_in(std::string_view text) const { return trimmed(text.substr(offset, length)); }
 
 void Records::skip_blanks() {
   while (!at_line_end() && is_blank(text_[at_]) && !(separator_ == '\t' && text_[at_] == '\t')) ++at_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -13,13 +12,10 @@ struct Cell {
   std::uint32_t offset = 0;
   std::uint32_t length = 0;
   bool quoted = false;
-};
 
-/// Nothing, NA and their like, and a spreadsheet's error values.
-bool is_gap_word(std::string_view text);
-std::optional<double> with_decimal_comma(std::string_view text);
-/// Whether it is a number with either decimal mark.
-bool is_numeral(std::string_view text);
+  /// Without any spaces inside its quotes.
+  [[nodiscard]] std::string_view text_in(std::string_view text) const;
+};
 
 /// As a separator: any run of spaces and tabs, and none at all.
 constexpr char blanks = ' ';

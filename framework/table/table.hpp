@@ -1,5 +1,5 @@
-// Tables as people save them. The separator, the decimal mark, a title, comments and R's row names are told from the
-// file.
+// Tables as people save them. The separator, the notation of numbers, a title, comments, units and R's row names are
+// told from the file.
 #pragma once
 
 #include <cstdint>
@@ -9,12 +9,11 @@
 #include <vector>
 
 #include "table/cutting.hpp"
+#include "table/notation.hpp"
+#include "table/numerals.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
-
-/// `unknown` refuses a file whose marks could be either decimal or thousands.
-enum class DecimalMark { unknown, point, comma };
 
 class Table {
  public:
@@ -49,16 +48,14 @@ class Table {
   [[nodiscard]] const Cell& cell(std::size_t row, std::size_t column) const { return cells_[row * columns_ + column]; }
   [[nodiscard]] std::string_view raw(const Cell& cell) const;
   [[nodiscard]] std::string column_name(std::size_t column) const;
-  void choose_decimal_mark(char separator);
-  void warn_of_thousands();
+  [[noreturn]] void refuse_as_number(std::size_t row, std::size_t column) const;
 
   SourcePtr source_;
-  DecimalMark mark_;
   std::size_t columns_ = 1;
   Place header_;
   std::vector<std::string> names_;
   std::vector<std::string> notices_;
-  std::vector<bool> holds_numbers_;  ///< Of each column, by its first entry.
+  std::vector<Notation> notations_;  ///< Of each column.
   std::vector<Cell> cells_;
 };
 

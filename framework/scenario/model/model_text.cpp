@@ -89,7 +89,8 @@ const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>
     for (std::size_t j = 0; j < rows.size(); ++j) {
       const std::string text = matrix.text(i, j);
       const bool is_number =
-          text.find_first_not_of("0123456789,.eE+-") == std::string::npos && text.find_first_of("0123456789") == 0;
+          grouped_numeral(text) ||
+          (text.find_first_not_of("0123456789,.eE+-") == std::string::npos && text.find_first_of("0123456789") == 0);
       table.items[rows[i]].items[columns[j]] =
           text_item(is_number ? number_text(matrix.at(i, j)) : text, matrix.place(i, j));
     }

@@ -49,6 +49,7 @@ CheckReport check(const Scenario& scenario, const CheckSettings& settings) {
                      .patches = description.patches(),
                      .start = description.start,
                      .end = description.end,
+                     .calendar = description.calendar,
                      .solver = solver_text(description),
                      .recorded_times = recording.times.size(),
                      .recorded_patches = recording.patches.size(),

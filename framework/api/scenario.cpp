@@ -7,6 +7,7 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
+#include "scenario/dates/written_dates.hpp"
 #include "scenario/read.hpp"
 #include "text/limits.hpp"
 #include "text/storable.hpp"
@@ -146,5 +147,9 @@ Scenario& Scenario::fix_from_text(const std::string& assignment) {
 }
 
 double evaluate_number(const std::string& text, const std::string& name) { return read_number(name, text); }
+
+double evaluate_number(const std::string& text, const std::string& name, const Scenario& scenario) {
+  return read_number(name, text, calendar_in(scenario.draft().root));
+}
 
 }  // namespace archipel

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 namespace archipel {
 
@@ -13,6 +14,11 @@ double Sample::value(std::size_t parameter, std::size_t row) const {
   const double x = is_logarithmic ? std::exp(std::lerp(std::log(values[0]), std::log(values[1]), u))
                                   : std::lerp(values[0], values[1], u);
   return std::clamp(x, values[0], values[1]);
+}
+
+std::string Description::time_text(double time) const {
+  if (!calendar || !calendar->has_date(time)) return number_text(time);
+  return fmt::format("{} ({})", number_text(time), calendar->date_of(time));
 }
 
 bool Description::has_seed() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <archipel/calendar.hpp>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -90,6 +91,7 @@ struct Provenance {
   std::string title;
   std::string description;
   std::string text;
+  std::string name;                    ///< What messages call that text.
   std::vector<std::string> overrides;  ///< NAME=VALUE
   std::string resolved;                ///< The model, as understood.
   /// Its numbers of lines that hold equations and definitions, parameters, and the setting. The rest hold the measures.
@@ -118,6 +120,7 @@ struct Description {
 
   double start = 0;
   double end = 0;
+  std::optional<Calendar> calendar;  ///< If the start is a date.
   std::vector<Axis> axes;
   Sample sample;
   /// So many of the last varied parameters stand for any value between the two that they have here. Compiled code is
@@ -135,6 +138,8 @@ struct Description {
   }
   /// How far another time may be from this one and still be the same instant.
   [[nodiscard]] double slack_at(double time) const { return instant * std::max(std::abs(time), std::abs(start)); }
+  /// For messages: "60", or with a calendar "60 (2020-03-01)".
+  [[nodiscard]] std::string time_text(double time) const;
   /// Whether this state is kept from falling below zero.
   [[nodiscard]] bool is_bounded(std::size_t state) const {
     return !dynamics.states[state].is_signed && !method().is_textbook();

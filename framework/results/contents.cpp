@@ -72,7 +72,7 @@ std::string extent_text(const View& view, const std::string& dimension) {
   const std::size_t size = view.size(dimension);
   const auto label = [&](std::size_t at) {
     Cursor cursor(view.part(dimension, at), dimension);
-    return cursor.has_words() ? cursor.text(0) : fmt::format("{:.10g}", cursor.number(0));
+    return cursor.has_words() || cursor.has_dates() ? cursor.text(0) : fmt::format("{:.10g}", cursor.number(0));
   };
   if (size == 0 || size > most_listed)
     return counted(size, "value") + (size == 0 ? "" : fmt::format(" from {} to {}", label(0), label(size - 1)));

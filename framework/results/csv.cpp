@@ -26,7 +26,9 @@ std::string number_cell(double value) {
 
 const std::string& CsvColumn::operator()(const Position& at) {
   const std::size_t place = cursor_.place(at);
-  if (place != place_) cell_ = cursor_.has_words() ? text_cell(cursor_.text(at)) : number_cell(cursor_.number(at));
+  if (place == place_) return cell_;
+  const bool is_text = cursor_.has_words() || (cursor_.has_dates() && std::isfinite(cursor_.number(at)));
+  cell_ = is_text ? text_cell(cursor_.text(at)) : number_cell(cursor_.number(at));
   place_ = place;
   return cell_;
 }

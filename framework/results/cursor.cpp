@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <archipel/results/cursor.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <set>
@@ -23,6 +24,7 @@ std::vector<std::size_t> shape_of(const View& view, const Dimensions& dimensions
 Cursor::Cursor(const View& view, const Variable& variable, const Dimensions& walked)
     : file_(view.file()), progress_(view.progress()), variable_(&variable), bounds_(variable.dimensions.size()) {
   if (variable.type == ResultReader::Type::whole) meanings_ = split(variable.attribute("flag_meanings"), ' ');
+  if (variable.attribute("units").starts_with("days since ")) calendar_ = calendar_of(file_);
   std::size_t stride = 1;
   for (std::size_t axis = bounds_.size(); axis-- > 0;) {
     const Picks picks = view.picks(variable.dimensions[axis]);
@@ -53,12 +55,23 @@ ResultReader::Box Cursor::turn_to(std::size_t place) {
   return page;
 }
 
+/// All the dates of a column are written alike, since pandas and R take the format from the first.
+Calendar::Detail Cursor::date_detail() {
+  if (date_detail_) return *date_detail_;
+  std::size_t places = 1;
+  for (const ResultReader::Stretch& stretch : bounds_) places *= stretch.count;
+  Calendar::Detail detail = Calendar::Detail::day;
+  for (std::size_t i = 0; i < places; ++i) detail = std::max(detail, calendar_->detail_of(number_at(i)));
+  return date_detail_.emplace(detail);
+}
+
 std::string Cursor::text_at(std::size_t place) {
   if (variable_->type == ResultReader::Type::text) {
     if (place - page_first_ >= texts_.size()) texts_ = file_.texts(variable_->name, turn_to(place));
     return texts_[place - page_first_];
   }
   const double value = number_at(place);
+  if (calendar_) return calendar_->date_of(value, date_detail());
   if (value >= 0 && value < static_cast<double>(meanings_.size())) return meanings_[static_cast<std::size_t>(value)];
   return number_text(value);
 }
@@ -67,8 +80,8 @@ std::vector<std::string> short_labels(const View& view, const std::string& dimen
   Cursor cursor(view, dimension);
   std::vector<std::string> labels(view.size(dimension));
   const auto label = [&](std::size_t i, int digits) {
-    const bool is_exact =
-        cursor.has_words() || (std::abs(cursor.number(i)) < 1e9 && std::fmod(cursor.number(i), 1) == 0);
+    const bool is_exact = cursor.has_words() || cursor.has_dates() ||
+                          (std::abs(cursor.number(i)) < 1e9 && std::fmod(cursor.number(i), 1) == 0);
     return is_exact ? cursor.text(i) : fmt::format("{:.{}g}", cursor.number(i), digits);
   };
   for (int digits = 4; digits <= 17; ++digits) {

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <archipel/results/facts.hpp>
 #include <archipel/results/view.hpp>
 #include <archipel/words.hpp>
@@ -29,6 +30,37 @@ bool seed_was_chosen(const ResultReader& file) {
 bool is_first_time(const ResultReader& file, const ResultReader::Variable& measure) {
   if (!stores_facts(file)) return first_release::is_first_time(measure.attribute("formula"));
   return holds(split(file.attribute("first_time_measures"), ' '), measure.name);
+}
+
+std::optional<Calendar> calendar_of(const ResultReader& file) {
+  return Calendar::starting_on(file.attribute("start_date"));
+}
+
+std::optional<Calendar> common_calendar(const std::vector<ResultReader>& files) {
+  const std::optional<Calendar> first = files.empty() ? std::nullopt : calendar_of(files.front());
+  const bool is_common = std::ranges::all_of(files, [&](const auto& file) { return calendar_of(file) == first; });
+  return is_common ? first : std::nullopt;
+}
+
+std::string date_beside(const ResultReader& file, const ResultReader::Variable& variable, double value) {
+  const std::optional<Calendar> calendar = calendar_of(file);
+  if (!calendar || !calendar->has_date(value) || !is_first_time(file, variable)) return {};
+  constexpr double half_second = 0.5 / 86400;  // A time that is found just before midnight belongs to the next day.
+  return " (" + calendar->date_of(value + half_second, Calendar::Detail::day) + ")";
+}
+
+bool is_same_in_all_patches(const ResultReader& file, const ResultReader::Variable& variable) {
+  std::string name = variable.name;
+  if (name.starts_with("pulses/")) name = name.substr(0, name.rfind('_')).substr(name.find('/') + 1);  // NAME_before
+  return variable.has("patch") && holds(split(file.attribute("same_in_all_patches"), ' '), name);
+}
+
+bool differs_along(const ResultReader& file, const ResultReader::Variable& variable, const std::string& dimension) {
+  return variable.has(dimension) && !(dimension == "patch" && is_same_in_all_patches(file, variable));
+}
+
+std::vector<std::string> warnings_in(const ResultReader& file) {
+  return split(file.attribute("notices") + file.attribute("warnings"), '\n');
 }
 
 ModelLines model_lines(const ResultReader& file) {

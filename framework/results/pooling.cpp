@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/results/pooling.hpp>
 #include <cmath>
 
@@ -73,8 +74,10 @@ std::vector<std::size_t> tile_shape(std::vector<std::size_t> shape, std::size_t 
 
 }  // namespace
 
-void for_each_pool(const View& view, const Variable& variable, const Dimensions& over,
+void for_each_pool(const View& whole, const Variable& variable, const Dimensions& over,
                    const std::vector<double>& levels, const std::function<void(const Position&, const Pool&)>& visit) {
+  const bool has_copies = holds(over, "patch") && is_same_in_all_patches(whole.file(), variable);
+  const View view = has_copies ? whole.part("patch", 0) : whole;
   const Dimensions kept = without(variable.dimensions, over);
   const std::size_t members = levels.empty() ? 1 : view.count(without(variable.dimensions, kept));
   const std::vector<std::size_t> shape = shape_of(view, kept);

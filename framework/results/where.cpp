@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <archipel/results/cursor.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/results/where.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
@@ -13,13 +14,17 @@ namespace archipel::results {
 namespace {
 
 constexpr double endless = std::numeric_limits<double>::infinity();
-constexpr double rounding = 1e-9;  // Enough for the ten digits that messages print.
+constexpr double rounding = 1e-9;                // Enough for the ten digits that messages print.
+constexpr double date_rounding = 0.001 / 86400;  // In days. Dates are printed to the millisecond.
 
 /// Which positions along a dimension the values of one name ask for.
 class Matches {
  public:
   Matches(const View& view, const Variable& variable)
-      : variable_(variable), cursor_(view, variable, variable.dimensions), found_(view.count(variable.dimensions)) {}
+      : variable_(variable),
+        calendar_(calendar_of(view.file())),
+        cursor_(view, variable, variable.dimensions),
+        found_(view.count(variable.dimensions)) {}
 
   void add(const std::string& values) {
     if (cursor_.has_words() && mark_word(values)) return;  // A label may hold a comma.
@@ -28,7 +33,7 @@ class Matches {
       const std::string value(trimmed(part));
       if (cursor_.has_words()) {
         add_word(value);
-      } else if (const std::size_t colon = value.find(':'); colon != std::string::npos) {
+      } else if (const std::size_t colon = range_colon(value); colon != std::string::npos) {
         add_range(value, number(value.substr(0, colon), -endless), number(value.substr(colon + 1), endless));
       } else {
         add_number(value, number(value, std::nullopt));
@@ -65,6 +70,14 @@ class Matches {
   double number(const std::string& text, std::optional<double> if_empty) {
     if (trimmed(text) == "end" && !found_.empty()) return cursor_.number(found_.size() - 1);
     if (const auto value = trimmed(text).empty() ? if_empty : parse_number(trimmed(text))) return *value;
+    if (Calendar::starting_on(text) && variable_.type == ResultReader::Type::real) {
+      if (!calendar_)
+        refuse(text, "This result has no calendar, because its start time is not a date. Write a number.");
+      has_read_date_ = true;
+      return *calendar_->time_of(text);
+    }
+    if (cursor_.has_dates())
+      refuse(text, "Write a date such as 2020-03-31, a number of days, or a range such as 2020-03-01:2020-03-31.");
     refuse(text, fmt::format("Write a number, a list such as {0}=1,2, or a range such as {0}=1:2.", variable_.name));
   }
 
@@ -89,6 +102,7 @@ class Matches {
       first = std::min(first, distance);
     }
     result.slack = rounding * (wanted == 0 && second < endless ? 1e-3 * second : std::abs(wanted));
+    if (has_read_date_) result.slack = std::max(result.slack, date_rounding);
     if (variable_.type == ResultReader::Type::whole || std::isinf(wanted)) result.slack = 0;
     return result;
   }
@@ -113,7 +127,8 @@ class Matches {
   [[noreturn]] void refuse_with_nearest(const std::string& text, double below, double above) const {
     std::vector<std::string> nearest;
     for (const double value : {below, above}) {
-      if (std::isfinite(value)) nearest.push_back(fmt::format("{:.10g}", value));
+      if (!std::isfinite(value)) continue;
+      nearest.push_back(has_read_date_ ? calendar_->date_of(value) : fmt::format("{:.10g}", value));
     }
     refuse(text, nearest.empty() ? "It has no values."
                                  : fmt::format("The nearest {} {}.", nearest.size() > 1 ? "values are" : "value is",
@@ -126,6 +141,8 @@ class Matches {
   }
 
   const Variable& variable_;
+  std::optional<Calendar> calendar_;
+  bool has_read_date_ = false;
   Cursor cursor_;
   std::vector<bool> found_;
 };

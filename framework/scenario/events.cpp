@@ -20,7 +20,7 @@ std::string read_times(Reading& reading, const Item& item, Event& event) {
   std::size_t swept = 0;
   for (const Item* entry : item.one_or_more("'at'", "[10, 20]")) {
     const std::string what = "the time of an event";
-    const Expr written = reading.scope.read(*entry, Context::fixed_in_run(what));
+    const Expr written = reading.scope.read(*entry, Context::time_in_run(what));
     const Expr time = reading.scope.expand(written);
     require(reading, time, from_start(description), entry->place, what);
     if (!seen.insert(time).second)
@@ -36,7 +36,7 @@ std::string read_times(Reading& reading, const Item& item, Event& event) {
   };
   if (std::ranges::all_of(event.at, is_late))
     description.warnings.push_back(fmt::format("{}: this event never fires, since the run ends at {}",
-                                               item.place.line_name(), number_text(description.end)));
+                                               item.place.line_name(), description.time_text(description.end)));
   return " at t = " + listed(texts);
 }
 

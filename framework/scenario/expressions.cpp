@@ -6,6 +6,7 @@
 #include <array>
 
 #include "expression/syntax.hpp"
+#include "scenario/dates/written_dates.hpp"
 #include "scenario/scope.hpp"
 #include "text/memory.hpp"
 
@@ -182,7 +183,7 @@ class Scope::Reader : public Names {
 Expr Scope::read(const Item& item, const Context& context) {
   Reader reader(*this, item, context);
   try {
-    Expr e = parse(item.as_text(context.what), reader);
+    Expr e = parse_with_dates(item.as_text(context.what), reader, calendar(), context.is_time);
     check(e, item.place, context);
     return e;
   } catch (const SyntaxError& error) {

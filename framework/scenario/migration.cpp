@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "expression/syntax.hpp"
+#include "scenario/dates/written_dates.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 
@@ -180,6 +181,7 @@ Schedule read_schedule(Reading& reading, const Item& period, const Item* first, 
   Scope& scope = reading.scope;
   const Description& description = reading.description;
   const std::string gap = fmt::format("the time between {}s", what);
+  refuse_if_date(period, gap);
   const Expr written = scope.read(period, Context::fixed_in_run(gap));
   Schedule schedule{description.start + scope.expand(written), scope.expand(written)};
   require(reading, schedule.period, {std::numeric_limits<double>::min(), largest, "It must be above 0."}, period.place,
@@ -191,7 +193,7 @@ Schedule read_schedule(Reading& reading, const Item& period, const Item* first, 
   text += " every " + to_text(written);
   if (first != nullptr) {
     const std::string start = "the time of the first " + what;
-    const Expr value = scope.read(*first, Context::fixed_in_run(start));
+    const Expr value = scope.read(*first, Context::time_in_run(start));
     schedule.first = scope.expand(value);
     require(reading, schedule.first, from_start(description), first->place, start);
     text += " from t = " + to_text(value);
@@ -199,7 +201,8 @@ Schedule read_schedule(Reading& reading, const Item& period, const Item* first, 
   if (schedule.first.is(Op::constant) &&
       schedule.first->value > description.end + instant * std::abs(description.end)) {
     reading.description.warnings.push_back(fmt::format("{}: the first {} would come after the run ends, at {}",
-                                                       period.place.line_name(), what, number_text(description.end)));
+                                                       period.place.line_name(), what,
+                                                       description.time_text(description.end)));
   }
   return schedule;
 }

@@ -38,10 +38,11 @@ std::vector<double> listed_times(Reading& reading, const Item& item) {
   std::vector<std::pair<double, const Item*>> entries;
   for (const Item* entry : item.one_or_more("'at'", "[10, 20], or as the word end")) {
     const bool is_end = entry->text == "end" && (entry == &item || reading.scope.find("end") == nullptr);
-    const double time = is_end ? description.end : reading.scope.number(*entry, "a time to record");
+    const double time = is_end ? description.end : reading.scope.time(*entry, "a time to record");
     if (time < description.start - slack || time > description.end + slack) {
-      refuse(entry->place, fmt::format("the time {} is outside the run", number_text(time)),
-             fmt::format("It goes from {} to {}.", number_text(description.start), number_text(description.end)));
+      refuse(entry->place, fmt::format("the time {} is outside the run", description.time_text(time)),
+             fmt::format("It goes from {} to {}.", description.time_text(description.start),
+                         description.time_text(description.end)));
     }
     entries.emplace_back(time, entry);
   }
@@ -168,8 +169,8 @@ void read_measures(Reading& reading) {
   }
   Range in_run = from_start(description);
   in_run.most = description.end + description.slack_at(description.end);
-  in_run.hint =
-      fmt::format("The run goes from {} to {}.", number_text(description.start), number_text(description.end));
+  in_run.hint = fmt::format("The run goes from {} to {}.", description.time_text(description.start),
+                            description.time_text(description.end));
   for (const auto& [time, place] : reading.scope.measure_starts())
     require(reading, reading.scope.expand(time), in_run, place, "the time that this measure starts from");
 }

@@ -62,7 +62,7 @@ void require(Reading& reading, const Expr& value, const Range& range, const Plac
 Range from_start(const Description& description) {
   return {description.start - description.slack_at(description.start), std::numeric_limits<double>::max(),
           fmt::format("It must be a time on the scenario's time axis, which starts at {}.",
-                      number_text(description.start))};
+                      description.time_text(description.start))};
 }
 
 double shortest_period(const Description& description) {

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "expression/syntax.hpp"
+#include "scenario/dates/written_dates.hpp"
 #include "scenario/model/models.hpp"
 #include "scenario/parameters.hpp"
 #include "scenario/sampling.hpp"
@@ -98,28 +99,21 @@ void warn_of_unused_links(Description& description, const Item& links) {
         fmt::format("{}: neither migration nor 'incoming' uses these links", links.place.line_name()));
 }
 
-}  // namespace
-
-Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->text, {}}; }
-
-double read_number(const std::string& source, const std::string& text) {
-  Description none;
-  const Place place{source_from_text(source, text), 0, text.size()};
-  return Scope(none).number(text_item(text, place), "this value");
-}
-
-Description describe(const Draft& draft) {
+void read_sections(Reading& reading, const Draft& draft) {
   if (draft.root.is(Item::Kind::nothing))
     refuse(draft.root.place, "this scenario is empty", "It needs 'model', 'initial' and 'time'.");
   const Keys keys(
       draft.root, "the scenario",
       {"model", "parameters", "patches", "links", "migration", "initial", "time", "events", "sweep", "record",
        "measures", "solver", "species", "define", "title", "description", "sample", "replicates", "seed"});
-  Reading reading;
   Description& description = reading.description;
   description.provenance.text = draft.text;
   description.provenance.overrides = draft.overrides;
-  if (draft.root.place.source) description.provenance.add(*draft.root.place.source);
+  if (const SourcePtr& source = draft.root.place.source) {
+    description.provenance.name = source->name;
+    description.provenance.add(*source);
+  }
+  description.calendar = calendar_in(draft.root);
   if (const Item* title = section(keys, "title")) description.provenance.title = title->as_text("the title");
   if (const Item* text = section(keys, "description"))
     description.provenance.description = text->as_text("the description");
@@ -160,6 +154,7 @@ Description describe(const Draft& draft) {
   if (const Item* migration = section(keys, "migration")) read_migration(reading, *migration);
   if (const Item* events = section(keys, "events")) read_events(reading, *events);
   read_recording(reading, section(keys, "record"));
+  warn_of_recorded_resets(reading);
   read_measures(reading);
   check_delays(reading);
   check_chance(reading, keys);
@@ -172,7 +167,29 @@ Description describe(const Draft& draft) {
     add_lyapunov_states(reading);
     add_rescaling(description, std::move(rescaled));
   }
-  return std::move(description);
+}
+
+}  // namespace
+
+Draft draft_of(const SourcePtr& source) { return {parse_yaml(source), source->text, {}}; }
+
+double read_number(const std::string& source, const std::string& text, const std::optional<Calendar>& calendar) {
+  Description none;
+  none.calendar = calendar;
+  const Place place{source_from_text(source, text), 0, text.size()};
+  return Scope(none).number(text_item(text, place), "this value");
+}
+
+Description describe(const Draft& draft) {
+  for (std::optional<double> origin;;) {
+    Reading reading;
+    reading.dated_series = DatedSeries(origin);
+    read_sections(reading, draft);
+    origin = reading.dated_series.earlier_origin();
+    if (origin) continue;
+    reading.dated_series.check(reading.description);
+    return std::move(reading.description);
+  }
 }
 
 }  // namespace archipel

@@ -21,8 +21,8 @@ struct Draft {
 
 Draft draft_of(const SourcePtr& source);
 
-/// The value of an expression of numbers alone, which messages say comes from `source`.
-double read_number(const std::string& source, const std::string& text);
+/// The value of an expression of numbers and dates alone, which messages say comes from `source`.
+double read_number(const std::string& source, const std::string& text, const std::optional<Calendar>& calendar = {});
 
 /// Checks everything that can be checked before a run. Throws InputError.
 Description describe(const Draft& draft);

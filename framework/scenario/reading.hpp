@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "description/description.hpp"
+#include "scenario/dates/dated_series.hpp"
 #include "scenario/document/item.hpp"
 #include "scenario/scope.hpp"
 #include "table/table.hpp"
@@ -28,6 +29,7 @@ struct Reading {
       event_parameters{};                 ///< Of each parameter that an event sets, for each species.
   std::vector<std::string> understood{};  ///< Lines for `check`, about the landscape, the start, migration and events.
   Place time_place{};
+  DatedSeries dated_series{};
   std::optional<ListedPatches> listed_patches{};
 
   /// The file that an item names. Its checksum goes into the result.
@@ -111,6 +113,7 @@ void read_migration(Reading& reading, const Item& item);
 void check_can_be_seen(const Reading& reading, const Expr& condition, const Place& place);
 void read_events(Reading& reading, const Item& item);
 void read_recording(Reading& reading, const Item* item);
+void warn_of_recorded_resets(Reading& reading);
 void read_measures(Reading& reading);
 /// Adds the states that `lyapunov()` needs, if a measure has it.
 void add_lyapunov_states(Reading& reading);

@@ -9,6 +9,7 @@
 
 #include "expression/evaluate.hpp"
 #include "expression/syntax.hpp"
+#include "scenario/dates/written_dates.hpp"
 #include "text/limits.hpp"
 #include "text/storable.hpp"
 
@@ -132,20 +133,30 @@ Expr Scope::expand(const Expr& e, std::size_t species) {
   })(expanded);
 }
 
-double Scope::number(const Item& item, const std::string& what) {
-  const double value = Evaluator(expand(read(item, Context::constant(what))))({}).front();
+double Scope::constant(const Item& item, const Context& context) {
+  const double value = Evaluator(expand(read(item, context)))({}).front();
   if (!std::isfinite(value))
-    refuse(item.place, fmt::format("{} is {}", what, number_text(value)), "It must be a finite number.");
+    refuse(item.place, fmt::format("{} is {}", context.what, number_text(value)), "It must be a finite number.");
   return value;
 }
 
+double Scope::number(const Item& item, const std::string& what) { return constant(item, Context::constant(what)); }
+
+double Scope::time(const Item& item, const std::string& what) {
+  Context context = Context::constant(what);
+  context.is_time = true;
+  return constant(item, context);
+}
+
 double Scope::positive(const Item& item, const std::string& what) {
+  refuse_if_date(item, what);
   const double value = number(item, what);
   if (value <= 0) refuse(item.place, fmt::format("{} is {}", what, number_text(value)), "It must be above 0.");
   return value;
 }
 
 std::size_t Scope::whole(const Item& item, const std::string& what, std::size_t most) {
+  refuse_if_date(item, what);
   const double value = number(item, what);
   if (value < 1 || value != std::floor(value))
     refuse(item.place, fmt::format("{} is {}", what, number_text(value)), "It must be a whole number, 1 or more.");

@@ -19,9 +19,11 @@ struct Context {
   std::string what;  ///< "the derivative of x"
   unsigned may_vary = 0;
   bool by_patch = false;
+  bool is_time = false;  ///< Whether it is a point in time, and so may well be a date.
 
   static Context constant(std::string what) { return {std::move(what), with_others, false}; }
   static Context fixed_in_run(std::string what) { return {std::move(what), with_others | with_run, false}; }
+  static Context time_in_run(std::string what) { return {std::move(what), with_others | with_run, false, true}; }
   static Context dynamic(std::string what) {
     return {std::move(what), with_others | with_run | with_replicate | during_run | with_species, true};
   }
@@ -63,9 +65,11 @@ class Scope {
   static void check(const Expr& e, const Place& place, const Context& context);
   /// With names written out, as one species sees it, and with `delay` on states alone.
   Expr expand(const Expr& e, std::size_t species = 0);
+  [[nodiscard]] const std::optional<Calendar>& calendar() const { return description_.calendar; }
   [[nodiscard]] std::size_t species_count() const { return description_.species ? description_.species->count : 1; }
 
   double number(const Item& item, const std::string& what);
+  double time(const Item& item, const std::string& what);
   double positive(const Item& item, const std::string& what);
   std::size_t whole(const Item& item, const std::string& what, std::size_t most);
 
@@ -94,6 +98,7 @@ class Scope {
  private:
   class Reader;
 
+  double constant(const Item& item, const Context& context);
   Expr member_of(const Roster& roster, const std::string& owner, const std::string& member, const Place& place);
   std::vector<double> values_of(const Roster& roster, const std::vector<Landscape::Trait>& traits,
                                 const std::string& owner, const std::string& member, const Place& place);

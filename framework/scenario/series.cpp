@@ -11,17 +11,15 @@
 namespace archipel {
 namespace {
 
-/// Dates count from the first one in the file, even if its row is left out for a gap.
-std::vector<double> days_of(const Keys& keys, const Table& table, std::size_t column, std::vector<std::size_t> rows) {
+/// The first date in the file, even if its row is left out for a gap, and then the dates of the rows.
+DateColumn dates_of(const Keys& keys, const Table& table, std::size_t column, std::vector<std::size_t> rows) {
   std::optional<DateOrder> order;
   if (const Item* dates = keys.find("dates"))
     order = static_cast<DateOrder>(dates->as_choice("'dates'", {"year-first", "day-first", "month-first"}));
   std::size_t first = 0;
   while (first < rows.front() && table.is_gap(first, column)) ++first;
   rows.insert(rows.begin(), first);
-  std::vector<double> days = days_from_first(table, column, rows, order);
-  days.erase(days.begin());
-  return days;
+  return read_dates(table, column, rows, order);
 }
 
 std::vector<double> numbers_of(const Table& table, std::size_t column, const std::vector<std::size_t>& rows) {
@@ -29,16 +27,6 @@ std::vector<double> numbers_of(const Table& table, std::size_t column, const std
   numbers.reserve(rows.size());
   for (const std::size_t row : rows) numbers.push_back(table.number(row, column));
   return numbers;
-}
-
-void check_covers_run(const Description& description, const std::vector<double>& times, bool linear, const Item& item) {
-  const double slack = description.slack_at(description.end);
-  if (times.front() > description.start + slack || (linear && times.back() < description.end - slack)) {
-    refuse(item.place,
-           fmt::format("this series runs from {} to {}, and the scenario from {} to {}", number_text(times.front()),
-                       number_text(times.back()), number_text(description.start), number_text(description.end)),
-           "Extend the table, or change 'time'. With 'between: step' the last value holds to the end.");
-  }
 }
 
 Expr interpolated(const std::vector<double>& times, const std::vector<double>& values, bool linear) {
@@ -62,7 +50,17 @@ Expr read_series(Reading& reading, const Item& item, const Context& context) {
   const std::size_t time = reading.column(keys, "time", table);
   const std::size_t value = reading.column(keys, "value", table);
   const bool dated = keys.find("dates") != nullptr || !is_numeral(table.label(rows.front(), time));
-  const std::vector<double> times = dated ? days_of(keys, table, time, rows) : numbers_of(table, time, rows);
+  const DateColumn dates = dated ? dates_of(keys, table, time, rows) : DateColumn();
+  std::vector<double> times;
+  std::string origin;
+  if (dated) {
+    const Calendar calendar = reading.dated_series.calendar_for(reading.description, dates.moments.front());
+    for (std::size_t i = 1; i < dates.moments.size(); ++i) times.push_back(calendar.time_at(dates.moments[i]));
+    origin =
+        ", in days from " + (calendar.time_at(dates.moments.front()) == 0 ? "its first date" : calendar.date_of(0));
+  } else {
+    times = numbers_of(table, time, rows);
+  }
   for (std::size_t i = 1; i < times.size(); ++i) {
     if (times[i] <= times[i - 1])
       refuse(table.place(rows[i], time), "this time is not after the one above it",
@@ -71,9 +69,14 @@ Expr read_series(Reading& reading, const Item& item, const Context& context) {
   }
   const bool linear =
       keys.find("between") == nullptr || keys.find("between")->as_choice("'between'", {"linear", "step"}) == 0;
-  check_covers_run(reading.description, times, linear, item);
+  const SeriesSpan span{item.place, times.front(), times.back(), linear};
+  if (dated) {
+    reading.dated_series.add({table.source()->name, dates.moments.front(), dates.is_order_known, span});
+  } else {
+    check_covers_run(reading.description, span);
+  }
   return named(fmt::format("the series '{}' of {}, {}{}", table.names()[value], keys.find("table")->text,
-                           linear ? "joined by lines" : "in steps", dated ? ", in days from its first date" : ""),
+                           linear ? "joined by lines" : "in steps", origin),
                interpolated(times, numbers_of(table, value, rows), linear));
 }
 

@@ -95,13 +95,16 @@ void read_time(Reading& reading, const Item& item) {
   Description& description = reading.description;
   const Keys keys(item, "'time'", {"end", "start"});
   const Item& end = keys.need("end", "Write 'time: {end: 100}'.");
-  if (const Item* start = keys.find("start")) description.start = reading.scope.number(*start, "the start time");
-  description.end = reading.scope.number(end, "the end time");
+  if (const Item* start = keys.find("start")) description.start = reading.scope.time(*start, "the start time");
+  description.end = reading.scope.time(end, "the end time");
+  if (description.calendar && !description.calendar->has_date(description.end))
+    refuse(end.place, fmt::format("the end time {} is outside the years 1 to 9999", number_text(description.end)),
+           "Write a date such as 2020-06-30, or the number of days from the start.");
   const double span = description.end - description.start;
   if (span <= 1e6 * instant * std::abs(description.start) || !std::isfinite(span)) {
     refuse(end.place,
-           fmt::format("the end time {} is not clearly after the start, {}", number_text(description.end),
-                       number_text(description.start)),
+           fmt::format("the end time {} is not clearly after the start, {}", description.time_text(description.end),
+                       description.time_text(description.start)),
            "Make it later.");
   }
   if (!description.dynamics.is_map) return;

@@ -37,6 +37,7 @@ class DatasetWriter {
   /// Sets or replaces attributes of the present group. An empty text is left out.
   virtual void set_attributes(const Attributes& attributes) = 0;
   virtual void add_dimension(const std::string& name, const Values& labels) = 0;
+  virtual void set_dimension_attributes(const std::string& name, const Attributes& attributes) = 0;
   /// A file takes these three a piece at a time, so their length costs no memory. Numbers are 1, 2, ...
   virtual void add_numbered_dimension(const std::string& name, std::size_t size) = 0;
   virtual void add_dimension(const std::string& name, std::size_t size, const Series& value) = 0;

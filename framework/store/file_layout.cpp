@@ -30,7 +30,8 @@ Attributes with_flags(Attributes attributes, const Array& array, const Descripti
   return attributes;
 }
 
-Attributes attributes_of(const Array& array, const std::string& patch_columns) {
+Attributes attributes_of(const Array& array, const std::string& patch_columns, const Description& description) {
+  if (array.kind == Array::Kind::pulse_time) return date_attributes(description);
   if (array.kind == Array::Kind::ended_at) return {{"long_name", "the time that the run reached"}};
   if (array.kind != Array::Kind::status)
     return {{"formula", array.formula}, {"coordinates", array.rows > 0 ? patch_columns : ""}};
@@ -74,6 +75,7 @@ void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArra
     const std::vector<std::string> of_runs = add_dimensions_of_runs(file);
     add_species_dimension(file, description_);
     file.add_dimension(slots, labels);
+    if (slots == "time") file.set_dimension_attributes(slots, date_attributes(description_));
     const std::string patch_columns = add_patch_dimension(file, description_.landscape, description_.recording.patches);
     for (std::size_t i = 0; i < arrays_.size(); ++i) {
       const Array& array = arrays_[i];
@@ -84,7 +86,7 @@ void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArra
       if (array.rows > 0) dimensions.emplace_back("patch");
       const Values type =
           array.kind == Array::Kind::status ? Values(std::vector<std::int8_t>()) : Values(std::vector<double>());
-      add(i, dimensions, type, with_flags(attributes_of(array, patch_columns), array, description_));
+      add(i, dimensions, type, with_flags(attributes_of(array, patch_columns, description_), array, description_));
     }
   };
   add_arrays("time", description_.recording.times);

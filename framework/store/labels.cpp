@@ -10,6 +10,7 @@
 #include <numeric>
 #include <set>
 
+#include "store/notices.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -82,6 +83,11 @@ Attributes facts_of(const Description& description) {
     if (std::ranges::all_of(measure.values, [](const Expr& e) { return e.is(Op::first_time); }))
       first_times.push_back(measure.name);
   }
+  std::vector<std::string> shared;
+  for (const Output& variable : description.recording.variables) {
+    if (description.patches() > 1 && std::ranges::none_of(variable.values, &Expr::by_patch))
+      shared.push_back(variable.name);
+  }
   const auto& parts = description.provenance.resolved_parts;
   return {{"time_kind", description.dynamics.is_map ? "discrete" : "continuous"},
           {"recorded_times", description.recording.is_listed ? "listed" : "regular"},
@@ -89,7 +95,10 @@ Attributes facts_of(const Description& description) {
                           : description.chance.is_seed_given ? "scenario"
                                                              : "chosen"},
           {"first_time_measures", joined(first_times, " ")},
-          {"resolved_model_parts", fmt::format("{} {} {}", parts[0], parts[1], parts[2])}};
+          {"resolved_model_parts", fmt::format("{} {} {}", parts[0], parts[1], parts[2])},
+          {"start_date", description.calendar ? description.calendar->date_of(0) : ""},
+          {"same_in_all_patches", joined(shared, " ")},
+          {"notices", notices_of(description)}};
 }
 
 Attributes closing_attributes_of(const Description& description, const Summary& summary) {
@@ -98,6 +107,11 @@ Attributes closing_attributes_of(const Description& description, const Summary& 
   Attributes attributes{{"solver", solver_text(description, summary.stiff_runs)}, {"warnings", warnings}};
   std::ranges::copy(facts_of(description), std::back_inserter(attributes));
   return attributes;
+}
+
+Attributes date_attributes(const Description& description) {
+  if (!description.calendar) return {};
+  return {{"units", description.calendar->units()}, {"calendar", "proleptic_gregorian"}};
 }
 
 Attributes flag_attributes(std::span<const std::string_view> names) {

@@ -20,6 +20,9 @@ Attributes facts_of(const Description& description);
 /// Those facts, and how the runs went.
 Attributes closing_attributes_of(const Description& description, const Summary& summary);
 
+/// For a time axis: its units by the CF conventions, if the scenario has a calendar.
+Attributes date_attributes(const Description& description);
+
 /// For a variable whose values 0, 1, ... have these meanings.
 Attributes flag_attributes(std::span<const std::string_view> names);
 

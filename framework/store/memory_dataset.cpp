@@ -1,5 +1,6 @@
 #include "store/memory_dataset.hpp"
 
+#include <algorithm>
 #include <archipel/words.hpp>
 
 #include "store/labels.hpp"
@@ -86,6 +87,10 @@ void MemoryDataset::add_entry(const std::string& name, const std::vector<std::st
 void MemoryDataset::add_dimension(const std::string& name, const Values& labels) {
   sizes_[name] = std::visit([](const auto& all) { return all.size(); }, labels);
   add_entry(name, {name}, labels, {});
+}
+
+void MemoryDataset::set_dimension_attributes(const std::string& name, const Attributes& given) {
+  update(std::ranges::find(variables, group_ + name, &ResultReader::Variable::name)->attributes, given);
 }
 
 void MemoryDataset::add_numbered_dimension(const std::string& name, std::size_t size) {

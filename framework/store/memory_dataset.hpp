@@ -19,6 +19,7 @@ class MemoryDataset : public DatasetWriter, public ResultReader::Source {
   void begin_group(const std::string& name) override;
   void set_attributes(const Attributes& given) override;
   void add_dimension(const std::string& name, const Values& labels) override;
+  void set_dimension_attributes(const std::string& name, const Attributes& given) override;
   void add_numbered_dimension(const std::string& name, std::size_t size) override;
   void add_dimension(const std::string& name, std::size_t size, const Series& value) override;
   void add_series(const std::string& name, const std::string& dimension, const Series& value) override;

@@ -12,7 +12,6 @@ namespace {
 
 constexpr std::string_view digits = "0123456789";
 constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
-constexpr double seconds_in_day = 86400;
 
 /// Removes and returns the run of these characters that the text starts with.
 std::string_view take(std::string_view& text, std::string_view characters) {
@@ -118,41 +117,58 @@ std::optional<double> moment_of(const Stamp& stamp, DateOrder order) {
 }
 
 /// As far as the rows are dates in this order.
-std::vector<double> days_in_order(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
-                                  DateOrder order) {
-  std::vector<double> days;
-  double first = 0;
+std::vector<double> moments_in_order(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
+                                     DateOrder order) {
+  std::vector<double> moments;
   for (const std::size_t row : rows) {
     const std::optional<Stamp> stamp = stamp_of(table.label(row, column));
     const std::optional<double> moment = stamp ? moment_of(*stamp, order) : std::nullopt;
     if (!moment) break;
-    if (days.empty()) first = *moment;
-    days.push_back((*moment - first) / seconds_in_day);
+    moments.push_back(*moment);
   }
-  return days;
+  return moments;
+}
+
+/// The first row that two readings put at different intervals from the first date, or else the number of rows.
+std::size_t first_disagreement(const std::vector<double>& one, const std::vector<double>& other) {
+  std::size_t row = 0;
+  while (row < one.size() && one[row] - one.front() == other[row] - other.front()) ++row;
+  return row;
 }
 
 }  // namespace
 
-std::vector<double> days_from_first(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
-                                    std::optional<DateOrder> order) {
+std::optional<double> moment_in(std::string_view text) {
+  const std::optional<Stamp> stamp = stamp_of(trimmed(text));
+  if (!stamp) return std::nullopt;
+  const std::vector<Field>& fields = stamp->fields;
+  if (fields[0].digits == 4) return moment_of(*stamp, DateOrder::year_first);
+  if (fields[2].digits != 4 || (fields[0].digits > 0 && fields[1].digits > 0)) return std::nullopt;
+  return moment_of(*stamp, fields[0].digits == 0 ? DateOrder::month_first : DateOrder::day_first);
+}
+
+DateColumn read_dates(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
+                      std::optional<DateOrder> order) {
   std::vector<double> best;
+  bool is_order_known = true;
   DateOrder best_order = DateOrder::year_first;
   for (const DateOrder tried : {DateOrder::year_first, DateOrder::day_first, DateOrder::month_first}) {
     if (order && order != tried) continue;
-    std::vector<double> days = days_in_order(table, column, rows, tried);
-    if (days.size() == rows.size() && best.size() == rows.size() && days != best) {
-      const std::size_t row = rows[static_cast<std::size_t>(std::ranges::mismatch(days, best).in1 - days.begin())];
+    std::vector<double> moments = moments_in_order(table, column, rows, tried);
+    const bool is_rival = moments.size() == rows.size() && best.size() == rows.size() && moments != best;
+    if (is_rival) is_order_known = false;
+    if (is_rival && first_disagreement(moments, best) < rows.size()) {
+      const std::size_t row = rows[first_disagreement(moments, best)];
       refuse(table.place(row, column),
              fmt::format("no date in this column shows which is the day and which is the {} in '{}'",
                          best_order == DateOrder::year_first ? "year" : "month", table.text(row, column)),
              "Add 'dates: day-first', 'dates: month-first' or 'dates: year-first' beside the file's name.");
     }
-    if (days.size() <= best.size()) continue;
-    best = std::move(days);
+    if (moments.size() <= best.size()) continue;
+    best = std::move(moments);
     best_order = tried;
   }
-  if (best.size() == rows.size()) return best;
+  if (best.size() == rows.size()) return {std::move(best), is_order_known};
   const std::size_t row = rows[best.size()];
   refuse(table.place(row, column),
          fmt::format("'{}' is not a date{}", table.text(row, column),

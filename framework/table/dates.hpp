@@ -11,8 +11,19 @@ namespace archipel {
 
 enum class DateOrder { year_first, day_first, month_first };
 
-/// The days from the first of the rows to each of them. Without an order, the dates must allow only one reading.
-std::vector<double> days_from_first(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
-                                    std::optional<DateOrder> order);
+constexpr double seconds_in_day = 86400;
+
+struct DateColumn {
+  std::vector<double> moments;  ///< In seconds since the beginning of 1970.
+  bool is_order_known = true;   ///< If not, another order gives other dates with the same intervals between them.
+};
+
+/// Without an order, the dates must allow only one reading of the intervals between them.
+DateColumn read_dates(const Table& table, std::size_t column, const std::vector<std::size_t>& rows,
+                      std::optional<DateOrder> order);
+
+/// The moment of a single date that leaves no doubt: it has its year in full, and that comes first or the month is
+/// named.
+std::optional<double> moment_in(std::string_view text);
 
 }  // namespace archipel

@@ -71,6 +71,17 @@ TEST(View, OfMemoryIsThatOfTheFile) {
   EXPECT_THROW((void)memory.numbers("time", {{3, 3}}), InputError);
 }
 
+TEST(View, OfMemoryHasTheCalendarOfTheFile) {
+  const test::ScratchFolder folder;
+  const Scenario scenario = with_every_dimension().set("time", Map{{"start", "2020-02-27"}, {"end", "2020-03-02"}});
+  run_to_file(scenario, folder / "out.h5");
+  const ResultReader memory = run(scenario).reader();
+  expect_same(memory, ResultReader(folder / "out.h5"));
+  EXPECT_EQ(memory.variable("time").attribute("units"), "days since 2020-02-27 00:00:00");
+  EXPECT_EQ(results::calendar_of(memory).value().date_of(memory.numbers("time").at(2)), "2020-02-29");
+  EXPECT_EQ(evaluate_number("2020-03-01", "a date", scenario), 3);
+}
+
 TEST(View, SummariesAndFiguresAreThoseOfTheFile) {
   const test::ScratchFolder folder;
   run_to_file(with_every_dimension(), folder / "out.h5");

@@ -18,7 +18,7 @@ void read_table(const SourcePtr& source) {
   std::iota(rows.begin(), rows.end(), 0);
   for (std::size_t column = 0; column < std::min<std::size_t>(table.columns(), 4); ++column) {
     refusal([&] { return table.numbers(column); });
-    refusal([&] { return days_from_first(table, column, rows, {}); });
+    refusal([&] { return read_dates(table, column, rows, {}); });
   }
 }
 

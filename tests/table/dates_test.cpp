@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <archipel/calendar.hpp>
 #include <numeric>
 
 #include "support/refusal.hpp"
@@ -18,7 +19,10 @@ std::vector<double> days(const std::vector<std::string>& dates, std::optional<Da
   for (const std::string& date : dates) text += date + ";1\n";
   std::vector<std::size_t> rows(dates.size());
   std::iota(rows.begin(), rows.end(), 0);
-  return days_from_first(Table(source_from_text("t", text)), 0, rows, order);
+  std::vector<double> times = read_dates(Table(source_from_text("t", text)), 0, rows, order).moments;
+  const Calendar calendar(times.front());
+  for (double& time : times) time = calendar.time_at(time);
+  return times;
 }
 
 TEST(Dates, AreReadInTheirUsualSpellings) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/calendar.hpp>
 #include <cstdio>
 
 #include "progress.hpp"
@@ -10,16 +11,17 @@
 namespace archipel {
 namespace {
 
-std::vector<Varied> ranges_of(const AnalysisOptions& options) {
+std::vector<Varied> ranges_of(const AnalysisOptions& options, const Scenario& scenario) {
   std::vector<Varied> ranges;
   for (const std::string& text : options.varied) {
     const std::size_t sign = text.find('=');
-    const std::size_t colon = text.find(':', sign);
+    const std::string ends = sign == std::string::npos ? "" : text.substr(sign + 1);
+    const std::size_t colon = range_colon(ends);
     if (colon == std::string::npos)
       throw InputError(fmt::format("--vary {}: this is not a range", text),
                        "Write --vary NAME=FROM:TO, as in --vary p=0:0.2.");
-    ranges.push_back({text.substr(0, sign), evaluate_number(text.substr(sign + 1, colon - sign - 1), "--vary"),
-                      evaluate_number(text.substr(colon + 1), "--vary")});
+    ranges.push_back({text.substr(0, sign), evaluate_number(ends.substr(0, colon), "--vary", scenario),
+                      evaluate_number(ends.substr(colon + 1), "--vary", scenario)});
   }
   return ranges;
 }
@@ -62,7 +64,7 @@ int equilibria_command(const AnalysisOptions& options) {
 
 int bifurcations_command(const AnalysisOptions& options) {
   print_analysis(options, [&](const Scenario& scenario, const AnalysisSettings& settings) {
-    return bifurcations(scenario, ranges_of(options), settings);
+    return bifurcations(scenario, ranges_of(options, scenario), settings);
   });
   return done;
 }
@@ -72,7 +74,7 @@ int threshold_command(const AnalysisOptions& options) {
     throw InputError("a threshold is looked for in one parameter",
                      "Give one --vary, and put the others under 'sweep'.");
   const Thresholds found = print_analysis(options, [&](const Scenario& scenario, const AnalysisSettings& settings) {
-    return threshold(scenario, ranges_of(options).front(), options.measure, settings);
+    return threshold(scenario, ranges_of(options, scenario).front(), options.measure, settings);
   });
   return found.failures > 0 ? solver_gave_up : done;
 }

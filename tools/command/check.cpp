@@ -41,6 +41,13 @@ std::string landscape_text(const CheckReport& report) {
                      counted(rows, "row"), counted(columns, "column"), width, height);
 }
 
+std::string times_text(const CheckReport& report) {
+  const std::string times = fmt::format("from {:g} to {:g}", report.start, report.end);
+  if (!report.calendar) return times;
+  return fmt::format("from {} to {}, which is t {}", report.calendar->date_of(report.start),
+                     report.calendar->date_of(report.end), times);
+}
+
 std::string records_text(const CheckReport& report) {
   if (report.recorded_variables.empty()) return "no variables";
   return fmt::format("{} at {} in {}{}", listed(report.recorded_variables), counted(report.recorded_times, "time"),
@@ -54,7 +61,7 @@ int check_command(const ScenarioOptions& options) {
   if (!report.title.empty()) fmt::print("{}\n\n", report.title);
   fmt::print("{}\n", report.resolved_model);
   print_columns({{"landscape", landscape_text(report)},
-                 {"time", fmt::format("from {:g} to {:g}", report.start, report.end)},
+                 {"time", times_text(report)},
                  {"solver", report.solver},
                  {"records", records_text(report)},
                  {"work", counted(report.runs, "run")},

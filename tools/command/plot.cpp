@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <archipel/report.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 
 #include "results.hpp"
@@ -14,15 +15,22 @@ std::filesystem::path output_path(const OutputOptions& output, const std::string
   return std::filesystem::path(result).filename().replace_extension(extension);
 }
 
-results::Limits range_in(const std::string& text, std::string_view option) {
+results::Limits range_in(const std::string& text, std::string_view option, const std::optional<Calendar>& calendar) {
   if (text.empty()) return {};
+  const std::size_t colon = range_colon(text);
   const auto end = [&](const std::string& part) {
-    const std::optional<double> number = part.empty() ? results::missing : parse_number(part);
-    if (number && text.find(':') != std::string::npos) return *number;
+    std::optional<double> number = part.empty() ? results::missing : parse_number(part);
+    if (!number && Calendar::starting_on(part)) {
+      if (!calendar)
+        throw InputError(fmt::format("{}: the date {} needs results that all start on one date", option, part),
+                         "Write the time as a number.");
+      number = calendar->time_of(part);
+    }
+    if (number && colon != std::string::npos) return *number;
     throw InputError(fmt::format("{}: '{}' is not a range", option, text),
                      "Write LOW:HIGH. An end that is left out is found from the data.");
   };
-  return {end(text.substr(0, text.find(':'))), end(text.substr(text.find(':') + 1))};
+  return {end(text.substr(0, colon)), end(text.substr(colon + 1))};
 }
 
 std::optional<PlotSettings::Size> size_in(const std::string& text) {
@@ -39,9 +47,10 @@ std::optional<PlotSettings::Size> size_in(const std::string& text) {
 int plot_command(const PlotOptions& options) {
   const std::vector<ResultReader> results(options.paths.begin(), options.paths.end());
   PlotSettings settings = options.settings;
-  settings.x_range = range_in(options.x_range, "--x-range");
-  settings.y_range = range_in(options.y_range, "--y-range");
-  settings.colour_range = range_in(options.colour_range, "--colour-range");
+  const std::optional<Calendar> calendar = results::common_calendar(results);
+  settings.x_range = range_in(options.x_range, "--x-range", calendar);
+  settings.y_range = range_in(options.y_range, "--y-range", calendar);
+  settings.colour_range = range_in(options.colour_range, "--colour-range", calendar);
   settings.size = size_in(options.size);
   settings.replace = options.output.force;
   const std::filesystem::path path = output_path(options.output, options.paths.front(), ".png");

@@ -24,14 +24,15 @@ void print_measures(const ResultReader& file) {
     if (results::View(file).count(measure->dimensions) > most_shown) continue;
     std::vector<std::string>& row = rows.emplace_back(1, measure->name);
     for (const double value : file.numbers(measure->name))
-      row.push_back(std::isnan(value) && results::is_first_time(file, *measure) ? "never"
-                                                                                : fmt::format("{:.10g}", value));
+      row.push_back(std::isnan(value) && results::is_first_time(file, *measure)
+                        ? "never"
+                        : fmt::format("{:.10g}{}", value, results::date_beside(file, *measure, value)));
   }
   if (!rows.empty()) fmt::print("Measures\n");
   print_columns(rows);
 }
 
-void print_last_state(const RunReport& report) {
+void print_last_state(const RunReport& report, const fs::path& path) {
   if (report.states.empty() || report.patches.size() > 2 * most_shown || report.states.size() > 2 * most_shown) return;
   const auto value = [&](std::size_t patch, std::size_t state) {
     return fmt::format("{:.10g}",
@@ -48,7 +49,9 @@ void print_last_state(const RunReport& report) {
       for (std::size_t s = 0; s < report.states.size(); ++s) rows.back().push_back(value(patch, s));
     }
   }
-  fmt::print("State at t = {:.10g}\n", report.ended_at);
+  const std::optional<Calendar> calendar = results::calendar_of(ResultReader(path));
+  fmt::print("State at t = {:.10g}{}\n", report.ended_at,
+             calendar ? " (" + calendar->date_of(report.ended_at) + ")" : "");
   print_columns(rows);
 }
 
@@ -76,7 +79,7 @@ void print_report(const RunReport& report, const fs::path& path, double seconds)
   }
   rows.push_back({"result", file_text(path)});
   print_columns(rows);
-  print_last_state(report);
+  print_last_state(report, path);
   if (report.is_single_run) print_measures(ResultReader(path));
 }
 

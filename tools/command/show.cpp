@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 
 #include "columns.hpp"
@@ -25,6 +26,8 @@ TextRows facts_of(const results::View& view) {
   for (const char* key : {"analysis", "varied", "solver", "seed"}) {
     if (!file.attribute(key).empty()) rows.push_back({key, file.attribute(key)});
   }
+  if (const std::optional<Calendar> calendar = results::calendar_of(file))
+    rows.push_back({"calendar", "t counts the days since " + calendar->date_of(0)});
   for (const std::string& line : split(file.attribute("overrides"), '\n')) rows.push_back({"set", line});
   if (file.find("status") != nullptr) rows.push_back({"runs", endings_text(results::count_endings(view))});
   return rows;
@@ -36,8 +39,12 @@ TextRows rows_for(const ResultReader& file, Role role) {
     const std::string along = joined(variable->dimensions, ", ");
     rows.push_back({along.empty() ? variable->name : fmt::format("{}({})", variable->name, along)});
     if (!variable->attribute("formula").empty()) rows.back().push_back(variable->attribute("formula"));
-    if (along.empty() && variable->type != ResultReader::Type::text)
-      rows.back().push_back(fmt::format("= {:.10g}", file.numbers(variable->name).front()));
+    if (role == Role::recorded && results::is_same_in_all_patches(file, *variable))
+      rows.back().emplace_back("(the same in all patches)");
+    if (along.empty() && variable->type != ResultReader::Type::text) {
+      const double value = file.numbers(variable->name).front();
+      rows.back().push_back(fmt::format("= {:.10g}{}", value, results::date_beside(file, *variable, value)));
+    }
   }
   return rows;
 }
@@ -65,7 +72,7 @@ int show_command(const ShowOptions& options) {
   print_section("Found", rows_for(file, Role::finding));
   print_section("Of each patch", rows_for(file, Role::trait));
   TextRows warnings;
-  for (const std::string& line : split(file.attribute("warnings"), '\n')) warnings.push_back({line});
+  for (const std::string& line : results::warnings_in(file)) warnings.push_back({line});
   print_section("Warnings", warnings);
   return done;
 }

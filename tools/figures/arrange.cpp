@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <archipel/results/contents.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 #include <map>
 
@@ -61,6 +62,8 @@ class Arrangement {
         fixed.push_back(level_name(name, results::short_labels(source.view, name).front()));
     }
     if (!fixed.empty()) figure_.note(joined(fixed, ", "));
+    if (!source.without_pattern.empty())
+      figure_.note("The same in all patches, and not shown: " + listed(results::names_of(source.without_pattern)));
     if (std::ranges::count(factors_, Factor::Role::pooled, &Factor::role) == 0) return;
     const std::string left_out = endings_text(results::count_endings(source.view), Status::blow_up);
     if (!left_out.empty())
@@ -88,14 +91,17 @@ class Arrangement {
 
   void add_slices(const Source& source, const Variable& variable) {
     Slice whole{source.view, &variable, {}, {palette[0]}};
+    const bool is_one_for_all = !needs_.keeps_copies && !results::holds(needs_.along, "patch") &&
+                                results::is_same_in_all_patches(source.view.file(), variable);
+    if (is_one_for_all) whole.view = whole.view.part("patch", 0);
     std::vector<std::vector<std::string>> labels(factors_.size());
     std::vector<std::size_t> shape;
     for (std::size_t f = 0; f < factors_.size(); ++f) {
       const std::string& name = factors_[f].name;
       if (name.starts_with('(')) labels[f] = {name == result_factor ? source.name : variable.name};
-      if (variable.has(name) && factors_[f].role == Factor::Role::pooled) whole.pooled.push_back(name);
-      if (variable.has(name) && factors_[f].role != Factor::Role::pooled)
-        labels[f] = results::short_labels(source.view, name);
+      const bool has_factor = variable.has(name) && !(is_one_for_all && name == "patch");
+      if (has_factor && factors_[f].role == Factor::Role::pooled) whole.pooled.push_back(name);
+      if (has_factor && factors_[f].role != Factor::Role::pooled) labels[f] = results::short_labels(source.view, name);
       shape.push_back(std::max<std::size_t>(labels[f].size(), 1));
     }
     results::walk(shape, [&](const results::Position& at) {

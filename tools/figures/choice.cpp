@@ -60,11 +60,14 @@ std::vector<std::string> kinds_for_analysis(const ResultReader& file) {
 struct Traits {
   Traits(const Sources& sources, const Request& request) : view(sources.front().view) {
     const ResultReader& file = view.file();
-    const auto is_wanted = [&](Role role) {
-      return std::ranges::any_of(results::variables_in(file, role), [&](const Variable* variable) {
-        return request.variables.empty() || variable->name == request.variables.front();
-      });
+    const auto is_chosen = [&](const Variable* variable) {
+      return request.variables.empty() || variable->name == request.variables.front();
     };
+    const auto is_wanted = [&](Role role) { return std::ranges::any_of(results::variables_in(file, role), is_chosen); };
+    const auto is_spatial = [&](const Variable* variable) {
+      return is_chosen(variable) && results::differs_along(file, *variable, "patch");
+    };
+    patches = std::ranges::any_of(results::variables_in(file, Role::recorded), is_spatial) ? view.size("patch") : 1;
     is_recorded = is_wanted(Role::recorded);
     has_measures = is_wanted(Role::measure) || (!request.variables.empty() && is_wanted(Role::ending));
     const Dimensions swept = free_parameters(sources, request);
@@ -91,13 +94,14 @@ struct Traits {
   bool has_places = false;
   std::size_t longest_sweep = 1;
   std::size_t states = 0;
+  std::size_t patches = 1;  ///< Those that the recorded variables tell apart.
 };
 
 std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& request) {
   const Traits traits(sources, request);
   const View& view = traits.view;
   const bool is_a_map = results::is_map(view.file());
-  const bool is_wide = view.size("patch") > few_values;
+  const bool is_wide = traits.patches > few_values;
   const bool is_long_sweep = traits.longest_sweep > few_values;
   std::vector<std::string> names;
   const auto add = [&](const std::string& name, bool suits) {
@@ -111,8 +115,8 @@ std::vector<std::string> kinds_for_runs(const Sources& sources, const Request& r
   add("series", traits.has_history && !results::holds(names, "orbit"));
   add("sweep", traits.longest_sweep > 1 && (traits.has_measures || !traits.has_history));
   add("distribution", view.size("replicate") > 1 && (traits.has_measures || !traits.has_history));
-  add("heat", traits.has_history && view.size("patch") > 2 && !traits.has_places && !is_long_sweep);
-  add("map", traits.is_recorded && traits.has_places && view.size("patch") > 1);
+  add("heat", traits.has_history && traits.patches > 2 && !traits.has_places && !is_long_sweep);
+  add("map", traits.is_recorded && traits.has_places && traits.patches > 1);
   add("phase", traits.has_history && traits.states == 2);
   add("cobweb", traits.has_history && traits.states == 1 && is_a_map && !is_long_sweep);
   add("sweep", names.empty());
@@ -124,6 +128,23 @@ const Kind& kind_named(const std::string& name) {
   if (found != all_kinds.end()) return *found;
   throw InputError(fmt::format("{}: there is no kind '{}'", setting_name("kind"), name),
                    fmt::format("{}The kinds are {}.", did_you_mean(name, kind_names()), listed(kind_names())));
+}
+
+/// Results that start on different dates are compared by the days since each one's start.
+void put_dates_on_time_axes(Figure& figure, const Sources& sources) {
+  std::vector<ResultReader> files;
+  for (const Source& source : sources) files.push_back(source.view.file());
+  if (std::ranges::none_of(files, [](const auto& file) { return results::calendar_of(file).has_value(); })) return;
+  const std::optional<Calendar> calendar = results::common_calendar(files);
+  for (Panel& panel : figure.panels) {
+    for (Scale* scale : {&panel.x, &panel.y}) {
+      if (scale->label != "time" || !scale->names.empty()) continue;
+      if (calendar && !scale->is_log) scale->calendar = calendar;
+      scale->label = !calendar       ? "time since the start of each result"
+                     : scale->is_log ? "days since " + calendar->date_of(0)
+                                     : "date";
+    }
+  }
 }
 
 /// Axes that are named say what is meant: variables make a phase plane, and anything else a sweep.
@@ -162,7 +183,9 @@ Figure figure_of(const Sources& sources, Request request) {
     throw InputError(fmt::format("{}: a figure of the kind '{}' has no use for this", setting_name(option), kind.name),
                      "Leave it out, or choose another kind with " + setting_name("kind") + ".");
   }
-  return kind.draw(sources, request);
+  Figure figure = kind.draw(sources, request);
+  put_dates_on_time_axes(figure, sources);
+  return figure;
 }
 
 }  // namespace archipel::figures

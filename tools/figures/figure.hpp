@@ -1,6 +1,7 @@
 // A figure as data: panels of marks, in the units of the result. It knows nothing of results or of gnuplot.
 #pragma once
 
+#include <archipel/calendar.hpp>
 #include <archipel/results/statistics.hpp>
 #include <cstdint>
 #include <optional>
@@ -78,8 +79,9 @@ struct Scale {
   bool is_reversed = false;
   bool is_whole = false;
   bool is_hidden = false;
-  std::vector<Tick> names;  ///< In place of numbers.
-  std::string caption;      ///< In place of the label.
+  std::vector<Tick> names;           ///< In place of numbers.
+  std::string caption;               ///< In place of the label.
+  std::optional<Calendar> calendar;  ///< For dates in place of numbers.
 
   /// On a scale that is even on the page.
   [[nodiscard]] double place(double value) const;

@@ -22,6 +22,7 @@ struct Source {
   View view;
   std::string name;
   Variables variables{};
+  Variables without_pattern{};  ///< Left out of a figure along the patches, since they are the same in all.
 };
 using Sources = std::vector<Source>;
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
@@ -27,7 +28,7 @@ class Casting {
     add(result_factor, sources.size());
     for (const Source& source : sources) {
       for (const std::string& name : results::without(results::dimensions_of(source.variables), needs.along))
-        add(name, source.view.size(name));
+        add(name, levels_along(source, name));
     }
     for (const Source& source : sources) add(variable_factor, source.variables.size());
   }
@@ -62,6 +63,13 @@ class Casting {
   }
 
  private:
+  [[nodiscard]] std::size_t levels_along(const Source& source, const std::string& dimension) const {
+    const bool differs = std::ranges::any_of(source.variables, [&](const Variable* variable) {
+      return results::differs_along(source.view.file(), *variable, dimension);
+    });
+    return differs || needs_.keeps_copies ? source.view.size(dimension) : 1;
+  }
+
   void add(const std::string& name, std::size_t size) {
     auto found = std::ranges::find(factors_, name, &Factor::name);
     if (found == factors_.end()) found = factors_.insert(found, Factor{name});

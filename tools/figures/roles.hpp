@@ -18,6 +18,7 @@ struct Needs {
   bool has_colours = true;
   bool has_dashes = true;
   bool can_pool = true;
+  bool keeps_copies = false;  ///< Whether a value that is the same in all patches is still drawn for each.
 };
 
 struct Factor {

@@ -64,6 +64,8 @@ std::string figures_of(const View& view) {
 Rows parameters_of(const View& view, const results::ModelLines& model) {
   Rows fixed;
   for (const auto& [name, value] : model.parameters) fixed.push_back({name, value});
+  if (const std::optional<Calendar> calendar = results::calendar_of(view.file()))
+    fixed.push_back({"t", "days since " + calendar->date_of(0)});
   for (const std::string& name : results::run_dimensions(view.file()))
     fixed.push_back({name, results::extent_text(view, name)});
   for (const Variable* sampled : results::variables_in(view.file(), Role::parameter)) {
@@ -91,7 +93,7 @@ std::string every_value(const View& view, const Variables& variables) {
       const double value = cursor.has_words() ? 0 : cursor.number(at);
       const bool is_answer = results::is_yes_or_no(*variable) && !std::isnan(value);
       (row++)->push_back(cursor.has_words() ? cursor.text(at)
-                         : !is_answer       ? rounded(value)
+                         : !is_answer       ? rounded(value) + results::date_beside(view.file(), *variable, value)
                          : value != 0       ? "yes"
                                             : "no");
     });
@@ -160,7 +162,7 @@ std::string endings_of(const View& view) {
 }
 
 std::string warnings_of(const ResultReader& file) {
-  std::vector<std::string> lines = split(file.attribute("warnings"), '\n');
+  std::vector<std::string> lines = results::warnings_in(file);
   if (const std::size_t count = lines.size(); count > most_rows) {
     lines.resize(most_rows);
     lines.push_back(fmt::format("{} lists {} more.", call_name("show"), count - most_rows));

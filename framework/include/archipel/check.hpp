@@ -1,6 +1,7 @@
 // Checks a scenario without running it, and says how it is understood.
 #pragma once
 
+#include <archipel/calendar.hpp>
 #include <archipel/caller.hpp>
 #include <archipel/scenario.hpp>
 #include <optional>
@@ -38,6 +39,7 @@ struct CheckReport {
   std::optional<Raster> raster;
   double start = 0;
   double end = 0;
+  std::optional<Calendar> calendar;  ///< If the start is a date.
   std::string solver;
   std::vector<std::string> recorded_variables;
   std::size_t recorded_times = 0;

@@ -83,5 +83,7 @@ class Scenario {
 
 /// The value of an expression of numbers alone, such as "2*pi". An error calls the text `name`.
 double evaluate_number(const std::string& text, const std::string& name);
+/// The same where a date stands for its time on the scenario's calendar.
+double evaluate_number(const std::string& text, const std::string& name, const Scenario& scenario);
 
 }  // namespace archipel

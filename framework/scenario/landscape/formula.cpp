@@ -7,6 +7,7 @@
 #include <map>
 
 #include "expression/syntax.hpp"
+#include "scenario/dates/written_dates.hpp"
 
 namespace archipel {
 namespace {
@@ -79,7 +80,7 @@ class Formula::Reader : public Names {
 Formula::Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary) {
   Reader reader(scope, item, vocabulary, quantities_);
   try {
-    const Expr written = parse(item.as_text(vocabulary.what), reader);
+    const Expr written = parse_with_dates(item.as_text(vocabulary.what), reader, scope.calendar(), false);
     text_ = to_text(written);
     evaluator_ = Evaluator(scope.expand(written));
   } catch (const SyntaxError& error) {

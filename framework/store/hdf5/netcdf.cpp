@@ -209,6 +209,10 @@ void NetcdfWriter::add_dimension(const std::string& name, const Values& labels) 
   });
 }
 
+void NetcdfWriter::set_dimension_attributes(const std::string& name, const Attributes& attributes) {
+  file_->attempt([&] { write_attributes(file_->dimensions.at(name).scale, attributes); });
+}
+
 void NetcdfWriter::add_numbered_dimension(const std::string& name, std::size_t size) {
   file_->add_dimension(name, size, std::vector<std::int32_t>(),
                        [](std::size_t i) { return static_cast<double>(i + 1); });

@@ -27,6 +27,7 @@ class NetcdfWriter : public DatasetWriter {
   void begin_group(const std::string& name) override;
   void set_attributes(const Attributes& attributes) override;
   void add_dimension(const std::string& name, const Values& labels) override;
+  void set_dimension_attributes(const std::string& name, const Attributes& attributes) override;
   void add_numbered_dimension(const std::string& name, std::size_t size) override;
   void add_dimension(const std::string& name, std::size_t size, const Series& value) override;
   void add_series(const std::string& name, const std::string& dimension, const Series& value) override;

@@ -4,9 +4,23 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 
 namespace archipel::figures {
+namespace {
+
+void set_aside_shared(Source& source) {
+  Variables spatial;
+  Variables shared;
+  for (const Variable* variable : source.variables)
+    (results::is_same_in_all_patches(source.view.file(), *variable) ? shared : spatial).push_back(variable);
+  if (spatial.empty()) return;
+  source.variables = spatial;
+  source.without_pattern = shared;
+}
+
+}  // namespace
 
 Sources with_variables(Sources sources, const Request& request, const std::vector<results::Role>& roles,
                        const Dimensions& along) {
@@ -26,6 +40,7 @@ Sources with_variables(Sources sources, const Request& request, const std::vecto
       if (!source.variables.empty()) break;
       source.variables = results::variables_in(file, role);
       std::erase_if(source.variables, lacks_some);
+      if (results::holds(along, "patch")) set_aside_shared(source);
     }
     if (source.variables.empty()) {
       refuse_kind(source, request, fmt::format("values{}{}", along.empty() ? "" : " along ", listed(along)),

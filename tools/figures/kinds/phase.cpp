@@ -121,10 +121,14 @@ Figure phase_figure(const Sources& sources, const Request& request) {
   Request both = request;
   both.variables = {axes[0].variable, axes[1].variable};
   Sources chosen = with_variables(sources, both, {}, {"time"});
-  for (Source& source : chosen) source.variables = {source.variables[source.variables[0]->has("species") ? 0 : 1]};
+  Needs needs{.along = {"time"}, .can_pool = false};
+  for (Source& source : chosen) {
+    for (const Variable* variable : source.variables)
+      needs.keeps_copies |= results::differs_along(source.view.file(), *variable, "patch");
+    source.variables = {source.variables[source.variables[0]->has("species") ? 0 : 1]};
+  }
   std::vector<std::string> notes;
   const std::optional<ResolvedScenario> stored = plane_system(chosen.front(), notes);
-  Needs needs{.along = {"time"}, .can_pool = false};
   for (const std::string& condition : axes[0].conditions) needs.along.push_back(results::subject_of(condition));
   if (stored) needs.apart = dimensions_read(*stored, chosen.front().view.file());
   const Draw finish = [&](Figure& figure, Panel& panel, const Slice& first) {

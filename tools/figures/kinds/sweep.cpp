@@ -1,5 +1,6 @@
 // A measure or a final value against parameters, and its distribution over runs.
 #include <algorithm>
+#include <archipel/results/facts.hpp>
 #include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
@@ -160,7 +161,7 @@ Figure sweep_figure(const Sources& sources, const Request& request) {
     return against_sampled(sources, request);
   const Variable& first = *outcomes(sources, request, {}).front().variables.front();
   for (const char* name : {"patch", "species"}) {
-    if (open.empty() && request.x.empty() && first.has(name) && view.size(name) > 1 &&
+    if (open.empty() && request.x.empty() && results::differs_along(view.file(), first, name) && view.size(name) > 1 &&
         !results::holds(request.over, name))
       open.emplace_back(name);
   }

@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "figures/page/date_ticks.hpp"
+
 namespace archipel::figures {
 namespace {
 
@@ -72,6 +74,10 @@ std::vector<Tick> log_ticks(const Limits& range, double most) {
 std::vector<Tick> ticks_of(const Scale& scale, double most) {
   most = std::max(most, 3.0);
   if (scale.is_hidden) return {};
+  if (scale.calendar) {
+    std::vector<Tick> dates = date_ticks(*scale.calendar, scale.range, most);
+    if (!dates.empty()) return dates;
+  }
   if (scale.names.empty())
     return scale.is_log ? log_ticks(scale.range, most) : even_ticks(scale.range, most, scale.is_whole);
   std::vector<Tick> ticks;

@@ -2,6 +2,7 @@
 // of any size once.
 #pragma once
 
+#include <archipel/calendar.hpp>
 #include <archipel/results/view.hpp>
 #include <string>
 #include <vector>
@@ -43,9 +44,11 @@ class Cursor {
   [[nodiscard]] const Variable& variable() const { return *variable_; }
   /// Whether it holds text, or whole numbers that stand for words.
   [[nodiscard]] bool has_words() const { return variable_->type == ResultReader::Type::text || !meanings_.empty(); }
+  /// Whether it is a time axis with a calendar. Its numbers are days, and its texts are dates.
+  [[nodiscard]] bool has_dates() const { return calendar_.has_value(); }
 
   double number(const Position& at) { return number_at(place(at)); }
-  /// A word, or the shortest text that reads back as the number.
+  /// A word, a date, or the shortest text that reads back as the number.
   std::string text(const Position& at) { return text_at(place(at)); }
   // Where one dimension is walked.
   double number(std::size_t at) { return number_at(place(at)); }
@@ -76,12 +79,15 @@ class Cursor {
     return numbers_[place - page_first_];
   }
   std::string text_at(std::size_t place);
+  Calendar::Detail date_detail();
   ResultReader::Box turn_to(std::size_t place);
 
   ResultReader file_;
   std::shared_ptr<const ProgressReporter> progress_;
   const Variable* variable_;
   std::vector<std::string> meanings_;
+  std::optional<Calendar> calendar_;
+  std::optional<Calendar::Detail> date_detail_;
   ResultReader::Box bounds_;  ///< The least box that holds the view. Places count through it.
   std::vector<Term> terms_;
   std::size_t page_first_ = 0;

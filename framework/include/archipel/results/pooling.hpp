@@ -17,8 +17,9 @@ struct Pool {
   Status worst = Status::ok;
 };
 
-/// Calls `visit` in the order of storage, with positions along the variable's other dimensions.
-void for_each_pool(const View& view, const Variable& variable, const Dimensions& over,
+/// Calls `visit` in the order of storage, with positions along the variable's other dimensions. A value that is the
+/// same in all patches by construction counts once in a pool.
+void for_each_pool(const View& whole, const Variable& variable, const Dimensions& over,
                    const std::vector<double>& levels, const std::function<void(const Position&, const Pool&)>& visit);
 
 }  // namespace archipel::results

@@ -71,6 +71,7 @@ def test_any_time_may_be_a_date(archipel):
     ("time: {start: 2021-01-01, end: 20210-01-01}", "year-month-day"),
     ("time: {start: 2021-01-01, end: 20210630}", "1 to 9999"),
     (HALF_YEAR + "events: [{at: 15/3/20, stop: true}]", "year-month-day"),
+    (HALF_YEAR + "events: [{at: 03-01, stop: true}]", "year-month-day"),
     (HALF_YEAR + "events: [{every: 2020-02-01, stop: true}]", "cannot be a date"),
     (HALF_YEAR + "record: {every: 2020-02-01}", "cannot be a date"),
     (HALF_YEAR + "record: {at: 2020-07-01}", "182 (2020-07-01) is outside")])

@@ -75,8 +75,7 @@ std::optional<DigitGroups> digit_groups_at(std::string_view text, std::size_t st
   found.word = {text.substr(start, end - start), start};
   const auto short_groups = std::ranges::count_if(found.groups, [](std::string_view g) { return g.size() <= 2; });
   const bool is_regular = found.has_full_year() ? short_groups == std::ssize(found.groups) - 1 : short_groups == 3;
-  const bool has_shape =
-      is_regular || (found.groups.size() == 3 && found.is_padded());  // With a digit too many or few.
+  const bool has_shape = is_regular || found.is_padded();  // A digit too many, or no year.
   const std::size_t least_groups = found.sign == '.' ? 3 : 2;
   if (!has_shape || found.groups.size() < least_groups || is_within_word(text, end)) return std::nullopt;
   return found;
@@ -100,6 +99,7 @@ bool is_compared_with_time(std::string_view text, const Word& word) {
 
 /// Arithmetic such as 1000-10-5 or 1/7/2000 must keep its meaning, so a date needs some evidence.
 bool is_meant_as_date(const DigitGroups& found, bool has_calendar, bool is_time) {
+  if (found.groups.size() == 2 && !found.has_full_year()) return has_calendar;
   if (found.sign == '.' || !found.clock.empty() || found.is_padded()) return true;
   const std::size_t last = found.groups.size() - 1;
   const auto are_day_and_month = [&](std::size_t i) {

@@ -142,6 +142,11 @@ class Layout {
     inset.x_ticks = ticks_of(
         panel.x,
         box.width / (inset.slants_x_ticks ? line_height : std::max(tick_width, panel.x.names.empty() ? 44.0 : 0)));
+    if (panel.x.calendar && !inset.x_ticks.empty()) {  // A date is wider than the margin beside the last panel.
+      const Tick& last = inset.x_ticks.back();
+      const double centre = box.left + box.width * (last.at - panel.x.range.low) / span_of(panel.x);
+      if (centre + width_of(last.text) / 2 > page_.width) inset.x_ticks.pop_back();
+    }
     inset.y_ticks = upright_ticks(panel.y, box.height);
     const Point middle{box.left + box.width / 2, box.top + box.height / 2};
     add_caption(panel.title, {middle.x, box.top - 12}, width_ + left_);

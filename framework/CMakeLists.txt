@@ -1,5 +1,5 @@
 # Data flows one way: a layer uses only layers above it here, and alone knows the libraries listed beside it.
-archipel_layer(platform KNOWS ${CMAKE_DL_LIBS})
+archipel_layer(platform KNOWS ${CMAKE_DL_LIBS} Threads::Threads)
 archipel_layer(text USES platform cereal KNOWS archipel_sha archipel_utf8proc)
 archipel_layer(expression USES text)
 archipel_layer(table USES text KNOWS archipel_tiff)

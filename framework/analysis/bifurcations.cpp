@@ -124,39 +124,37 @@ Bifurcations find_bifurcations(const Study& study) {
   check(study);
   Bifurcations result{.states = study.state_names()};
   for (const Varied& varied : study.varied) result.varied.push_back(varied.parameter);
-  with_threads(thread_count(study.settings.threads), [&] {
-    System system(study);
-    const ScaledResidual scaling(system);
-    const bool with_limit_cycles = study.is_autonomous_ode() && !obstacle_in(study.description, true);
-    std::vector<Line> lines = lines_of(study);
-    side_by_side(lines.size() * seed_places.size(), [&](std::size_t i) {
-      Line& line = lines[i / seed_places.size()];
-      std::vector<double> shares = line.shares;
-      shares[line.varied] = seed_places.at(i % seed_places.size());
-      System own(system);
-      line.seeds.at(i % seed_places.size()) = seeds_at(own, scaling, study.parameters_at(shares), with_limit_cycles);
-    });
-
-    ContinuationContext context(system, scaling, sizes_of(lines, scaling, study.patches()), with_limit_cycles);
-    if (study.varied.size() == 1) {
-      const Diagram diagram = diagram_on(context, lines.front());
-      report(context, diagram.branches, diagram.specials, result);
-    } else {
-      Curves curves(context);
-      for (const Line& line : lines) {
-        for (const Diagram::SpecialPoint& special : diagram_on(context, line).specials) curves.explore(special);
-      }
-      report(context, curves.branches, curves.cusps, result);
-    }
-    result.notes = context.notes;
-    if (study.is_autonomous_ode() && !with_limit_cycles)
-      result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
-    result.search = fmt::format(
-        "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that "
-        "bifurcates from them.",
-        study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
-        counted(lines.size() * seed_places.size(), "place"), study.varied.size() > 1 ? "s" : "");
+  System system(study);
+  const ScaledResidual scaling(system);
+  const bool with_limit_cycles = study.is_autonomous_ode() && !obstacle_in(study.description, true);
+  std::vector<Line> lines = lines_of(study);
+  side_by_side(lines.size() * seed_places.size(), [&](std::size_t i) {
+    Line& line = lines[i / seed_places.size()];
+    std::vector<double> shares = line.shares;
+    shares[line.varied] = seed_places.at(i % seed_places.size());
+    System own(system);
+    line.seeds.at(i % seed_places.size()) = seeds_at(own, scaling, study.parameters_at(shares), with_limit_cycles);
   });
+
+  ContinuationContext context(system, scaling, sizes_of(lines, scaling, study.patches()), with_limit_cycles);
+  if (study.varied.size() == 1) {
+    const Diagram diagram = diagram_on(context, lines.front());
+    report(context, diagram.branches, diagram.specials, result);
+  } else {
+    Curves curves(context);
+    for (const Line& line : lines) {
+      for (const Diagram::SpecialPoint& special : diagram_on(context, line).specials) curves.explore(special);
+    }
+    report(context, curves.branches, curves.cusps, result);
+  }
+  result.notes = context.notes;
+  if (study.is_autonomous_ode() && !with_limit_cycles)
+    result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
+  result.search = fmt::format(
+      "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that "
+      "bifurcates from them.",
+      study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
+      counted(lines.size() * seed_places.size(), "place"), study.varied.size() > 1 ? "s" : "");
   return result;
 }
 

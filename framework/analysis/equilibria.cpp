@@ -7,7 +7,6 @@
 #include "analysis/roots/search.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
-#include "sweep/threads.hpp"
 
 namespace archipel {
 namespace {
@@ -82,17 +81,15 @@ Equilibria find_equilibria(const Study& study) {
   constexpr double basic_patience = 12;
   constexpr double patience_per_period = 2;
   Equilibria result{.states = study.state_names()};
-  with_threads(thread_count(study.settings.threads), [&] {
-    System system(study);
-    const ScaledResidual scaling(system);
-    const auto cycle = static_cast<double>(study.settings.cycle);
-    Roots roots = search_roots(system, scaling, system.inputs({}, study.settings.cycle),
-                               basic_patience + patience_per_period * cycle);
-    result.search = search_text(study, roots);
-    result.conserved = scaling.totals({});
-    add_roots(system, scaling, roots, result);
-    add_limit_cycle(system, scaling, roots, result);
-  });
+  System system(study);
+  const ScaledResidual scaling(system);
+  const auto cycle = static_cast<double>(study.settings.cycle);
+  Roots roots = search_roots(system, scaling, system.inputs({}, study.settings.cycle),
+                             basic_patience + patience_per_period * cycle);
+  result.search = search_text(study, roots);
+  result.conserved = scaling.totals({});
+  add_roots(system, scaling, roots, result);
+  add_limit_cycle(system, scaling, roots, result);
   return result;
 }
 

@@ -14,6 +14,7 @@
 #include "solver/runner.hpp"
 #include "sweep/summary.hpp"
 #include "sweep/threads.hpp"
+#include "text/cancel_check.hpp"
 
 namespace archipel {
 namespace {
@@ -183,21 +184,21 @@ Thresholds find_thresholds(const Description& description, const std::string& me
   Thresholds result = blank_result(description);
   Summary summary;
   std::size_t flipping_again = 0;
-  with_threads(threads, [&] {
-    const auto compiled = compile_for_measures(std::move(measured), {runs_per_point * points, threads});
-    std::atomic<std::size_t> next = 0;
-    std::atomic<std::size_t> finished = 0;
-    std::mutex mutex;
-    side_by_side(std::min(threads, points), [&](std::size_t /*worker*/) {
-      Bisection bisection(description, measure, compiled, result.values);
-      bisection.poll = [&] { progress(static_cast<double>(finished) / static_cast<double>(points)); };
-      for (std::size_t first = 0; (first = next.fetch_add(block)) < points; finished += block)
-        bisection.search(first, std::min(first + block, points));
-      const std::scoped_lock lock(mutex);
-      summary.add(bisection.summary);
-      result.failures += bisection.failures;
-      flipping_again += bisection.flipping_again;
-    });
+  progress(0);
+  const CancelCheck check([&] { progress.poll(); });
+  const auto compiled = compile_for_measures(std::move(measured), {runs_per_point * points, threads});
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::size_t> finished = 0;
+  std::mutex mutex;
+  side_by_side(std::min(threads_at_hand(), points), [&](std::size_t /*worker*/) {
+    Bisection bisection(description, measure, compiled, result.values);
+    bisection.poll = [&] { progress(static_cast<double>(finished) / static_cast<double>(points)); };
+    for (std::size_t first = 0; (first = next.fetch_add(block)) < points; finished += block)
+      bisection.search(first, std::min(first + block, points));
+    const std::scoped_lock lock(mutex);
+    summary.add(bisection.summary);
+    result.failures += bisection.failures;
+    flipping_again += bisection.flipping_again;
   });
   if (flipping_again > 0)
     result.notes.push_back(fmt::format("the measure changes again higher in the range{}; the lowest threshold is given",

@@ -3,10 +3,12 @@
 #include <archipel/scenario.hpp>
 
 #include "api/warnings.hpp"
+#include "platform/signals.hpp"
 #include "store/analysis_file.hpp"
 #include "store/hdf5/netcdf.hpp"
 #include "store/memory_dataset.hpp"
 #include "store/pending_file.hpp"
+#include "sweep/threads.hpp"
 
 namespace archipel {
 namespace {
@@ -25,7 +27,12 @@ struct AnalysisCall {
     std::optional<PendingFile> file;
     if (!settings.file.empty()) file.emplace(settings.file, settings.replace, 0, description.provenance);
 
-    auto found = find();
+    decltype(find()) found;
+    const auto search = [&] {
+      const AbandonableWork searching;
+      found = find();
+    };
+    with_threads(thread_count(settings.threads), search, settings.warn);
     const auto write = [&](DatasetWriter& writer) {
       write_analysis(writer, description, found);
       writer.set_attributes({options_attribute(varied, measure, settings)});

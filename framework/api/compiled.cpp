@@ -10,6 +10,7 @@
 #include "scenario/declared_ranges.hpp"
 #include "sweep/sweep.hpp"
 #include "sweep/threads.hpp"
+#include "text/cancel_check.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -61,8 +62,12 @@ CompiledScenario::CompiledScenario(const Scenario& scenario, std::vector<Varied>
   auto code = std::make_shared<Code>(Code{std::make_shared<const Draft>(std::move(draft)), std::move(ranges),
                                           settings.threads, untold_warnings(description, settings.warn)});
   const Workload workload = workload_of(description, settings);
-  with_threads(workload.threads,
-               [&] { code->model = std::make_unique<const CompiledModel>(std::move(description), workload); });
+  const ProgressReporter progress(settings.progress);
+  const auto compile = [&] {
+    const CancelCheck check([&] { progress.poll(); });
+    code->model = std::make_unique<const CompiledModel>(std::move(description), workload);
+  };
+  with_threads(workload.threads, compile, settings.warn);
   code_ = std::move(code);
 }
 

@@ -125,7 +125,8 @@ RunReport write_result(const Scenario& scenario, const fs::path& path, const Run
                   arrays,
                   file.pending(),
                   file,
-                  {settings.threads, std::cref(progress), nullptr, &file.checkpoints(), settings.checkpoint_seconds}};
+                  {settings.threads, std::cref(progress), nullptr, &file.checkpoints(), settings.checkpoint_seconds,
+                   settings.warn}};
   const Summary own = complete(file, progress, [&] { return work.runs.size() > 0 ? compute(work) : Summary(); });
 
   RunReport report = report_of(description, file.done().summary, std::move(warnings));
@@ -171,7 +172,8 @@ Result run(const Scenario& scenario, const RunSettings& settings) {
   std::vector<std::string> warnings = untold_warnings(description, settings.warn);
   auto memory = std::make_shared<Result::Memory>(scenario.shared_draft(), std::move(description), std::move(warnings));
   const ProgressReporter progress(settings.progress);
-  memory->finish(sweep(memory->description, memory->arrays, memory->sink, {settings.threads, std::cref(progress)}));
+  memory->finish(sweep(memory->description, memory->arrays, memory->sink,
+                       {.threads = settings.threads, .progress = std::cref(progress), .warn = settings.warn}));
   return Result(std::move(memory));
 }
 
@@ -182,7 +184,8 @@ RunReport run_and_report(const Scenario& scenario, const fs::path& file, const R
   follow(*settings.cluster, scenario.draft(),
          {.threads = settings.threads,
           .progress = std::cref(progress),
-          .checkpoint_seconds = settings.checkpoint_seconds});
+          .checkpoint_seconds = settings.checkpoint_seconds,
+          .warn = settings.warn});
   return {};
 }
 

@@ -7,6 +7,7 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
+#include "platform/signals.hpp"
 #include "scenario/dates/written_dates.hpp"
 #include "scenario/read.hpp"
 #include "text/limits.hpp"
@@ -110,6 +111,7 @@ List Value::list_of(const Eigen::ArrayXXd& numbers, bool is_vector) {
 Scenario::Scenario(Draft draft) : draft_(std::make_shared<const Draft>(std::move(draft))) {}
 Scenario::Scenario() : Scenario(parse("{}")) {}
 Scenario Scenario::load(const std::filesystem::path& file) {
+  const AbandonableWork reading;
   return Scenario(draft_of(source_from_file(file, limits::scenario_bytes)));
 }
 Scenario Scenario::parse(const std::string& yaml) { return Scenario(draft_of(source_from_text("scenario", yaml))); }

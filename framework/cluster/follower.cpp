@@ -110,7 +110,7 @@ void follow(Communicator& world, Draft draft, const SweepOptions& options) {
   try {
     const Description description = read_as_the_leader_did(std::move(draft), briefing.origin);
     sweep(description, arrays_of(description), leader,
-          {options.threads, watch, &leader, &leader, options.checkpoint_seconds});
+          {options.threads, watch, &leader, &leader, options.checkpoint_seconds, options.warn});
 
     leader.leave(false, "");
   } catch (const Dismissed&) {

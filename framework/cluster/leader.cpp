@@ -7,6 +7,7 @@
 
 #include "cluster/messages.hpp"
 #include "cluster/ranks.hpp"
+#include "platform/thread.hpp"
 #include "text/packing.hpp"
 
 namespace archipel {
@@ -21,13 +22,17 @@ class Leader {
     const Briefing briefing{origin_of(work_.description, {}), queue_.expected(),
                             work_.options.checkpoints->inherited()};
     world_.broadcast(packed(briefing));
-    std::future<void> server = std::async(std::launch::async, [this] { serve(); });
+    std::packaged_task<void()> serving([this] { serve([] {}); });
+    std::future<void> server = serving.get_future();
+    const Thread server_thread(std::ref(serving));
     SweepOptions options = work_.options;
     options.source = &queue_;
     options.progress = [this](double share) {
       throw_if_called_off();
       work_.options.progress(share);
     };
+    if (!server_thread.has_started() && followers_ > 0) return serve_only(options);
+    if (!server_thread.has_started()) serving();
     Summary summary;
     attempt([&] { summary = sweep(work_.description, work_.arrays, work_.sink, options); });
     while (server.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready)
@@ -38,6 +43,16 @@ class Leader {
   }
 
  private:
+  /// Without a second thread, this rank leaves the runs to the others.
+  Summary serve_only(const SweepOptions& options) {
+    attempt([&] {
+      if (options.warn) options.warn("rank 0 computes no runs, because of a limit on processes or memory");
+    });
+    serve([&] { attempt([&] { options.progress(0); }); });
+    throw_if_called_off();
+    return {};
+  }
+
   /// A failure calls the sweep off, but the others are served until they have all left.
   template <class Step>
   bool attempt(const Step& step) {
@@ -57,7 +72,7 @@ class Leader {
   }
 
   /// MPI's own waiting would spin, and take a core from the runs.
-  void serve() {
+  void serve(const std::function<void()>& poll) {
     constexpr std::chrono::microseconds shortest_nap(10);
     constexpr std::chrono::microseconds longest_nap(500);
     for (auto nap = shortest_nap; followers_ > 0; nap = std::min(2 * nap, longest_nap)) {
@@ -67,6 +82,7 @@ class Leader {
         for (Request& request : requests) handle(*rank, request);
         nap = shortest_nap;
       }
+      poll();
       std::this_thread::sleep_for(nap);
     }
   }

@@ -20,7 +20,7 @@ struct Work {
 /// all, and is thrown here.
 Summary lead(Communicator& world, const Work& work);
 
-/// Any other rank. Of the options it uses the threads, the progress and the time between checkpoints.
+/// Any other rank. Of the options it uses the threads, the progress, the warnings and the time between checkpoints.
 void follow(Communicator& world, Draft draft, const SweepOptions& options);
 
 }  // namespace archipel

@@ -14,6 +14,8 @@
 #include "codegen/along_rows.hpp"
 #include "codegen/emit.hpp"
 #include "expression/rewrite.hpp"
+#include "platform/signals.hpp"
+#include "text/cancel_check.hpp"
 
 namespace archipel {
 namespace {
@@ -87,7 +89,8 @@ std::vector<Unit> divide(const Program& program) {
   return units;
 }
 
-void compile(Unit& unit, const Program& program, const Shape& shape, const std::vector<RowKernel>& row_kernels) {
+void compile(Unit& unit, const Program& program, const Shape& shape, const std::vector<RowKernel>& row_kernels,
+             const std::function<void()>& check_cancel) {
   const Machine machine =
       make_machine(shape.instructions, unit.use == Use::often ? LLVMCodeGenLevelLess : LLVMCodeGenLevelNone);
   const Owned<LLVMContextRef, LLVMContextDispose> context(LLVMContextCreate());
@@ -97,12 +100,14 @@ void compile(Unit& unit, const Program& program, const Shape& shape, const std::
       module.get(), Owned<LLVMTargetDataRef, LLVMDisposeTargetData>(LLVMCreateTargetDataLayout(machine.get())).get());
   Ir ir(module.get(), shape);
   for (const std::size_t entry : unit.entries) {
+    check_cancel();
     if (shape.along_rows) row_kernels[entry].emit(ir);
     const std::size_t rows =
         shape.along_rows ? row_kernels[entry].scratch_rows()
                          : emit(ir, name_of(entry).c_str(), program.entries()[entry].block, shape, program.rows());
     unit.scratch_rows = std::max(unit.scratch_rows, rows);
   }
+  check_cancel();
   char* error = nullptr;
   LLVMMemoryBufferRef object = nullptr;
   if (LLVMTargetMachineEmitToMemoryBuffer(machine.get(), module.get(), LLVMObjectFile, &error, &object) != 0)
@@ -143,6 +148,8 @@ class Code::Linker {
 };
 
 Code::Code(Program program, const Shape& shape) : program_(std::move(program)), shape_(shape), functions_(1) {
+  const AbandonableWork compiling;
+  const std::function<void()> check_cancel = CancelCheck::current();
   std::vector<Unit> units = divide(program_);
   if (units.empty()) return;
   RowKernel::Stencils stencils;
@@ -150,7 +157,7 @@ Code::Code(Program program, const Shape& shape) : program_(std::move(program)), 
     row_kernels_.emplace_back(program_.entries()[entry].block, shape_, name_of(entry), stencils);
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(std::size_t{0}, units.size(),
-                      [&](std::size_t i) { compile(units[i], program_, shape_, row_kernels_); });
+                      [&](std::size_t i) { compile(units[i], program_, shape_, row_kernels_, check_cancel); });
   });
   linker_ = std::make_unique<Linker>();
   linker_->allow_calls_to_process();

@@ -16,6 +16,17 @@
 #include <vector>
 
 namespace archipel {
+namespace {
+
+/// Gives false, with the cause in errno, if something may be lost. Some file systems offer no way to wait.
+bool wait_for_disk(int (*sync)(int), int descriptor) {
+  while (sync(descriptor) != 0) {
+    if (errno != EINTR) return errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP || errno == EBADF;
+  }
+  return true;
+}
+
+}  // namespace
 
 File::File(const std::filesystem::path& path, Mode mode) : File(-1, path) {
   const bool reads = mode == Mode::read;
@@ -115,20 +126,45 @@ void File::reserve(std::uint64_t length) const {
 }
 
 void File::sync() const {
-  if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
+  if (!wait_for_disk(fdatasync, descriptor_)) fail();
 }
 
 void File::check_written() const {
   if (close(dup(descriptor_)) != 0) fail();
 }
 
-bool File::try_lock() const { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
+/// On an SMB share, a lock bars all other descriptors from the bytes that it covers, and `flock` covers them all. So
+/// `flock` only looks for other holders, and the lock that stays is on one byte far beyond the end of any file.
+File::Locking File::try_lock() const {
+  if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0) {
+    flock(descriptor_, LOCK_UN);
+  } else if (errno == EWOULDBLOCK || errno == EACCES) {
+    return Locking::refused;
+  }
+  struct flock byte {};
+  byte.l_type = F_WRLCK;
+  byte.l_whence = SEEK_SET;
+  byte.l_start = off_t{1} << 62U;
+  byte.l_len = 1;
+  if (fcntl(descriptor_, F_OFD_SETLK, &byte) == 0) return Locking::done;
+  return errno == EAGAIN || errno == EACCES ? Locking::refused : Locking::unsupported;
+}
 
 bool File::is_at(const std::filesystem::path& path) const {
   struct stat held {};
   struct stat named {};
   return fstat(descriptor_, &held) == 0 && stat(path.c_str(), &named) == 0 && held.st_ino == named.st_ino;
 }
+
+void sync_folder(const std::filesystem::path& folder) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0 && errno == EACCES) return;  // A folder may allow writing but not reading.
+  const int cause = descriptor >= 0 && wait_for_disk(fsync, descriptor) ? 0 : errno;
+  if (descriptor >= 0) close(descriptor);
+  if (cause != 0) throw write_error(folder, {cause, std::generic_category()});
+}
+
+bool touch(const std::filesystem::path& path) { return utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0; }
 
 MachineError write_error(const std::filesystem::path& name, const std::error_code& error) {
   return MachineError{fmt::format("cannot write {}: {}", name.string(), error.message())};

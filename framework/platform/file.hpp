@@ -13,6 +13,7 @@ namespace archipel {
 class File {
  public:
   enum class Mode { read, create };
+  enum class Locking { done, refused, unsupported };
 
   /// One that is not open.
   File() = default;
@@ -46,8 +47,9 @@ class File {
   /// Throws if an earlier write has failed. A network file system reports that only when a file is closed.
   void check_written() const;
 
-  /// Takes the lock that keeps other writers away until the file is closed. Gives false if another has it.
-  [[nodiscard]] bool try_lock() const;
+  /// Takes the lock that keeps other writers away until the file is closed. It is refused if another process has it,
+  /// or reads the file under a lock of HDF5's. It hinders no reading or writing, through any descriptor.
+  [[nodiscard]] Locking try_lock() const;
   /// Whether that path leads to this very file.
   [[nodiscard]] bool is_at(const std::filesystem::path& path) const;
 
@@ -60,6 +62,12 @@ class File {
   int descriptor_ = -1;
   std::filesystem::path name_;
 };
+
+/// Waits until the names that have been given or removed in a folder would survive a power cut.
+void sync_folder(const std::filesystem::path& folder);
+
+/// Marks a file as changed now, by the clock of its file system. Gives false if that fails.
+bool touch(const std::filesystem::path& path);
 
 /// The failure to write a file.
 MachineError write_error(const std::filesystem::path& name, const std::error_code& error);

@@ -5,16 +5,15 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 #include <new>
+
+#include "platform/control_groups.hpp"
 
 namespace archipel {
 
 double usable_memory() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
-  }
+  bytes = std::min(bytes, group_memory_limit());
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
   return bytes;
 }

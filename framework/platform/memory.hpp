@@ -5,7 +5,8 @@
 
 namespace archipel {
 
-/// The bytes that this process may hold: the least of the machine's memory and the limits of its container and shell.
+/// The bytes that this process may hold: the least of the machine's memory and the limits of its job, container and
+/// shell.
 double usable_memory();
 
 /// Asks that memory which has not been touched yet come in huge pages. Filling small ones is mostly page faults.

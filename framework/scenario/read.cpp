@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "expression/syntax.hpp"
+#include "platform/signals.hpp"
 #include "scenario/dates/written_dates.hpp"
 #include "scenario/model/models.hpp"
 #include "scenario/parameters.hpp"
@@ -181,6 +182,7 @@ double read_number(const std::string& source, const std::string& text, const std
 }
 
 Description describe(const Draft& draft) {
+  const AbandonableWork describing;
   for (std::optional<double> origin;;) {
     Reading reading;
     reading.dated_series = DatedSeries(origin);

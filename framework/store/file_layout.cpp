@@ -96,11 +96,13 @@ void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArra
   }
 }
 
-void FileLayout::lay_out(const std::filesystem::path& path, ResumeManifest& manifest) const {
+void FileLayout::lay_out(const std::filesystem::path& path, ResumeManifest& manifest,
+                         const std::function<void()>& before_closing) const {
   NetcdfWriter file(path, NetcdfWriter::Mode::create);
   define(file, manifest.origin, [&](std::size_t array, const auto&... form) {
     manifest.offsets[paths_[array]] = file.reserve_variable(arrays_[array].name, form...);
   });
+  if (before_closing) before_closing();
   file.close();
   manifest.length = std::filesystem::file_size(path);
 }

@@ -23,8 +23,9 @@ class FileLayout {
       std::function<void(std::size_t array, const std::vector<std::string>&, const Values&, const Attributes&)>;
   void define(DatasetWriter& file, const Origin& origin, const AddArray& add) const;
   /// Writes a file with room for the arrays, and notes their places in the manifest. The same origin gives the same
-  /// file.
-  void lay_out(const std::filesystem::path& path, ResumeManifest& manifest) const;
+  /// file. `before_closing` is called when the places are known, and no reader can find the arrays yet.
+  void lay_out(const std::filesystem::path& path, ResumeManifest& manifest,
+               const std::function<void()>& before_closing = {}) const;
 
   /// A run of bytes in the file.
   struct Stretch {

@@ -16,17 +16,21 @@ void ResultFile::write(std::size_t array, std::size_t offset, std::span<const do
   std::vector<std::byte> flags(values.size());
   std::ranges::transform(values, flags.begin(),
                          [](double value) { return static_cast<std::byte>(static_cast<int>(value)); });
-  file_.write(place, flags);
+  journal_.statuses().add(place, std::move(flags));
 }
 
-void ResultFile::blank(std::size_t array) {
-  const std::size_t run_size = arrays_[array].run_size();
-  const double none = arrays_[array].kind == Array::Kind::status ? static_cast<double>(Status::pending)
-                                                                 : std::numeric_limits<double>::quiet_NaN();
-  const std::vector<double> values(std::min<std::size_t>(layout_.runs().size() * run_size, 1U << 15U), none);
-  for (const RunRange& runs : pending().ranges()) {
-    for (std::size_t next = runs.first * run_size; next < runs.end() * run_size; next += values.size())
-      ResultFile::write(array, next, std::span(values).first(std::min(values.size(), runs.end() * run_size - next)));
+void ResultFile::blank(const ResumeManifest& manifest, std::size_t array) {
+  constexpr std::size_t most_values = 1U << 15U;
+  const std::size_t count = std::min(layout_.runs().size() * arrays_[array].run_size(), most_values);
+  const std::vector<Status> statuses(count, Status::pending);
+  const std::vector<double> numbers(count, std::numeric_limits<double>::quiet_NaN());
+  const std::span<const std::byte> filling =
+      array == status_array() ? std::as_bytes(std::span(statuses)) : std::as_bytes(std::span(numbers));
+  if (filling.empty()) return;
+  for (const RunRange& runs : layout_.runs().without(manifest.done.runs).ranges()) {
+    const auto [offset, size] = layout_.stretch(manifest, array, runs);
+    for (std::uint64_t next = 0; next < size; next += filling.size())
+      file_.write(offset + next, filling.first(std::min<std::uint64_t>(filling.size(), size - next)));
   }
 }
 
@@ -45,7 +49,6 @@ void ResultFile::write_closing_attributes() {
   NetcdfWriter file(file_.path(), NetcdfWriter::Mode::extend);
   file.set_attributes(closing_attributes());
   file.close();
-  if (journal_.is_long()) file_.file().sync();
 }
 
 void ResultFile::compress_into(const fs::path& path, const std::function<void(double)>& progress) const {
@@ -71,9 +74,10 @@ void ResultFile::finish(const std::function<void(double)>& progress) {
   if (options_.compress) {
     journal_.record();
     const fs::path small = journal_.path_of("compressed.draft");
-    journal_.put(small, journal_.is_long(), [&](const File& file) { compress_into(file.name(), progress); });
+    journal_.put(small, true, [&](const File& file) { compress_into(file.name(), progress); });
     file_.finish_with(small);
   } else {
+    journal_.statuses().release();
     write_closing_attributes();
     file_.finish();
   }
@@ -82,11 +86,16 @@ void ResultFile::finish(const std::function<void(double)>& progress) {
 
 fs::path ResultFile::suspend() {
   journal_.stop();
+  journal_.statuses().release();
+  blank(journal_.manifest(), status_array());
   journal_.record();
   for (const std::size_t run : journal_.checkpointed()) put_values_aside(run);
-  for (std::size_t array = 0; array < arrays_.size(); ++array) blank(array);
+  for (std::size_t array = 0; array < status_array(); ++array) blank(journal_.manifest(), array);
   write_closing_attributes();
-  if (fs::exists(file_.final_path()) || (options_.compress && pending().size() == 0)) return file_.path();
+  if (fs::exists(file_.final_path()) || (options_.compress && pending().size() == 0)) {
+    file_.sync();
+    return file_.path();
+  }
   file_.finish();
   if (journal_.checkpointed().empty()) journal_.clear();
   return file_.final_path();
@@ -98,8 +107,17 @@ bool ResultFile::abandon() noexcept {
     if (done().runs.size() > 0) journal_.record();
   } catch (const std::exception&) {  // The first failure is the one to report, and the last manifest still holds.
   }
-  if (!journal_.is_on_disk()) journal_.clear();
+  try {
+    if (!journal_.is_on_disk()) journal_.clear();
+  } catch (const std::exception&) {  // Likewise.
+  }
   return journal_.is_on_disk();
+}
+
+void ResultFile::discard() {
+  journal_.stop();
+  journal_.clear();
+  file_.set_kept(false);
 }
 
 }  // namespace archipel

@@ -45,6 +45,8 @@ class ResultFile : public Sink {
   std::filesystem::path suspend();
   /// After a failure: saves what can be saved. Gives whether there is something to resume.
   bool abandon() noexcept;
+  /// Leaves nothing of the work behind.
+  void discard();
 
  private:
   [[nodiscard]] bool is_unfinished(const FileHeader& header) const;
@@ -52,7 +54,8 @@ class ResultFile : public Sink {
   bool take_up_named(const Origin& origin);
   void take_up(ResumeManifest manifest, bool is_named = false);
   /// Marks the pending runs as such in one array.
-  void blank(std::size_t array);
+  void blank(const ResumeManifest& manifest, std::size_t array);
+  [[nodiscard]] std::size_t status_array() const { return arrays_.size() - 1; }
   void put_values_aside(std::size_t run);
   void put_values_back(std::size_t run);
   [[nodiscard]] Attributes closing_attributes() const;

@@ -4,8 +4,10 @@
 #include <archipel/words.hpp>
 #include <mutex>
 
+#include "platform/signals.hpp"
 #include "sweep/threads.hpp"
 #include "sweep/worker.hpp"
+#include "text/cancel_check.hpp"
 #include "text/memory.hpp"
 
 namespace archipel {
@@ -33,9 +35,9 @@ struct Task {
 
 Summary work_through(Task& task, BatchPool& batches, std::size_t wanted) {
   const Shape& shape = batches.engine().shape();
-  const std::size_t workers = batches_that_fit(task.description, batches.engine(), wanted);
+  const std::size_t workers = batches_that_fit(task.description, batches.engine(), std::min(wanted, threads_at_hand()));
   Summary summary;
-  summary.threads = shape.along_rows ? thread_count(task.options.threads) : workers;
+  summary.threads = shape.along_rows ? threads_at_hand() : workers;
   summary.instructions = shape.instructions.name;
   summary.lanes = shape.lanes();
   Dispatcher dispatcher(task.source(), workers, task.options);
@@ -56,6 +58,14 @@ Summary work_through(Task& task, BatchPool& batches, std::size_t wanted) {
   return summary;
 }
 
+Engine compile_engine(const Description& description, const Workload& workload, const SweepOptions& options) {
+  const AbandonableWork compiling;
+  const CancelCheck check([&] {
+    if (options.progress) options.progress(0);
+  });
+  return Engine(description, workload);
+}
+
 }  // namespace
 
 Summary sweep(const Description& description, const std::vector<Array>& arrays, Sink& sink,
@@ -66,12 +76,13 @@ Summary sweep(const Description& description, const std::vector<Array>& arrays, 
   const std::size_t threads = thread_count(options.threads);
   Summary summary;
   if (expected == 0) return summary;
-  with_threads(threads, [&] {
+  const auto compile_and_run = [&] {
     // The number of runs decides how sums are rounded, so a part of a sweep counts as the whole on more threads.
-    const Engine engine(description, {runs, threads * runs / expected});
+    const Engine engine = compile_engine(description, {runs, threads * runs / expected}, options);
     BatchPool batches(engine);
-    summary = work_through(task, batches, std::min(expected, threads));
-  });
+    summary = work_through(task, batches, expected);
+  };
+  with_threads(threads, compile_and_run, options.warn);
   return summary;
 }
 
@@ -81,10 +92,15 @@ Summary sweep(const CompiledModel& model, const Description& description, const 
   const Engine& engine = model.batches().engine();
   const std::size_t groups = (description.runs() + engine.shape().group_lanes() - 1) / engine.shape().group_lanes();
   // Gathering threads takes longer than a small run.
-  if ((groups == 1 || options.threads == 1) && !engine.may_split_runs()) return work_through(task, model.batches(), 1);
-  const std::size_t threads = thread_count(options.threads);
+  std::size_t threads = 1;
+  if (engine.may_split_runs()) {
+    threads = thread_count(options.threads);
+  } else if (groups > 1) {
+    threads = std::min(groups, thread_count(options.threads));
+  }
   Summary summary;
-  with_threads(threads, [&] { summary = work_through(task, model.batches(), std::min(groups, threads)); });
+  const auto run = [&] { summary = work_through(task, model.batches(), groups); };
+  with_threads(threads, run, options.warn);
   return summary;
 }
 

@@ -2,6 +2,7 @@
 // results itself while the others go on computing. Nothing in a result depends on which thread or lane had it.
 #pragma once
 
+#include <archipel/caller.hpp>
 #include <functional>
 
 #include "solver/compiled_model.hpp"
@@ -19,6 +20,7 @@ struct SweepOptions {
   RunSource* source = nullptr;  ///< Without one, every run is done.
   Checkpoints* checkpoints = nullptr;
   double checkpoint_seconds = 60;  ///< How long a run goes between checkpoints.
+  Warn warn{};                     ///< Told if fewer threads can start than are wanted.
 };
 
 /// If it is stopped, what has finished still reaches the sink, and long runs get a checkpoint.

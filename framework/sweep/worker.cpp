@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "text/cancel_check.hpp"
 #include "text/packing.hpp"
 
 namespace archipel {
@@ -10,6 +11,8 @@ namespace {
 
 /// Leaves the batch's loop.
 struct CalledOff {};
+/// Leaves it in the middle of a step, where a run that has turned stiff waits for its code. No run can be saved there.
+struct CalledOffInStep {};
 
 constexpr std::chrono::milliseconds range_time(100);
 /// How long a finished run may wait for the others on its buffer.
@@ -28,8 +31,13 @@ Worker::Worker(const Description& description, Batch& batch, OutputBuffer blank,
 
 Summary Worker::work() {
   const std::size_t earlier_steps = batch_.steps();
+  const CancelCheck check([this] {
+    if (!dispatcher_.report(index_, finished_ + under_way_)) throw CalledOffInStep();
+  });
   try {
     batch_.work(*this);
+  } catch (const CalledOffInStep&) {
+    flush();
   } catch (const CalledOff&) {
     flush();
     save_runs_older_than(Seconds(std::min(1.0, dispatcher_.options().checkpoint_seconds)));
@@ -68,10 +76,12 @@ void Worker::finish(std::size_t lane, const Outcome& outcome, Rows states) {
   buffer.finish(seats_[lane].run, outcome, std::move(last_states));
   if (buffer.is_free()) summary_.add(buffer.flush());
   ++finished_;
+  under_way_ = std::max(under_way_ - 1, 0.0);
 }
 
 void Worker::report(double progress) {
   now_ = Time::now();
+  under_way_ = progress;
   if (!dispatcher_.report(index_, finished_ + progress)) throw CalledOff();
   if (now_ >= flush_at_) flush();
   if (now_ >= save_at_) save_runs_older_than(Seconds(dispatcher_.options().checkpoint_seconds));

@@ -57,6 +57,7 @@ class Worker : BatchDriver {
   Time::time_point flush_at_ = now_;
   Time::time_point save_at_ = now_;
   double finished_ = 0;
+  double under_way_ = 0;  ///< How much of the unfinished runs is done, in runs.
   Summary summary_;
 };
 

@@ -172,6 +172,12 @@ TEST(Compiled, DrawsWhatASweepOverTheSameValuesDraws) {
   EXPECT_TRUE((model.run(column_of({40})).measure("mean") != swept.bottomRows(4)).all());
 }
 
+TEST(Compiled, CompilingCanBeCancelled) {
+  const Scenario scenario = Scenario::parse("{model: logistic, initial: {x: 1}, time: {end: 1}}");
+  EXPECT_THROW(CompiledScenario(scenario, {{"r", 1, 2}}, {.progress = [](double /*share*/) { return false; }}),
+               Cancelled);
+}
+
 TEST(Compiled, ServesSeveralThreadsAndSurvivesACancelledCall) {
   const Scenario scenario = Scenario::parse(
       "{model: {derivatives: {x: k*(2 + sin(t) - x)}}, initial: {x: 1}, time: {end: 500}, record: {at: end}}");

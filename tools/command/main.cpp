@@ -183,10 +183,11 @@ int print_error(const char* message, int status) {
 int main(int count, char** words) {
   using namespace archipel;  // NOLINT(google-build-using-namespace)
   host::survive_file_size_limit();
+  host::end_on_interrupt();
   use_command_names();
   try {
     const int status = CommandLine().run(count, words);
-    return std::fflush(stdout) == 0 ? status : print_error("cannot write to standard output", machine_failed);
+    return host::finish_standard_output() ? status : print_error("cannot write to standard output", machine_failed);
   } catch (const InputError& error) {
     return print_error(error.what(), bad_input);
   } catch (const Cancelled& cancelled) {

@@ -5,6 +5,7 @@
 
 #include "analysis/study/mappings.hpp"
 #include "sweep/summary.hpp"
+#include "text/cancel_check.hpp"
 
 namespace archipel {
 namespace {
@@ -32,6 +33,7 @@ MappingInputs System::inputs(ParameterValues parameters, std::size_t cycle) cons
 }
 
 std::shared_ptr<const CompiledModel> System::compile(const Key& key) const {
+  const CancelCheck check([&] { study.progress.poll(); });
   const auto [kind, power] = key;
   if (kind == Kind::plain_run) return compile_for_measures(plain_run(study), {});
   if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study, std::pow(16.0, power)), {});

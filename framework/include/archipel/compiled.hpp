@@ -12,6 +12,7 @@ struct CompileSettings {
   std::size_t runs = 0;
   std::size_t threads = 0;  ///< The most that a call uses. 0 for every core.
   Warn warn{};              ///< Without it, the warnings about the scenario come first among those of each result.
+  Progress progress{};      ///< It can cancel the compiling.
 };
 
 struct CallSettings {

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "store/hdf5/access.hpp"
 #include "store/hdf5/inspect.hpp"
 #include "store/labels.hpp"
 #include "store/result_source.hpp"
@@ -32,9 +33,8 @@ Handle open_result(const fs::path& path) {
       refuse_result(path, "this is a scenario, not a result", call_name("run") + " makes a result from it.");
     refuse_result(path, "this is not a result, nor any HDF5 file", call_name("run") + " makes results.");
   }
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  checked(H5Pset_file_locking(access, false, true));  // Nothing writes to a result that has its name.
-  checked(H5Pset_sieve_buf_size(access, 4096));       // A larger one reads most of the file for a thin slice of it.
+  const Handle access = access_without_locks();
+  checked(H5Pset_sieve_buf_size(access, 4096));  // A larger one reads most of the file for a thin slice of it.
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
 }
 

@@ -11,6 +11,7 @@
 #include <optional>
 #include <system_error>
 
+#include "store/hdf5/access.hpp"
 #include "store/hdf5/chunks.hpp"
 #include "store/hdf5/handle.hpp"
 
@@ -175,10 +176,9 @@ struct NetcdfWriter::File {
 NetcdfWriter::NetcdfWriter(const std::filesystem::path& path, Mode mode) : file_(std::make_unique<File>()) {
   file_->path = path;
   file_->attempt([&] {
-    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    const Handle access = access_without_locks();
     checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
     checked(H5Pset_alignment(access, 1U << 16U, 1U << 12U));
-    checked(H5Pset_file_locking(access, false, true));  // The caller holds the lock.
     file_->handle.emplace(mode == Mode::create
                               ? H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access)
                               : H5Fopen(path.c_str(), H5F_ACC_RDWR, access));

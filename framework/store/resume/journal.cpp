@@ -33,25 +33,26 @@ std::optional<ResumeManifest> Journal::read(const fs::path& result) {
   std::string boot;
   ResumeManifest manifest;
   unpack(*bytes, boot, manifest);
-  // What has not been forced to the disk can be trusted only until the machine restarts.
+  // A manifest that names a boot was not forced to the disk, and can be trusted only until the machine restarts.
   if (!boot.empty() && boot != boot_id()) return {};
   return manifest;
 }
 
-Journal::Journal(PendingFile& file) : file_(file), folder_(journal_folder(file.final_path())) {}
+Journal::Journal(PendingFile& file) : file_(file), folder_(journal_folder(file.final_path())), statuses_(file) {}
 
 fs::path Journal::checkpoint_of(std::size_t run) const { return path_of(std::to_string(run) + ".checkpoint"); }
 fs::path Journal::values_of(std::size_t run) const { return path_of(std::to_string(run) + ".values"); }
 
 void Journal::clear() {
   std::error_code error;
-  fs::remove(path_of("ledger"), error);
+  bool has_removed = fs::remove(path_of("ledger"), error);
   for (const fs::path& path : files_in(folder_)) {
     const fs::path kind = path.extension();
-    if (kind == ".checkpoint" || kind == ".values" || kind == ".draft") fs::remove(path, error);
+    if (kind == ".checkpoint" || kind == ".values" || kind == ".draft") has_removed |= fs::remove(path, error);
   }
-  if (fs::is_directory(folder_, error)) fs::remove(folder_, error);
   is_on_disk_ = false;
+  if (has_removed) sync_folder(folder_);  // They must never come back, and vouch for another file.
+  if (fs::is_directory(folder_, error)) fs::remove(folder_, error);
 }
 
 void Journal::drop_checkpoints_without_values() {
@@ -68,26 +69,29 @@ void Journal::begin(ResumeManifest manifest) {
     std::from_chars(name.data(), name.data() + name.size(), run);
     if (path == checkpoint_of(run) && checkpointed_.insert(run).second) inherited_.add({run, 1});
   }
-  is_durable_ = manifest_.done.runs.size() > 0 || inherited_.size() > 0;
-  keeper_ = std::thread([this] { keep_up(); });
-}
-
-bool Journal::is_long() const {
-  return is_durable_ || std::chrono::steady_clock::now() - begun_at_ > std::chrono::seconds(10);
+  keeper_ = Thread([this] { keep_up(); });
 }
 
 void Journal::add(const FinishedRuns& finished) {
-  const std::scoped_lock lock(mutex_);
+  std::unique_lock lock(mutex_);
   manifest_.done.add(finished);
   has_news_ = true;
   if (failure_) std::rethrow_exception(failure_);
+  if (keeper_.has_started() || is_stopping_ || std::chrono::steady_clock::now() < due_at_) return;
+  lengthen_pause();
+  lock.unlock();
+  record();
 }
 
 /// The pause grows with the age of the sweep, so that what a kill loses is always a small part of it.
+void Journal::lengthen_pause() {
+  pause_ = std::min(pause_ + pause_ / 10, milliseconds(2000));
+  due_at_ = std::chrono::steady_clock::now() + pause_;
+}
+
 void Journal::keep_up() {
   std::unique_lock lock(mutex_);
-  for (milliseconds pause(50); !alarm_.wait_for(lock, pause, [&] { return is_stopping_; });
-       pause = std::min(pause + pause / 10, milliseconds(2000))) {
+  for (; !alarm_.wait_until(lock, due_at_, [&] { return is_stopping_; }); lengthen_pause()) {
     if (!has_news_) continue;
     lock.unlock();
     try {
@@ -107,7 +111,7 @@ void Journal::stop() {
     is_stopping_ = true;
   }
   alarm_.notify_one();
-  if (keeper_.joinable()) keeper_.join();
+  keeper_.join();
 }
 
 void Journal::record() {
@@ -117,9 +121,10 @@ void Journal::record() {
   has_news_ = false;
   lock.unlock();
 
-  const bool durably = is_long();
-  if (durably) file_.file().sync();
-  put(path_of("ledger"), durably, writer_of(sealed(packed(durably ? "" : boot_id(), manifest))));
+  statuses_.release();
+  file_.sync();
+  put(path_of("ledger"), true, writer_of(sealed(packed(std::string(), manifest))));
+  if (!is_on_disk_) sync_folder(folder_of(folder_));  // That holds the names of this folder and of the partial file.
   is_on_disk_ = true;
   file_.set_kept(true);
   std::erase_if(checkpointed_, [&](std::size_t run) {
@@ -139,6 +144,7 @@ void Journal::put(const fs::path& path, bool durably, const std::function<void(c
     if (durably) file.sync();
     fs::rename(draft, path, error);
     if (error) throw write_error(draft, error);
+    if (durably) sync_folder(folder_);
   } catch (...) {
     fs::remove(draft, error);
     throw;
@@ -149,7 +155,7 @@ std::string Journal::load(std::size_t run) { return contents_of(checkpoint_of(ru
 
 void Journal::save(std::size_t run, const std::string& checkpoint) {
   record();  // That says whose checkpoint it is, and brings the run's values so far to the disk.
-  put(checkpoint_of(run), is_long(), writer_of(sealed(checkpoint)));
+  put(checkpoint_of(run), true, writer_of(sealed(checkpoint)));
   const std::scoped_lock lock(disk_mutex_);
   checkpointed_.insert(run);
 }

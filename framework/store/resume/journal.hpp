@@ -1,6 +1,8 @@
 // What outlives a killed sweep, in a folder NAME.resume beside its partial file: the manifest, and checkpoints of long
 // runs. Each file there is written under another name and then renamed, so it is whole or absent, and only after the
 // values that it vouches for. A thread keeps the manifest up to date, so the others never wait for the disk.
+//
+// The order on the disk is: every status as pending, the file's structure, a run's values, its status, the manifest.
 #pragma once
 
 #include <chrono>
@@ -9,9 +11,10 @@
 #include <functional>
 #include <mutex>
 #include <set>
-#include <thread>
 
+#include "platform/thread.hpp"
 #include "store/pending_file.hpp"
+#include "store/resume/held_statuses.hpp"
 #include "store/resume/manifest.hpp"
 #include "sweep/sink.hpp"
 
@@ -29,6 +32,7 @@ class Journal : public Checkpoints {
 
   /// Removes the folder.
   void clear();
+  HeldStatuses& statuses() { return statuses_; }
   /// For a file whose pending runs have been blanked.
   void drop_checkpoints_without_values();
   /// Goes on from this manifest, and from the checkpoints in the folder.
@@ -42,8 +46,6 @@ class Journal : public Checkpoints {
 
   /// Not while threads are adding to it.
   [[nodiscard]] const ResumeManifest& manifest() const { return manifest_; }
-  /// Whether the sweep has become worth waiting for the disk.
-  [[nodiscard]] bool is_long() const;
   [[nodiscard]] bool is_on_disk() const { return is_on_disk_; }
 
   [[nodiscard]] const RunSet& inherited() const override { return inherited_; }
@@ -59,13 +61,13 @@ class Journal : public Checkpoints {
 
  private:
   void keep_up();
+  void lengthen_pause();
   [[nodiscard]] std::filesystem::path checkpoint_of(std::size_t run) const;
 
   PendingFile& file_;
   std::filesystem::path folder_;
-  std::chrono::steady_clock::time_point begun_at_ = std::chrono::steady_clock::now();
+  HeldStatuses statuses_;
   RunSet inherited_;
-  bool is_durable_ = false;  ///< Once it has been, it must stay so.
 
   std::mutex disk_mutex_;
   bool is_on_disk_ = false;
@@ -77,7 +79,9 @@ class Journal : public Checkpoints {
   bool is_stopping_ = false;
   std::exception_ptr failure_;
   std::condition_variable alarm_;
-  std::thread keeper_;
+  std::chrono::milliseconds pause_{50};
+  std::chrono::steady_clock::time_point due_at_ = std::chrono::steady_clock::now() + pause_;
+  Thread keeper_;  ///< If it cannot start, the threads that add runs write the manifest.
 };
 
 }  // namespace archipel

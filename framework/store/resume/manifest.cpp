@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <archipel/caller.hpp>
 
-#include "store/hdf5/handle.hpp"
+#include "store/hdf5/access.hpp"
 #include "store/pending_file.hpp"
 #include "text/packing.hpp"
 
@@ -76,9 +76,7 @@ Attribute ResumeManifest::attribute() const {
 std::optional<FileHeader> header_of(const std::filesystem::path& path) {
   const auto lock = lock_hdf5();
   try {
-    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    checked(H5Pset_file_locking(access, false, true));
-    const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+    const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access_without_locks()));
     FileHeader header;
     checked(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, gather, &header.texts));
     if (!header.texts.contains("archipel_version")) return {};

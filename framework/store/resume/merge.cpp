@@ -148,7 +148,12 @@ Summary Shards::merge(const fs::path& path, ResultOptions options, const std::fu
     all.add(part.manifest.done);
   }
   whole.mark_finished(all);  // Only now, so that a merge that fails leaves nothing behind.
-  whole.finish(progress);
+  try {
+    whole.finish(progress);
+  } catch (const Cancelled&) {
+    whole.discard();
+    throw;
+  }
   return all.summary;
 }
 

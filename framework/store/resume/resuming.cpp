@@ -84,10 +84,12 @@ void ResultFile::begin_afresh(ResumeManifest manifest) {
   file_.set_kept(false);
   file_.set_replace(options_.replace);
   manifest.replaces = options_.replace;
-  layout_.lay_out(file_.path(), manifest);
+  layout_.lay_out(file_.path(), manifest, [&] {
+    blank(manifest, status_array());  // A status that has never been written would read as `ok`.
+    file_.sync();
+  });
   file_.file().reserve(manifest.length);
   journal_.begin(std::move(manifest));
-  blank(arrays_.size() - 1);
 }
 
 /// Gives false if the work must begin afresh.
@@ -136,16 +138,16 @@ void ResultFile::take_up(ResumeManifest manifest, bool is_named) {
     file_.set_kept(false);
     file_.take_back();
   }
+  blank(laid_out, status_array());
   for (const auto& [offset, size] : layout_.frame(laid_out)) file_.file().copy(frame, offset, offset, size);
   file_.file().reserve(laid_out.length);
-  blank(arrays_.size() - 1);
   for (const std::size_t run : journal_.checkpointed()) put_values_back(run);
 }
 
 /// A checkpoint relies on what its run has written so far, which is about to be blanked.
 void ResultFile::put_values_aside(std::size_t run) {
   if (!OutputBuffer::writes_early(arrays_)) return;
-  journal_.put(journal_.values_of(run), journal_.is_long(), [&](const File& aside) {
+  journal_.put(journal_.values_of(run), true, [&](const File& aside) {
     for (std::size_t array = 0; array < arrays_.size(); ++array) {
       const auto [offset, size] = layout_.stretch(journal_.manifest(), array, {run, 1});
       aside.append_sparsely(file_.file(), offset, size);
@@ -161,7 +163,7 @@ void ResultFile::put_values_back(std::size_t run) {
     const auto [offset, size] = layout_.stretch(journal_.manifest(), array, {run, 1});
     file_.file().copy(aside, std::exchange(next, next + size), offset, size);
   }
-  file_.file().sync();
+  file_.sync();
   fs::remove(journal_.values_of(run));
 }
 

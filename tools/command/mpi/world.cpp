@@ -12,6 +12,13 @@ namespace {
 /// MPI counts in ints, so a message goes in pieces. The last is the first that is shorter than this.
 constexpr std::size_t piece_size = 1U << 30U;
 
+/// The cores that any of these ranks is bound to.
+host::CoreSet cores_of_ranks(MPI_Comm ranks) {
+  std::string digits = host::allowed_cores().to_string();
+  MPI_Allreduce(MPI_IN_PLACE, digits.data(), static_cast<int>(digits.size()), MPI_UNSIGNED_CHAR, MPI_MAX, ranks);
+  return host::CoreSet(digits);
+}
+
 }  // namespace
 
 World::World() {
@@ -23,16 +30,13 @@ World::World() {
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  MPI_Comm_size(machine, &on_this_machine_);
+  int on_this_machine = 1;
+  MPI_Comm_size(machine, &on_this_machine);
+  threads_ = host::share_of_cores(cores_of_ranks(machine), static_cast<std::size_t>(on_this_machine));
   MPI_Comm_free(&machine);
 }
 
 World::~World() { MPI_Finalize(); }
-
-std::size_t World::threads() const {
-  const std::size_t share = host::shared_cores() / static_cast<std::size_t>(on_this_machine_);
-  return std::clamp<std::size_t>(share, 1, host::cores());
-}
 
 std::string World::broadcast(std::string bytes) {
   int size = static_cast<int>(bytes.size());

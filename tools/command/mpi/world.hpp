@@ -17,8 +17,8 @@ class World : public Communicator {
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
-  /// The cores that this rank may use, but no more than its share of the machine.
-  [[nodiscard]] std::size_t threads() const;
+  /// The cores that this rank may use, but no more than its share of those that the job has on this machine.
+  [[nodiscard]] std::size_t threads() const { return threads_; }
 
   std::string broadcast(std::string bytes) override;
   void send(int to, const std::string& bytes) override;
@@ -28,7 +28,7 @@ class World : public Communicator {
  private:
   int rank_ = 0;
   int size_ = 1;
-  int on_this_machine_ = 1;
+  std::size_t threads_ = 1;
 };
 
 }  // namespace archipel

@@ -1,0 +1,1 @@
+"""Machines that lose power, lack locks, limit threads or send signals."""

@@ -1,7 +1,5 @@
 #include "random/philox.hpp"
 
-#include <Random123/philox.h>
-
 #include <bit>
 
 namespace archipel {
@@ -13,8 +11,18 @@ std::uint32_t high(std::uint64_t bits) { return low(bits >> 32U); }
 }  // namespace
 
 std::array<std::uint64_t, 2> random_bits(std::uint64_t key, const Counter& counter) {
-  const r123::Philox4x32::ctr_type words =
-      r123::Philox4x32()({{counter[0], counter[1], counter[2], counter[3]}}, {{low(key), high(key)}});
+  // The constants are those of the paper. The key grows by the golden ratio and by sqrt(3) - 1, as 32-bit fractions.
+  constexpr std::uint32_t rounds = 10;
+  constexpr std::array<std::uint64_t, 2> multipliers{0xD2511F53U, 0xCD9E8D57U};
+  constexpr std::array<std::uint32_t, 2> key_steps{0x9E3779B9U, 0xBB67AE85U};
+  Counter words = counter;
+#pragma GCC unroll rounds
+  for (std::uint32_t round = 0; round < rounds; ++round) {
+    const std::uint64_t first = multipliers[0] * words[0];
+    const std::uint64_t second = multipliers[1] * words[2];
+    words = {high(second) ^ words[1] ^ (low(key) + round * key_steps[0]), low(second),
+             high(first) ^ words[3] ^ (high(key) + round * key_steps[1]), low(first)};
+  }
   return {std::uint64_t{words[0]} << 32U | words[1], std::uint64_t{words[2]} << 32U | words[3]};
 }
 

@@ -1,4 +1,4 @@
-// Random numbers made in registers, against Random123's own.
+// Random numbers made in registers, against those of random/philox.hpp, and those against the published answers.
 #include <cmath>
 
 #include "codegen/shapes.hpp"
@@ -6,6 +6,16 @@
 
 namespace archipel::test {
 namespace {
+
+// The vectors for philox4x32 with 10 rounds in the file kat_vectors of Random123, the library of the paper's authors.
+TEST(Philox, GivesThePublishedAnswers) {
+  using Bits = std::array<std::uint64_t, 2>;
+  EXPECT_EQ(random_bits(0, {0, 0, 0, 0}), (Bits{0x6627e8d5'e169c58d, 0xbc57ac4c'9b00dbd8}));
+  EXPECT_EQ(random_bits(0xffffffff'ffffffff, {0xffffffff, 0xffffffff, 0xffffffff, 0xffffffff}),
+            (Bits{0x408f276d'41c83b0e, 0xa20bc7c6'6d5451fd}));
+  EXPECT_EQ(random_bits(0x299f31d0'a4093822, {0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344}),
+            (Bits{0xd16cfe09'94fdcceb, 0x5001e420'24126ea1}));
+}
 
 class Draws : public OnShape {};
 

@@ -1,6 +1,6 @@
 #include "codegen/code.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/TargetMachine.h>

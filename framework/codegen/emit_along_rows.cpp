@@ -1,5 +1,5 @@
 // The functions of a kernel along rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "description/description.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/words.hpp>

@@ -1,5 +1,5 @@
 // What the random functions mean.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

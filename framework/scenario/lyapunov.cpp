@@ -3,7 +3,7 @@
 //
 //   between instants   v' = J v - g v  and  s' = g,  where g = (v . J v)/(v . v)
 //   at a jump          v <- D v/|D v|  and  s <- s + log |D v|
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

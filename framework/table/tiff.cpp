@@ -1,6 +1,6 @@
 #include "table/tiff.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tiffio.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // The engine as a whole, against closed forms and invariants.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <archipel/archipel.hpp>

@@ -1,7 +1,7 @@
 // The fixture that runs a kernel test on every kind of shape that this CPU has.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // Each refusal gives its place, its cause and its mend.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "scenario/reading_fixture.hpp"
 #include "text/limits.hpp"

@@ -1,5 +1,4 @@
 // JSON has no NaN or infinity, so those are null.
-#include <fmt/core.h>
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "analysis/continuation/traced_branch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

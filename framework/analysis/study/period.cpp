@@ -1,5 +1,5 @@
 // The time after which pulses, events, a map's steps and any forcing all repeat.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/error.hpp>

@@ -1,6 +1,6 @@
 #include "scenario/document/yaml_escape.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -1,6 +1,6 @@
 #include "solver/events/change.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/core/switches.hpp"
 #include "solver/core/thresholds.hpp"

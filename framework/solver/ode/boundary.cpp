@@ -1,6 +1,6 @@
 #include "solver/ode/boundary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

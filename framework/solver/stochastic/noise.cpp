@@ -3,7 +3,7 @@
 //   y = x + f(x) h + g(x) dW,   x <- y + (f(y) - f(x)) h/2
 //
 // The weak order is 1, and 2 where g is constant.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

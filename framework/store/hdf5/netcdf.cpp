@@ -1,6 +1,6 @@
 #include "store/hdf5/netcdf.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5_hl.h>
 
 #include <archipel/error.hpp>

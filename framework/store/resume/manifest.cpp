@@ -1,6 +1,6 @@
 #include "store/resume/manifest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // What `demography` finds: a value for each stage, and one for each entry of the matrix.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

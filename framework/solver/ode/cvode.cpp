@@ -11,6 +11,11 @@
 #include <new>
 #include <utility>
 
+// Open MPI's null communicator is the address of this variable. See cmake/dependencies.cmake for why it may be absent.
+#if defined(ARCHIPEL_WEAK_MPI) && defined(OPEN_MPI)
+#pragma weak ompi_mpi_comm_null
+#endif
+
 namespace archipel {
 namespace {
 

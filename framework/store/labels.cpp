@@ -1,6 +1,6 @@
 #include "store/labels.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/version.hpp>

@@ -1,6 +1,6 @@
 #include "figures/page/date_ticks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -13,6 +13,7 @@
 #include <condition_variable>
 #include <deque>
 #include <future>
+#include <thread>
 
 #include "support/folder.hpp"
 #include "support/refusal.hpp"
@@ -176,6 +177,14 @@ TEST(Shards, MergeIntoTheFileOfOneProcess) {
   run_to_file(many_pulsed_runs(), folder / "1.h5", {.shard = {{1, 2}}});
   run_to_file(many_pulsed_runs(), folder / "2.h5", {.shard = {{2, 2}}});
   EXPECT_THROW(merge({folder / "1.h5", folder / "2.h5"}, folder / "out.h5", {.progress = stop_at_once}), Cancelled);
+  const auto stop_compressing = [&](double /*share*/) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(11));  // So that no call is skipped.
+    return !std::filesystem::exists(folder / "out.h5.resume/ledger");
+  };
+  EXPECT_THROW(
+      merge({folder / "1.h5", folder / "2.h5"}, folder / "out.h5", {.compress = true, .progress = stop_compressing}),
+      Cancelled);
+  EXPECT_FALSE(std::filesystem::exists(folder / "out.h5.partial"));
   EXPECT_EQ(endings_text(merge({folder / "2.h5", folder / "1.h5"}, folder / "out.h5").endings), "300 ok");
   EXPECT_EQ(folder.read("out.h5"), folder.read("whole.h5"));
 }

@@ -148,13 +148,26 @@ TEST(Sweep, ReportsProgressAndCanBeCalledOff) {
   CountingSink whole(arrays, description.runs());
   std::vector<double> shares;
   sweep(description, arrays, whole, {1, [&](double share) { shares.push_back(share); }});
-  EXPECT_THAT(shares, testing::AllOf(testing::Not(testing::IsEmpty()), Each(testing::Gt(0)), Each(testing::Le(1))));
+  EXPECT_THAT(shares, testing::AllOf(testing::Contains(testing::Gt(0)), Each(testing::Ge(0)), Each(testing::Le(1))));
   EXPECT_TRUE(std::ranges::is_sorted(shares));
 
   CountingSink part(arrays, description.runs());
-  EXPECT_THROW(sweep(description, arrays, part, {2, [](double /*share*/) { throw std::domain_error("enough"); }}),
-               std::domain_error);
+  const auto stop_once_begun = [](double share) {
+    if (share > 0) throw std::domain_error("enough");
+  };
+  EXPECT_THROW(sweep(description, arrays, part, {2, stop_once_begun}), std::domain_error);
   EXPECT_THAT(part.writes.back(), testing::Contains(0));
+}
+
+TEST(Sweep, CanBeCalledOffWhileItCompiles) {
+  const Description description = lines("sweep: {a: {from: 0.1, to: 0.9, count: 200}}");
+  const std::vector<Array> arrays = arrays_of(description);
+  CountingSink sink(arrays, description.runs());
+  RunQueue queue(RunSet({0, description.runs()}));
+  EXPECT_THROW(
+      sweep(description, arrays, sink, {2, [](double /*share*/) { throw std::domain_error("enough"); }, &queue}),
+      std::domain_error);
+  EXPECT_EQ(queue.take(1, 1).first, 0U) << "a run had been taken";
 }
 
 TEST(Sweep, EndsWhenItsSinkFails) {

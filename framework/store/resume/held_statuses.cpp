@@ -6,7 +6,7 @@
 namespace archipel {
 
 void HeldStatuses::add(std::uint64_t offset, std::vector<std::byte> statuses) {
-  constexpr std::size_t most_bytes = std::size_t{1} << 24U;  // Memory must not grow with the number of runs.
+  constexpr std::size_t most_bytes = std::size_t{1} << 21U;  // Memory must not grow with the number of runs.
   std::unique_lock lock(mutex_);
   held_bytes_ += sizeof(Piece) + statuses.size();
   held_.push_back({offset, std::move(statuses)});

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <stdexcept>
+#include <unordered_set>
 
 #include "expression/rewrite.hpp"
 
@@ -69,7 +70,20 @@ Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Ex
 }
 
 Expr magnitude(const Expr& e) {
-  Rewriter size([](const Expr& node, Rewriter& of) -> Expr {
+  std::unordered_set<Expr> may_cancel;
+  for (const Expr& node : nodes_of({e})) {
+    const auto cancels = [&](const Expr& arg) { return may_cancel.contains(arg); };
+    if (node.is(Op::subtract) || node.is(Op::add) || node.is(Op::multiply_add) ||
+        std::ranges::any_of(node->args, cancels))
+      may_cancel.insert(node);
+  }
+  Rewriter size([&](const Expr& node, Rewriter& of) -> Expr {
+    // The rounding of one factor is scaled by the value of the other, which may be far below that one's magnitude.
+    if ((node.is(Op::multiply) || node.is(Op::multiply_add)) && may_cancel.contains(node[0]) &&
+        may_cancel.contains(node[1])) {
+      const Expr product = greater(of(node[0]) * absolute(node[1]), absolute(node[0]) * of(node[1]));
+      return node.is(Op::multiply) ? product : product + of(node[2]);
+    }
     switch (node->op) {
       case Op::add:
       case Op::subtract: return of(node[0]) + of(node[1]);

@@ -68,8 +68,8 @@ def test_a_run_that_turns_stiff_keeps_its_digits(archipel):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_each_patch_has_its_own_trough(archipel, method):
-    result = archipel.run(seir(f"solver: {{method: {method}}}\npatches: {{count: 2}}", b="[0.6, 0.4]"))
-    assert_close(result.second_wave, [wave_and_trough(b)[0] for b in (0.6, 0.4)], rtol=1e-7)
+    result = archipel.run(seir(f"solver: {{method: {method}}}\npatches: {{count: 2}}", b="[0.6, 0.8]"))
+    assert_close(result.second_wave, [wave_and_trough(b)[0] for b in (0.6, 0.8)], rtol=1e-7)
 
 
 @pytest.mark.parametrize("method", METHODS)

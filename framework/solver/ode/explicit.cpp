@@ -164,21 +164,23 @@ class Explicit : public Stepper {
     return least;
   }
 
-  /// Whether the step may have passed over a narrow feature of the equations.
-  Expr leaps(const Stages& stages, const Expr& finish, bool fused) {
+  StepFeatures features_of(const Stages& stages, const Expr& finish, bool fused) {
     Moment end{finish, {}, -1.0};
     for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
-    if (fused) return hides_feature(workspace_, rates_.laws(), end);
-    const Expr hides = hides_feature(workspace_, rates_.laws(), {finish, workspace_.probe_states.each, -1.0});
-    if (hides == 0.0) return 0.0;
+    if (fused) return features_of_step(workspace_, rates_.laws(), end);
+    StepFeatures features = features_of_step(workspace_, rates_.laws(), {finish, workspace_.probe_states.each, -1.0});
+    Block look;
+    for (Expr* condition : {&features.hides, &features.crosses}) {
+      if (*condition == 0.0) continue;
+      const Expr field = workspace_.program.field();
+      look.set(field, std::exchange(*condition, field));
+    }
+    if (look.empty()) return features;
     Block place_end;
     place_end.set(workspace_.probe_states.whole, end.states.front());
     place_end_ = workspace_.program.add(std::move(place_end));
-    Expr field = workspace_.program.field();
-    Block look;
-    look.set(field, hides);
     look_for_features_ = workspace_.program.add(std::move(look));
-    return field;
+    return features;
   }
 
   /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could remove: rounding
@@ -206,7 +208,8 @@ class Explicit : public Stepper {
   /// The square of the error as a share of what is allowed. This is DOP853's error norm, e5^2/sqrt(e5^2 + 0.01 e3^2),
   /// where e5 and e3 are the embedded estimates of orders 5 and 3, here each the greatest over the states and patches.
   /// They do not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
-  [[nodiscard]] Expr squared_error(const Stages& stages) const {
+  /// Where the rates are not smooth, a step is not of order 8, and e5 counts in full.
+  [[nodiscard]] Expr squared_error(const Stages& stages, const Expr& is_rough) const {
     // DOP853's weight. For short steps this term dominates the divisor, and the norm then shrinks as h^8.
     constexpr double third_order_weight = 0.01;
     // Avoids 0/0 where both estimates are 0, as at an equilibrium.
@@ -229,7 +232,8 @@ class Explicit : public Stepper {
     }
     const Expr high = in_any_part(fifth) * in_any_part(fifth);
     const Expr low = in_any_part(third) * in_any_part(third);
-    return choose(low < most_third_order, high * high / (high + third_order_weight * low + least_divisor), infinity);
+    const Expr smooth = high * high / (high + third_order_weight * low + least_divisor);
+    return choose(low < most_third_order, choose(is_rough, high, smooth), infinity);
   }
 
   // The time to the next instant is cut into equal steps, so none is wastefully short.
@@ -251,8 +255,9 @@ class Explicit : public Stepper {
 
     // A step that leaps counts as having this error, with which the next one is about a third as long.
     constexpr double error_of_leap = 1e6;
-    const Expr estimate = squared_error(stages);
-    const Expr error = choose(leaps(stages, finish, fused) && estimate < error_of_leap, error_of_leap, estimate);
+    const StepFeatures features = features_of(stages, finish, fused);
+    const Expr estimate = squared_error(stages, features.crosses);
+    const Expr error = choose(features.hides && estimate < error_of_leap, error_of_leap, estimate);
     const Expr& shortest = monitor_->shortest_step;
     const Expr forced = shortest == 0.0 ? 0.0 : proposal <= shortest;
     const Expr taken = error <= 1.0 || (forced && error < infinity);

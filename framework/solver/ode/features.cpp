@@ -31,16 +31,21 @@ class Features {
   Features(Workspace& workspace, const Moment& end)
       : workspace_(workspace), end_(end), bounds_([this](const Expr& e) { return monotone_bounds(e); }) {}
 
-  Expr hidden_in(const std::vector<Expr>& laws) {
+  StepFeatures of(const std::vector<Expr>& laws) {
     Expr hidden;
+    Expr kinked;
     std::vector<Expr> crossings;
     for (const Expr& node : nodes_of(laws, [](const Expr& e) { return e.is(Op::delay); })) {
       courses_.emplace(node, course_of(node));
       if (node->args.empty() || node.is(Op::delay) || !courses_.at(node).moves) continue;
       hidden = hidden || in_any_patch(hides_peak(node) || hides_window(node) || hides_transition(node));
       if (is_new_threshold(node)) crossings.push_back(crosses_zero(node[0] - node[1]));
+      if (node.is(Op::min) || node.is(Op::max)) kinked = kinked || crosses_zero(node[0] - node[1]);
+      if (node.is(Op::abs)) kinked = kinked || crosses_zero(node[0]);
     }
-    return crossings.size() < 2 ? hidden : hidden || in_any_patch(sum_of(crossings) > 1.0);
+    const Expr crossed = sum_of(crossings);
+    return {crossings.size() < 2 ? hidden : hidden || in_any_patch(crossed > 1.0),
+            in_any_patch(kinked || crossed > 0.0)};
   }
 
  private:
@@ -139,9 +144,10 @@ class Features {
 
 }  // namespace
 
-Expr hides_feature(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end) {
+StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end) {
   const Expr scale = greater(absolute(workspace.time), workspace.span());
-  return Features(workspace, end).hidden_in(laws) && end.time - workspace.time > least_width * scale;
+  const auto [hides, crosses] = Features(workspace, end).of(laws);
+  return {hides && end.time - workspace.time > least_width * scale, crosses};
 }
 
 }  // namespace archipel

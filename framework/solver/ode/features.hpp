@@ -9,8 +9,13 @@
 
 namespace archipel {
 
-/// Whether the laws may have a feature, in any patch, that lies between the present and the end of a step and shows at
-/// neither. It is the constant 0 for laws that have no such form.
-Expr hides_feature(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end);
+/// Conditions on the stretch from the present to the end of a step, in any patch. Each is the constant 0 for laws that
+/// have no such form.
+struct StepFeatures {
+  Expr hides;    ///< There may be a feature that shows at neither end.
+  Expr crosses;  ///< The states have crossed a jump or a kink of the laws.
+};
+
+StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end);
 
 }  // namespace archipel

@@ -69,7 +69,7 @@ class Stiff : public Stepper, Cvode::Equations {
     prepare.set(relaxed_length_, troughs.has_filling_states() ? troughs.relaxed_length() : 0.0);
     prepare_ = workspace.program.add(std::move(prepare));
 
-    if (const Expr hides = hides_feature(workspace, rates_.laws(), workspace.probe()); hides != 0.0) {
+    if (const Expr hides = features_of_step(workspace, rates_.laws(), workspace.probe()).hides; hides != 0.0) {
       Block look;
       look.mark(hides_feature_, hides);
       look_for_features_ = workspace.program.add(std::move(look));
@@ -334,11 +334,22 @@ class Stiff : public Stepper, Cvode::Equations {
     const Rows roundings = runs_->lanes.rows(roundings_.whole, 0);
     // CVODE's norm squares each error over what is allowed, and the square of a greater ratio could overflow.
     constexpr double least_share_of_change = 1e-100;
+    // An implicit step damps the rounding of a fast rate, but a slow mode gathers it, by about this much of its terms.
+    constexpr double gathered_rounding = epsilon / 4;
+    // Shorter steps average that out, so it may add only ten tolerances, or this share of the state if that is more.
+    // Below that share, steps would be a hundred times as many and the result no better.
+    constexpr double most_gathered = 10;
+    constexpr double least_gathered = 3e-13;
+    // Beside the root of a forcing, the rounding of the time makes the rate uneven.
+    const double uncertain_time = rates_.is_steep_in_time() ? workspace_.description.slack_at(runs_->time(0)) : 0;
     for (std::size_t i = 0; i < size_; ++i) {
-      // An implicit step damps the rounding of a rate as it damps the state, so that does not grow with the step.
-      const double rounding = few_roundings * roundings[i] * step / (1 + step * damping_rates_[i]);
-      result[i] = relative * std::abs(states[i]) + least_error(i) + std::min(most_rounding, rounding) +
-                  least_share_of_change * workspace_.span() * roundings[i];
+      const double tolerance = relative * std::abs(states[i]) + least_error(i);
+      const double change = roundings[i] * step;
+      const double rounding = few_roundings * change / (1 + step * damping_rates_[i]) +
+                              std::min(gathered_rounding * change,
+                                       std::max(most_gathered * tolerance, least_gathered * std::abs(states[i])));
+      result[i] = tolerance + std::min(most_rounding, rounding) +
+                  (uncertain_time + least_share_of_change * workspace_.span()) * roundings[i];
     }
   }
 

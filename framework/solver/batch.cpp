@@ -122,12 +122,13 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   observe_states(lanes);
   jumped |= switched | migrate(lanes);
   Mask stopping = 0;
-  jumped |= fire_events(lanes, stopping);
+  const Mask fired = fire_events(lanes, stopping);
+  jumped |= fired;
 
   engine_.measures_.tally(runs_, stepped | starting);
   engine_.recorder_.at_instant(runs_, lanes, *driver_);
   if (engine_.rates_) engine_.rates_->boundary().update_held(runs_, lanes);
-  engine_.troughs_.after_jump(runs_, jumped);
+  engine_.troughs_.after_event(runs_, fired | starting);
   history_.schedule_echoes(runs_, lanes, jumped);
   stepper_->restart(lanes);
 

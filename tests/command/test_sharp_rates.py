@@ -27,8 +27,9 @@ def development(rate, forcing, method, rest=""):
 @pytest.mark.parametrize("rate", CURVES)
 def test_a_guarded_root_of_a_formula(archipel, rate, method):
     means = np.linspace(19, 28, 7)
-    result = archipel.run(development(rate, "m - 12*cos(2*pi*t/365)", method, "sweep: {m: {from: 19, to: 28, count: 7}}"))
-    expected = [2 * quad(lambda t: CURVES[rate](m - 12 * np.cos(2 * np.pi * t / 365)), 0, 182.5, epsrel=1e-11, limit=200,
+    sweep = "sweep: {m: {from: 19, to: 28, count: 7}}"
+    result = archipel.run(development(rate, "m - 12*cos(2*pi*t/365)", method, sweep))
+    expected = [2 * quad(lambda t: CURVES[rate](m - 12 * np.cos(2 * np.pi * t / 365)), 0, 182.5, epsrel=1e-11,
                          points=np.arccos(np.clip((m - np.array(KINKS)) / 12, -1, 1)) * 365 / (2 * np.pi))[0]
                 for m in means]
     assert_close(last(result.x), expected, rtol=1e-7)

@@ -16,7 +16,7 @@ using Progress = std::function<bool(double share)>;
 using Warn = std::function<void(const std::string& message)>;
 
 /// Hints in messages mention settings and calls. A front end says here what its users know them as, so that the command
-/// can say "--force" where a C++ program is told of the setting 'replace'.
+/// can name its flag where a C++ program is told of the setting 'replace'.
 struct CallerNames {
   /// `name` is the member or argument in C++. `value`, if it is not empty, is a value for it.
   std::function<std::string(std::string_view name, std::string_view value)> setting;

@@ -1,6 +1,7 @@
 // Explicit steps on lanes. Each lane has its own time and its own length of step.
 #include <algorithm>
 
+#include "solver/ode/error_norm.hpp"
 #include "solver/ode/features.hpp"
 #include "solver/ode/stages.hpp"
 #include "solver/ode/step_monitor.hpp"
@@ -8,18 +9,11 @@
 namespace archipel {
 namespace {
 
-Expr in_any_part(const std::vector<Expr>& values) {
-  Expr most = values.front();
-  for (const Expr& value : values) most = value == most ? most : apply(Op::max, {most, value});
-  return over_rows(Op::patch_max, most);
-}
-
 class Explicit : public Stepper {
  public:
   Explicit(const Problem& problem, bool fused)
       : workspace_(problem.workspace),
         rates_(problem.rates),
-        troughs_(problem.troughs),
         tableau_(tableau_of(workspace_.method.method)),
         taken_(workspace_.program.flag()),
         arrived_(workspace_.program.flag()),
@@ -132,36 +126,13 @@ class Explicit : public Stepper {
     std::vector<Expr> is_unsigned;
     for (const State& state : workspace_.description.dynamics.states)
       is_unsigned.emplace_back(state.is_signed ? 0.0 : 1.0);
-    is_unsigned = by_part(stages, is_unsigned);
+    is_unsigned = stages.by_part(is_unsigned);
     Expr goes_negative;
     for (std::size_t part = 0; part < stages.parts(); ++part) {
       goes_negative = goes_negative ||
                       (is_unsigned[part] && stages.start(part) >= 0.0 && stages.state(tableau_.result, part) < 0.0);
     }
     block.mark(went_negative_, goes_negative);
-  }
-
-  /// Numbers by state, as values by part.
-  [[nodiscard]] std::vector<Expr> by_part(const Stages& stages, const std::vector<Expr>& numbers) const {
-    if (stages.parts() == numbers.size() || std::ranges::count(numbers, numbers.front()) == std::ssize(numbers))
-      return numbers;
-    const StateField by_state = workspace_.state_field();
-    workspace_.opening.set(by_state.each, numbers);
-    return {by_state.whole};
-  }
-
-  /// The share of the absolute tolerance that a step may use, by part.
-  [[nodiscard]] std::vector<Expr> least_errors(const Stages& stages) const {
-    std::vector<Expr> least;
-    for (std::size_t s = 0; s < workspace_.states.each.size(); ++s)
-      least.emplace_back(tolerance_share * troughs_.atol(s));
-    least = by_part(stages, least);
-    if (!troughs_.has_filling_states()) return least;
-    const std::vector<Expr> phases = stages.parts_of(troughs_.phases());
-    const Expr relaxed = stages.length() <= troughs_.relaxed_length();
-    for (std::size_t part = 0; part < stages.parts(); ++part)
-      least[part] = greater(least[part], tolerance_share * troughs_.extra_atol(phases[part], relaxed));
-    return least;
   }
 
   StepFeatures features_of(const Stages& stages, const Expr& finish, bool fused) {
@@ -181,59 +152,6 @@ class Explicit : public Stepper {
     place_end_ = workspace_.program.add(std::move(place_end));
     look_for_features_ = workspace_.program.add(std::move(look));
     return features;
-  }
-
-  /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could remove: rounding
-  /// in the rates, and not knowing to better than an instant when a rate jumps.
-  [[nodiscard]] Expr allowed_error(const Stages& stages, std::size_t part, const Expr& least) const {
-    // The error estimate is a weighted sum of the stages, so it carries the rounding of a rate many times over.
-    constexpr double rate_rounding = 32 * epsilon;
-    // A step across a discontinuity must be accepted by the time that it is a few instants long.
-    constexpr double uncertain_instants = 4;
-    // Near a pole the rate is unbounded, and without this cap the allowance would let a step pass over the pole.
-    constexpr double most_speed = 1e12;
-
-    const SolverOptions& solver = workspace_.description.solver;
-    const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau_.result, part)));
-    Expr allowed = multiply_add(tolerance_share * solver.rtol, size, least);
-    allowed = multiply_add(rate_rounding * stages.length(), stages.rounding(part), allowed);
-    if (!rates_.is_abrupt()) return allowed;
-    Expr speed;
-    for (std::size_t stage = 0; stage < tableau_.result; ++stage)
-      speed = greater(speed, absolute(stages.slope(stage, part)));
-    return multiply_add(uncertain_instants * workspace_.slack(workspace_.time),
-                        lesser(speed * (1.0 / stages.length()), most_speed), allowed);
-  }
-
-  /// The square of the error as a share of what is allowed. This is DOP853's error norm, e5^2/sqrt(e5^2 + 0.01 e3^2),
-  /// where e5 and e3 are the embedded estimates of orders 5 and 3, here each the greatest over the states and patches.
-  /// They do not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
-  /// Where the rates are not smooth, a step is not of order 8, and e5 counts in full.
-  [[nodiscard]] Expr squared_error(const Stages& stages, const Expr& is_rough) const {
-    // DOP853's weight. For short steps this term dominates the divisor, and the norm then shrinks as h^8.
-    constexpr double third_order_weight = 0.01;
-    // Avoids 0/0 where both estimates are 0, as at an equilibrium.
-    constexpr double least_divisor = 1e-200;
-    // A huge e3 would make the quotient small, and a wild step would pass. Beyond this square the step is rejected.
-    constexpr double most_third_order = 1e100;
-
-    const std::vector<Expr> least = least_errors(stages);
-    std::vector<Expr> trusted;
-    for (std::size_t s = 0; s < workspace_.states.each.size(); ++s)
-      trusted.emplace_back(rates_.boundary().is_trusted(s) ? 1.0 : 0.0);
-    trusted = by_part(stages, trusted);
-    std::vector<Expr> fifth;
-    std::vector<Expr> third;
-    for (std::size_t part = 0; part < stages.parts(); ++part) {
-      const Expr weight = 1.0 / allowed_error(stages, part, least[part]);
-      const Expr overshoot = -(trusted[part] * stages.state(tableau_.result, part));
-      fifth.push_back(greater(overshoot, absolute(stages.weighted(tableau_.fifth_order_error, part))) * weight);
-      third.push_back(absolute(stages.weighted(tableau_.third_order_error, part)) * weight);
-    }
-    const Expr high = in_any_part(fifth) * in_any_part(fifth);
-    const Expr low = in_any_part(third) * in_any_part(third);
-    const Expr smooth = high * high / (high + third_order_weight * low + least_divisor);
-    return choose(low < most_third_order, choose(is_rough, high, smooth), infinity);
   }
 
   // The time to the next instant is cut into equal steps, so none is wastefully short.
@@ -256,7 +174,7 @@ class Explicit : public Stepper {
     // A step that leaps counts as having this error, with which the next one is about a third as long.
     constexpr double error_of_leap = 1e6;
     const StepFeatures features = features_of(stages, finish, fused);
-    const Expr estimate = squared_error(stages, features.crosses);
+    const Expr estimate = squared_error(problem, tableau_, stages, features.crosses);
     const Expr error = choose(features.hides && estimate < error_of_leap, error_of_leap, estimate);
     const Expr& shortest = monitor_->shortest_step;
     const Expr forced = shortest == 0.0 ? 0.0 : proposal <= shortest;
@@ -297,12 +215,8 @@ class Explicit : public Stepper {
     block.mark(needs_check_, monitor_->tries >= StepMonitor::interval);
   }
 
-  /// Errors add up over the steps, so each gets only a share of the tolerance.
-  static constexpr double tolerance_share = 0.25;
-
   Workspace& workspace_;
   const Rates& rates_;
-  const Troughs& troughs_;
   const Tableau& tableau_;
   std::optional<StepMonitor> monitor_;
   std::vector<Kernel> stages_;

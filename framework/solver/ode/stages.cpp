@@ -4,6 +4,12 @@
 
 namespace archipel {
 
+Expr in_any_part(const std::vector<Expr>& values) {
+  Expr most = values.front();
+  for (const Expr& value : values) most = value == most ? most : apply(Op::max, {most, value});
+  return over_rows(Op::patch_max, most);
+}
+
 Stages::Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau, bool fused, const Expr& length,
                const Expr& finish)
     : workspace_(workspace),
@@ -22,6 +28,13 @@ Stages::Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau,
       add_kernel(rates, moment, length);
     }
   }
+}
+
+std::vector<Expr> Stages::by_part(const std::vector<Expr>& numbers) const {
+  if (parts() == numbers.size() || std::ranges::count(numbers, numbers.front()) == std::ssize(numbers)) return numbers;
+  const StateField by_state = workspace_.state_field();
+  workspace_.opening.set(by_state.each, numbers);
+  return {by_state.whole};
 }
 
 Moment Stages::moment_of(std::size_t stage, const Expr& finish) const {

@@ -11,6 +11,9 @@
 
 namespace archipel {
 
+/// The greatest of some values by part, in any patch.
+Expr in_any_part(const std::vector<Expr>& values);
+
 class Stages {
  public:
   /// The step ends at `finish`, after `length`.
@@ -21,6 +24,8 @@ class Stages {
   [[nodiscard]] std::vector<Expr> parts_of(const StateField& field) const {
     return fused_ ? field.each : std::vector{field.whole};
   }
+  /// Numbers by state, as values by part.
+  [[nodiscard]] std::vector<Expr> by_part(const std::vector<Expr>& numbers) const;
   [[nodiscard]] std::size_t parts() const { return start_.size(); }
   [[nodiscard]] const Expr& start(std::size_t part) const { return start_[part]; }
   /// The rate at a stage, times the length of the step.

@@ -59,11 +59,15 @@ const Diagnostic& sliding() {
   return diagnostic;
 }
 
-const Diagnostic& too_many_steps() {
-  static const Diagnostic diagnostic{
-      fmt::format("the run would take more than {}", counted(limits::firings, "time step")),
-      "Shorten the run, or look for a rate that is far too large."};
-  return diagnostic;
+constexpr const char* steep_hint =
+    "A root or a ratio of states is infinitely steep where they near zero. Write x/sqrt(x + 1e-9) in place of sqrt(x), "
+    "or x/(x + y + 1e-9) in place of x/(x + y).";
+
+const Diagnostic& too_many_steps(bool may_be_steep) {
+  static const Diagnostic plain{fmt::format("the run would take more than {}", counted(limits::firings, "time step")),
+                                "Shorten the run, or look for a rate that is far too large."};
+  static const Diagnostic steep{plain.cause, plain.hint + " " + steep_hint};
+  return may_be_steep ? steep : plain;
 }
 
 }  // namespace
@@ -81,6 +85,9 @@ void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::si
       "even the shortest possible time step failed",
       "The equations have no finite value just after this time. Look for a division by zero, or a root or "
       "logarithm of a negative number."};
+  static const Diagnostic steep{stuck.cause, std::string(steep_hint) +
+                                                 " Otherwise look for a division by zero, or a root or logarithm of a "
+                                                 "negative number, just after this time."};
   const RateProbe at(workspace, rates, runs, lane);
   // A state that grows by a factor e within this share of the time is at a pole.
   constexpr double pole_distance = 1e-10;
@@ -93,7 +100,7 @@ void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::si
       return runs.end(only(lane), Status::blow_up);
     if (!undefined && !std::isfinite(at.slopes[i])) undefined = i;
   }
-  runs.fail(only(lane), undefined ? undefined_rates() : stuck, undefined);
+  runs.fail(only(lane), undefined ? undefined_rates() : (rates.may_be_steep() ? steep : stuck), undefined);
 }
 
 StepMonitor::StepMonitor(const Problem& problem)
@@ -195,7 +202,7 @@ void StepMonitor::check(Runs& runs, std::size_t lane) const {
   if (begins || is_sliding)
     lanes.at(shortest_step, lane) =
         std::min(sliding_step * workspace_.span(), 1 / fastest_rate(runs, lane, offset_from_discontinuity));
-  if (slow_checks > checks_to_fail) runs.fail(only(lane), too_many_steps());
+  if (slow_checks > checks_to_fail) runs.fail(only(lane), too_many_steps(rates_.may_be_steep()));
 }
 
 }  // namespace archipel

@@ -9,29 +9,11 @@
 #include "solver/ode/features.hpp"
 #include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
+#include "solver/ode/stiff_output.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
 namespace {
-
-constexpr std::size_t stiff_degree = 5;  // The highest order of CVODE's formulas.
-using Polynomial = std::array<double, stiff_degree + 1>;
-
-/// The coefficients of a dense output, from those of the powers of s - 1.
-Polynomial in_nested_form(Polynomial p) {
-  Polynomial result{};
-  for (std::size_t k = 0; k < p.size(); ++k) {
-    // Divides by s, then by 1 - s, in turn. The remainder is the next coefficient.
-    if (k % 2 == 0) {
-      for (std::size_t i = p.size() - 1; i-- > 0;) p[i] -= p[i + 1];
-    }
-    result[k] = p.front();
-    std::shift_left(p.begin(), p.end(), 1);
-    p.back() = 0;
-    if (k % 2 == 1) std::ranges::transform(p, p.begin(), std::negate());
-  }
-  return result;
-}
 
 class Stiff : public Stepper, Cvode::Equations {
  public:
@@ -99,8 +81,7 @@ class Stiff : public Stepper, Cvode::Equations {
     const bool arrives = origin_ + cvode_->time() >= due_ - workspace_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
     if (must_retry(time, finish)) return {};
-    if (workspace_.kept_dense_output())
-      set_dense_output(*workspace_.kept_dense_output(), finish, cvode_->time() - before);
+    if (workspace_.kept_dense_output()) set_dense_output(workspace_, runs, *cvode_, finish, cvode_->time() - before);
     commit(finish);
     check_progress(finish);
     // A checkpoint needs a restart, which costs a few dozen steps, so restarts are at least a thousand steps apart. A
@@ -240,33 +221,6 @@ class Stiff : public Stepper, Cvode::Equations {
     if (progress / interval * limits::firings < workspace_.description.end - time) runs_->fail(1, too_slow);
   }
 
-  void set_dense_output(const DenseOutput& dense_output, double finish, double length) {
-    const Lanes& lanes = runs_->lanes;
-    lanes.at(dense_output.start, 0) = runs_->time(0);
-    lanes.at(dense_output.length, 0) = finish - runs_->time(0);
-    lanes.at(dense_output.reach, 0) = 1;
-    taylor_.assign(size_, {});
-    double factor = 1;
-    // CVODE's polynomial holds only over its last step, whose length matches `length` but for rounding. A clearly
-    // greater length is several steps that the run's time could not tell apart, and they are joined by a straight line.
-    constexpr double single_step_ratio = 1.5;
-    if (length < single_step_ratio * cvode_->last_step()) {
-      for (std::size_t k = 1; k <= stiff_degree; ++k) {
-        factor *= length / static_cast<double>(k);
-        const std::span<const double> derivative = cvode_->derivative(static_cast<int>(k));
-        for (std::size_t i = 0; i < derivative.size(); ++i) taylor_[i][k] = factor * derivative[i];
-      }
-    }
-    for (std::size_t i = 0; i < size_; ++i) {
-      Polynomial terms = in_nested_form(taylor_[i]);
-      terms[0] = lanes.rows(workspace_.states.whole, 0)[i];
-      terms[1] = cvode_->states()[i] - terms[0];
-      lanes.rows(dense_output.origin.whole, 0)[i] = terms[0];
-      for (std::size_t k = 0; k < stiff_degree; ++k)
-        lanes.rows(dense_output.coefficients[k].whole, 0)[i] = terms[k + 1];
-    }
-  }
-
   void place_probe(double time, std::span<const double> states) {
     const Lanes& lanes = runs_->lanes;
     lanes.at(workspace_.probe_time, 0) = origin_ + time;
@@ -379,7 +333,7 @@ class Stiff : public Stepper, Cvode::Equations {
 
   std::shared_ptr<Cvode> cvode_;
   Runs* runs_ = nullptr;
-  std::vector<Polynomial> taylor_;
+
   std::vector<double> damping_rates_;  ///< From the diagonal of the latest Jacobian.
   bool restarts_ = true;
   double origin_ = 0;

@@ -55,7 +55,7 @@ const Diagnostic& lost_by_underflow() {
 struct Troughs::Updates {
   // The phases, by state.
   std::vector<Expr> after_step;
-  std::vector<Expr> after_jump;
+  std::vector<Expr> after_event;
   Expr has_returned{};
   Expr is_amplified{};
 };
@@ -110,7 +110,8 @@ Troughs::Kind Troughs::kind_of(std::size_t state, const Rates* rates) const {
 /// A signed state is small whenever it changes its sign, so it is rare only if all such states are.
 Expr Troughs::size_of(std::size_t state) const {
   const std::vector<State>& states = workspace_.description.dynamics.states;
-  if (!states[state].is_signed) return workspace_.states.each[state];
+  if (workspace_.description.is_bounded(state)) return workspace_.states.each[state];
+  if (kinds_[state] != Kind::absolute) return absolute(workspace_.states.each[state]);
   Expr size;
   for (std::size_t s = 0; s < states.size(); ++s) {
     if (states[s].is_signed && kinds_[s] == Kind::absolute) size = greater(absolute(workspace_.states.each[s]), size);
@@ -120,7 +121,7 @@ Expr Troughs::size_of(std::size_t state) const {
 
 void Troughs::follow_to_underflow(std::size_t state, Updates& updates) const {
   const Expr& x = workspace_.states.each[state];
-  const Expr size = workspace_.description.is_bounded(state) ? x : absolute(x);
+  const Expr size = size_of(state);
   const Expr& phase = phases_.each[state];
   const Expr loss = choose(phase < present, phase, choose(size > 0.0, -growth_from_underflow, present));
   if (kinds_[state] == Kind::relative) {
@@ -131,7 +132,7 @@ void Troughs::follow_to_underflow(std::size_t state, Updates& updates) const {
   const Expr is_empty = phase >= present && equal(x, 0.0);
   updates.after_step[state] =
       choose(is_empty, empty, choose(is_filling, filling, choose(size < near_underflow, loss, present)));
-  updates.after_jump[state] = choose(is_empty, empty, choose(equal(phase, empty), present, phase));
+  updates.after_event[state] = choose(is_empty, empty, choose(equal(phase, empty), present, phase));
 }
 
 void Troughs::follow_to_atol(std::size_t state, bool is_guarded, bool is_amplified, Updates& updates) const {
@@ -145,8 +146,8 @@ void Troughs::follow_to_atol(std::size_t state, bool is_guarded, bool is_amplifi
   const Expr has_run_out = is_guarded ? equal(size, 0.0) : 0.0;
   updates.after_step[state] =
       choose(is_large, choose(returns, returned, present), choose(has_run_out, empty, if_small));
-  updates.after_jump[state] = choose(equal(size, 0.0), choose(phase < present, phase, empty),
-                                     choose(is_large || equal(phase, empty), present, phase));
+  updates.after_event[state] = choose(equal(size, 0.0), choose(phase < present, phase, empty),
+                                      choose(is_large || equal(phase, empty), present, phase));
   updates.has_returned = updates.has_returned || returns;
   if (is_amplified) updates.is_amplified = updates.is_amplified || returns;
 }
@@ -172,25 +173,38 @@ void Troughs::add_kernels(Updates updates) {
   std::vector<Expr> largest(kinds_.size());
   Expr is_lost;
   Expr may_grow;
+  Expr is_small;
+  Expr is_unsettled;
   for (std::size_t s = 0; s < kinds_.size(); ++s) {
     if (kinds_[s] == Kind::ignored) continue;
     const Expr& phase = phases_.each[s];
     stepping.set(phase, updates.after_step[s]);
-    if (updates.after_jump[s] != phase) jumping.set(phase, updates.after_jump[s]);
+    if (updates.after_event[s] != phase) jumping.set(phase, updates.after_event[s]);
     is_lost = is_lost || updates.after_step[s] < present;
+    is_unsettled = is_unsettled || differ(updates.after_step[s], present);
+    is_small = is_small || size_of(s) < (kinds_[s] == Kind::absolute ? lost_tolerances * atols_[s] : near_underflow);
     may_grow = may_grow || (phase < present && (kinds_[s] == Kind::absolute ? growth_->may_grow(s) : 1.0));
     if (has_filling_states() && kinds_[s] != Kind::absolute && workspace_.description.is_bounded(s))
       largest[s] = workspace_.field_from(1.0);
   }
   if (has_filling_states()) {
     scale_filling_atol(stepping, updates.after_step, largest);
-    scale_filling_atol(jumping, updates.after_jump, largest);
+    scale_filling_atol(jumping, updates.after_event, largest);
   }
 
   const Expr& time = workspace_.time;
   const Expr is_time = time >= added_until_ + workspace_.span() / estimates ||
                        time + workspace_.slack(time) >= workspace_.description.end;
-  is_lost = in_any_patch(is_lost);
+  // While all entries are present and none is small, nothing can change, and that is far cheaper to test.
+  const Expr was_unsettled = workspace_.field_from(1.0);
+  stepping.set(was_unsettled, in_any_patch(is_unsettled));
+  jumping.set(was_unsettled, 1.0);
+  jumping.set(added_until_, choose(was_unsettled, added_until_, greater(time, added_until_)));
+  Block testing;
+  testing.mark(is_due_, was_unsettled || in_any_patch(is_small));
+  test_ = workspace_.program.add(std::move(testing));
+
+  is_lost = was_unsettled && in_any_patch(is_lost);
   stepping.set(added_until_, choose(is_lost, added_until_, greater(time, added_until_)));
   stepping.mark(is_due_, is_lost && added_until_ < time && (is_time || in_any_patch(updates.has_returned)));
   jumping.mark(is_amplified_, updates.is_amplified);
@@ -204,7 +218,8 @@ void Troughs::add_kernels(Updates updates) {
       screening.set(phase, choose(!may_grow && phase < returned, -growth_from_atol, phase));
   }
   after_step_ = workspace_.program.add(std::move(stepping));
-  after_jump_ = workspace_.program.add(std::move(jumping));
+  after_event_ = workspace_.program.add(std::move(jumping),
+                                        workspace_.description.events.empty() ? workspace_.once_a_run : Use::often);
   if (std::ranges::count(kinds_, Kind::absolute) > 0) screen_ = workspace_.program.add(std::move(screening));
 }
 
@@ -221,14 +236,16 @@ Expr Troughs::relaxed_length() const {
   return share_of_time * greater(absolute(workspace_.time), least_time_scale * workspace_.span());
 }
 
-void Troughs::after_jump(Runs& runs, Mask lanes) const {
-  if (!after_jump_ || lanes == 0) return;
-  runs.run(after_jump_, lanes);
+void Troughs::after_event(Runs& runs, Mask lanes) const {
+  if (!after_event_ || lanes == 0) return;
+  runs.run(after_event_, lanes);
   if (const Mask warned = runs.where(is_amplified_, lanes); warned != 0) runs.warn(warned, lost_under_atol());
 }
 
 void Troughs::after_step(Runs& runs, Mask lanes) const {
   if (!after_step_) return;
+  runs.run(test_, lanes);
+  lanes = runs.where(is_due_, lanes);
   runs.run(after_step_, lanes);
   const Mask due = runs.where(is_due_, lanes);
   runs.run(screen_, due);

@@ -36,7 +36,8 @@ class Troughs {
   /// A step is relaxed if it is shorter than this.
   [[nodiscard]] Expr relaxed_length() const;
 
-  void after_jump(Runs& runs, Mask lanes) const;
+  /// Also at the start. What an event puts into an empty entry is exact, so that entry does not count as filling.
+  void after_event(Runs& runs, Mask lanes) const;
   void after_step(Runs& runs, Mask lanes) const;
 
  private:
@@ -67,7 +68,8 @@ class Troughs {
   Expr filling_atol_;
   Expr added_until_;  ///< The time up to which growth has been added up. It is infinite after the warning.
 
-  Kernel after_jump_;
+  Kernel after_event_;
+  Kernel test_;
   Kernel after_step_;
   Kernel screen_;
   Flag is_due_;

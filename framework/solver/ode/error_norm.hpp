@@ -1,0 +1,16 @@
+// The error of an adaptive explicit step, measured against what is allowed.
+#pragma once
+
+#include "solver/core/stepper.hpp"
+#include "solver/ode/stages.hpp"
+#include "solver/ode/tableau.hpp"
+
+namespace archipel {
+
+/// The square of the error as a share of what is allowed. This is DOP853's error norm, e5^2/sqrt(e5^2 + 0.01 e3^2),
+/// where e5 and e3 are the embedded estimates of orders 5 and 3, here each the greatest over the states and patches.
+/// They do not see a step that leaps the narrow dip of a loss such as x^2/(1 + x^2), so ending below zero counts too.
+/// Where the rates are not smooth, a step is not of order 8, and e5 counts in full.
+Expr squared_error(const Problem& problem, const Tableau& tableau, const Stages& stages, const Expr& is_rough);
+
+}  // namespace archipel

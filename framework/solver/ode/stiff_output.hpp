@@ -1,0 +1,13 @@
+#pragma once
+
+#include "solver/core/runs.hpp"
+#include "solver/core/workspace.hpp"
+#include "solver/ode/cvode.hpp"
+
+namespace archipel {
+
+/// Sets the dense output from CVODE's polynomial, before the step is committed. The step ends at `finish`, and has
+/// `length` by CVODE's own clock.
+void set_dense_output(const Workspace& workspace, const Runs& runs, const Cvode& cvode, double finish, double length);
+
+}  // namespace archipel

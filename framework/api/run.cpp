@@ -52,9 +52,11 @@ RunReport report_of(const Description& description, const Summary& summary, std:
     report.patches.push_back(description.landscape.patches.name(i));
   report.last_state = Eigen::Map<const Eigen::ArrayXXd>(summary.last_states.data(), std::ssize(report.patches),
                                                         std::ssize(report.states));
-  for (const std::size_t s : description.dynamics.rescaled_states) {
-    const auto exponent = static_cast<int>(summary.last_states.back());
-    for (double& value : report.last_state.col(static_cast<Eigen::Index>(s))) value = std::ldexp(value, exponent);
+  for (const auto& [state, exponent] : description.dynamics.rescaled_states) {
+    for (std::size_t patch = 0; patch < description.patches(); ++patch) {
+      double& value = report.last_state(static_cast<Eigen::Index>(patch), static_cast<Eigen::Index>(state));
+      value = std::ldexp(value, static_cast<int>(summary.last_states[exponent * description.patches() + patch]));
+    }
   }
   report.ended_at = summary.ended_at;
   return report;

@@ -55,7 +55,8 @@ std::optional<Obstacle> obstacle_in(const Description& description, bool along_p
       return Obstacle{event.label + ", which is triggered by a 'when' condition",
                       "Remove it, or use 'run' and 'threshold'."};
     if (std::ranges::any_of(event.set, [](const Assignment& set) {
-          return set.target.is(Op::event_parameter) && set.value.varies(with_state);
+          return set.target.is(Op::event_parameter) &&
+                 contains(set.value, [](const Expr& e) { return e.is(Op::state); });
         })) {
       return Obstacle{event.label + ", which sets a parameter from the states", "Make that parameter a state."};
     }

@@ -31,6 +31,9 @@ bool is_stepwise(const Expr& e);
 /// order. x/(x + y) has the order 0 there, and x*y/(x + y) the order 1.
 std::vector<Expr> poles_of(const Expr& e, double order);
 
+/// The power of s that the value goes as when the states in `vanishing` are s times their size.
+double vanishing_order(const Expr& e, const Expr& vanishing);
+
 struct Interval {
   Expr low;
   Expr high;

@@ -4,7 +4,7 @@
 
 namespace archipel {
 
-Homogeneity::Homogeneity(const std::vector<Expr>& scaled) {
+Homogeneity::Homogeneity(const std::vector<Expr>& scaled, bool by_patch) : by_patch_(by_patch) {
   for (const Expr& state : scaled) degrees_.emplace(state, 1);
 }
 
@@ -22,7 +22,7 @@ std::optional<double> Homogeneity::from_arguments(const Expr& e) {
   if (std::ranges::any_of(e->args, [&](const Expr& arg) { return !degree(arg); })) return std::nullopt;
   const auto of = [&](std::size_t argument) { return degree(e[argument]).value_or(0); };
   if (std::ranges::all_of(e->args, [&](const Expr& arg) { return degree(arg) == 0; })) return 0;
-  if (is_across_rows(e->op)) return of(0);
+  if (is_across_rows(e->op)) return by_patch_ ? std::nullopt : std::optional(of(0));
   switch (e->op) {
     case Op::add:
     case Op::subtract:

@@ -11,7 +11,8 @@ namespace archipel {
 
 class Homogeneity {
  public:
-  explicit Homogeneity(const std::vector<Expr>& scaled);
+  /// If `by_patch`, each patch has a factor of its own.
+  explicit Homogeneity(const std::vector<Expr>& scaled, bool by_patch = false);
 
   /// The power of the factor by which the value is then multiplied, if there is one.
   std::optional<double> degree(const Expr& e);
@@ -22,6 +23,7 @@ class Homogeneity {
   std::optional<double> common_degree(const Expr& a, const Expr& b);
   std::optional<double> from_arguments(const Expr& e);
 
+  bool by_patch_;
   std::unordered_map<Expr, std::optional<double>> degrees_;
 };
 

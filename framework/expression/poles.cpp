@@ -47,6 +47,8 @@ Orders orders_of(const std::vector<Expr>& nodes, const Expr& vanishing) {
 
 }  // namespace
 
+double vanishing_order(const Expr& e, const Expr& vanishing) { return orders_of(nodes_of({e}), vanishing).at(e); }
+
 std::vector<Expr> poles_of(const Expr& e, double order) {
   const std::vector<Expr> nodes = nodes_of({e});
   std::vector<Expr> poles;

@@ -52,8 +52,8 @@ struct Dynamics {
   std::vector<Flow> flows;
   std::vector<CustomDynamics> custom;
   std::size_t helper_states = 0;  ///< So many at the end serve a measure, and are not the user's.
-  /// The true values of these are 2 to the power of the last state times what they hold.
-  std::vector<std::size_t> rescaled_states{};
+  /// The true value of each first state is what it holds, times 2 to the power of the second.
+  std::vector<std::pair<std::size_t, std::size_t>> rescaled_states{};
 
   [[nodiscard]] std::vector<Expr> symbols() const;
 

@@ -69,11 +69,15 @@ class Exponent {
       states_[tangent_[s]->index].initial = column(std::move(entries[s])) / std::sqrt(square);
   }
 
-  /// A perturbation that is wiped out counts as very small.
+  /// A perturbation that is wiped out, as at the peak of a map, counts as very small and starts afresh.
   std::vector<Assignment> normalised(const std::vector<Expr>& values) {
-    const Expr length = apply(Op::sqrt, {product_of(values, values, description_.patches()) + 1e-300});
+    const Expr square = product_of(values, values, description_.patches());
+    const Expr length = apply(Op::sqrt, {square + 1e-300});
     std::vector<Assignment> assignments{{sum_, sum_ + apply(Op::log, {length})}};
-    for (std::size_t s = 0; s < values.size(); ++s) assignments.push_back({tangent_[s], values[s] / length});
+    for (std::size_t s = 0; s < values.size(); ++s) {
+      const Expr& start = states_[tangent_[s]->index].initial;
+      assignments.push_back({tangent_[s], choose(square < 1e-300, start, values[s] / length)});
+    }
     return assignments;
   }
 

@@ -164,9 +164,9 @@ void read_sections(Reading& reading, const Draft& draft) {
     warn_of_unused_links(description, *links);
   write_resolved(reading, equations);
   if (draft.computes_lyapunov) {
-    std::vector<Expr> rescaled = states_to_rescale(description);
+    const std::vector<ScaleFreeGroup> groups = groups_to_rescale(description);
     add_lyapunov_states(reading);
-    add_rescaling(description, std::move(rescaled));
+    add_rescaling(description, groups);
   }
 }
 

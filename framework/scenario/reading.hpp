@@ -117,8 +117,12 @@ void warn_of_recorded_resets(Reading& reading);
 void read_measures(Reading& reading);
 /// Adds the states that `lyapunov()` needs, if a measure has it.
 void add_lyapunov_states(Reading& reading);
-/// The states that could overflow while a growth rate is measured, and whose common scale does not matter.
-std::vector<Expr> states_to_rescale(const Description& description);
-void add_rescaling(Description& description, std::vector<Expr> states);
+/// States that could overflow while a growth rate is measured, and whose common scale does not matter.
+struct ScaleFreeGroup {
+  std::vector<Expr> states;
+  bool by_patch;  ///< Whether that is so in each patch alone.
+};
+std::vector<ScaleFreeGroup> groups_to_rescale(const Description& description);
+void add_rescaling(Description& description, const std::vector<ScaleFreeGroup>& groups);
 
 }  // namespace archipel

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <unordered_map>
 
 #include "description/variation.hpp"
 #include "expression/homogeneity.hpp"
@@ -70,12 +71,43 @@ std::vector<Expr> scale_free_states(const Description& description) {
   }
 }
 
+/// Whether these states can be scaled while all others stay as they are.
+bool scale_alone(const std::vector<std::vector<Expr>>& formulas, const std::vector<Expr>& states, bool by_patch) {
+  Homogeneity homogeneity(states, by_patch);
+  for (std::size_t s = 0; s < formulas.size(); ++s) {
+    const bool is_scaled = std::ranges::any_of(states, [&](const Expr& x) { return x->index == s; });
+    if (!std::ranges::all_of(formulas[s], [&](const Expr& e) { return homogeneity.has_degree(e, is_scaled ? 1 : 0); }))
+      return false;
+  }
+  return true;
+}
+
+/// States that do not read each other grow at different rates, so each such group needs a scale of its own.
+std::vector<std::vector<Expr>> groups_of(const std::vector<std::vector<Expr>>& formulas,
+                                         const std::vector<Expr>& states) {
+  std::unordered_map<Expr, std::size_t> group_of;
+  for (const Expr& state : states) group_of.emplace(state, state->index);
+  for (const Expr& state : states) {
+    for (const Expr& node : nodes_of(formulas[state->index])) {
+      if (!group_of.contains(node) || group_of[node] == group_of[state]) continue;
+      const std::size_t from = group_of[node];
+      const std::size_t to = group_of[state];
+      for (auto& entry : group_of) entry.second = entry.second == from ? to : entry.second;
+    }
+  }
+  std::vector<std::vector<Expr>> groups(formulas.size());
+  for (const Expr& state : states) groups[group_of[state]].push_back(state);
+  std::erase_if(groups, [](const std::vector<Expr>& group) { return group.empty(); });
+  return groups;
+}
+
 bool is_logarithm(const Expr& e) { return e.is(Op::log) || e.is(Op::log10); }
 
 /// The logarithm of a final value, as the final value of the logarithm.
-std::optional<Expr> with_logarithm_inside(const Expr& e, Rewriter& /*self*/) {
+std::optional<Expr> with_logarithm_inside(const Expr& e, Rewriter& self) {
   if (!is_logarithm(e)) return std::nullopt;
-  if (e[0].is(Op::final)) return apply(Op::final, {with_args(e, {e[0][0]})});
+  // The logarithm of one patch's value is that patch's logarithm.
+  if (e[0].is(Op::final) || e[0].is(Op::at_patch)) return with_args(e[0], {self(with_args(e, {e[0][0]}))});
   return std::nullopt;
 }
 
@@ -96,10 +128,11 @@ bool can_be_rescaled(const Description& description) {
 
 class Rescaling {
  public:
-  Rescaling(Description& description, std::vector<Expr> states)
+  Rescaling(Description& description, const ScaleFreeGroup& group)
       : description_(description),
-        states_(std::move(states)),
-        homogeneity_(states_),
+        states_(group.states),
+        by_patch_(group.by_patch),
+        homogeneity_(states_, by_patch_),
         exponent_(
             symbol(Op::state, description.dynamics.states.size(), description.patches(), "the scale of the states")),
         true_value_([this](const Expr& e, Rewriter& /*self*/) { return unscaled(e); }) {}
@@ -108,7 +141,7 @@ class Rescaling {
     Dynamics& dynamics = description_.dynamics;
     dynamics.states.push_back({exponent_, true, 0.0, dynamics.is_map ? exponent_ : 0.0});
     ++dynamics.helper_states;
-    for (const Expr& state : states_) dynamics.rescaled_states.push_back(state->index);
+    for (const Expr& state : states_) dynamics.rescaled_states.emplace_back(state->index, exponent_->index);
 
     Rewriter inside(with_logarithm_inside);
     for (Output& measure : description_.measures) measure.values = true_value_(inside(measure.values));
@@ -125,7 +158,8 @@ class Rescaling {
   }
 
  private:
-  [[nodiscard]] Expr exponent() const { return over_rows(Op::patch_max, exponent_); }
+  [[nodiscard]] Expr shared(const Expr& e) const { return by_patch_ ? e : over_rows(Op::patch_max, e); }
+  [[nodiscard]] Expr exponent() const { return shared(exponent_); }
 
   std::optional<Expr> unscaled(const Expr& e) {
     const std::optional<double> inner = is_logarithm(e) ? homogeneity_.degree(e[0]) : std::nullopt;
@@ -142,7 +176,7 @@ class Rescaling {
   void add_events(bool shows_size) {
     Expr size;
     for (const Expr& state : states_) size = apply(Op::max, {absolute(state), size});
-    size = over_rows(Op::patch_max, size);
+    size = shared(size);
     for (const int power : {unit, -unit}) {
       const double limit = std::ldexp(1.0, power);
       Event event{.label = "the rescaling of the states",
@@ -151,17 +185,34 @@ class Rescaling {
       for (const Expr& state : states_) event.set.push_back({state, state * (1 / limit)});
       description_.events.push_back(std::move(event));
     }
+    if (states_.size() > 1 || (!by_patch_ && description_.patches() > 1)) warn_of_spread();
     if (!shows_size) return;
     description_.events.push_back(
         {.label = "the overflow of the states",
          .when = apply(Op::log, {size + std::numeric_limits<double>::min()}) + std::numbers::ln2 * exponent() >
                  std::log(std::numeric_limits<double>::max()),
          .warning = "the population has grown beyond 1.8e308, so its size is given as infinite",
-         .hint = "Growth rates, logarithms and proportions are still right. Record those instead of the size."});
+         .hint = "Its growth rate and its logarithm are still right, unless they add up patches or species that are "
+                 "not linked."});
+  }
+
+  /// One scale cannot hold parts that grow at different rates for ever, as on the two sides of a one-way link.
+  void warn_of_spread() {
+    // Far enough above underflow that the condition is met before the entry is flushed to 0.
+    constexpr double least_held = 1e-270;
+    Expr is_left_behind;
+    for (const Expr& state : states_) is_left_behind = is_left_behind || (state > 0.0 && state < least_held);
+    description_.events.push_back(
+        {.label = "the spread of the states",
+         .when = exponent() > 0.0 && is_left_behind,
+         .warning =
+             "one part of the population is over 1e180 times as large as another, and the smaller part may become 0",
+         .hint = "The growth rate of the whole is still right. For that of the smaller part, use a shorter run."});
   }
 
   Description& description_;
   std::vector<Expr> states_;
+  bool by_patch_;
   Homogeneity homogeneity_;
   Expr exponent_;  ///< The true values are the states times 2 to this power.
   Rewriter true_value_;
@@ -170,13 +221,21 @@ class Rescaling {
 
 }  // namespace
 
-std::vector<Expr> states_to_rescale(const Description& description) {
+std::vector<ScaleFreeGroup> groups_to_rescale(const Description& description) {
   if (!measures_growth_rate(description) || !can_be_rescaled(description)) return {};
-  return scale_free_states(description);
+  const std::vector<std::vector<Expr>> formulas = formulas_by_state(description);
+  const std::vector<Expr> states = scale_free_states(description);
+  std::vector<std::vector<Expr>> parts = groups_of(formulas, states);
+  if (!std::ranges::all_of(parts, [&](const auto& part) { return scale_alone(formulas, part, false); }))
+    parts = {states};
+  std::vector<ScaleFreeGroup> groups;
+  groups.reserve(parts.size());
+  for (const std::vector<Expr>& part : parts) groups.push_back({part, scale_alone(formulas, part, true)});
+  return groups;
 }
 
-void add_rescaling(Description& description, std::vector<Expr> states) {
-  if (!states.empty()) Rescaling(description, std::move(states)).apply_to_description();
+void add_rescaling(Description& description, const std::vector<ScaleFreeGroup>& groups) {
+  for (const ScaleFreeGroup& group : groups) Rescaling(description, group).apply_to_description();
 }
 
 }  // namespace archipel

@@ -70,3 +70,39 @@ def test_density_dependence_is_left_alone(archipel):
     result = archipel.run("model: {next: {x: 3*x/(1 + x/1e120)}}\ninitial: {x: 1}\ntime: {end: 1000}\n"
                           "measures: {size: final(log10(x))}")
     assert_close(result["size"], np.log10(2e120))
+
+
+@pytest.mark.parametrize("parts", ["patches: {count: 3}\nparameters: {r: [0.1, 0, -0.05]}",
+                                   "species: [a, b, c]\nparameters: {r: {species: [0.1, 0, -0.05]}}"])
+def test_parts_that_are_not_linked_each_have_their_rate(archipel, parts):
+    result = archipel.run(f"model: {{next: {{x: x*exp(r)}}}}\n{parts}\ninitial: {{x: 1}}\ntime: {{end: 20000}}\n"
+                          "record: {variables: []}\nmeasures: {rate: log(final(x))/20000}")
+    assert archipel.done.stderr == ""
+    assert_close(result.rate, [0.1, 0, -0.05], atol=1e-15)
+
+
+def test_a_part_that_is_left_behind_is_reported(archipel):
+    result = archipel.run("model: {next: {x: 2*x + y, y: 1.1*y}}\ninitial: {x: 1, y: 1}\ntime: {end: 5000}\n"
+                          "record: {variables: []}\nmeasures: {rate: lyapunov()}")
+    assert "the smaller part may become 0" in archipel.done.stderr
+    assert_close(result.rate, np.log(2))
+
+
+def test_a_start_at_the_peak_of_a_map_is_forgotten(archipel):
+    result = archipel.run("model: {next: {x: x*exp(-0.1 - x)}}\ninitial: {x: 1}\ntime: {end: 5000}\n"
+                          "measures: {rate: lyapunov()}")
+    assert_close(result.rate, -0.1)
+
+
+def test_an_event_may_draw_the_environment(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: r*x}}
+        parameters: {r: 0.5}
+        events: [{every: 1, set: {r: "normal(0.5, 0.3)"}}]
+        initial: {x: 1}
+        time: {end: 4000}
+        seed: 1
+        record: {variables: []}
+        measures: {rate: lyapunov(), mean: "time_mean(r, 400)"}
+    """)
+    assert_close(result.rate, result["mean"])

@@ -106,3 +106,19 @@ def test_robertsons_problem_converges(archipel, rtol, atol):
         solver: {{rtol: {rtol}{atol}}}
     """)
     assert_close(last(result.a), 2.083340149701255e-8, rtol=10 * rtol + 1e-9)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_measures_and_conditions_find_a_peak_that_the_steps_need_not(archipel, method):
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: 0, hits: 0}}}}
+        parameters: {{peak: exp(-(t - 12340)^2)}}
+        initial: {{x: 10, hits: 0}}
+        events: [{{when: x*peak > 5, set: {{hits: hits + 1}}}}]
+        time: {{end: 36500}}
+        record: {{at: end}}
+        solver: {{method: {method}}}
+        measures: {{top: time_max(x*peak), total: 36500*time_mean(peak), rise: first_time(x*peak > 1)}}
+    """)
+    assert_close([result.top, result.total, result.rise], [10, np.sqrt(np.pi), 12340 - np.sqrt(np.log(10))])
+    assert last(result.hits) == 1

@@ -142,3 +142,30 @@ def test_a_fixed_step_below_zero_is_reported(archipel, method):
     archipel.run(f"model: {{derivatives: {{x: -1}}}}\ninitial: {{x: 1}}\ntime: {{end: 2}}\n"
                  f"solver: {{method: {method}, step: 0.3}}")
     assert "took a state below zero (for x at t = " in archipel.done.stderr
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("births, depth", [("4*x*y/(x + y)", 400), ("2*sqrt(x*y)", 400), ("2*x*(1 - (x/1e30)^0.5)", 100)])
+def test_two_sexes_and_roots_come_back(archipel, method, births, depth):
+    result = archipel.run(f"""
+        model:
+          define: {{births: 'if(t < {depth}, 0, {births})'}}
+          derivatives: {{x: births - x, y: births - y}}
+        initial: {{x: 1, y: 1}}
+        time: {{end: {2 * depth}}}
+        solver: {{method: {method}}}
+    """)
+    assert_close(last(result.x), 1, rtol=1e-5)
+
+
+@pytest.mark.parametrize("route", [
+    "model: {derivatives: {x: -x, y: 'if(t > 100, x + y, 0)'}}\ninitial: {x: 1, y: 0}",
+    "model: {derivatives: {x: 'if(t > 100, 2*min(x, y), 0) - x', y: 'if(t > 100, 2*min(x, y), 0) - y'}}\n"
+    "initial: {x: 1, y: 1}",
+    "model: {derivatives: {x: -x}}\ninitial: {x: 1}\nevents: [{at: 100, set: {x: 1e43*x}}]",
+    "model: {derivatives: {x: r*x}}\npatches: {chain: 2}\nparameters: {r: [-1, 1]}\ninitial: {x: [1, 0]}\n"
+    "migration: {kind: pulsed, share: 0.5, period: 1000, first: 100}",
+], ids=["a seed bank", "mating", "an event", "another patch"])
+def test_any_route_back_from_under_atol_is_reported(archipel, route):
+    archipel.run(route + "\ntime: {end: 200}\nsolver: {method: stiff, atol: 1e-12}")
+    assert "could then grow again" in archipel.done.stderr

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "expression/calculus.hpp"
+#include "solver/core/features.hpp"
 #include "solver/core/thresholds.hpp"
 
 namespace archipel {
@@ -104,6 +105,10 @@ const Curve& Scan::follow(const Expr& signal) {
   constexpr double roundings_in_noise = 8;
   noise_updates_.set(curve.noise, errors_in_noise * curve.error + roundings_in_noise * rounding);
   return curve;
+}
+
+Expr Scan::hides_feature(const Expr& signal) {
+  return features_of_step(workspace_, {signal}, moment_at(from_), moment_at(to_)).hides;
 }
 
 void Scan::finish(Block judging) {

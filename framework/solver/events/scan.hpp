@@ -48,6 +48,8 @@ class Scan {
 
   const Curve& follow(const Expr& signal);
   void halve_if(const Expr& rough) { rough_ = rough_ || in_any_patch(rough); }
+  /// Whether the signal may have a narrow feature on the piece that no sample sees.
+  [[nodiscard]] Expr hides_feature(const Expr& signal);
   /// Whether the piece is good. Ask after the last `halve_if`.
   [[nodiscard]] Expr is_good() const { return !rough_ || length() <= shortest_; }
   [[nodiscard]] Expr start() const { return multiply_add(from_, dense_output_.length, dense_output_.start); }

@@ -9,7 +9,8 @@ namespace archipel {
 void Triggers::add(const Expr& margin, const Expr& armed) {
   if (!scan_) scan_.emplace(workspace_, false, plugins_);
   const Curve& curve = scan_->follow(margin);
-  scan_->halve_if(curve.is_unsure());
+  // The margins of the zero boundary, which are always armed, come from rates whose features the steps have found.
+  scan_->halve_if(curve.is_unsure() || (armed == 1.0 ? 0.0 : scan_->hides_feature(margin)));
   triggers_.push_back({&curve, armed, workspace_.program.flag()});
 }
 

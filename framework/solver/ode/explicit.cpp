@@ -1,8 +1,8 @@
 // Explicit steps on lanes. Each lane has its own time and its own length of step.
 #include <algorithm>
 
+#include "solver/core/features.hpp"
 #include "solver/ode/error_norm.hpp"
-#include "solver/ode/features.hpp"
 #include "solver/ode/stages.hpp"
 #include "solver/ode/step_monitor.hpp"
 
@@ -138,8 +138,9 @@ class Explicit : public Stepper {
   StepFeatures features_of(const Stages& stages, const Expr& finish, bool fused) {
     Moment end{finish, {}, -1.0};
     for (std::size_t part = 0; part < stages.parts(); ++part) end.states.push_back(stages.state(tableau_.result, part));
-    if (fused) return features_of_step(workspace_, rates_.laws(), end);
-    StepFeatures features = features_of_step(workspace_, rates_.laws(), {finish, workspace_.probe_states.each, -1.0});
+    if (fused) return features_of_step(workspace_, rates_.laws(), workspace_.now(), end);
+    StepFeatures features =
+        features_of_step(workspace_, rates_.laws(), workspace_.now(), {finish, workspace_.probe_states.each, -1.0});
     Block look;
     for (Expr* condition : {&features.hides, &features.crosses}) {
       if (*condition == 0.0) continue;

@@ -4,6 +4,7 @@
 
 #include "expression/calculus.hpp"
 #include "expression/tune.hpp"
+#include "solver/rare/forms.hpp"
 
 namespace archipel {
 namespace {
@@ -22,20 +23,20 @@ Balance with_unguarded_flows(const Description& description, Balance balance) {
   return balance;
 }
 
-/// Whether its slope may be infinite where its argument is 0.
-bool is_root(const Expr& e) {
-  return e.is(Op::sqrt) || (e.is(Op::power) && !(e[1].is(Op::constant) && e[1]->value >= 1));
-}
-
 Balance balance_of(const Workspace& workspace, Switches& switches, const Plugins& plugins) {
   // Migration at a rate such as 1/N would empty a patch infinitely fast. So individuals stay for at least this share of
   // the run, which is too short to show in the results but keeps the rate finite.
   constexpr double least_stay = 1e-10;
   const double shortest_stay = workspace.method.is_textbook() ? 0 : least_stay * workspace.span();
   Balance balance = with_unguarded_flows(workspace.description, workspace.description.balance(shortest_stay));
+  const auto prepared = [&](const Expr& rate) {
+    const bool keeps_digits = workspace.method.controls_error();
+    return guarded(workspace,
+                   switches.frozen(keeps_digits ? without_early_underflow(workspace.description, rate) : rate));
+  };
   for (std::size_t s = 0; s < balance.others.size(); ++s)
-    balance.others[s] = guarded(workspace, switches.frozen(balance.others[s])) + plugins.result(s);
-  for (Expr& flow : balance.flows) flow = guarded(workspace, switches.frozen(flow));
+    balance.others[s] = prepared(balance.others[s]) + plugins.result(s);
+  for (Expr& flow : balance.flows) flow = prepared(flow);
   return balance;
 }
 
@@ -78,12 +79,8 @@ Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
     may_be_steep_ = may_be_steep_ || (is_root(node) && node[0].varies(with_state | with_past));
   }
   for (std::size_t s = 0; s < totals.size(); ++s) {
-    std::vector<Expr> steep_parts = poles_of(totals[s], 1);
-    may_be_steep_ = may_be_steep_ || !steep_parts.empty();
-    for (const Expr& node : nodes_of({totals[s]})) {
-      if (is_root(node)) steep_parts.push_back(node[0]);
-    }
-    is_steep_in_.push_back(std::ranges::count(nodes_of(steep_parts), dynamics.states[s].symbol) > 0);
+    may_be_steep_ = may_be_steep_ || !poles_of(totals[s], 1).empty();
+    is_steep_in_.push_back(may_be_steep_ && is_steep_near_zero(totals[s], dynamics.states[s].symbol));
   }
   is_abrupt_ = is_abrupt_ || may_jump_ || is_steep_in_time_;
 }

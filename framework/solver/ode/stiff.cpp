@@ -4,9 +4,9 @@
 #include <array>
 #include <cmath>
 
+#include "solver/core/features.hpp"
 #include "solver/core/thresholds.hpp"
 #include "solver/ode/cvode.hpp"
-#include "solver/ode/features.hpp"
 #include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
 #include "solver/ode/stiff_output.hpp"
@@ -51,7 +51,8 @@ class Stiff : public Stepper, Cvode::Equations {
     prepare.set(relaxed_length_, troughs.has_filling_states() ? troughs.relaxed_length() : 0.0);
     prepare_ = workspace.program.add(std::move(prepare));
 
-    if (const Expr hides = features_of_step(workspace, rates_.laws(), workspace.probe()).hides; hides != 0.0) {
+    if (const Expr hides = features_of_step(workspace, rates_.laws(), workspace.now(), workspace.probe()).hides;
+        hides != 0.0) {
       Block look;
       look.mark(hides_feature_, hides);
       look_for_features_ = workspace.program.add(std::move(look));

@@ -70,6 +70,7 @@ const Curve& Measures::follow_value(const Expr& e, const Expr& counts) {
     const Expr returns = gap.low < -gap.tolerance && gap.high > gap.tolerance && gap.first() * gap.last() > 0.0;
     scan().halve_if(counts && (gap.is_unsure() || returns));
   }
+  scan().halve_if(counts && scan().hides_feature(smooth));
   return scan().follow(smooth);
 }
 
@@ -122,8 +123,9 @@ Expr Measures::add_first_time(const Expr& condition) {
   looking_.set(found,
                choose(is_nan(found) && workspace_.lowered(switches_.holds_now(condition)), workspace_.time, found));
   if (!switches_.moves_within_steps(condition)) return found;
-  const Curve& curve = scan().follow(margin(switches_.frozen(condition)));
-  scan().halve_if(is_nan(found) && curve.is_unsure());
+  const Expr signal = margin(switches_.frozen(condition));
+  const Curve& curve = scan().follow(signal);
+  scan().halve_if(is_nan(found) && (curve.is_unsure() || scan().hides_feature(signal)));
   searches_.push_back({Op::first_time, found, &curve, is_nan(found), workspace_.program.flag()});
   return found;
 }

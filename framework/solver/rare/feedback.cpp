@@ -91,10 +91,9 @@ Feedback::Feedback(const Description& description, Signs& signs) : is_amplified(
       std::set<std::size_t> read;
       add_states_of({value}, read);
       std::erase_if(read, [&, &written = value, &x = target](std::size_t s) {
-        const Expr factor = derivative(written, dynamics.states[s].symbol);
-        const bool is_modest = signs.is_never_negative(1.0 - factor);
-        if (!is_modest) is_amplified[x->index] = true;
-        return is_modest && s == x->index;
+        const bool is_modest = s == x->index && signs.is_never_negative(1.0 - derivative(written, x));
+        if (!is_modest) is_amplified[s] = true;
+        return is_modest;
       });
       sources[target->index].merge(read);
     }

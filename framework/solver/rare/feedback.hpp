@@ -14,7 +14,7 @@ struct Feedback {
   /// By state: whether it lies on a loop of positive feedback, as E and I do, or feeds one, as a seed bank does. An
   /// error in any other state stays as small as it is.
   std::vector<bool> may_return;
-  /// By state: whether an event may set it to a large multiple of some state.
+  /// By state: whether an event may multiply it, or pass it on to another state.
   std::vector<bool> is_amplified;
 };
 

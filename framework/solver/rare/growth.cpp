@@ -57,6 +57,8 @@ GrowthWhenRare::GrowthWhenRare(const Workspace& workspace, std::vector<std::size
       states_(std::move(states)),
       laws_(Rewriter(plain_form)(local_laws(workspace.description.dynamics))) {}
 
+double GrowthWhenRare::seed() const { return std::max(workspace_.description.solver.atol, SolverOptions().atol); }
+
 // No eigenvalue has a real part above the greatest column sum, if entries off the diagonal count by their size.
 Expr GrowthWhenRare::may_grow(std::size_t state) const {
   // For more states the derivatives would take longer to compile than they save.
@@ -70,11 +72,16 @@ Expr GrowthWhenRare::may_grow(std::size_t state) const {
     const Expr slope = derivative(laws_[s], x);
     sum = sum + (s == state ? slope : absolute(slope));
   }
-  return !(sum <= 0.0);
+  Rewriter seeded;
+  for (const std::size_t s : states_) {
+    const Expr& symbol = workspace_.description.dynamics.states[s].symbol;
+    if (workspace_.description.is_bounded(s)) seeded.replace(symbol, greater(symbol, seed()));
+  }
+  return !(seeded(sum) <= 0.0);
 }
 
-std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, double time,
-                                          const IsRare& is_rare) const {
+std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, double time, const Test& is_rare,
+                                          const Test& is_asked_for) const {
   const Description& description = workspace_.description;
   const std::size_t patches = description.patches();
   std::vector<std::size_t> rare;
@@ -85,14 +92,14 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
     return false;
   });
 
-  const double seed = std::max(description.solver.atol, SolverOptions().atol);
+  // All rare states get a seed, and one at a time gets two. So two sexes can meet.
   std::optional<std::size_t> seeded;
   const Evaluator::Leaves leaves = [&](const Node& leaf, std::size_t row) {
     if (leaf.op == Op::time) return time;
     if (leaf.op == Op::input) return lanes.at(workspace_.inputs[leaf.index], lane);
     if (leaf.op == Op::event_parameter) return lanes.rows(workspace_.event_parameters[leaf.index], lane)[row];
     if (leaf.op != Op::state) return 0.0;
-    if (is_rare(leaf.index, row)) return seeded == leaf.index ? seed : 0.0;
+    if (is_rare(leaf.index, row)) return (seeded == leaf.index ? 2 : 1) * seed();
     return lanes.rows(workspace_.states.each[leaf.index], lane)[row];
   };
 
@@ -109,7 +116,7 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
       const std::span<const double> values = law(leaves);
       for (std::size_t patch = 0; patch < patches; ++patch) {
         const std::size_t row = values.size() == 1 ? 0 : patch;
-        const double slope = (values[row] - (std::isnan(base[row]) ? 0 : base[row])) / seed;
+        const double slope = (values[row] - base[row]) / seed();
         if (is_rare(rare[i], patch) && is_rare(rare[j], patch) && std::isfinite(slope))
           slopes(static_cast<Eigen::Index>(j * rare.size() + i), static_cast<Eigen::Index>(patch)) = slope;
       }
@@ -117,9 +124,18 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
   }
 
   std::vector<double> result(patches);
-  for (Eigen::Index patch = 0; count > 0 && patch < slopes.cols(); ++patch) {
-    result[static_cast<std::size_t>(patch)] =
-        growth_rate(Eigen::Map<Eigen::MatrixXd>(slopes.col(patch).data(), count, count), description.dynamics.is_map);
+  for (std::size_t patch = 0; patch < patches; ++patch) {
+    const Eigen::Map<Eigen::MatrixXd> jacobian(slopes.col(static_cast<Eigen::Index>(patch)).data(), count, count);
+    std::vector<Eigen::Index> fed;
+    for (std::size_t i = 0; i < rare.size(); ++i) {
+      if (is_asked_for(rare[i], patch)) fed.push_back(static_cast<Eigen::Index>(i));
+    }
+    for (std::size_t next = 0; next < fed.size(); ++next) {
+      for (Eigen::Index i = 0; i < count; ++i) {
+        if (jacobian(i, fed[next]) != 0 && std::ranges::count(fed, i) == 0) fed.push_back(i);
+      }
+    }
+    if (!fed.empty()) result[patch] = growth_rate(jacobian(fed, fed), description.dynamics.is_map);
   }
   return result;
 }

@@ -13,19 +13,22 @@ namespace archipel {
 
 class GrowthWhenRare {
  public:
-  /// Whether a state is rare in a patch.
-  using IsRare = std::function<bool(std::size_t state, std::size_t patch)>;
+  /// Says something of a state in a patch.
+  using Test = std::function<bool(std::size_t state, std::size_t patch)>;
 
   GrowthWhenRare(const Workspace& workspace, std::vector<std::size_t> states);
 
-  /// By patch: the leading eigenvalue of the rare states' Jacobian, or for a map the logarithm of its modulus.
-  [[nodiscard]] std::vector<double> rates(const Lanes& lanes, std::size_t lane, double time,
-                                          const IsRare& is_rare) const;
+  /// By patch: the leading eigenvalue of the Jacobian, or for a map the logarithm of its modulus. It is taken over the
+  /// states that are asked for, and the other rare ones that those feed.
+  [[nodiscard]] std::vector<double> rates(const Lanes& lanes, std::size_t lane, double time, const Test& is_rare,
+                                          const Test& is_asked_for) const;
 
   /// A condition that holds wherever this state may give such a rate above 0. It is far cheaper than the rate.
   [[nodiscard]] Expr may_grow(std::size_t state) const;
 
  private:
+  [[nodiscard]] double seed() const;
+
   const Workspace& workspace_;
   std::vector<std::size_t> states_;  ///< Those that may be rare.
   std::vector<Expr> laws_;

@@ -39,7 +39,7 @@ constexpr double estimates = 32;
 const Diagnostic& lost_under_atol() {
   static const Diagnostic diagnostic{
       "a state fell below the absolute tolerance and could then grow again, so the result may be wrong from here on",
-      "Remove 'atol' from 'solver', or set it to 0."};
+      "Set 'atol' to 0 under 'solver', which leaves only the relative tolerance."};
   return diagnostic;
 }
 
@@ -149,7 +149,7 @@ void Troughs::follow_to_atol(std::size_t state, bool is_guarded, bool is_amplifi
   updates.after_event[state] = choose(equal(size, 0.0), choose(phase < present, phase, empty),
                                       choose(is_large || equal(phase, empty), present, phase));
   updates.has_returned = updates.has_returned || returns;
-  if (is_amplified) updates.is_amplified = updates.is_amplified || returns;
+  if (is_amplified) updates.is_amplified = updates.is_amplified || phase < returned;
 }
 
 /// A state that is present nowhere counts with the size that it last had.
@@ -183,7 +183,8 @@ void Troughs::add_kernels(Updates updates) {
     is_lost = is_lost || updates.after_step[s] < present;
     is_unsettled = is_unsettled || differ(updates.after_step[s], present);
     is_small = is_small || size_of(s) < (kinds_[s] == Kind::absolute ? lost_tolerances * atols_[s] : near_underflow);
-    may_grow = may_grow || (phase < present && (kinds_[s] == Kind::absolute ? growth_->may_grow(s) : 1.0));
+    may_grow =
+        may_grow || (kinds_[s] == Kind::absolute ? differ(phase, present) && growth_->may_grow(s) : phase < present);
     if (has_filling_states() && kinds_[s] != Kind::absolute && workspace_.description.is_bounded(s))
       largest[s] = workspace_.field_from(1.0);
   }
@@ -252,6 +253,26 @@ void Troughs::after_step(Runs& runs, Mask lanes) const {
   for_each_lane(runs.where(is_due_, due), [&](std::size_t lane) { add_up_growth(runs, lane); });
 }
 
+/// If a state that migrates is present nowhere, what it has lost in one patch is missing from the others too.
+void Troughs::spread_losses(const Lanes& lanes, std::size_t lane) const {
+  const std::size_t patches = workspace_.description.patches();
+  for (const Migration& migration : workspace_.description.migration) {
+    for (const Movement& movement : migration.movements) {
+      if (kinds_[movement.state] != Kind::absolute) continue;
+      const Rows phases = lanes.rows(phases_.each[movement.state], lane);
+      bool is_lost = false;
+      bool is_present = false;
+      for (std::size_t patch = 0; patch < patches; ++patch) {
+        is_lost = is_lost || phases[patch] < present;
+        is_present = is_present || phases[patch] == present;
+      }
+      for (std::size_t patch = 0; is_lost && !is_present && patch < patches; ++patch) {
+        if (phases[patch] > present) phases[patch] = -growth_from_atol;
+      }
+    }
+  }
+}
+
 void Troughs::add_up_growth(Runs& runs, std::size_t lane) const {
   const Description& description = workspace_.description;
   const Lanes& lanes = runs.lanes;
@@ -264,8 +285,10 @@ void Troughs::add_up_growth(Runs& runs, std::size_t lane) const {
   const auto phase_of = [&](std::size_t state, std::size_t patch) -> double& {
     return lanes.rows(phases_.each[state], lane)[patch];
   };
+  spread_losses(lanes, lane);
   const std::vector<double> rates = growth_->rates(
-      lanes, lane, time, [&](std::size_t state, std::size_t patch) { return phase_of(state, patch) < present; });
+      lanes, lane, time, [&](std::size_t state, std::size_t patch) { return phase_of(state, patch) != present; },
+      [&](std::size_t state, std::size_t patch) { return phase_of(state, patch) < present; });
 
   for (std::size_t s = 0; s < kinds_.size(); ++s) {
     for (std::size_t patch = 0; patch < rates.size(); ++patch) {

@@ -55,6 +55,7 @@ class Troughs {
   void follow_to_atol(std::size_t state, bool is_guarded, bool is_amplified, Updates& updates) const;
   void scale_filling_atol(Block& block, const std::vector<Expr>& phases, const std::vector<Expr>& largest) const;
   void add_kernels(Updates updates);
+  void spread_losses(const Lanes& lanes, std::size_t lane) const;
   void add_up_growth(Runs& runs, std::size_t lane) const;
 
   Workspace& workspace_;

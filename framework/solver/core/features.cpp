@@ -1,4 +1,4 @@
-#include "solver/ode/features.hpp"
+#include "solver/core/features.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -28,8 +28,11 @@ struct Course {
 
 class Features {
  public:
-  Features(Workspace& workspace, const Moment& end)
-      : workspace_(workspace), end_(end), bounds_([this](const Expr& e) { return monotone_bounds(e); }) {}
+  Features(Workspace& workspace, const Moment& start, const Moment& end)
+      : workspace_(workspace),
+        start_(start),
+        end_(end),
+        bounds_([this](const Expr& e) { return monotone_bounds(e); }) {}
 
   StepFeatures of(const std::vector<Expr>& laws) {
     Expr hidden;
@@ -72,7 +75,7 @@ class Features {
     return course;
   }
 
-  Expr before(const Expr& e) { return workspace_.lowered(e); }
+  Expr before(const Expr& e) { return workspace_.lowered(e, start_); }
   Expr after(const Expr& e) { return workspace_.lowered(e, end_); }
   Expr crosses_zero(const Expr& e) {
     return (before(e) < 0.0 && after(e) > 0.0) || (before(e) > 0.0 && after(e) < 0.0);
@@ -136,6 +139,7 @@ class Features {
   }
 
   Workspace& workspace_;
+  const Moment& start_;
   const Moment& end_;
   std::unordered_map<Expr, Course> courses_;
   std::unordered_set<Expr> thresholds_;
@@ -144,10 +148,11 @@ class Features {
 
 }  // namespace
 
-StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end) {
-  const Expr scale = greater(absolute(workspace.time), workspace.span());
-  const auto [hides, crosses] = Features(workspace, end).of(laws);
-  return {hides && end.time - workspace.time > least_width * scale, crosses};
+StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& start,
+                              const Moment& end) {
+  const Expr scale = greater(absolute(start.time), workspace.span());
+  const auto [hides, crosses] = Features(workspace, start, end).of(laws);
+  return {hides && end.time - start.time > least_width * scale, crosses};
 }
 
 }  // namespace archipel

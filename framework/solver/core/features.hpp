@@ -9,13 +9,14 @@
 
 namespace archipel {
 
-/// Conditions on the stretch from the present to the end of a step, in any patch. Each is the constant 0 for laws that
+/// Conditions on the stretch between two moments, in any patch. Each is the constant 0 for laws that
 /// have no such form.
 struct StepFeatures {
   Expr hides;    ///< There may be a feature that shows at neither end.
   Expr crosses;  ///< The states have crossed a jump or a kink of the laws.
 };
 
-StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& end);
+StepFeatures features_of_step(Workspace& workspace, const std::vector<Expr>& laws, const Moment& start,
+                              const Moment& end);
 
 }  // namespace archipel

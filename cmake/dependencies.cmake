@@ -104,3 +104,6 @@ archipel_ask_llvm(llvm_system --link-static --system-libs orcjit nativecodegen)
 add_library(archipel_llvm INTERFACE IMPORTED GLOBAL)
 target_include_directories(archipel_llvm SYSTEM INTERFACE ${llvm_include})
 target_link_libraries(archipel_llvm INTERFACE ${llvm_files} ${llvm_system} ${CMAKE_DL_LIBS})
+# LLVM 17 looks up these two functions of its own by name in the running program, so the program must export them.
+target_link_options(archipel_llvm INTERFACE LINKER:--export-dynamic-symbol=llvm_orc_registerEHFrameSectionWrapper
+                                            LINKER:--export-dynamic-symbol=llvm_orc_deregisterEHFrameSectionWrapper)

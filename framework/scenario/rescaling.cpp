@@ -198,15 +198,15 @@ class Rescaling {
 
   /// One scale cannot hold parts that grow at different rates for ever, as on the two sides of a one-way link.
   void warn_of_spread() {
-    // Far enough above underflow that the condition is met before the entry is flushed to 0.
-    constexpr double least_held = 1e-270;
+    // The next rescaling could flush a smaller entry to 0.
+    constexpr double least_held = 1e-200;
     Expr is_left_behind;
     for (const Expr& state : states_) is_left_behind = is_left_behind || (state > 0.0 && state < least_held);
     description_.events.push_back(
         {.label = "the spread of the states",
          .when = exponent() > 0.0 && is_left_behind,
          .warning =
-             "one part of the population is over 1e180 times as large as another, and the smaller part may become 0",
+             "one part of the population is over 1e200 times as large as another, and the smaller part may become 0",
          .hint = "The growth rate of the whole is still right. For that of the smaller part, use a shorter run."});
   }
 

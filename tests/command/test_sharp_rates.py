@@ -120,5 +120,7 @@ def test_measures_and_conditions_find_a_peak_that_the_steps_need_not(archipel, m
         solver: {{method: {method}}}
         measures: {{top: time_max(x*peak), total: 36500*time_mean(peak), rise: first_time(x*peak > 1)}}
     """)
-    assert_close([result.top, result.total, result.rise], [10, np.sqrt(np.pi), 12340 - np.sqrt(np.log(10))])
+    assert_close(result.top, 10)
+    assert_close(result.total, np.sqrt(np.pi))
+    assert_close(result.rise, 12340 - np.sqrt(np.log(10)))
     assert last(result.hits) == 1

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <archipel/caller.hpp>
 #include <archipel/words.hpp>
 #include <map>
 
@@ -10,8 +11,6 @@ namespace {
 
 const std::map<std::string_view, std::string_view>& library() {
   static const std::map<std::string_view, std::string_view> models{
-#include <archipel/caller.hpp>
-
 #include "models.inc"
   };
   return models;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "expression/calculus.hpp"
 #include "expression/evaluate.hpp"
@@ -23,6 +24,8 @@ std::optional<Expr> plain_form(const Expr& e, Rewriter& of) {
     default: return std::nullopt;
   }
 }
+
+bool reads_other_patches(const Expr& e) { return e.varies(with_others) && e.varies(with_state); }
 
 /// By Gelfand's formula, from the norms of repeated squares.
 double log_spectral_radius(Eigen::MatrixXd matrix) {
@@ -67,8 +70,7 @@ Expr GrowthWhenRare::may_grow(std::size_t state) const {
   const Expr& x = workspace_.description.dynamics.states[state].symbol;
   Expr sum;
   for (const std::size_t s : states_) {
-    const auto reads_others = [](const Expr& e) { return e.varies(with_others) && e.varies(with_state); };
-    if (reads_others(laws_[s])) return 1.0;
+    if (reads_other_patches(laws_[s])) return 1.0;
     const Expr slope = derivative(laws_[s], x);
     sum = sum + (s == state ? slope : absolute(slope));
   }
@@ -92,14 +94,15 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
     return false;
   });
 
-  // All rare states get a seed, and one at a time gets two. So two sexes can meet.
+  // All rare states get a seed, so that two sexes can meet. One at a time is then moved by half a seed each way.
+  double factor = 1;
   std::optional<std::size_t> seeded;
   const Evaluator::Leaves leaves = [&](const Node& leaf, std::size_t row) {
     if (leaf.op == Op::time) return time;
     if (leaf.op == Op::input) return lanes.at(workspace_.inputs[leaf.index], lane);
     if (leaf.op == Op::event_parameter) return lanes.rows(workspace_.event_parameters[leaf.index], lane)[row];
     if (leaf.op != Op::state) return 0.0;
-    if (is_rare(leaf.index, row)) return (seeded == leaf.index ? 2 : 1) * seed();
+    if (is_rare(leaf.index, row)) return (seeded == leaf.index ? factor : 1) * seed();
     return lanes.rows(workspace_.states.each[leaf.index], lane)[row];
   };
 
@@ -108,11 +111,12 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
   Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(count * count, static_cast<Eigen::Index>(patches));
   for (std::size_t i = 0; i < rare.size(); ++i) {
     Evaluator law(laws_[rare[i]]);
-    seeded.reset();
-    const std::span<const double> unseeded = law(leaves);
-    const std::vector<double> base(unseeded.begin(), unseeded.end());
     for (std::size_t j = 0; j < rare.size(); ++j) {
       seeded = rare[j];
+      factor = 0.5;
+      const std::span<const double> lower = law(leaves);
+      const std::vector<double> base(lower.begin(), lower.end());
+      factor = 1.5;
       const std::span<const double> values = law(leaves);
       for (std::size_t patch = 0; patch < patches; ++patch) {
         const std::size_t row = values.size() == 1 ? 0 : patch;
@@ -136,6 +140,13 @@ std::vector<double> GrowthWhenRare::rates(const Lanes& lanes, std::size_t lane, 
       }
     }
     if (!fed.empty()) result[patch] = growth_rate(jacobian(fed, fed), description.dynamics.is_map);
+  }
+  // With a seed in every patch, one with many neighbours seems to grow faster than it could for long. The mean over the
+  // patches is then a better estimate.
+  if (std::ranges::any_of(rare, [&](std::size_t s) { return reads_other_patches(laws_[s]); })) {
+    const auto asked = std::ranges::count_if(result, [](double rate) { return rate != 0; });
+    const double mean = std::accumulate(result.begin(), result.end(), 0.0) / std::max(1.0, static_cast<double>(asked));
+    for (double& rate : result) rate = std::min(rate, mean);
   }
   return result;
 }

@@ -6,6 +6,7 @@
 #include <limits>
 #include <numbers>
 #include <unordered_map>
+#include <utility>
 
 #include "description/variation.hpp"
 #include "expression/homogeneity.hpp"

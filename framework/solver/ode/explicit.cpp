@@ -1,5 +1,6 @@
 // Explicit steps on lanes. Each lane has its own time and its own length of step.
 #include <algorithm>
+#include <utility>
 
 #include "solver/core/features.hpp"
 #include "solver/ode/error_norm.hpp"

@@ -4,6 +4,7 @@
 #include <array>
 #include <set>
 #include <unordered_set>
+#include <utility>
 
 #include "expression/calculus.hpp"
 #include "expression/rewrite.hpp"

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "expression/calculus.hpp"
 #include "expression/evaluate.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "solver/ode/rates.hpp"
 #include "solver/rare/feedback.hpp"

@@ -42,7 +42,7 @@ std::string landscape_text(const CheckReport& report) {
 }
 
 std::string times_text(const CheckReport& report) {
-  const std::string times = fmt::format("from {:g} to {:g}", report.start, report.end);
+  std::string times = fmt::format("from {:g} to {:g}", report.start, report.end);
   if (!report.calendar) return times;
   return fmt::format("from {} to {}, which is t {}", report.calendar->date_of(report.start),
                      report.calendar->date_of(report.end), times);

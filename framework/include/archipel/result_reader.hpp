@@ -77,6 +77,7 @@ class ResultReader {
   [[nodiscard]] std::vector<std::string> texts(std::string_view name, const Box& box = {}) const;
 
   /// Copies of one reader are equal. Readers have an order, so that they can be the keys of a map.
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy takes the 0 of the generated comparison for a pointer.
   auto operator<=>(const ResultReader& other) const = default;
 
   /// For the framework's own use.

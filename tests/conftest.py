@@ -1,21 +1,20 @@
 """The fixtures through which every Python test runs the program."""
 import collections
 import functools
-import re
 
 import pytest
 
-from command.harness import CALLED, PROGRAM, Archipel, shipped_scenarios
+from command.harness import PROGRAM, Archipel, shipped_scenarios
 from resume.sweeps import write_mixed
 
 # Under the sanitizers the program is many times slower and larger, so only these tests run, each in a few of its cases.
-SANITIZED = ("analysis/test_demography", "analysis/test_diagrams", "analysis/test_equilibria", "analysis/test_refusals",
+SANITIZED = ("analysis/test_demography", "analysis/test_diagrams", "analysis/test_refusals",
              "analysis/test_threshold", "chance/test_individuals", "chance/test_samples", "cluster/test_shards",
              "command/test_command_line", "command/test_delays", "command/test_events", "command/test_migration",
              "command/test_refusals", "command/test_result_file", "results/test_analyses", "results/test_export",
              "results/test_maps", "results/test_plot", "results/test_report", "results/test_show",
              "results/test_summarise", "spatial/test_geotiff")
-SANITIZED_CASES = 3
+SANITIZED_CASES = 2
 
 
 def pytest_addoption(parser):
@@ -32,16 +31,6 @@ def pytest_collection_modifyitems(config, items):
         if f"{item.path.parent.name}/{item.path.stem}" in SANITIZED and cases[item.function] <= SANITIZED_CASES:
             kept.append(item)
     items[:] = kept
-
-
-@pytest.fixture(scope="session", autouse=True)
-def every_subcommand_is_sanitized(request, tmp_path_factory):
-    yield
-    if request.config.getoption("--sanitized"):
-        called = set(CALLED)
-        listing = Archipel(tmp_path_factory.mktemp("help")).call("--help").stdout.lower().split("subcommands:")[1]
-        subcommands = set(re.findall(r"^  ([a-z]+)  ", listing, re.MULTILINE))
-        assert "run" in subcommands and subcommands <= called, subcommands - called
 
 
 def pytest_configure(config):

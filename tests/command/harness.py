@@ -14,7 +14,6 @@ PROGRAM = Path(os.environ.get("ARCHIPEL", REPOSITORY / "build" / "archipel")).re
 
 OK, STOPPED, BLOW_UP, FAILED = range(4)
 HANG = 300  # Seconds after which a command counts as hung.
-CALLED = set()  # The subcommands that the tests have called so far.
 
 # A child's peak memory starts from its parent's, so a small interpreter stands between the tests and the program.
 MEASURE_MEMORY = """
@@ -71,7 +70,6 @@ class Archipel:
 
     def call(self, *words, status=0, env=None, through=(), **options):
         __tracebackhide__ = True
-        CALLED.update(map(str, words[:1]))
         self.done = subprocess.run([*through, PROGRAM, *map(str, words)], cwd=self.folder, capture_output=True,
                                    encoding="utf-8", env={**os.environ, **(env or {})}, timeout=HANG, **options)
         assert status in (None, self.done.returncode), f"exit status {self.done.returncode}:\n{self.done.stderr}"

@@ -1,4 +1,6 @@
 """The commands, their options and their exit statuses."""
+import re
+
 import pytest
 
 from command.harness import assert_close, last
@@ -76,3 +78,26 @@ def test_only_a_time_that_never_came_is_called_never(archipel):
     archipel.run("model: logistic\ninitial: {x: 0.1}\ntime: {end: 1}\n"
                  "measures: {late: first_time(x > 1e9*(1 + t)), odd: first_time(x > 0)*log(-final(x))}")
     assert archipel.done.stdout.split()[-4:-1] == ["late", "never", "odd"] and "nan" in archipel.done.stdout.split()[-1]
+
+
+def test_every_subcommand_works(archipel):
+    """So each also runs under the sanitizers, and a new one cannot be left out."""
+    archipel.write("s.yaml", """
+        model: logistic
+        parameters: {r: 1}
+        initial: {x: 1}
+        time: {end: 5}
+        measures: {large: final(x) > 2}
+    """)
+    archipel.write("sweep.yaml", "model: logistic\ninitial: {x: 1}\ntime: {end: 5}\nsweep: {r: [1, 2]}")
+    archipel.write("stages.yaml", "model: {stages: [a, b], matrix: [[0, 2], [0.5, 0.5]]}\ninitial: {a: 1, b: 1}\n"
+                                  "time: {end: 5}")
+    calls = ["examples", "models", "check s.yaml", "run sweep.yaml --shard 1/2 -o 1.h5",
+             "run sweep.yaml --shard 2/2 -o 2.h5", "merge 1.h5 2.h5 -o all.h5", "show all.h5", "export all.h5",
+             "summarise all.h5 --over r", "plot all.h5 -o all.svg", "report all.h5 -o all.html", "equilibria s.yaml",
+             "bifurcations s.yaml --vary r=0.5:1", "threshold s.yaml --vary r=0:1 --measure large",
+             "demography stages.yaml"]
+    for call in calls:
+        archipel.call(*call.split())
+    listed = re.findall(r"^  ([a-z]+)  ", archipel.call("--help").stdout, re.MULTILINE)
+    assert set(listed) == {call.split()[0] for call in calls}

@@ -145,7 +145,8 @@ def test_a_fixed_step_below_zero_is_reported(archipel, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("births, depth", [("4*x*y/(x + y)", 400), ("2*sqrt(x*y)", 400), ("2*x*(1 - (x/1e30)^0.5)", 100)])
+@pytest.mark.parametrize("births, depth",
+                         [("4*x*y/(x + y)", 400), ("2*sqrt(x*y)", 400), ("2*x*(1 - (x/1e30)^0.5)", 100)])
 def test_two_sexes_and_roots_come_back(archipel, method, births, depth):
     result = archipel.run(f"""
         model:

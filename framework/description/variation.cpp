@@ -39,9 +39,13 @@ std::vector<Assignment> pulse_of(const Description& description, const Migration
   return assignments;
 }
 
-std::optional<Obstacle> obstacle_in(const Description& description, bool along_paths) {
+bool has_custom_code(const Description& description) {
   const auto has_code = [](const Migration& migration) { return migration.custom != nullptr; };
-  if (!description.dynamics.custom.empty() || std::ranges::any_of(description.migration, has_code)) {
+  return !description.dynamics.custom.empty() || std::ranges::any_of(description.migration, has_code);
+}
+
+std::optional<Obstacle> obstacle_in(const Description& description, bool along_paths) {
+  if (has_custom_code(description)) {
     return Obstacle{"code in C++, which cannot be differentiated", "Write it as expressions."};
   }
   Description dynamic_part{

@@ -10,6 +10,9 @@
 
 namespace archipel {
 
+/// Whether a user's C++ gives any of the dynamics or the migration.
+bool has_custom_code(const Description& description);
+
 /// Each state's whole derivative, with flows and continuous migration; in a map, its next value.
 std::vector<Expr> laws_of(const Description& description);
 

@@ -40,38 +40,6 @@ std::vector<std::vector<Expr>> formulas_by_state(const Description& description)
   return formulas;
 }
 
-/// The states whose dynamics do not depend on their common scale, and whose scale no other state feels.
-std::vector<Expr> scale_free_states(const Description& description) {
-  const std::vector<std::vector<Expr>> formulas = formulas_by_state(description);
-  std::vector<Expr> states = description.dynamics.symbols();
-  std::vector<Expr> others;
-  const auto has_degree = [&](const Expr& state, Homogeneity& homogeneity, double degree) {
-    return std::ranges::all_of(formulas[state->index],
-                               [&](const Expr& e) { return homogeneity.has_degree(e, degree); });
-  };
-  // A state may fail only because it reads another that fails, such as the environment. So the one that reads the
-  // fewest of those is left out first.
-  for (;;) {
-    Homogeneity homogeneity(states);
-    std::vector<Expr> failing;
-    std::ranges::copy_if(states, std::back_inserter(failing),
-                         [&](const Expr& x) { return !has_degree(x, homogeneity, 1); });
-    if (failing.empty()) {
-      const bool is_felt = std::ranges::any_of(others, [&](const Expr& x) { return !has_degree(x, homogeneity, 0); });
-      return is_felt ? std::vector<Expr>() : states;
-    }
-    const Expr first = std::ranges::min(failing, {}, [&](const Expr& x) {
-      return std::ranges::count_if(nodes_of(formulas[x->index]), [&](const Expr& node) {
-        return node.is(Op::state) && node != x && std::ranges::count(failing, node) > 0;
-      });
-    });
-
-    std::erase(states, first);
-    others.push_back(first);
-    if (others.size() > most_environments) return {};
-  }
-}
-
 /// Whether these states can be scaled while all others stay as they are.
 bool scale_alone(const std::vector<std::vector<Expr>>& formulas, const std::vector<Expr>& states, bool by_patch) {
   Homogeneity homogeneity(states, by_patch);
@@ -81,6 +49,28 @@ bool scale_alone(const std::vector<std::vector<Expr>>& formulas, const std::vect
       return false;
   }
   return true;
+}
+
+/// The states whose dynamics do not depend on their common scale, and whose scale no other state feels.
+std::vector<Expr> scale_free_states(const std::vector<std::vector<Expr>>& formulas, std::vector<Expr> states) {
+  // A state may fail only because it reads another that fails, such as the environment. So the one that reads the
+  // fewest of those is left out first.
+  for (std::size_t left_out = 0; left_out <= most_environments; ++left_out) {
+    Homogeneity homogeneity(states);
+    std::vector<Expr> failing;
+    std::ranges::copy_if(states, std::back_inserter(failing), [&](const Expr& x) {
+      return !std::ranges::all_of(formulas[x->index], [&](const Expr& e) { return homogeneity.has_degree(e, 1); });
+    });
+    if (failing.empty()) return scale_alone(formulas, states, false) ? states : std::vector<Expr>();
+    const Expr first = std::ranges::min(failing, {}, [&](const Expr& x) {
+      return std::ranges::count_if(nodes_of(formulas[x->index]), [&](const Expr& node) {
+        return node.is(Op::state) && node != x && std::ranges::count(failing, node) > 0;
+      });
+    });
+
+    std::erase(states, first);
+  }
+  return {};
 }
 
 /// States that do not read each other grow at different rates, so each such group needs a scale of its own.
@@ -121,9 +111,7 @@ bool measures_growth_rate(const Description& description) {
 }
 
 bool can_be_rescaled(const Description& description) {
-  const auto has_code = [](const Migration& migration) { return migration.custom != nullptr; };
-  return description.dynamics.custom.empty() && std::ranges::none_of(description.migration, has_code) &&
-         !description.method().counts_individuals() &&
+  return !has_custom_code(description) && !description.method().counts_individuals() &&
          std::ranges::none_of(description.expressions(), [](const Expr& e) { return e.varies(with_past); });
 }
 
@@ -225,7 +213,7 @@ class Rescaling {
 std::vector<ScaleFreeGroup> groups_to_rescale(const Description& description) {
   if (!measures_growth_rate(description) || !can_be_rescaled(description)) return {};
   const std::vector<std::vector<Expr>> formulas = formulas_by_state(description);
-  const std::vector<Expr> states = scale_free_states(description);
+  const std::vector<Expr> states = scale_free_states(formulas, description.dynamics.symbols());
   std::vector<std::vector<Expr>> parts = groups_of(formulas, states);
   if (!std::ranges::all_of(parts, [&](const auto& part) { return scale_alone(formulas, part, false); }))
     parts = {states};

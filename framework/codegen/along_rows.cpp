@@ -101,7 +101,7 @@ class RowKernel::Stretch {
       const double* const at = address(stage.places[i], turn);
       std::memcpy(&own[kernel_.address_at(stage, i)], &at, sizeof(double));
     }
-    stage.function(call_.memory, call_.scratch, own.data(), first | end << 32U, call_.context);
+    stage.function(call_.memory, call_.scratch, own.data(), first | end << 32U, call_.context, 0);
   }
 
   /// Leaves what outlasts the wave.
@@ -199,7 +199,7 @@ void RowKernel::run_wave(const Wave& wave, double* memory, double* scratch, cons
 void RowKernel::run(double* memory, double* scratch, Mask* flags, const void* context) const {
   for (const Wave& wave : waves_) run_wave(wave, memory, scratch, context);
   std::array<double, most_host_args * least_rows> own{};
-  stages_.back().function(memory, scratch, own.data(), reinterpret_cast<std::uintptr_t>(flags), context);
+  stages_.back().function(memory, scratch, own.data(), reinterpret_cast<std::uintptr_t>(flags), context, 0);
 }
 
 }  // namespace archipel

@@ -102,9 +102,8 @@ void compile(Unit& unit, const Program& program, const Shape& shape, const std::
   for (const std::size_t entry : unit.entries) {
     check_cancel();
     if (shape.along_rows) row_kernels[entry].emit(ir);
-    const std::size_t rows =
-        shape.along_rows ? row_kernels[entry].scratch_rows()
-                         : emit(ir, name_of(entry).c_str(), program.entries()[entry].block, shape, program.rows());
+    const std::size_t rows = shape.along_rows ? row_kernels[entry].scratch_rows()
+                                              : emit(ir, name_of(entry).c_str(), program.entries()[entry].block, shape);
     unit.scratch_rows = std::max(unit.scratch_rows, rows);
   }
   check_cancel();
@@ -147,7 +146,7 @@ class Code::Linker {
   LLVMOrcLLJITRef jit_ = nullptr;
 };
 
-Code::Code(Program program, const Shape& shape) : program_(std::move(program)), shape_(shape), functions_(1) {
+Code::Code(Program program, const Shape& shape) : program_(std::move(program)), shape_(shape) {
   const AbandonableWork compiling;
   const std::function<void()> check_cancel = CancelCheck::current();
   std::vector<Unit> units = divide(program_);
@@ -172,8 +171,8 @@ Code::Code(Program program, const Shape& shape) : program_(std::move(program)), 
 
 Code::~Code() = default;
 
-void Code::run_along_rows(Kernel kernel, double* memory, double* scratch, Mask* flags, const void* context) const {
-  row_kernels_[kernel.index - 1].run(memory, scratch, flags, context);
+void Code::run_along_rows(std::size_t entry, double* memory, double* scratch, Mask* flags, const void* context) const {
+  row_kernels_[entry].run(memory, scratch, flags, context);
 }
 
 }  // namespace archipel

@@ -19,10 +19,10 @@ void ask_host_in_lanes(const Node* node, const void* context, double* args, std:
 /// Emits the work on one group of lanes.
 class Group : Emitter {
  public:
-  Group(Ir& ir, const Shape& shape, const Plan& plan, const Values& parameters, Value index, std::size_t rows)
+  Group(Ir& ir, const Shape& shape, const Plan& plan, const Values& parameters, Value index, Value memory)
       : Emitter(ir, shape, plan),
         row_bytes_(shape.group_lanes() * sizeof(double)),
-        memory_(ir.affine(parameters[0], index, rows * row_bytes_)),
+        memory_(memory),
         scratch_(parameters[1]),
         flags_(parameters[2]),
         context_(parameters[4]),
@@ -197,12 +197,12 @@ class Group : Emitter {
 
 }  // namespace
 
-std::size_t emit(Ir& ir, const char* name, const Block& block, const Shape& shape, std::size_t rows) {
+std::size_t emit(Ir& ir, const char* name, const Block& block, const Shape& shape) {
   const Plan plan(block);
   const Ir::Values parameters = ir.begin_function(name);
-  ir.loop(shape.groups, {}, [&](Ir::Value group, Ir::Values none) {
-    Group(ir, shape, plan, parameters, group, rows).emit(block);
-    return none;
+  ir.loop(shape.groups, {parameters[0]}, [&](Ir::Value group, const Ir::Values& memory) {
+    Group(ir, shape, plan, parameters, group, memory.front()).emit(block);
+    return Ir::Values{ir.affine(memory.front(), parameters[5], 1)};
   });
   ir.end_function();
   return most_host_args + plan.scratch_rows;

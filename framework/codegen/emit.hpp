@@ -5,8 +5,8 @@
 
 namespace archipel {
 
-/// Writes a block as a function, and gives the rows of scratch memory that it needs. A group's memory is its `rows` one
+/// Writes a block as a function, and gives the rows of scratch memory that it needs. A group's memory is its rows one
 /// after another, each with the group's lanes side by side.
-std::size_t emit(Ir& ir, const char* name, const Block& block, const Shape& shape, std::size_t rows);
+std::size_t emit(Ir& ir, const char* name, const Block& block, const Shape& shape);
 
 }  // namespace archipel

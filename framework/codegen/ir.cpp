@@ -29,7 +29,7 @@ Ir::Ir(LLVMModuleRef module, const Shape& shape)
 Ir::~Ir() { LLVMDisposeBuilder(builder_); }
 
 Ir::Values Ir::begin_function(const char* name) {
-  Values parameters(5);
+  Values parameters(6);
   function_ = LLVMAddFunction(module_, name, function_type(LLVMVoidTypeInContext(context_), whole_, parameters.size()));
   const std::string_view no_unwind = "nounwind";
   LLVMAddAttributeAtIndex(

@@ -22,8 +22,8 @@ class Ir {
   Ir(const Ir&) = delete;
   Ir& operator=(const Ir&) = delete;
 
-  /// Starts `void name(memory, scratch, flags, lanes, context)` and gives its parameters, the addresses as whole
-  /// numbers.
+  /// Starts `void name(memory, scratch, flags, lanes, context, group_bytes)` and gives its parameters, the addresses as
+  /// whole numbers.
   Values begin_function(const char* name);
   void end_function();
 

@@ -29,12 +29,23 @@ class Lanes {
   [[nodiscard]] std::size_t count() const { return starts_.size(); }
   [[nodiscard]] Mask all() const { return ~Mask{0} >> (64 - count()); }
 
+  [[nodiscard]] const Shape& shape() const { return code_.shape(); }
+
+  /// Makes room for the code of a continuation of the program, and keeps all values. No `Rows` stay valid.
+  void extend(const Code& continuation);
+
   void run(Kernel kernel, Mask lanes) {
-    if (kernel && lanes != 0) code_.run(kernel, memory_.get(), scratch_, flags_.data(), lanes, context_);
+    if (!kernel || lanes == 0) return;
+    const Code& code = kernel.index < latest_->program().first_kernel() ? code_ : *latest_;
+    code.run(kernel, memory_.get(), scratch_, flags_.data(), lanes, context_, group_bytes_);
   }
 
   /// Those of the lanes in which the flag is set.
   [[nodiscard]] Mask where(Flag flag, Mask lanes) const { return flags_[flag.index] & lanes; }
+
+  void set(Flag flag, Mask lanes, bool value) {
+    flags_[flag.index] = value ? flags_[flag.index] | lanes : flags_[flag.index] & ~lanes;
+  }
 
   /// A field without rows has its one value in every row.
   [[nodiscard]] Rows rows(const Expr& field, std::size_t lane) const {
@@ -54,17 +65,22 @@ class Lanes {
     }
   }
 
-  /// Every field and flag of one lane, in an order that is the same for any shape.
-  [[nodiscard]] std::vector<double> contents(std::size_t lane) const;
-  /// Gives false, and changes nothing, if they are of a program of another size.
-  bool set_contents(std::size_t lane, const std::vector<double>& contents);
+  /// Every field and flag of one lane, in an order that is the same for any shape. Those of the continuation are left
+  /// out unless `extended`.
+  [[nodiscard]] std::vector<double> contents(std::size_t lane, bool extended = false) const;
+  /// Gives false, and changes nothing, if they are of another program.
+  bool set_contents(std::size_t lane, const std::vector<double>& contents, bool extended = false);
 
  private:
+  void lay_out();
+
   const Code& code_;
+  const Code* latest_;  ///< The same, or its continuation.
   const void* context_;
   std::size_t stride_;
   ZeroedPages memory_;
-  double* scratch_;
+  double* scratch_ = nullptr;
+  std::size_t group_bytes_ = 0;
   std::vector<double*> starts_;
   std::vector<Mask> flags_;
 };

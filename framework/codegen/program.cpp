@@ -21,13 +21,24 @@ void Block::mark(Flag flag, const Expr& condition) {
 }
 
 Expr Program::field(std::size_t rows) {
+  constexpr std::uint32_t fnv_prime = 16777619;
+  layout_ = (layout_ ^ static_cast<std::uint32_t>(rows + flags_ + entries_.size() + 1)) * fnv_prime;
   return symbol(Op::field, std::exchange(rows_, rows_ + std::max<std::size_t>(rows, 1)), rows);
 }
 
 Kernel Program::add(Block block, Use use) {
   if (block.empty()) return {};
   entries_.push_back({std::move(block), use});
-  return {entries_.size()};
+  return {first_kernel_ + entries_.size() - 1};
+}
+
+Program Program::continuation() const {
+  Program next;
+  next.rows_ = rows_;
+  next.flags_ = flags_;
+  next.first_kernel_ = first_kernel_ + entries_.size();
+  next.layout_ = layout_;
+  return next;
 }
 
 std::vector<Expr> slices(const Expr& field, std::size_t rows) {

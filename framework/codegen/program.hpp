@@ -64,12 +64,20 @@ class Program {
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t flags() const { return flags_; }
-  /// Kernel i is entry i - 1.
+  /// Kernel i is entry i - first_kernel().
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+  [[nodiscard]] std::size_t first_kernel() const { return first_kernel_; }
+  /// A whole number that tells the layouts of different programs apart.
+  [[nodiscard]] double layout() const { return layout_; }
+
+  /// A program that has these fields and flags and may add more, for kernels that are compiled later or never.
+  [[nodiscard]] Program continuation() const;
 
  private:
   std::size_t rows_ = 0;
   std::size_t flags_ = 0;
+  std::size_t first_kernel_ = 1;
+  std::uint32_t layout_ = 0;
   std::vector<Entry> entries_;
 };
 

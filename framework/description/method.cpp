@@ -15,7 +15,9 @@ using Steps = MethodTraits::Steps;
 constexpr auto all_methods = std::to_array<MethodTraits>({
     {.method = Method::automatic, .key = "auto", .title = "Dormand-Prince 8(5,3)",
      .process = Process::differential_equations, .steps = Steps::tolerance, .dense_degree = 7},
-    {.method = Method::stiff, .key = "stiff", .title = "CVODE BDF (stiff)",
+    {.method = Method::stiff, .key = "stiff", .title = "Rosenbrock Rodas5P (stiff)",
+     .process = Process::differential_equations, .steps = Steps::tolerance, .dense_degree = 4, .is_implicit = true},
+    {.method = Method::bdf, .key = "bdf", .title = "CVODE BDF (stiff)",
      .process = Process::differential_equations, .steps = Steps::tolerance, .dense_degree = 5,
      .is_implicit = true, .runs_on_lanes = false},
     {.method = Method::euler, .key = "euler", .title = "euler",

@@ -7,7 +7,7 @@
 
 namespace archipel {
 
-enum class Method { automatic, stiff, euler, rk4, exact, tau_leap, noise, iteration };
+enum class Method { automatic, stiff, bdf, euler, rk4, exact, tau_leap, noise, iteration };
 
 struct MethodTraits {
   /// What it follows.

@@ -6,45 +6,14 @@
 #include "platform/processor.hpp"
 
 namespace archipel {
-namespace {
-
-/// Gives a batch of one lane the run that is in a lane of another.
-class Handover : public BatchDriver {
- public:
-  Handover(BatchDriver& owner, std::size_t lane, double others, std::string checkpoint)
-      : owner_(owner), lane_(lane), others_(others), checkpoint_(std::move(checkpoint)) {}
-
-  [[nodiscard]] const std::vector<Array>& arrays() const override { return owner_.arrays(); }
-  bool take_run(std::size_t /*lane*/) override { return !std::exchange(taken_, true); }
-  std::string checkpoint(std::size_t /*lane*/) override { return std::move(checkpoint_); }
-  double input(std::size_t /*lane*/, std::size_t which) override { return owner_.input(lane_, which); }
-  void adjust_start(std::size_t /*lane*/, Rows states) override { owner_.adjust_start(lane_, states); }
-  double* place(std::size_t /*lane*/, std::size_t array, std::size_t species, std::size_t slot) override {
-    return owner_.place(lane_, array, species, slot);
-  }
-  void finish(std::size_t /*lane*/, const Outcome& outcome, Rows states) override {
-    Outcome marked = outcome;
-    marked.was_stiff = true;
-    owner_.finish(lane_, marked, states);
-  }
-  void report(double progress) override { owner_.report(others_ + progress); }
-
- private:
-  BatchDriver& owner_;
-  std::size_t lane_;
-  double others_;
-  std::string checkpoint_;
-  bool taken_ = false;
-};
-
-}  // namespace
 
 Batch::Batch(const Engine& engine)
     : engine_(engine),
       workspace_(engine.workspace_),
       history_(workspace_, engine.delays_, engine.shape().lanes()),
       runs_(*engine.code_, workspace_.time, &history_),
-      stepper_(engine.stepper_->copy()) {}
+      stepper_(engine.stepper_->copy()),
+      pauses_(runs_.lanes.count()) {}
 
 void Batch::work(BatchDriver& driver) {
   const FlushToZero flush_to_zero;
@@ -59,7 +28,7 @@ void Batch::work(BatchDriver& driver) {
   for (std::size_t turn = 1; fill_lanes(); ++turn) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
-    if (!workspace_.method.runs_on_lanes) keep_checkpoint();
+    for_each_lane(stepper_->with_memory(runs_), [&](std::size_t lane) { keep_checkpoint(lane); });
     if (turn % report_interval == 0) driver.report(progress());
   }
 }
@@ -92,7 +61,7 @@ void Batch::begin(Mask lanes) {
 
 void Batch::step() {
   steps_ += static_cast<std::size_t>(std::popcount(runs_.going()));
-  const auto [taken, arrived] = stepper_->advance(runs_);
+  const auto [taken, arrived, screened] = stepper_->advance(runs_);
   Mask cut = 0;
   if (workspace_.kept_dense_output()) {
     cut = engine_.triggers_.cut(runs_, taken);
@@ -104,7 +73,7 @@ void Batch::step() {
     observe_states(taken);
     cut |= engine_.triggers_.test(runs_, taken);
   }
-  engine_.troughs_.after_step(runs_, taken);
+  engine_.troughs_.after_step(runs_, taken, screened & ~cut);
   if (engine_.actions_.step_check) engine_.actions_.step_check->apply(runs_, taken);
   if ((arrived | cut) != 0) instant(arrived | cut, cut, 0);
 }
@@ -130,7 +99,7 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   if (engine_.rates_) engine_.rates_->boundary().update_held(runs_, lanes);
   engine_.troughs_.after_event(runs_, fired | starting);
   history_.schedule_echoes(runs_, lanes, jumped);
-  stepper_->restart(lanes);
+  stepper_->restart(runs_, lanes);
 
   const Mask at_end = runs_.where(engine_.end_.fires, lanes);
   if ((at_end | stopping) == 0) return;
@@ -201,19 +170,23 @@ void Batch::retire() {
         break;
       }
     }
+    if (workspace_.has_patch_times()) warn_of_later_patches(lane);
     const Outcome& outcome = runs_.outcome(lane);
-    if (outcome.status == Status::pending) return redo_as_stiff(lane);
+    pauses_[lane] = {};
     engine_.recorder_.conclude(runs_, lane, outcome, *driver_);
     driver_->finish(lane, outcome, states);
   });
 }
 
-void Batch::redo_as_stiff(std::size_t lane, std::string checkpoint) {
-  if (!stiff_batch_) stiff_batch_ = std::make_unique<Batch>(engine_.stiff_engine());
-  Handover handover(*driver_, lane, progress(), std::move(checkpoint));
-  handed_over_ = lane;
-  stiff_batch_->work(handover);
-  handed_over_.reset();
+void Batch::warn_of_later_patches(std::size_t lane) {
+  static const Diagnostic ahead{
+      "one patch blew up after others had been solved to a later time, so their measures include that time",
+      "To stop all patches together, add an event such as {when: x > 1e100, stop: true}."};
+  if (runs_.outcome(lane).status != Status::blow_up || workspace_.description.measures.empty()) return;
+  const Rows times = runs_.lanes.rows(workspace_.patch_time, lane);
+  for (std::size_t patch = 0; patch < workspace_.patch_time->rows; ++patch) {
+    if (times[patch] > runs_.time(lane)) return runs_.warn_at(lane, ahead, runs_.time(lane));
+  }
 }
 
 double Batch::progress() const {

@@ -24,7 +24,7 @@ class Batch {
   /// it stood a little earlier, if at all.
   [[nodiscard]] std::string checkpoint(std::size_t lane) const;
   /// How many steps have been tried, in all runs so far.
-  [[nodiscard]] std::size_t steps() const { return steps_ + (stiff_batch_ ? stiff_batch_->steps_ : 0); }
+  [[nodiscard]] std::size_t steps() const { return steps_; }
 
  private:
   bool fill_lanes();
@@ -32,7 +32,7 @@ class Batch {
   /// Gives false if the run must begin from its start.
   bool resume(std::size_t lane, std::string checkpoint);
   /// Saves a run that cannot be paused at every step, at a step where it can.
-  void keep_checkpoint();
+  void keep_checkpoint(std::size_t lane);
   void step();
   /// In the lanes `jumped` the solution has a jump or a kink here, even if nothing else happens.
   void instant(Mask lanes, Mask jumped, Mask starting);
@@ -41,7 +41,8 @@ class Batch {
   Mask fire_events(Mask lanes, Mask& stopping);
   void act(const Action& action, Mask lanes);
   void retire();
-  void redo_as_stiff(std::size_t lane, std::string checkpoint = {});
+  void warn_of_later_patches(std::size_t lane);
+
   [[nodiscard]] double progress() const;
 
   const Engine& engine_;
@@ -54,11 +55,13 @@ class Batch {
   Mask has_new_draws_ = 0;  ///< Where the draw counter has already advanced in this round.
   bool has_more_ = false;
   std::size_t steps_ = 0;
-  std::string last_checkpoint_;      ///< A checkpoint of the stiff run,
-  std::size_t checkpoint_step_ = 0;  ///< after so many steps.
-  std::unique_ptr<Batch> stiff_batch_;
-  std::optional<std::size_t> handed_over_;  ///< The lane whose run the stiff batch is working on.
-  std::deque<Diagnostic> recalled_;         ///< From checkpoints.
+  /// The last checkpoint of a run that cannot be paused at every step.
+  struct Pause {
+    std::string checkpoint;
+    std::size_t steps_since = 0;
+  };
+  std::vector<Pause> pauses_;
+  std::deque<Diagnostic> recalled_;  ///< From checkpoints.
 };
 
 }  // namespace archipel

@@ -20,38 +20,34 @@ struct SavedNote {
 }  // namespace
 
 std::string Batch::checkpoint(std::size_t lane) const {
-  if (handed_over_ == lane) return stiff_batch_->checkpoint(0);
   if ((runs_.going() & only(lane)) == 0) return {};
-  if (!stepper_->can_pause()) return last_checkpoint_;
+  if ((stepper_->with_memory(runs_) & only(lane)) != 0 && !stepper_->can_pause(lane)) return pauses_[lane].checkpoint;
   std::vector<SavedNote> notes;
   for (const auto& [diagnostic, time, entry] : runs_.outcome(lane).notes) notes.push_back({*diagnostic, time, entry});
-  return packed(workspace_.method.is_implicit, runs_.lanes.contents(lane), notes, history_.past(lane));
+  const bool was_stiff = runs_.outcome(lane).was_stiff;
+  return packed(was_stiff, runs_.lanes.contents(lane, was_stiff), notes, history_.past(lane));
 }
 
-void Batch::keep_checkpoint() {
+void Batch::keep_checkpoint(std::size_t lane) {
   // Saving copies the whole run, which would cost too much at every instant of a run that has many.
   constexpr std::size_t least_steps = 500;
-  if (runs_.going() != 0 && (!stepper_->can_pause() || steps_ < checkpoint_step_ + least_steps)) return;
-  last_checkpoint_ = checkpoint(0);
-  checkpoint_step_ = steps_;
+  if (++pauses_[lane].steps_since >= least_steps && stepper_->can_pause(lane)) pauses_[lane] = {checkpoint(lane)};
 }
 
 bool Batch::resume(std::size_t lane, std::string checkpoint) {
   if (checkpoint.empty()) return false;
-  bool is_stiff = checkpoint.front() != 0;
-  if (is_stiff && !workspace_.method.is_implicit) {
-    redo_as_stiff(lane, std::move(checkpoint));
-    return true;
-  }
+  bool was_stiff = false;
   std::vector<double> contents;
   std::vector<SavedNote> notes;
-  unpack(std::move(checkpoint), is_stiff, contents, notes, history_.past(lane));
-  if (!runs_.lanes.set_contents(lane, contents)) return false;
+  unpack(std::move(checkpoint), was_stiff, contents, notes, history_.past(lane));
+  if (was_stiff) stepper_->prepare_for_stiff_run(runs_);
+  if (!runs_.lanes.set_contents(lane, contents, was_stiff)) return false;
   occupied_ |= only(lane);
   runs_.begin(only(lane));
+  if (was_stiff) runs_.note_stiff(lane);
   for (const auto& [diagnostic, time, entry] : notes)
     runs_.recall(lane, {&recalled_.emplace_back(diagnostic), time, entry});
-  stepper_->restart(only(lane));
+  stepper_->restart(runs_, only(lane));
   return true;
 }
 

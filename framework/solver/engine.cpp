@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "description/variation.hpp"
+#include "solver/ode/patch_times.hpp"
+#include "solver/stiff/choice.hpp"
 
 namespace archipel {
 namespace {
@@ -10,36 +12,43 @@ namespace {
 /// From here on, runs repay the time that it takes to optimise what each does only once, and to unroll a step.
 constexpr std::size_t many_runs = 2000;
 
-/// Whether steps may land on the recorded times. Where the steps decide the path, recording must not move them, and an
-/// implicit method would have to start afresh at each.
-bool lands_on_records(const Description& description, const MethodTraits& method) {
-  if (method.solves_ode()) return method.controls_error() && !method.is_implicit;
-  if (method.steps == MethodTraits::Steps::none) return true;
-  return description.recording.variables.empty() || description.recording.times.front() == description.end;
+/// Whether steps land on the recorded times. Where the steps decide the path, recording must not move them.
+bool lands_on_records(const Workspace& workspace) {
+  // The dense output of a large landscape doubles its memory, which a few more steps are not worth.
+  constexpr std::size_t few_records = 32;
+  const Description& description = workspace.description;
+  const std::vector<double>& times = description.recording.times;
+  if (workspace.method.steps == MethodTraits::Steps::none || workspace.has_patch_times()) return true;
+  const auto is_within = [&](double time) { return time > description.start && time < description.end; };
+  if (description.recording.variables.empty() || std::ranges::none_of(times, is_within)) return true;
+  return workspace.method.controls_error() && !workspace.method.is_implicit && !workspace.kept_dense_output() &&
+         description.patches() >= many_patches && times.size() <= few_records;
 }
 
 }  // namespace
 
-Engine::Engine(const Description& description, const MethodTraits& method, const Workload& workload)
+Engine::Engine(const Description& description, const Workload& workload)
     : workload_(workload),
-      workspace_(description, method, workload.runs > many_runs ? Use::often : Use::seldom),
       signs_(description),
+      workspace_(description, method_for(description), workload.runs > many_runs ? Use::often : Use::seldom,
+                 keeps_patch_times(description, signs_)),
       clocks_(workspace_),
       end_(clocks_.add_manual(description.end)),
       switches_(workspace_, clocks_),
       delays_(workspace_, clocks_),
-      rates_(method.solves_ode() ? std::make_unique<Rates>(workspace_, switches_, signs_) : nullptr),
+      rates_(workspace_.method.solves_ode() ? std::make_unique<Rates>(workspace_, switches_, signs_) : nullptr),
       troughs_(workspace_, signs_, rates_.get()),
       triggers_(workspace_, rates_ ? &rates_->plugins() : nullptr),
       actions_(workspace_, clocks_, switches_, signs_, triggers_),
       measures_(workspace_, clocks_, switches_),
-      recorder_(workspace_, clocks_, measures_, lands_on_records(description, method)) {
+      recorder_(workspace_, clocks_, measures_, lands_on_records(workspace_)) {
   const bool fused = should_fuse();
   stepper_ = make_stepper(fused);
-  open_ = workspace_.program.add(std::move(workspace_.opening), workspace_.once_a_run);
-  derive_ = workspace_.program.add(std::move(workspace_.derived), workspace_.once_a_run);
-  const Shape shape = choose_shape(fused);
-  code_ = std::make_unique<Code>(std::move(workspace_.program), shape);
+  FinishedProgram finished = workspace_.finish_program();
+  open_ = finished.open;
+  derive_ = finished.derive;
+  const Shape shape = choose_shape(fused, finished.program.rows());
+  code_ = std::make_unique<Code>(std::move(finished.program), shape);
 }
 
 bool Engine::may_split_runs() const { return workspace_.description.patches() >= many_patches; }
@@ -67,21 +76,15 @@ std::unique_ptr<Stepper> Engine::make_stepper(bool fused) {
 }
 
 std::unique_ptr<Stepper> Engine::make_ode_stepper(bool fused) {
-  // Where nothing seems to happen, steps grow until they could pass over a bump in time or a window in the states. An
-  // explicit step looks at several points on its way, and an implicit one only at its end.
-  constexpr double least_explicit_steps = 100;
-  constexpr double least_implicit_steps = 400;
-
   for (const Expr& margin : rates_->boundary().margins()) triggers_.add(margin, 1.0);
   close_parts();
-  const bool is_implicit = workspace_.method.is_implicit;
+
   const bool may_surprise =
       std::ranges::any_of(rates_->formulas(), [](const Expr& rate) { return rate.varies(with_time); }) ||
       !rates_->plugins().empty() || jumps_with_states(workspace_.description);
-  const double longest = workspace_.span() / (is_implicit ? least_implicit_steps : least_explicit_steps);
-  const Problem problem{workspace_, clocks_, *rates_, troughs_,
-                        may_surprise ? lesser(delays_.shortest, longest) : delays_.shortest};
-  return is_implicit ? make_stiff_stepper(problem) : make_explicit_stepper(problem, fused);
+  const Problem problem{workspace_, clocks_, *rates_, troughs_, delays_.shortest, may_surprise};
+  if (!workspace_.method.controls_error()) return make_fixed_stepper(problem, fused);
+  return workspace_.method.is_implicit ? make_stiff_stepper(problem) : make_switching_stepper(problem, fused);
 }
 
 std::unique_ptr<Stepper> Engine::make_individual_stepper() {
@@ -107,7 +110,7 @@ bool Engine::should_fuse() const {
 
 // Sums over patches are rounded differently along rows, so that choice must not depend on the threads, nor on the
 // number of replicates.
-Shape Engine::choose_shape(bool fused) const {
+Shape Engine::choose_shape(bool fused, std::size_t rows) const {
   constexpr std::size_t cache_bytes = 400'000;     // The lanes of a batch should stay in the second-level cache.
   constexpr std::size_t most_bytes = 200'000'000;  // Past this, one register of runs takes too much memory.
   constexpr std::size_t most_lanes = 64;           // The bits of a mask.
@@ -117,7 +120,7 @@ Shape Engine::choose_shape(bool fused) const {
   const Description& description = workspace_.description;
   const MethodTraits& method = workspace_.method;
   Shape shape{chosen_instructions()};
-  const std::size_t lane_bytes = workspace_.program.rows() * sizeof(double);
+  const std::size_t lane_bytes = rows * sizeof(double);
   const std::size_t width = shape.instructions.width;
   const bool fills_lanes = method.runs_on_lanes && workload_.runs >= 2 * width && lane_bytes * width <= most_bytes;
   shape.along_rows = (!fills_lanes || description.draws()) && may_split_runs() && method.runs_along_rows;
@@ -137,13 +140,6 @@ Shape Engine::choose_shape(bool fused) const {
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, most_lanes});
   shape.groups = shape.along_rows ? 1 : std::max<std::size_t>(lanes / shape.group_lanes(), 1);
   return shape;
-}
-
-const Engine& Engine::stiff_engine() const {
-  std::call_once(stiff_is_built_, [&] {
-    stiff_engine_ = std::make_unique<Engine>(workspace_.description, traits_of(Method::stiff), workload_);
-  });
-  return *stiff_engine_;
 }
 
 }  // namespace archipel

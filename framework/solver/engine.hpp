@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
@@ -19,9 +18,7 @@ namespace archipel {
 class Engine {
  public:
   /// The description must outlive it.
-  Engine(const Description& description, const Workload& workload)
-      : Engine(description, description.method(), workload) {}
-  Engine(const Description& description, const MethodTraits& method, const Workload& workload);
+  Engine(const Description& description, const Workload& workload);
 
   [[nodiscard]] const Shape& shape() const { return code_->shape(); }
   /// The memory that each batch takes.
@@ -39,16 +36,14 @@ class Engine {
   std::unique_ptr<Stepper> make_ode_stepper(bool fused);
   std::unique_ptr<Stepper> make_individual_stepper();
   [[nodiscard]] bool should_fuse() const;
-  [[nodiscard]] Shape choose_shape(bool fused) const;
-  /// For the runs that turn out stiff. It is built when the first one does.
-  [[nodiscard]] const Engine& stiff_engine() const;
+  [[nodiscard]] Shape choose_shape(bool fused, std::size_t rows) const;
 
   Workload workload_;
 
   // The parts. Each is built from some above it, and adds its fields, kernels and clocks to those. The workspace and
   // the clocks throw std::logic_error for a request that comes too late, so a wrong order cannot pass unnoticed.
-  Workspace workspace_;
   Signs signs_;
+  Workspace workspace_;
   Clocks clocks_;
   Clock end_;
   Switches switches_;
@@ -65,9 +60,6 @@ class Engine {
   Kernel open_;
   Kernel derive_;
   std::unique_ptr<Code> code_;
-
-  mutable std::once_flag stiff_is_built_;
-  mutable std::unique_ptr<Engine> stiff_engine_;
 };
 
 }  // namespace archipel

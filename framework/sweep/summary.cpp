@@ -6,6 +6,8 @@
 #include <archipel/words.hpp>
 #include <tuple>
 
+#include "solver/stiff/choice.hpp"
+
 namespace archipel {
 
 void Summary::add(const Finding& finding) {
@@ -63,14 +65,17 @@ std::vector<std::string> Summary::messages(const Description& description) const
 
 std::string solver_text(const Description& description, std::size_t stiff_runs) {
   const SolverOptions& solver = description.solver;
-  const MethodTraits& method = stiff_runs == description.runs() ? traits_of(Method::stiff) : description.method();
+  const MethodTraits& method = method_for(description);
   if (method.steps == MethodTraits::Steps::none) return std::string(method.title);
   if (!method.controls_error()) {
     return solver.step > 0 ? fmt::format("{}, step {:g}", method.title, solver.step)
                            : fmt::format("{}, steps set by the fastest rate", method.title);
   }
-  const std::string others =
-      method.is_implicit || stiff_runs == 0 ? "" : " and CVODE BDF for " + counted(stiff_runs, "stiff run");
+  std::string others;
+  if (!method.is_implicit && stiff_runs > 0) {
+    const std::string_view title = implicit_method_for(description).title;
+    others = fmt::format(" and {} for {}", title.substr(0, title.find(" (")), counted(stiff_runs, "stiff run"));
+  }
   return fmt::format("{}{}, rtol {:g}, atol {:g}", method.title, others, solver.rtol, solver.atol);
 }
 

@@ -22,7 +22,7 @@ class BatchDriver {
   /// May replace the initial states, which come state by state and then patch by patch.
   virtual void adjust_start(std::size_t /*lane*/, Rows /*states*/) {}
 
-  /// Where the rows of one slot of an array go. Slots are asked for in order, but a stiff run starts over.
+  /// Where the rows of one slot of an array go. Slots are asked for in order.
   virtual double* place(std::size_t lane, std::size_t array, std::size_t species, std::size_t slot) = 0;
   /// Every slot of the run has been filled. The states are the last that it reached.
   virtual void finish(std::size_t lane, const Outcome& outcome, Rows states) = 0;

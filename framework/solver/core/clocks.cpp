@@ -5,17 +5,30 @@
 
 namespace archipel {
 
-Clock Clocks::add_manual(const Expr& first, bool quiet) {
+Clock Clocks::add_manual(const Expr& first) {
   if (tick_) throw std::logic_error("a clock was added after the others were finished");
   Clock clock{workspace_.field_from(first), workspace_.program.flag()};
   ticking_.mark(clock.fires, clock.next <= latest_now());
-  next_times_.emplace_back(clock.next, quiet);
+  next_times_.push_back(clock.next);
   return clock;
+}
+
+Clock Clocks::add_for_patches(const Expr& first) {
+  if (!workspace_.has_patch_times()) return add_manual(first);
+  Clock clock{workspace_.step_field(first), workspace_.program.flag()};
+  ticking_.mark(clock.fires, clock.next <= latest(workspace_.patch_time));
+  next_in_patch_ = clock.next;
+  return clock;
+}
+
+void Clocks::finish() {
+  if (workspace_.has_patch_times()) ticking_.set(is_waiting_, has_arrived() && latest_now() < due_for_all());
+  tick_ = workspace_.program.add(std::move(ticking_));
 }
 
 // Times are counted, not summed, so that rounding does not build up.
 Clock Clocks::add(const Schedule& schedule) {
-  Clock clock = add_manual(schedule.first, false);
+  Clock clock = add_manual(schedule.first);
   const Expr fired = workspace_.field_from(0.0);
   const Expr count = fired + (clock.next <= latest_now());
   ticking_.set(fired, count);
@@ -44,22 +57,28 @@ Clock Clocks::add(const std::vector<Expr>& times) {
     first = lesser(time, first);
     next = lesser(choose(workspace_.lowered(time) > latest_now(), workspace_.lowered(time), infinity), next);
   }
-  Clock clock = add_manual(first, false);
+  Clock clock = add_manual(first);
   Block move_on;
   move_on.set(clock.next, next);
   lists_.emplace_back(clock.fires, workspace_.program.add(std::move(move_on), workspace_.once_a_run));
   return clock;
 }
 
-Expr Clocks::due() const {
-  Expr earliest = next_times_.front().first;
-  for (const auto& [next, quiet] : next_times_) earliest = lesser(next, earliest);
+Expr Clocks::due_for_all() const {
+  Expr earliest = next_times_.front();
+  for (const Expr& next : next_times_) earliest = lesser(next, earliest);
   return earliest;
 }
 
-StepEnd Clocks::next_by(const Expr& latest) const {
-  const Expr is_due = due() <= latest + workspace_.slack(latest);
-  return {choose(is_due, due(), latest), is_due};
+Expr Clocks::due() const { return next_in_patch_ ? lesser(*next_in_patch_, due_for_all()) : due_for_all(); }
+
+Expr Clocks::has_arrived() const {
+  return workspace_.has_patch_times() ? due_for_all() <= latest(workspace_.patch_time) : 0.0;
+}
+
+StepEnd Clocks::next_by(const Expr& time) const {
+  const Expr is_due = due() <= latest(time);
+  return {choose(is_due, due(), time), is_due};
 }
 
 StepEnd Clocks::next_on_grid() const {
@@ -68,11 +87,9 @@ StepEnd Clocks::next_on_grid() const {
   return next_by(description.start + (passed + 1.0) * description.solver.step);
 }
 
-double Clocks::next_change(const Runs& runs, std::size_t lane) const {
+double Clocks::next_instant(const Runs& runs, std::size_t lane) const {
   double earliest = infinity;
-  for (const auto& [next, quiet] : next_times_) {
-    if (!quiet) earliest = std::min(earliest, runs.lanes.at(next, lane));
-  }
+  for (const Expr& next : next_times_) earliest = std::min(earliest, runs.lanes.at(next, lane));
   return earliest;
 }
 

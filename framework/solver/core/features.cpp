@@ -41,14 +41,14 @@ class Features {
     for (const Expr& node : nodes_of(laws, [](const Expr& e) { return e.is(Op::delay); })) {
       courses_.emplace(node, course_of(node));
       if (node->args.empty() || node.is(Op::delay) || !courses_.at(node).moves) continue;
-      hidden = hidden || in_any_patch(hides_peak(node) || hides_window(node) || hides_transition(node));
+      hidden = hidden || workspace_.worst(hides_peak(node) || hides_window(node) || hides_transition(node));
       if (is_new_threshold(node)) crossings.push_back(crosses_zero(node[0] - node[1]));
       if (node.is(Op::min) || node.is(Op::max)) kinked = kinked || crosses_zero(node[0] - node[1]);
       if (node.is(Op::abs)) kinked = kinked || crosses_zero(node[0]);
     }
     const Expr crossed = sum_of(crossings);
-    return {crossings.size() < 2 ? hidden : hidden || in_any_patch(crossed > 1.0),
-            in_any_patch(kinked || crossed > 0.0)};
+    return {crossings.size() < 2 ? hidden : hidden || workspace_.worst(crossed > 1.0),
+            workspace_.worst(kinked || crossed > 0.0)};
   }
 
  private:

@@ -9,8 +9,8 @@
 
 namespace archipel {
 
-/// Conditions on the stretch between two moments, in any patch. Each is the constant 0 for laws that
-/// have no such form.
+/// Conditions on the stretch between two moments, in any of the patches that step together. Each is the constant 0 for
+/// laws that have no such form.
 struct StepFeatures {
   Expr hides;    ///< There may be a feature that shows at neither end.
   Expr crosses;  ///< The states have crossed a jump or a kink of the laws.

@@ -8,7 +8,11 @@ namespace archipel {
 namespace {
 
 double ask_history(const void* context, std::size_t source, std::size_t lane, std::size_t row, const double* args) {
-  return static_cast<const History*>(context)->value(lane, source, row, args[0], args[1]);
+  return static_cast<const History*>(context)->read(lane, source, row, args[0], args[1]).value;
+}
+
+double ask_for_slope(const void* context, std::size_t source, std::size_t lane, std::size_t row, const double* args) {
+  return static_cast<const History*>(context)->read(lane, source, row, args[0], args[1]).slope;
 }
 
 std::size_t source_number(const Workspace& workspace, const Expr& symbol) {
@@ -44,6 +48,13 @@ Expr past_value(const Workspace& workspace, const Expr& source, const Expr& when
                    .index = source_number(workspace, source),
                    .rows = source->rows,
                    .data = callback});
+}
+
+Expr past_slope(const Expr& value) {
+  static const auto callback = std::make_shared<const Callback>(Callback{ask_for_slope});
+  Node node = *value;
+  node.data = callback;
+  return verbatim(std::move(node));
 }
 
 Delays::Delays(Workspace& workspace, Clocks& clocks) {
@@ -155,16 +166,23 @@ void History::schedule_echoes(const Runs& runs, Mask lanes, Mask jumped) {
   });
 }
 
-double History::value(std::size_t lane, std::size_t source, std::size_t row, double when, double inside) const {
+History::Reading History::read(std::size_t lane, std::size_t source, std::size_t row, double when,
+                               double inside) const {
   const Past& past = pasts_[lane];
   const std::size_t entry = slots_[source] * workspace_.description.patches() + row;
   const auto after = static_cast<std::size_t>(std::ranges::upper_bound(past.starts, inside) - past.starts.begin());
-  if (after == 0) return past.initial[entry];
+  if (after == 0) return {past.initial[entry], 0};
   const double share = std::min(1.0, (when - past.starts[after - 1]) / past.lengths[after - 1]);
   const double* terms = &past.terms[((after - 1) * past.initial.size() + entry) * terms_];
   double sum = 0;
-  for (std::size_t k = terms_; k-- > 0;) sum = terms[k] + (k % 2 == 0 ? share : 1 - share) * sum;
-  return sum < 0 && source < workspace_.states.each.size() && workspace_.description.is_bounded(source) ? 0 : sum;
+  double slope = 0;
+  for (std::size_t k = terms_; k-- > 0;) {
+    const double factor = k % 2 == 0 ? share : 1 - share;
+    slope = factor * slope + (k % 2 == 0 ? sum : -sum);
+    sum = terms[k] + factor * sum;
+  }
+  if (sum < 0 && source < workspace_.states.each.size() && workspace_.description.is_bounded(source)) return {0, 0};
+  return {sum, slope / past.lengths[after - 1]};
 }
 
 }  // namespace archipel

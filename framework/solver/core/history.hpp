@@ -15,6 +15,9 @@ namespace archipel {
 /// chooses the side of a jump.
 Expr past_value(const Workspace& workspace, const Expr& source, const Expr& when, const Expr& nudge);
 
+/// How fast such a value changes with `when`.
+Expr past_slope(const Expr& value);
+
 struct Delays {
   Delays(Workspace& workspace, Clocks& clocks);
 
@@ -36,7 +39,11 @@ class History {
   /// Sets the clock for the next echo. In the lanes `jumped`, the solution or its slope has just jumped.
   void schedule_echoes(const Runs& runs, Mask lanes, Mask jumped);
 
-  [[nodiscard]] double value(std::size_t lane, std::size_t source, std::size_t row, double when, double inside) const;
+  struct Reading {
+    double value;
+    double slope;
+  };
+  [[nodiscard]] Reading read(std::size_t lane, std::size_t source, std::size_t row, double when, double inside) const;
 
   struct Past {
     std::vector<double> initial;

@@ -6,7 +6,10 @@ namespace archipel {
 
 void Runs::begin(Mask which) {
   going_ |= which;
-  for_each_lane(which, [&](std::size_t lane) { outcomes_[lane].notes.clear(); });
+  for_each_lane(which, [&](std::size_t lane) {
+    outcomes_[lane].notes.clear();
+    outcomes_[lane].was_stiff = false;
+  });
 }
 
 void Runs::warn(Mask which, const Diagnostic& diagnostic, std::optional<std::size_t> entry) {
@@ -16,6 +19,17 @@ void Runs::warn(Mask which, const Diagnostic& diagnostic, std::optional<std::siz
                              [&](const Outcome::Note& note) { return note.diagnostic->cause == diagnostic.cause; }))
       notes.push_back({&diagnostic, time(lane), entry});
   });
+}
+
+void Runs::warn_at(std::size_t lane, const Diagnostic& diagnostic, double when) {
+  std::vector<Outcome::Note>& notes = outcomes_[lane].notes;
+  const auto known = std::ranges::find(
+      notes, diagnostic.cause, [](const Outcome::Note& note) -> const std::string& { return note.diagnostic->cause; });
+  if (known == notes.end()) {
+    notes.push_back({&diagnostic, when});
+  } else {
+    known->time = std::min(known->time, when);
+  }
 }
 
 void Runs::end(Mask which, Status status) {

@@ -29,7 +29,7 @@ struct Outcome {
 
   Status status = Status::pending;
   double ended_at = 0;
-  bool was_stiff = false;
+  bool was_stiff = false;   ///< `auto` took some steps with an implicit method.
   std::vector<Note> notes;  ///< Warnings; for a failed run, the last is the reason.
 };
 
@@ -48,17 +48,19 @@ class Runs {
 
   void begin(Mask which);
   void warn(Mask which, const Diagnostic& diagnostic, std::optional<std::size_t> entry = {});
+  /// The same for one patch's own time. The earliest is kept.
+  void warn_at(std::size_t lane, const Diagnostic& diagnostic, double when);
   /// Puts back a warning from before a checkpoint.
   void recall(std::size_t lane, const Outcome::Note& note) { outcomes_[lane].notes.push_back(note); }
   void end(Mask which, Status status);
+
   void fail(Mask which, const Diagnostic& reason, std::optional<std::size_t> entry = {});
   /// Fails a run that seemed to have ended well.
   void overrule(std::size_t lane, const Diagnostic& reason, std::size_t entry) {
     going_ |= only(lane);
     fail(only(lane), reason, entry);
   }
-  /// Leaves runs pending, for the stiff solver to take from the start.
-  void hand_over(Mask which) { end(which, Status::pending); }
+  void note_stiff(std::size_t lane) { outcomes_[lane].was_stiff = true; }
 
   Lanes lanes;
 

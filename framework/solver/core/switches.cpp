@@ -122,14 +122,14 @@ Expr Switches::freeze(const Expr& e) {
 Expr Switches::field_for(const Expr& formula) {
   const auto [entry, added] = fields_.try_emplace(formula);
   if (added) {
-    entry->second = workspace_.program.field(formula->rows);
+    entry->second = workspace_.program.field(std::max(formula->rows, workspace_.patch_time->rows));
     selectors_.push_back({formula, entry->second});
   }
   return entry->second;
 }
 
 Expr Switches::just_after() const {
-  return workspace_.time + greater(workspace_.slack(workspace_.time), least_switch_gap * workspace_.span());
+  return workspace_.patch_time + greater(workspace_.slack(workspace_.patch_time), least_switch_gap * workspace_.span());
 }
 
 /// Nothing, unless the selector's argument is linear in the time.
@@ -167,14 +167,17 @@ void Switches::add_search(const std::vector<Selector>& nonlinear) {
   Expr has_switched;
   for (const auto& [formula, field] : nonlinear) {
     const Interval range = bounds(formula);
-    may_switch = may_switch || in_any_patch(range.low < range.high);
-    has_switched = has_switched || in_any_patch(absolute(at_time(formula, far) - field) > 0.0);
+    may_switch = may_switch || workspace_.worst(range.low < range.high);
+    has_switched = has_switched || workspace_.worst(absolute(at_time(formula, far) - field) > 0.0);
   }
-  const Expr blocked = workspace_.lowered(has_switched || (may_switch && ahead_ > short_stretch * workspace_.span()));
+  // A patch with its own time may have finished its search while others go on.
+  const Expr goes_on = workspace_.has_patch_times() ? clear_ < clock_->next : 1.0;
+  const Expr blocked =
+      goes_on && workspace_.lowered(has_switched || (may_switch && ahead_ > short_stretch * workspace_.span()));
   const Expr found =
       blocked && ahead_ <= greater(workspace_.slack(far), least_switch_gap * workspace_.span()) / parts_of_instant;
   Block block;
-  block.set(clear_, choose(blocked, clear_, far));
+  block.set(clear_, choose(blocked && !found, clear_, far));
   block.set(ahead_, choose(blocked, 0.5 * (far - clear_), 2.0 * ahead_));
   block.set(clock_->next, choose(found, far, clock_->next));
   searching_ = workspace_.program.flag();
@@ -184,9 +187,9 @@ void Switches::add_search(const std::vector<Selector>& nonlinear) {
 
 void Switches::finish() {
   if (selectors_.empty()) return;
-  clock_ = clocks_.add_manual(workspace_.description.start);
-  clear_ = workspace_.program.field();
-  ahead_ = workspace_.program.field();
+  clock_ = clocks_.add_for_patches(workspace_.description.start);
+  clear_ = workspace_.step_field();
+  ahead_ = workspace_.step_field();
 
   Block select;
   Rewriter fresh;
@@ -198,7 +201,7 @@ void Switches::finish() {
     fresh.replace(selector.field, value);
     select.set(selector.field, workspace_.lowered(value));
     if (const std::optional<Expr> time = next_switch(selector)) {
-      next = lesser(over_rows(Op::patch_min, *time), next);
+      next = lesser(workspace_.has_patch_times() ? *time : over_rows(Op::patch_min, *time), next);
     } else {
       nonlinear.push_back(selector);
     }

@@ -1,11 +1,21 @@
 #include "solver/core/workspace.hpp"
 
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
 #include "solver/core/history.hpp"
 
 namespace archipel {
+
+Expr greatest_of(std::vector<Expr> values) {
+  for (std::size_t stride = 1; stride < values.size(); stride *= 2) {
+    for (std::size_t i = 0; i + stride < values.size(); i += 2 * stride) {
+      if (values[i] != values[i + stride]) values[i] = apply(Op::max, {values[i], values[i + stride]});
+    }
+  }
+  return values.front();
+}
 
 Moment DenseOutput::at(const Expr& share) const {
   Moment moment{multiply_add(share, length, start), {}, choose(share < 1.0, 1.0, -1.0)};
@@ -18,19 +28,35 @@ Moment DenseOutput::at(const Expr& share) const {
   return moment;
 }
 
-Workspace::Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run)
+// Beside the straight line, coefficient k has the factor s^a (1 - s)^b, which is greatest at s = a/(a + b).
+Interval DenseOutput::bounds(std::size_t state) const {
+  const Expr& first = origin.each[state];
+  const Expr last = coefficients.empty() ? first : first + coefficients.front().each[state];
+  Expr bulge;
+  for (std::size_t k = 1; k < coefficients.size(); ++k) {
+    const auto degree = static_cast<double>(k + 1);
+    const double b = std::floor(degree / 2);
+    const double a = degree - b;
+    bulge =
+        multiply_add(std::pow(a / degree, a) * std::pow(b / degree, b), absolute(coefficients[k].each[state]), bulge);
+  }
+  return {lesser(first, last) - bulge, greater(first, last) + bulge};
+}
+
+Workspace::Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run, bool patch_times)
     : description(scenario), method(chosen), once_a_run(per_run) {
   for (std::size_t i = 0; i < description.inputs(); ++i) inputs.push_back(program.field());
   for (const Expr& event_parameter : description.event_parameters)
     event_parameters.push_back(field_from(not_a_number, event_parameter->rows));
   time = field_from(description.start);
+  patch_time = patch_times ? field_from(description.start, description.patches()) : time;
   if (description.draws()) draw_counter = field_from(0.0);
   states = state_field();
   for (std::size_t s = 0; s < states.each.size(); ++s)
     opening.set(states.each[s], lowered_once(description.dynamics.states[s].initial));
-  probe_time = program.field();
+  probe_time = program.field(patch_time->rows);
   probe_side = program.field();
-  probe_length = field_from(1.0);
+  probe_length = step_field(1.0);
   probe_states = state_field();
 }
 
@@ -74,7 +100,9 @@ std::vector<Expr> Workspace::lowered(const std::vector<Expr>& all, const Moment&
   return lowering(moment, true)(all);
 }
 
-Expr Workspace::lowered_once(const Expr& e) { return lowering(e.varies(during_run) ? now() : Moment(), false)(e); }
+Expr Workspace::lowered_once(const Expr& e) {
+  return lowering(e.varies(during_run) ? now_together() : Moment(), false)(e);
+}
 
 StateField Workspace::state_field() {
   const Expr whole = program.field(description.dynamics.states.size() * description.patches());
@@ -92,10 +120,24 @@ Draw Workspace::draw(Drawer drawer, const Expr& count, Chance::Reach reach) {
   return description.chance.draw(description.chance.purposes + draws_made_++, count, reach);
 }
 
-const DenseOutput& Workspace::dense_output() {
+void Workspace::set_time(Block& block, const Expr& value) const {
+  block.set(patch_time, value);
+  if (has_patch_times()) block.set(time, over_rows(Op::patch_min, value));
+}
+
+FinishedProgram Workspace::finish_program() {
+  const Kernel open = program.add(std::exchange(opening, {}), once_a_run);
+  const Kernel derive = program.add(std::exchange(derived, {}), once_a_run);
+  return {std::exchange(program, program.continuation()), open, derive};
+}
+
+const DenseOutput& Workspace::dense_output_past(const Expr& when) {
+  const bool is_always = when == -infinity || dense_output_from_ == -infinity;
+  dense_output_from_ = is_always ? -infinity : (dense_output_ ? lesser(when, dense_output_from_) : when);
   if (!dense_output_) {
     if (!takes_requests_) throw std::logic_error("the dense output was asked for after the stepper was built");
-    dense_output_ = DenseOutput{program.field(), program.field(), program.field(), state_field(), {}};
+    const std::size_t rows = patch_time->rows;
+    dense_output_ = DenseOutput{program.field(rows), program.field(rows), program.field(rows), state_field(), {}};
     for (std::size_t k = 0; k < method.dense_degree; ++k) dense_output_->coefficients.push_back(state_field());
   }
   return *dense_output_;

@@ -11,6 +11,7 @@
 
 #include "codegen/program.hpp"
 #include "description/description.hpp"
+#include "expression/calculus.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -18,6 +19,9 @@ namespace archipel {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// The greatest, or NaN if one is.
+Expr greatest_of(std::vector<Expr> values);
 
 /// A point on a solution.
 struct Moment {
@@ -37,11 +41,20 @@ struct StateField {
 struct DenseOutput {
   Expr start;
   Expr length;
-  Expr reach;  ///< The share that counts: 1, unless an event cut the step short.
+  Expr
+      reach;  ///< The share that counts: 1, unless an event cut the step short, or a patch with its own time took none.
   StateField origin;
   std::vector<StateField> coefficients;
 
   [[nodiscard]] Moment at(const Expr& share) const;
+  /// Of one state, over the whole step.
+  [[nodiscard]] Interval bounds(std::size_t state) const;
+};
+
+struct FinishedProgram {
+  Program program;
+  Kernel open;
+  Kernel derive;
 };
 
 class Workspace {
@@ -50,9 +63,11 @@ class Workspace {
   /// so this order decides which numbers a seed gives, and must never change.
   enum class Drawer { pulses, events, steps };
 
-  Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run);
+  Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run, bool patch_times);
 
-  [[nodiscard]] Moment now() const { return {time, states.each}; }
+  [[nodiscard]] Moment now() const { return {patch_time, states.each}; }
+  /// The same, for what is only done when all patches are at one time.
+  [[nodiscard]] Moment now_together() const { return {time, states.each}; }
   [[nodiscard]] Moment probe() const { return {probe_time, probe_states.each, probe_side}; }
   /// The assignments that put the probe at a moment.
   [[nodiscard]] Block probing(const Moment& moment) const;
@@ -67,13 +82,28 @@ class Workspace {
   StateField state_field();
   /// A new field that has this value, of the inputs alone, at the start of each run.
   Expr field_from(const Expr& first, std::size_t rows = 0);
+  /// The same, with a value for each patch if they keep their own times.
+  Expr step_field(const Expr& first = 0.0) { return field_from(first, patch_time->rows); }
+  [[nodiscard]] bool has_patch_times() const { return patch_time != time; }
+  /// The greatest value among the patches that take their steps together. For a condition, whether it holds in any.
+  [[nodiscard]] Expr worst(const Expr& e) const { return has_patch_times() ? e : over_rows(Op::patch_max, e); }
+  void set_time(Block& block, const Expr& value) const;
+
   /// A draw with a purpose of its own, not yet lowered.
   Draw draw(Drawer drawer, const Expr& count = draw_counter_symbol(), Chance::Reach reach = Chance::Reach::each_patch);
   /// Asks for the dense output. The stepper computes it only if some part has asked.
-  const DenseOutput& dense_output();
+  const DenseOutput& dense_output() { return dense_output_past(-infinity); }
+  /// The same for the steps that go past a time, which may be a field.
+  const DenseOutput& dense_output_past(const Expr& when);
+  /// Whether a step that ends at this time needs its dense output.
+  [[nodiscard]] Expr needs_dense_output(const Expr& finish) const {
+    return dense_output_from_ == -infinity ? 1.0 : dense_output_from_ < finish;
+  }
   [[nodiscard]] const std::optional<DenseOutput>& kept_dense_output() const { return dense_output_; }
   /// The stepper is about to be built, so it is too late to ask for the dense output from now on.
   void close_requests() { takes_requests_ = false; }
+  /// Ends the program with the kernels for `opening` and `derived`. What is added later goes into its continuation.
+  FinishedProgram finish_program();
 
   /// How far another time may be from this one and still be the same instant.
   [[nodiscard]] Expr slack(const Expr& at) const {
@@ -84,7 +114,7 @@ class Workspace {
   [[nodiscard]] Moment bounded(Moment moment) const;
 
   const Description& description;
-  const MethodTraits& method;  ///< The scenario's, or the one that its stiff runs are handed to.
+  const MethodTraits& method;
   Program program;
   Use once_a_run;  ///< For kernels that each run calls once. With many runs even these are called often.
   Block opening;   ///< What starts a run.
@@ -92,7 +122,8 @@ class Workspace {
 
   std::vector<Expr> inputs;
   std::vector<Expr> event_parameters;
-  Expr time;
+  Expr time;        ///< All patches have reached it.
+  Expr patch_time;  ///< The same field, unless each patch keeps its own time between the instants that concern all.
   Expr draw_counter;
   StateField states;
   // The probe is a moment in memory, where the rates and plug-ins are evaluated.
@@ -109,6 +140,7 @@ class Workspace {
   Drawer last_drawer_ = Drawer::pulses;
   bool takes_requests_ = true;
   std::optional<DenseOutput> dense_output_;
+  Expr dense_output_from_ = infinity;
   std::unordered_map<Expr, Expr> derived_fields_;
 };
 

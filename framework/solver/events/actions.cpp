@@ -70,19 +70,23 @@ std::vector<Assignment> assignments_of(Workspace& workspace, const Event& event)
 
 }  // namespace
 
-Condition::Condition(Workspace& workspace, Switches& switches, Triggers& triggers, const Event& event, Block& rearming)
+Condition::Condition(Workspace& workspace, const Clocks& clocks, Switches& switches, Triggers& triggers,
+                     const Event& event, Block& rearming)
     : fires_(workspace.program.flag()),
       is_endless_(workspace.program.flag()),
       endless_{event.label + " fires at shorter and shorter intervals, so time cannot advance",
                "Make its 'set' move the state clearly away from the condition, or stop the run before this time."} {
   const Expr holds = workspace.lowered(event.where && switches.holds_now(*event.when));
-  const Expr armed = workspace.field_from(1.0, std::max(event.where->rows, (*event.when)->rows));
+  const Expr armed =
+      workspace.field_from(1.0, std::max({event.where->rows, (*event.when)->rows, workspace.patch_time->rows}));
   firing_ = workspace.program.field(armed->rows);
+  // In a patch that waits for the others, pulses and timed events are still to come, and they go first.
+  const Expr fires = armed && holds && !clocks.is_waiting();
   Block block;
-  block.set(firing_, armed && holds);
-  block.set(armed, !holds);
-  block.mark(fires_, armed && holds);
-  detect_accumulation(workspace, block, armed && holds);
+  block.set(firing_, fires);
+  block.set(armed, choose(clocks.is_waiting(), armed, !holds));
+  block.mark(fires_, fires);
+  detect_accumulation(workspace, block, fires);
   test_ = workspace.program.add(std::move(block));
   rearming.set(armed, armed || !holds);
   if (workspace.method.is_stochastic()) triggers.watch(armed && holds);
@@ -105,10 +109,10 @@ void Condition::detect_accumulation(Workspace& workspace, Block& block, const Ex
   const Expr last_time = workspace.field_from(-infinity, firing_->rows);
   const Expr last_gap = workspace.field_from(0.0, firing_->rows);
   const Expr rapid_firings = workspace.field_from(0.0, firing_->rows);
-  const Expr gap = workspace.time - last_time;
+  const Expr gap = workspace.patch_time - last_time;
   const Expr shrinks = is_random(workspace.description) ? 0.0 : gap < shrinking_ratio * last_gap;
   const Expr count = choose(shrinks || gap < negligible_gap * workspace.span(), rapid_firings + 1.0, 0.0);
-  block.set(last_time, choose(fires, workspace.time, last_time));
+  block.set(last_time, choose(fires, workspace.patch_time, last_time));
   block.set(last_gap, choose(fires, gap, last_gap));
   block.set(rapid_firings, choose(fires, count, rapid_firings));
   // The gaps to come, if they go on shrinking at this rate, add up to gap^2/(last_gap - gap).
@@ -142,14 +146,15 @@ Actions::Actions(Workspace& workspace, Clocks& clocks, Switches& switches, Signs
   for (const Event& event : description.events) {
     Action& action = events.emplace_back();
     if (event.when) {
-      action.condition.emplace(workspace, switches, triggers, event, rearming);
+      action.condition.emplace(workspace, clocks, switches, triggers, event, rearming);
     } else {
       action.clock = event.every ? clocks.add(*event.every) : clocks.add(event.at);
     }
     action.change.emplace(workspace, signs,
                           Change::Plan{.label = event.label,
                                        .assignments = assignments_of(workspace, event),
-                                       .where = event.when ? action.condition->firing() : event.where});
+                                       .where = event.when ? action.condition->firing() : event.where,
+                                       .is_by_patch_time = event.when.has_value()});
     action.sets_parameters =
         std::ranges::any_of(event.set, [](const Assignment& set) { return set.target.is(Op::event_parameter); });
     action.stops = event.stop;
@@ -162,7 +167,8 @@ Actions::Actions(Workspace& workspace, Clocks& clocks, Switches& switches, Signs
   std::vector<const Requirement*> standing = requirements_at(description, std::nullopt);
   if (!standing.empty()) start_check.emplace(workspace, signs, Change::Plan{.requirements = standing});
   std::erase_if(standing, [](const Requirement* one) { return !one->broken.varies(during_run | with_fresh_draw); });
-  if (!standing.empty()) step_check.emplace(workspace, signs, Change::Plan{.requirements = standing});
+  if (!standing.empty())
+    step_check.emplace(workspace, signs, Change::Plan{.is_by_patch_time = true, .requirements = standing});
 }
 
 }  // namespace archipel

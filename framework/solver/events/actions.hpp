@@ -14,7 +14,8 @@ namespace archipel {
 /// A condition that fires an event in each patch where it turns true.
 class Condition {
  public:
-  Condition(Workspace& workspace, Switches& switches, Triggers& triggers, const Event& event, Block& rearming);
+  Condition(Workspace& workspace, const Clocks& clocks, Switches& switches, Triggers& triggers, const Event& event,
+            Block& rearming);
 
   /// Gives the lanes in which it fires in some patch, and leaves those patches in `firing`.
   Mask test(Runs& runs, Mask lanes) const;

@@ -12,6 +12,9 @@ class Bernstein {
   static constexpr std::size_t size = 9;
   using Numbers = std::array<double, size>;
 
+  Bernstein() = default;
+  explicit Bernstein(const Numbers& coefficients) : coefficients_(coefficients) {}
+
   /// Chebyshev's points, both ends included.
   static const Numbers& nodes();
   /// Through these values at the nodes.

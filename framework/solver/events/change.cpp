@@ -27,7 +27,8 @@ Expr Change::checked(Block& block, Signs& signs, const Plan& plan, const Assignm
 
 Change::Change(Workspace& workspace, Signs& signs, const Plan& plan)
     : workspace_(workspace), lag_(plan.lag), overflows_(workspace.program.flag()) {
-  const Moment moment{workspace.time - plan.lag, workspace.states.each};
+  const Moment moment{(plan.is_by_patch_time ? workspace.patch_time : workspace.time) - plan.lag,
+                      workspace.states.each};
   if (plan.custom_dynamics != nullptr || plan.custom_migration != nullptr) {
     static const std::vector<CustomDynamics> none;
     plugins_.emplace(

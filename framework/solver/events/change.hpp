@@ -17,6 +17,7 @@ class Change {
     std::string label;
     std::vector<Assignment> assignments{};
     Expr where = 1.0;
+    bool is_by_patch_time = false;  ///< It may happen while the patches are at different times.
     /// A pulse that follows the formulas keeps states finite and their signs, so its results need no check.
     bool is_checked = true;
     /// How long before the instant the values are taken: 1 for a map's step.

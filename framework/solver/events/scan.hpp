@@ -1,82 +1,67 @@
 // Follows expressions along a step, for what happens between its ends.
 //
-// The step is taken piece by piece. On each piece a signal is sampled at nine nodes, which give a polynomial, and at a
-// tenth point, which gives that polynomial's error. A piece on which it is not good enough is halved. The bounds on the
-// polynomial rule out most pieces in the kernel, and only the rest are searched by the host.
+// Interval arithmetic on the dense output rules out most steps. The others are taken piece by piece. On each piece a
+// signal is sampled at nine nodes, which give a polynomial, and at a tenth point, which gives that polynomial's error.
+// A piece on which it is not good enough is halved.
 #pragma once
 
-#include <array>
-#include <deque>
+#include <unordered_map>
+#include <vector>
 
 #include "solver/core/plugins.hpp"
-#include "solver/core/thresholds.hpp"
-#include "solver/events/bernstein.hpp"
+#include "solver/core/runs.hpp"
+#include "solver/core/workspace.hpp"
+#include "solver/events/curve.hpp"
 
 namespace archipel {
-
-/// A signal on the present piece.
-struct Curve {
-  std::array<Expr, Bernstein::size + 1> samples;
-  Expr latest;  ///< Where each sample is first written.
-  Expr noise;   ///< A field: values closer than this cannot be told apart.
-
-  Expr low;
-  Expr high;
-  Expr mean;
-  Expr error;
-  Expr tolerance;
-  Expr resolution;  ///< The part of the tolerance that shrinks with the signal.
-
-  [[nodiscard]] std::size_t rows() const { return std::max<std::size_t>(latest->rows, 1); }
-  [[nodiscard]] const Expr& first() const { return samples.front(); }
-  [[nodiscard]] const Expr& last() const { return samples[Bernstein::size - 1]; }
-  [[nodiscard]] Expr is_rough() const { return error > tolerance; }
-  /// Whether it is too rough to say where it is zero.
-  [[nodiscard]] Expr is_unsure() const {
-    return is_rough() && low < interpolation_error_margin * error && high > -interpolation_error_margin * error;
-  }
-  [[nodiscard]] Bernstein polynomial(const Lanes& lanes, std::size_t lane, std::size_t row) const;
-};
-
-/// Where a polynomial turns clearly positive, or else its end if it is positive there.
-std::optional<double> crossing(const Bernstein& polynomial, double noise, double from = 0);
 
 class Scan {
  public:
   /// If `bounded`, signals see no state below zero. Signals may read the results of `plugins`.
   Scan(Workspace& workspace, bool bounded, const Plugins* plugins);
 
+  /// Over the whole step.
+  [[nodiscard]] Interval bounds(const Expr& signal);
+  /// A step is scanned only if one of these conditions holds.
+  void scan_if(const Expr& may_matter) { may_matter_ = may_matter_ || may_matter; }
+
+  /// The signal on the present piece.
   const Curve& follow(const Expr& signal);
-  void halve_if(const Expr& rough) { rough_ = rough_ || in_any_patch(rough); }
+  /// The same on the piece that was judged last.
+  const KeptCurve& keep(const Expr& signal);
+  void halve_if(const Expr& rough) { rough_ = rough_ || rough; }
   /// Whether the signal may have a narrow feature on the piece that no sample sees.
   [[nodiscard]] Expr hides_feature(const Expr& signal);
+
   /// Whether the piece is good. Ask after the last `halve_if`.
-  [[nodiscard]] Expr is_good() const { return !rough_ || length() <= shortest_; }
-  [[nodiscard]] Expr start() const { return multiply_add(from_, dense_output_.length, dense_output_.start); }
+  [[nodiscard]] Expr is_good() const;
   [[nodiscard]] Expr length() const { return (to_ - from_) * dense_output_.length; }
   /// `judging` is run on each piece, good or not.
   void finish(Block judging);
+  /// Lets a block that follows a piece end the scan.
+  void stop_where(Block& block, const Expr& condition) const;
 
-  /// Calls `visit` with the lanes that have just had a good piece. It returns those that need no more.
+  /// Calls `visit` with the lanes that have just had a piece judged.
   template <class Visit>
   void run(Runs& runs, Mask lanes, const Visit& visit) const {
     runs.run(begin_, lanes);
-    while ((lanes &= runs.going()) != 0) {
-      sample(runs, lanes);
+    while ((lanes = runs.where(goes_on_, lanes)) != 0) {
+      if (plugins_ != nullptr) sample_with_plugins(runs, lanes);
       runs.run(judge_, lanes);
-      const Mask finished = visit(runs.where(good_, lanes));
-      lanes &= ~(finished | runs.where(done_, lanes));
+      visit(lanes);
     }
   }
 
   /// The share of the step at a point of the piece that was judged last.
-  [[nodiscard]] double share_at(const Lanes& lanes, std::size_t lane, double point) const {
-    return (1 - point) * lanes.at(judged_from_, lane) + point * lanes.at(judged_to_, lane);
-  }
+  [[nodiscard]] Expr share_at(const Expr& point) const { return (1.0 - point) * judged_from_ + point * judged_to_; }
 
  private:
   [[nodiscard]] Moment moment_at(const Expr& share) const;
-  void sample(Runs& runs, Mask lanes) const;
+  [[nodiscard]] Moment moment_in_piece(const Expr& point) const {
+    return moment_at((1.0 - point) * from_ + point * to_);
+  }
+  [[nodiscard]] Expr is_under_way() const { return workspace_.has_patch_times() ? from_ < dense_output_.reach : 1.0; }
+  void sample_with_plugins(Runs& runs, Mask lanes) const;
 
   Workspace& workspace_;
   const DenseOutput& dense_output_;
@@ -86,20 +71,26 @@ class Scan {
   Expr to_;
   Expr judged_from_;
   Expr judged_to_;
-  Expr next_sample_;  ///< Which sample is next.
-  Expr shortest_;     ///< A piece this short is good enough. It grows while that keeps happening, as on pure noise.
+  Expr shortest_;  ///< A piece this short is good enough. It grows while that keeps happening, as on pure noise.
+  Expr may_matter_;
   Expr rough_;
-  Moment sampled_;
-  std::deque<Curve> curves_;
-  std::unordered_map<Expr, const Curve*> by_signal_;
-  Block sampling_;
-  Block noise_updates_;
+  Bounds bounds_;
+  std::vector<Moment> moments_;
+  std::unordered_map<Expr, Curve> curves_;
+  std::unordered_map<Expr, KeptCurve> kept_;
+  Block keeping_;
   Kernel begin_;
+  Kernel judge_;
+  Flag goes_on_;
+
+  // Plug-ins are evaluated at one point after another, and the samples wait in fields. Each is first written to the
+  // last.
+  Expr next_sample_;
+  Moment sampled_;
+  std::vector<Curve::Samples> sample_fields_;
+  Block sampling_;
   Kernel place_;
   Kernel sample_;
-  Kernel judge_;
-  Flag good_;
-  Flag done_;
 };
 
 }  // namespace archipel

@@ -1,6 +1,7 @@
 #include "solver/events/triggers.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "solver/core/thresholds.hpp"
 
@@ -8,10 +9,11 @@ namespace archipel {
 
 void Triggers::add(const Expr& margin, const Expr& armed) {
   if (!scan_) scan_.emplace(workspace_, false, plugins_);
-  const Curve& curve = scan_->follow(margin);
+  const auto [low, high] = scan_->bounds(margin);
+  scan_->scan_if(!choose(armed, high <= 0.0, low >= 0.0));
   // The margins of the zero boundary, which are always armed, come from rates whose features the steps have found.
-  scan_->halve_if(curve.is_unsure() || (armed == 1.0 ? 0.0 : scan_->hides_feature(margin)));
-  triggers_.push_back({&curve, armed, workspace_.program.flag()});
+  scan_->halve_if(scan_->follow(margin).is_unsure() || (armed == 1.0 ? 0.0 : scan_->hides_feature(margin)));
+  triggers_.push_back({margin, armed, &scan_->keep(margin)});
 }
 
 void Triggers::finish() {
@@ -21,51 +23,92 @@ void Triggers::finish() {
   test_ = workspace_.program.add(std::move(testing));
   if (!scan_) return;
   Block judging;
-  for (const auto& [curve, armed, is_near] : triggers_)
-    judging.mark(is_near, choose(armed, curve->high > 0.0, curve->low < 0.0));
+  add_location(judging);
   scan_->finish(std::move(judging));
+  add_cutting();
+}
 
+void Triggers::add_location(Block& judging) {
+  Expr is_near;
+  std::vector<Expr> earliness;
+  for (const auto& [margin, armed, kept] : triggers_) {
+    const Curve& curve = scan_->follow(margin);
+    is_near = is_near || choose(armed, curve.high > 0.0, curve.low < 0.0);
+    const Finding crossing = kept->crossing();
+    earliness.push_back(-choose(armed, choose(crossing.is_sure, crossing.value, -1.0),
+                                choose(kept->ends_negative().is_sure, infinity, -1.0)));
+  }
+  judging.set(is_good_ = workspace_.step_field(), scan_->is_good());
+  judging.mark(is_near_ = workspace_.program.flag(), scan_->is_good() && is_near);
+
+  const Expr counts = workspace_.has_patch_times() ? is_good_ : 1.0;
+  const Expr first = choose(counts, -workspace_.worst(greatest_of(std::move(earliness))), infinity);
+  Block locating;
+  locating.set(first_ = workspace_.step_field(), first);
+  locating.mark(needs_host_ = workspace_.program.flag(), first < 0.0);
+  // If there is a crossing, the instant arms the conditions that are false then.
+  for (const auto& [margin, armed, kept] : triggers_) {
+    if (armed != 1.0) locating.set(armed, armed || (counts && first >= infinity && kept->ends_negative().value));
+  }
+  locate_ = workspace_.program.add(std::move(locating));
+}
+
+void Triggers::add_cutting() {
   const DenseOutput& dense_output = workspace_.dense_output();
+  const Expr& time = workspace_.patch_time;
+  const Expr crosses = first_ <= 1.0;
+  const Expr least = time_resolution * absolute(time) / dense_output.length;
+  is_cut_ = workspace_.has_patch_times() ? workspace_.step_field() : 1.0;
+  Block settling;
+  settling.set(dense_output.reach,
+               choose(crosses, lesser(greater(least, scan_->share_at(first_)), 1.0), dense_output.reach));
+  if (is_cut_ != 1.0) settling.set(is_cut_, is_cut_ || crosses);
+  settling.mark(has_crossed_ = workspace_.program.flag(), crosses);
+  scan_->stop_where(settling, crosses);
+  settle_ = workspace_.program.add(std::move(settling));
+
   const Moment end = workspace_.bounded(dense_output.at(dense_output.reach));
   Block shorten;
-  shorten.set(workspace_.time, choose(dense_output.reach < 1.0, lesser(end.time, workspace_.time), workspace_.time));
-  shorten.set(workspace_.states.each, end.states);
+  workspace_.set_time(shorten, choose(is_cut_ && dense_output.reach < 1.0, lesser(end.time, time), time));
+  for (std::size_t s = 0; s < end.states.size(); ++s)
+    shorten.set(workspace_.states.each[s], choose(is_cut_, end.states[s], workspace_.states.each[s]));
+  if (is_cut_ != 1.0) shorten.set(is_cut_, 0.0);
 
   // A run chatters if its steps are cut very often while the time advances by less than this share of the run.
   constexpr double least_progress = 1e-6;
   // Every state in every patch may rightly cross a few times at nearly the same moment, so the limit grows with them.
   constexpr double most_cuts = 1e4;
   constexpr double cuts_per_state = 10;
-  const Expr since = workspace_.field_from(workspace_.description.start);
-  const Expr cuts = workspace_.field_from(0.0);
-  const Expr has_moved = end.time - since > least_progress * workspace_.span();
+  const std::size_t entries = workspace_.has_patch_times() ? end.states.size() : workspace_.states.whole->rows;
+  const Expr since = workspace_.step_field(workspace_.description.start);
+  const Expr cuts = workspace_.step_field();
+  const Expr has_moved = is_cut_ && end.time - since > least_progress * workspace_.span();
   shorten.set(since, choose(has_moved, end.time, since));
-  shorten.set(cuts, choose(has_moved, 0.0, cuts + 1.0));
-  chatters_ = workspace_.program.flag();
-  shorten.mark(chatters_, cuts > most_cuts + cuts_per_state * static_cast<double>(workspace_.states.whole->rows));
+  shorten.set(cuts, choose(has_moved, 0.0, cuts + is_cut_));
+  shorten.mark(chatters_ = workspace_.program.flag(), cuts > most_cuts + cuts_per_state * static_cast<double>(entries));
   shorten_ = workspace_.program.add(std::move(shorten));
 }
 
-/// The first crossing on the present piece. Conditions that turn false before it are armed again.
-std::optional<double> Triggers::first_crossing(const Runs& runs, std::size_t lane) const {
+/// The first crossing on the present piece, in the patches that step together with this one. Conditions that turn false
+/// before it are armed again.
+double Triggers::first_crossing(const Lanes& lanes, std::size_t lane, std::size_t patch) const {
   thread_local std::vector<std::pair<double*, double>> arming;
   arming.clear();
   double first = infinity;
-  for (const auto& [curve, armed, is_near] : triggers_) {
-    if (runs.where(is_near, only(lane)) == 0) continue;
-    for (std::size_t row = 0; row < curve->rows(); ++row) {
-      const Bernstein margin = curve->polynomial(runs.lanes, lane, row);
-      const double noise = runs.lanes.rows(curve->noise, lane)[row];
+  for (const auto& [margin, armed, kept] : triggers_) {
+    for (std::size_t row = patch; row < (workspace_.has_patch_times() ? patch + 1 : kept->rows()); ++row) {
+      const Bernstein polynomial = kept->polynomial(lanes, lane, row);
+      const double noise = kept->noise(lanes, lane, row);
       std::optional<double> from = 0.0;
-      if (armed != 1.0 && runs.lanes.rows(armed, lane)[row] == 0) {
-        from = crossing(-margin, noise);
-        if (from) arming.emplace_back(&runs.lanes.rows(armed, lane)[row], *from);
+      if (armed != 1.0 && lanes.rows(armed, lane)[row] == 0) {
+        from = crossing(-polynomial, noise);
+        if (from) arming.emplace_back(&lanes.rows(armed, lane)[row], *from);
       }
-      if (from) first = std::min(first, crossing(margin, noise, *from).value_or(infinity));
+      if (from) first = std::min(first, crossing(polynomial, noise, *from).value_or(infinity));
     }
   }
   for (const auto& [armed, point] : arming) *armed = point <= first ? 1 : 0;
-  return first <= 1 ? std::optional(first) : std::nullopt;
+  return first;
 }
 
 Mask Triggers::cut(Runs& runs, Mask lanes) const {
@@ -73,20 +116,18 @@ Mask Triggers::cut(Runs& runs, Mask lanes) const {
       "a condition keeps switching between true and false while almost no time passes",
       "Look for a 'when' event or a rate whose effect immediately reverses its own condition."};
   if (!scan_) return 0;
-  const DenseOutput& dense_output = *workspace_.kept_dense_output();
   Mask cut = 0;
   scan_->run(runs, lanes, [&](Mask judged) {
-    Mask near = 0;
-    for (const Trigger& trigger : triggers_) near |= runs.where(trigger.is_near, judged);
-    for_each_lane(near, [&](std::size_t lane) {
-      const std::optional<double> point = first_crossing(runs, lane);
-      if (!point) return;
-      const double least = time_resolution * std::abs(runs.time(lane)) / runs.lanes.at(dense_output.length, lane);
-      runs.lanes.at(dense_output.reach, lane) =
-          std::min(1.0, std::max(scan_->share_at(runs.lanes, lane, *point), least));
-      cut |= only(lane);
+    const Mask near = runs.where(is_near_, judged);
+    runs.run(locate_, near);
+    for_each_lane(runs.where(needs_host_, near), [&](std::size_t lane) {
+      const Rows first = runs.lanes.rows(first_, lane);
+      for (std::size_t patch = 0; patch < std::max<std::size_t>(first_->rows, 1); ++patch) {
+        if (first[patch] < 0) first[patch] = first_crossing(runs.lanes, lane, patch);
+      }
     });
-    return cut;
+    runs.run(settle_, near);
+    cut |= runs.where(has_crossed_, near);
   });
   runs.run(shorten_, cut);
   runs.fail(runs.where(chatters_, cut), chatter);

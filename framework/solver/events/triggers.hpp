@@ -31,17 +31,27 @@ class Triggers {
 
  private:
   struct Trigger {
-    const Curve* curve;
+    Expr margin;
     Expr armed;
-    Flag is_near;
+    const KeptCurve* kept;
   };
 
-  [[nodiscard]] std::optional<double> first_crossing(const Runs& runs, std::size_t lane) const;
+  void add_location(Block& judging);
+  void add_cutting();
+  [[nodiscard]] double first_crossing(const Lanes& lanes, std::size_t lane, std::size_t patch) const;
 
   Workspace& workspace_;
   const Plugins* plugins_;
   std::optional<Scan> scan_;
   std::vector<Trigger> triggers_;
+  Expr is_good_;  ///< Whether the piece that was judged last counts.
+  Expr first_;    ///< The first crossing on it. Infinity if there is none, and negative if the host must look for it.
+  Expr is_cut_;
+  Flag is_near_;
+  Flag needs_host_;
+  Flag has_crossed_;
+  Kernel locate_;
+  Kernel settle_;
   Kernel shorten_;
   Flag chatters_;
   Expr watched_;

@@ -46,13 +46,15 @@ Expr unguarded(const Description& description, const Flow& flow, Expr rate) {
 
 // Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need
 // not slow down on the way there.
-bool Boundary::may_fall_through(Signs& signs, std::size_t state, bool as_written) const {
-  const Dynamics& dynamics = workspace_.description.dynamics;
+bool may_fall_through(const Description& description, Signs& signs, std::size_t state, const Expr& added,
+                      bool as_written) {
+  if (!description.is_bounded(state)) return false;
+  const Dynamics& dynamics = description.dynamics;
   std::vector<Expr> rates;
   for (const Flow& flow : dynamics.flows)
-    rates.push_back(as_written ? flow.rate : unguarded(workspace_.description, flow, flow.rate));
+    rates.push_back(as_written ? flow.rate : unguarded(description, flow, flow.rate));
   std::vector<Expr> terms = terms_of(dynamics, rates, state);
-  terms.push_back(dynamics.states[state].law + plugins_.result(state));
+  terms.push_back(dynamics.states[state].law + added);
   return !std::ranges::all_of(terms, [&](const Expr& term) {
     return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol)) &&
            (signs.is_never_negative(term) || poles_of(term, 1).empty());
@@ -97,11 +99,12 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
     : workspace_(workspace), plugins_(plugins) {
   const Dynamics& dynamics = workspace.description.dynamics;
   for (std::size_t s = 0; s < dynamics.states.size(); ++s) {
-    if (!workspace.description.is_bounded(s) || !may_fall_through(signs, s, false)) continue;
+    if (!may_fall_through(workspace.description, signs, s, plugins.result(s))) continue;
     const std::string& name = dynamics.states[s].symbol->name;
     guards_.push_back({s,
                        workspace.program.field(workspace.description.patches()),
                        workspace.program.flag(),
+                       workspace.program.field(),
                        {fmt::format("{} reached zero while still falling, and was held there", name),
                         "If it may be negative, list it under 'signed' in the model."}});
   }
@@ -135,8 +138,10 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
     find_empty.set(workspace.states.each[s], now.states[s]);
     find_empty.set(guard.held, now.states[s] <= 0.0);
     find_held.set(guard.held, guard.held && workspace.lowered(tendency) < 0.0);
-    if (may_fall_through(signs, s, true))
-      find_held.mark(guard.falls, guard.held && workspace.lowered(tendency < -clear_fall * noise));
+    if (!may_fall_through(workspace.description, signs, s, plugins.result(s), true)) continue;
+    const Expr falls = guard.held && workspace.lowered(tendency < -clear_fall * noise);
+    find_held.mark(guard.falls, falls);
+    find_held.set(guard.falls_at, over_rows(Op::patch_min, choose(falls, workspace.patch_time, infinity)));
   }
   find_empty_ = workspace.program.add(std::move(find_empty));
   find_held_ = workspace.program.add(std::move(find_held));
@@ -155,7 +160,10 @@ void Boundary::update_held(Runs& runs, Mask lanes) const {
   runs.run(find_empty_, lanes);
   plugins_.evaluate(runs, lanes);
   runs.run(find_held_, lanes);
-  for (const Guard& guard : guards_) runs.warn(runs.where(guard.falls, lanes), guard.diagnostic);
+  for (const Guard& guard : guards_) {
+    for_each_lane(runs.where(guard.falls, lanes),
+                  [&](std::size_t lane) { runs.warn_at(lane, guard.diagnostic, runs.lanes.at(guard.falls_at, lane)); });
+  }
   static const Diagnostic circle{
       "states that are at zero feed each other, so their outflows cannot be limited to their inflows",
       "Make the rate of each such flow go to zero with its source. For example, write q*x/(x + 1e-6) in place of q."};

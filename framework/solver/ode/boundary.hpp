@@ -17,6 +17,11 @@ namespace archipel {
 /// exactly, whereas steps would chatter along the guard.
 Expr unguarded(const Description& description, const Flow& flow, Expr rate);
 
+/// Whether the state must be watched, since it may reach zero while still falling. `added` is what plug-ins add to its
+/// rate. A guard such as if(x > 0, q, 0) counts only `as_written`.
+bool may_fall_through(const Description& description, Signs& signs, std::size_t state, const Expr& added = 0.0,
+                      bool as_written = false);
+
 class Boundary {
  public:
   Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, const Balance& balance);
@@ -37,10 +42,10 @@ class Boundary {
     std::size_t state;
     Expr held;
     Flag falls;
+    Expr falls_at;
     Diagnostic diagnostic;
   };
 
-  [[nodiscard]] bool may_fall_through(Signs& signs, std::size_t state, bool as_written) const;
   [[nodiscard]] std::vector<Expr> cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
                                             std::size_t but) const;
   [[nodiscard]] std::vector<Expr> supplied_shares(const Balance& balance) const;

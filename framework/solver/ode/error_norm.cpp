@@ -26,30 +26,35 @@ std::vector<Expr> least_errors(const Problem& problem, const Stages& stages) {
 
 /// The error that one part may have. Beyond the tolerances it allows for what no shorter step could remove: rounding
 /// in the rates, and not knowing to better than an instant when a rate jumps.
-Expr allowed_error(const Problem& problem, const Tableau& tableau, const Stages& stages, std::size_t part,
-                   const Expr& least) {
+Expr allowed_error(const Problem& problem, const Stages& stages, std::size_t part, const Expr& least) {
   // The error estimate is a weighted sum of the stages, so it carries the rounding of a rate many times over.
   constexpr double rate_rounding = 32 * epsilon;
-  // A step across a discontinuity must be accepted by the time that it is a few instants long.
-  constexpr double uncertain_instants = 4;
-  // Near a pole the rate is unbounded, and without this cap the allowance would let a step pass over the pole.
-  constexpr double most_speed = 1e12;
 
   const SolverOptions& solver = problem.workspace.description.solver;
-  const Expr size = greater(absolute(stages.start(part)), absolute(stages.state(tableau.result, part)));
+  const Expr size = greater(absolute(stages.start(part)), absolute(stages.end(part)));
   Expr allowed = multiply_add(tolerance_share * solver.rtol, size, least);
   allowed = multiply_add(rate_rounding * stages.length(), stages.rounding(part), allowed);
   if (!problem.rates.is_abrupt()) return allowed;
   Expr speed;
-  for (std::size_t stage = 0; stage < tableau.result; ++stage)
+  for (std::size_t stage = 0; stage < stages.tableau().result; ++stage)
     speed = greater(speed, absolute(stages.slope(stage, part)));
-  return multiply_add(uncertain_instants * problem.workspace.slack(problem.workspace.time),
-                      lesser(speed * (1.0 / stages.length()), most_speed), allowed);
+  return allowed + error_of_jump(problem, speed * (1.0 / stages.length()));
 }
 
 }  // namespace
 
-Expr squared_error(const Problem& problem, const Tableau& tableau, const Stages& stages, const Expr& is_rough) {
+Expr error_of_jump(const Problem& problem, const Expr& speed) {
+  // A step across a discontinuity must be accepted by the time that it is a few instants long.
+  constexpr double uncertain_instants = 4;
+  // Near a pole the rate is unbounded, and without this cap the allowance would let a step pass over the pole.
+  constexpr double most_speed = 1e12;
+  return uncertain_instants * problem.workspace.slack(problem.workspace.patch_time) * lesser(speed, most_speed);
+}
+
+ErrorNorm error_norm(const Problem& problem, const Stages& stages, const Expr& is_rough) {
+  // For x' = -r x, e5/e3 is 0.005 at h r = 1, and 0.03 at h r = 2, and 0.3 at the limit of stability.
+  constexpr double stiff_ratio = 0.03;
+  const Tableau& tableau = stages.tableau();
   // DOP853's weight. For short steps this term dominates the divisor, and the norm then shrinks as h^8.
   constexpr double third_order_weight = 0.01;
   // Avoids 0/0 where both estimates are 0, as at an equilibrium.
@@ -65,15 +70,16 @@ Expr squared_error(const Problem& problem, const Tableau& tableau, const Stages&
   std::vector<Expr> fifth;
   std::vector<Expr> third;
   for (std::size_t part = 0; part < stages.parts(); ++part) {
-    const Expr weight = 1.0 / allowed_error(problem, tableau, stages, part, least[part]);
-    const Expr overshoot = -(trusted[part] * stages.state(tableau.result, part));
+    const Expr weight = 1.0 / allowed_error(problem, stages, part, least[part]);
+    const Expr overshoot = -(trusted[part] * stages.end(part));
     fifth.push_back(greater(overshoot, absolute(stages.weighted(tableau.fifth_order_error, part))) * weight);
     third.push_back(absolute(stages.weighted(tableau.third_order_error, part)) * weight);
   }
-  const Expr high = in_any_part(fifth) * in_any_part(fifth);
-  const Expr low = in_any_part(third) * in_any_part(third);
+  const Expr high = stages.in_any_part(fifth) * stages.in_any_part(fifth);
+  const Expr low = stages.in_any_part(third) * stages.in_any_part(third);
   const Expr smooth = high * high / (high + third_order_weight * low + least_divisor);
-  return choose(low < most_third_order, choose(is_rough, high, smooth), infinity);
+  return {choose(low < most_third_order, choose(is_rough, high, smooth), infinity),
+          high > stiff_ratio * stiff_ratio * low};
 }
 
 }  // namespace archipel

@@ -98,10 +98,10 @@ std::vector<Expr> Rates::changes(const Moment& moment, const Expr& length) const
   return workspace_.lowered(scaled, moment);
 }
 
-void Rates::compile(Use use) {
+Kernel Rates::compile(Use use) const {
   Block block;
   block.set(slopes_.each, changes(workspace_.probe(), workspace_.probe_length));
-  evaluate_ = workspace_.program.add(std::move(block), use);
+  return workspace_.program.add(std::move(block), use);
 }
 
 }  // namespace archipel

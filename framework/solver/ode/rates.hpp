@@ -40,12 +40,12 @@ class Rates {
   /// As the scenario gives them, but for the switches.
   [[nodiscard]] const std::vector<Expr>& laws() const { return laws_; }
 
-  /// The stepper says how much it needs `evaluate`.
-  void compile(Use use);
+  /// A kernel for `evaluate`. The stepper says how much it needs it.
+  [[nodiscard]] Kernel compile(Use use) const;
   /// Works out `slopes`: the changes at the probe.
-  void evaluate(Runs& runs, Mask lanes) const {
+  void evaluate(Runs& runs, Kernel compiled, Mask lanes) const {
     plugins_.evaluate(runs, lanes);
-    runs.run(evaluate_, lanes);
+    runs.run(compiled, lanes);
   }
   [[nodiscard]] const StateField& slopes() const { return slopes_; }
 
@@ -62,7 +62,6 @@ class Rates {
   std::vector<bool> is_steep_in_;
   std::vector<Expr> laws_;
   StateField slopes_;
-  Kernel evaluate_;
 };
 
 }  // namespace archipel

@@ -1,33 +1,21 @@
 #include "solver/ode/stages.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace archipel {
 
-Expr in_any_part(const std::vector<Expr>& values) {
-  Expr most = values.front();
-  for (const Expr& value : values) most = value == most ? most : apply(Op::max, {most, value});
-  return over_rows(Op::patch_max, most);
-}
-
-Stages::Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau, bool fused, const Expr& length,
-               const Expr& finish)
+Stages::Stages(Workspace& workspace, const Rates& rates, const Tableau& tableau, bool fused, const Expr& finish)
     : workspace_(workspace),
+      rates_(rates),
       tableau_(tableau),
       fused_(fused),
-      length_(fused ? length : workspace.probe_length),
+      start_time_(workspace.patch_time),
+      length_(fused ? finish - start_time_ : workspace.probe_length),
       start_(parts_of(workspace.states)),
       roundings_(parts()) {
-  const std::size_t count = workspace.kept_dense_output() && tableau.degree > 1 ? tableau.c.size() : tableau.result;
   if (fused) roundings_ = workspace.lowered(rates.roundings(), workspace.now());
-  for (std::size_t stage = 0; stage < count; ++stage) {
-    const Moment moment = moment_of(stage, finish);
-    if (fused) {
-      slopes_.push_back(rates.changes(moment, length));
-    } else {
-      add_kernel(rates, moment, length);
-    }
-  }
+  while (slopes_.size() < tableau.result) add_stage(finish, finish - start_time_);
 }
 
 std::vector<Expr> Stages::by_part(const std::vector<Expr>& numbers) const {
@@ -37,33 +25,44 @@ std::vector<Expr> Stages::by_part(const std::vector<Expr>& numbers) const {
   return {by_state.whole};
 }
 
-Moment Stages::moment_of(std::size_t stage, const Expr& finish) const {
+void Stages::add_stage(const Expr& finish, const Expr& length) {
+  const std::size_t stage = slopes_.size();
   const double c = tableau_.c[stage];
-  Moment moment{c == 1 ? finish : multiply_add(c, length_, workspace_.time), {}, c == 1 ? -1.0 : 1.0};
+  Moment moment{c == 1 ? finish : multiply_add(c, length_, start_time_), {}, c == 1 ? -1.0 : 1.0};
   for (std::size_t part = 0; part < parts(); ++part) moment.states.push_back(state(stage, part));
-  return moment;
+  if (fused_) {
+    slopes_.push_back(rates_.changes(moment, length));
+  } else {
+    add_kernel(moment, length);
+  }
 }
 
-void Stages::add_kernel(const Rates& rates, const Moment& moment, const Expr& length) {
+/// Moves a stage's slopes to fields of their own.
+void Stages::keep(Block& block, std::size_t stage) {
+  if (!fused_ && slopes_[stage] != parts_of(rates_.slopes())) return;
+  const std::vector<Expr> kept = parts_of(workspace_.state_field());
+  block.set(kept, std::exchange(slopes_[stage], kept));
+}
+
+void Stages::add_kernel(const Moment& moment, const Expr& length) {
   Block block;
   block.set(workspace_.probe_time, moment.time);
   block.set(workspace_.probe_side, moment.side);
-  block.set(workspace_.probe_states.whole, moment.states.front());
+  block.set(parts_of(workspace_.probe_states), moment.states);
   if (slopes_.empty()) {
     block.set(length_, length);
   } else {
-    const Expr kept = workspace_.state_field().whole;
-    block.set(kept, std::exchange(slopes_.back().front(), kept));
+    keep(block, slopes_.size() - 1);
   }
   // By now the plug-ins have been evaluated at the start.
   if (slopes_.size() == 1 && !tableau_.fifth_order_error.empty() &&
-      std::ranges::any_of(rates.roundings(), [](const Expr& e) { return e != 0.0; })) {
+      std::ranges::any_of(rates_.roundings(), [](const Expr& e) { return e != 0.0; })) {
     const StateField roundings = workspace_.state_field();
-    block.set(roundings.each, workspace_.lowered(rates.roundings(), workspace_.now()));
-    roundings_ = {roundings.whole};
+    block.set(roundings.each, workspace_.lowered(rates_.roundings(), workspace_.now()));
+    roundings_ = parts_of(roundings);
   }
   kernels_.push_back(workspace_.program.add(std::move(block)));
-  slopes_.push_back({rates.slopes().whole});
+  slopes_.push_back(parts_of(rates_.slopes()));
 }
 
 Expr Stages::weighted(const Tableau::Weights& weights, std::size_t part, Expr sum) const {
@@ -77,11 +76,25 @@ Expr Stages::state(std::size_t stage, std::size_t part) const {
                                   : weighted(tableau_.a[stage], part, start_[part]);
 }
 
-void Stages::set_dense_output(Block& block, const DenseOutput& dense_output) const {
-  block.set(dense_output.start, workspace_.time);
-  block.set(dense_output.length, length_);
-  block.set(dense_output.reach, 1.0);
-  block.set(parts_of(dense_output.origin), start_);
+Stages Stages::for_dense_output(Block& block) const {
+  const DenseOutput& dense_output = *workspace_.kept_dense_output();
+  Stages further = *this;
+  further.kernels_.clear();
+  block.set(further.start_time_ = dense_output.start, start_time_);
+  block.set(further.length_ = dense_output.length, length_);
+  block.set(further.start_ = parts_of(dense_output.origin), start_);
+  for (std::size_t stage = 0; stage < tableau_.result; ++stage) {
+    // The other stages have no weight in what follows either.
+    if (tableau_.a[tableau_.result][stage] != 0) further.keep(block, stage);
+  }
+  // By then the step has been taken, so the present time is its end.
+  while (tableau_.degree > 1 && further.slopes_.size() < tableau_.c.size())
+    further.add_stage(workspace_.patch_time, dense_output.length);
+  return further;
+}
+
+Block Stages::dense_output() const {
+  Block block;
   for (std::size_t part = 0; part < parts(); ++part) {
     const Expr mean = weighted(tableau_.a[tableau_.result], part);
     std::vector<Expr> terms{mean};
@@ -90,8 +103,10 @@ void Stages::set_dense_output(Block& block, const DenseOutput& dense_output) con
       terms.push_back((mean - slope(tableau_.result, part)) - terms.back());
     }
     for (const Tableau::Weights& weights : tableau_.dense) terms.push_back(weighted(weights, part));
-    for (std::size_t k = 0; k < terms.size(); ++k) block.set(parts_of(dense_output.coefficients[k])[part], terms[k]);
+    for (std::size_t k = 0; k < terms.size(); ++k)
+      block.set(parts_of(workspace_.kept_dense_output()->coefficients[k])[part], terms[k]);
   }
+  return block;
 }
 
 }  // namespace archipel

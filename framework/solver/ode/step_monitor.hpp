@@ -1,4 +1,4 @@
-// Diagnoses a run that takes very many steps, or cannot take one: stiffness, sliding along a discontinuity, or blow-up.
+// Diagnoses a run that takes very many steps, or cannot take one: sliding along a discontinuity, or blow-up.
 #pragma once
 
 #include "solver/core/stepper.hpp"
@@ -6,7 +6,7 @@
 namespace archipel {
 
 /// Ends a run whose steps have shrunk to nothing, as a blow-up or a failure.
-void give_up(const Workspace& workspace, const Rates& rates, Runs& runs, std::size_t lane);
+void give_up(const Problem& problem, Kernel rates_kernel, Runs& runs, std::size_t lane);
 
 const Diagnostic& undefined_rates();
 
@@ -18,8 +18,10 @@ class StepMonitor {
 
   explicit StepMonitor(const Problem& problem);
 
-  /// Hands a stiff run over, lets one slide along a jump, or fails one that would never end.
-  void check(Runs& runs, std::size_t lane) const;
+  /// Lets a run slide along a jump, or fails one that would never end.
+  void check(Kernel rates_kernel, Runs& runs, std::size_t lane) const;
+  /// Counts from now on.
+  void start_afresh(const Runs& runs, std::size_t lane) const;
 
   [[nodiscard]] bool can_slide() const { return shortest_step != 0.0; }
 
@@ -28,11 +30,7 @@ class StepMonitor {
   Expr shortest_step;
 
  private:
-  [[nodiscard]] double fastest_rate(Runs& runs, std::size_t lane, double offset = 0) const;
-
-  const Workspace& workspace_;
-  const Clocks& clocks_;
-  const Rates& rates_;
+  Problem problem_;
   Expr last_time_;
   Expr slow_checks_;  ///< How many checks in a row have found the run too slow.
 };

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "expression/calculus.hpp"
-#include "solver/core/thresholds.hpp"
+#include "solver/ode/patch_times.hpp"
 
 namespace archipel {
 
@@ -31,13 +31,15 @@ Measures::Measures(Workspace& workspace, Clocks& clocks, Switches& switches)
   Block conclusion;
   for (const Output& measure : workspace.description.measures) {
     std::vector<Expr>& fields = results_.emplace_back();
-    for (const Expr& value : reduced(measure.values))
+    for (const Expr& written : measure.values) {
+      const Expr value = reduced(workspace.has_patch_times() ? patch_by_patch(written) : written);
       conclusion.set(fields.emplace_back(workspace.program.field(value->rows)), workspace.lowered_once(value));
+    }
   }
   conclude_ = workspace.program.add(std::move(conclusion), workspace.once_a_run);
   look_ = workspace.program.add(std::move(looking_));
   tally_ = workspace.program.add(std::move(tallying_));
-  if (scan_) finish_scan();
+  if (along_steps_) along_steps_->finish();
 }
 
 /// The value of a reduction once the run has ended.
@@ -59,24 +61,13 @@ Expr Measures::has_reached(const Expr& time, const Expr& from) const {
   return from == workspace_.description.start ? 1.0 : from <= time + workspace_.slack(time);
 }
 
-Scan& Measures::scan() { return scan_ ? *scan_ : scan_.emplace(workspace_, true, nullptr); }
-
-// A comparison inside the value may hold so briefly that no sample sees it, so its two sides are followed too.
-const Curve& Measures::follow_value(const Expr& e, const Expr& counts) {
-  const Expr smooth = switches_.frozen(e);
-  for (const Expr& node : nodes_of({smooth})) {
-    if (!node.is(Op::less) && !node.is(Op::less_equal)) continue;
-    const Curve& gap = scan().follow(node[1] - node[0]);
-    const Expr returns = gap.low < -gap.tolerance && gap.high > gap.tolerance && gap.first() * gap.last() > 0.0;
-    scan().halve_if(counts && (gap.is_unsure() || returns));
-  }
-  scan().halve_if(counts && scan().hides_feature(smooth));
-  return scan().follow(smooth);
+Expr Measures::step_counts(const Expr& from) {
+  return workspace_.lowered(has_reached(workspace_.dense_output().start, from));
 }
 
 Expr Measures::add_mean(const Expr& e, const Expr& from) {
   const Expr total = workspace_.field_from(0.0, e->rows);
-  const Expr weight = workspace_.field_from(0.0);
+  const Expr weight = workspace_.step_field();
   if (workspace_.description.dynamics.is_map) {
     const Expr counts = workspace_.lowered(has_reached(workspace_.time, from));
     tallying_.set(total, choose(counts, total + workspace_.lowered(forgiving(e)), total));
@@ -84,10 +75,7 @@ Expr Measures::add_mean(const Expr& e, const Expr& from) {
   } else if (!switches_.moves_within_steps(e)) {
     sum_between_looks(e, from, total, weight);
   } else {
-    const Expr counts = workspace_.lowered(has_reached(scan().start(), from));
-    const Curve& curve = follow_value(e, counts);
-    scan().halve_if(counts && curve.is_rough());
-    means_.push_back({total, weight, &curve, counts});
+    along_steps().add_mean(switches_.frozen(e), step_counts(from), total, weight);
   }
   return choose(weight > 0.0, total / weight, forgiving(e));
 }
@@ -108,72 +96,19 @@ void Measures::sum_between_looks(const Expr& e, const Expr& from, const Expr& to
 
 Expr Measures::add_greatest(const Expr& e, const Expr& from) {
   Expr best = workspace_.field_from(-infinity, e->rows);
-  looking_.set(best, choose(workspace_.lowered(has_reached(workspace_.time, from)),
+  looking_.set(best, choose(workspace_.lowered(has_reached(workspace_.time, from)) && !clocks_.is_waiting(),
                             apply(Op::max, {best, workspace_.lowered(forgiving(e))}), best));
-  if (!switches_.moves_within_steps(e)) return best;
-  const Expr counts = workspace_.lowered(has_reached(scan().start(), from));
-  const Curve& curve = follow_value(e, counts);
-  scan().halve_if(counts && curve.is_rough() && curve.high + interpolation_error_margin * curve.error > best);
-  searches_.push_back({Op::time_max, best, &curve, counts, workspace_.program.flag()});
+  if (switches_.moves_within_steps(e)) along_steps().add_greatest(switches_.frozen(e), step_counts(from), best);
   return best;
 }
 
 Expr Measures::add_first_time(const Expr& condition) {
   Expr found = workspace_.field_from(not_a_number, condition->rows);
   looking_.set(found,
-               choose(is_nan(found) && workspace_.lowered(switches_.holds_now(condition)), workspace_.time, found));
-  if (!switches_.moves_within_steps(condition)) return found;
-  const Expr signal = margin(switches_.frozen(condition));
-  const Curve& curve = scan().follow(signal);
-  scan().halve_if(is_nan(found) && (curve.is_unsure() || scan().hides_feature(signal)));
-  searches_.push_back({Op::first_time, found, &curve, is_nan(found), workspace_.program.flag()});
+               choose(is_nan(found) && workspace_.lowered(switches_.holds_now(condition)) && !clocks_.is_waiting(),
+                      workspace_.patch_time, found));
+  if (switches_.moves_within_steps(condition)) along_steps().add_first_time(margin(switches_.frozen(condition)), found);
   return found;
-}
-
-void Measures::finish_scan() {
-  Block judging;
-  const Expr good = scan().is_good();
-  for (const auto& [total, weight, curve, counts] : means_) {
-    judging.set(total, choose(good && counts, multiply_add(scan().length(), curve->mean, total), total));
-    judging.set(weight, choose(good && counts, weight + scan().length(), weight));
-  }
-  for (const auto& [op, found, curve, counts, is_near] : searches_) {
-    if (op == Op::first_time) {
-      judging.mark(is_near, counts && curve->high > 0.0);
-      continue;
-    }
-    const Expr best = apply(Op::max, {found, apply(Op::max, {curve->first(), curve->last()})});
-    judging.set(found, choose(good && counts, best, found));
-    // The polynomial through a jump overshoots, so on a rough piece only the ends count.
-    judging.mark(is_near, counts && !curve->is_rough() && curve->high > best + curve->resolution);
-  }
-  scan().finish(std::move(judging));
-}
-
-void Measures::search(const Search& wanted, const Runs& runs, std::size_t lane) const {
-  const Lanes& lanes = runs.lanes;
-  const DenseOutput& dense_output = *workspace_.kept_dense_output();
-  for (std::size_t row = 0; row < wanted.curve->rows(); ++row) {
-    double& found = lanes.rows(wanted.found, lane)[row];
-    if (std::isnan(found) != (wanted.op == Op::first_time)) continue;
-    const Bernstein polynomial = wanted.curve->polynomial(lanes, lane, row);
-    const double noise = lanes.rows(wanted.curve->noise, lane)[row];
-    if (wanted.op == Op::time_max) {
-      found = polynomial.highest(found, noise + least_interpolation_tolerance);
-    } else if (const std::optional<double> point = crossing(polynomial, noise)) {
-      found = lanes.at(dense_output.start, lane) +
-              scan_->share_at(lanes, lane, *point) * lanes.at(dense_output.length, lane);
-    }
-  }
-}
-
-void Measures::follow(Runs& runs, Mask lanes) const {
-  if (!scan_) return;
-  scan_->run(runs, lanes, [&](Mask judged) {
-    for (const Search& wanted : searches_)
-      for_each_lane(runs.where(wanted.is_near, judged), [&](std::size_t lane) { search(wanted, runs, lane); });
-    return Mask{0};
-  });
 }
 
 }  // namespace archipel

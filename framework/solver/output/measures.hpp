@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "solver/core/switches.hpp"
-#include "solver/events/scan.hpp"
+#include "solver/output/along_steps.hpp"
 
 namespace archipel {
 
@@ -15,9 +15,11 @@ class Measures {
 
   /// Takes in the states as they are at this instant.
   void look(Runs& runs, Mask lanes) const { runs.run(look_, lanes); }
-  [[nodiscard]] bool watches() const { return look_ || scan_; }
+  [[nodiscard]] bool watches() const { return look_ || along_steps_; }
   /// Takes in the step that has just been taken.
-  void follow(Runs& runs, Mask lanes) const;
+  void follow(Runs& runs, Mask lanes) const {
+    if (along_steps_) along_steps_->follow(runs, lanes);
+  }
   /// Counts one of a map's times towards its means.
   void tally(Runs& runs, Mask lanes) const { runs.run(tally_, lanes); }
 
@@ -29,38 +31,20 @@ class Measures {
   }
 
  private:
-  /// A greatest value or a first time, which the host looks for on a piece where the kernel says that it may lie.
-  struct Search {
-    Op op;
-    Expr found;
-    const Curve* curve = nullptr;
-    Expr counts{};
-    Flag is_near{};
-  };
-  struct Mean {
-    Expr total;
-    Expr weight;
-    const Curve* curve;
-    Expr counts;
-  };
-
   Expr add(const Expr& reduction);
   Expr add_mean(const Expr& e, const Expr& from);
   void sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight);
   Expr add_greatest(const Expr& e, const Expr& from);
   Expr add_first_time(const Expr& condition);
-  const Curve& follow_value(const Expr& e, const Expr& counts);
-  Scan& scan();
+  AlongSteps& along_steps() { return along_steps_ ? *along_steps_ : along_steps_.emplace(workspace_); }
+  /// Whether the last step began at this time or later.
+  Expr step_counts(const Expr& from);
   [[nodiscard]] Expr has_reached(const Expr& time, const Expr& from) const;
-  void finish_scan();
-  void search(const Search& wanted, const Runs& runs, std::size_t lane) const;
 
   Workspace& workspace_;
   Clocks& clocks_;
   Switches& switches_;
-  std::optional<Scan> scan_;
-  std::vector<Search> searches_;
-  std::vector<Mean> means_;
+  std::optional<AlongSteps> along_steps_;
   std::vector<std::vector<Expr>> results_;
   Block looking_;
   Block tallying_;

@@ -30,14 +30,14 @@ Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measure
       pulses_done_(workspace.field_from(0.0)) {
   const Recording& recording = workspace.description.recording;
   const double first = recording.variables.empty() ? infinity : recording.times.front();
-  std::tie(now_, find_now_) = variables_at(workspace, workspace.now());
+  std::tie(now_, find_now_) = variables_at(workspace, workspace.now_together());
   if (lands) {
-    const Clock clock = clocks.add_manual(first, true);
+    const Clock clock = clocks.add_manual(first);
     next_time_ = clock.next;
     is_due_ = clock.fires;
   } else {
     next_time_ = workspace.field_from(first);
-    const DenseOutput& dense_output = workspace.dense_output();
+    const DenseOutput& dense_output = workspace.dense_output_past(next_time_);
     Moment moment =
         workspace.bounded(dense_output.at(greater((next_time_ - dense_output.start) / dense_output.length, 0.0)));
     moment.time = next_time_;

@@ -1,7 +1,7 @@
 // Copies values from the lanes to the driver.
 //
-// Adaptive explicit steps and exact events land on the recorded times, which costs less than keeping dense outputs. The
-// other methods are left to their own steps, and are recorded from the dense output.
+// Values are read from the dense output, so that recording does not move the steps. Where a run cannot have one, or
+// would pay too much for it, steps land on the recorded times.
 #pragma once
 
 #include <optional>

@@ -19,8 +19,6 @@ constexpr double returned = -1e-300;
 
 /// Errors are divided by what is allowed, so that must stay above 0, and its reciprocal must be finite.
 constexpr double least_atol = 1e-300;
-/// CVODE's norm squares each error over what is allowed. With less than this the squares could overflow.
-constexpr double least_implicit_atol = 1e-138;
 
 /// An entry is followed from here on, since it may be flushed to 0 before the next step ends.
 constexpr double near_underflow = 1e-250;
@@ -67,7 +65,7 @@ Troughs::Troughs(Workspace& workspace, Signs& signs, const Rates* rates)
   const MethodTraits& method = workspace.method;
   const bool follows = description.solver.follows_troughs && !method.is_stochastic();
   const std::optional<Feedback> feedback = follows ? std::optional(Feedback(description, signs)) : std::nullopt;
-  const double usual = std::max(description.solver.atol, method.is_implicit ? least_implicit_atol : least_atol);
+  const double usual = std::max(description.solver.atol, least_atol);
 
   std::vector<std::size_t> followed;
   for (std::size_t s = 0; s < description.dynamics.states.size(); ++s) {
@@ -202,8 +200,9 @@ void Troughs::add_kernels(Updates updates) {
   stepping.set(was_unsettled, in_any_patch(is_unsettled));
   jumping.set(was_unsettled, 1.0);
   jumping.set(added_until_, choose(was_unsettled, added_until_, greater(time, added_until_)));
+  is_worth_a_look_ = was_unsettled || in_any_patch(is_small);
   Block testing;
-  testing.mark(is_due_, was_unsettled || in_any_patch(is_small));
+  screen(testing, workspace_.states.each);
   test_ = workspace_.program.add(std::move(testing));
 
   is_lost = was_unsettled && in_any_patch(is_lost);
@@ -227,7 +226,7 @@ void Troughs::add_kernels(Updates updates) {
 
 Expr Troughs::extra_atol(const Expr& phase, const Expr& relaxed) const {
   const Expr least = choose(relaxed, SolverOptions().atol, 0.0);
-  return choose(phase > present, greater(filling_atol_, least), least);
+  return has_filling_states() ? choose(phase > present, greater(filling_atol_, least), least) : least;
 }
 
 Expr Troughs::relaxed_length() const {
@@ -235,7 +234,7 @@ Expr Troughs::relaxed_length() const {
   constexpr double share_of_time = 1e-9;
   // Near t = 0 the time gives no scale, so this share of the run stands in for it.
   constexpr double least_time_scale = 1e-11;
-  return share_of_time * greater(absolute(workspace_.time), least_time_scale * workspace_.span());
+  return share_of_time * greater(absolute(workspace_.patch_time), least_time_scale * workspace_.span());
 }
 
 void Troughs::after_event(Runs& runs, Mask lanes) const {
@@ -244,9 +243,13 @@ void Troughs::after_event(Runs& runs, Mask lanes) const {
   if (const Mask warned = runs.where(is_amplified_, lanes); warned != 0) runs.warn(warned, lost_under_atol());
 }
 
-void Troughs::after_step(Runs& runs, Mask lanes) const {
+void Troughs::screen(Block& block, const std::vector<Expr>& states) const {
+  block.mark(is_due_, Rewriter().replace(workspace_.states.each, states)(is_worth_a_look_));
+}
+
+void Troughs::after_step(Runs& runs, Mask lanes, Mask screened) const {
   if (!after_step_) return;
-  runs.run(test_, lanes);
+  runs.run(test_, lanes & ~screened);
   lanes = runs.where(is_due_, lanes);
   runs.run(after_step_, lanes);
   const Mask due = runs.where(is_due_, lanes);

@@ -28,8 +28,13 @@ class Troughs {
 
   /// The absolute tolerance of a state that is not filling.
   [[nodiscard]] double atol(std::size_t state) const { return atols_[state]; }
+  /// Whether a state that can grow again has no absolute tolerance once it is present.
+  [[nodiscard]] bool is_relative(std::size_t state) const {
+    return kinds_[state] == Kind::relative || kinds_[state] == Kind::filled;
+  }
   [[nodiscard]] bool has_filling_states() const { return filling_atol_ != 0.0; }
   [[nodiscard]] const StateField& phases() const { return phases_; }
+  [[nodiscard]] Expr phase(std::size_t state) const { return has_filling_states() ? phases_.each[state] : 0.0; }
   /// The tolerance that an entry in this phase has at least. A rare state that is suddenly flooded also grows as a
   /// power of the time, so the shortest steps are `relaxed`.
   [[nodiscard]] Expr extra_atol(const Expr& phase, const Expr& relaxed) const;
@@ -38,7 +43,9 @@ class Troughs {
 
   /// Also at the start. What an event puts into an empty entry is exact, so that entry does not count as filling.
   void after_event(Runs& runs, Mask lanes) const;
-  void after_step(Runs& runs, Mask lanes) const;
+  /// The cheap test with which `after_step` begins, on these states. A step that has them at hand may make it.
+  void screen(Block& block, const std::vector<Expr>& states) const;
+  void after_step(Runs& runs, Mask lanes, Mask screened) const;
 
  private:
   enum class Kind {
@@ -67,6 +74,7 @@ class Troughs {
   /// logarithm of the factor by which it must grow to matter.
   StateField phases_;
   Expr filling_atol_;
+  Expr is_worth_a_look_;
   Expr added_until_;  ///< The time up to which growth has been added up. It is infinite after the warning.
 
   Kernel after_event_;

@@ -47,7 +47,7 @@ class Exact : public Stepper {
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<Exact>(*this); }
-  void restart(Mask lanes) override { restarted_ |= lanes; }
+  void restart(Runs& /*runs*/, Mask lanes) override { restarted_ |= lanes; }
 
   Step advance(Runs& runs) override {
     arrived_ = 0;

@@ -1,25 +1,50 @@
-// Stiff runs, one at a time. CVODE counts time from the last instant, so that it can follow a transient that is too
-// fast for the run's own clock.
+// Large stiff runs, one lane at a time. CVODE counts time from the last instant, so that it can follow a transient that
+// is too fast for the run's own clock.
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <map>
 
 #include "solver/core/features.hpp"
 #include "solver/core/thresholds.hpp"
 #include "solver/ode/cvode.hpp"
 #include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
-#include "solver/ode/stiff_output.hpp"
-#include "text/limits.hpp"
+#include "solver/stiff/bdf_output.hpp"
+#include "solver/stiff/implicit.hpp"
 
 namespace archipel {
 namespace {
 
-class Stiff : public Stepper, Cvode::Equations {
+/// CVODE's norm squares each error over what is allowed, and under a tiny absolute tolerance the squares could
+/// overflow. That does not happen to a state that keeps its digits, whose error shrinks with it.
+double least_atol_of(const Problem& problem, std::size_t state) {
+  constexpr double least_for_squares = 1e-138;
+  const double atol = problem.troughs.atol(state);
+  return problem.troughs.is_relative(state) ? atol : std::max(atol, least_for_squares);
+}
+
+/// The greatest size on the diagonal, or of the geometric mean of two opposite entries.
+double spectral_estimate(const Jacobian::Matrix& matrix) {
+  // A large system is stiff through migration, which shows on the diagonal.
+  constexpr Eigen::Index most_for_pairs = 1000;
+  if (matrix.rows() > most_for_pairs) return matrix.diagonal().cwiseAbs().maxCoeff();
+  double greatest = 0;
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
+    for (Jacobian::Matrix::InnerIterator entry(matrix, j); entry; ++entry)
+      greatest = std::max(greatest, std::abs(entry.value() * matrix.coeff(j, entry.row())));
+  }
+  return std::sqrt(greatest);
+}
+
+/// The run in one lane.
+class BdfRun : Cvode::Equations {
  public:
-  explicit Stiff(const Problem& problem)
-      : workspace_(problem.workspace),
-        clocks_(problem.clocks),
+  explicit BdfRun(const Problem& problem)
+      : last_step(problem.workspace.program.field()),
+        fastest_rate(problem.workspace.program.field()),
+        problem_(problem),
+        workspace_(problem.workspace),
+
         rates_(problem.rates),
         size_(workspace_.states.whole->rows),
         longest_step_(problem.workspace.program.field()),
@@ -31,24 +56,21 @@ class Stiff : public Stepper, Cvode::Equations {
         retry_step_(problem.workspace.field_from(infinity)),
         retry_until_(problem.workspace.field_from(infinity)),
         nudged_at_(problem.workspace.field_from(-infinity)),
-        steps_since_check_(problem.workspace.field_from(0.0)),
-        last_check_time_(problem.workspace.field_from(workspace_.description.start)) {
+        evaluate_(problem.rates.compile(Use::often)) {
     Workspace& workspace = problem.workspace;
-    problem.rates.compile(Use::often);
     // A sum over n patches puts a dense block of n^2 entries into the Jacobian, whose factorisation costs n^3.
     constexpr std::size_t most_summed = 300;
     if (rates_.plugins().empty()) jacobian_ = std::make_shared<Jacobian>(workspace, rates_.formulas(), most_summed);
     Block prepare;
-    prepare.set(longest_step_, problem.longest_step);
+    prepare.set(longest_step_, problem.longest_step(1));
+    prepare.set(workspace.probe_length, 1.0);
     prepare.set(roundings_.each, workspace.lowered(rates_.roundings(), workspace.now()));
     const Troughs& troughs = problem.troughs;
     for (std::size_t s = 0; s < least_errors_.each.size(); ++s) {
-      const Expr extra = troughs.has_filling_states()
-                             ? troughs.extra_atol(troughs.phases().each[s], workspace.time < relaxed_until_)
-                             : 0.0;
-      prepare.set(least_errors_.each[s], tolerance_share * greater(troughs.atol(s), extra));
+      const Expr extra = troughs.extra_atol(troughs.phase(s), workspace.time < relaxed_until_);
+      prepare.set(least_errors_.each[s], tolerance_share * greater(least_atol_of(problem, s), extra));
     }
-    prepare.set(relaxed_length_, troughs.has_filling_states() ? troughs.relaxed_length() : 0.0);
+    prepare.set(relaxed_length_, troughs.relaxed_length());
     prepare_ = workspace.program.add(std::move(prepare));
 
     if (const Expr hides = features_of_step(workspace, rates_.laws(), workspace.now(), workspace.probe()).hides;
@@ -59,44 +81,49 @@ class Stiff : public Stepper, Cvode::Equations {
     }
   }
 
-  [[nodiscard]] std::unique_ptr<Stepper> copy() const override {
-    auto own = std::make_unique<Stiff>(*this);
+  [[nodiscard]] std::unique_ptr<BdfRun> in_lane(std::size_t lane) const {
+    auto own = std::make_unique<BdfRun>(*this);
+    own->lane_ = lane;
     own->cvode_ = std::make_shared<Cvode>(size_, static_cast<Cvode::Equations&>(*own));
     if (rates_.may_be_steep()) own->cvode_->renew_jacobian_at_every_step();
     return own;
   }
 
-  void restart(Mask lanes) override { restarts_ = restarts_ || lanes != 0; }
+  void restart() { restarts_ = true; }
   /// CVODE cannot save its memory of past steps, so a run pauses only where CVODE restarts: at an instant, and
   /// after many steps without one.
-  [[nodiscard]] bool can_pause() const override { return restarts_; }
+  [[nodiscard]] bool can_pause() const { return restarts_; }
 
-  Step advance(Runs& runs) override {
+  Stepper::Step advance(Runs& runs) {
     runs_ = &runs;
-    runs.run(prepare_, 1);
-    const double time = runs.time(0);
-    due_ = clocks_.next_change(runs, 0);
+    runs.run(prepare_, only(lane_));
+    const double time = runs.time(lane_);
+    due_ = problem_.clocks.next_instant(runs, lane_);
     if (std::exchange(restarts_, false)) begin(time);
     const double before = cvode_->time();
     if (!step_past(time)) return {};
     const bool arrives = origin_ + cvode_->time() >= due_ - workspace_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
     if (must_retry(time, finish)) return {};
-    if (workspace_.kept_dense_output()) set_dense_output(workspace_, runs, *cvode_, finish, cvode_->time() - before);
+    if (workspace_.kept_dense_output())
+      set_dense_output(workspace_, runs, lane_, *cvode_, finish, cvode_->time() - before);
     commit(finish);
-    check_progress(finish);
+    runs.lanes.at(last_step, lane_) = cvode_->last_step();
     // A checkpoint needs a restart, which costs a few dozen steps, so restarts are at least a thousand steps apart. A
     // large system has slow steps and restarts sooner, after a fixed amount of work in steps times states.
     constexpr std::size_t work_between_restarts = 20'000'000;
     constexpr std::size_t least_steps = 1000;
     constexpr std::size_t most_steps = 20'000;
     if (++steps_ >= std::clamp(work_between_restarts / size_, least_steps, most_steps)) restarts_ = true;
-    return {runs.going(), arrives ? runs.going() : 0};
+    return {only(lane_), arrives ? only(lane_) : 0};
   }
+
+  Expr last_step;
+  Expr fastest_rate;
 
  private:
   void load_states() {
-    const Rows states = runs_->lanes.rows(workspace_.states.whole, 0);
+    const Rows states = runs_->lanes.rows(workspace_.states.whole, lane_);
     for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
   }
 
@@ -105,7 +132,7 @@ class Stiff : public Stepper, Cvode::Equations {
     steps_ = 0;
     damping_rates_.assign(size_, 0);
     load_states();
-    cvode_->restart(std::min(runs_->lanes.at(longest_step_, 0), runs_->lanes.at(retry_step_, 0)));
+    cvode_->restart(std::min(runs_->lanes.at(longest_step_, lane_), runs_->lanes.at(retry_step_, lane_)));
   }
 
   /// Takes steps until they add up to enough to change the run's time.
@@ -115,17 +142,17 @@ class Stiff : public Stepper, Cvode::Equations {
     for (int steps = 0; steps < most_tries && cvode_->step(due_ - origin_); ++steps) {
       if (origin_ + cvode_->time() > time + time_resolution * std::abs(time)) return true;
     }
-    if (!relax(time) && !nudge(time)) give_up(workspace_, rates_, *runs_, 0);
+    if (!relax(time) && !nudge(time)) give_up(problem_, evaluate_, *runs_, lane_);
     return false;
   }
 
   /// A rare state that is flooded cannot keep its digits, so a short stretch is taken with an absolute tolerance.
   bool relax(double time) {
     const Lanes& lanes = runs_->lanes;
-    const double length = lanes.at(relaxed_length_, 0);
-    if (length == 0 || time < lanes.at(relaxed_until_, 0)) return false;
-    lanes.at(relaxed_until_, 0) = lanes.at(retry_until_, 0) = time + length;
-    lanes.at(retry_step_, 0) = length;
+    const double length = lanes.at(relaxed_length_, lane_);
+    if (time < lanes.at(relaxed_until_, lane_)) return false;
+    lanes.at(relaxed_until_, lane_) = lanes.at(retry_until_, lane_) = time + length;
+    lanes.at(retry_step_, lane_) = length;
     restarts_ = true;
     return true;
   }
@@ -142,7 +169,7 @@ class Stiff : public Stepper, Cvode::Equations {
     constexpr double least_time_scale = 1e-3;
 
     if (!(rates_.may_jump() || rates_.is_steep_in_time()) ||
-        time - std::exchange(runs_->lanes.at(nudged_at_, 0), time) < longest_nudge * workspace_.span())
+        time - std::exchange(runs_->lanes.at(nudged_at_, lane_), time) < longest_nudge * workspace_.span())
       return false;
     load_states();
     std::vector<double> slopes(size_);
@@ -161,7 +188,7 @@ class Stiff : public Stepper, Cvode::Equations {
   [[nodiscard]] bool has_overshot() const {
     // A state that decays to 0 scatters around it by the absolute tolerance, so an overshoot must be far beyond that.
     constexpr double overshoot_tolerances = 1e3;
-    const Rows before = runs_->lanes.rows(workspace_.states.whole, 0);
+    const Rows before = runs_->lanes.rows(workspace_.states.whole, lane_);
     const std::span<const double> after = cvode_->states();
     const double rounding = solve_rounding * largest_of(after);
     for (std::size_t i = 0; i < size_; ++i) {
@@ -175,8 +202,8 @@ class Stiff : public Stepper, Cvode::Equations {
   bool has_leapt() {
     if (!look_for_features_) return false;
     place_probe(cvode_->time(), cvode_->states());
-    runs_->run(look_for_features_, 1);
-    return runs_->where(hides_feature_, 1) != 0;
+    runs_->run(look_for_features_, only(lane_));
+    return runs_->where(hides_feature_, only(lane_)) != 0;
   }
 
   /// Whether the step must be taken again, in shorter ones.
@@ -186,10 +213,10 @@ class Stiff : public Stepper, Cvode::Equations {
     // The stretch is taken again in at least this many steps, so a few repeats are enough to find a narrow dip.
     constexpr double repeat_steps = 8;
     const bool is_wrong = finish - time > shortest_repeated * std::abs(time) && (has_overshot() || has_leapt());
-    double& until = runs_->lanes.at(retry_until_, 0);
+    double& until = runs_->lanes.at(retry_until_, lane_);
     if (!is_wrong && finish < until) return false;
     until = is_wrong ? finish : infinity;
-    runs_->lanes.at(retry_step_, 0) = (until - time) / repeat_steps;
+    runs_->lanes.at(retry_step_, lane_) = (until - time) / repeat_steps;
     restarts_ = true;
     return is_wrong;
   }
@@ -198,50 +225,37 @@ class Stiff : public Stepper, Cvode::Equations {
     // CVODE does not know that a state was raised to 0. If that is by more than this many absolute tolerances, it must
     // restart from the new value. A restart for every smaller correction would cost too many steps.
     constexpr double ignored_tolerances = 10;
-    const Rows states = runs_->lanes.rows(workspace_.states.whole, 0);
+    const Rows states = runs_->lanes.rows(workspace_.states.whole, lane_);
     const std::size_t patches = workspace_.description.patches();
     for (std::size_t i = 0; i < size_; ++i) {
       const double x = cvode_->states()[i];
       states[i] = x < 0 && workspace_.description.is_bounded(i / patches) ? 0 : x;
       if (states[i] - x > ignored_tolerances * least_error(i)) restarts_ = true;
     }
-    runs_->lanes.at(workspace_.time, 0) = finish;
-  }
-
-  /// Fails a run that would take for ever, as one does that slides along a jump in its equations.
-  void check_progress(double time) {
-    // Progress is averaged over this many steps, so that the short steps of a transient do not fail the run.
-    constexpr double interval = 100'000;
-    static const Diagnostic too_slow{"the time steps of the stiff solver are too short to reach the end of the run",
-                                     "If the solution slides along a discontinuity in the equations, make the "
-                                     "discontinuity smooth, for example with tanh."};
-    double& steps = runs_->lanes.at(steps_since_check_, 0);
-    if (++steps < interval) return;
-    steps = 0;
-    const double progress = time - std::exchange(runs_->lanes.at(last_check_time_, 0), time);
-    if (progress / interval * limits::firings < workspace_.description.end - time) runs_->fail(1, too_slow);
+    runs_->lanes.at(workspace_.time, lane_) = finish;
   }
 
   void place_probe(double time, std::span<const double> states) {
     const Lanes& lanes = runs_->lanes;
-    lanes.at(workspace_.probe_time, 0) = origin_ + time;
-    lanes.at(workspace_.probe_side, 0) = time > (due_ - origin_) / 2 ? -1 : 1;
-    const Rows probe = lanes.rows(workspace_.probe_states.whole, 0);
+    lanes.at(workspace_.probe_time, lane_) = origin_ + time;
+    lanes.at(workspace_.probe_side, lane_) = time > (due_ - origin_) / 2 ? -1 : 1;
+    const Rows probe = lanes.rows(workspace_.probe_states.whole, lane_);
     for (std::size_t i = 0; i < size_; ++i) probe[i] = states[i];
   }
 
   void rates(double time, std::span<const double> states, std::span<double> result) override {
     place_probe(time, states);
-    rates_.evaluate(*runs_, 1);
-    const Rows slopes = runs_->lanes.rows(rates_.slopes().whole, 0);
+    rates_.evaluate(*runs_, evaluate_, only(lane_));
+    const Rows slopes = runs_->lanes.rows(rates_.slopes().whole, lane_);
     for (std::size_t i = 0; i < size_; ++i) result[i] = slopes[i];
   }
 
   Jacobian::Matrix jacobian(double time, std::span<const double> states) override {
     place_probe(time, states);
-    Jacobian::Matrix matrix = jacobian_ ? jacobian_->at_probe(*runs_, 0) : by_differences(time, states);
+    Jacobian::Matrix matrix = jacobian_ ? jacobian_->at_probe(*runs_, lane_) : by_differences(time, states);
     for (std::size_t i = 0; i < size_; ++i)
       damping_rates_[i] = std::max(0.0, -matrix.coeff(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(i)));
+    runs_->lanes.at(fastest_rate, lane_) = spectral_estimate(matrix);
     return matrix;
   }
 
@@ -278,7 +292,9 @@ class Stiff : public Stepper, Cvode::Equations {
     return std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
   }
 
-  [[nodiscard]] double least_error(std::size_t entry) const { return runs_->lanes.rows(least_errors_.whole, 0)[entry]; }
+  [[nodiscard]] double least_error(std::size_t entry) const {
+    return runs_->lanes.rows(least_errors_.whole, lane_)[entry];
+  }
 
   void allowed_errors(std::span<const double> states, std::span<double> result) override {
     // No step, however short, has less error than a few roundings of the state and of its change.
@@ -286,7 +302,7 @@ class Stiff : public Stepper, Cvode::Equations {
     const double relative = std::max(tolerance_share * workspace_.description.solver.rtol, few_roundings);
     const double most_rounding = solve_rounding * largest_of(states);
     const double step = cvode_->time() > 0 ? cvode_->last_step() : 0;
-    const Rows roundings = runs_->lanes.rows(roundings_.whole, 0);
+    const Rows roundings = runs_->lanes.rows(roundings_.whole, lane_);
     // CVODE's norm squares each error over what is allowed, and the square of a greater ratio could overflow.
     constexpr double least_share_of_change = 1e-100;
     // An implicit step damps the rounding of a fast rate, but a slow mode gathers it, by about this much of its terms.
@@ -296,7 +312,7 @@ class Stiff : public Stepper, Cvode::Equations {
     constexpr double most_gathered = 10;
     constexpr double least_gathered = 3e-13;
     // Beside the root of a forcing, the rounding of the time makes the rate uneven.
-    const double uncertain_time = rates_.is_steep_in_time() ? workspace_.description.slack_at(runs_->time(0)) : 0;
+    const double uncertain_time = rates_.is_steep_in_time() ? workspace_.description.slack_at(runs_->time(lane_)) : 0;
     for (std::size_t i = 0; i < size_; ++i) {
       const double tolerance = relative * std::abs(states[i]) + least_error(i);
       const double change = roundings[i] * step;
@@ -313,8 +329,8 @@ class Stiff : public Stepper, Cvode::Equations {
   /// Solving a linear system mixes the states, so each may carry rounding of up to this share of the largest.
   static constexpr double solve_rounding = 1e-13;
 
+  Problem problem_;
   const Workspace& workspace_;
-  const Clocks& clocks_;
   const Rates& rates_;
   std::size_t size_;
   Expr longest_step_;
@@ -326,14 +342,14 @@ class Stiff : public Stepper, Cvode::Equations {
   Expr retry_step_;  ///< The longest step allowed while one that overshot is taken again.
   Expr retry_until_;
   Expr nudged_at_;
-  Expr steps_since_check_;
-  Expr last_check_time_;
+  Kernel evaluate_;
   Kernel prepare_;
   Kernel look_for_features_;
   std::shared_ptr<const Jacobian> jacobian_;
 
   std::shared_ptr<Cvode> cvode_;
   Runs* runs_ = nullptr;
+  std::size_t lane_ = 0;
 
   std::vector<double> damping_rates_;  ///< From the diagonal of the latest Jacobian.
   bool restarts_ = true;
@@ -342,8 +358,48 @@ class Stiff : public Stepper, Cvode::Equations {
   std::size_t steps_ = 0;  ///< Since CVODE last started.
 };
 
+class Bdf : public ImplicitStepper {
+ public:
+  explicit Bdf(const Problem& problem) : model_(std::make_shared<const BdfRun>(problem)), progress_(problem.workspace) {
+    step_length = model_->last_step;
+    fastest_rate = model_->fastest_rate;
+  }
+
+  [[nodiscard]] std::unique_ptr<ImplicitStepper> implicit_copy() const override { return std::make_unique<Bdf>(*this); }
+
+  Step step(Runs& runs, Mask lanes) override {
+    Step all{};
+    for_each_lane(lanes, [&](std::size_t lane) {
+      const Step step = run_in(lane).advance(runs);
+      all.taken |= step.taken;
+      all.arrived |= step.arrived;
+    });
+    progress_.count(runs, all.taken);
+    return all;
+  }
+
+  void restart(Runs& /*runs*/, Mask lanes) override {
+    for_each_lane(lanes, [&](std::size_t lane) { run_in(lane).restart(); });
+  }
+  [[nodiscard]] Mask with_memory(const Runs& runs) const override { return runs.going(); }
+  [[nodiscard]] bool can_pause(std::size_t lane) const override {
+    return !runs_.contains(lane) || runs_.at(lane)->can_pause();
+  }
+
+ private:
+  BdfRun& run_in(std::size_t lane) {
+    std::shared_ptr<BdfRun>& run = runs_[lane];
+    if (!run) run = model_->in_lane(lane);
+    return *run;
+  }
+
+  std::shared_ptr<const BdfRun> model_;
+  ProgressCheck progress_;
+  std::map<std::size_t, std::shared_ptr<BdfRun>> runs_;
+};
+
 }  // namespace
 
-std::unique_ptr<Stepper> make_stiff_stepper(const Problem& problem) { return std::make_unique<Stiff>(problem); }
+std::unique_ptr<ImplicitStepper> make_bdf_stepper(const Problem& problem) { return std::make_unique<Bdf>(problem); }
 
 }  // namespace archipel

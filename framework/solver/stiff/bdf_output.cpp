@@ -1,4 +1,4 @@
-#include "solver/ode/stiff_output.hpp"
+#include "solver/stiff/bdf_output.hpp"
 
 #include <algorithm>
 #include <array>
@@ -29,13 +29,14 @@ Polynomial in_nested_form(Polynomial p) {
 
 }  // namespace
 
-void set_dense_output(const Workspace& workspace, const Runs& runs, const Cvode& cvode, double finish, double length) {
+void set_dense_output(const Workspace& workspace, const Runs& runs, std::size_t lane, const Cvode& cvode, double finish,
+                      double length) {
   const DenseOutput& dense_output = *workspace.kept_dense_output();
   const std::size_t size = workspace.states.whole->rows;
   const Lanes& lanes = runs.lanes;
-  lanes.at(dense_output.start, 0) = runs.time(0);
-  lanes.at(dense_output.length, 0) = finish - runs.time(0);
-  lanes.at(dense_output.reach, 0) = 1;
+  lanes.at(dense_output.start, lane) = runs.time(lane);
+  lanes.at(dense_output.length, lane) = finish - runs.time(lane);
+  lanes.at(dense_output.reach, lane) = 1;
   thread_local std::vector<Polynomial> taylor;
   taylor.assign(size, {});
   double factor = 1;
@@ -51,10 +52,11 @@ void set_dense_output(const Workspace& workspace, const Runs& runs, const Cvode&
   }
   for (std::size_t i = 0; i < size; ++i) {
     Polynomial terms = in_nested_form(taylor[i]);
-    terms[0] = lanes.rows(workspace.states.whole, 0)[i];
+    terms[0] = lanes.rows(workspace.states.whole, lane)[i];
     terms[1] = cvode.states()[i] - terms[0];
-    lanes.rows(dense_output.origin.whole, 0)[i] = terms[0];
-    for (std::size_t k = 0; k < stiff_degree; ++k) lanes.rows(dense_output.coefficients[k].whole, 0)[i] = terms[k + 1];
+    lanes.rows(dense_output.origin.whole, lane)[i] = terms[0];
+    for (std::size_t k = 0; k < dense_output.coefficients.size(); ++k)
+      lanes.rows(dense_output.coefficients[k].whole, lane)[i] = k < stiff_degree ? terms[k + 1] : 0;
   }
 }
 

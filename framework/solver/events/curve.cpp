@@ -1,0 +1,158 @@
+#include "solver/events/curve.hpp"
+
+#include <numeric>
+
+#include "solver/core/thresholds.hpp"
+#include "solver/core/workspace.hpp"
+
+namespace archipel {
+namespace {
+
+/// What a linear function of the polynomial is in terms of the samples. It must give a constant back.
+template <class Linear>
+Expr combined(const Curve::Samples& samples, const Linear& linear) {
+  Expr sum;
+  for (std::size_t i = 1; i < Bernstein::size; ++i) {
+    Bernstein::Numbers unit{};
+    unit[i] = 1;
+    sum = multiply_add(linear(Bernstein::through(unit)), samples[i] - samples.front(), sum);
+  }
+  return sum + samples.front();
+}
+
+/// The coefficients of the powers: the k-th difference of Bernstein's, times n choose k.
+std::vector<Expr> in_powers(std::vector<Expr> b) {
+  const std::size_t degree = b.size() - 1;
+  for (std::size_t k = 1; k <= degree; ++k) {
+    for (std::size_t i = degree; i >= k; --i) b[i] = b[i] - b[i - 1];
+  }
+  double choices = 1;
+  for (std::size_t k = 1; k <= degree; ++k) {
+    choices = choices * static_cast<double>(degree - k + 1) / static_cast<double>(k);
+    b[k] = choices * b[k];
+  }
+  return b;
+}
+
+/// The value and the slope, by Horner's rule.
+std::pair<Expr, Expr> evaluated(const std::vector<Expr>& powers, const Expr& at) {
+  Expr value;
+  Expr slope;
+  for (std::size_t k = powers.size(); k-- > 0;) {
+    slope = multiply_add(slope, at, value);
+    value = multiply_add(value, at, powers[k]);
+  }
+  return {value, slope};
+}
+
+/// Whether no coefficient that is positive is followed by one that is not.
+Expr stays_positive(const std::vector<Expr>& b) {
+  Expr falls;
+  for (std::size_t k = 1; k < b.size(); ++k) falls = falls || (b[k - 1] > 0.0 && !(b[k] > 0.0));
+  return !falls;
+}
+
+/// The one root of a polynomial whose coefficients turn positive once. The search starts at the root of their polygon.
+Finding rising_root(const std::vector<Expr>& b) {
+  // From there, a polynomial that is nearly straight or nearly a parabola needs no more.
+  constexpr int iterations = 4;
+  // Convergence is quadratic, so a relative step this small leaves an error below rounding.
+  constexpr double converged_step = 1e-9;
+  Expr corner;
+  Expr below = b[0];
+  Expr above = b[1];
+  for (std::size_t k = 1; k + 1 < b.size(); ++k) {
+    const Expr is_past = b[k] > 0.0;
+    corner = choose(is_past, corner, static_cast<double>(k));
+    below = choose(is_past, below, b[k]);
+    above = choose(is_past, above, b[k + 1]);
+  }
+  Expr at = (corner + below / (below - above)) * (1 / static_cast<double>(b.size() - 1));
+  Expr step;
+  const std::vector<Expr> powers = in_powers(b);
+  for (int round = 0; round < iterations; ++round) {
+    const auto [value, slope] = evaluated(powers, at);
+    step = value / slope;
+    at = lesser(greater(at - step, 0.0), 1.0);
+  }
+  return {at, !(b.front() > 0.0) && b.back() > 0.0 && stays_positive(b) && absolute(step) <= converged_step * at};
+}
+
+}  // namespace
+
+Curve::Curve(const Samples& samples, const Expr& size, double rtol, double atol) {
+  coefficients.front() = samples.front();
+  coefficients.back() = samples[Bernstein::size - 1];
+  low = lesser(first(), last());
+  high = greater(first(), last());
+  for (std::size_t k = 1; k + 1 < Bernstein::size; ++k) {
+    coefficients[k] = combined(samples, [&](const Bernstein& p) { return p.coefficients()[k]; });
+    low = lesser(coefficients[k], low);
+    high = greater(coefficients[k], high);
+  }
+  mean = combined(samples, [](const Bernstein& p) {
+    return std::accumulate(p.coefficients().begin(), p.coefficients().end(), 0.0) / Bernstein::size;
+  });
+  error = absolute(combined(samples, [](const Bernstein& p) { return p(tenth_point); }) - samples.back());
+
+  const Expr swing = absolute(last() - first()) + 2.0 * absolute(samples[Bernstein::size / 2] - first());
+  const Expr rounding = epsilon * (size + swing);
+  // The change to Bernstein's basis magnifies the rounding of the samples, and halving a piece does not reduce that.
+  constexpr double tolerated_roundings = 512;
+  const Expr relative = rtol * greater(absolute(first()), absolute(last())) + tolerated_roundings * rounding;
+  tolerance = relative + (atol + least_interpolation_tolerance);
+  resolution = relative + least_interpolation_tolerance;
+  // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
+  constexpr double errors_in_noise = 2;
+  constexpr double roundings_in_noise = 8;
+  noise = errors_in_noise * error + roundings_in_noise * rounding;
+}
+
+Expr Curve::is_unsure() const {
+  return is_rough() && low < interpolation_error_margin * error && high > -interpolation_error_margin * error;
+}
+
+KeptCurve::KeptCurve(const Curve& curve, Program& program, Block& keeping) : noise_(program.field(curve.noise->rows)) {
+  keeping.set(noise_, curve.noise);
+  for (const Expr& coefficient : curve.coefficients)
+    keeping.set(coefficients_.emplace_back(program.field(noise_->rows)), coefficient);
+}
+
+Finding KeptCurve::crossing() const {
+  std::vector<Expr> excess;
+  Expr is_ever_above;
+  for (const Expr& coefficient : coefficients_)
+    is_ever_above = is_ever_above || excess.emplace_back(coefficient - noise_) > 0.0;
+  const Expr starts_above = excess.front() > 0.0;
+  const Finding root = rising_root(excess);
+  return {
+      choose(starts_above, 0.0, choose(is_ever_above, root.value, choose(coefficients_.back() > 0.0, 1.0, infinity))),
+      starts_above || !is_ever_above || root.is_sure};
+}
+
+Finding KeptCurve::ends_negative() const {
+  Expr rises;
+  for (std::size_t k = 1; k < coefficients_.size(); ++k)
+    rises = rises || (coefficients_[k - 1] < 0.0 && !(coefficients_[k] < 0.0));
+  return {coefficients_.back() < 0.0, !rises};
+}
+
+Finding KeptCurve::peak() const {
+  std::vector<Expr> falls;
+  for (std::size_t k = 1; k < coefficients_.size(); ++k) falls.push_back(coefficients_[k - 1] - coefficients_[k]);
+  const Finding top = rising_root(falls);
+  return {evaluated(in_powers(coefficients_), top.value).first, top.is_sure};
+}
+
+Bernstein KeptCurve::polynomial(const Lanes& lanes, std::size_t lane, std::size_t row) const {
+  Bernstein::Numbers values{};
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = lanes.rows(coefficients_[k], lane)[row];
+  return Bernstein(values);
+}
+
+std::optional<double> crossing(const Bernstein& polynomial, double noise, double from) {
+  const std::optional<double> found = polynomial.first_above(noise, from);
+  return !found && polynomial.coefficients().back() > 0 ? 1.0 : found;
+}
+
+}  // namespace archipel

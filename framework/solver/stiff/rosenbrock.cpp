@@ -141,11 +141,10 @@ class Rosenbrock : public ImplicitStepper {
     constexpr double least_relative = 32 * epsilon;
     // The rounding of a rate, which a step damps in a fast state.
     constexpr double damped_rounding = 32 * epsilon;
-    // A slow mode gathers that rounding instead, by about this much of its terms. Shorter steps average it out, so it
-    // may add only ten tolerances, or this share of the state if that is more.
+    // A slow mode gathers that rounding instead, by about this much of its terms. Shorter steps average it out,
+    // so it may add only this share of the state. Below that, steps would be far more and the result no better.
     constexpr double gathered_rounding = 4 * epsilon;
-    constexpr double most_gathered = 10;
-    constexpr double least_gathered = 3e-13;
+    constexpr double most_gathered = 3e-13;
     const Troughs& troughs = problem_.troughs;
     const Expr& length = workspace_.probe_length;
     const Expr& start = workspace_.states.each[s];
@@ -153,11 +152,11 @@ class Rosenbrock : public ImplicitStepper {
     const Expr least =
         greater(troughs.atol(s), troughs.extra_atol(troughs.phase(s), length <= troughs.relaxed_length()));
     const double relative = std::max(tolerance_share * workspace_.description.solver.rtol, least_relative);
-    Expr allowed = multiply_add(relative, size, tolerance_share * least);
+    Expr allowed = multiply_add(relative, size, share_of_atol * least);
     if (rounding != 0.0) {
       const Expr terms = length * rounding;
       allowed = allowed + damped_rounding * terms / multiply_add(length, system_->damping[s], 1.0) +
-                lesser(gathered_rounding * terms, greater(most_gathered * allowed, least_gathered * size));
+                lesser(gathered_rounding * terms, most_gathered * size);
     }
     if (!problem_.rates.is_abrupt()) return allowed;
     return allowed +
@@ -209,6 +208,9 @@ class Rosenbrock : public ImplicitStepper {
   static constexpr double parts_of_step = 2;
   /// The estimate is of a lower order than the result, which makes up for errors adding up over the steps.
   static constexpr double tolerance_share = 0.1;
+
+  /// A state under the absolute tolerance is not in the range where the orders tell, so that gets a smaller share.
+  static constexpr double share_of_atol = 0.003;
 
   Problem problem_;
   Workspace& workspace_;

@@ -28,6 +28,21 @@ Moment DenseOutput::at(const Expr& share) const {
   return moment;
 }
 
+std::vector<Expr> DenseOutput::powers(std::size_t state) const {
+  std::vector<Expr> powers;
+  for (std::size_t k = coefficients.size() + 1; k-- > 0;) {
+    // Multiplies by s or by 1 - s.
+    std::vector<Expr> product(powers.size() + 1);
+    for (std::size_t i = 0; i < powers.size(); ++i) {
+      product[i + 1] = k % 2 == 0 ? powers[i] : -powers[i];
+      if (k % 2 == 1) product[i] = product[i] + powers[i];
+    }
+    product.front() = product.front() + (k == 0 ? origin : coefficients[k - 1]).each[state];
+    powers = std::move(product);
+  }
+  return powers;
+}
+
 // Beside the straight line, coefficient k has the factor s^a (1 - s)^b, which is greatest at s = a/(a + b).
 Interval DenseOutput::bounds(std::size_t state) const {
   const Expr& first = origin.each[state];

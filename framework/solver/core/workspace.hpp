@@ -47,6 +47,8 @@ struct DenseOutput {
   std::vector<StateField> coefficients;
 
   [[nodiscard]] Moment at(const Expr& share) const;
+  /// The coefficients of the powers of s, for one state.
+  [[nodiscard]] std::vector<Expr> powers(std::size_t state) const;
   /// Of one state, over the whole step.
   [[nodiscard]] Interval bounds(std::size_t state) const;
 };

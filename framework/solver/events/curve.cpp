@@ -80,32 +80,62 @@ Finding rising_root(const std::vector<Expr>& b) {
 
 }  // namespace
 
-Curve::Curve(const Samples& samples, const Expr& size, double rtol, double atol) {
+Curve::Coefficients control_points(const std::vector<Expr>& powers, const Expr& end) {
+  std::vector<Expr> scaled;
+  for (Expr scale = end; scaled.size() + 1 < powers.size(); scale = scale * end)
+    scaled.push_back(scale * powers[scaled.size() + 1]);
+  Curve::Coefficients points;
+  for (std::size_t j = 0; j < points.size(); ++j) {
+    // The weight of the power k is (j choose k)/(n choose k).
+    double weight = 1;
+    Expr sum;
+    for (std::size_t k = 0; k < std::min(j, scaled.size()); ++k) {
+      weight *= static_cast<double>(j - k) / static_cast<double>(Bernstein::size - 1 - k);
+      sum = multiply_add(weight, scaled[k], sum);
+    }
+    points[j] = powers.front() + sum;
+  }
+  return points;
+}
+
+Curve Curve::through(const Samples& samples, const Expr& size, double rtol, double atol) {
+  Coefficients coefficients;
   coefficients.front() = samples.front();
   coefficients.back() = samples[Bernstein::size - 1];
-  low = lesser(first(), last());
-  high = greater(first(), last());
-  for (std::size_t k = 1; k + 1 < Bernstein::size; ++k) {
+  for (std::size_t k = 1; k + 1 < Bernstein::size; ++k)
     coefficients[k] = combined(samples, [&](const Bernstein& p) { return p.coefficients()[k]; });
-    low = lesser(coefficients[k], low);
-    high = greater(coefficients[k], high);
-  }
-  mean = combined(samples, [](const Bernstein& p) {
+  Curve curve = exactly(coefficients, size, rtol, atol);
+  curve.mean = combined(samples, [](const Bernstein& p) {
     return std::accumulate(p.coefficients().begin(), p.coefficients().end(), 0.0) / Bernstein::size;
   });
-  error = absolute(combined(samples, [](const Bernstein& p) { return p(tenth_point); }) - samples.back());
+  curve.error = absolute(combined(samples, [](const Bernstein& p) { return p(tenth_point); }) - samples.back());
+  // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
+  constexpr double errors_in_noise = 2;
+  curve.noise = multiply_add(errors_in_noise, curve.error, curve.noise);
+  return curve;
+}
 
-  const Expr swing = absolute(last() - first()) + 2.0 * absolute(samples[Bernstein::size / 2] - first());
+Curve Curve::exactly(const Coefficients& coefficients, const Expr& size, double rtol, double atol) {
+  const Expr& first = coefficients.front();
+  const Expr& last = coefficients.back();
+  Curve curve{.coefficients = coefficients, .low = first, .high = first};
+  for (std::size_t k = 1; k < Bernstein::size; ++k) {
+    curve.low = lesser(coefficients[k], curve.low);
+    curve.high = greater(coefficients[k], curve.high);
+    curve.mean = curve.mean + (coefficients[k] - first);
+  }
+  curve.mean = multiply_add(curve.mean, 1.0 / Bernstein::size, first);
+
+  const Expr swing = absolute(last - first) + absolute(coefficients[Bernstein::size / 2] - first);
   const Expr rounding = epsilon * (size + swing);
   // The change to Bernstein's basis magnifies the rounding of the samples, and halving a piece does not reduce that.
   constexpr double tolerated_roundings = 512;
-  const Expr relative = rtol * greater(absolute(first()), absolute(last())) + tolerated_roundings * rounding;
-  tolerance = relative + (atol + least_interpolation_tolerance);
-  resolution = relative + least_interpolation_tolerance;
-  // The noise is kept near the actual error, since a crossing is placed where the polynomial has risen above it.
-  constexpr double errors_in_noise = 2;
+  const Expr relative = rtol * greater(absolute(first), absolute(last)) + tolerated_roundings * rounding;
+  curve.tolerance = relative + (atol + least_interpolation_tolerance);
+  curve.resolution = relative + least_interpolation_tolerance;
   constexpr double roundings_in_noise = 8;
-  noise = errors_in_noise * error + roundings_in_noise * rounding;
+  curve.noise = roundings_in_noise * rounding;
+  return curve;
 }
 
 Expr Curve::is_unsure() const {

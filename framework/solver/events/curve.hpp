@@ -19,23 +19,29 @@ struct Curve {
   static constexpr double tenth_point = 0.4142135623730951;
 
   /// `size` is the signal's magnitude, which decides its rounding.
-  Curve(const Samples& samples, const Expr& size, double rtol, double atol);
+  static Curve through(const Samples& samples, const Expr& size, double rtol, double atol);
+  using Coefficients = std::array<Expr, Bernstein::size>;
+  /// For a signal that is this very polynomial.
+  static Curve exactly(const Coefficients& coefficients, const Expr& size, double rtol, double atol);
 
   [[nodiscard]] const Expr& first() const { return coefficients.front(); }
   [[nodiscard]] const Expr& last() const { return coefficients.back(); }
-  [[nodiscard]] Expr is_rough() const { return error > tolerance; }
+  [[nodiscard]] Expr is_rough() const { return error == 0.0 ? 0.0 : error > tolerance; }
   /// Whether it is too rough to say where it is zero.
   [[nodiscard]] Expr is_unsure() const;
 
-  std::array<Expr, Bernstein::size> coefficients;
+  Coefficients coefficients;
   Expr low;
   Expr high;
-  Expr mean;
-  Expr error;
-  Expr tolerance;
-  Expr resolution;  ///< The part of the tolerance that shrinks with the signal.
-  Expr noise;       ///< Values closer than this cannot be told apart.
+  Expr mean{};
+  Expr error{};
+  Expr tolerance{};
+  Expr resolution{};  ///< The part of the tolerance that shrinks with the signal.
+  Expr noise{};       ///< Values closer than this cannot be told apart.
 };
+
+/// Bernstein's coefficients of a polynomial in powers of s, on the stretch from 0 to `end`.
+Curve::Coefficients control_points(const std::vector<Expr>& powers, const Expr& end);
 
 /// What a kernel has found. The value counts only where it is sure.
 struct Finding {

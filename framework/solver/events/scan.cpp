@@ -1,6 +1,7 @@
 #include "solver/events/scan.hpp"
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
 #include "solver/core/features.hpp"
@@ -18,13 +19,32 @@ double least_piece(const Workspace& workspace) {
   return scan_tolerance_share * std::max(workspace.description.solver.rtol, least_rtol) * workspace.span();
 }
 
+/// Whether all are linear in the states and the time, with a constant term. A field holds still during a step.
+bool are_linear(const std::vector<Expr>& signals) {
+  std::unordered_set<Expr> moving;
+  const auto moves = [&](const Expr& e) { return moving.contains(e); };
+  for (const Expr& e : nodes_of(signals)) {
+    if (!e.is(Op::state) && !e.is(Op::time) && std::ranges::none_of(e->args, moves)) continue;
+    moving.insert(e);
+    const bool is_sum = e.is(Op::add) || e.is(Op::subtract) || e.is(Op::negate) || e.is(Op::patch_sum) ||
+                        e.is(Op::link_sum) || e.is(Op::at_patch);
+    const bool is_multiple = (e.is(Op::multiply) && !(moves(e[0]) && moves(e[1]))) ||
+                             (e.is(Op::divide) && !moves(e[1])) || (e.is(Op::choose) && !moves(e[0]));
+    if (!e->args.empty() && !is_sum && !is_multiple) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
-Scan::Scan(Workspace& workspace, bool bounded, const Plugins* plugins)
+Scan::Scan(Workspace& workspace, const std::vector<Expr>& signals, bool bounded, const Plugins* plugins)
     : workspace_(workspace),
       dense_output_(workspace.dense_output()),
       bounded_(bounded),
       plugins_(plugins != nullptr && !plugins->empty() ? plugins : nullptr),
+      is_linear_(plugins_ == nullptr &&
+                 std::ranges::none_of(signals, [](const Expr& e) { return e.varies(with_past); }) &&
+                 are_linear(signals)),
       from_(workspace.step_field()),
       to_(workspace.step_field()),
       judged_from_(workspace.step_field()),
@@ -41,6 +61,10 @@ Scan::Scan(Workspace& workspace, bool bounded, const Plugins* plugins)
                                                                        : Interval{low, high};
       }),
       goes_on_(workspace.program.flag()) {
+  if (is_linear_) {
+    add_control_points();
+    return;
+  }
   std::vector<Expr> points(Bernstein::nodes().begin(), Bernstein::nodes().end());
   points.emplace_back(Curve::tenth_point);
   if (plugins_ == nullptr) {
@@ -51,6 +75,17 @@ Scan::Scan(Workspace& workspace, bool bounded, const Plugins* plugins)
   sampled_ = moment_in_piece(one_of(next_sample_, points));
   sampling_.set(next_sample_, next_sample_ + 1.0);
   keeping_.set(next_sample_, 0.0);
+}
+
+void Scan::add_control_points() {
+  // Only the scan of the conditions, which is not bounded, comes before a step is cut.
+  const Expr end = bounded_ ? dense_output_.reach : 1.0;
+  for (const Expr& time : control_points({dense_output_.start, dense_output_.length}, end))
+    moments_.push_back({time, {}});
+  for (std::size_t s = 0; s < workspace_.states.each.size(); ++s) {
+    const Curve::Coefficients points = control_points(dense_output_.powers(s), end);
+    for (std::size_t k = 0; k < points.size(); ++k) moments_[k].states.push_back(points[k]);
+  }
 }
 
 Moment Scan::moment_at(const Expr& share) const {
@@ -64,6 +99,14 @@ Interval Scan::bounds(const Expr& signal) {
 
 const Curve& Scan::follow(const Expr& signal) {
   if (const auto known = curves_.find(signal); known != curves_.end()) return known->second;
+  const SolverOptions& solver = workspace_.description.solver;
+  const double rtol = scan_tolerance_share * solver.rtol;
+  if (is_linear_) {
+    Curve::Coefficients coefficients;
+    for (std::size_t k = 0; k < coefficients.size(); ++k) coefficients[k] = workspace_.lowered(signal, moments_[k]);
+    const Expr size = workspace_.lowered(magnitude(signal), moments_.back());
+    return curves_.emplace(signal, Curve::exactly(coefficients, size, rtol, solver.atol)).first->second;
+  }
   Curve::Samples samples;
   for (std::size_t i = 0; i < samples.size(); ++i)
     samples[i] = plugins_ != nullptr ? workspace_.program.field(signal->rows) : workspace_.lowered(signal, moments_[i]);
@@ -71,9 +114,8 @@ const Curve& Scan::follow(const Expr& signal) {
     sampling_.set(samples.back(), workspace_.lowered(signal, sampled_));
     sample_fields_.push_back(samples);
   }
-  const SolverOptions& solver = workspace_.description.solver;
   const Expr size = workspace_.lowered(magnitude(signal), moment_at(to_));
-  return curves_.try_emplace(signal, samples, size, scan_tolerance_share * solver.rtol, solver.atol).first->second;
+  return curves_.emplace(signal, Curve::through(samples, size, rtol, solver.atol)).first->second;
 }
 
 const KeptCurve& Scan::keep(const Expr& signal) {
@@ -81,7 +123,7 @@ const KeptCurve& Scan::keep(const Expr& signal) {
 }
 
 Expr Scan::hides_feature(const Expr& signal) {
-  return features_of_step(workspace_, {signal}, moment_at(from_), moment_at(to_)).hides;
+  return is_linear_ ? 0.0 : features_of_step(workspace_, {signal}, moment_at(from_), moment_at(to_)).hides;
 }
 
 Expr Scan::is_good() const { return is_under_way() && (!workspace_.worst(rough_) || length() <= shortest_); }

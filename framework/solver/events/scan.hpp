@@ -2,7 +2,8 @@
 //
 // Interval arithmetic on the dense output rules out most steps. The others are taken piece by piece. On each piece a
 // signal is sampled at nine nodes, which give a polynomial, and at a tenth point, which gives that polynomial's error.
-// A piece on which it is not good enough is halved.
+// A piece on which it is not good enough is halved. If all signals are linear in the states and the time, they are
+// polynomials themselves, and the step is one piece.
 #pragma once
 
 #include <unordered_map>
@@ -18,7 +19,7 @@ namespace archipel {
 class Scan {
  public:
   /// If `bounded`, signals see no state below zero. Signals may read the results of `plugins`.
-  Scan(Workspace& workspace, bool bounded, const Plugins* plugins);
+  Scan(Workspace& workspace, const std::vector<Expr>& signals, bool bounded, const Plugins* plugins);
 
   /// Over the whole step.
   [[nodiscard]] Interval bounds(const Expr& signal);
@@ -61,12 +62,14 @@ class Scan {
     return moment_at((1.0 - point) * from_ + point * to_);
   }
   [[nodiscard]] Expr is_under_way() const { return workspace_.has_patch_times() ? from_ < dense_output_.reach : 1.0; }
+  void add_control_points();
   void sample_with_plugins(Runs& runs, Mask lanes) const;
 
   Workspace& workspace_;
   const DenseOutput& dense_output_;
   bool bounded_;
   const Plugins* plugins_;
+  bool is_linear_;
   Expr from_;  ///< The piece, in shares of the step.
   Expr to_;
   Expr judged_from_;
@@ -75,7 +78,7 @@ class Scan {
   Expr may_matter_;
   Expr rough_;
   Bounds bounds_;
-  std::vector<Moment> moments_;
+  std::vector<Moment> moments_;  ///< Those of the samples, or for linear signals those of the coefficients.
   std::unordered_map<Expr, Curve> curves_;
   std::unordered_map<Expr, KeptCurve> kept_;
   Block keeping_;

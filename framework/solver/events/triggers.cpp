@@ -8,12 +8,22 @@
 namespace archipel {
 
 void Triggers::add(const Expr& margin, const Expr& armed) {
-  if (!scan_) scan_.emplace(workspace_, false, plugins_);
-  const auto [low, high] = scan_->bounds(margin);
-  scan_->scan_if(!choose(armed, high <= 0.0, low >= 0.0));
-  // The margins of the zero boundary, which are always armed, come from rates whose features the steps have found.
-  scan_->halve_if(scan_->follow(margin).is_unsure() || (armed == 1.0 ? 0.0 : scan_->hides_feature(margin)));
-  triggers_.push_back({margin, armed, &scan_->keep(margin)});
+  workspace_.dense_output();
+  triggers_.push_back({margin, armed});
+}
+
+void Triggers::add_scan() {
+  std::vector<Expr> margins;
+  margins.reserve(triggers_.size());
+  for (const Trigger& trigger : triggers_) margins.push_back(trigger.margin);
+  Scan& scan = scan_.emplace(workspace_, margins, false, plugins_);
+  for (auto& [margin, armed, kept] : triggers_) {
+    const auto [low, high] = scan.bounds(margin);
+    scan.scan_if(!choose(armed, high <= 0.0, low >= 0.0));
+    // The margins of the zero boundary, which are always armed, come from rates whose features the steps have found.
+    scan.halve_if(scan.follow(margin).is_unsure() || (armed == 1.0 ? 0.0 : scan.hides_feature(margin)));
+    kept = &scan.keep(margin);
+  }
 }
 
 void Triggers::finish() {
@@ -21,7 +31,8 @@ void Triggers::finish() {
   fires_ = workspace_.program.flag();
   testing.mark(fires_, watched_);
   test_ = workspace_.program.add(std::move(testing));
-  if (!scan_) return;
+  if (triggers_.empty()) return;
+  add_scan();
   Block judging;
   add_location(judging);
   scan_->finish(std::move(judging));

@@ -19,7 +19,7 @@ class Triggers {
   /// A condition, in terms of fields, that is tested at the end of each step.
   void watch(const Expr& fires) { watched_ = watched_ || fires; }
   void finish();
-  [[nodiscard]] bool empty() const { return !scan_ && !test_; }
+  [[nodiscard]] bool empty() const { return triggers_.empty() && !test_; }
 
   /// Gives the lanes whose step now ends at a crossing.
   Mask cut(Runs& runs, Mask lanes) const;
@@ -33,9 +33,10 @@ class Triggers {
   struct Trigger {
     Expr margin;
     Expr armed;
-    const KeptCurve* kept;
+    const KeptCurve* kept = nullptr;
   };
 
+  void add_scan();
   void add_location(Block& judging);
   void add_cutting();
   [[nodiscard]] double first_crossing(const Lanes& lanes, std::size_t lane, std::size_t patch) const;

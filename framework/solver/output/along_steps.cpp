@@ -6,6 +6,23 @@
 
 namespace archipel {
 
+namespace {
+
+std::vector<Expr> signals_of(const std::vector<AlongSteps::Request>& requests) {
+  std::vector<Expr> signals;
+  signals.reserve(requests.size());
+  for (const AlongSteps::Request& request : requests) signals.push_back(request.signal);
+  return signals;
+}
+
+}  // namespace
+
+AlongSteps::AlongSteps(Workspace& workspace, const std::vector<Request>& requests)
+    : workspace_(workspace), scan_(workspace, signals_of(requests), true, nullptr) {
+  for (const Request& request : requests) add(request);
+  finish();
+}
+
 // A comparison inside the value may hold so briefly that no sample sees it, so its two sides are followed too.
 const Curve& AlongSteps::follow_value(const Expr& signal, const Expr& counts) {
   for (const Expr& node : nodes_of({signal})) {
@@ -18,32 +35,30 @@ const Curve& AlongSteps::follow_value(const Expr& signal, const Expr& counts) {
   return scan_.follow(signal);
 }
 
-void AlongSteps::add_mean(const Expr& signal, const Expr& counts, const Expr& total, const Expr& weight) {
-  scan_.scan_if(counts);
-  scan_.halve_if(counts && follow_value(signal, counts).is_rough());
-  means_.push_back({signal, counts, total, weight});
-}
-
-void AlongSteps::add_greatest(const Expr& signal, const Expr& counts, const Expr& best) {
-  scan_.scan_if(counts && !(scan_.bounds(signal).high <= best));
-  const Curve& curve = follow_value(signal, counts);
-  scan_.halve_if(counts && curve.is_rough() && curve.high + interpolation_error_margin * curve.error > best);
-  searches_.push_back(
-      {Op::time_max, signal, counts, best, &scan_.keep(signal), workspace_.program.field(best->rows), 0.0});
-}
-
-void AlongSteps::add_first_time(const Expr& margin, const Expr& found) {
-  scan_.scan_if(is_nan(found) && !(scan_.bounds(margin).high <= 0.0));
-  scan_.halve_if(is_nan(found) && (scan_.follow(margin).is_unsure() || scan_.hides_feature(margin)));
-  searches_.push_back({Op::first_time, margin, is_nan(found), found, &scan_.keep(margin),
-                       workspace_.program.field(found->rows), workspace_.program.field(found->rows)});
+void AlongSteps::add(const Request& request) {
+  const auto& [op, signal, counts, result, weight] = request;
+  if (op == Op::time_mean) {
+    scan_.scan_if(counts);
+    scan_.halve_if(counts && follow_value(signal, counts).is_rough());
+    means_.push_back(request);
+    return;
+  }
+  scan_.scan_if(counts && !(scan_.bounds(signal).high <= (op == Op::time_max ? result : 0.0)));
+  if (op == Op::time_max) {
+    const Curve& curve = follow_value(signal, counts);
+    scan_.halve_if(counts && curve.is_rough() && curve.high + interpolation_error_margin * curve.error > result);
+  } else {
+    scan_.halve_if(counts && (scan_.follow(signal).is_unsure() || scan_.hides_feature(signal)));
+  }
+  searches_.push_back({request, &scan_.keep(signal), workspace_.program.field(result->rows),
+                       op == Op::first_time ? workspace_.program.field(result->rows) : 0.0});
 }
 
 void AlongSteps::finish() {
   const DenseOutput& dense_output = workspace_.dense_output();
   const Expr good = scan_.is_good();
   Block judging;
-  for (const auto& [signal, counts, total, weight] : means_) {
+  for (const auto& [op, signal, counts, total, weight] : means_) {
     judging.set(total, choose(good && counts, multiply_add(scan_.length(), scan_.follow(signal).mean, total), total));
     judging.set(weight, choose(good && counts, weight + scan_.length(), weight));
   }
@@ -51,7 +66,8 @@ void AlongSteps::finish() {
   Block noting;
   Expr is_near;
   Expr is_left;
-  for (const auto& [op, signal, counts, found, kept, is_open, point] : searches_) {
+  for (const auto& [request, kept, is_open, point] : searches_) {
+    const auto& [op, signal, counts, found, weight] = request;
     const Curve& curve = scan_.follow(signal);
     const Finding finding = op == Op::first_time ? kept->crossing() : kept->peak();
     Expr may_lie_here = curve.high > 0.0;
@@ -79,14 +95,14 @@ void AlongSteps::finish() {
 }
 
 void AlongSteps::search_on_host(const Search& wanted, const Lanes& lanes, std::size_t lane) {
-  for (std::size_t row = 0; row < std::max<std::size_t>(wanted.found->rows, 1); ++row) {
+  for (std::size_t row = 0; row < std::max<std::size_t>(wanted.is_open->rows, 1); ++row) {
     if (lanes.rows(wanted.is_open, lane)[row] == 0) continue;
     const Bernstein polynomial = wanted.kept->polynomial(lanes, lane, row);
     const double noise = wanted.kept->noise(lanes, lane, row);
-    if (wanted.op == Op::first_time) {
+    if (wanted.request.op == Op::first_time) {
       lanes.rows(wanted.point, lane)[row] = crossing(polynomial, noise).value_or(infinity);
     } else {
-      double& found = lanes.rows(wanted.found, lane)[row];
+      double& found = lanes.rows(wanted.request.result, lane)[row];
       found = polynomial.highest(found, noise + least_interpolation_tolerance);
     }
   }

@@ -39,7 +39,7 @@ Measures::Measures(Workspace& workspace, Clocks& clocks, Switches& switches)
   conclude_ = workspace.program.add(std::move(conclusion), workspace.once_a_run);
   look_ = workspace.program.add(std::move(looking_));
   tally_ = workspace.program.add(std::move(tallying_));
-  if (along_steps_) along_steps_->finish();
+  if (!requests_.empty()) along_steps_.emplace(workspace, requests_);
 }
 
 /// The value of a reduction once the run has ended.
@@ -75,7 +75,7 @@ Expr Measures::add_mean(const Expr& e, const Expr& from) {
   } else if (!switches_.moves_within_steps(e)) {
     sum_between_looks(e, from, total, weight);
   } else {
-    along_steps().add_mean(switches_.frozen(e), step_counts(from), total, weight);
+    requests_.push_back({Op::time_mean, switches_.frozen(e), step_counts(from), total, weight});
   }
   return choose(weight > 0.0, total / weight, forgiving(e));
 }
@@ -98,7 +98,8 @@ Expr Measures::add_greatest(const Expr& e, const Expr& from) {
   Expr best = workspace_.field_from(-infinity, e->rows);
   looking_.set(best, choose(workspace_.lowered(has_reached(workspace_.time, from)) && !clocks_.is_waiting(),
                             apply(Op::max, {best, workspace_.lowered(forgiving(e))}), best));
-  if (switches_.moves_within_steps(e)) along_steps().add_greatest(switches_.frozen(e), step_counts(from), best);
+  if (switches_.moves_within_steps(e))
+    requests_.push_back({Op::time_max, switches_.frozen(e), step_counts(from), best});
   return best;
 }
 
@@ -107,7 +108,8 @@ Expr Measures::add_first_time(const Expr& condition) {
   looking_.set(found,
                choose(is_nan(found) && workspace_.lowered(switches_.holds_now(condition)) && !clocks_.is_waiting(),
                       workspace_.patch_time, found));
-  if (switches_.moves_within_steps(condition)) along_steps().add_first_time(margin(switches_.frozen(condition)), found);
+  if (switches_.moves_within_steps(condition))
+    requests_.push_back({Op::first_time, margin(switches_.frozen(condition)), is_nan(found), found});
   return found;
 }
 

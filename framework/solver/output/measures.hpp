@@ -36,7 +36,7 @@ class Measures {
   void sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight);
   Expr add_greatest(const Expr& e, const Expr& from);
   Expr add_first_time(const Expr& condition);
-  AlongSteps& along_steps() { return along_steps_ ? *along_steps_ : along_steps_.emplace(workspace_); }
+
   /// Whether the last step began at this time or later.
   Expr step_counts(const Expr& from);
   [[nodiscard]] Expr has_reached(const Expr& time, const Expr& from) const;
@@ -44,6 +44,7 @@ class Measures {
   Workspace& workspace_;
   Clocks& clocks_;
   Switches& switches_;
+  std::vector<AlongSteps::Request> requests_;
   std::optional<AlongSteps> along_steps_;
   std::vector<std::vector<Expr>> results_;
   Block looking_;

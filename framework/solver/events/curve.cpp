@@ -52,12 +52,8 @@ Expr stays_positive(const std::vector<Expr>& b) {
   return !falls;
 }
 
-/// The one root of a polynomial whose coefficients turn positive once. The search starts at the root of their polygon.
-Finding rising_root(const std::vector<Expr>& b) {
-  // From there, a polynomial that is nearly straight or nearly a parabola needs no more.
-  constexpr int iterations = 4;
-  // Convergence is quadratic, so a relative step this small leaves an error below rounding.
-  constexpr double converged_step = 1e-9;
+/// Where the polygon of such coefficients turns positive. The polynomial does so nearby.
+Expr root_of_polygon(const std::vector<Expr>& b) {
   Expr corner;
   Expr below = b[0];
   Expr above = b[1];
@@ -67,18 +63,25 @@ Finding rising_root(const std::vector<Expr>& b) {
     below = choose(is_past, below, b[k]);
     above = choose(is_past, above, b[k + 1]);
   }
-  Expr at = (corner + below / (below - above)) * (1 / static_cast<double>(b.size() - 1));
-  Expr step;
-  const std::vector<Expr> powers = in_powers(b);
-  for (int round = 0; round < iterations; ++round) {
-    const auto [value, slope] = evaluated(powers, at);
-    step = value / slope;
-    at = lesser(greater(at - step, 0.0), 1.0);
-  }
-  return {at, !(b.front() > 0.0) && b.back() > 0.0 && stays_positive(b) && absolute(step) <= converged_step * at};
+  return (corner + below / (below - above)) * (1 / static_cast<double>(b.size() - 1));
 }
 
 }  // namespace
+
+Finding rising_root(const std::vector<Expr>& coefficients, Expr point) {
+  // From the root of its polygon, a polynomial that is nearly straight or nearly a parabola needs no more.
+  constexpr int iterations = 4;
+  // Convergence is quadratic, so a relative step this small leaves an error below rounding.
+  constexpr double converged_step = 1e-9;
+  Expr step;
+  const std::vector<Expr> powers = in_powers(coefficients);
+  for (int round = 0; round < iterations; ++round) {
+    const auto [value, slope] = evaluated(powers, point);
+    step = value / slope;
+    point = lesser(greater(point - step, 0.0), 1.0);
+  }
+  return {point, absolute(step) <= converged_step * point};
+}
 
 Curve::Coefficients control_points(const std::vector<Expr>& powers, const Expr& end) {
   std::vector<Expr> scaled;
@@ -148,16 +151,39 @@ KeptCurve::KeptCurve(const Curve& curve, Program& program, Block& keeping) : noi
     keeping.set(coefficients_.emplace_back(program.field(noise_->rows)), coefficient);
 }
 
-Finding KeptCurve::crossing() const {
+std::vector<Expr> KeptCurve::excess() const {
   std::vector<Expr> excess;
-  Expr is_ever_above;
-  for (const Expr& coefficient : coefficients_)
-    is_ever_above = is_ever_above || excess.emplace_back(coefficient - noise_) > 0.0;
-  const Expr starts_above = excess.front() > 0.0;
-  const Finding root = rising_root(excess);
-  return {
-      choose(starts_above, 0.0, choose(is_ever_above, root.value, choose(coefficients_.back() > 0.0, 1.0, infinity))),
-      starts_above || !is_ever_above || root.is_sure};
+  excess.reserve(coefficients_.size());
+  for (const Expr& coefficient : coefficients_) excess.push_back(coefficient - noise_);
+  return excess;
+}
+
+KeptCurve::Guess KeptCurve::guess() const {
+  const std::vector<Expr> b = excess();
+  const Expr starts_above = b.front() > 0.0;
+  const Expr is_root = !starts_above && b.back() > 0.0;
+  const Expr otherwise = choose(starts_above, 0.0, choose(coefficients_.back() > 0.0, 1.0, infinity));
+  return {choose(is_root, root_of_polygon(b), otherwise), is_root, starts_above || stays_positive(b)};
+}
+
+Finding KeptCurve::crossing() const {
+  const auto [point, is_root, is_sure] = guess();
+  const Finding root = rising_root(excess(), point);
+  return {choose(is_root, root.value, point), is_sure && (root.is_sure || !is_root)};
+}
+
+Expr KeptCurve::has_crossed_before(const Expr& point) const {
+  const std::size_t degree = coefficients_.size() - 1;
+  Expr value;
+  double choices = 1;
+  for (std::size_t k = 0; k <= degree; ++k) {
+    const auto rising = static_cast<double>(k);
+    const auto falling = static_cast<double>(degree - k);
+    value = multiply_add(choices * apply(Op::power, {point, rising}) * apply(Op::power, {1.0 - point, falling}),
+                         coefficients_[k], value);
+    choices *= falling / (rising + 1);
+  }
+  return value > 2.0 * noise_;
 }
 
 Finding KeptCurve::ends_negative() const {
@@ -170,8 +196,9 @@ Finding KeptCurve::ends_negative() const {
 Finding KeptCurve::peak() const {
   std::vector<Expr> falls;
   for (std::size_t k = 1; k < coefficients_.size(); ++k) falls.push_back(coefficients_[k - 1] - coefficients_[k]);
-  const Finding top = rising_root(falls);
-  return {evaluated(in_powers(coefficients_), top.value).first, top.is_sure};
+  const Finding top = rising_root(falls, root_of_polygon(falls));
+  return {evaluated(in_powers(coefficients_), top.value).first,
+          top.is_sure && !(falls.front() > 0.0) && falls.back() > 0.0 && stays_positive(falls)};
 }
 
 Bernstein KeptCurve::polynomial(const Lanes& lanes, std::size_t lane, std::size_t row) const {

@@ -49,13 +49,26 @@ struct Finding {
   Expr is_sure;
 };
 
+/// The one root of a polynomial whose coefficients turn positive once, from a point near it.
+Finding rising_root(const std::vector<Expr>& coefficients, Expr point);
+
 /// A curve that has been left in fields.
 class KeptCurve {
  public:
   KeptCurve(const Curve& curve, Program& program, Block& keeping);
 
-  /// Where it turns clearly positive, or else its end if it is positive there, or else infinity.
+  /// Its crossing is where it turns clearly positive, or else its end if it is positive there, or else infinity.
+  struct Guess {
+    Expr point;
+    Expr is_root;  ///< The point is only near the crossing, which is the one root of `excess`.
+    Expr is_sure;
+  };
+  [[nodiscard]] Guess guess() const;
   [[nodiscard]] Finding crossing() const;
+  /// The coefficients, less the noise.
+  [[nodiscard]] std::vector<Expr> excess() const;
+  /// Whether it is further above the noise there than rounding explains.
+  [[nodiscard]] Expr has_crossed_before(const Expr& point) const;
   /// Whether it is negative at the end. That is sure if it cannot have turned positive on the way.
   [[nodiscard]] Finding ends_negative() const;
   /// Its greatest value, if that lies between the ends.

@@ -39,21 +39,52 @@ void Triggers::finish() {
   add_cutting();
 }
 
+// Only the crossing that seems to come first is solved for. The others are then checked to be still to come.
+Expr Triggers::first_on_lanes() const {
+  constexpr double unsure = -1;
+  std::vector<Expr> points;
+  std::vector<Expr> earliness;
+  for (const auto& [margin, armed, kept] : triggers_) {
+    const KeptCurve::Guess guess = kept->guess();
+    points.push_back(choose(choose(armed, guess.is_sure, kept->ends_negative().is_sure),
+                            choose(armed, guess.point, infinity), unsure));
+    earliness.push_back(-points.back());
+  }
+  const Expr first = -workspace_.worst(greatest_of(std::move(earliness)));
+
+  // Patches that are alike cross together, and the sum of their polynomials has the same root.
+  std::vector<std::vector<Expr>> terms(Bernstein::size);
+  for (std::size_t i = 0; i < triggers_.size(); ++i) {
+    const KeptCurve& kept = *triggers_[i].kept;
+    const Expr is_chosen = equal(points[i], first) && kept.guess().is_root;
+    const std::vector<Expr> excess = kept.excess();
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const Expr term = choose(is_chosen, excess[k], 0.0);
+      terms[k].push_back(workspace_.has_patch_times() ? term : over_rows(Op::patch_sum, term));
+    }
+  }
+  std::vector<Expr> chosen;
+  chosen.reserve(terms.size());
+  for (std::vector<Expr>& each : terms) chosen.push_back(sum_of(std::move(each)));
+  const Finding root = rising_root(chosen, first);
+  std::vector<Expr> earlier;
+  earlier.reserve(triggers_.size());
+  for (const auto& [margin, armed, kept] : triggers_) earlier.push_back(armed && kept->has_crossed_before(root.value));
+  const Expr is_right = root.is_sure && !workspace_.worst(greatest_of(std::move(earlier)));
+  return choose(first > 0.0 && first < infinity && chosen.back() > 0.0, choose(is_right, root.value, unsure), first);
+}
+
 void Triggers::add_location(Block& judging) {
   Expr is_near;
-  std::vector<Expr> earliness;
   for (const auto& [margin, armed, kept] : triggers_) {
     const Curve& curve = scan_->follow(margin);
     is_near = is_near || choose(armed, curve.high > 0.0, curve.low < 0.0);
-    const Finding crossing = kept->crossing();
-    earliness.push_back(-choose(armed, choose(crossing.is_sure, crossing.value, -1.0),
-                                choose(kept->ends_negative().is_sure, infinity, -1.0)));
   }
   judging.set(is_good_ = workspace_.step_field(), scan_->is_good());
   judging.mark(is_near_ = workspace_.program.flag(), scan_->is_good() && is_near);
 
   const Expr counts = workspace_.has_patch_times() ? is_good_ : 1.0;
-  const Expr first = choose(counts, -workspace_.worst(greatest_of(std::move(earliness))), infinity);
+  const Expr first = choose(counts, first_on_lanes(), infinity);
   Block locating;
   locating.set(first_ = workspace_.step_field(), first);
   locating.mark(needs_host_ = workspace_.program.flag(), first < 0.0);
@@ -102,7 +133,7 @@ void Triggers::add_cutting() {
 
 /// The first crossing on the present piece, in the patches that step together with this one. Conditions that turn false
 /// before it are armed again.
-double Triggers::first_crossing(const Lanes& lanes, std::size_t lane, std::size_t patch) const {
+double Triggers::first_on_host(const Lanes& lanes, std::size_t lane, std::size_t patch) const {
   thread_local std::vector<std::pair<double*, double>> arming;
   arming.clear();
   double first = infinity;
@@ -134,7 +165,7 @@ Mask Triggers::cut(Runs& runs, Mask lanes) const {
     for_each_lane(runs.where(needs_host_, near), [&](std::size_t lane) {
       const Rows first = runs.lanes.rows(first_, lane);
       for (std::size_t patch = 0; patch < std::max<std::size_t>(first_->rows, 1); ++patch) {
-        if (first[patch] < 0) first[patch] = first_crossing(runs.lanes, lane, patch);
+        if (first[patch] < 0) first[patch] = first_on_host(runs.lanes, lane, patch);
       }
     });
     runs.run(settle_, near);

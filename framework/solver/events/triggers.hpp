@@ -37,9 +37,10 @@ class Triggers {
   };
 
   void add_scan();
+  [[nodiscard]] Expr first_on_lanes() const;
   void add_location(Block& judging);
   void add_cutting();
-  [[nodiscard]] double first_crossing(const Lanes& lanes, std::size_t lane, std::size_t patch) const;
+  [[nodiscard]] double first_on_host(const Lanes& lanes, std::size_t lane, std::size_t patch) const;
 
   Workspace& workspace_;
   const Plugins* plugins_;

@@ -47,7 +47,7 @@ TEST(Convergence, EulerIsOfTheFirstOrder) { EXPECT_NEAR(measured_order("euler", 
 TEST(Convergence, Rk4IsOfTheFourthOrder) { EXPECT_NEAR(measured_order("rk4", 0.01), 4, 0.1); }
 
 TEST(Convergence, TheErrorFollowsTheTolerance) {
-  for (const char* method : {"auto", "stiff"}) {
+  for (const char* method : {"auto", "stiff", "bdf"}) {
     double last = 1;
     for (const double rtol : {1e-4, 1e-7, 1e-10}) {
       const double error = swinging_error("c", {{"method", method}, {"rtol", rtol}});
@@ -282,7 +282,7 @@ TEST(Endings, ABlowUpLeavesTheOtherRunsAlone) {
     sweep: {a: [-1, 1, 0.25]}
     record: {at: end}
   )");
-  for (const char* method : {"auto", "stiff"}) {
+  for (const char* method : {"auto", "stiff", "bdf"}) {
     const Result result = run(scenario.set("solver.method", method), {.threads = 1});
     EXPECT_NEAR(result.series("x", 0)(0, 0), 1.0 / 3, 1e-7);
     EXPECT_NEAR(result.series("x", 2)(0, 0), 2, 1e-7);

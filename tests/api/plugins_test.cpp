@@ -168,7 +168,7 @@ TEST(OwnDynamics, IsHeldAtZeroUnlessSigned) {
     result[1] = -1;
   });
   falling->signed_names = {"y"};
-  for (const char* method : {"auto", "stiff"}) {
+  for (const char* method : {"auto", "stiff", "bdf"}) {
     const Result result = run(three_patches().set("model", falling).set("solver.method", method));
     EXPECT_EQ(result.series("x")(1, 0), 0) << method;
     EXPECT_NEAR(result.series("x")(4, 0), 4.5, 1e-7) << method;

@@ -1,6 +1,7 @@
 """Runs the program and opens what it writes."""
 import itertools
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -84,6 +85,10 @@ class Archipel:
         result = xarray.load_dataset(output)
         result.encoding["source"] = str(output)
         return result
+
+    def steps(self):
+        """How many steps the latest call says that a run tried."""
+        return int(re.search(r"steps +([\d,]+)", self.done.stdout)[1].replace(",", ""))
 
     def refusal(self, scenario, *words):
         """The message with which a scenario is refused. Nothing may be written."""

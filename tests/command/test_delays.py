@@ -26,7 +26,7 @@ def test_the_past_before_the_start_is_the_initial_value(archipel):
     assert_close(at(result.x, [1, 2, 3]), [0, -1 / 2, -1 / 6], atol=1e-12)
 
 
-@pytest.mark.parametrize("solver, error", [("{}", 1e-8), ("{method: stiff}", 1e-6),
+@pytest.mark.parametrize("solver, error", [("{}", 1e-8), ("{method: stiff}", 1e-8), ("{method: bdf}", 1e-6),
                                            ("{method: rk4, step: 0.01}", 1e-8)])
 def test_a_swept_delay(archipel, solver, error):
     result = archipel.run(LAGGING + f"sweep: {{tau: [0, 0.05, 0.3, 1, 5]}}\nsolver: {solver}")
@@ -67,7 +67,7 @@ solver: {}
 """
 
 
-@pytest.mark.parametrize("solver", ["{}", "{method: stiff}", "{method: rk4, step: 0.07}"])
+@pytest.mark.parametrize("solver", ["{}", "{method: stiff}", "{method: bdf}", "{method: rk4, step: 0.07}"])
 def test_a_delayed_flow_uses_the_past_value_of_a_parameter(archipel, solver):
     """The values are from SciPy, by the method of steps."""
     result = archipel.run(LATENT.format(solver) + "parameters: {b: 0.6}\nevents: [{at: 30, set: {b: 0.1}}]")

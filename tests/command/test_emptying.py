@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from command.harness import FAILED, OK, assert_close, last
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 @pytest.mark.parametrize("share", ["if(N > 0, 1/N, 0)", "1/N"])
 def test_a_quota_that_is_shared_out_takes_no_more_than_there_is(archipel, method, share):
     """Each loss is 0 where its state is, but both states reach 0 at full speed, at t = 10."""
@@ -24,7 +24,7 @@ def test_a_quota_that_is_shared_out_takes_no_more_than_there_is(archipel, method
     assert_close(result.z, [5, 10], rtol=1e-7)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_a_sigmoid_loss_slows_down_just_before_zero(archipel, method):
     """x - 1/x falls at the rate q."""
     result = archipel.run(f"""
@@ -56,7 +56,7 @@ def test_a_slide_may_feed_a_state_from_zero(archipel):
     assert_close([last(result.x), last(result.y)], [2, 29], rtol=0, atol=5e-4)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_a_guarded_flow_is_cut_to_its_inflow_exactly_and_quietly(archipel, method):
     result = archipel.run(f"""
         model: {{flows: [{{to: x, rate: 0.3}}, {{from: x, to: y, rate: "if(x > 0, 1e6, 0)"}}]}}
@@ -76,12 +76,13 @@ def test_a_count_of_occupied_patches_is_no_guard(archipel):
     assert_close(last(result.x), [4, 0, 0])
 
 
-def test_a_stiff_run_crosses_a_jump_that_feeds_a_state_from_zero(archipel):
-    result = archipel.run("""
-        model: {derivatives: {x: 1, y: x > 2}}
-        initial: {x: 0, y: 0}
-        time: {end: 11}
-        solver: {method: stiff}""")
+@pytest.mark.parametrize("method", ["stiff", "bdf"])
+def test_a_stiff_run_crosses_a_jump_that_feeds_a_state_from_zero(archipel, method):
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: 1, y: x > 2}}}}
+        initial: {{x: 0, y: 0}}
+        time: {{end: 11}}
+        solver: {{method: {method}}}""")
     assert_close(last(result.y), 9)
 
 
@@ -108,7 +109,7 @@ def test_what_cannot_follow_a_patch_that_empties_fails_aloud(archipel, rest):
     assert_close(result.x.dropna("time").sum("patch"), 150)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 @pytest.mark.parametrize("loss, atol", [("1 - exp(-x)", 0), ("(2 - 2*exp(-x))/2", 1e-13)])
 def test_a_loss_whose_terms_cancel_is_followed_down(archipel, method, loss, atol):
     result = archipel.run(f"""
@@ -117,7 +118,7 @@ def test_a_loss_whose_terms_cancel_is_followed_down(archipel, method, loss, atol
         time: {{end: 100}}
         solver: {{method: {method}}}""")
     exact = np.log1p(np.expm1(0.5) * np.exp(-result.time))
-    assert_close(result.x, exact, rtol=1e-6, atol=atol + (1e-19 if method == "stiff" else 0))
+    assert_close(result.x, exact, rtol=1e-6, atol=atol + (0 if method == "auto" else 1e-19))
 
 
 def test_empty_states_that_feed_each_other_fail_the_run(archipel):
@@ -129,7 +130,7 @@ def test_empty_states_that_feed_each_other_fail_the_run(archipel):
     assert_close(result.ended_at, 5)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 @pytest.mark.parametrize("window, share", [("x > 50 and x < 51", 0.01), ("mod(x, 10) < 0.5", 0.05)])
 def test_a_window_in_a_state_is_seen_whatever_is_recorded(archipel, method, window, share):
     result = archipel.run(f"""
@@ -141,7 +142,8 @@ def test_a_window_in_a_state_is_seen_whatever_is_recorded(archipel, method, wind
     assert_close(result.y, 1 + 100 * share, rtol=1e-6)
 
 
-def test_a_stiff_run_is_not_misled_by_the_slope_of_a_root(archipel):
+@pytest.mark.parametrize("method", ["stiff", "bdf"])
+def test_a_stiff_run_is_not_misled_by_the_slope_of_a_root(archipel, method):
     """It may give up where a and b vanish together, but must not go astray there."""
     result = archipel.run("""
         model:
@@ -150,7 +152,7 @@ def test_a_stiff_run_is_not_misled_by_the_slope_of_a_root(archipel):
         initial: {a: 10, b: 3, c: 30}
         time: {end: 100}
         record: {every: 0.1}
-        solver: {method: stiff}""", status=None)
+        solver: {method: METHOD}""".replace("METHOD", method), status=None)
     assert_close((result.a + result.b + result.c).dropna("time"), 43, rtol=1e-7)
 
 
@@ -218,7 +220,7 @@ def assert_keeps_its_total_or_meets_a_stated_limit(archipel, flows, starts, meth
     assert min(values) >= 0 and abs(sum(values) - sum(starts)) <= 1e-7 * sum(starts), report
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_a_random_closed_system_keeps_its_total_or_meets_a_stated_limit(archipel, method):
     random = np.random.default_rng(7)
     for _ in range(int(os.environ.get("ARCHIPEL_SYSTEMS", 20))):
@@ -228,7 +230,7 @@ def test_a_random_closed_system_keeps_its_total_or_meets_a_stated_limit(archipel
         assert_keeps_its_total_or_meets_a_stated_limit(archipel, flows, starts, method)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 @pytest.mark.parametrize("flows, starts", [
     ([Flow("b", "a", 52.5, "{x}"), Flow("a", "c", 3.01, ROOT), Flow("a", "b", 0.74, "tanh({x})")], [257, 7, 145]),
     ([Flow("c", "a", 1.67, "min({x}^2, 1)"), Flow("b", "a", 4.06, "1"), Flow("c", "b", 14.5, RATIO)], [3, 46, 3]),

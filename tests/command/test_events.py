@@ -54,7 +54,7 @@ def test_equal_patches_all_fire(archipel):
     assert_close(last(result.x), [0.6276730288] * 2)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_steps_land_on_a_brief_switch_in_time(archipel, method):
     result = archipel.run(f"""
         model:

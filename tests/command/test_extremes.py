@@ -5,7 +5,7 @@ import pytest
 from command.harness import BLOW_UP, FAILED, OK, assert_close, at, last
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_a_square_root_reaches_zero_and_stays(archipel, method):
     result = archipel.run(f"""
         model: {{derivatives: {{x: -sqrt(x)}}}}

@@ -50,7 +50,7 @@ def test_a_random_environment_with_memory(archipel):
     assert_close(result.rate, 0.3 + result.z.isel(time=slice(None, -1)).mean("time"))
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_seasonal_growth_with_pulses(archipel, method):
     result = archipel.run(f"""
         model: {{derivatives: {{x: (1 + sin(2*pi*t))*x}}}}

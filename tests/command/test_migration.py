@@ -124,7 +124,7 @@ def test_a_matrix_model_migrates_after_each_step(archipel):
         assert_close(last(result).sel(share=share)[["young", "adult"]].to_array(), n, rtol=1e-13)
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 @pytest.mark.parametrize("links, start, end, expected", [
     ("[[1, 2, 2], [2, 1, 1]]", [10, 0], 1, [9, 1]),
     ("[[1, 2, 1], [2, 1, 1]]", [10, 0], 20, [10, 0]),

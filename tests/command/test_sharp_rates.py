@@ -5,7 +5,7 @@ from scipy.integrate import quad
 
 from command.harness import FAILED, assert_close, last
 
-METHODS = ["auto", "stiff"]
+METHODS = ["auto", "stiff", "bdf"]
 
 CURVES = {
     "if(T > 10 and T < 30, 1e-4*T*(T - 10)*sqrt(30 - T), 0)":

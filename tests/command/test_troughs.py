@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from command.harness import assert_close, last
 
-METHODS = ["auto", "stiff"]
+METHODS = ["auto", "stiff", "bdf"]
 BIRTHS, RECOVERY, ONSET = 5e-5, 0.125, 0.25
 
 SEIR = """

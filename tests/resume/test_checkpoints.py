@@ -22,13 +22,26 @@ LONG_RUNS = {
         model: {{derivatives: {{{CYCLE}, w: -1e6*(w - x)}}}}
         migration: [{{kind: pulsed, rate: 0.001, period: 1, of: [w]}}]
         initial: {{x: 2, y: 1, w: 0}}
-        time: {{end: 80}}""",
+        time: {{end: 2000}}""",
+    "turned stiff, with too large a matrix for the lanes": f"""
+        model: {{derivatives: {{{CYCLE}}}}}
+        patches: {{complete: 45}}
+        migration: [{{kind: continuous, rate: 1e6}}, {{kind: pulsed, rate: 0.001, period: 1}}]
+        initial: {{x: 2/patch.index, y: 1}}
+        time: {{end: 100}}""",
+    "with a time for each patch": f"""
+        model: {{derivatives: {{{CYCLE}}}}}
+        patches: {{ring: 100}}
+        migration: [{{kind: pulsed, rate: 0.001, period: 50}}]
+        events: [{{when: x > 1.5, set: {{y: 0.9*y}}}}]
+        initial: {{x: 2 + patch.index/100, y: 1}}
+        time: {{end: 1e4}}""",
     "stiff, with no instant to pause at": f"""
         model: {{derivatives: {{{CYCLE}, w: -1e6*(w - x)}}}}
         initial: {{x: 2, y: 1, w: 0}}
         time: {{end: 5000}}
         record: {{every: 0.1}}
-        solver: {{method: stiff}}""",
+        solver: {{method: bdf}}""",
     "a large map": """
         model: {next: {x: 3.9*x*(1 - x)}}
         patches: {ring: 2000}

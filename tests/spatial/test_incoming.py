@@ -9,7 +9,7 @@ GRAPH = "patches: {count: 3}\nlinks: {list: [[1, 2, 2], [2, 3, 0.5], [3, 3, 1], 
 WEIGHTS = np.array([[0, 0, 0], [2, 0, 0], [3, 0.5, 1]])
 
 
-@pytest.mark.parametrize("method", ["auto", "stiff"])
+@pytest.mark.parametrize("method", ["auto", "stiff", "bdf"])
 def test_a_linear_system(archipel, method):
     result = archipel.run(GRAPH + "model: {derivatives: {x: c*incoming(x) - x}}\ninitial: {x: [1, 2, 3]}\n"
                           f"time: {{end: 1}}\nsweep: {{c: [0.5, 1]}}\nsolver: {{method: {method}}}")

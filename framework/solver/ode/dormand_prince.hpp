@@ -7,8 +7,11 @@
 
 namespace archipel {
 
-struct DormandPrince {
+class DormandPrince {
+ public:
   DormandPrince(const Problem& problem, bool fused);
+
+  Stepper::Step take(Runs& runs, Mask lanes) const;
 
   StepControl control;
   StepMonitor monitor;
@@ -17,6 +20,12 @@ struct DormandPrince {
   Flag is_stuck;
   Flag may_be_stiff;
   Flag needs_check;  ///< By the monitor.
+
+ private:
+  void check_dense_output(const Problem& problem, Block& block, const Stages& stages);
+
+  Flag is_inaccurate_;
+  Kernel undo_;
 };
 
 /// The least patience. A fast transient takes some steps to pass, and until then accuracy is what keeps them short.

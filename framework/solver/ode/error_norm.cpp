@@ -51,6 +51,18 @@ Expr error_of_jump(const Problem& problem, const Expr& speed) {
   return uncertain_instants * problem.workspace.slack(problem.workspace.patch_time) * lesser(speed, most_speed);
 }
 
+Expr dense_error_norm(const Problem& problem, const Stages& stages) {
+  // These errors do not add up. Three times the whole tolerance is what the dense output keeps by itself on nearly all
+  // steps that accuracy limits, so those are not disturbed.
+  constexpr double allowed_in_steps = 3 / tolerance_share;
+  const std::vector<Expr> least = least_errors(problem, stages);
+  std::vector<Expr> errors;
+  for (std::size_t part = 0; part < stages.parts(); ++part)
+    errors.push_back(absolute(stages.weighted(stages.tableau().dense_error, part)) /
+                     allowed_error(problem, stages, part, least[part]));
+  return stages.in_any_part(errors) * (1 / allowed_in_steps);
+}
+
 ErrorNorm error_norm(const Problem& problem, const Stages& stages, const Expr& is_rough) {
   // For x' = -r x, e5/e3 is 0.005 at h r = 1, and 0.03 at h r = 2, and 0.3 at the limit of stability.
   constexpr double stiff_ratio = 0.03;

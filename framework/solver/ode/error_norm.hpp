@@ -11,6 +11,9 @@ namespace archipel {
 /// an instant when its rate jumps.
 Expr error_of_jump(const Problem& problem, const Expr& speed);
 
+/// The error of an explicit step's dense output, as a share of what is allowed. It takes the stages of that output.
+Expr dense_error_norm(const Problem& problem, const Stages& stages);
+
 struct ErrorNorm {
   Expr squared;
   Expr looks_stiff;  ///< The estimates are in the ratio that they have where stability limits the step.

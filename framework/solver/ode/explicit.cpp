@@ -37,7 +37,8 @@ StepFeatures ExplicitStep::features() {
   return features;
 }
 
-void ExplicitStep::finish(Block block, const Expr& taken, const Expr& is_sliding) {
+void ExplicitStep::finish(Block block, const Expr& taken, const Expr& is_sliding,
+                          const std::function<void(Block&, const Stages&)>& check) {
   const bool bounds_at_once = stages_.parts() == workspace_.states.each.size() && is_sliding == 0.0;
   Moment end;
   for (std::size_t part = 0; part < stages_.parts(); ++part) end.states.push_back(stages_.end(part));
@@ -50,7 +51,9 @@ void ExplicitStep::finish(Block block, const Expr& taken, const Expr& is_sliding
     block.mark(needs_dense_output_, taken && workspace_.needs_dense_output(finish_));
     const Stages further = stages_.for_dense_output(block);
     dense_stages_ = further.kernels();
-    dense_output_ = workspace_.program.add(further.dense_output());
+    Block dense = further.dense_output();
+    if (check) check(dense, further);
+    dense_output_ = workspace_.program.add(std::move(dense));
   }
   step_ = workspace_.program.add(std::move(block));
   if (!bounds_at_once) add_bounding(is_sliding);
@@ -88,7 +91,7 @@ Stepper::Step ExplicitStep::take(Runs& runs, Mask lanes) const {
   runs.run(look_for_features_, lanes);
   runs.run(step_, lanes);
   runs.run(bound_, lanes);
-  if (const Mask dense = runs.where(needs_dense_output_, lanes); dense != 0) {
+  if (const Mask dense = with_dense_output(runs, lanes); dense != 0) {
     run_stages(runs, dense_stages_, dense);
     runs.run(dense_output_, dense);
   }

@@ -1,6 +1,8 @@
 // One explicit step on lanes, apart from the choice of its length and whether it is taken.
 #pragma once
 
+#include <functional>
+
 #include "solver/core/features.hpp"
 #include "solver/core/stepper.hpp"
 #include "solver/ode/stages.hpp"
@@ -17,9 +19,16 @@ class ExplicitStep {
   StepFeatures features();
   /// `block` moves the time on and marks the two flags. The states follow where the step is `taken`. `is_sliding` holds
   /// in a run that slides along a jump in its equations.
-  void finish(Block block, const Expr& taken, const Expr& is_sliding = 0.0);
+  /// `check` may add to the block that sets the dense output.
+  void finish(Block block, const Expr& taken, const Expr& is_sliding = 0.0,
+              const std::function<void(Block&, const Stages&)>& check = {});
 
   Stepper::Step take(Runs& runs, Mask lanes) const;
+
+  /// Those of the lanes whose last step has a dense output.
+  [[nodiscard]] Mask with_dense_output(const Runs& runs, Mask lanes) const {
+    return runs.where(needs_dense_output_, lanes);
+  }
 
   Flag is_taken;
   Flag has_arrived;

@@ -84,8 +84,12 @@ Stages Stages::for_dense_output(Block& block) const {
   block.set(further.length_ = dense_output.length, length_);
   block.set(further.start_ = parts_of(dense_output.origin), start_);
   for (std::size_t stage = 0; stage < tableau_.result; ++stage) {
-    // The other stages have no weight in what follows either.
-    if (tableau_.a[tableau_.result][stage] != 0) further.keep(block, stage);
+    // A stage that has no weight in the result has none in what follows either.
+    if (tableau_.a[tableau_.result][stage] == 0) {
+      further.slopes_[stage].assign(parts(), 0.0);
+    } else {
+      further.keep(block, stage);
+    }
   }
   // By then the step has been taken, so the present time is its end.
   while (tableau_.degree > 1 && further.slopes_.size() < tableau_.c.size())

@@ -20,22 +20,27 @@ StepControl::StepControl(const Problem& problem, double parts, const Expr& first
   finish = choose(lands, clocks_.due(), workspace_.patch_time + planned);
 }
 
-Expr StepControl::update(Block& block, const Expr& ratio, const Expr& taken, const Expr& shortest) const {
+Expr StepControl::factor(const Expr& ratio, const Expr& is_one_of_few) {
   // The next step aims below the allowed error, since a rejected step is wasted. Dividing a short distance into equal
   // steps leaves a margin of its own, so less is needed there.
-  constexpr double few_steps = 8;
+
   constexpr double safety_for_many = 0.8;
   constexpr double safety_for_few = 0.9;
-  const Expr safety_factor = choose(steps > few_steps, safety_for_many, safety_for_few);
+  const Expr safety_factor = choose(is_one_of_few, safety_for_few, safety_for_many);
   // The error goes as a power of the step only near the present one, so one estimate may change it by no more than
   // this.
   constexpr double least_factor = 0.2;
   constexpr double most_factor = 6;
-  const Expr factor = lesser(greater(safety_factor * ratio, least_factor), most_factor);
+  return lesser(greater(safety_factor * ratio, least_factor), most_factor);
+}
+
+Expr StepControl::update(Block& block, const Expr& ratio, const Expr& taken, const Expr& shortest) const {
+  constexpr double few_steps = 8;
+  const Expr change = factor(ratio, steps <= few_steps);
   // A step that was short only to land says little against a longer one. If it could have been this many times as long,
   // the earlier proposal is kept.
   constexpr double ample_factor = 3;
-  Expr next = greater(factor * planned, choose(factor > ample_factor, lesser(proposal, workspace_.span()), shortest));
+  Expr next = greater(change * planned, choose(change > ample_factor, lesser(proposal, workspace_.span()), shortest));
 
   // A pulse stirs the solution up much as the last one did, so the step after it is the one that suited then. That is
   // at least this share of the run, so that one very hard start does not make all later ones slow.

@@ -14,6 +14,8 @@ class StepControl {
   /// 0.
   StepControl(const Problem& problem, double parts, const Expr& first_step = 0.0);
 
+  /// By how much to change a step for which the tolerance would just allow this ratio.
+  static Expr factor(const Expr& ratio, const Expr& is_one_of_few = 0.0);
   /// Proposes the next step, and gives that proposal. `ratio` is the length that would just have met the tolerance,
   /// over the length that was tried. It is 0 if the error is not finite.
   Expr update(Block& block, const Expr& ratio, const Expr& taken, const Expr& shortest = 0.0) const;

@@ -18,6 +18,8 @@ struct Tableau {
   std::vector<Weights> dense{};  ///< and these give the others.
   Weights fifth_order_error{};
   Weights third_order_error{};
+  /// The error of the dense output. The last stage is the rate at a point on it, and this compares that with its slope.
+  Weights dense_error{};
 };
 
 const Tableau& tableau_of(Method method);

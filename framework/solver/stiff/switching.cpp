@@ -128,7 +128,7 @@ class Switching : public Stepper {
 
   Step step_explicitly(Runs& runs, Mask lanes) {
     const DormandPrince& method = *explicit_;
-    const Step step = method.step.take(runs, lanes);
+    const Step step = method.take(runs, lanes);
     const Mask stuck = runs.where(method.is_stuck, lanes);
     const Mask suspects = stuck | runs.where(method.may_be_stiff, lanes);
     runs.run(measure_step_, suspects);

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "codegen/emitter.hpp"
+#include "codegen/tape/taped_stage.hpp"
 #include "expression/evaluate.hpp"
 #include "platform/processor.hpp"
 
@@ -35,6 +36,7 @@ class RowKernel::Stretch {
     double* scratch;
     const void* context;
     double* totals;  ///< Of each reduction in each block.
+    bool on_tape;
   };
 
   /// What a thread keeps from one wave to the next.
@@ -101,7 +103,11 @@ class RowKernel::Stretch {
       const double* const at = address(stage.places[i], turn);
       std::memcpy(&own[kernel_.address_at(stage, i)], &at, sizeof(double));
     }
-    stage.function(call_.memory, call_.scratch, own.data(), first | end << 32U, call_.context, 0);
+    if (call_.on_tape) {
+      stage.taped->run(kernel_, call_.memory, call_.scratch, own.data(), first, end, call_.context);
+    } else {
+      stage.function(call_.memory, call_.scratch, own.data(), first | end << 32U, call_.context, 0);
+    }
   }
 
   /// Leaves what outlasts the wave.
@@ -171,13 +177,13 @@ std::size_t RowKernel::totals_at(std::size_t reduction) const {
   return most_host_args * shape_.width + reduction * span();
 }
 
-void RowKernel::run_wave(const Wave& wave, double* memory, double* scratch, const void* context) const {
+void RowKernel::run_wave(const Wave& wave, double* memory, double* scratch, const void* context, bool on_tape) const {
   const Pass& last = plan_.passes[wave.end() - 1];
   const std::vector<Expr>& reductions = stages_[wave.end() - 1].reductions;
   const std::size_t blocks = RowBlocks{last.rows}.count();
   thread_local std::vector<double> totals;
   totals.resize(blocks * reductions.size());
-  const Stretch::Call call{memory, scratch, context, totals.data()};
+  const Stretch::Call call{memory, scratch, context, totals.data(), on_tape};
 
   // A wave does some work twice at each end of a stretch, so it has no more stretches than threads.
   std::size_t stretches = std::max<std::size_t>(blocks / std::max<std::size_t>(wave.length(), 8), 1);
@@ -196,8 +202,18 @@ void RowKernel::run_wave(const Wave& wave, double* memory, double* scratch, cons
   }
 }
 
-void RowKernel::run(double* memory, double* scratch, Mask* flags, const void* context) const {
-  for (const Wave& wave : waves_) run_wave(wave, memory, scratch, context);
+std::size_t RowKernel::record(Interpreter& interpreter) {
+  std::size_t overhead = 0;
+  for (std::size_t stage = 0; stage < stages_.size(); ++stage) {
+    stages_[stage].taped = std::make_shared<TapedStage>(*this, stage, interpreter);
+    overhead += stages_[stage].taped->overhead(*this);
+  }
+  return overhead;
+}
+
+void RowKernel::run(double* memory, double* scratch, Mask* flags, const void* context, bool on_tape) const {
+  for (const Wave& wave : waves_) run_wave(wave, memory, scratch, context, on_tape);
+  if (on_tape) return stages_.back().taped->finish(*this, memory, scratch, flags, context);
   std::array<double, most_host_args * least_rows> own{};
   stages_.back().function(memory, scratch, own.data(), reinterpret_cast<std::uintptr_t>(flags), context, 0);
 }

@@ -16,6 +16,7 @@
 
 namespace archipel {
 
+class Interpreter;
 class Ir;
 
 class RowKernel {
@@ -29,11 +30,14 @@ class RowKernel {
   [[nodiscard]] std::size_t scratch_rows() const { return plan_.scratch_rows + singles_.size(); }
   void emit(Ir& ir) const;
   void link(const std::function<Code::Function(const std::string&)>& find);
-  void run(double* memory, double* scratch, Mask* flags, const void* context) const;
+  /// Makes tapes, and gives about how many nanoseconds machine code would save on each run of the kernel.
+  std::size_t record(Interpreter& interpreter);
+  void run(double* memory, double* scratch, Mask* flags, const void* context, bool on_tape) const;
 
  private:
   class Writer;
   class Stretch;
+  class TapedStage;
 
   struct Sum {
     Expr node;
@@ -49,6 +53,7 @@ class RowKernel {
     std::vector<Wave::Place> places{};
     std::vector<Sum> sums{};
     Code::Function function = nullptr;
+    std::shared_ptr<const TapedStage> taped{};
   };
 
   [[nodiscard]] std::size_t span() const { return shape_.width * shape_.depth; }
@@ -61,7 +66,7 @@ class RowKernel {
   }
   std::size_t add_stage(const Pass& pass, Stencils& stencils);
   void add_wave(std::size_t first, const std::vector<std::size_t>& reaches);
-  void run_wave(const Wave& wave, double* memory, double* scratch, const void* context) const;
+  void run_wave(const Wave& wave, double* memory, double* scratch, const void* context, bool on_tape) const;
 
   const Block& block_;
   Shape shape_;

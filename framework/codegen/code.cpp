@@ -9,11 +9,14 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <atomic>
 #include <mutex>
+#include <optional>
 
 #include "codegen/along_rows.hpp"
+#include "codegen/effort.hpp"
 #include "codegen/emit.hpp"
-#include "expression/rewrite.hpp"
+#include "codegen/tape/taped_block.hpp"
 #include "platform/signals.hpp"
 #include "text/cancel_check.hpp"
 
@@ -58,34 +61,31 @@ std::string name_of(std::size_t entry) { return fmt::format("kernel{}", entry); 
 struct Unit {
   Use use = Use::often;
   std::vector<std::size_t> entries{};
+  const Interpreter* interpreter = nullptr;  ///< Its missing functions are compiled too.
   std::size_t operations = 0;
   std::size_t scratch_rows = 0;
   Object object{};
 };
 
-std::size_t operations_in(const Block& block) {
-  std::vector<Expr> roots;
-  for (const auto& [field, value] : block.assignments) roots.push_back(value);
-  for (const auto& [flag, condition] : block.marks) roots.push_back(condition);
-  return nodes_of(roots).size();
-}
-
 /// Two units of about equal size for the kernels that matter, and one for the rest.
-std::vector<Unit> divide(const Program& program) {
+std::vector<Unit> divide(const Program& program, const std::vector<Effort>& efforts, const Interpreter& interpreter) {
   std::vector<std::pair<std::size_t, std::size_t>> by_size;
-  for (const Program::Entry& entry : program.entries())
-    by_size.emplace_back(operations_in(entry.block), by_size.size());
+  for (std::size_t entry = 0; entry < efforts.size(); ++entry) {
+    if (!efforts[entry].is_deferred) by_size.emplace_back(efforts[entry].operations, entry);
+  }
   std::ranges::sort(by_size, std::greater());
   std::vector<Unit> units(3);
   units[2].use = Use::seldom;
+  const auto lighter = [&]() -> Unit& {
+    return units[tbb::this_task_arena::max_concurrency() > 1 && units[1].operations < units[0].operations ? 1 : 0];
+  };
   for (const auto& [operations, entry] : by_size) {
-    const bool seldom = program.entries()[entry].use == Use::seldom;
-    const bool second = tbb::this_task_arena::max_concurrency() > 1 && units[1].operations < units[0].operations;
-    Unit& unit = seldom ? units[2] : units[second ? 1 : 0];
+    Unit& unit = program.entries()[entry].use == Use::seldom ? units[2] : lighter();
     unit.entries.push_back(entry);
     unit.operations += operations;
   }
-  std::erase_if(units, [](const Unit& unit) { return unit.entries.empty(); });
+  if (interpreter.is_incomplete()) lighter().interpreter = &interpreter;
+  std::erase_if(units, [](const Unit& unit) { return unit.entries.empty() && unit.interpreter == nullptr; });
   return units;
 }
 
@@ -99,6 +99,7 @@ void compile(Unit& unit, const Program& program, const Shape& shape, const std::
   LLVMSetModuleDataLayout(
       module.get(), Owned<LLVMTargetDataRef, LLVMDisposeTargetData>(LLVMCreateTargetDataLayout(machine.get())).get());
   Ir ir(module.get(), shape);
+  if (unit.interpreter != nullptr) unit.interpreter->emit(ir, shape.width);
   for (const std::size_t entry : unit.entries) {
     check_cancel();
     if (shape.along_rows) row_kernels[entry].emit(ir);
@@ -136,24 +137,49 @@ class Code::Linker {
     check(LLVMOrcLLJITAddObjectFile(jit_, LLVMOrcLLJITGetMainJITDylib(jit_), object.release()));
   }
 
-  Function find(const std::string& name) {
+  std::uintptr_t address_of(const std::string& name) {
     LLVMOrcExecutorAddress address = 0;
     check(LLVMOrcLLJITLookup(jit_, &address, name.c_str()));
-    return reinterpret_cast<Function>(address);  // NOLINT(performance-no-int-to-ptr)
+    return address;
   }
+
+  Function find(const std::string& name) {
+    return reinterpret_cast<Function>(address_of(name));  // NOLINT(performance-no-int-to-ptr)
+  }
+
+  std::mutex mutex;  ///< For the threads that add deferred kernels.
 
  private:
   LLVMOrcLLJITRef jit_ = nullptr;
 };
 
-Code::Code(Program program, const Shape& shape) : program_(std::move(program)), shape_(shape) {
+/// A kernel that starts on tapes.
+struct Code::Deferred {
+  std::optional<TapedBlock> taped;  ///< A kernel along rows holds its own tapes.
+  double overhead = 0;              ///< The nanoseconds that the tapes lose on one register of lanes.
+  double compile_time = 0;
+  std::atomic<double> lost = 0;
+  std::atomic<bool> is_claimed = false;  ///< By the thread that compiles it. The others go on with the tapes.
+  std::atomic<bool> is_compiled = false;
+  Function function = nullptr;
+};
+
+Code::Code(Program program, const Shape& shape)
+    : program_(std::move(program)),
+      shape_(shape),
+      interpreter_(std::make_unique<Interpreter>()),
+      functions_(program_.entries().size()),
+      deferred_(program_.entries().size()) {
   const AbandonableWork compiling;
   const std::function<void()> check_cancel = CancelCheck::current();
-  std::vector<Unit> units = divide(program_);
-  if (units.empty()) return;
+  const std::vector<Effort> efforts = efforts_of(program_.entries(), shape_);
   RowKernel::Stencils stencils;
-  for (std::size_t entry = 0; shape_.along_rows && entry < program_.entries().size(); ++entry)
-    row_kernels_.emplace_back(program_.entries()[entry].block, shape_, name_of(entry), stencils);
+  for (std::size_t entry = 0; entry < efforts.size(); ++entry) {
+    if (shape_.along_rows) row_kernels_.emplace_back(program_.entries()[entry].block, shape_, name_of(entry), stencils);
+    if (efforts[entry].is_deferred) defer(entry, efforts[entry]);
+  }
+  std::vector<Unit> units = divide(program_, efforts, *interpreter_);
+  if (units.empty()) return;
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(std::size_t{0}, units.size(),
                       [&](std::size_t i) { compile(units[i], program_, shape_, row_kernels_, check_cancel); });
@@ -164,15 +190,66 @@ Code::Code(Program program, const Shape& shape) : program_(std::move(program)), 
     scratch_rows_ = std::max(scratch_rows_, unit.scratch_rows);
     linker_->add(std::move(unit.object));
   }
-  for (RowKernel& kernel : row_kernels_) kernel.link([&](const std::string& name) { return linker_->find(name); });
-  for (std::size_t entry = 0; !shape_.along_rows && entry < program_.entries().size(); ++entry)
-    functions_.push_back(linker_->find(name_of(entry)));
+  interpreter_->link([&](const std::string& name) { return linker_->address_of(name); });
+  for (std::size_t entry = 0; entry < efforts.size(); ++entry) {
+    if (!efforts[entry].is_deferred) functions_[entry] = link(entry);
+  }
 }
 
 Code::~Code() = default;
 
-void Code::run_along_rows(std::size_t entry, double* memory, double* scratch, Mask* flags, const void* context) const {
-  row_kernels_[entry].run(memory, scratch, flags, context);
+void Code::defer(std::size_t entry, const Effort& effort) {
+  Deferred& deferred = *(deferred_[entry] = std::make_unique<Deferred>());
+  deferred.compile_time = effort.compile_time();
+  if (shape_.along_rows) {
+    deferred.overhead = static_cast<double>(row_kernels_[entry].record(*interpreter_));
+    scratch_rows_ = std::max(scratch_rows_, row_kernels_[entry].scratch_rows());
+  } else {
+    const TapedBlock& taped = deferred.taped.emplace(program_.entries()[entry].block, shape_, *interpreter_);
+    deferred.overhead = static_cast<double>(taped.overhead());
+    scratch_rows_ = std::max(scratch_rows_, taped.scratch_rows());
+  }
+}
+
+Code::Function Code::link(std::size_t entry) const {
+  if (!shape_.along_rows) return linker_->find(name_of(entry));
+  row_kernels_[entry].link([&](const std::string& name) { return linker_->find(name); });
+  return nullptr;
+}
+
+bool Code::is_on_tape(Kernel kernel) const {
+  const Deferred* const deferred = deferred_[kernel.index - program_.first_kernel()].get();
+  return deferred != nullptr && !deferred->is_compiled;
+}
+
+// Threads may overwrite each other's count, which only puts the compiling off a little.
+bool Code::stays_on_tape(std::size_t entry, Mask lanes) const {
+  Deferred& deferred = *deferred_[entry];
+  if (deferred.is_compiled.load(std::memory_order_acquire)) return false;
+  const std::size_t registers = (static_cast<std::size_t>(std::popcount(lanes)) + shape_.width - 1) / shape_.width;
+  const double lost =
+      deferred.lost.load(std::memory_order_relaxed) + deferred.overhead * static_cast<double>(registers);
+  deferred.lost.store(lost, std::memory_order_relaxed);
+  if (lost < deferred.compile_time || deferred.is_claimed.exchange(true)) return true;
+  Unit unit{.entries = {entry}};
+  compile(unit, program_, shape_, row_kernels_, [] {});
+  const std::scoped_lock lock(linker_->mutex);
+  linker_->add(std::move(unit.object));
+  deferred.function = link(entry);
+  deferred.is_compiled.store(true, std::memory_order_release);
+  return false;
+}
+
+void Code::run_indirectly(std::size_t entry, double* memory, double* scratch, Mask* flags, Mask lanes,
+                          const void* context, std::size_t group_bytes) const {
+  const bool on_tape = deferred_[entry] && stays_on_tape(entry, lanes);
+  if (shape_.along_rows) {
+    row_kernels_[entry].run(memory, scratch, flags, context, on_tape);
+  } else if (on_tape) {
+    deferred_[entry]->taped->run(memory, scratch, flags, lanes, context, group_bytes);
+  } else {
+    deferred_[entry]->function(memory, scratch, flags, lanes, context, group_bytes);
+  }
 }
 
 }  // namespace archipel

@@ -8,9 +8,12 @@
 
 namespace archipel {
 
+class Interpreter;
 class RowKernel;
+struct Effort;
 
-/// A program as machine code for this CPU. Threads share it.
+/// A program, ready to run on this CPU. Threads share it. A kernel is either machine code from the start, or runs on
+/// tapes until it has lost as much time there as compiling it takes. Its bits are the same either way.
 class Code {
  public:
   /// The memory of one group of lanes begins `group_bytes` after that of the last.
@@ -25,9 +28,11 @@ class Code {
   void run(Kernel kernel, double* memory, double* scratch, Mask* flags, Mask lanes, const void* context,
            std::size_t group_bytes) const {
     const std::size_t entry = kernel.index - program_.first_kernel();
-    if (shape_.along_rows) return run_along_rows(entry, memory, scratch, flags, context);
-    functions_[entry](memory, scratch, flags, lanes, context, group_bytes);
+    if (const Function function = functions_[entry])
+      return function(memory, scratch, flags, lanes, context, group_bytes);
+    run_indirectly(entry, memory, scratch, flags, lanes, context, group_bytes);
   }
+  [[nodiscard]] bool is_on_tape(Kernel kernel) const;
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] std::size_t scratch_rows() const { return scratch_rows_; }
@@ -38,14 +43,23 @@ class Code {
 
  private:
   class Linker;
+  struct Deferred;
 
-  void run_along_rows(std::size_t entry, double* memory, double* scratch, Mask* flags, const void* context) const;
+  void defer(std::size_t entry, const Effort& effort);
+  /// Gives null for a kernel along rows, which holds its own functions.
+  Function link(std::size_t entry) const;
+  /// Counts a run of a deferred kernel, compiles it if that is due, and says whether it is still on tape.
+  bool stays_on_tape(std::size_t entry, Mask lanes) const;
+  void run_indirectly(std::size_t entry, double* memory, double* scratch, Mask* flags, Mask lanes, const void* context,
+                      std::size_t group_bytes) const;
 
   Program program_;  ///< The code holds the addresses of its columns and links.
   Shape shape_;
   std::unique_ptr<Linker> linker_;
-  std::vector<Function> functions_;
-  std::vector<RowKernel> row_kernels_;
+  std::unique_ptr<Interpreter> interpreter_;
+  std::vector<Function> functions_;                  ///< Null for a kernel that is deferred, or along rows.
+  std::vector<std::unique_ptr<Deferred>> deferred_;  ///< For each entry; null if it was compiled at the start.
+  mutable std::vector<RowKernel> row_kernels_;       ///< A deferred one is linked when it has been compiled.
   std::size_t scratch_rows_ = 0;
 };
 

@@ -19,20 +19,22 @@ Ir::Value Ir::as_bits(Value number) { return LLVMBuildBitCast(builder_, number, 
 Ir::Value Ir::as_number(Value bits) { return LLVMBuildBitCast(builder_, bits, reals_, ""); }
 
 // Each word is the low half of 64 bits, whose high half counts for nothing. Adding 2^52 puts a whole number there.
-std::vector<Ir::Values> Ir::philox(std::uint64_t key, std::vector<Values> counters) {
+std::vector<Ir::Values> Ir::philox(Value key, std::vector<Values> counters) {
   constexpr std::uint64_t rounds = 10;
   for (Values& words : counters) {
     for (Value& word : words) word = as_bits(apply(Op::add, {word, constant(0x1p52)}));
   }
-  const auto mixed = [&](Value product, Value word, std::uint64_t round_key) {
-    return LLVMBuildXor(builder_, with_bits(LLVMLShr, product, 32), with_bits(LLVMXor, word, round_key & low_word), "");
+  const auto mixed = [&](Value product, Value word, unsigned shift, std::uint64_t growth) {
+    Value grown = affine(bits(key, whole(shift), 32), whole(0), 0, growth);
+    Value round_key = splat(bits(grown, whole(0), 32), static_cast<unsigned>(shape_.width));
+    return LLVMBuildXor(builder_, with_bits(LLVMLShr, product, 32), LLVMBuildXor(builder_, word, round_key, ""), "");
   };
   for (std::uint64_t round = 0; round < rounds; ++round) {
     for (Values& words : counters) {
       Value first = with_bits(LLVMMul, with_bits(LLVMAnd, words[0], low_word), 0xD2511F53U);
       Value second = with_bits(LLVMMul, with_bits(LLVMAnd, words[2], low_word), 0xCD9E8D57U);
-      words = {mixed(second, words[1], key + round * 0x9E3779B9U), second,
-               mixed(first, words[3], (key >> 32U) + round * 0xBB67AE85U), first};
+      words = {mixed(second, words[1], 0, round * 0x9E3779B9U), second, mixed(first, words[3], 32, round * 0xBB67AE85U),
+               first};
     }
   }
   return counters;
@@ -66,7 +68,7 @@ Ir::Values Ir::minus_log(const Values& uniforms) {
 }
 
 // A draw is one long chain of operations, too long for the CPU to overlap with the next. So they are written in turns.
-Ir::Values Ir::draw(Op op, std::uint64_t key, const std::vector<Values>& counters) {
+Ir::Values Ir::draw(Op op, Value key, const std::vector<Values>& counters) {
   const std::size_t first = op == Op::uniform ? 0 : 2;
   Values uniforms;
   for (const Values& words : philox(key, counters)) {

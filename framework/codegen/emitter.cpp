@@ -23,7 +23,20 @@ double neutral(Op reduction) {
                                     : -std::numeric_limits<double>::infinity();
 }
 
+Emitter::Value Emitter::sum_with_weights(const Expr& node, std::size_t part) {
+  const auto with_term = [&](std::size_t i, Value sum) {
+    return ir_.apply(Op::multiply_add, {ir_.constant(node->as<Weights>()[i]), values_.at(node[i])[part], sum});
+  };
+  const std::size_t dealt = node->args.size() - node->args.size() % PartialSums::count;
+  Values sums(PartialSums::count, ir_.constant(0));
+  for (std::size_t i = 0; i < dealt; ++i) sums[i % sums.size()] = with_term(i, sums[i % sums.size()]);
+  Value total = PartialSums::total(ir_, sums);
+  for (std::size_t i = dealt; i < node->args.size(); ++i) total = with_term(i, total);
+  return total;
+}
+
 Emitter::Values Emitter::compute(const Expr& node) {
+  if (node.is(Op::weighted_sum)) return each_part([&](std::size_t part) { return sum_with_weights(node, part); });
   if (node.is(Op::constant)) return each_part([&](std::size_t /*part*/) { return ir_.constant(node->value); });
   using Kind = OpTraits::Kind;
   const Kind kind = traits_of(node->op).kind;
@@ -32,7 +45,7 @@ Emitter::Values Emitter::compute(const Expr& node) {
   for (std::size_t part = 0; part < shape_.depth; ++part) {
     for (const Expr& arg : node->args) args[part].push_back(values_.at(arg)[part]);
   }
-  if (kind == Kind::random) return ir_.draw(node->op, node->index, args);
+  if (kind == Kind::random) return ir_.draw(node->op, ir_.whole(node->index), args);
   return each_part([&](std::size_t part) { return ir_.apply(node->op, args[part]); });
 }
 

@@ -17,6 +17,17 @@ double ask_host(const Node& node, const void* context, const double* args, std::
 /// The value from which a reduction across rows starts.
 double neutral(Op reduction);
 
+/// The order of a weighted sum. Its terms are dealt out in turn to partial sums, so that none waits on its own last
+/// term. The terms that are left over are added to their total.
+struct PartialSums {
+  static constexpr std::size_t count_bits = 2;
+  static constexpr std::size_t count = std::size_t{1} << count_bits;
+
+  static Ir::Value total(Ir& ir, const Ir::Values& sums) {
+    return ir.apply(Op::add, {ir.apply(Op::add, {sums[0], sums[1]}), ir.apply(Op::add, {sums[2], sums[3]})});
+  }
+};
+
 /// Writes the instructions for expressions. A value is one register for each part of a group. What those registers
 /// hold, lanes or rows, is for a subclass to say.
 class Emitter {
@@ -59,6 +70,7 @@ class Emitter {
 
  private:
   Values compute(const Expr& node);
+  Value sum_with_weights(const Expr& node, std::size_t part);
 };
 
 }  // namespace archipel

@@ -97,7 +97,7 @@ Ir::Value Ir::whole(std::size_t value) const { return LLVMConstInt(whole_, value
 Ir::Value Ir::address_of(const void* host) const { return whole(reinterpret_cast<std::uintptr_t>(host)); }
 
 Ir::Value Ir::affine(Value base, Value index, std::size_t stride, std::size_t offset) {
-  if (index != whole(0)) base = LLVMBuildAdd(builder_, base, LLVMBuildMul(builder_, index, whole(stride), ""), "");
+  if (index != whole(0)) base = LLVMBuildAdd(builder_, base, product(index, whole(stride)), "");
   return offset == 0 ? base : LLVMBuildAdd(builder_, base, whole(offset), "");
 }
 
@@ -106,6 +106,7 @@ Ir::Value Ir::pointer(Value address, LLVMTypeRef to) {
 }
 
 Ir::Value Ir::difference(Value a, Value b) { return LLVMBuildSub(builder_, a, b, ""); }
+Ir::Value Ir::product(Value a, Value b) { return LLVMBuildMul(builder_, a, b, ""); }
 Ir::Value Ir::least(Value a, Value b) { return select(LLVMBuildICmp(builder_, LLVMIntULT, a, b, ""), a, b); }
 
 // Rows may start anywhere.

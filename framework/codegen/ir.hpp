@@ -39,6 +39,7 @@ class Ir {
   Value affine(Value base, Value index, std::size_t stride, std::size_t offset = 0);
 
   Value difference(Value a, Value b);
+  Value product(Value a, Value b);
   Value least(Value a, Value b);
 
   Value load(Value address);
@@ -65,7 +66,7 @@ class Ir {
   /// An arithmetic operation.
   Value apply(Op op, const Values& args);
   /// Op::uniform or Op::exponential, for each of the counters.
-  Values draw(Op op, std::uint64_t key, const std::vector<Values>& counters);
+  Values draw(Op op, Value key, const std::vector<Values>& counters);
   /// One step of a reduction across rows.
   Value reduce(Op op, Value so_far, Value next);
   /// Calls a function of the host that takes whole numbers and addresses.
@@ -87,7 +88,7 @@ class Ir {
   Value with_bits(LLVMOpcode op, Value a, std::uint64_t b);
   Value as_bits(Value number);
   Value as_number(Value bits);
-  std::vector<Values> philox(std::uint64_t key, std::vector<Values> counters);
+  std::vector<Values> philox(Value key, std::vector<Values> counters);
   Values minus_log(const Values& uniforms);
 
   Shape shape_;

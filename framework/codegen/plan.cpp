@@ -4,6 +4,7 @@
 #include <limits>
 #include <map>
 
+#include "expression/node_map.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -20,12 +21,12 @@ std::vector<Pass> passes_of(const Block& block) {
   }
   for (const auto& [flag, condition] : block.marks) roots.push_back(condition);
 
-  std::unordered_map<Expr, std::size_t> depths;
+  NodeMap<std::size_t> depths;
   for (const Expr& node : nodes_of(roots)) {
     std::size_t depth = 0;
     for (const Expr& arg : node->args) depth = std::max(depth, depths.at(arg));
     if (is_across_rows(node->op) && node[0].by_patch()) passes[{depth++, node[0]->rows}].across.push_back(node);
-    depths.emplace(node, depth);
+    depths.set(node, depth);
   }
   std::vector<Pass> ordered;
   for (auto& [key, pass] : passes) {
@@ -77,18 +78,18 @@ class Scheduler {
       keep(node, at);
     } else {
       pass.computed.push_back(node);
-      if (!node->args.empty()) home_.emplace(node, at);
+      if (!node->args.empty()) home_.set(node, at);
       if (node.is(Op::link_sum)) node[0].by_patch() ? keep(node[0], at) : pass.shared.push_back(node[0]);
     }
   }
 
   void keep(const Expr& node, std::size_t until) {
-    const std::size_t home = home_.try_emplace(node, until).first->second;
+    const std::size_t home = home_.contains(node) ? home_.at(node) : home_.set(node, until);
     if (last_use_.insert_or_assign(node, until).second) plan_.passes[home].kept.push_back(node);
   }
 
   Plan& plan_;
-  std::unordered_map<Expr, std::size_t> home_;  ///< The pass that works a value out.
+  NodeMap<std::size_t> home_;  ///< The pass that works a value out.
   std::unordered_map<Expr, std::size_t> last_use_;
 };
 

@@ -47,8 +47,9 @@ struct Kernel {
   explicit operator bool() const { return index != 0; }
 };
 
-/// A kernel that runs once in a run, or less, is compiled quickly rather than well.
-enum class Use { often, seldom };
+/// A kernel that runs once in a run, or less, is compiled quickly rather than well. One whose use is unknown starts on
+/// a tape, and is compiled once it has run often enough to repay that. So do most kernels of a large program.
+enum class Use { often, seldom, unknown };
 
 class Program {
  public:

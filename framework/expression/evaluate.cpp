@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 
 #include "expression/rewrite.hpp"
 
@@ -15,15 +14,15 @@ double reduced(Op op, double so_far, double next) {
 }
 
 Evaluator::Evaluator(const Expr& e) {
-  std::unordered_map<Expr, std::size_t> position;
+  NodeNumbers position;
   std::vector<std::size_t> last_user;
   for (const Expr& node : nodes_of({e})) {
     Step step{node, {}, {}, {}};
     for (const Expr& arg : node->args) {
-      step.args.push_back(position.at(arg));
+      step.args.push_back(position.find(arg));
       last_user[step.args.back()] = steps_.size();
     }
-    position.emplace(node, steps_.size());
+    position.add(node);
     last_user.push_back(0);
     steps_.push_back(std::move(step));
   }
@@ -55,6 +54,11 @@ double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves)
     case Op::column: return node.as<Column>()[row];
     case Op::lookup: return node.as<StepFunction>()(argument(step, 0, row));
     case Op::at_patch: return argument(step, 0, node.index);
+    case Op::weighted_sum: {
+      double sum = 0;
+      for (std::size_t i = 0; i < step.args.size(); ++i) sum += node.as<Weights>()[i] * argument(step, i, row);
+      return sum;
+    }
     case Op::link_sum: {
       const auto& inflows = node.as<Inflows>();
       double sum = 0;

@@ -1,9 +1,11 @@
 #include "expression/expr.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <cmath>
 #include <mutex>
-#include <unordered_map>
+#include <utility>
 
 namespace archipel {
 namespace {
@@ -13,55 +15,89 @@ std::size_t hash_of(const Node& node) {
   const auto mix = [&](std::size_t part) { hash = (std::rotl(hash, 23) ^ part) * 0x9E3779B97F4A7C15U; };
   mix(std::bit_cast<std::uint64_t>(node.value));
   mix(node.index);
-  mix(std::hash<const void*>()(node.data.get()));
-  mix(std::hash<std::string>()(node.name));
+  if (node.op == Op::weighted_sum) {
+    for (const double weight : node.as<Weights>()) mix(std::bit_cast<std::uint64_t>(weight));
+  } else {
+    mix(std::hash<const void*>()(node.data.get()));
+  }
+  if (!node.name.empty()) mix(std::hash<std::string>()(node.name));
   for (const Expr& arg : node.args) mix(std::hash<Expr>()(arg));
   return hash;
 }
 
 bool same(const Node& a, const Node& b) {
   return a.op == b.op && std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value) &&
-         a.index == b.index && a.rows == b.rows && a.data == b.data && a.args == b.args && a.name == b.name;
+         a.index == b.index && a.rows == b.rows && a.args == b.args && a.name == b.name &&
+         (a.data == b.data || (a.op == Op::weighted_sum && a.as<Weights>() == b.as<Weights>()));
 }
 
-/// Every node that is alive. A node leaves with its last user.
+/// Every node that is alive, in a hash table whose chains run through the nodes. A node leaves with its last user.
 class Registry {
  public:
   std::shared_ptr<const Node> find_or_add(Node node) {
     const std::size_t hash = hash_of(node);
     const std::scoped_lock lock(mutex_);
-    for (auto [entry, end] = nodes_.equal_range(hash); entry != end; ++entry) {
-      if (!same(*entry->second.node, node)) continue;
-      if (auto alive = entry->second.owner.lock()) return alive;
+    for (const Entry* entry = chain_of(hash); entry != nullptr; entry = entry->next) {
+      if (entry->hash != hash || !same(*entry, node)) continue;
+      if (std::shared_ptr<const Node> alive = entry->self.lock()) return alive;
     }
-    std::shared_ptr<const Node> added(new Node(std::move(node)), [this, hash](const Node* dead) {
-      forget(hash, dead);
-      delete dead;
-    });
-    nodes_.emplace(hash, Entry{added.get(), added});
+    if (count_ == chains_.size()) grow();
+    std::shared_ptr<Entry> added = std::make_shared<Entry>(std::move(node), *this, hash);
+    added->self = added;
+    link(*added);
+    ++count_;
     return added;
   }
 
  private:
-  struct Entry {
-    const Node* node;
-    std::weak_ptr<const Node> owner;
+  struct Entry : Node {
+    Entry(Node node, Registry& owner, std::size_t key) : Node(std::move(node)), registry(owner), hash(key) {}
+    ~Entry() { registry.forget(*this); }
+    Entry(const Entry&) = delete;
+    Entry& operator=(const Entry&) = delete;
+
+    Registry& registry;
+    std::size_t hash;
+    Entry* next = nullptr;
+    std::weak_ptr<const Node> self;
   };
 
-  void forget(std::size_t hash, const Node* dead) {
-    const std::scoped_lock lock(mutex_);
-    const auto [first, end] = nodes_.equal_range(hash);
-    const auto entry = std::find_if(first, end, [&](const auto& pair) { return pair.second.node == dead; });
-    if (entry != end) nodes_.erase(entry);
+  /// The high bits of a hash are the well mixed ones.
+  Entry*& chain_of(std::size_t hash) { return chains_[hash >> std::countl_zero(chains_.size() - 1)]; }
+  void link(Entry& entry) { entry.next = std::exchange(chain_of(entry.hash), &entry); }
+
+  void grow() {
+    for (Entry* entry : std::exchange(chains_, std::vector<Entry*>(4 * chains_.size()))) {
+      while (entry != nullptr) link(*std::exchange(entry, entry->next));
+    }
   }
 
-  std::recursive_mutex mutex_;  // The deleter runs under the lock if memory runs out while a node is added.
-  std::unordered_multimap<std::size_t, Entry> nodes_;
+  void forget(const Entry& dead) {
+    const std::scoped_lock lock(mutex_);
+    Entry** place = &chain_of(dead.hash);
+    while (*place != &dead) place = &(*place)->next;
+    *place = dead.next;
+    --count_;
+  }
+
+  static constexpr std::size_t first_chains = 4096;  // A power of two, and enough for a small model.
+
+  std::mutex mutex_;
+  std::vector<Entry*> chains_ = std::vector<Entry*>(first_chains);
+  std::size_t count_ = 0;
 };
 
 Registry& registry() {
   static auto* const instance = new Registry;  // Never destroyed, since static expressions may outlive it.
   return *instance;
+}
+
+/// 0 and 1 are asked for so often, as in `e == 0.0`, that they are kept at hand.
+std::shared_ptr<const Node> constant_node(double value) {
+  static const auto* const usual =
+      new std::array{registry().find_or_add({.value = 0}), registry().find_or_add({.value = 1})};
+  if (value == 0) return usual->front();
+  return value == 1 ? usual->back() : registry().find_or_add({.value = value});
 }
 
 unsigned variation(const Node& node) {
@@ -105,7 +141,7 @@ Expr one_of(const Expr& which, const std::vector<Expr>& values, std::size_t firs
 
 }  // namespace
 
-Expr::Expr(double value) : node_(registry().find_or_add({.value = value == 0 ? 0.0 : value})) {}
+Expr::Expr(double value) : node_(constant_node(value)) {}
 
 double StepFunction::operator()(double at) const {
   return values[static_cast<std::size_t>(std::ranges::upper_bound(knots, at) - knots.begin())];
@@ -150,12 +186,48 @@ Expr over_rows(Op op, const Expr& e) {
 
 Expr one_of(const Expr& which, const std::vector<Expr>& values) { return one_of(which, values, 0, values.size()); }
 
-Expr sum_of(std::vector<Expr> terms) {
-  if (terms.empty()) return 0.0;
+Expr joined_in_pairs(std::vector<Expr> terms, const std::function<Expr(const Expr&, const Expr&)>& join) {
   for (std::size_t stride = 1; stride < terms.size(); stride *= 2) {
-    for (std::size_t i = 0; i + stride < terms.size(); i += 2 * stride) terms[i] = terms[i] + terms[i + stride];
+    for (std::size_t i = 0; i + stride < terms.size(); i += 2 * stride) terms[i] = join(terms[i], terms[i + stride]);
   }
   return terms.front();
+}
+
+Expr sum_of(std::vector<Expr> terms) { return terms.empty() ? 0.0 : joined_in_pairs(std::move(terms), std::plus()); }
+
+Expr any_of(std::vector<Expr> conditions) {
+  conditions.emplace_back(0.0);  // This makes a truth of a single number, too.
+  return joined_in_pairs(std::move(conditions), std::logical_or());
+}
+
+Expr weighted_sum(const Weights& weights, const std::vector<Expr>& terms) {
+  Weights kept;
+  std::vector<Expr> args;
+  std::vector<Expr> written;
+  double constant = 0;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    if (weights[i] == 0) continue;
+    if (terms[i].is(Op::constant)) {
+      constant += weights[i] * terms[i]->value;
+    } else if (!std::isfinite(weights[i])) {
+      written.push_back(weights[i] * terms[i]);
+    } else {
+      kept.push_back(weights[i]);
+      args.push_back(terms[i]);
+    }
+  }
+  if (args.size() >= least_weighted_terms) {
+    written.push_back(verbatim(
+        {.op = Op::weighted_sum, .args = std::move(args), .data = std::make_shared<Weights>(std::move(kept))}));
+  } else {
+    for (std::size_t i = 0; i < args.size(); ++i) written.push_back(kept[i] * args[i]);
+  }
+  return sum_of(std::move(written)) + constant;
+}
+
+bool changes_sign(const Expr& e) {
+  if (e.is(Op::weighted_sum)) return std::ranges::min(e->as<Weights>()) < 0;
+  return traits_of(e->op).has(OpTraits::changes_sign);
 }
 
 }  // namespace archipel

@@ -77,6 +77,9 @@ inline bool Expr::by_patch() const { return node_->rows > 0; }
 /// The data of a column: a number for each row.
 using Column = std::vector<double>;
 
+/// The data of a weighted sum: a number for each argument, which is neither 0 nor infinite.
+using Weights = std::vector<double>;
+
 /// The data of a link sum: row i gets the sum, over k from starts[i] to starts[i + 1], of weights[k] at row sources[k].
 struct Inflows {
   std::vector<std::size_t> starts;
@@ -144,8 +147,20 @@ inline Expr greater(const Expr& a, const Expr& b) { return choose(a > b, a, b); 
 /// values[i] in the rows where `which` is i.
 Expr one_of(const Expr& which, const std::vector<Expr>& values);
 
-/// The sum as a balanced tree.
+/// Joins one or more terms as a balanced tree. A chain would be too deep to walk, and each link would wait for the
+/// last.
+Expr joined_in_pairs(std::vector<Expr> terms, const std::function<Expr(const Expr&, const Expr&)>& join);
 Expr sum_of(std::vector<Expr> terms);
+Expr any_of(std::vector<Expr> conditions);
+
+/// The sum of weights[i]*terms[i]. A long one is a single node, so a dense matrix takes a node for each row, and not
+/// for each entry.
+Expr weighted_sum(const Weights& weights, const std::vector<Expr>& terms);
+/// A shorter sum is written out, since the passes that regroup and fuse products then make it faster.
+constexpr std::size_t least_weighted_terms = 16;
+
+/// Whether the node may be negative where its arguments are positive.
+bool changes_sign(const Expr& e);
 
 }  // namespace archipel
 

@@ -127,6 +127,7 @@ constexpr auto table = std::to_array<OpTraits>({
      [](double a, double, double) { return truth(a == 0); }},
     {Op::choose, arithmetic, "if", 3, total | selects,
      [](double a, double b, double c) { return a != 0 ? b : c; }},
+    {Op::weighted_sum, linear, "", 0, total},
     {Op::rough_root, estimate, "", 1, 0,
      [](double a, double, double) { return std::pow(a, -1.0 / 16); }},
     {Op::uniform, random, "", 4, 0},

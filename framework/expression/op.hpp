@@ -23,6 +23,7 @@ enum class Op : std::uint8_t {
   add, subtract, multiply, divide, negate, power, multiply_add,
   exp, expm1, log, log10, log1p, sqrt, abs, sin, cos, tan, atan, tanh, floor, ceil, mod, min, max,
   less, less_equal, equal, not_equal, both, either, opposite, choose,
+  weighted_sum,          // Any number of arguments, with a constant weight for each in its Weights.
   rough_root,            // x^(-1/16) to 7%, for step control.
   uniform, exponential,  // Two random numbers from a counter of four whole numbers. The index is their key.
   lookup,                // A StepFunction.
@@ -41,6 +42,7 @@ struct OpTraits {
     alias,       ///< It stands for its argument.
     arithmetic,  ///< A function of numbers in one row. Constant arguments are folded.
     estimate,    ///< The same, but a kernel only estimates it, so it is never folded.
+    linear,      ///< A weighted sum of numbers in one row.
     random,
     on_host,  ///< A kernel calls the host for it.
     across_rows,

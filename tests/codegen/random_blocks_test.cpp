@@ -14,7 +14,7 @@ INSTANTIATE_TEST_SUITE_P(, RandomBlocks, all_shapes(), shape_name);
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 std::uint64_t seed_of(const Shape& shape, Use use) {
-  return shape.instructions.width * 10000 + shape.width * 1000 + shape.depth * 10 + (use == Use::often ? 1 : 0);
+  return shape.instructions.width * 10000 + shape.width * 1000 + shape.depth * 10 + (use == Use::seldom ? 0 : 1);
 }
 
 /// Overwrites the very fields that it reads.

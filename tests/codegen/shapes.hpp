@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -38,12 +39,12 @@ inline auto all_shapes() {
                                  {set, set.width, 2, 32 / set.width}});  // All 64 lanes.
   }
   shapes.push_back({available_instructions().front(), available_instructions().front().width, 4, 1});
-  return testing::Combine(testing::ValuesIn(shapes), testing::Values(Use::often, Use::seldom));
+  return testing::Combine(testing::ValuesIn(shapes), testing::Values(Use::often, Use::seldom, Use::unknown));
 }
 
 inline std::string shape_name(const testing::TestParamInfo<OnShape::ParamType>& info) {
   const auto& [shape, use] = info.param;
-  return testing::PrintToString(shape) + (use == Use::often ? "_often" : "_seldom");
+  return testing::PrintToString(shape) + std::array{"_often", "_seldom", "_on_tape"}.at(static_cast<std::size_t>(use));
 }
 
 inline std::vector<double> read(const Lanes& lanes, const Expr& field, std::size_t lane) {

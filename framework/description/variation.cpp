@@ -11,7 +11,7 @@ namespace {
 bool is_jump(const Description& description, const Expr& e) {
   if (!e.varies(with_state)) return false;
   const auto may_be_negative = [&](const Expr& part) {
-    return traits_of(part->op).has(OpTraits::changes_sign) || (part.is(Op::constant) && part->value < 0) ||
+    return changes_sign(part) || (part.is(Op::constant) && part->value < 0) ||
            (part.is(Op::state) && description.dynamics.states[part->index].is_signed);
   };
   if (e.is(Op::less)) return e[0] != 0.0 || contains(e[1], may_be_negative);

@@ -94,6 +94,16 @@ Interval remainder(const Interval& a, const Interval& divisor) {
           choose(one_turn, apply(Op::mod, {a.high, b}), any.high)};
 }
 
+Interval weighted(const Weights& weights, const std::vector<Interval>& terms) {
+  std::vector<Expr> lows;
+  std::vector<Expr> highs;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    lows.push_back(weights[i] > 0 ? terms[i].low : terms[i].high);
+    highs.push_back(weights[i] > 0 ? terms[i].high : terms[i].low);
+  }
+  return {weighted_sum(weights, lows), weighted_sum(weights, highs)};
+}
+
 Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
   switch (e->op) {
     case Op::subtract: return {x[0].low - x[1].high, x[0].high - x[1].low};
@@ -103,6 +113,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
       const Interval product = corners(Op::multiply, x[0], x[1]);
       return {product.low + x[2].low, product.high + x[2].high};
     }
+    case Op::weighted_sum: return weighted(e->as<Weights>(), x);
     case Op::divide: return unless(x[1].low < 0.0 && x[1].high >= 0.0, corners(e->op, x[0], from_plus_zero(x[1])));
     case Op::power: return raised(from_plus_zero(x[0]), x[1]);
     case Op::sqrt:
@@ -144,7 +155,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
 }  // namespace
 
 Interval Bounds::operator()(const Expr& e) {
-  if (const auto found = done_.find(e); found != done_.end()) return found->second;
+  if (const Interval* found = done_.find(e)) return *found;
   std::optional<Interval> result = known_(e);
   if (!result) {
     std::vector<Interval> args;
@@ -157,7 +168,7 @@ Interval Bounds::operator()(const Expr& e) {
     const Expr point = exact && !points.empty() ? with_args(e, points) : e;
     result = exact ? Interval{point, point} : bounds_of(e, args);
   }
-  return done_.emplace(e, *result).first->second;
+  return done_.set(e, *result);
 }
 
 }  // namespace archipel

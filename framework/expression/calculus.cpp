@@ -1,9 +1,9 @@
 #include "expression/calculus.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <stdexcept>
-#include <unordered_set>
 
 #include "expression/rewrite.hpp"
 
@@ -27,6 +27,7 @@ Expr slope_of_choice(const Expr& e, Rewriter& of) {
 
 /// The chain rule for an operation within one row.
 Expr chained(const Expr& node, Rewriter& of) {
+  if (node.is(Op::weighted_sum)) return of.rebuilt(node);
   const OpTraits& traits = traits_of(node->op);
   // The other kinds are variables of their own, or do not depend smoothly on the present states.
   if (traits.has(OpTraits::flat) || (!is_arithmetic(node->op) && !node.is(Op::named))) return 0.0;
@@ -69,13 +70,15 @@ Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Ex
   return change;
 }
 
-Expr magnitude(const Expr& e) {
-  std::unordered_set<Expr> may_cancel;
-  for (const Expr& node : nodes_of({e})) {
+Expr magnitude(const Expr& e) { return magnitudes({e}).front(); }
+
+std::vector<Expr> magnitudes(const std::vector<Expr>& all) {
+  NodeNumbers may_cancel;
+  for (const Expr& node : nodes_of(all)) {
     const auto cancels = [&](const Expr& arg) { return may_cancel.contains(arg); };
-    if (node.is(Op::subtract) || node.is(Op::add) || node.is(Op::multiply_add) ||
+    if (node.is(Op::subtract) || node.is(Op::add) || node.is(Op::multiply_add) || node.is(Op::weighted_sum) ||
         std::ranges::any_of(node->args, cancels))
-      may_cancel.insert(node);
+      may_cancel.add(node);
   }
   Rewriter size([&](const Expr& node, Rewriter& of) -> Expr {
     // The rounding of one factor is scaled by the value of the other, which may be far below that one's magnitude.
@@ -87,6 +90,11 @@ Expr magnitude(const Expr& e) {
     switch (node->op) {
       case Op::add:
       case Op::subtract: return of(node[0]) + of(node[1]);
+      case Op::weighted_sum: {
+        Weights sizes = node->as<Weights>();
+        for (double& weight : sizes) weight = std::abs(weight);
+        return weighted_sum(sizes, of(node->args));
+      }
       case Op::min:
       case Op::max: return choose(equal(node, node[0]), of(node[0]), of(node[1]));
       case Op::multiply:
@@ -106,7 +114,7 @@ Expr magnitude(const Expr& e) {
       default: return absolute(node);
     }
   });
-  return size(e);
+  return size(all);
 }
 
 Expr margin(const Expr& condition) {

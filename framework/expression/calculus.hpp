@@ -20,6 +20,8 @@ Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Ex
 
 /// The size that the value would have if nothing in it cancelled. Its rounding error is about epsilon times this.
 Expr magnitude(const Expr& e);
+/// The same for several expressions, whose common parts are visited once.
+std::vector<Expr> magnitudes(const std::vector<Expr>& all);
 
 /// A quantity that is positive exactly where the condition holds, and continuous where the things compared are.
 Expr margin(const Expr& condition);
@@ -49,7 +51,7 @@ class Bounds {
 
  private:
   Known known_;
-  std::unordered_map<Expr, Interval> done_;
+  NodeMap<Interval> done_;
 };
 
 }  // namespace archipel

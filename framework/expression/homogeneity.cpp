@@ -28,6 +28,10 @@ std::optional<double> Homogeneity::from_arguments(const Expr& e) {
     case Op::subtract:
     case Op::min:
     case Op::max: return common_degree(e[0], e[1]);
+    case Op::weighted_sum: {
+      const bool agree = std::ranges::all_of(e->args, [&](const Expr& term) { return degree(term) == of(0); });
+      return agree ? std::optional(of(0)) : std::nullopt;
+    }
     case Op::less:
     case Op::less_equal:
     case Op::equal:

@@ -49,6 +49,13 @@ std::string listed_column(const Column& values) {
   return "[" + joined({values.begin(), values.begin() + shown}, longest_list) + "]";
 }
 
+std::string weighted_terms(const Expr& e) {
+  std::string text;
+  for (std::size_t i = 0; i < e->args.size(); ++i)
+    text += fmt::format("{}{}*{}", i > 0 ? " + " : "", number_text(e->as<Weights>()[i]), at_least(power, e[i]));
+  return text;
+}
+
 Printed print(const Expr& e) {
   if (e.is(Op::at_patch)) return {fmt::format("{}[{}]", at_least(atom, e[0]), e->name), atom};
   if (e.is(Op::named) || (e->args.empty() && !e->name.empty())) return {e->name, atom};
@@ -59,6 +66,7 @@ Printed print(const Expr& e) {
     case Op::by_pair: return {fmt::format("{{matrix: [{}]}}", joined(e->args, longest_list)), atom};
     case Op::add: return infix(e, " + ", sum);
     case Op::subtract: return infix(e, " - ", sum);
+    case Op::weighted_sum: return {weighted_terms(e), sum};
     case Op::multiply: return infix(e, "*", product);
     case Op::divide: return infix(e, "/", product);
     case Op::negate: return {"-" + at_least(power, e[0]), sign};

@@ -1,17 +1,42 @@
 #include "expression/rewrite.hpp"
 
 #include <algorithm>
-#include <unordered_set>
 #include <utility>
 
 namespace archipel {
+namespace {
+
+/// A product as its factors that vary with the pair of species, and the others.
+struct Factors {
+  Expr of_pair;
+  Expr others;
+};
+
+Factors factors_of(const Expr& e, NodeMap<Factors>& done) {
+  if (!e.varies(with_pair)) return {1.0, e};
+  if (const Factors* found = done.find(e)) return *found;
+  Factors factors{e, 1.0};
+  if (e.is(Op::named)) {
+    factors = factors_of(e[0], done);
+  } else if (e.is(Op::negate)) {
+    factors = factors_of(e[0], done);
+    factors.of_pair = -factors.of_pair;
+  } else if (e.is(Op::multiply) || (e.is(Op::divide) && !e[1].varies(with_pair))) {
+    const Factors first = factors_of(e[0], done);
+    const Factors second = factors_of(e[1], done);
+    factors = {first.of_pair * second.of_pair, apply(e->op, {first.others, second.others})};
+  }
+  return done.set(e, factors);
+}
+
+}  // namespace
 
 std::vector<Expr> nodes_of(const std::vector<Expr>& roots, const std::function<bool(const Expr&)>& stop) {
   std::vector<Expr> order;
-  std::unordered_set<const Node*> seen;
+  NodeNumbers seen;
   std::vector<std::pair<const Expr*, std::size_t>> path;  // A node, and its next argument.
   const auto enter = [&](const Expr& e) {
-    if (seen.insert(&*e).second) path.emplace_back(&e, stop && stop(e) ? e->args.size() : 0);
+    if (seen.add(e)) path.emplace_back(&e, stop && stop(e) ? e->args.size() : 0);
   };
   for (const Expr& root : roots) {
     enter(root);
@@ -33,7 +58,7 @@ bool contains(const Expr& whole, const std::function<bool(const Expr&)>& test) {
 }
 
 Rewriter& Rewriter::replace(const Expr& from, const Expr& to) {
-  done_.insert_or_assign(from, to);
+  done_.set(from, to);
   return *this;
 }
 
@@ -43,9 +68,12 @@ Rewriter& Rewriter::replace(const std::vector<Expr>& from, const std::vector<Exp
 }
 
 Expr Rewriter::operator()(const Expr& e) {
-  if (const auto found = done_.find(e); found != done_.end()) return found->second;
+  if (const Expr* found = done_.find(e)) return *found;
   const std::optional<Expr> ruled = rule_ ? rule_(e, *this) : std::nullopt;
-  return done_.emplace(e, ruled ? *ruled : rebuilt(e)).first->second;
+  const Expr result = ruled ? *ruled : rebuilt(e);
+  // A rule may have mapped this very node meanwhile.
+  const Expr* found = done_.find(e);
+  return found != nullptr ? *found : done_.set(e, result);
 }
 
 std::vector<Expr> Rewriter::operator()(const std::vector<Expr>& all) {
@@ -71,20 +99,44 @@ Expr Expander::expand(const Expr& e, std::size_t outer, std::size_t inner) {
   };
   if (const auto found = done().find(e); found != done().end()) return found->second;
 
-  std::vector<Expr> args;
   if (e.is(Op::species_sum)) {
     auto enclosing = std::exchange(done_for_pair_, {});
-    for (std::size_t other = 0; other < count; ++other) {
-      args.push_back(expand(e[0], inner, other));
-      done_for_pair_.clear();
-    }
+    const Expr sum = sum_over_species(e[0], inner);
     done_for_pair_ = std::move(enclosing);
-    return done().emplace(e, sum_of(std::move(args))).first->second;
+    return done().emplace(e, sum).first->second;
   }
   if (e.is(Op::by_species)) return expand(e[inner], inner, inner);
   if (e.is(Op::by_pair)) return expand(e[outer * count + inner], outer, outer);
+  std::vector<Expr> args;
   for (const Expr& arg : e->args) args.push_back(expand(arg, outer, inner));
   return done().emplace(e, e.is(Op::named) ? args.front() : with_args(e, args)).first->second;
+}
+
+Expr Expander::sum_over_species(const Expr& term, std::size_t outer) {
+  if (const std::optional<Expr> sum = as_weighted_sum(term, outer)) return *sum;
+  std::vector<Expr> terms;
+  for (std::size_t other = 0; other < species(); ++other) {
+    terms.push_back(expand(term, outer, other));
+    done_for_pair_.clear();
+  }
+  return sum_of(std::move(terms));
+}
+
+/// A row of a matrix of numbers times a vector, if the sum is that. All rows then share the nodes of the vector.
+std::optional<Expr> Expander::as_weighted_sum(const Expr& term, std::size_t outer) {
+  if (species() < least_weighted_terms || !term.varies(with_pair)) return std::nullopt;
+  NodeMap<Factors> done;
+  const Factors factors = factors_of(term, done);
+  Weights weights;
+  std::vector<Expr> terms;
+  for (std::size_t other = 0; other < species(); ++other) {
+    const Expr weight = expand(factors.of_pair, outer, other);
+    done_for_pair_.clear();
+    if (!weight.is(Op::constant)) return std::nullopt;
+    weights.push_back(weight->value);
+    terms.push_back(expand(factors.others, outer, other));
+  }
+  return weighted_sum(weights, terms);
 }
 
 }  // namespace archipel

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "expression/expr.hpp"
+#include "expression/node_map.hpp"
 
 namespace archipel {
 
@@ -34,7 +35,7 @@ class Rewriter {
 
  private:
   Rule rule_;
-  std::unordered_map<Expr, Expr> done_;
+  NodeMap<Expr> done_;
 };
 
 /// The same operation on other arguments.
@@ -49,6 +50,8 @@ class Expander {
 
  private:
   Expr expand(const Expr& e, std::size_t outer, std::size_t inner);
+  Expr sum_over_species(const Expr& term, std::size_t outer);
+  std::optional<Expr> as_weighted_sum(const Expr& term, std::size_t outer);
 
   std::vector<std::unordered_map<Expr, Expr>> done_;  ///< For each species, then for what is the same for all.
   std::unordered_map<Expr, Expr> done_for_pair_;

@@ -59,7 +59,7 @@ class Features {
     if (e.is(Op::delay)) return {true, true};
     Course course;
     bool all_change_sign = true;
-    bool may_subtract = traits_of(e->op).has(OpTraits::changes_sign);
+    bool may_subtract = changes_sign(e);
     for (const Expr& arg : e->args) {
       const Course& part = courses_.at(arg);
       course = {course.moves || part.moves, course.reads_states || part.reads_states,

@@ -1,5 +1,6 @@
 #include "solver/core/workspace.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
@@ -111,12 +112,34 @@ Expr Workspace::worked_out_beforehand(const Expr& e) {
   return entry->second;
 }
 
+Rewriter& Workspace::lowering_at(const Moment& moment) {
+  // A part takes turns among the two ends of a step and a point between them.
+  constexpr std::size_t most_moments = 4;
+  const auto found = std::ranges::find_if(recent_, [&](const Lowering& known) {
+    return known.moment.time == moment.time && known.moment.side == moment.side && known.moment.states == moment.states;
+  });
+  if (found != recent_.end()) {
+    recent_.splice(recent_.begin(), recent_, found);
+  } else {
+    recent_.push_front({moment, lowering(moment, true)});
+    if (recent_.size() > most_moments) recent_.pop_back();
+  }
+  return recent_.front().rewriter;
+}
+
 std::vector<Expr> Workspace::lowered(const std::vector<Expr>& all, const Moment& moment) {
-  return lowering(moment, true)(all);
+  return lowering_at(moment)(all);
+}
+
+Expr Workspace::lowered(const Expr& e) {
+  if (!now_) now_ = lowering(now(), true);
+  return (*now_)(e);
 }
 
 Expr Workspace::lowered_once(const Expr& e) {
-  return lowering(e.varies(during_run) ? now_together() : Moment(), false)(e);
+  if (!e.varies(during_run)) return lowering(Moment(), false)(e);
+  if (!once_) once_ = lowering(now_together(), false);
+  return (*once_)(e);
 }
 
 StateField Workspace::state_field() {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <limits>
+#include <list>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -77,7 +78,7 @@ class Workspace {
   /// The expression in terms of fields. What holds still during a run is worked out beforehand, by `derived`.
   std::vector<Expr> lowered(const std::vector<Expr>& all, const Moment& moment);
   Expr lowered(const Expr& e, const Moment& moment) { return lowered(std::vector{e}, moment).front(); }
-  Expr lowered(const Expr& e) { return lowered(e, now()); }
+  Expr lowered(const Expr& e);
   /// The same for what is needed just once, with nothing worked out beforehand.
   Expr lowered_once(const Expr& e);
 
@@ -135,7 +136,14 @@ class Workspace {
   StateField probe_states;
 
  private:
+  /// What has been lowered at one moment. Many expressions may share a large part, such as a sum over all states.
+  struct Lowering {
+    Moment moment;
+    Rewriter rewriter;
+  };
+
   Rewriter lowering(const Moment& moment, bool beforehand);
+  Rewriter& lowering_at(const Moment& moment);
   Expr worked_out_beforehand(const Expr& e);
 
   std::size_t draws_made_ = 0;
@@ -144,6 +152,9 @@ class Workspace {
   std::optional<DenseOutput> dense_output_;
   Expr dense_output_from_ = infinity;
   std::unordered_map<Expr, Expr> derived_fields_;
+  std::list<Lowering> recent_;  ///< The latest first.
+  std::optional<Rewriter> now_;
+  std::optional<Rewriter> once_;
 };
 
 }  // namespace archipel

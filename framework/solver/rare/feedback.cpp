@@ -33,6 +33,8 @@ std::vector<Expr> gains_in(const Expr& sum, Signs& signs) {
     if (e.is(Op::add) || e.is(Op::subtract)) {
       open.emplace_back(e[0], is_added);
       open.emplace_back(e[1], is_added == e.is(Op::add));
+    } else if (e.is(Op::weighted_sum)) {
+      for (std::size_t i = 0; i < e->args.size(); ++i) open.emplace_back(e[i], is_added == (e->as<Weights>()[i] > 0));
     } else if (!signs.is_never_negative(is_added ? -e : e)) {
       gains.push_back(e);
     }

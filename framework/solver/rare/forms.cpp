@@ -9,7 +9,7 @@
 namespace archipel {
 namespace {
 
-bool is_sum(const Expr& e) { return e.is(Op::add) || e.is(Op::subtract); }
+bool is_sum(const Expr& e) { return e.is(Op::add) || e.is(Op::subtract) || e.is(Op::weighted_sum); }
 
 /// A power whose exponent is not known may be a root.
 std::optional<Expr> with_worst_exponent(const Expr& e, Rewriter& of) {

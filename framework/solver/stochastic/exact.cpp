@@ -5,7 +5,8 @@
 // comes when the total rate, integrated over time, reaches an exponential number. What has been spent of it is carried
 // across an instant, so recording leaves the path as it is.
 //
-// One patch on its own needs no tree, so there the kernel lets the event happen too, with the same arithmetic.
+// One patch on its own needs no tree, so there the kernel lets the event happen too, with the same arithmetic. With
+// many channels, the rates are left to kernels of their own, of which an event needs only a few.
 #include <archipel/words.hpp>
 #include <cmath>
 
@@ -13,6 +14,7 @@
 #include "solver/core/thresholds.hpp"
 #include "solver/stochastic/patch_evaluator.hpp"
 #include "solver/stochastic/rate_tree.hpp"
+#include "solver/stochastic/sections.hpp"
 #include "solver/stochastic/thinning.hpp"
 #include "text/limits.hpp"
 
@@ -82,6 +84,7 @@ class Exact : public Stepper {
     RateTree tree;
     PatchEvaluator::View view;
     std::optional<RateTree::Choice> proposal{};
+    std::optional<std::size_t> last_channel{};  ///< If only its event has changed the states since the rates were set.
   };
 
   void add_round() {
@@ -96,7 +99,9 @@ class Exact : public Stepper {
     }
     Rewriter as_proposed;
     as_proposed.replace(workspace_.time, workspace_.probe_time);
-    for (std::size_t c = 0; c < rates.size(); ++c) {
+    sections_ = Sections::of(channels_, workspace_.states.each.size());
+    if (sections_) sections_->add_kernels(workspace_.program, rates, bounds_);
+    for (std::size_t c = 0; !sections_ && c < rates.size(); ++c) {
       block.set(symbol(Op::field, bounds_->index + c, 0), window_ ? window_->bound(rates[c]) : rates[c]);
       if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
     }
@@ -106,7 +111,7 @@ class Exact : public Stepper {
     constexpr double least_hazard = 1e-300;
     const Expr hazard = greater(workspace_.lowered(draw.exponential()) - spent_, least_hazard);
     const Expr uniform = workspace_.lowered(draw.uniform());
-    if (patches_ == 1 && !window_ && !evaluator_->is_coupled() &&
+    if (patches_ == 1 && !window_ && !sections_ && !evaluator_->is_coupled() &&
         std::ranges::none_of(channels_, [](const Channel& channel) { return channel.routes != nullptr; })) {
       add_event(block, rates, hazard, uniform);
     } else {
@@ -146,14 +151,17 @@ class Exact : public Stepper {
             lanes.rows(bounds_, lane),
             lanes.rows(workspace_.states.whole, lane),
             0,
-            RateTree(patches_, channels_.size()),
+            RateTree(patches_, channels_.size(), sections_ ? Sections::size : channels_.size()),
             evaluator_->blank_view()};
   }
 
   void prepare(const Runs& runs, std::size_t lane) {
     while (runs_.size() <= lane) runs_.push_back(run_in(runs.lanes, runs_.size()));
     Run& run = runs_[lane];
-    if ((restarted_ & only(lane)) != 0) run.view.touch_all();
+    if ((restarted_ & only(lane)) != 0) {
+      run.view.touch_all();
+      run.last_channel.reset();
+    }
     restarted_ &= ~only(lane);
     if (window_) window_->cover_now(runs.lanes, lane);
     run.proposal.reset();
@@ -195,8 +203,16 @@ class Exact : public Stepper {
     }
   }
 
+  void renew_rates(Runs& runs, std::size_t lane, Run& run) const {
+    if (!sections_) return run.tree.set(run.view.patch(), run.bounds);
+    for (const std::size_t section : sections_->changed_by(run.last_channel)) {
+      runs.run(sections_->kernel(section), only(lane));
+      run.tree.set(run.view.patch(), run.bounds, section);
+    }
+  }
+
   void proceed(Runs& runs, std::size_t lane, Run& run) {
-    run.tree.set(run.view.patch(), run.bounds);
+    renew_rates(runs, lane, run);
     evaluator_->spread(runs.lanes, lane, run.view);
     if (!run.view.is_settled()) return;
     const double total = run.tree.total();
@@ -232,6 +248,7 @@ class Exact : public Stepper {
   }
 
   void change_states(Run& run, const RateTree::Choice& choice) const {
+    run.last_channel = choice.channel;
     for (const auto& [state, amount] : channels_[choice.channel].changes)
       run.states[state * patches_ + choice.patch] += amount;
   }
@@ -297,6 +314,7 @@ class Exact : public Stepper {
   Expr uniform_;
   Expr bounds_;  ///< Without a window, the rates themselves.
   Expr proposed_rates_;
+  std::optional<Sections> sections_;
   std::optional<PatchEvaluator> evaluator_;
   std::optional<Window> window_;
   std::optional<Flag> stalls_;  ///< If the kernel lets events happen: where it could not.

@@ -59,9 +59,13 @@ class Leap : public Stepper {
 
   /// The state from which a channel takes one individual, if that is all that it takes.
   [[nodiscard]] std::optional<std::size_t> sole_source(std::size_t channel) const {
-    std::vector<Flow::Change> taken = channels_[channel].changes;
-    std::erase_if(taken, [&](const Flow::Change& change) { return !drains(change); });
-    return taken.size() == 1 && taken.front().amount == -1 ? std::optional(taken.front().state) : std::nullopt;
+    std::optional<std::size_t> source;
+    for (const Flow::Change& change : channels_[channel].changes) {
+      if (!drains(change)) continue;
+      if (source || change.amount != -1) return std::nullopt;
+      source = change.state;
+    }
+    return source;
   }
 
   /// Cuts the means to what the states hold, and gives where that was needed.
@@ -89,7 +93,9 @@ class Leap : public Stepper {
   /// Draws for the channels whose sole source is this state.
   void draw_multinomial(std::size_t state, const std::vector<Expr>& means, std::vector<Expr>& counts, Expr& left) {
     Expr demand;
-    for (std::size_t c = 0; c < means.size(); ++c) demand = demand + (sole_source(c) == state ? means[c] : 0.0);
+    for (std::size_t c = 0; c < means.size(); ++c) {
+      if (sole_source(c) == state) demand = demand + means[c];
+    }
 
     Expr rest = greater(demand, left);
     for (std::size_t c = 0; c < means.size(); ++c) {

@@ -12,6 +12,8 @@ namespace archipel {
 /// The rate of each channel in each patch, under a binary tree of sums. Changing a patch and choosing an event both
 /// take a time that goes with the logarithm of the number of patches. Every sum is made afresh from its two parts, so
 /// no rounding builds up and the tree does not depend on the order of changes.
+///
+/// The channels of a patch may be cut into sections, which are set one at a time. Each is then a leaf of the tree.
 class RateTree {
  public:
   struct Choice {
@@ -20,20 +22,33 @@ class RateTree {
     double rest;  ///< How far into the channel's rate the point lies, which is as good as a new draw.
   };
 
-  RateTree(std::size_t patches, std::size_t channels)
-      : leaves_(std::bit_ceil(patches)), width_(channels + 1), sums_(2 * leaves_), running_(patches * width_) {}
+  RateTree(std::size_t patches, std::size_t channels) : RateTree(patches, channels, channels) {}
+  RateTree(std::size_t patches, std::size_t channels, std::size_t section_size)
+      : channels_(channels),
+        sections_(channels > section_size ? (channels + section_size - 1) / section_size : 1),
+        leaves_(std::bit_ceil(patches * sections_)),
+        width_(section_size + 1),
+        sums_(2 * leaves_),
+        running_(patches * sections_ * width_) {}
 
   [[nodiscard]] double total() const { return sums_[1]; }
   [[nodiscard]] double rate(std::size_t patch, std::size_t channel) const {
-    return running_[patch * width_ + channel + 1] - running_[patch * width_ + channel];
+    // Each earlier section of the patch has one sum more than it has channels.
+    const std::size_t at = patch * sections_ * width_ + channel + (sections_ > 1 ? channel / (width_ - 1) : 0);
+    return running_[at + 1] - running_[at];
   }
 
+  /// `rates` has those of all channels.
   template <class Rates>
-  void set(std::size_t patch, const Rates& rates) {
-    double* running = &running_[patch * width_];
+  void set(std::size_t patch, const Rates& rates, std::size_t section = 0) {
+    const std::size_t leaf = patch * sections_ + section;
+    const std::size_t first = section * (width_ - 1);
+    const std::size_t count = std::min(width_ - 1, channels_ - first);
+    double* running = &running_[leaf * width_];
     double sum = 0;
-    for (std::size_t c = 1; c < width_; ++c) running[c] = sum += rates[c - 1];
-    std::size_t node = leaves_ + patch;
+    for (std::size_t c = 0; c < count; ++c) running[c + 1] = sum += rates[first + c];
+    for (std::size_t c = count + 1; c < width_; ++c) running[c] = sum;
+    std::size_t node = leaves_ + leaf;
     for (sums_[node] = sum; node > 1; sums_[node /= 2] = sum) sum += sums_[node ^ 1U];
   }
 
@@ -58,14 +73,18 @@ class RateTree {
     const double* running = &running_[(node - leaves_) * width_];
     std::size_t channel = 0;
     for (std::size_t c = 1; c + 1 < width_; ++c) channel += running[c] <= point ? 1 : 0;
-    return {node - leaves_, channel, point - running[channel]};
+    const std::size_t leaf = node - leaves_;
+    if (sections_ == 1) return {leaf, channel, point - running[channel]};
+    return {leaf / sections_, leaf % sections_ * (width_ - 1) + channel, point - running[channel]};
   }
 
  private:
+  std::size_t channels_;
+  std::size_t sections_;  ///< In each patch.
   std::size_t leaves_;
   std::size_t width_;
   std::vector<double> sums_;
-  std::vector<double> running_;  ///< In each patch, the sum of the rates before each channel, then of all.
+  std::vector<double> running_;  ///< In each leaf, the sum of the rates before each channel, then of all.
 };
 
 }  // namespace archipel

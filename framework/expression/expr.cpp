@@ -151,7 +151,11 @@ Expr verbatim(Node node) {
   node.varies = variation(node);
   node.rows = rows_of(node);
   node.depth = 0;
-  for (const Expr& arg : node.args) node.depth = std::max(node.depth, arg->depth + 1);
+  node.properties = traits_of(node.op).properties;
+  for (const Expr& arg : node.args) {
+    node.depth = std::max(node.depth, arg->depth + 1);
+    node.properties |= arg->properties;
+  }
   return Expr(registry().find_or_add(std::move(node)));
 }
 

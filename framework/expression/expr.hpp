@@ -45,6 +45,8 @@ class Expr {
 
   [[nodiscard]] bool is(Op op) const;
   [[nodiscard]] bool varies(unsigned with) const;
+  /// Whether any operation in it has one of these properties. A walk may pass over a part that has none.
+  [[nodiscard]] bool holds(unsigned properties) const;
   [[nodiscard]] bool by_patch() const;
 
  private:
@@ -62,6 +64,7 @@ struct Node {
   std::shared_ptr<const void> data{};
   unsigned varies = 0;
   unsigned depth = 0;
+  unsigned properties = 0;  ///< Of its own operation and all under it.
 
   template <class Data>
   [[nodiscard]] const Data& as() const {
@@ -72,6 +75,7 @@ struct Node {
 inline const Expr& Expr::operator[](std::size_t argument) const { return node_->args[argument]; }
 inline bool Expr::is(Op op) const { return node_->op == op; }
 inline bool Expr::varies(unsigned with) const { return (node_->varies & with) != 0; }
+inline bool Expr::holds(unsigned properties) const { return (node_->properties & properties) != 0; }
 inline bool Expr::by_patch() const { return node_->rows > 0; }
 
 /// The data of a column: a number for each row.
@@ -101,7 +105,7 @@ struct Callback {
   double (*function)(const void* context, std::size_t index, std::size_t lane, std::size_t row, const double* args);
 };
 
-/// The node as given, with `rows`, `varies` and `depth` worked out from its arguments.
+/// The node as given, with `rows`, `varies`, `depth` and `properties` worked out from its arguments.
 Expr verbatim(Node node);
 
 /// The same, with constants folded and identities applied. `apply` and the operators build with this.

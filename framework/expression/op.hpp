@@ -61,6 +61,7 @@ struct OpTraits {
     needs_positive = 1U << 6U,  ///< It may have no value for a negative argument.
     changes_sign = 1U << 7U,    ///< It may be negative for positive arguments.
     has_start_time = 1U << 8U,  ///< One more argument may give the time from which it counts.
+    divides = 1U << 9U,         ///< It may be a quotient, and so have a pole.
   };
 
   Op op;

@@ -70,6 +70,7 @@ Rewriter& Rewriter::replace(const std::vector<Expr>& from, const std::vector<Exp
 Expr Rewriter::operator()(const Expr& e) {
   if (const Expr* found = done_.find(e)) return *found;
   const std::optional<Expr> ruled = rule_ ? rule_(e, *this) : std::nullopt;
+  if (!ruled && e->args.empty()) return e;
   const Expr result = ruled ? *ruled : rebuilt(e);
   // A rule may have mapped this very node meanwhile.
   const Expr* found = done_.find(e);
@@ -107,9 +108,28 @@ Expr Expander::expand(const Expr& e, std::size_t outer, std::size_t inner) {
   }
   if (e.is(Op::by_species)) return expand(e[inner], inner, inner);
   if (e.is(Op::by_pair)) return expand(e[outer * count + inner], outer, outer);
+  if (const std::optional<Expr> sum = as_long_sum(e, outer, inner)) return done().emplace(e, *sum).first->second;
   std::vector<Expr> args;
   for (const Expr& arg : e->args) args.push_back(expand(arg, outer, inner));
   return done().emplace(e, e.is(Op::named) ? args.front() : with_args(e, args)).first->second;
+}
+
+/// A sum of many terms that was written out, as a row of a projection matrix is.
+std::optional<Expr> Expander::as_long_sum(const Expr& e, std::size_t outer, std::size_t inner) {
+  std::vector<const Expr*> chain;
+  for (const Expr* link = &e; link->is(Op::add) || link->is(Op::subtract); link = &(*link)[0]) chain.push_back(link);
+  if (chain.size() + 1 < least_weighted_terms) return std::nullopt;
+  Weights weights;
+  std::vector<Expr> terms;
+  const auto add = [&](double sign, const Expr& written) {
+    const Expr term = expand(written, outer, inner);
+    const bool is_weighted = term.is(Op::multiply) && term[0].is(Op::constant);
+    weights.push_back(is_weighted ? sign * term[0]->value : sign);
+    terms.push_back(is_weighted ? term[1] : term);
+  };
+  add(1, (*chain.back())[0]);
+  for (std::size_t i = chain.size(); i-- > 0;) add(chain[i]->is(Op::add) ? 1 : -1, (*chain[i])[1]);
+  return weighted_sum(weights, terms);
 }
 
 Expr Expander::sum_over_species(const Expr& term, std::size_t outer) {
@@ -124,7 +144,7 @@ Expr Expander::sum_over_species(const Expr& term, std::size_t outer) {
 
 /// A row of a matrix of numbers times a vector, if the sum is that. All rows then share the nodes of the vector.
 std::optional<Expr> Expander::as_weighted_sum(const Expr& term, std::size_t outer) {
-  if (species() < least_weighted_terms || !term.varies(with_pair)) return std::nullopt;
+  if (species() < least_weighted_terms) return std::nullopt;
   NodeMap<Factors> done;
   const Factors factors = factors_of(term, done);
   Weights weights;

@@ -50,6 +50,7 @@ class Expander {
 
  private:
   Expr expand(const Expr& e, std::size_t outer, std::size_t inner);
+  std::optional<Expr> as_long_sum(const Expr& e, std::size_t outer, std::size_t inner);
   Expr sum_over_species(const Expr& term, std::size_t outer);
   std::optional<Expr> as_weighted_sum(const Expr& term, std::size_t outer);
 

@@ -12,7 +12,8 @@ std::vector<Expr> Dynamics::symbols() const {
 }
 
 Expr Dynamics::rate_of(const Flow& flow) const {
-  if (!contains(flow.rate, [](const Expr& e) { return e.is(Op::divide) && e[1].varies(with_state); })) return flow.rate;
+  const auto divides_by_state = [](const Expr& e) { return e.is(Op::divide) && e[1].varies(with_state); };
+  if (!flow.rate.holds(OpTraits::divides) || !contains(flow.rate, divides_by_state)) return flow.rate;
   Expr is_empty;
   for (const auto& [state, amount] : flow.changes)
     is_empty = is_empty || (amount < 0 ? equal(states[state].symbol, 0.0) : 0.0);

@@ -45,9 +45,13 @@ class Equations {
     };
     for (std::size_t i = 0; i < entries_of(body_, "row", "rows").size(); ++i) {
       std::optional<Expr> sum;
-      for (std::size_t j = 0; j < entries_of(body_.items[i], "entry", "entries").size(); ++j) {
+      const bool is_whole = model_.columns.empty();
+      const std::vector<Item>& row = is_whole ? entries_of(body_.items[i], "entry", "entries") : body_.items[i].items;
+      for (std::size_t k = 0; k < row.size(); ++k) {
+        const std::size_t j = is_whole ? k : model_.columns[i][k];
+        if (row[k].is(Item::Kind::text) && row[k].text == "0") continue;
         const std::string what = fmt::format("the entry from {} to {}", stages[j].text, stages[i].text);
-        const Expr entry = read_value(reading_, body_.items[i].items[j], Context::drawing(what));
+        const Expr entry = read_value(reading_, row[k], Context::drawing(what));
         if (entry == 0.0) continue;
         const Expr term =
             verbatim({.op = Op::multiply, .args = {entry, scope_.value_of(*scope_.find(stages[j].text))}});

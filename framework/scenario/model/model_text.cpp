@@ -56,8 +56,10 @@ std::vector<Item> states_of_flows(const Item& flows) {
   return states;
 }
 
-/// The rows of a file, in the order of the stages. Without `stages`, the file's labels name them.
-const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>& stages) {
+/// The rows of a file, in the order of the stages and without their zeros. Without `stages`, the file's labels name
+/// them.
+const Item& rows_from_file(Reading& reading, const Keys& keys, ModelText& model) {
+  std::vector<Item>& stages = model.states;
   const Matrix matrix = reading.matrix(keys);
   const Place& named_at = keys.find("matrix")->place;
   if (matrix.size() > limits::states)
@@ -83,16 +85,21 @@ const Item& rows_from_file(Reading& reading, const Keys& keys, std::vector<Item>
     roster.ids = {};
   const auto [rows, columns] = matrix_order(reading, matrix, roster, "stage");
   Item table{.kind = Item::Kind::list, .place = named_at};
-  table.items.assign(rows.size(),
-                     {.kind = Item::Kind::list, .place = named_at, .items = std::vector<Item>(rows.size())});
+  table.items.assign(rows.size(), {.kind = Item::Kind::list, .place = named_at});
+  model.columns.resize(rows.size());
+  std::vector<std::size_t> in_file(columns.size());
+  for (std::size_t j = 0; j < columns.size(); ++j) in_file[columns[j]] = j;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (std::size_t j = 0; j < rows.size(); ++j) {
+    for (const std::size_t j : in_file) {
       const std::string text = matrix.text(i, j);
+      if (text == "0") continue;
       const bool is_number =
           grouped_numeral(text) ||
           (text.find_first_not_of("0123456789,.eE+-") == std::string::npos && text.find_first_of("0123456789") == 0);
-      table.items[rows[i]].items[columns[j]] =
-          text_item(is_number ? number_text(matrix.at(i, j)) : text, matrix.place(i, j));
+      if (is_number && matrix.at(i, j) == 0) continue;
+      table.items[rows[i]].items.push_back(
+          text_item(is_number ? number_text(matrix.at(i, j)) : text, matrix.place(i, j)));
+      model.columns[rows[i]].push_back(columns[j]);
     }
   }
   return reading.documents.emplace_back(std::move(table));
@@ -135,7 +142,7 @@ ModelText open_model(Reading& reading, const Item& item) {
       if (!in_file || keys.find("stages") != nullptr)
         model.states = keys.need("stages", "Add 'stages: [young, adult]', a name for each row.")
                            .as_list("'stages'", "[young, adult]");
-      if (in_file) model.body = &rows_from_file(reading, keys, model.states);
+      if (in_file) model.body = &rows_from_file(reading, keys, model);
     }
   }
   if (model.states.empty()) refuse(model.body->place, "this model has no states", "Give it at least one.");

@@ -17,6 +17,8 @@ struct ModelText {
   Form form = Form::derivatives;
   const Item* body = nullptr;  ///< For a matrix, its rows, wherever they came from.
   std::vector<Item> states{};
+  /// For a matrix from a file, whose zeros are left out: the column of each entry of each row.
+  std::vector<std::vector<std::size_t>> columns{};
 
   [[nodiscard]] bool is_map() const;
 };

@@ -65,9 +65,7 @@ Clock Clocks::add(const std::vector<Expr>& times) {
 }
 
 Expr Clocks::due_for_all() const {
-  Expr earliest = next_times_.front();
-  for (const Expr& next : next_times_) earliest = lesser(next, earliest);
-  return earliest;
+  return joined_in_pairs(next_times_, [](const Expr& earlier, const Expr& added) { return lesser(added, earlier); });
 }
 
 Expr Clocks::due() const { return next_in_patch_ ? lesser(*next_in_patch_, due_for_all()) : due_for_all(); }

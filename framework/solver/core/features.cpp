@@ -65,7 +65,8 @@ class Features {
       course = {course.moves || part.moves, course.reads_states || part.reads_states,
                 course.changes_sign || part.changes_sign, course.turns || part.turns};
       all_change_sign = all_change_sign && part.changes_sign;
-      may_subtract = may_subtract || (e.is(Op::add) && !part.moves && !(arg.is(Op::constant) && arg->value > 0));
+      may_subtract = may_subtract || ((e.is(Op::add) || e.is(Op::weighted_sum)) && !part.moves &&
+                                      !(arg.is(Op::constant) && arg->value > 0));
     }
     if (!course.moves) return course;
     const bool folds = e.is(Op::multiply) || e.is(Op::abs) || e.is(Op::min) || e.is(Op::max);

@@ -22,7 +22,8 @@ Expr where_empty(const Expr& e, const Expr& state) {
   return Rewriter([&](const Expr& node, Rewriter& self) -> std::optional<Expr> {
     if (node == state) return 0.0;
     if (!node.varies(with_state) || is_across_rows(node->op) || node.is(Op::delay)) return node;
-    if ((node.is(Op::divide) || node.is(Op::power)) && self(node[0]) == 0.0) return 0.0;
+    const bool vanishes_with_first = node.is(Op::multiply) || node.is(Op::divide) || node.is(Op::power);
+    if (vanishes_with_first && self(node[0]) == 0.0) return 0.0;
     return std::nullopt;
   })(e);
 }

@@ -43,18 +43,19 @@ Change::Change(Workspace& workspace, Signs& signs, const Plan& plan)
                workspace.lowered(forgiving(requirement->broken), moment));
   }
   std::vector<Expr> values;
-  Expr undefined;
-  Expr overflows;
+  std::vector<Expr> undefined;
+  std::vector<Expr> infinite;
   for (const Assignment& assignment : plan.assignments) {
     const Expr& value = values.emplace_back(checked(block, signs, plan, assignment, moment));
-    undefined = undefined || workspace.lowered(forgiving(lacks_a_draw(assignment.value, true)), moment);
+    undefined.push_back(workspace.lowered(forgiving(lacks_a_draw(assignment.value, true)), moment));
     if (!plan.is_checked) continue;
-    undefined = undefined || is_nan(value);
+    undefined.push_back(is_nan(value));
     if (assignment.target.is(Op::state))
-      overflows = overflows || absolute(value) >= infinity ||
-                  (is_nan(value) && absolute(workspace.lowered(assignment.target)) > blow_up_size);
+      infinite.push_back(absolute(value) >= infinity ||
+                         (is_nan(value) && absolute(workspace.lowered(assignment.target)) > blow_up_size));
   }
-  const Expr refused = in_any_patch(plan.where && (undefined || overflows));
+  const Expr overflows = any_of(infinite);
+  const Expr refused = in_any_patch(plan.where && (any_of(undefined) || overflows));
   for (std::size_t i = 0; i < values.size(); ++i) {
     const Expr field = workspace.lowered(plan.assignments[i].target);
     block.set(field, choose(plan.where && !refused, values[i], field));

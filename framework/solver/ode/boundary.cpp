@@ -9,15 +9,29 @@
 namespace archipel {
 namespace {
 
-/// What each flow adds to one state.
-std::vector<Expr> terms_of(const Dynamics& dynamics, const std::vector<Expr>& flows, std::size_t state) {
+/// What each flow adds to one state. `rate` gives that of a flow by its number, and is asked only for those that count.
+template <class Rate>
+std::vector<Expr> terms_of(const Dynamics& dynamics, std::size_t state, const Rate& rate) {
   std::vector<Expr> terms;
-  for (std::size_t i = 0; i < flows.size(); ++i) {
+  for (std::size_t i = 0; i < dynamics.flows.size(); ++i) {
     for (const Flow::Change& change : dynamics.flows[i].changes) {
-      if (change.state == state) terms.push_back(change.amount * flows[i]);
+      if (change.state == state) terms.push_back(change.amount * rate(i));
     }
   }
   return terms;
+}
+
+bool reads(const Expr& e, const Expr& state) {
+  return contains(e, [&](const Expr& part) { return part == state; });
+}
+
+/// Whether a loss that is 0 without the state may yet not slow down on the way there, as x/(x + y) and x/y need not. A
+/// bounded ratio of other states, such as the prevalence in another age class, does no harm.
+bool may_not_slow_down(const Expr& loss, const Expr& state) {
+  const std::vector<Expr> poles = poles_of(loss, 1);
+  if (poles.empty()) return false;
+  return std::ranges::any_of(poles, [&](const Expr& divisor) { return reads(divisor, state); }) ||
+         !poles_of(loss, 0).empty();
 }
 
 /// The value if this patch has some of the state, or has none, as far as a guard can tell.
@@ -32,11 +46,12 @@ Expr supposing(const Expr& e, const Expr& state, bool has_some) {
 }  // namespace
 
 Expr unguarded(const Description& description, const Flow& flow, Expr rate) {
+  if (!rate.holds(OpTraits::condition)) return rate;
   for (const auto& [state, amount] : flow.changes) {
     const Expr& x = description.dynamics.states[state].symbol;
     const auto needs_guard = [&](const Expr& e) {
       const bool is_partial = e.is(Op::divide) || e.is(Op::power) || e.is(Op::log) || e.is(Op::log10);
-      return is_partial && contains(e[e.is(Op::divide) ? 1 : 0], [&](const Expr& part) { return part == x; });
+      return is_partial && reads(e[e.is(Op::divide) ? 1 : 0], x);
     };
     if (amount < 0 && description.is_bounded(state) && !contains(rate, needs_guard) && supposing(rate, x, false) == 0.0)
       rate = supposing(rate, x, true);
@@ -44,35 +59,40 @@ Expr unguarded(const Description& description, const Flow& flow, Expr rate) {
   return rate;
 }
 
-// Migration takes nothing from an empty patch, so it needs no proof. A loss such as x/(x + y) is 0 at x = 0, but need
-// not slow down on the way there.
+// Migration takes nothing from an empty patch, so it needs no proof.
 bool may_fall_through(const Description& description, Signs& signs, std::size_t state, const Expr& added,
                       bool as_written) {
   if (!description.is_bounded(state)) return false;
   const Dynamics& dynamics = description.dynamics;
-  std::vector<Expr> rates;
-  for (const Flow& flow : dynamics.flows)
-    rates.push_back(as_written ? flow.rate : unguarded(description, flow, flow.rate));
-  std::vector<Expr> terms = terms_of(dynamics, rates, state);
+  std::vector<Expr> terms = terms_of(dynamics, state, [&](std::size_t i) {
+    const Flow& flow = dynamics.flows[i];
+    return as_written ? flow.rate : unguarded(description, flow, flow.rate);
+  });
   terms.push_back(dynamics.states[state].law + added);
   return !std::ranges::all_of(terms, [&](const Expr& term) {
-    return signs.is_never_negative(where_empty(term, dynamics.states[state].symbol)) &&
-           (signs.is_never_negative(term) || poles_of(term, 1).empty());
+    const Expr& x = dynamics.states[state].symbol;
+    return signs.is_never_negative(where_empty(term, x)) &&
+           (signs.is_never_negative(term) || !may_not_slow_down(term, x));
   });
 }
 
-/// Each flow, at the least share that the states it drains can supply. The state `but` is not asked.
-std::vector<Expr> Boundary::cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
-                                      std::size_t but) const {
-  std::vector<Expr> cut;
-  for (std::size_t i = 0; i < flows.size(); ++i) {
-    Expr share = 1.0;
-    for (const auto& [state, amount] : workspace_.description.dynamics.flows[i].changes) {
-      if (state != but) share = lesser(choose(amount * flows[i] < 0.0, shares[state], 1.0), share);
-    }
-    cut.push_back(share * flows[i]);
+/// A flow, at the least share that the states it drains can supply. The state `but` is not asked.
+Expr Boundary::cut_flow(const Balance& balance, std::size_t flow, const std::vector<Expr>& shares,
+                        std::size_t but) const {
+  const Expr& rate = balance.flows[flow];
+  Expr share = 1.0;
+  for (const auto& [state, amount] : workspace_.description.dynamics.flows[flow].changes) {
+    if (state != but && (amount < 0 || may_reverse_[flow]))
+      share = lesser(choose(amount * rate < 0.0, shares[state], 1.0), share);
   }
-  return cut;
+  return share * rate;
+}
+
+/// What each flow adds to a state, as far as the other states can supply it.
+std::vector<Expr> Boundary::supplied_terms(const Balance& balance, const std::vector<Expr>& shares,
+                                           std::size_t state) const {
+  return terms_of(workspace_.description.dynamics, state,
+                  [&](std::size_t flow) { return cut_flow(balance, flow, shares, state); });
 }
 
 /// The share of its outflows that each state can supply. Each round carries a shortage one state further downstream.
@@ -81,16 +101,17 @@ std::vector<Expr> Boundary::supplied_shares(const Balance& balance) const {
   constexpr std::size_t most_rounds = 12;
   std::vector<Expr> shares(balance.others.size(), 1.0);
   for (std::size_t round = 0; round < std::min(guards_.size(), most_rounds); ++round) {
+    const std::vector<Expr> before = shares;
     for (const Guard& guard : guards_) {
       Expr gains = greater(balance.others[guard.state], 0.0);
       Expr losses;
-      for (const Expr& term :
-           terms_of(workspace_.description.dynamics, cut_flows(balance.flows, shares, guard.state), guard.state)) {
+      for (const Expr& term : supplied_terms(balance, shares, guard.state)) {
         gains = gains + greater(term, 0.0);
         losses = losses + greater(-term, 0.0);
       }
       shares[guard.state] = choose(guard.held && gains < losses, gains / losses, 1.0);
     }
+    if (shares == before) break;
   }
   return shares;
 }
@@ -108,8 +129,10 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
                        {fmt::format("{} reached zero while still falling, and was held there", name),
                         "If it may be negative, list it under 'signed' in the model."}});
   }
+  for (const Expr& flow : balance.flows) may_reverse_.push_back(!guards_.empty() && !signs.is_never_negative(flow));
   const std::vector<Expr> shares = supplied_shares(balance);
-  const std::vector<Expr> flows = cut_flows(balance.flows, shares, shares.size());
+  std::vector<Expr> flows;
+  for (std::size_t i = 0; i < balance.flows.size(); ++i) flows.push_back(cut_flow(balance, i, shares, shares.size()));
   rates_ = dynamics.with_flows(balance.others, flows);
   if (guards_.empty()) return;
 
@@ -126,12 +149,12 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
   Expr is_oversupplied;
   for (const Guard& guard : guards_) {
     const std::size_t s = guard.state;
-    const Expr tendency = balance.others[s] + sum_of(terms_of(dynamics, cut_flows(balance.flows, shares, s), s));
+    const Expr tendency = balance.others[s] + sum_of(supplied_terms(balance, shares, s));
     const Expr noise = rate_rounding * magnitude(tendency);
     const Expr below =
         -dynamics.states[s].symbol - (workspace.description.solver.atol + noise * workspace.dense_output().length);
     margins_.push_back(choose(guard.held, tendency - noise, below));
-    const Expr flowing = sum_of(terms_of(dynamics, flows, s));
+    const Expr flowing = sum_of(terms_of(dynamics, s, [&](std::size_t i) { return flows[i]; }));
     is_oversupplied = is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing <
                                                             -supply_tolerance * magnitude(flowing));
     rates_[s] = choose(guard.held, 0.0, rates_[s]);

@@ -46,13 +46,16 @@ class Boundary {
     Diagnostic diagnostic;
   };
 
-  [[nodiscard]] std::vector<Expr> cut_flows(const std::vector<Expr>& flows, const std::vector<Expr>& shares,
-                                            std::size_t but) const;
+  [[nodiscard]] Expr cut_flow(const Balance& balance, std::size_t flow, const std::vector<Expr>& shares,
+                              std::size_t but) const;
+  [[nodiscard]] std::vector<Expr> supplied_terms(const Balance& balance, const std::vector<Expr>& shares,
+                                                 std::size_t state) const;
   [[nodiscard]] std::vector<Expr> supplied_shares(const Balance& balance) const;
 
   Workspace& workspace_;
   const Plugins& plugins_;
   std::deque<Guard> guards_;
+  std::vector<bool> may_reverse_;  ///< For each flow. Only then can it drain the states that it feeds.
   std::vector<Expr> rates_;
   std::vector<Expr> margins_;
   Kernel find_empty_;

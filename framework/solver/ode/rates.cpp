@@ -48,7 +48,8 @@ Expr guarded(const Workspace& workspace, const Expr& e) {
     const Expr& x = node.is(Op::state) ? node : node[0];
     return x.is(Op::state) && workspace.description.is_bounded(x->index) ? greater(0.0, node) : node;
   });
-  return Rewriter([&](const Expr& node, Rewriter& /*self*/) {
+  return Rewriter([&](const Expr& node, Rewriter& /*self*/) -> std::optional<Expr> {
+    if (!node.holds(OpTraits::needs_positive)) return node;
     return traits_of(node->op).has(OpTraits::needs_positive) ? std::optional(bounded(node)) : std::nullopt;
   })(e);
 }
@@ -64,10 +65,11 @@ Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
   const Dynamics& dynamics = workspace.description.dynamics;
   const Balance written = with_unguarded_flows(workspace.description, workspace.description.balance());
   const std::vector<Expr> totals = dynamics.with_flows(written.others, written.flows);
+  const std::vector<Expr> sizes = magnitudes(totals);
+  roundings_ = magnitudes(formulas_);
   for (std::size_t s = 0; s < totals.size(); ++s) {
-    const bool vanishes =
-        where_empty(magnitude(totals[s]), dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
-    roundings_.push_back(vanishes ? 0.0 : magnitude(formulas_[s]));
+    const bool vanishes = where_empty(sizes[s], dynamics.states[s].symbol) == 0.0 && plugins_.result(s) == 0.0;
+    if (vanishes) roundings_[s] = 0.0;
   }
   laws_.reserve(totals.size());
   for (const Expr& total : totals) laws_.push_back(guarded(workspace, switches.frozen(total)));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <set>
+#include <iterator>
 #include <unordered_set>
 #include <utility>
 
@@ -12,12 +12,12 @@
 namespace archipel {
 namespace {
 
-/// For each state, the states that make it grow.
-using Sources = std::vector<std::set<std::size_t>>;
+/// For each state, the states that make it grow. One may be listed more than once.
+using Sources = std::vector<std::vector<std::size_t>>;
 
-void add_states_of(const std::vector<Expr>& terms, std::set<std::size_t>& states) {
+void add_states_of(const std::vector<Expr>& terms, std::vector<std::size_t>& states) {
   for (const Expr& node : nodes_of(terms)) {
-    if (node.is(Op::state)) states.insert(node->index);
+    if (node.is(Op::state)) states.push_back(node->index);
   }
 }
 
@@ -45,7 +45,7 @@ std::vector<Expr> gains_in(const Expr& sum, Signs& signs) {
 /// The states that lie on a cycle or lead to one. The others are peeled off from the ends of their chains.
 std::vector<bool> leading_to_cycles(const Sources& sources) {
   std::vector<std::size_t> targets(sources.size());
-  for (const std::set<std::size_t>& some : sources) {
+  for (const std::vector<std::size_t>& some : sources) {
     for (const std::size_t source : some) ++targets[source];
   }
   std::vector<std::size_t> ends;
@@ -83,7 +83,7 @@ Feedback::Feedback(const Description& description, Signs& signs) : is_amplified(
   Sources sources(laws.size());
   for (std::size_t s = 0; s < own; ++s) add_states_of(gains_in(laws[s], signs), sources[s]);
   for (const CustomDynamics& custom : dynamics.custom) {
-    for (const std::size_t s : custom.states) sources[s].insert(s);
+    for (const std::size_t s : custom.states) sources[s].push_back(s);
   }
   for (const Migration& migration : description.migration) {
     for (const Movement& movement : migration.movements) add_states_of({movement.immigration}, sources[movement.state]);
@@ -91,14 +91,14 @@ Feedback::Feedback(const Description& description, Signs& signs) : is_amplified(
   for (const Event& event : description.events) {
     for (const auto& [target, value] : event.set) {
       if (!target.is(Op::state) || target->index >= own) continue;
-      std::set<std::size_t> read;
+      std::vector<std::size_t> read;
       add_states_of({value}, read);
       std::erase_if(read, [&, &written = value, &x = target](std::size_t s) {
         const bool is_modest = s == x->index && signs.is_never_negative(1.0 - derivative(written, x));
         if (!is_modest) is_amplified[s] = true;
         return is_modest;
       });
-      sources[target->index].merge(read);
+      std::ranges::copy(read, std::back_inserter(sources[target->index]));
     }
   }
   may_return = leading_to_cycles(sources);

@@ -49,7 +49,7 @@ bool is_root(const Expr& e) {
 bool is_steep_near_zero(const Expr& rate, const Expr& state) {
   const auto holds_state = [&](const Expr& e) { return contains(e, [&](const Expr& part) { return part == state; }); };
   if (std::ranges::any_of(poles_of(rate, 1), holds_state)) return true;
-  if (!contains(rate, is_root)) return false;
+  if (!rate.holds(OpTraits::needs_positive) || !contains(rate, is_root)) return false;
   for (const Expr& written : nodes_of({rate}, [](const Expr& e) { return !is_sum(e); })) {
     if (is_sum(written)) continue;
     const Expr term = Rewriter(with_worst_exponent)(written);
@@ -65,6 +65,7 @@ bool is_steep_near_zero(const Expr& rate, const Expr& state) {
 Expr without_early_underflow(const Description& description, const Expr& rate) {
   const auto is_density = [&](const Expr& e) { return e.is(Op::state) && description.is_bounded(e->index); };
   return Rewriter([&](const Expr& e, Rewriter& of) -> std::optional<Expr> {
+    if (!e.holds(OpTraits::divides | OpTraits::needs_positive)) return e;
     if (!e.is(Op::divide) && !e.is(Op::sqrt)) return std::nullopt;
     std::vector<Expr> factors = factors_of(of(e[0]));
     if (std::ranges::count_if(factors, is_density) < 2) return std::nullopt;

@@ -16,6 +16,7 @@ class GrowthWhenRare {
   /// Says something of a state in a patch.
   using Test = std::function<bool(std::size_t state, std::size_t patch)>;
 
+  /// The states are in rising order.
   GrowthWhenRare(const Workspace& workspace, std::vector<std::size_t> states);
 
   /// By patch: the leading eigenvalue of the Jacobian, or for a map the logarithm of its modulus. It is taken over the
@@ -28,6 +29,7 @@ class GrowthWhenRare {
 
  private:
   [[nodiscard]] double seed() const;
+  [[nodiscard]] std::vector<std::size_t> sources_of(std::size_t state, const std::vector<std::size_t>& rare) const;
 
   const Workspace& workspace_;
   std::vector<std::size_t> states_;  ///< Those that may be rare.

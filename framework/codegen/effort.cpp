@@ -43,7 +43,7 @@ Effort effort_of(const Block& block, const Shape& shape) {
 
 double Effort::compile_time() const {
   constexpr double of_module = 2e6;
-  constexpr double of_operation = 30e3;
+  constexpr double of_operation = 40e3;
   // LLVM's scheduler and register allocator are quadratic in the length of a block. At this length they double its
   // time.
   constexpr double doubling_operations = 5000;
@@ -56,8 +56,9 @@ double Effort::compile_time() const {
 }
 
 std::vector<Effort> efforts_of(std::span<const Program::Entry> entries, const Shape& shape) {
-  // One run may be over in less time than it takes to compile so many operations, which is under a tenth of a second.
-  constexpr std::size_t budget_of_one_run = 3000;
+  // One run may be over in less time than it takes to compile so many operations, which is about a twentieth of a
+  // second.
+  constexpr std::size_t budget_of_one_run = 1500;
   // Wide registers are chosen only for many runs or many patches, which repay more.
   constexpr std::size_t budget_of_many = 10'000;
   // A loop over so many rows repays compiling within some hundred steps, which nearly every run takes.

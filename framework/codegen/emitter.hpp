@@ -20,11 +20,14 @@ double neutral(Op reduction);
 /// The order of a weighted sum. Its terms are dealt out in turn to partial sums, so that none waits on its own last
 /// term. The terms that are left over are added to their total.
 struct PartialSums {
-  static constexpr std::size_t count_bits = 2;
+  static constexpr std::size_t count_bits = 3;
   static constexpr std::size_t count = std::size_t{1} << count_bits;
 
-  static Ir::Value total(Ir& ir, const Ir::Values& sums) {
-    return ir.apply(Op::add, {ir.apply(Op::add, {sums[0], sums[1]}), ir.apply(Op::add, {sums[2], sums[3]})});
+  static Ir::Value total(Ir& ir, Ir::Values sums) {
+    for (std::size_t half = count / 2; half > 0; half /= 2) {
+      for (std::size_t k = 0; k < half; ++k) sums[k] = ir.apply(Op::add, {sums[k], sums[k + half]});
+    }
+    return sums.front();
   }
 };
 

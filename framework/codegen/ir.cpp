@@ -191,8 +191,9 @@ Ir::Value Ir::select(Value condition, Value yes, Value no) { return LLVMBuildSel
 
 Ir::Value Ir::intrinsic(std::string_view name, Values args) {
   const unsigned id = LLVMLookupIntrinsicID(name.data(), name.size());
-  return LLVMBuildCall2(builder_, LLVMIntrinsicGetType(context_, id, &reals_, 1),
-                        LLVMGetIntrinsicDeclaration(module_, id, &reals_, 1), args.data(), count_of(args), "");
+  LLVMTypeRef type = LLVMTypeOf(args.front());
+  return LLVMBuildCall2(builder_, LLVMIntrinsicGetType(context_, id, &type, 1),
+                        LLVMGetIntrinsicDeclaration(module_, id, &type, 1), args.data(), count_of(args), "");
 }
 
 // A single lane goes through the same vector function, so that a run has the same bits alone as in a sweep.
@@ -301,6 +302,23 @@ Ir::Value Ir::arithmetic(Op op, const Values& x) {
     }
     default: throw std::logic_error("an operation reached a kernel before it was lowered");
   }
+}
+
+// The sums lie side by side in vector registers.
+Ir::Values Ir::dealt_products(Value first_array, Value second_array, Value count, std::size_t sums) {
+  LLVMTypeRef type = LLVMVectorType(real_, static_cast<unsigned>(sums));
+  const auto numbers = [&](Value array, Value index) {
+    Value loaded = LLVMBuildLoad2(builder_, type, pointer(affine(array, index, sizeof(double)), type), "");
+    LLVMSetAlignment(loaded, sizeof(double));
+    return loaded;
+  };
+  const auto add_products = [&](Value index, const Values& so_far) {
+    return Values{intrinsic("llvm.fmuladd", {numbers(first_array, index), numbers(second_array, index), so_far[0]})};
+  };
+  Value all = loop(whole(0), count, {LLVMConstNull(type)}, add_products, sums).front();
+  Values each;
+  for (std::size_t k = 0; k < sums; ++k) each.push_back(LLVMBuildExtractElement(builder_, all, whole(k), ""));
+  return each;
 }
 
 Ir::Value Ir::reduce(Op op, Value so_far, Value next) {

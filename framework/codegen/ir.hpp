@@ -67,6 +67,9 @@ class Ir {
   Value apply(Op op, const Values& args);
   /// Op::uniform or Op::exponential, for each of the counters.
   Values draw(Op op, Value key, const std::vector<Values>& counters);
+  /// For a shape of single numbers: the products of two arrays, dealt out in turn to so many sums. `count` is a
+  /// multiple of that.
+  Values dealt_products(Value first_array, Value second_array, Value count, std::size_t sums);
   /// One step of a reduction across rows.
   Value reduce(Op op, Value so_far, Value next);
   /// Calls a function of the host that takes whole numbers and addresses.

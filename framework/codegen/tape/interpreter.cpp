@@ -103,17 +103,28 @@ class OperationWriter {
     Value weights = wide(0);
     Value terms = wide(1);
     Value count = wide(2);
+    Value line = ir_.affine(parameters_[0], wide(3), 1);
+    const auto named_term = [&](Value first, std::size_t k) {
+      return ir_.load(slot_named_at(ir_.affine(terms, first, narrow_bytes, k * narrow_bytes)));
+    };
     const auto add_terms = [&](Value first, Values sums) {
       for (std::size_t k = 0; k < sums.size(); ++k) {
         Value weight = ir_.broadcast(ir_.affine(weights, first, sizeof(double), k * sizeof(double)));
-        Value term = ir_.load(slot_named_at(ir_.affine(terms, first, narrow_bytes, k * narrow_bytes)));
-        sums[k] = ir_.apply(Op::multiply_add, {weight, term, sums[k]});
+        sums[k] = ir_.apply(Op::multiply_add, {weight, named_term(first, k), sums[k]});
       }
       return sums;
     };
     Value dealt = ir_.difference(count, ir_.bits(count, ir_.whole(0), PartialSums::count_bits));
-    const Values sums =
-        ir_.loop(ir_.whole(0), dealt, Values(PartialSums::count, ir_.constant(0)), add_terms, PartialSums::count);
+    Values sums(PartialSums::count, ir_.constant(0));
+    if (width_ == 1) {
+      ir_.loop(ir_.whole(0), wide(4), {}, [&](Value i, Values none) {
+        ir_.store(named_term(i, 0), ir_.affine(line, i, sizeof(double)));
+        return none;
+      });
+      sums = ir_.dealt_products(weights, line, dealt, PartialSums::count);
+    } else {
+      sums = ir_.loop(ir_.whole(0), dealt, sums, add_terms, PartialSums::count);
+    }
     return ir_.loop(dealt, count, {PartialSums::total(ir_, sums)}, add_terms).front();
   }
 
@@ -129,8 +140,8 @@ class OperationWriter {
 std::size_t Operation::wide_words() const {
   switch (kind) {
     case Kind::calculate: return 0;
-    case Kind::sum_links: return 5;
-    case Kind::weighted_sum: return 3;
+    case Kind::sum_links:
+    case Kind::weighted_sum: return 5;
     default: return 1;
   }
 }

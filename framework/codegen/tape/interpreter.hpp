@@ -16,6 +16,10 @@ class Ir;
 
 /// An entry of a tape is its wide words, of 64 bits, then the slot of its result, then the slots of its arguments. A
 /// slot holds one register, and is given by its distance in bytes from the first.
+///
+/// With one number in a register, the terms of a weighted sum are first lined up in consecutive slots, so that vector
+/// instructions can take them. Its last two wide words are the first of those slots, and the number of terms to copy
+/// there. That is 0 if they are those of the sum before, as in the rows of a dense matrix.
 struct Operation {
   /// The comments name the wide words. An offset counts from the base that the operation is called with.
   enum class Kind : std::uint8_t {
@@ -25,7 +29,7 @@ struct Operation {
     sum_links,     ///< An offset, the bytes between rows, and the addresses of the starts, sources and weights.
     calculate,     ///< None.
     draw,          ///< The key.
-    weighted_sum,  ///< The addresses of the weights and of the slots of the terms, and their number.
+    weighted_sum,  ///< The addresses of the weights and of the slots of the terms, their number, and two more.
     ask_host,      ///< The address of the node. This kind has no machine code.
     store,         ///< An offset. This kind and the next two have an argument and no result.
     store_first,   ///< An offset.

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
 #include <numeric>
 #include <span>
 #include <stdexcept>
 #include <tuple>
+#include <utility>
 
 #include "codegen/emitter.hpp"
 #include "expression/node_map.hpp"
@@ -88,7 +90,9 @@ class Tape::Recorder {
     const auto sort = [&](std::size_t first, std::size_t end) {
       std::ranges::sort(std::span(order).subspan(first, end - first), {}, [&](std::uint32_t i) {
         const auto& [operation, place] = std::tie(items_[i].operation, items_[i].place);
-        return std::tuple(heights[i], operation.kind, operation.op, place.base, place.row_bytes, i);
+        // The rows of one matrix stay together.
+        const std::uint32_t vector = operation.kind == Kind::weighted_sum ? arguments_of(items_[i]).front() : 0;
+        return std::tuple(heights[i], operation.kind, operation.op, place.base, place.row_bytes, vector, i);
       });
     };
     for (std::size_t first = 0; first < values; first += window) {
@@ -153,14 +157,23 @@ class Tape::Recorder {
         return write_wide({item.place.offset, item.place.row_bytes, wide_word(starts.data()), wide_word(sources.data()),
                            wide_word(weights.data())});
       }
-      case Kind::weighted_sum: {
-        std::vector<std::uint32_t> slots;
-        for (const std::uint32_t arg : arguments_of(item)) slots.push_back(items_[arg].slot);
-        const std::vector<std::uint32_t>& terms = *tape_.term_lists_.insert(std::move(slots)).first;
-        return write_wide({wide_word(node.as<Weights>().data()), wide_word(terms.data()), terms.size()});
-      }
+      case Kind::weighted_sum: return write_weighted_sum(item);
       default: return write_wide({item.place.offset});
     }
+  }
+
+  void write_weighted_sum(const Item& item) {
+    const std::span<const std::uint32_t> args = arguments_of(item);
+    std::vector<std::uint32_t> slots;
+    for (const std::uint32_t arg : args) slots.push_back(items_[arg].slot);
+    const std::vector<std::uint32_t>& terms = *tape_.term_lists_.insert(std::move(slots)).first;
+    const bool is_lined_up = std::ranges::equal(std::exchange(lined_up_, args), args);
+    if (tape_.width_ == 1 && args.size() > line_length_) {
+      line_length_ = std::bit_ceil(args.size());
+      line_ = std::exchange(tape_.slots_, tape_.slots_ + line_length_);
+    }
+    write_wide({wide_word(item.node->as<Weights>().data()), wide_word(terms.data()), terms.size(),
+                line_ * sizeof(double), is_lined_up ? 0 : terms.size()});
   }
 
   void write_wide(std::initializer_list<std::uint64_t> values) {
@@ -175,6 +188,9 @@ class Tape::Recorder {
   std::vector<Item> items_;
   std::vector<std::uint32_t> arguments_;
   std::vector<std::uint32_t> spare_;
+  std::span<const std::uint32_t> lined_up_;  ///< The terms of the last weighted sum,
+  std::size_t line_ = 0;                     ///< and the first of the slots for them.
+  std::size_t line_length_ = 0;
 };
 
 Tape::Tape(const std::vector<Output>& outputs, const Locate& locate, const Shape& shape, Interpreter& interpreter)

@@ -10,12 +10,9 @@
 namespace archipel {
 
 Expr greatest_of(std::vector<Expr> values) {
-  for (std::size_t stride = 1; stride < values.size(); stride *= 2) {
-    for (std::size_t i = 0; i + stride < values.size(); i += 2 * stride) {
-      if (values[i] != values[i + stride]) values[i] = apply(Op::max, {values[i], values[i + stride]});
-    }
-  }
-  return values.front();
+  return joined_in_pairs(std::move(values), [](const Expr& a, const Expr& b) {
+    return a == b ? a : apply(Op::max, {a, b});
+  });
 }
 
 Moment DenseOutput::at(const Expr& share) const {
@@ -113,8 +110,8 @@ Expr Workspace::worked_out_beforehand(const Expr& e) {
 }
 
 Rewriter& Workspace::lowering_at(const Moment& moment) {
-  // A part takes turns among the two ends of a step and a point between them.
-  constexpr std::size_t most_moments = 4;
+  // A part takes turns among the moments at which it samples a step, and the scan has a dozen.
+  constexpr std::size_t most_moments = 16;
   const auto found = std::ranges::find_if(recent_, [&](const Lowering& known) {
     return known.moment.time == moment.time && known.moment.side == moment.side && known.moment.states == moment.states;
   });

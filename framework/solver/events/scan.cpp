@@ -47,6 +47,8 @@ Scan::Scan(Workspace& workspace, const std::vector<Expr>& signals, bool bounded,
                  are_linear(signals)),
       from_(workspace.step_field()),
       to_(workspace.step_field()),
+      piece_start_(moment_at(from_)),
+      piece_end_(moment_at(to_)),
       judged_from_(workspace.step_field()),
       judged_to_(workspace.step_field()),
       shortest_(workspace.step_field(least_piece(workspace))),
@@ -114,7 +116,7 @@ const Curve& Scan::follow(const Expr& signal) {
     sampling_.set(samples.back(), workspace_.lowered(signal, sampled_));
     sample_fields_.push_back(samples);
   }
-  const Expr size = workspace_.lowered(magnitude(signal), moment_at(to_));
+  const Expr size = workspace_.lowered(magnitude(signal), piece_end_);
   return curves_.emplace(signal, Curve::through(samples, size, rtol, solver.atol)).first->second;
 }
 
@@ -123,7 +125,7 @@ const KeptCurve& Scan::keep(const Expr& signal) {
 }
 
 Expr Scan::hides_feature(const Expr& signal) {
-  return is_linear_ ? 0.0 : features_of_step(workspace_, {signal}, moment_at(from_), moment_at(to_)).hides;
+  return is_linear_ ? 0.0 : features_of_step(workspace_, {signal}, piece_start_, piece_end_).hides;
 }
 
 Expr Scan::is_good() const { return is_under_way() && (!workspace_.worst(rough_) || length() <= shortest_); }

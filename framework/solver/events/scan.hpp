@@ -72,6 +72,8 @@ class Scan {
   bool is_linear_;
   Expr from_;  ///< The piece, in shares of the step.
   Expr to_;
+  Moment piece_start_;
+  Moment piece_end_;
   Expr judged_from_;
   Expr judged_to_;
   Expr shortest_;  ///< A piece this short is good enough. It grows while that keeps happening, as on pure noise.

@@ -61,8 +61,8 @@ std::vector<Effort> efforts_of(std::span<const Program::Entry> entries, const Sh
   constexpr std::size_t budget_of_one_run = 1500;
   // Wide registers are chosen only for many runs or many patches, which repay more.
   constexpr std::size_t budget_of_many = 10'000;
-  // A loop over so many rows repays compiling within some hundred steps, which nearly every run takes.
-  constexpr std::size_t many_rows = 50;
+  // A loop over so many rows repays compiling within some dozens of steps, which nearly every run takes.
+  constexpr std::size_t many_rows = 500;
 
   std::vector<Effort> efforts;
   std::size_t total = 0;

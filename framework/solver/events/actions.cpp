@@ -72,7 +72,8 @@ std::vector<Assignment> assignments_of(Workspace& workspace, const Event& event)
 
 Condition::Condition(Workspace& workspace, const Clocks& clocks, Switches& switches, Triggers& triggers,
                      const Event& event, Block& rearming)
-    : fires_(workspace.program.flag()),
+    : is_ready_(workspace.program.flag()),
+      fires_(workspace.program.flag()),
       is_endless_(workspace.program.flag()),
       endless_{event.label + " fires at shorter and shorter intervals, so time cannot advance",
                "Make its 'set' move the state clearly away from the condition, or stop the run before this time."} {
@@ -89,6 +90,7 @@ Condition::Condition(Workspace& workspace, const Clocks& clocks, Switches& switc
   detect_accumulation(workspace, block, fires);
   test_ = workspace.program.add(std::move(block));
   rearming.set(armed, armed || !holds);
+  rearming.mark(is_ready_, armed && holds);
   if (workspace.method.is_stochastic()) triggers.watch(armed && holds);
   if (switches.moves_within_steps(*event.when))
     triggers.add(choose(event.where, margin(guarded(workspace, switches.frozen(*event.when))), -1.0), armed);
@@ -122,6 +124,8 @@ void Condition::detect_accumulation(Workspace& workspace, Block& block, const Ex
 }
 
 Mask Condition::test(Runs& runs, Mask lanes) const {
+  lanes = runs.where(is_ready_, lanes);
+  if (lanes == 0) return 0;
   runs.run(test_, lanes);
   runs.fail(runs.where(is_endless_, lanes), endless_);
   return runs.where(fires_, lanes);

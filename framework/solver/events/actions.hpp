@@ -26,6 +26,7 @@ class Condition {
 
   Expr firing_;
   Kernel test_;
+  Flag is_ready_;  ///< Rearming follows each change, and notes whether the test can find anything.
   Flag fires_;
   Flag is_endless_;
   Diagnostic endless_;

@@ -100,7 +100,10 @@ class Exact : public Stepper {
     Rewriter as_proposed;
     as_proposed.replace(workspace_.time, workspace_.probe_time);
     sections_ = Sections::of(channels_, workspace_.states.each.size());
-    if (sections_) sections_->add_kernels(workspace_.program, rates, bounds_);
+    if (sections_) {
+      sections_->add_kernels(workspace_.program, *evaluator_, rates, bounds_);
+      evaluator_->load_only_for(block);
+    }
     for (std::size_t c = 0; !sections_ && c < rates.size(); ++c) {
       block.set(symbol(Op::field, bounds_->index + c, 0), window_ ? window_->bound(rates[c]) : rates[c]);
       if (window_) block.set(symbol(Op::field, proposed_rates_->index + c, 0), as_proposed(rates[c]));
@@ -206,7 +209,7 @@ class Exact : public Stepper {
   void renew_rates(Runs& runs, std::size_t lane, Run& run) const {
     if (!sections_) return run.tree.set(run.view.patch(), run.bounds);
     for (const std::size_t section : sections_->changed_by(run.last_channel)) {
-      runs.run(sections_->kernel(section), only(lane));
+      sections_->work_out(runs, lane, run.view.patch(), section);
       run.tree.set(run.view.patch(), run.bounds, section);
     }
   }

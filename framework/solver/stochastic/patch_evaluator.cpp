@@ -40,6 +40,25 @@ PatchEvaluator::PatchEvaluator(Workspace& workspace, std::vector<Expr>& values, 
   })(values);
 }
 
+std::vector<PatchEvaluator::Copies> PatchEvaluator::copies_for(const std::vector<std::vector<Expr>>& groups) const {
+  NodeMap<Expr> sources;
+  for (const auto& [source, field] : copies_) sources.set(field, source);
+  std::vector<Copies> found;
+  for (const std::vector<Expr>& values : groups) {
+    Copies& copies = found.emplace_back();
+    for (const Expr& node : nodes_of(values)) {
+      if (const Expr* source = sources.find(node)) copies.emplace_back(*source, node);
+    }
+  }
+  return found;
+}
+
+void PatchEvaluator::load_only_for(const Block& block) {
+  std::vector<Expr> values;
+  for (const auto& [field, value] : block.assignments) values.push_back(value);
+  copies_ = copies_for({values}).front();
+}
+
 PatchEvaluator::View PatchEvaluator::blank_view() const {
   View view;
   view.is_queued_.resize(patches_);

@@ -46,13 +46,24 @@ class PatchEvaluator {
   /// Replaces lowered expressions by their values in the current patch, and adds to the kernel that works them out.
   PatchEvaluator(Workspace& workspace, std::vector<Expr>& values, Block& block);
 
+  /// From a column or a field with rows, to a single field.
+  using Copies = std::vector<std::pair<Expr, Expr>>;
+
+  /// What some of the values read of a patch, for a caller that works out only a few at a time.
+  [[nodiscard]] std::vector<Copies> copies_for(const std::vector<std::vector<Expr>>& groups) const;
+  /// From now on, `aim` loads only what this block reads.
+  void load_only_for(const Block& block);
+  static void load(const Lanes& lanes, std::size_t lane, std::size_t patch, const Copies& copies) {
+    for (const auto& [source, field] : copies)
+      lanes.at(field, lane) = source.is(Op::column) ? source->as<Column>()[patch] : lanes.rows(source, lane)[patch];
+  }
+
   [[nodiscard]] View blank_view() const;
   [[nodiscard]] bool is_coupled() const { return !couplings_.empty(); }
   /// Loads the values of a patch into the lane. Call it before the kernel.
   void aim(const Lanes& lanes, std::size_t lane, View& view, std::size_t patch) const {
     view.patch_ = patch;
-    for (const auto& [source, field] : copies_)
-      lanes.at(field, lane) = source.is(Op::column) ? source->as<Column>()[patch] : lanes.rows(source, lane)[patch];
+    load(lanes, lane, patch, copies_);
     if (!couplings_.empty()) supply(lanes, lane, view);
   }
   /// The same at the patch that has waited longest, or else at the same one.
@@ -84,7 +95,7 @@ class PatchEvaluator {
   void pass_on(const Lanes& lanes, std::size_t lane, View& view) const;
 
   std::size_t patches_;
-  std::vector<std::pair<Expr, Expr>> copies_;  ///< From a column or a field with rows, to a single field.
+  Copies copies_;
   std::vector<Coupling> couplings_;
 };
 

@@ -55,13 +55,16 @@ std::optional<Sections> Sections::of(const std::vector<Channel>& channels, std::
   return works.size() < least_saving ? std::nullopt : std::optional(std::move(sections));
 }
 
-void Sections::add_kernels(Program& program, const std::vector<Expr>& rates, const Expr& field) {
-  for (std::size_t first = 0; first < rates.size(); first += size) {
-    Block block;
-    for (std::size_t c = first; c < std::min(first + size, rates.size()); ++c)
-      block.set(symbol(Op::field, field->index + c, 0), rates[c]);
-    kernels_.push_back(program.add(std::move(block)));
+void Sections::add_kernels(Program& program, const PatchEvaluator& evaluator, const std::vector<Expr>& rates,
+                           const Expr& field) {
+  std::vector<std::vector<Expr>> groups(all_.size());
+  std::vector<Block> blocks(all_.size());
+  for (std::size_t c = 0; c < rates.size(); ++c) {
+    groups[c / size].push_back(rates[c]);
+    blocks[c / size].set(symbol(Op::field, field->index + c, 0), rates[c]);
   }
+  for (Block& block : blocks) kernels_.push_back(program.add(std::move(block)));
+  copies_ = evaluator.copies_for(groups);
 }
 
 }  // namespace archipel

@@ -8,8 +8,10 @@
 #include <optional>
 #include <vector>
 
+#include "solver/core/runs.hpp"
 #include "solver/core/workspace.hpp"
 #include "solver/stochastic/channels.hpp"
+#include "solver/stochastic/patch_evaluator.hpp"
 
 namespace archipel {
 
@@ -22,10 +24,14 @@ class Sections {
   /// it decides how their rates are summed.
   static std::optional<Sections> of(const std::vector<Channel>& channels, std::size_t states);
 
-  /// The kernels put each rate in its row of `field`.
-  void add_kernels(Program& program, const std::vector<Expr>& rates, const Expr& field);
+  /// The rates have been through the evaluator. The kernels put each in its row of `field`.
+  void add_kernels(Program& program, const PatchEvaluator& evaluator, const std::vector<Expr>& rates,
+                   const Expr& field);
 
-  [[nodiscard]] Kernel kernel(std::size_t section) const { return kernels_[section]; }
+  void work_out(Runs& runs, std::size_t lane, std::size_t patch, std::size_t section) const {
+    PatchEvaluator::load(runs.lanes, lane, patch, copies_[section]);
+    runs.run(kernels_[section], only(lane));
+  }
   /// The sections that an event of this channel may change. Without one, all.
   [[nodiscard]] const std::vector<std::size_t>& changed_by(std::optional<std::size_t> channel) const {
     return channel ? changed_[*channel] : all_;
@@ -35,6 +41,7 @@ class Sections {
   std::vector<std::size_t> all_;
   std::vector<std::vector<std::size_t>> changed_;
   std::vector<Kernel> kernels_;
+  std::vector<PatchEvaluator::Copies> copies_;
 };
 
 }  // namespace archipel

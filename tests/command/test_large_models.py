@@ -165,7 +165,8 @@ def test_exact_runs_with_many_flows_follow_migrants_and_other_patches(archipel):
     assert_counts_fit(counts.sum(axis=(1, 2)), 9000 * poisson.pmf(np.arange(100), 6))
     # Each of 9000 individuals stays an exponential time, in which it is seen a geometric number of times with mean 3.
     assert abs(result.seen.sum() - 27000 * (1 - np.exp(-6))) < 5 * np.sqrt(9000 * 12)
-    np.testing.assert_array_equal(counts, stages_at_end(archipel.run(scenario + "record: {every: 1}", "--threads", 3), 100))
+    again = archipel.run(scenario + "record: {every: 1}", "--threads", 3)
+    np.testing.assert_array_equal(counts, stages_at_end(again, 100))
 
 
 GROWTH = "initial: {x: 1, y: 0}\ntime: {end: 7}\nmodel:\n derivatives: {x: x, y: 0}\n"
@@ -181,7 +182,8 @@ def test_five_hundred_events_fire_at_their_times(archipel, trigger, total):
 
 
 def test_five_hundred_measures(archipel):
-    kinds = [("time_max(x*exp(-x/{}))", lambda k: k / np.e), ("time_mean(x + {}*t)", lambda k: np.expm1(7) / 7 + 3.5 * k),
+    kinds = [("time_max(x*exp(-x/{}))", lambda k: k / np.e),
+             ("time_mean(x + {}*t)", lambda k: np.expm1(7) / 7 + 3.5 * k),
              ("first_time(x > {})", np.log), ("final(x/{})", lambda k: np.exp(7) / k)]
     result = archipel.run(GROWTH + "measures:" + lines(f"m{k}: {kinds[k % 4][0].format(k)}" for k in LEVELS))
     assert_close([result[f"m{k}"] for k in LEVELS], [kinds[k % 4][1](k) for k in LEVELS])

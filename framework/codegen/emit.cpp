@@ -78,12 +78,9 @@ class Group : Emitter {
 
   void mark(Flag flag, const Values& condition) override {
     Value at = ir_.affine(flags_, ir_.whole(flag.index), sizeof(Mask));
-    Value mask = ir_.load_whole(at);
-    for (std::size_t part = 0; part < shape_.depth; ++part) {
-      Value first = ir_.affine(first_lane_, ir_.whole(part), shape_.width);
-      mask = ir_.merged(mask, ir_.mask_of(condition[part], first), ir_.mask_of(active_[part], first));
-    }
-    ir_.store_whole(mask, at);
+    Value update = ir_.whole(0);
+    for (std::size_t part = 0; part < shape_.depth; ++part) update = ir_.affine(update, ir_.mask_of(condition[part], ir_.whole(part * shape_.width)), 1);
+    ir_.store_whole(ir_.merged(ir_.load_whole(at), update, own_lanes_, first_lane_), at);
   }
 
   void assign(const Expr& field, const Values& value) override {

@@ -153,10 +153,23 @@ Ir::Value Ir::splat(Value scalar, unsigned width) {
 }
 
 Ir::Value Ir::constant(double value) const { return repeated(LLVMConstReal(real_, value)); }
+bool Ir::is_mask(Value value) const { return shape_.width > 1 && LLVMTypeOf(value) == lanes_of(whole_); }
+
+// Without mask registers, a comparison gives a number's width of ones or zeros. LLVM packs such truths into a narrower
+// register for each logical operation and unpacks them again, unless they are whole numbers whose origin it cannot see.
+Ir::Value Ir::as_mask(Value truths) {
+  if (is_mask(truths)) return truths;
+  if (shape_.width == 1 || shape_.instructions.name == "avx512") return truth(truths);
+  return LLVMBuildFreeze(builder_, LLVMBuildSExt(builder_, truth(truths), lanes_of(whole_), ""), "");
+}
+
 Ir::Value Ir::number(Value value) {
+  if (is_mask(value)) return as_number(LLVMBuildAnd(builder_, value, as_bits(constant(1)), ""));
   return LLVMTypeOf(value) == reals_ ? value : select(value, constant(1), constant(0));
 }
+
 Ir::Value Ir::truth(Value value) {
+  if (is_mask(value)) return LLVMBuildICmp(builder_, LLVMIntSLT, value, repeated(whole(0)), "");
   return LLVMTypeOf(value) == reals_ ? compare(LLVMRealUNE, value, constant(0)) : value;
 }
 
@@ -167,7 +180,7 @@ Ir::Value Ir::bits(Value mask, Value first, std::size_t count) {
 Ir::Value Ir::truths_of(Value mask, Value first) {
   LLVMTypeRef narrow = LLVMIntTypeInContext(context_, static_cast<unsigned>(shape_.width));
   Value low = LLVMBuildTrunc(builder_, LLVMBuildLShr(builder_, mask, first, ""), narrow, "");
-  return LLVMBuildBitCast(builder_, low, lanes_of(LLVMInt1TypeInContext(context_)), "");
+  return as_mask(LLVMBuildBitCast(builder_, low, lanes_of(LLVMInt1TypeInContext(context_)), ""));
 }
 
 Ir::Value Ir::truths_from(Value position) {
@@ -180,14 +193,16 @@ Ir::Value Ir::mask_of(Value truths, Value first) {
   return LLVMBuildShl(builder_, LLVMBuildZExt(builder_, low, whole_, ""), first, "");
 }
 
-Ir::Value Ir::merged(Value mask, Value update, Value where) {
+Ir::Value Ir::merged(Value mask, Value update, Value where, Value first) {
+  update = LLVMBuildShl(builder_, update, first, "");
+  where = LLVMBuildShl(builder_, where, first, "");
   return LLVMBuildXor(builder_, mask, LLVMBuildAnd(builder_, LLVMBuildXor(builder_, mask, update, ""), where, ""), "");
 }
 
 Ir::Value Ir::compare(LLVMRealPredicate predicate, Value a, Value b) {
   return LLVMBuildFCmp(builder_, predicate, a, b, "");
 }
-Ir::Value Ir::select(Value condition, Value yes, Value no) { return LLVMBuildSelect(builder_, condition, yes, no, ""); }
+Ir::Value Ir::select(Value condition, Value yes, Value no) { return LLVMBuildSelect(builder_, is_mask(condition) ? truth(condition) : condition, yes, no, ""); }
 
 Ir::Value Ir::intrinsic(std::string_view name, Values args) {
   const unsigned id = LLVMLookupIntrinsicID(name.data(), name.size());
@@ -214,9 +229,9 @@ void Ir::call(const void* function, Values args) {
 
 Ir::Value Ir::apply(Op op, const Values& args) {
   switch (op) {
-    case Op::both: return LLVMBuildAnd(builder_, truth(args[0]), truth(args[1]), "");
-    case Op::either: return LLVMBuildOr(builder_, truth(args[0]), truth(args[1]), "");
-    case Op::opposite: return LLVMBuildNot(builder_, truth(args[0]), "");
+    case Op::both: return LLVMBuildAnd(builder_, as_mask(args[0]), as_mask(args[1]), "");
+    case Op::either: return LLVMBuildOr(builder_, as_mask(args[0]), as_mask(args[1]), "");
+    case Op::opposite: return LLVMBuildNot(builder_, as_mask(args[0]), "");
     case Op::choose: return select(truth(args[0]), number(args[1]), number(args[2]));
     default: break;
   }
@@ -322,7 +337,10 @@ Ir::Values Ir::dealt_products(Value first_array, Value second_array, Value count
 }
 
 Ir::Value Ir::reduce(Op op, Value so_far, Value next) {
+  // A truth is never NaN, and nor is the greatest of those before it.
+  const bool is_truth = LLVMTypeOf(next) != reals_;
   next = number(next);
+  if (op == Op::patch_max && is_truth) return select(compare(LLVMRealOGT, so_far, next), so_far, next);
   if (op == Op::patch_min)
     return select(compare(LLVMRealUNO, so_far, so_far), next, select(compare(LLVMRealOLT, next, so_far), next, so_far));
   return arithmetic(op == Op::patch_sum ? Op::add : Op::max, {so_far, next});

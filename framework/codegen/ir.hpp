@@ -59,8 +59,8 @@ class Ir {
   Value mask_of(Value truths, Value first);
   /// True from this position on.
   Value truths_from(Value position);
-  /// `mask` with the bits under `where` taken from `update`.
-  Value merged(Value mask, Value update, Value where);
+  /// `mask` with the bits under `where` taken from `update`. Those two begin at the bit `first`.
+  Value merged(Value mask, Value update, Value where, Value first);
   Value bits(Value mask, Value first, std::size_t count);
 
   /// An arithmetic operation.
@@ -82,6 +82,8 @@ class Ir {
   Value splat(Value scalar, unsigned width);
   Value intrinsic(std::string_view name, Values args);
   Value library(void* function, Values args);
+  [[nodiscard]] bool is_mask(Value value) const;
+  Value as_mask(Value truths);
   Value compare(LLVMRealPredicate predicate, Value a, Value b);
   Value select(Value condition, Value yes, Value no);
   Value exponential(Op op, Value x);

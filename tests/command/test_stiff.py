@@ -173,7 +173,7 @@ def test_the_size_of_the_factorisation_chooses_the_implicit_method(archipel):
     assert "Rosenbrock" in solver_of("{ring: 5000}", "pulsed, period: 1")
 
 
-@pytest.mark.parametrize("patches", ["{ring: 3}", "{complete: 45}"])
+@pytest.mark.parametrize("patches", ["{ring: 3}", "{grid: [12, 12], neighbours: 8}"])
 def test_a_stiff_run_has_the_same_bits_whatever_its_neighbours(archipel, patches):
     scenario = f"""
         model: {{derivatives: {{x: x*(1 - x) - x*y, y: x*y - 0.3*y}}}}

@@ -25,7 +25,7 @@ LONG_RUNS = {
         time: {{end: 2000}}""",
     "turned stiff, with too large a matrix for the lanes": f"""
         model: {{derivatives: {{{CYCLE}}}}}
-        patches: {{complete: 45}}
+        patches: {{grid: [12, 12], neighbours: 8}}
         migration: [{{kind: continuous, rate: 1e6}}, {{kind: pulsed, rate: 0.001, period: 1}}]
         initial: {{x: 2/patch.index, y: 1}}
         time: {{end: 100}}""",

@@ -46,6 +46,40 @@ Expr chained(const Expr& node, Rewriter& of) {
 
 Expr derivative(const Expr& e, const Expr& variable) { return Rewriter(chained).replace(variable, 1.0)(e); }
 
+// Each variable visits only the nodes above it.
+std::vector<Expr> gradient(const Expr& e, const std::vector<Expr>& variables) {
+  struct Use {
+    Expr user;
+    std::size_t position;
+  };
+  std::unordered_map<Expr, std::vector<Use>> uses;
+  for (const Expr& node : nodes_of({e})) {
+    for (std::size_t i = 0; i < node->args.size(); ++i) uses[node[i]].push_back({node, i});
+  }
+  std::vector<Expr> slopes;
+  for (const Expr& variable : variables) {
+    std::unordered_map<Expr, std::vector<std::size_t>> moving_args;
+    for (std::vector<Expr> open{variable}; !open.empty();) {
+      const Expr node = open.back();
+      open.pop_back();
+      for (const auto& [user, position] : uses[node]) {
+        if (!moving_args.contains(user)) open.push_back(user);
+        moving_args[user].push_back(position);
+      }
+    }
+    Rewriter slope([&](const Expr& node, Rewriter& of) -> Expr {
+      const auto moving = moving_args.find(node);
+      if (moving == moving_args.end()) return 0.0;
+      if (!node.is(Op::weighted_sum)) return chained(node, of);
+      Expr total;
+      for (const std::size_t i : moving->second) total = total + node->as<Weights>()[i] * of(node[i]);
+      return total;
+    });
+    slopes.push_back(slope.replace(variable, 1.0)(e));
+  }
+  return slopes;
+}
+
 Expr steepness(const Expr& e, const Expr& variable) {
   const auto is_across = [](const Expr& node) { return is_across_rows(node->op); };
   Expr total = absolute(derivative(e, variable));

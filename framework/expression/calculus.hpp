@@ -12,6 +12,9 @@ namespace archipel {
 /// The derivative within one row. Operations across rows count as variables of their own, and jumps as flat.
 Expr derivative(const Expr& e, const Expr& variable);
 
+/// The derivatives by many variables, in a time that does not grow as the square of their number.
+std::vector<Expr> gradient(const Expr& e, const std::vector<Expr>& variables);
+
 /// A bound on how fast the value changes when the variable moves by at most 1 in every row.
 Expr steepness(const Expr& e, const Expr& variable);
 

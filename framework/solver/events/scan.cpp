@@ -27,7 +27,7 @@ bool are_linear(const std::vector<Expr>& signals) {
     if (!e.is(Op::state) && !e.is(Op::time) && std::ranges::none_of(e->args, moves)) continue;
     moving.insert(e);
     const bool is_sum = e.is(Op::add) || e.is(Op::subtract) || e.is(Op::negate) || e.is(Op::patch_sum) ||
-                        e.is(Op::link_sum) || e.is(Op::at_patch);
+                        e.is(Op::weighted_sum) || e.is(Op::link_sum) || e.is(Op::at_patch);
     const bool is_multiple = (e.is(Op::multiply) && !(moves(e[0]) && moves(e[1]))) ||
                              (e.is(Op::divide) && !moves(e[1])) || (e.is(Op::choose) && !moves(e[0]));
     if (!e->args.empty() && !is_sum && !is_multiple) return false;
@@ -65,15 +65,20 @@ Scan::Scan(Workspace& workspace, const std::vector<Expr>& signals, bool bounded,
       goes_on_(workspace.program.flag()) {
   if (is_linear_) {
     add_control_points();
-    return;
+  } else {
+    add_sample_points();
   }
+  add_curves(signals);
+}
+
+void Scan::add_sample_points() {
   std::vector<Expr> points(Bernstein::nodes().begin(), Bernstein::nodes().end());
   points.emplace_back(Curve::tenth_point);
   if (plugins_ == nullptr) {
     for (const Expr& point : points) moments_.push_back(moment_in_piece(point));
     return;
   }
-  next_sample_ = workspace.field_from(0.0);
+  next_sample_ = workspace_.field_from(0.0);
   sampled_ = moment_in_piece(one_of(next_sample_, points));
   sampling_.set(next_sample_, next_sample_ + 1.0);
   keeping_.set(next_sample_, 0.0);
@@ -99,25 +104,33 @@ Interval Scan::bounds(const Expr& signal) {
   return {workspace_.lowered(low), workspace_.lowered(high)};
 }
 
-const Curve& Scan::follow(const Expr& signal) {
-  if (const auto known = curves_.find(signal); known != curves_.end()) return known->second;
-  const SolverOptions& solver = workspace_.description.solver;
-  const double rtol = scan_tolerance_share * solver.rtol;
-  if (is_linear_) {
+// Signals may share a large part, so they are taken together.
+void Scan::add_curves(const std::vector<Expr>& signals) {
+  std::vector<Curve::Samples> values(signals.size());
+  for (std::size_t k = 0; k < moments_.size(); ++k) {
+    const std::vector<Expr> lowered = workspace_.lowered(signals, moments_[k]);
+    for (std::size_t i = 0; i < signals.size(); ++i) values[i][k] = lowered[i];
+  }
+  const std::vector<Expr> sizes = workspace_.lowered(magnitudes(signals), is_linear_ ? moments_.back() : piece_end_);
+  const double rtol = scan_tolerance_share * workspace_.description.solver.rtol;
+  const double atol = workspace_.description.solver.atol;
+  for (std::size_t i = 0; i < signals.size(); ++i) {
+    if (curves_.contains(signals[i])) continue;
+    if (plugins_ != nullptr) {
+      for (Expr& sample : values[i]) sample = workspace_.program.field(signals[i]->rows);
+      sampling_.set(values[i].back(), workspace_.lowered(signals[i], sampled_));
+      sample_fields_.push_back(values[i]);
+    }
     Curve::Coefficients coefficients;
-    for (std::size_t k = 0; k < coefficients.size(); ++k) coefficients[k] = workspace_.lowered(signal, moments_[k]);
-    const Expr size = workspace_.lowered(magnitude(signal), moments_.back());
-    return curves_.emplace(signal, Curve::exactly(coefficients, size, rtol, solver.atol)).first->second;
+    std::copy_n(values[i].begin(), coefficients.size(), coefficients.begin());
+    curves_.emplace(signals[i], is_linear_ ? Curve::exactly(coefficients, sizes[i], rtol, atol)
+                                           : Curve::through(values[i], sizes[i], rtol, atol));
   }
-  Curve::Samples samples;
-  for (std::size_t i = 0; i < samples.size(); ++i)
-    samples[i] = plugins_ != nullptr ? workspace_.program.field(signal->rows) : workspace_.lowered(signal, moments_[i]);
-  if (plugins_ != nullptr) {
-    sampling_.set(samples.back(), workspace_.lowered(signal, sampled_));
-    sample_fields_.push_back(samples);
-  }
-  const Expr size = workspace_.lowered(magnitude(signal), piece_end_);
-  return curves_.emplace(signal, Curve::through(samples, size, rtol, solver.atol)).first->second;
+}
+
+const Curve& Scan::follow(const Expr& signal) {
+  if (!curves_.contains(signal)) add_curves({signal});
+  return curves_.at(signal);
 }
 
 const KeptCurve& Scan::keep(const Expr& signal) {

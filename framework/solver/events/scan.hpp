@@ -63,6 +63,8 @@ class Scan {
   }
   [[nodiscard]] Expr is_under_way() const { return workspace_.has_patch_times() ? from_ < dense_output_.reach : 1.0; }
   void add_control_points();
+  void add_sample_points();
+  void add_curves(const std::vector<Expr>& signals);
   void sample_with_plugins(Runs& runs, Mask lanes) const;
 
   Workspace& workspace_;

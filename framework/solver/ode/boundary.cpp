@@ -134,8 +134,11 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
   std::vector<Expr> flows;
   for (std::size_t i = 0; i < balance.flows.size(); ++i) flows.push_back(cut_flow(balance, i, shares, shares.size()));
   rates_ = dynamics.with_flows(balance.others, flows);
-  if (guards_.empty()) return;
+  if (!guards_.empty()) add_watch(signs, balance, shares, flows);
+}
 
+void Boundary::add_watch(Signs& signs, const Balance& balance, const std::vector<Expr>& shares,
+                         const std::vector<Expr>& flows) {
   // A rate within this share of the size of its terms may be rounding alone, and must not hold or release a state.
   constexpr double rate_rounding = 64 * epsilon;
   // The warning is given only for a rate that is this many times its rounding, and so is surely negative.
@@ -143,25 +146,36 @@ Boundary::Boundary(Workspace& workspace, Signs& signs, const Plugins& plugins, c
   // A held state may lose this share of its flows, which is far above rounding. More would create individuals.
   constexpr double supply_tolerance = 1e-9;
 
+  Workspace& workspace = workspace_;
+  const Dynamics& dynamics = workspace.description.dynamics;
   const Moment now = workspace.bounded(workspace.now());
   Block find_empty = workspace.probing(now);
   Block find_held;
-  Expr is_oversupplied;
+  std::vector<Expr> tendencies;
+  std::vector<Expr> net_flows;
   for (const Guard& guard : guards_) {
+    tendencies.push_back(balance.others[guard.state] + sum_of(supplied_terms(balance, shares, guard.state)));
+    net_flows.push_back(sum_of(terms_of(dynamics, guard.state, [&](std::size_t i) { return flows[i]; })));
+  }
+  const std::vector<Expr> sizes = magnitudes(tendencies);
+  const std::vector<Expr> flow_sizes = magnitudes(net_flows);
+  Expr is_oversupplied;
+  for (std::size_t i = 0; i < guards_.size(); ++i) {
+    const Guard& guard = guards_[i];
     const std::size_t s = guard.state;
-    const Expr tendency = balance.others[s] + sum_of(supplied_terms(balance, shares, s));
-    const Expr noise = rate_rounding * magnitude(tendency);
+    const Expr& tendency = tendencies[i];
+    const Expr noise = rate_rounding * sizes[i];
     const Expr below =
         -dynamics.states[s].symbol - (workspace.description.solver.atol + noise * workspace.dense_output().length);
     margins_.push_back(choose(guard.held, tendency - noise, below));
-    const Expr flowing = sum_of(terms_of(dynamics, s, [&](std::size_t i) { return flows[i]; }));
-    is_oversupplied = is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + flowing <
-                                                            -supply_tolerance * magnitude(flowing));
+
+    is_oversupplied = is_oversupplied || (guard.held && greater(balance.others[s], 0.0) + net_flows[i] <
+                                                            -supply_tolerance * flow_sizes[i]);
     rates_[s] = choose(guard.held, 0.0, rates_[s]);
     find_empty.set(workspace.states.each[s], now.states[s]);
     find_empty.set(guard.held, now.states[s] <= 0.0);
     find_held.set(guard.held, guard.held && workspace.lowered(tendency) < 0.0);
-    if (!may_fall_through(workspace.description, signs, s, plugins.result(s), true)) continue;
+    if (!may_fall_through(workspace.description, signs, s, plugins_.result(s), true)) continue;
     const Expr falls = guard.held && workspace.lowered(tendency < -clear_fall * noise);
     find_held.mark(guard.falls, falls);
     find_held.set(guard.falls_at, over_rows(Op::patch_min, choose(falls, workspace.patch_time, infinity)));

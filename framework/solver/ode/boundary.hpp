@@ -52,6 +52,9 @@ class Boundary {
                                                  std::size_t state) const;
   [[nodiscard]] std::vector<Expr> supplied_shares(const Balance& balance) const;
 
+  /// The margins, and the kernels that decide which states are held.
+  void add_watch(Signs& signs, const Balance& balance, const std::vector<Expr>& shares, const std::vector<Expr>& flows);
+
   Workspace& workspace_;
   const Plugins& plugins_;
   std::deque<Guard> guards_;

@@ -20,8 +20,10 @@ std::vector<Expr> variables_of(const Expr& e) {
 
 std::vector<Partial> partials_of(const Expr& e) {
   std::vector<Partial> partials;
-  for (const Expr& variable : variables_of(e)) {
-    if (const Expr slope = derivative(e, variable); slope != 0.0) partials.push_back({variable, slope});
+  const std::vector<Expr> variables = variables_of(e);
+  const std::vector<Expr> slopes = gradient(e, variables);
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    if (slopes[i] != 0.0) partials.push_back({variables[i], slopes[i]});
   }
   return partials;
 }

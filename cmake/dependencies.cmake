@@ -47,14 +47,14 @@ archipel_find(btf btf.h LIBRARIES btf)
 archipel_find(utf8proc utf8proc.h PREFER_STATIC LIBRARIES utf8proc)  # To add nothing to the start of a run.
 archipel_find(yaml yaml-cpp/parser.h LIBRARIES yaml-cpp)
 archipel_find(boost boost/random/sobol.hpp)
-archipel_find(klu klu.h LIBRARIES klu)
+archipel_find(camd camd.h LIBRARIES camd)
 
 # SUNDIALS has a core library from version 7 on. If that was built with MPI, as in Debian 13, all its headers include
 # mpi.h and it links with MPI.
 find_library(sundials_core_LIBRARY sundials_core)
 find_file(sundials_CONFIG sundials/sundials_config.h REQUIRED)
 file(STRINGS ${sundials_CONFIG} sundials_has_mpi REGEX "^#define SUNDIALS_MPI_ENABLED 1")
-set(sundials_parts sundials_cvode sundials_nvecserial sundials_sunlinsolklu)
+set(sundials_parts sundials_cvode sundials_nvecserial sundials_sunlinsolspgmr)
 if(NOT sundials_core_LIBRARY)
   archipel_find(cvode cvode/cvode.h LIBRARIES ${sundials_parts})
 elseif(NOT sundials_has_mpi)

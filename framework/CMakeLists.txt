@@ -10,7 +10,7 @@ archipel_layer(migration USES landscape random)
 archipel_layer(codegen USES expression random KNOWS archipel_llvm archipel_sleef TBB::tbb)
 archipel_layer(description USES model migration)
 archipel_layer(scenario USES description KNOWS archipel_yaml)
-archipel_layer(solver USES description codegen KNOWS archipel_cvode archipel_klu Eigen3::Eigen)
+archipel_layer(solver USES description codegen KNOWS archipel_cvode archipel_camd Eigen3::Eigen TBB::tbb)
 archipel_layer(sweep USES solver KNOWS TBB::tbb)
 archipel_layer(analysis USES scenario sweep KNOWS archipel_spectra)
 target_link_libraries(archipel_analysis PUBLIC Eigen3::Eigen)
@@ -23,7 +23,7 @@ archipel_layer(results USES store)
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)
 target_include_directories(archipel_scenario PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/library)
-set_source_files_properties(codegen/link_sums.cpp PROPERTIES COMPILE_OPTIONS -fopenmp-simd)
+set_source_files_properties(codegen/link_sums.cpp solver/linear/vector.cpp PROPERTIES COMPILE_OPTIONS -fopenmp-simd)
 
 # What users link with. It shows them the public headers alone.
 file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)

@@ -3,15 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "platform/vector_loops.hpp"
+
 namespace archipel {
 namespace {
-
-// The choice of a clone is made as the program loads, before a sanitizer is ready.
-#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-#define ARCHIPEL_FOR_EACH_CPU __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define ARCHIPEL_FOR_EACH_CPU
-#endif
 
 ARCHIPEL_FOR_EACH_CPU void add_one(double* __restrict sums, const double* __restrict sent, double weight,
                                    std::size_t count) {

@@ -1,9 +1,6 @@
 #include "solver/ode/cvode.hpp"
 
 #include <cvode/cvode.h>
-#include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_klu.h>
-#include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,25 +8,18 @@
 #include <new>
 #include <utility>
 
+#include "solver/core/parallel.hpp"
+#include "solver/linear/newton_system.hpp"
+
 // Open MPI's null communicator is the address of this variable. See cmake/dependencies.cmake for why it may be absent.
 #if defined(ARCHIPEL_WEAK_MPI) && defined(OPEN_MPI)
 #pragma weak ompi_mpi_comm_null
 #endif
 
 namespace archipel {
-namespace {
 
-std::span<double> view(N_Vector vector) {
-  return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
-}
-
-template <class Handle>
-Handle made(Handle handle) {
-  if (handle == nullptr) throw std::bad_alloc();
-  return handle;
-}
-
-}  // namespace
+using linear::made;
+using linear::view;
 
 struct Cvode::Memory {
   explicit Memory(Equations& given) : equations(given) {}
@@ -37,10 +27,10 @@ struct Cvode::Memory {
   Memory& operator=(const Memory&) = delete;
   ~Memory() {
     CVodeFree(&solver);
-    SUNLinSolFree(linear_solver);
-    SUNMatDestroy(matrix);
-    N_VDestroy(states);
-    N_VDestroy(derivative);
+    SUNLinSolFreeEmpty(linear_solver);
+    SUNMatFreeEmpty(matrix);
+    system.reset();
+    for (linear::Vector* vector : {&states, &spare}) vector->reset();
     SUNContext_Free(&context);
   }
 
@@ -48,6 +38,7 @@ struct Cvode::Memory {
   template <class Work>
   static int guarded(void* self, const Work& work) {
     Memory& memory = *static_cast<Memory*>(self);
+    if (memory.thrown) return -1;
     try {
       return work(memory) ? 0 : 1;
     } catch (...) {
@@ -58,83 +49,85 @@ struct Cvode::Memory {
 
   static int rates(double at, N_Vector x, N_Vector result, void* self) {
     return guarded(self, [&](Memory& memory) {
-      memory.equations.rates(at, view(x), view(result));
-      return std::ranges::all_of(view(result), [](double rate) { return std::isfinite(rate); });
+      const std::span<double> values = view(result);
+      memory.equations.rates(at, view(x), values);
+      return !in_any_block(values.size(), [&](std::size_t first, std::size_t end) {
+        return !std::ranges::all_of(values.subspan(first, end - first),
+                                    [](double rate) { return std::isfinite(rate); });
+      });
     });
   }
 
   static int weights(N_Vector x, N_Vector result, void* self) {
     return guarded(self, [&](Memory& memory) {
       memory.equations.allowed_errors(view(x), view(result));
-      for (double& weight : view(result)) weight = 1 / weight;
+      N_VInv(result, result);
       return true;
     });
   }
 
-  static int jacobian(double at, N_Vector x, N_Vector /*rates*/, SUNMatrix result, void* self, N_Vector /*spare*/,
-                      N_Vector /*spare*/, N_Vector /*spare*/) {
+  static int prepare(double at, N_Vector x, N_Vector /*rates*/, SUNMatrix /*unused*/, int keeps_jacobian,
+                     int* has_renewed, double gamma, void* self, N_Vector /*spare*/, N_Vector /*spare*/,
+                     N_Vector /*spare*/) {
     return guarded(self, [&](Memory& memory) {
-      memory.store(memory.equations.jacobian(at, view(x)), result);
-      return true;
+      *has_renewed = keeps_jacobian == 0 ? 1 : 0;
+      if (keeps_jacobian == 0) memory.system->set_jacobian(memory.equations.jacobian(at, view(x)));
+      return memory.system->prepare(gamma);
     });
   }
 
-  void store(Eigen::SparseMatrix<double> values, SUNMatrix result) {
-    const Eigen::Index count = values.nonZeros();
-    const bool same_pattern =
-        count == pattern.nonZeros() &&
-        std::equal(values.innerIndexPtr(), values.innerIndexPtr() + count, pattern.innerIndexPtr()) &&
-        std::equal(values.outerIndexPtr(), values.outerIndexPtr() + values.cols(), pattern.outerIndexPtr());
-    if (!same_pattern &&
-        SUNLinSol_KLUReInit(linear_solver, result, static_cast<sunindextype>(count), SUNKLU_REINIT_FULL) != 0)
-      throw std::bad_alloc();
-    std::copy_n(values.outerIndexPtr(), values.cols() + 1, SUNSparseMatrix_IndexPointers(result));
-    std::copy_n(values.innerIndexPtr(), count, SUNSparseMatrix_IndexValues(result));
-    std::copy_n(values.valuePtr(), count, SUNSparseMatrix_Data(result));
-    pattern.swap(values);
+  static int solve(SUNLinearSolver own, SUNMatrix /*unused*/, N_Vector solution, N_Vector given, double /*tolerance*/) {
+    const int result = guarded(own->content, [&](Memory& memory) {
+      if (memory.system->iterates()) CVodeGetErrWeights(memory.solver, memory.spare.get());
+      return memory.system->solve(given, memory.spare.get(), solution);
+    });
+    return result == 0 ? 0 : SUNLS_CONV_FAIL;
+  }
+
+  /// CVODE takes the system for a direct solver with a matrix, and so decides when to renew it and its Jacobian.
+  void attach_system() {
+    matrix = made(SUNMatNewEmpty(context));
+    matrix->ops->getid = [](SUNMatrix /*unused*/) { return SUNMATRIX_CUSTOM; };
+    linear_solver = made(SUNLinSolNewEmpty(context));
+    linear_solver->content = this;
+    linear_solver->ops->gettype = [](SUNLinearSolver /*unused*/) { return SUNLINEARSOLVER_DIRECT; };
+    linear_solver->ops->solve = solve;
+    if (CVodeSetLinearSolver(solver, linear_solver, matrix) != CV_SUCCESS) throw std::bad_alloc();
+    CVodeSetLinSysFn(solver, prepare);
   }
 
   Equations& equations;
   SUNContext context = nullptr;
-  N_Vector states = nullptr;
-  N_Vector derivative = nullptr;
+  linear::Vector states;
+  linear::Vector spare;  ///< The weights during a step, and a derivative after it.
+  std::optional<linear::NewtonSystem> system;
   SUNMatrix matrix = nullptr;
   SUNLinearSolver linear_solver = nullptr;
   void* solver = nullptr;
-  Eigen::SparseMatrix<double> pattern;
   double time = 0;
   std::exception_ptr thrown;
 };
 
-Cvode::Cvode(std::size_t size, Equations& equations) : memory_(std::make_unique<Memory>(equations)) {
+Cvode::Cvode(std::size_t size, std::size_t patches, Equations& equations)
+    : memory_(std::make_unique<Memory>(equations)) {
   Memory& m = *memory_;
-  const auto length = static_cast<sunindextype>(size);
 #if SUNDIALS_VERSION_MAJOR >= 7
   SUNContext_Create(SUN_COMM_NULL, &m.context);
   SUNContext_ClearErrHandlers(made(m.context));
 #else
   SUNContext_Create(nullptr, &m.context);
 #endif
-  m.states = made(N_VNew_Serial(length, made(m.context)));
-  m.derivative = made(N_VClone(m.states));
-  m.matrix = made(SUNSparseMatrix(length, length, length, CSC_MAT, m.context));
-  m.linear_solver = made(SUNLinSol_KLU(m.states, m.matrix, m.context));
-  SUNLinSol_KLUSetOrdering(m.linear_solver, 0);  // AMD, which suits links that go both ways.
-  // A pivot from another row would put the rounding of a common state into a rare one. So the diagonal is kept unless
-  // it is under this share of its column.
-  constexpr double least_pivot = 1e-10;
-  SUNLinSol_KLUGetCommon(m.linear_solver)->tol = least_pivot;
+  m.states = linear::make_vector(size, made(m.context));
+  m.spare = linear::make_vector(size, m.context);
+  m.system.emplace(patches, m.states.get());
   m.solver = made(CVodeCreate(CV_BDF, m.context));
 #if SUNDIALS_VERSION_MAJOR < 7
   CVodeSetErrFile(m.solver, nullptr);
 #endif
-  N_VConst(0, m.states);
-  if (CVodeInit(m.solver, Memory::rates, 0, m.states) != CV_SUCCESS ||
-      CVodeSetLinearSolver(m.solver, m.linear_solver, m.matrix) != CV_SUCCESS)
-    throw std::bad_alloc();
+  if (CVodeInit(m.solver, Memory::rates, 0, m.states.get()) != CV_SUCCESS) throw std::bad_alloc();
   CVodeSetUserData(m.solver, &m);
   CVodeWFtolerances(m.solver, Memory::weights);
-  CVodeSetJacFn(m.solver, Memory::jacobian);
+  m.attach_system();
   CVodeSetMaxHnilWarns(m.solver, -1);
   // Each failure shortens the step by a bounded factor. CVODE's defaults of 7 and 10 give up before the step is short
   // enough for a discontinuity or a very fast transient.
@@ -150,19 +143,20 @@ void Cvode::renew_jacobian_at_every_step() {
   CVodeSetJacEvalFrequency(memory_->solver, 1);
 }
 
-std::span<double> Cvode::states() const { return view(memory_->states); }
+std::span<double> Cvode::states() const { return view(memory_->states.get()); }
 double Cvode::time() const { return memory_->time; }
 
 void Cvode::restart(double longest_step) {
   memory_->time = 0;
-  CVodeReInit(memory_->solver, 0, memory_->states);
+  memory_->system->restart();
+  CVodeReInit(memory_->solver, 0, memory_->states.get());
   CVodeSetMaxStep(memory_->solver, longest_step);
 }
 
 bool Cvode::step(double stop) {
   Memory& m = *memory_;
   CVodeSetStopTime(m.solver, stop);
-  const int result = CVode(m.solver, stop, m.states, &m.time, CV_ONE_STEP);
+  const int result = CVode(m.solver, stop, m.states.get(), &m.time, CV_ONE_STEP);
   if (m.thrown) std::rethrow_exception(std::exchange(m.thrown, nullptr));
   return result >= 0;
 }
@@ -176,9 +170,9 @@ double Cvode::last_step() const {
 std::span<const double> Cvode::derivative(int order) const {
   int degree = 0;
   CVodeGetLastOrder(memory_->solver, &degree);
-  if (order > degree || CVodeGetDky(memory_->solver, memory_->time, order, memory_->derivative) != CV_SUCCESS)
+  if (order > degree || CVodeGetDky(memory_->solver, memory_->time, order, memory_->spare.get()) != CV_SUCCESS)
     return {};
-  return view(memory_->derivative);
+  return view(memory_->spare.get());
 }
 
 }  // namespace archipel

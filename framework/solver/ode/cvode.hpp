@@ -1,9 +1,10 @@
-// SUNDIALS CVODE, with backward differentiation formulas and the sparse solver KLU.
+// SUNDIALS CVODE, with backward differentiation formulas. Its vectors and linear systems are those of linear/.
 #pragma once
 
-#include <Eigen/SparseCore>
 #include <memory>
 #include <span>
+
+#include "solver/linear/pattern.hpp"
 
 namespace archipel {
 
@@ -14,12 +15,12 @@ class Cvode {
    public:
     virtual ~Equations() = default;
     virtual void rates(double time, std::span<const double> states, std::span<double> result) = 0;
-    /// It must hold the diagonal.
-    virtual Eigen::SparseMatrix<double> jacobian(double time, std::span<const double> states) = 0;
+    virtual linear::SparseMatrix jacobian(double time, std::span<const double> states) = 0;
     virtual void allowed_errors(std::span<const double> states, std::span<double> result) = 0;
   };
 
-  Cvode(std::size_t size, Equations& equations);
+  /// Entry s patches + i of the `size` states is state s in patch i.
+  Cvode(std::size_t size, std::size_t patches, Equations& equations);
   ~Cvode();
   Cvode(const Cvode&) = delete;
   Cvode& operator=(const Cvode&) = delete;

@@ -1,8 +1,12 @@
 #include "solver/ode/jacobian.hpp"
 
 #include <cmath>
+#include <limits>
+#include <new>
+#include <utility>
 
 #include "expression/calculus.hpp"
+#include "solver/core/parallel.hpp"
 
 namespace archipel {
 namespace {
@@ -14,23 +18,30 @@ bool is_opaque(const Expr& e) { return e.is(Op::delay) || !e.varies(with_state);
 }  // namespace
 
 Jacobian::Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std::size_t most_summed)
-    : patches_(workspace.description.patches()), most_summed_(most_summed) {
+    : patches_(workspace.description.patches()) {
   std::vector<Expr> fields;
   std::vector<Expr> values;
   const auto field_for = [&](const Expr& value) {
     values.push_back(value);
     return fields.emplace_back(workspace.program.field(value->rows));
   };
+  const auto is_left_out = [&](const Expr& node) {
+    return patches_ > most_summed && (node.is(Op::patch_sum) || node.is(Op::patch_min) || node.is(Op::patch_max));
+  };
+  std::unordered_map<Expr, std::size_t> numbers;
   const auto partials_of = [&](const Expr& e) {
     std::vector<Partial> partials;
     for (const Expr& node : nodes_of({e}, [](const Expr& part) { return is_variable(part) || is_opaque(part); })) {
       const Expr slope = is_variable(node) ? derivative(e, node) : 0.0;
-      if (slope != 0.0) partials.push_back({node, field_for(slope)});
+      if (slope == 0.0 || is_left_out(node)) continue;
+      partials.push_back({node, field_for(slope), node.is(Op::state) ? 0 : numbers.at(node)});
     }
     return partials;
   };
   for (const Expr& node : nodes_of(functions, is_opaque)) {
-    if (is_variable(node) && !node.is(Op::state)) across_.push_back({node, field_for(node[0]), partials_of(node[0])});
+    if (!is_variable(node) || node.is(Op::state) || is_left_out(node)) continue;
+    numbers.emplace(node, across_.size());
+    across_.push_back({node, field_for(node[0]), partials_of(node[0])});
   }
   for (const Expr& function : functions) functions_.push_back(partials_of(function));
   Block block;
@@ -38,61 +49,111 @@ Jacobian::Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std
   differentiate_ = workspace.program.add(std::move(block), Use::seldom);
 }
 
-Jacobian::Gradient Jacobian::gradient(const std::vector<Partial>& partials, const Gradients& known, const Lanes& lanes,
-                                      std::size_t lane, std::size_t row) const {
-  Gradient result;
-  for (const auto& [by, field] : partials) {
-    const double slope = std::isfinite(lanes.rows(field, lane)[row]) ? lanes.rows(field, lane)[row] : 0;
-    if (by.is(Op::state)) {
-      result.emplace_back(by->index * patches_ + row, slope);
-    } else {
-      for (const auto& [entry, inner] : known.at(by)[by.by_patch() ? row : 0])
-        result.emplace_back(entry, slope * inner);
-    }
+/// Follows the paths from a function to the states, with the slopes that one lane holds.
+class Jacobian::ChainRule {
+ public:
+  ChainRule(const Jacobian& jacobian, const Lanes& lanes, std::size_t lane)
+      : jacobian_(jacobian), lanes_(lanes), lane_(lane) {
+    for (const Across& across : jacobian.across_) extremes_.push_back(extreme_of(across));
   }
-  return result;
-}
 
-std::vector<Jacobian::Gradient> Jacobian::gradients(const Across& across, const Gradients& known, const Lanes& lanes,
-                                                    std::size_t lane) const {
-  const Expr& node = across.node;
-  std::vector<Gradient> result(node.by_patch() ? patches_ : 1);
-  const auto add = [&](std::size_t to, std::size_t from, double weight) {
-    for (const auto& [entry, slope] : gradient(across.partials, known, lanes, lane, from))
-      result[to].emplace_back(entry, weight * slope);
-  };
-  if (node.is(Op::link_sum)) {
-    const auto& inflows = node->as<Inflows>();
-    for (std::size_t row = 0; row < patches_; ++row) {
-      for (std::size_t k = inflows.starts[row]; k < inflows.starts[row + 1]; ++k)
-        add(row, inflows.sources[k], inflows.weights[k]);
-    }
-  } else if (node.is(Op::at_patch)) {
-    add(0, node->index, 1);
-  } else if (patches_ <= most_summed_) {
-    const Rows values = lanes.rows(across.argument, lane);
-    std::size_t extreme = 0;
-    for (std::size_t row = 0; row < patches_; ++row) {
-      if (node.is(Op::patch_min) ? values[row] < values[extreme] : values[row] > values[extreme]) extreme = row;
-    }
-    for (std::size_t row = 0; row < patches_; ++row) add(0, row, node.is(Op::patch_sum) || row == extreme ? 1 : 0);
+  /// Calls add(column, slope) for each path from a row of the matrix. Which columns they reach never changes.
+  template <class Add>
+  void follow(std::size_t row, const Add& add) const {
+    within_patch(jacobian_.functions_[row / jacobian_.patches_], row % jacobian_.patches_, 1, add);
   }
-  return result;
+
+ private:
+  /// The patch whose value a minimum or a maximum takes.
+  [[nodiscard]] std::size_t extreme_of(const Across& across) const {
+    const bool is_least = across.node.is(Op::patch_min);
+    if (!is_least && !across.node.is(Op::patch_max)) return 0;
+    const Rows values = lanes_.rows(across.argument, lane_);
+    std::size_t extreme = 0;
+    for (std::size_t patch = 0; patch < jacobian_.patches_; ++patch) {
+      if (is_least ? values[patch] < values[extreme] : values[patch] > values[extreme]) extreme = patch;
+    }
+    return extreme;
+  }
+
+  template <class Add>
+  void within_patch(const std::vector<Partial>& partials, std::size_t patch, double factor, const Add& add) const {
+    for (const auto& [by, field, across] : partials) {
+      const double own = lanes_.rows(field, lane_)[patch];
+      const double slope = std::isfinite(own) ? factor * own : 0;
+      if (by.is(Op::state)) {
+        add(static_cast<Matrix::StorageIndex>(by->index * jacobian_.patches_ + patch), slope);
+      } else {
+        across_patches(across, patch, slope, add);
+      }
+    }
+  }
+
+  template <class Add>
+  void across_patches(std::size_t which, std::size_t patch, double factor, const Add& add) const {
+    const Expr& node = jacobian_.across_[which].node;
+    const std::vector<Partial>& partials = jacobian_.across_[which].partials;
+    if (node.is(Op::link_sum)) {
+      const auto& inflows = node->as<Inflows>();
+      for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
+        within_patch(partials, inflows.sources[k], factor * inflows.weights[k], add);
+    } else if (node.is(Op::at_patch)) {
+      within_patch(partials, node->index, factor, add);
+    } else {
+      for (std::size_t other = 0; other < jacobian_.patches_; ++other)
+        within_patch(partials, other, node.is(Op::patch_sum) || other == extremes_[which] ? factor : 0, add);
+    }
+  }
+
+  const Jacobian& jacobian_;
+  const Lanes& lanes_;
+  std::size_t lane_;
+  std::vector<std::size_t> extremes_;
+};
+
+void Jacobian::find_pattern(const ChainRule& chain_rule) const {
+  using Columns = std::vector<Matrix::StorageIndex>;
+  const std::size_t size = functions_.size() * patches_;
+  row_starts_.assign(size + 1, 0);
+  std::vector<Columns> blocks(size / block_length + 1);
+  for_each_block(size, [&](std::size_t first, std::size_t end) {
+    Columns row_columns;
+    Columns block;
+    for (std::size_t row = first; row < end; ++row) {
+      row_columns.assign(1, static_cast<Matrix::StorageIndex>(row));
+      chain_rule.follow(row, [&](Matrix::StorageIndex column, double /*slope*/) { row_columns.push_back(column); });
+      std::ranges::sort(row_columns);
+      row_columns.erase(std::unique(row_columns.begin(), row_columns.end()), row_columns.end());
+      block.insert(block.end(), row_columns.begin(), row_columns.end());
+      row_starts_[row + 1] = static_cast<Matrix::StorageIndex>(row_columns.size());
+    }
+    blocks[first / block_length] = std::move(block);
+  });
+  columns_.clear();
+  for (const Columns& block : blocks) columns_.insert(columns_.end(), block.begin(), block.end());
+  if (std::cmp_greater(columns_.size(), std::numeric_limits<Matrix::StorageIndex>::max() / 2)) throw std::bad_alloc();
+  std::partial_sum(row_starts_.begin(), row_starts_.end(), row_starts_.begin());
 }
 
 Jacobian::Matrix Jacobian::at_probe(Runs& runs, std::size_t lane) const {
   runs.lanes.run(differentiate_, only(lane));
-  Gradients known;
-  for (const Across& across : across_) known.emplace(across.node, gradients(across, known, runs.lanes, lane));
-  const std::size_t size = functions_.size() * patches_;
-  std::vector<Eigen::Triplet<double>> entries;
-  for (std::size_t i = 0; i < size; ++i) {
-    entries.emplace_back(i, i, 0.0);
-    for (const auto& [j, slope] : gradient(functions_[i / patches_], known, runs.lanes, lane, i % patches_))
-      entries.emplace_back(i, j, slope);
-  }
+  const ChainRule chain_rule(*this, runs.lanes, lane);
+  std::call_once(has_pattern_, [&] { find_pattern(chain_rule); });
+  const std::size_t size = row_starts_.size() - 1;
   Matrix matrix(static_cast<Eigen::Index>(size), static_cast<Eigen::Index>(size));
-  matrix.setFromTriplets(entries.begin(), entries.end());
+  matrix.resizeNonZeros(std::ssize(columns_));
+  std::ranges::copy(row_starts_, matrix.outerIndexPtr());
+  for_each_block(size, [&](std::size_t first, std::size_t end) {
+    const Matrix::StorageIndex* const columns = columns_.data();
+    double* const values = matrix.valuePtr();
+    std::copy(columns + row_starts_[first], columns + row_starts_[end], matrix.innerIndexPtr() + row_starts_[first]);
+    std::fill(values + row_starts_[first], values + row_starts_[end], 0.0);
+    for (std::size_t row = first; row < end; ++row) {
+      chain_rule.follow(row, [&](Matrix::StorageIndex column, double slope) {
+        values[std::lower_bound(columns + row_starts_[row], columns + row_starts_[row + 1], column) - columns] += slope;
+      });
+    }
+  });
   return matrix;
 }
 

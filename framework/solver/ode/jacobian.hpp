@@ -1,20 +1,21 @@
 // The exact Jacobian of expressions by the states, as a sparse matrix. Entry s patches + i is state s in patch i.
 //
 // A kernel works out the partial derivatives within each patch, by the states and by each operation across patches. The
-// chain rule through those operations is then followed along the links.
+// chain rule through those operations is then followed along the links, row by row and on all threads.
 #pragma once
 
-#include <Eigen/SparseCore>
+#include <mutex>
 #include <vector>
 
 #include "solver/core/runs.hpp"
 #include "solver/core/workspace.hpp"
+#include "solver/linear/pattern.hpp"
 
 namespace archipel {
 
 class Jacobian {
  public:
-  using Matrix = Eigen::SparseMatrix<double>;
+  using Matrix = linear::SparseMatrix;
 
   /// A sum over more than `most_summed` patches is left out, since it would fill the matrix.
   Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std::size_t most_summed);
@@ -26,25 +27,25 @@ class Jacobian {
   struct Partial {
     Expr by;  ///< A state, or an operation across patches.
     Expr field;
+    std::size_t across;  ///< Which of those operations it is.
   };
   struct Across {
     Expr node;
     Expr argument;  ///< The field that holds it.
     std::vector<Partial> partials;
   };
-  using Gradient = std::vector<std::pair<std::size_t, double>>;
-  using Gradients = std::unordered_map<Expr, std::vector<Gradient>>;
+  class ChainRule;
 
-  [[nodiscard]] Gradient gradient(const std::vector<Partial>& partials, const Gradients& known, const Lanes& lanes,
-                                  std::size_t lane, std::size_t row) const;
-  [[nodiscard]] std::vector<Gradient> gradients(const Across& across, const Gradients& known, const Lanes& lanes,
-                                                std::size_t lane) const;
+  void find_pattern(const ChainRule& chain_rule) const;
 
   std::size_t patches_;
-  std::size_t most_summed_;
   std::vector<Across> across_;  ///< Inner ones first.
   std::vector<std::vector<Partial>> functions_;
   Kernel differentiate_;
+  // A run may never turn stiff, so the pattern waits until it is needed.
+  mutable std::once_flag has_pattern_;
+  mutable std::vector<Matrix::StorageIndex> row_starts_;
+  mutable std::vector<Matrix::StorageIndex> columns_;
 };
 
 }  // namespace archipel

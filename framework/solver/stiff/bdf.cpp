@@ -84,7 +84,7 @@ class BdfRun : Cvode::Equations {
   [[nodiscard]] std::unique_ptr<BdfRun> in_lane(std::size_t lane) const {
     auto own = std::make_unique<BdfRun>(*this);
     own->lane_ = lane;
-    own->cvode_ = std::make_shared<Cvode>(size_, static_cast<Cvode::Equations&>(*own));
+    own->cvode_ = std::make_shared<Cvode>(size_, workspace_.description.patches(), static_cast<Cvode::Equations&>(*own));
     if (rates_.may_be_steep()) own->cvode_->renew_jacobian_at_every_step();
     return own;
   }

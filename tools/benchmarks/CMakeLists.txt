@@ -15,6 +15,7 @@ foreach(source IN LISTS sources)
   target_compile_options(${name} PRIVATE -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   add_dependencies(peers ${name})
 endforeach()
+target_link_libraries(stiff_cvode PRIVATE archipel_cvode)
 
 # Each C++ file in callers/ is a program that times calls of the library.
 file(GLOB sources CONFIGURE_DEPENDS callers/*.cpp)

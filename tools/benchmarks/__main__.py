@@ -14,12 +14,17 @@ from .build import DEFAULT_BUILD, build
 from .cases import CASES
 
 
+def named(name: str) -> list[str]:
+    """One case, or a family such as `growth`."""
+    return [name] if name in CASES else [case for case in CASES if case.startswith(f"{name}-")]
+
+
 def parse_arguments() -> argparse.Namespace:
     cases = "\n".join(f"  {name:<21}{case.about}" for name, case in CASES.items())
     parser = argparse.ArgumentParser(
         prog="tools/benchmark", description=benchmarks.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog=f"cases:\n{cases}\n\nThe exit status is 1 if a case fails or misses a target.")
-    parser.add_argument("cases", nargs="*", metavar="CASE", help="default: all")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="a case, or a family such as growth (default: all)")
     parser.add_argument("--repeats", type=int, default=3, metavar="N", help="keep the best of N times (default: 3)")
     parser.add_argument("--no-scripts", action="store_true", help="leave out SciPy and deSolve")
     parser.add_argument("--build", type=Path, default=DEFAULT_BUILD, metavar="DIR", help="default: build")
@@ -27,7 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--scratch", type=Path, metavar="DIR", help="write results here (default: the build folder)")
     arguments = parser.parse_args()
     for name in arguments.cases:
-        if name not in CASES:
+        if not named(name):
             parser.error(f"unknown case '{name}'. The cases are {', '.join(CASES)}.")
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
@@ -59,7 +64,7 @@ def main() -> int:
         sys.exit("benchmark: the build failed")
     print(f"{machine.description()}; best of {arguments.repeats}")
     missed = []
-    for name in arguments.cases or CASES:
+    for name in [case for word in arguments.cases for case in named(word)] or CASES:
         print(f"\n{name}: {CASES[name].about}", flush=True)
         if not passes(CASES[name], arguments):
             missed.append(name)

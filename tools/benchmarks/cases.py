@@ -4,12 +4,17 @@ To add one, put its scenario in scenarios/ and its hand-written program in peers
 here. A new kind of comparison is a class with the members of `Case`.
 """
 
+from . import growth
 from .against_odeint import AgainstOdeint
+from .ages import Ages
 from .analyses import Budworm, LargeEquilibrium, Pinning
 from .bench import Case
 from .calls import CompiledCall
 from .chance import AgainstMersenne, CostOfAnEvent
 from .graph import Growth, Towns
+from .growth import GrowthOfModel
+from .heyoka import Heyoka
+from .records import DenseRecords
 from .scripts import Scripted
 from .start_up import StartUp
 from .threads import Threads
@@ -18,32 +23,56 @@ from .writing import Writing
 CASES: dict[str, Case] = {
     "chain-sweep": AgainstOdeint(
         "65,536 runs of an Allee population on 5 patches, with pulsed migration",
-        scenario="chain-sweep", peer="chain_odeint 256", rtol=1e-8, target=5, target_without_avx512=3,
-        scripted=Scripted("chain", axes=("p", "T"))),
+        scenario="chain-sweep", peer="chain_odeint 256", rtol=1e-8, target=5, target_without_avx512=3.5,
+        scripted=Scripted("chain", axes=("p", "T")), heyoka=Heyoka("chain 256")),
     "predator-prey-sweep": AgainstOdeint(
         "65,536 runs of two species on 8 patches, with exp and continuous migration",
         scenario="predator-prey-sweep", peer="predator_prey_odeint 256", rtol=1e-8, target=3, target_without_avx512=2,
-        states=("x", "y"), scripted=Scripted("predator_prey", axes=("p", "m"))),
+        states=("x", "y"), scripted=Scripted("predator_prey", axes=("p", "m")), heyoka=Heyoka("predator_prey 256")),
+    "stiff-sweep": AgainstOdeint(
+        "9,216 stiff runs of two species on 4 patches, with fast migration",
+        scenario="stiff-sweep", peer="stiff_cvode 96", library="CVODE", rtol=1e-6, target=8, target_without_avx512=8,
+        states=("x", "y")),
+    "cull-sweep": AgainstOdeint(
+        "16,384 runs on 8 patches, each of which is halved whenever it passes a threshold",
+        scenario="cull-sweep", peer="cull_odeint 128", rtol=1e-8, scale=60, target=1.5, target_without_avx512=1.5),
+    "ages-85": Ages("one epidemic among 85 ages with a dense matrix, against a whole SciPy process", target=1),
+    "dense-records": DenseRecords(
+        "16,384 runs recorded at 1,001 times, against the same runs recorded at their ends",
+        scenario="dense-records", end=50, rtol=1e-8, most_steps=1.1, states=("x", "y")),
     "trajectories": Writing(
         "6,400 runs recorded at 5,001 times, against a plain write",
         scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),
-    "threads": Threads("the chain sweep on two threads against one", scenario="chain-sweep", target=1.8),
+    "threads": Threads(
+        "the chain sweep with 262,144 runs, on two threads against one",
+        scenario="chain-sweep", options=("--set", "side=512"), target=1.85),
+    "stiff-grid": Threads(
+        "one stiff run of two species on 40,000 patches, on two threads against one",
+        scenario="stiff-grid", target=1.5, states=("x", "y")),
     "small-run": StartUp("one run on 5 patches against importing scipy.integrate", scenario="small-run", target=2),
     "compiled-call": CompiledCall(
         "one run on 5 patches, from a scenario that is compiled already", scenario="small-run", most_microseconds=100),
     "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
-    "growth": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=13),
+    "growth-towns": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=12),
+    # The matrix has a hundred times as many entries.
+    "growth-species": GrowthOfModel("ten times the species, with a dense matrix", growth.species, size=25, most=100),
+    "growth-events": GrowthOfModel("ten times the events with a condition", growth.events, size=50),
+    "growth-measures": GrowthOfModel("ten times the measures", growth.measures, size=50),
+    "growth-flows": GrowthOfModel("ten times the flows, event by event", growth.flows, size=200),
+    "growth-stages": GrowthOfModel("ten times the stages of a Leslie matrix", growth.stages, size=100),
+    "growth-thresholds": GrowthOfModel(
+        "ten times the patches that pass a threshold, with pulsed migration", growth.thresholds, size=1000),
     "pinning": Pinning("every branch and special point of the five-patch chain, with its pinning limit"),
     "budworm": Budworm("the budworm's bifurcation diagram against AUTO-07p, which compiles its model first"),
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",
-        scenario="grid-pulsed", peer="grid_odeint 1000 pulsed", rtol=1e-6, target=5, target_without_avx512=3,
+        scenario="grid-pulsed", peer="grid_odeint 1000 pulsed", rtol=1e-6, target=6, target_without_avx512=6,
         megabytes=400),
     "grid-continuous": AgainstOdeint(
         "one run on a million patches, with continuous migration",
-        scenario="grid-continuous", peer="grid_odeint 1000 continuous", rtol=1e-6, target=1.5,
-        target_without_avx512=1.5, megabytes=400,
+        scenario="grid-continuous", peer="grid_odeint 1000 continuous", rtol=1e-6, target=3.5,
+        target_without_avx512=3.5, megabytes=400,
         # A step reads each patch's state and slope, and writes new ones, which the cache first reads too.
         bytes_per_step=48 * 1e6),
     "exact": AgainstMersenne(

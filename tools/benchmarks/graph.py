@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .bench import HERE, Bench, Command
-from .report import Row, ratio
+from .report import Row, at_most, ratio
 from .results import error, final_values, peer_values
 from .timing import cost_of, race
 
@@ -63,4 +63,4 @@ class Growth:
         yield few.row(f"{self.towns:,} towns")
         yield many.row(f"{10 * self.towns:,} towns")
         for label, growth in (("time", many.seconds / few.seconds), ("memory", many.megabytes / few.megabytes)):
-            yield Row(f"growth in {label}", f"{growth:.1f}x", f"at most {self.most:g}x", growth <= self.most)
+            yield at_most(f"growth in {label}", growth, self.most)

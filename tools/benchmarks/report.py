@@ -18,6 +18,10 @@ def ratio(label: str, value: float, at_least: float, counts: bool = True) -> Row
     return Row(label, f"{value:.2f}x{note}", f"at least {at_least:g}x", counts and value >= at_least)
 
 
+def at_most(label: str, value: float, most: float) -> Row:
+    return Row(label, f"{value:.2f}x", f"at most {most:g}x", value <= most)
+
+
 def skipped(label: str, reason: str) -> Row:
     return Row(label, f"skipped: {reason}")
 

@@ -27,6 +27,12 @@ def swept_values(result: Path, axes: Sequence[str]) -> Array:
     return np.column_stack([grid.ravel() for grid in grids])
 
 
+def measure(result: Path, name: str) -> float:
+    """Of a single run, where it has one value."""
+    with h5py.File(result, "r") as file:
+        return float(file[name][...].item())
+
+
 def is_filled(result: Path, state: str) -> bool:
     with h5py.File(result, "r") as file:
         return all(np.isfinite(part).all() for part in file[state])
@@ -39,9 +45,9 @@ def peer_values(result: Path, like: Array) -> Array:
     return values.reshape(like.shape)
 
 
-def error(values: Array, reference: Array, rtol: float) -> Row:
-    """The differences are absolute, since the densities in all cases are of order 1."""
-    differences = np.nan_to_num(np.abs(values - reference), nan=np.inf, posinf=np.inf).ravel()
+def error(values: Array, reference: Array, rtol: float, scale: float = 1) -> Row:
+    """The differences are shares of `scale`, which is the usual size of a value."""
+    differences = np.nan_to_num(np.abs(values - reference) / scale, nan=np.inf, posinf=np.inf).ravel()
     most = np.sort(differences)[int(np.ceil(0.99 * differences.size)) - 1]
     return Row("error", f"99% within {most:.1e}, all within {differences.max():.1e}", f"99% within {10 * rtol:.0e}",
                bool(most <= 10 * rtol))

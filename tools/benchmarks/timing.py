@@ -1,5 +1,6 @@
 """Times programs against each other."""
 
+import re
 import shlex
 import subprocess
 import tempfile
@@ -45,6 +46,12 @@ def cost_of(command: Command, result: Path | None = None) -> Cost:
         started = time.perf_counter()
         output_of(["time", "--format=%M", f"--output={kibibytes.name}", *command])
         return Cost(time.perf_counter() - started, int(kibibytes.read()) * 1024 / 1e6)
+
+
+def steps_of(command: Command, result: Path) -> int:
+    """How many time steps Archipel says that it tried, for each run."""
+    result.unlink(missing_ok=True)
+    return int(re.findall(r"([\d,]+) tried", output_of(command))[0].replace(",", ""))
 
 
 def race(repeats: int, *contenders: Callable[[], Cost]) -> list[Cost]:

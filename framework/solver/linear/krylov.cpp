@@ -2,11 +2,26 @@
 
 #include <sunlinsol/sunlinsol_spgmr.h>
 
+#include <array>
 #include <cmath>
 
 #include "solver/linear/ordering.hpp"
 
 namespace archipel::linear {
+namespace {
+
+double row_times(const double* entries, std::span<const Index> columns, std::span<const double> x) {
+  std::array<double, 4> sums{};  // Each addition waits for the last of its own sum, so several sums go side by side.
+  std::size_t i = 0;
+  for (; i + sums.size() <= columns.size(); i += sums.size()) {
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += entries[i + k] * x[columns[i + k]];
+  }
+  for (; i < columns.size(); ++i) sums[0] += entries[i] * x[columns[i]];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+}  // namespace
 
 Krylov::Krylov(std::size_t patches, N_Vector like, std::size_t most_iterations) : patches_(patches) {
   // More directions take fewer iterations, but each must be kept and made orthogonal to all the others.
@@ -63,12 +78,8 @@ int Krylov::multiply(void* self, N_Vector x, N_Vector result) {
   // The rows are long here, so even a few hundred of them are worth sharing.
   constexpr std::size_t rows_in_part = 256;
   for_each_equal_part((given.size() + rows_in_part - 1) / rows_in_part, [&](std::size_t part) {
-    for (std::size_t row = part * rows_in_part; row < std::min((part + 1) * rows_in_part, given.size()); ++row) {
-      double sum = 0;
-      for (Index entry = pattern.start(row); entry < pattern.start(row + 1); ++entry)
-        sum += slopes[entry] * given[pattern.column(entry)];
-      product[row] = given[row] - krylov.gamma_ * sum;
-    }
+    for (std::size_t row = part * rows_in_part; row < std::min((part + 1) * rows_in_part, given.size()); ++row)
+      product[row] = given[row] - krylov.gamma_ * row_times(slopes + pattern.start(row), pattern.columns(row), given);
   });
   return 0;
 }

@@ -82,9 +82,11 @@ int combine(int count, double* factors, N_Vector* vectors, N_Vector result) {
   double* const sum = data(result);
   for_each_block(length(result), [&](std::size_t first, std::size_t end) {
     set_block(sum, first, end, [c = factors[0], u = data(vectors[0])](std::size_t i) { return c * u[i]; });
-    for (int k = 1; k < count; ++k)
+    for (int k = 1; k < count; ++k) {
+      if (factors[k] == 0) continue;  // All but one are, for a derivative at the end of a step.
       set_block(sum, first, end,
                 [sum, c = factors[k], u = data(vectors[k])](std::size_t i) { return sum[i] + c * u[i]; });
+    }
   });
   return 0;
 }

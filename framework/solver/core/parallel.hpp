@@ -37,6 +37,15 @@ void for_each_block(std::size_t size, const Work& work) {
   for (std::size_t block = 0; block < blocks; ++block) one(block);
 }
 
+/// Calls work(i) for each of those numbers.
+template <class Work>
+void for_each_index(std::size_t size, const Work& work) {
+  for_each_block(size, [&](std::size_t first, std::size_t end) {
+    const Work own = work;  // What a local copy holds can stay in registers.
+    for (std::size_t i = first; i < end; ++i) own(i);
+  });
+}
+
 /// Joins what work(first, end) gives for each block, in their order.
 template <class Work, class Join>
 double joined_over_blocks(std::size_t size, const Work& work, const Join& join) {
@@ -46,11 +55,16 @@ double joined_over_blocks(std::size_t size, const Work& work, const Join& join) 
   return std::accumulate(parts.begin() + 1, parts.end(), parts.front(), join);
 }
 
-/// Whether work(first, end) gives true for any block. It is called for all of them.
-template <class Work>
-bool in_any_block(std::size_t size, const Work& work) {
-  const auto counted = [&](std::size_t first, std::size_t end) { return work(first, end) ? 1.0 : 0.0; };
-  return joined_over_blocks(size, counted, std::plus()) > 0;
+/// Whether test(i) gives true for any of those numbers. It is called for all of them.
+template <class Test>
+bool holds_for_any(std::size_t size, const Test& test) {
+  const auto count = [&](std::size_t first, std::size_t end) {
+    const Test own = test;
+    std::size_t found = 0;
+    for (std::size_t i = first; i < end; ++i) found += own(i) ? 1 : 0;
+    return static_cast<double>(found);
+  };
+  return joined_over_blocks(size, count, std::plus()) > 0;
 }
 
 }  // namespace archipel

@@ -52,9 +52,8 @@ bool Krylov::prepare(const SparseMatrix& jacobian, double gamma) {
   if (!local_factors_) find_local_entries(jacobian);
   jacobian_ = &jacobian;
   gamma_ = gamma;
-  for_each_block(local_entries_.size(), [&](std::size_t first, std::size_t end) {
-    for (std::size_t i = first; i < end; ++i) local_.valuePtr()[i] = jacobian.valuePtr()[local_entries_[i]];
-  });
+  for_each_index(local_entries_.size(),
+                 [&](std::size_t i) { local_.valuePtr()[i] = jacobian.valuePtr()[local_entries_[i]]; });
   return local_factors_->factorise(local_, gamma);
 }
 

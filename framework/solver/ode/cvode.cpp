@@ -51,10 +51,7 @@ struct Cvode::Memory {
     return guarded(self, [&](Memory& memory) {
       const std::span<double> values = view(result);
       memory.equations.rates(at, view(x), values);
-      return !in_any_block(values.size(), [&](std::size_t first, std::size_t end) {
-        return !std::ranges::all_of(values.subspan(first, end - first),
-                                    [](double rate) { return std::isfinite(rate); });
-      });
+      return !holds_for_any(values.size(), [values](std::size_t i) { return !std::isfinite(values[i]); });
     });
   }
 

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "solver/core/features.hpp"
+#include "solver/core/parallel.hpp"
 #include "solver/core/thresholds.hpp"
 #include "solver/ode/cvode.hpp"
 #include "solver/ode/jacobian.hpp"
@@ -29,11 +30,25 @@ double spectral_estimate(const Jacobian::Matrix& matrix) {
   constexpr Eigen::Index most_for_pairs = 1000;
   if (matrix.rows() > most_for_pairs) return matrix.diagonal().cwiseAbs().maxCoeff();
   double greatest = 0;
-  for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
-    for (Jacobian::Matrix::InnerIterator entry(matrix, j); entry; ++entry)
-      greatest = std::max(greatest, std::abs(entry.value() * matrix.coeff(j, entry.row())));
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    for (Jacobian::Matrix::InnerIterator entry(matrix, row); entry; ++entry)
+      greatest = std::max(greatest, std::abs(entry.value() * matrix.coeff(entry.col(), entry.row())));
   }
   return std::sqrt(greatest);
+}
+
+template <class From, class To>
+void copy_states(std::size_t size, From from, To to) {
+  for_each_index(size, [=](std::size_t i) { to[i] = from[i]; });
+}
+
+double largest_of(std::span<const double> values) {
+  const auto in_block = [&](std::size_t first, std::size_t end) {
+    double largest = 0;
+    for (std::size_t i = first; i < end; ++i) largest = std::max(largest, std::abs(values[i]));
+    return largest;
+  };
+  return joined_over_blocks(values.size(), in_block, [](double a, double b) { return std::max(a, b); });
 }
 
 /// The run in one lane.
@@ -44,7 +59,6 @@ class BdfRun : Cvode::Equations {
         fastest_rate(problem.workspace.program.field()),
         problem_(problem),
         workspace_(problem.workspace),
-
         rates_(problem.rates),
         size_(workspace_.states.whole->rows),
         longest_step_(problem.workspace.program.field()),
@@ -73,6 +87,11 @@ class BdfRun : Cvode::Equations {
     prepare.set(relaxed_length_, troughs.relaxed_length());
     prepare_ = workspace.program.add(std::move(prepare));
 
+    if (workspace.kept_dense_output()) {
+      Block ask;
+      ask.mark(needs_dense_output_ = workspace.program.flag(), workspace.needs_dense_output(workspace.probe_time));
+      ask_for_dense_output_ = workspace.program.add(std::move(ask));
+    }
     if (const Expr hides = features_of_step(workspace, rates_.laws(), workspace.now(), workspace.probe()).hides;
         hides != 0.0) {
       Block look;
@@ -84,7 +103,8 @@ class BdfRun : Cvode::Equations {
   [[nodiscard]] std::unique_ptr<BdfRun> in_lane(std::size_t lane) const {
     auto own = std::make_unique<BdfRun>(*this);
     own->lane_ = lane;
-    own->cvode_ = std::make_shared<Cvode>(size_, workspace_.description.patches(), static_cast<Cvode::Equations&>(*own));
+    own->cvode_ =
+        std::make_shared<Cvode>(size_, workspace_.description.patches(), static_cast<Cvode::Equations&>(*own));
     if (rates_.may_be_steep()) own->cvode_->renew_jacobian_at_every_step();
     return own;
   }
@@ -105,8 +125,7 @@ class BdfRun : Cvode::Equations {
     const bool arrives = origin_ + cvode_->time() >= due_ - workspace_.description.slack_at(due_);
     const double finish = arrives ? due_ : origin_ + cvode_->time();
     if (must_retry(time, finish)) return {};
-    if (workspace_.kept_dense_output())
-      set_dense_output(workspace_, runs, lane_, *cvode_, finish, cvode_->time() - before);
+    if (needs_dense_output(finish)) set_dense_output(workspace_, runs, lane_, *cvode_, finish, cvode_->time() - before);
     commit(finish);
     runs.lanes.at(last_step, lane_) = cvode_->last_step();
     // A checkpoint needs a restart, which costs a few dozen steps, so restarts are at least a thousand steps apart. A
@@ -122,10 +141,9 @@ class BdfRun : Cvode::Equations {
   Expr fastest_rate;
 
  private:
-  void load_states() {
-    const Rows states = runs_->lanes.rows(workspace_.states.whole, lane_);
-    for (std::size_t i = 0; i < size_; ++i) cvode_->states()[i] = states[i];
-  }
+  [[nodiscard]] Rows rows_of(const StateField& field) const { return runs_->lanes.rows(field.whole, lane_); }
+
+  void load_states() { copy_states(size_, rows_of(workspace_.states), cvode_->states()); }
 
   void begin(double time) {
     origin_ = time;
@@ -188,15 +206,15 @@ class BdfRun : Cvode::Equations {
   [[nodiscard]] bool has_overshot() const {
     // A state that decays to 0 scatters around it by the absolute tolerance, so an overshoot must be far beyond that.
     constexpr double overshoot_tolerances = 1e3;
-    const Rows before = runs_->lanes.rows(workspace_.states.whole, lane_);
+    const Rows before = rows_of(workspace_.states);
+    const Rows least_errors = rows_of(least_errors_);
     const std::span<const double> after = cvode_->states();
     const double rounding = solve_rounding * largest_of(after);
-    for (std::size_t i = 0; i < size_; ++i) {
-      if (after[i] < -workspace_.description.solver.rtol * before[i] - overshoot_tolerances * least_error(i) &&
-          after[i] < -rounding && rates_.boundary().is_trusted(i / workspace_.description.patches()))
-        return true;
-    }
-    return false;
+    return holds_for_any(size_, [=, this](std::size_t i) {
+      return after[i] < -rounding &&
+             after[i] < -workspace_.description.solver.rtol * before[i] - overshoot_tolerances * least_errors[i] &&
+             rates_.boundary().is_trusted(i / workspace_.description.patches());
+    });
   }
 
   bool has_leapt() {
@@ -221,17 +239,26 @@ class BdfRun : Cvode::Equations {
     return is_wrong;
   }
 
+  bool needs_dense_output(double finish) {
+    if (!ask_for_dense_output_) return false;
+    runs_->lanes.at(workspace_.probe_time, lane_) = finish;
+    runs_->run(ask_for_dense_output_, only(lane_));
+    return runs_->where(needs_dense_output_, only(lane_)) != 0;
+  }
+
   void commit(double finish) {
     // CVODE does not know that a state was raised to 0. If that is by more than this many absolute tolerances, it must
     // restart from the new value. A restart for every smaller correction would cost too many steps.
     constexpr double ignored_tolerances = 10;
-    const Rows states = runs_->lanes.rows(workspace_.states.whole, lane_);
+    const Rows states = rows_of(workspace_.states);
+    const Rows least_errors = rows_of(least_errors_);
+    const std::span<const double> reached = cvode_->states();
     const std::size_t patches = workspace_.description.patches();
-    for (std::size_t i = 0; i < size_; ++i) {
-      const double x = cvode_->states()[i];
-      states[i] = x < 0 && workspace_.description.is_bounded(i / patches) ? 0 : x;
-      if (states[i] - x > ignored_tolerances * least_error(i)) restarts_ = true;
-    }
+    const auto store_and_test = [=, this](std::size_t i) {
+      states[i] = reached[i] < 0 && workspace_.description.is_bounded(i / patches) ? 0 : reached[i];
+      return states[i] - reached[i] > ignored_tolerances * least_errors[i];
+    };
+    if (holds_for_any(size_, store_and_test)) restarts_ = true;
     runs_->lanes.at(workspace_.time, lane_) = finish;
   }
 
@@ -239,22 +266,21 @@ class BdfRun : Cvode::Equations {
     const Lanes& lanes = runs_->lanes;
     lanes.at(workspace_.probe_time, lane_) = origin_ + time;
     lanes.at(workspace_.probe_side, lane_) = time > (due_ - origin_) / 2 ? -1 : 1;
-    const Rows probe = lanes.rows(workspace_.probe_states.whole, lane_);
-    for (std::size_t i = 0; i < size_; ++i) probe[i] = states[i];
+    copy_states(size_, states, rows_of(workspace_.probe_states));
   }
 
   void rates(double time, std::span<const double> states, std::span<double> result) override {
     place_probe(time, states);
     rates_.evaluate(*runs_, evaluate_, only(lane_));
-    const Rows slopes = runs_->lanes.rows(rates_.slopes().whole, lane_);
-    for (std::size_t i = 0; i < size_; ++i) result[i] = slopes[i];
+    copy_states(size_, rows_of(rates_.slopes()), result);
   }
 
   Jacobian::Matrix jacobian(double time, std::span<const double> states) override {
     place_probe(time, states);
     Jacobian::Matrix matrix = jacobian_ ? jacobian_->at_probe(*runs_, lane_) : by_differences(time, states);
-    for (std::size_t i = 0; i < size_; ++i)
+    for_each_index(size_, [&](std::size_t i) {
       damping_rates_[i] = std::max(0.0, -matrix.coeff(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(i)));
+    });
     runs_->lanes.at(fastest_rate, lane_) = spectral_estimate(matrix);
     return matrix;
   }
@@ -288,21 +314,14 @@ class BdfRun : Cvode::Equations {
     return matrix;
   }
 
-  static double largest_of(std::span<const double> values) {
-    return std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
-  }
-
-  [[nodiscard]] double least_error(std::size_t entry) const {
-    return runs_->lanes.rows(least_errors_.whole, lane_)[entry];
-  }
-
   void allowed_errors(std::span<const double> states, std::span<double> result) override {
     // No step, however short, has less error than a few roundings of the state and of its change.
     constexpr double few_roundings = 8 * epsilon;
     const double relative = std::max(tolerance_share * workspace_.description.solver.rtol, few_roundings);
     const double most_rounding = solve_rounding * largest_of(states);
     const double step = cvode_->time() > 0 ? cvode_->last_step() : 0;
-    const Rows roundings = runs_->lanes.rows(roundings_.whole, lane_);
+    const Rows roundings = rows_of(roundings_);
+    const Rows least_errors = rows_of(least_errors_);
     // CVODE's norm squares each error over what is allowed, and the square of a greater ratio could overflow.
     constexpr double least_share_of_change = 1e-100;
     // An implicit step damps the rounding of a fast rate, but a slow mode gathers it, by about this much of its terms.
@@ -313,15 +332,15 @@ class BdfRun : Cvode::Equations {
     constexpr double least_gathered = 3e-13;
     // Beside the root of a forcing, the rounding of the time makes the rate uneven.
     const double uncertain_time = rates_.is_steep_in_time() ? workspace_.description.slack_at(runs_->time(lane_)) : 0;
-    for (std::size_t i = 0; i < size_; ++i) {
-      const double tolerance = relative * std::abs(states[i]) + least_error(i);
+    const double least_time = uncertain_time + least_share_of_change * workspace_.span();
+    for_each_index(size_, [=, this](std::size_t i) {
+      const double tolerance = relative * std::abs(states[i]) + least_errors[i];
       const double change = roundings[i] * step;
       const double rounding = few_roundings * change / (1 + step * damping_rates_[i]) +
                               std::min(gathered_rounding * change,
                                        std::max(most_gathered * tolerance, least_gathered * std::abs(states[i])));
-      result[i] = tolerance + std::min(most_rounding, rounding) +
-                  (uncertain_time + least_share_of_change * workspace_.span()) * roundings[i];
-    }
+      result[i] = tolerance + std::min(most_rounding, rounding) + least_time * roundings[i];
+    });
   }
 
   /// These formulas take many steps, whose errors add up, so each gets only a small share of the tolerance.
@@ -339,12 +358,14 @@ class BdfRun : Cvode::Equations {
   Expr relaxed_length_;
   Expr relaxed_until_;
   Flag hides_feature_;
+  Flag needs_dense_output_;
   Expr retry_step_;  ///< The longest step allowed while one that overshot is taken again.
   Expr retry_until_;
   Expr nudged_at_;
   Kernel evaluate_;
   Kernel prepare_;
   Kernel look_for_features_;
+  Kernel ask_for_dense_output_;
   std::shared_ptr<const Jacobian> jacobian_;
 
   std::shared_ptr<Cvode> cvode_;

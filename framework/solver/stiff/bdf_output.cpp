@@ -1,9 +1,9 @@
 #include "solver/stiff/bdf_output.hpp"
 
-#include <algorithm>
 #include <array>
-#include <functional>
 #include <vector>
+
+#include "solver/core/parallel.hpp"
 
 namespace archipel {
 namespace {
@@ -13,18 +13,19 @@ using Polynomial = std::array<double, stiff_degree + 1>;
 
 /// The coefficients of a dense output, from those of the powers of s - 1.
 Polynomial in_nested_form(Polynomial p) {
-  Polynomial result{};
+#pragma GCC unroll 6
   for (std::size_t k = 0; k < p.size(); ++k) {
-    // Divides by s, then by 1 - s, in turn. The remainder is the next coefficient.
-    if (k % 2 == 0) {
-      for (std::size_t i = p.size() - 1; i-- > 0;) p[i] -= p[i + 1];
+    // What stands from k on is divided by s, or in turn by 1 - s. The remainder stays at k.
+#pragma GCC unroll 5
+    for (std::size_t i = stiff_degree; i > k; --i) {
+      if (k % 2 == 0) {
+        p[i - 1] -= p[i];
+      } else {
+        p[i] = -p[i];
+      }
     }
-    result[k] = p.front();
-    std::shift_left(p.begin(), p.end(), 1);
-    p.back() = 0;
-    if (k % 2 == 1) std::ranges::transform(p, p.begin(), std::negate());
   }
-  return result;
+  return p;
 }
 
 }  // namespace
@@ -37,27 +38,35 @@ void set_dense_output(const Workspace& workspace, const Runs& runs, std::size_t 
   lanes.at(dense_output.start, lane) = runs.time(lane);
   lanes.at(dense_output.length, lane) = finish - runs.time(lane);
   lanes.at(dense_output.reach, lane) = 1;
-  thread_local std::vector<Polynomial> taylor;
-  taylor.assign(size, {});
-  double factor = 1;
+  std::vector<Rows> coefficients;
+  for (const StateField& field : dense_output.coefficients) coefficients.push_back(lanes.rows(field.whole, lane));
   // CVODE's polynomial holds only over its last step, whose length matches `length` but for rounding. A clearly
   // greater length is several steps that the run's time could not tell apart, and they are joined by a straight line.
   constexpr double single_step_ratio = 1.5;
-  if (length < single_step_ratio * cvode.last_step()) {
-    for (std::size_t k = 1; k <= stiff_degree; ++k) {
-      factor *= length / static_cast<double>(k);
-      const std::span<const double> derivative = cvode.derivative(static_cast<int>(k));
-      for (std::size_t i = 0; i < derivative.size(); ++i) taylor[i][k] = factor * derivative[i];
-    }
+  const bool is_one_step = length < single_step_ratio * cvode.last_step();
+  double factor = 1;
+  // The fields first hold the coefficients of the powers of s - 1.
+  for (std::size_t k = 1; k <= coefficients.size(); ++k) {
+    factor *= length / static_cast<double>(k);
+    const std::span<const double> derivative =
+        is_one_step ? cvode.derivative(static_cast<int>(k)) : std::span<const double>();
+    for_each_index(size, [=, power = coefficients[k - 1]](std::size_t i) {
+      power[i] = derivative.empty() ? 0 : factor * derivative[i];
+    });
   }
-  for (std::size_t i = 0; i < size; ++i) {
-    Polynomial terms = in_nested_form(taylor[i]);
-    terms[0] = lanes.rows(workspace.states.whole, lane)[i];
-    terms[1] = cvode.states()[i] - terms[0];
-    lanes.rows(dense_output.origin.whole, lane)[i] = terms[0];
-    for (std::size_t k = 0; k < dense_output.coefficients.size(); ++k)
-      lanes.rows(dense_output.coefficients[k].whole, lane)[i] = k < stiff_degree ? terms[k + 1] : 0;
-  }
+  const Rows states = lanes.rows(workspace.states.whole, lane);
+  const Rows origin = lanes.rows(dense_output.origin.whole, lane);
+  const std::span<const double> reached = cvode.states();
+  for_each_index(size, [&](std::size_t i) {
+    Polynomial terms{};
+#pragma GCC unroll 5
+    for (std::size_t k = 1; k <= stiff_degree; ++k) terms[k] = coefficients[k - 1][i];
+    terms = in_nested_form(terms);
+    origin[i] = states[i];
+    coefficients[0][i] = reached[i] - states[i];
+#pragma GCC unroll 4
+    for (std::size_t k = 2; k <= stiff_degree; ++k) coefficients[k - 1][i] = terms[k];
+  });
 }
 
 }  // namespace archipel

@@ -21,7 +21,7 @@ struct Economy {
   double credit;                  ///< The steps that it may take without gain before the run goes back.
 };
 constexpr Economy rosenbrock_economy{1000, 30, 20};
-constexpr Economy bdf_economy{2e4, 300, 300};
+constexpr Economy bdf_economy{5000, 300, 300};
 
 /// The implicit method's code, which is compiled when the first run needs it. All threads share it.
 struct StiffCode {

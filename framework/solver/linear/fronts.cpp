@@ -23,36 +23,44 @@ std::vector<Index> parents_of(const Pattern& graph, const std::vector<Index>& or
   return parents;
 }
 
-/// The order in which each node comes right after its descendants.
-std::vector<Index> in_postorder(const std::vector<Index>& order, const std::vector<Index>& parents) {
-  std::vector<Index> sizes(order.size(), 1);
-  for (std::size_t turn = 0; turn < order.size(); ++turn) {
-    if (parents[turn] != none) sizes[parents[turn]] += sizes[turn];
+/// An order in which each node comes right after its descendants.
+struct Postorder {
+  Postorder(const std::vector<Index>& order, const std::vector<Index>& parents)
+      : nodes(order.size()), shares_twig(order.size()) {
+    // Most nodes are near the leaves, where a front for each would cost more than the zeros in a front for all.
+    constexpr Index largest_twig = 10;
+    std::vector<Index> sizes(order.size(), 1);
+    for (std::size_t turn = 0; turn < order.size(); ++turn) {
+      if (parents[turn] != none) sizes[parents[turn]] += sizes[turn];
+    }
+    std::vector<Index> free_ends(order.size());  // Of the stretch that a node's descendants have yet to fill.
+    auto end_for_roots = static_cast<Index>(order.size());
+    for (std::size_t turn = order.size(); turn-- > 0;) {
+      Index& end = parents[turn] == none ? end_for_roots : free_ends[parents[turn]];
+      free_ends[turn] = end - 1;
+      nodes[end - 1] = order[turn];
+      if (sizes[turn] <= largest_twig)
+        std::fill_n(shares_twig.begin() + (end - sizes[turn] + 1), sizes[turn] - 1, true);
+      end -= sizes[turn];
+    }
   }
-  std::vector<Index> result(order.size());
-  std::vector<Index> free_ends(order.size());  // Of the stretch that a node's descendants have yet to fill.
-  auto end_for_roots = static_cast<Index>(order.size());
-  for (std::size_t turn = order.size(); turn-- > 0;) {
-    Index& end = parents[turn] == none ? end_for_roots : free_ends[parents[turn]];
-    free_ends[turn] = end - 1;
-    result[end - 1] = order[turn];
-    end -= sizes[turn];
-  }
-  return result;
-}
+
+  std::vector<Index> nodes;
+  std::vector<bool> shares_twig;  ///< By turn, whether it is in one small subtree with the turn before.
+};
 
 /// Goes through the turns, and gives each to the open front or to a new one.
 class FrontFinder {
  public:
-  FrontFinder(const Pattern& graph, FrontTree& tree)
+  FrontFinder(const Pattern& graph, const std::vector<bool>& shares_twig, FrontTree& tree)
       : graph_(graph),
         tree_(tree),
         turn_of_(inverse(tree.nodes)),
         waiting_(graph.size(), none),
         is_in_front_(graph.size()) {
     for (Index turn = 0; turn < graph.size(); ++turn) {
-      if (turn > 0 && !(is_in_front_[turn] != 0 && joins(turn))) close();
-      if (open_.pivots == 0) add_rows_of(turn);
+      if (turn > 0 && !shares_twig[turn] && !(is_in_front_[turn] != 0 && joins(turn))) close();
+      if (open_.pivots == 0 || shares_twig[turn]) add_rows_of(turn);
       adopt_children_of(turn);
       ++open_.pivots;
     }
@@ -133,9 +141,10 @@ std::vector<Index> inverse(const std::vector<Index>& permutation) {
   return places;
 }
 
-FrontTree::FrontTree(const Pattern& graph, const std::vector<Index>& order)
-    : nodes(in_postorder(order, parents_of(graph, order))) {
-  const FrontFinder finder(graph, *this);
+FrontTree::FrontTree(const Pattern& graph, const std::vector<Index>& order) {
+  Postorder postorder(order, parents_of(graph, order));
+  nodes = std::move(postorder.nodes);
+  const FrontFinder finder(graph, postorder.shares_twig, *this);
   parent_rows.resize(turns.size());
   for (const Front& front : fronts) {
     Index row = 0;

@@ -15,7 +15,7 @@ class Probe {
   explicit Probe(const std::string& keys, std::size_t most_summed = 100)
       : description_(describe(draft_of(source_from_text("scenario", "{" + keys + ", time: {end: 1}}")))),
         jacobian_(workspace_, rates_.formulas(), most_summed) {
-    rates_.compile(Use::seldom);
+    evaluate_ = rates_.compile(Use::seldom);
     const Kernel open = workspace_.program.add(std::move(workspace_.opening));
     const Kernel derive = workspace_.program.add(std::move(workspace_.derived));
     code_ = std::make_unique<Code>(std::move(workspace_.program), Shape{chosen_instructions()});
@@ -37,7 +37,7 @@ class Probe {
     const double centre = state(by);
     const auto rate_at = [&](double x) {
       state(by) = x;
-      rates_.evaluate(*runs_, 1);
+      rates_.evaluate(*runs_, evaluate_, 1);
       state(by) = centre;
       return runs_->lanes.rows(rates_.slopes().whole, 0)[of];
     };
@@ -46,12 +46,13 @@ class Probe {
 
  private:
   Description description_;
-  Workspace workspace_{description_, description_.method(), Use::seldom};
+  Workspace workspace_{description_, description_.method(), Use::seldom, false};
   Signs signs_{description_};
   Clocks clocks_{workspace_};
   Switches switches_{workspace_, clocks_};
   Rates rates_{workspace_, switches_, signs_};
   Jacobian jacobian_;
+  Kernel evaluate_;
   std::unique_ptr<Code> code_;
   std::unique_ptr<Runs> runs_;
 };

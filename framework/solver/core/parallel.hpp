@@ -26,7 +26,7 @@ void for_each_equal_part(std::size_t count, const PartWork& work);
 /// Long enough that a call costs nothing beside the work, and short enough that a few vectors fit the first cache.
 constexpr std::size_t block_length = 1024;
 /// Fewer values than this are done sooner than another thread can be told of them.
-constexpr std::size_t least_shared_length = 8 * block_length;
+constexpr std::size_t least_shared_length = 16 * block_length;
 
 /// Calls work(first, end) on each block of the numbers from 0 up to `size`.
 template <class Work>

@@ -26,7 +26,8 @@ class DenseRecords:
         few_steps = steps_of(bench.run_command(self.scenario, spare, *ends), spare)
         many_steps = steps_of(bench.run_command(self.scenario, spare), spare)
         yield Row("the ends alone", f"{few.seconds:.3f} s, {few_steps:,} steps a run")
-        yield Row("all records", f"{many.seconds:.3f} s, {many_steps:,} steps a run, {dense.stat().st_size / 1e6:.0f} MB")
+        megabytes = dense.stat().st_size / 1e6
+        yield Row("all records", f"{many.seconds:.3f} s, {many_steps:,} steps a run, a file of {megabytes:.0f} MB")
         yield error(final_values(dense, self.states), final_values(bare, self.states), self.rtol)
         yield at_most("growth in steps", many_steps / few_steps, self.most_steps)
         yield Row("growth in time", f"{many.seconds / few.seconds:.2f}x")

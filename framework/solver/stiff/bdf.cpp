@@ -160,7 +160,7 @@ class BdfRun : Cvode::Equations {
     for (int steps = 0; steps < most_tries && cvode_->step(due_ - origin_); ++steps) {
       if (origin_ + cvode_->time() > time + time_resolution * std::abs(time)) return true;
     }
-    if (!relax(time) && !nudge(time)) give_up(problem_, evaluate_, *runs_, lane_);
+    if (!nudge(time) && !relax(time)) give_up(problem_, evaluate_, *runs_, lane_);
     return false;
   }
 

@@ -1,4 +1,4 @@
-#include "solver/ode/jacobian.hpp"
+#include "solver/stiff/jacobian.hpp"
 
 #include <gtest/gtest.h>
 

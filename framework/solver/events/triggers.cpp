@@ -142,7 +142,7 @@ double Triggers::first_on_host(const Lanes& lanes, std::size_t lane, std::size_t
       const Bernstein polynomial = kept->polynomial(lanes, lane, row);
       const double noise = kept->noise(lanes, lane, row);
       std::optional<double> from = 0.0;
-      if (armed != 1.0 && lanes.rows(armed, lane)[row] == 0) {
+      if (armed.is(Op::field) && lanes.rows(armed, lane)[row] == 0) {
         from = crossing(-polynomial, noise);
         if (from) arming.emplace_back(&lanes.rows(armed, lane)[row], *from);
       }

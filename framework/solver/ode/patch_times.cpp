@@ -69,7 +69,7 @@ Expr patch_by_patch(const Expr& measure) {
 
 bool keeps_patch_times(const Description& description, Signs& signs) {
   // With fewer, sharing the steps costs little.
-  constexpr std::size_t least_patches = 2;
+  constexpr std::size_t least_patches = 8;
   if (description.patches() < least_patches || !description.method().controls_error() ||
       !description.dynamics.custom.empty())
     return false;

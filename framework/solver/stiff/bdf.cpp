@@ -7,11 +7,11 @@
 #include "solver/core/features.hpp"
 #include "solver/core/parallel.hpp"
 #include "solver/core/thresholds.hpp"
-#include "solver/ode/cvode.hpp"
-#include "solver/ode/jacobian.hpp"
 #include "solver/ode/step_monitor.hpp"
 #include "solver/stiff/bdf_output.hpp"
+#include "solver/stiff/cvode.hpp"
 #include "solver/stiff/implicit.hpp"
+#include "solver/stiff/jacobian.hpp"
 
 namespace archipel {
 namespace {

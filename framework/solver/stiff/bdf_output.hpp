@@ -2,7 +2,7 @@
 
 #include "solver/core/runs.hpp"
 #include "solver/core/workspace.hpp"
-#include "solver/ode/cvode.hpp"
+#include "solver/stiff/cvode.hpp"
 
 namespace archipel {
 

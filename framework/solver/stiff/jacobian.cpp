@@ -1,21 +1,14 @@
-#include "solver/ode/jacobian.hpp"
+#include "solver/stiff/jacobian.hpp"
 
 #include <cmath>
 #include <limits>
 #include <new>
 #include <utility>
 
-#include "expression/calculus.hpp"
 #include "solver/core/parallel.hpp"
+#include "solver/stiff/partials.hpp"
 
 namespace archipel {
-namespace {
-
-bool is_variable(const Expr& e) { return e.is(Op::state) || (is_across_rows(e->op) && e.varies(with_state)); }
-
-bool is_opaque(const Expr& e) { return e.is(Op::delay) || !e.varies(with_state); }
-
-}  // namespace
 
 Jacobian::Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std::size_t most_summed)
     : patches_(workspace.description.patches()) {
@@ -29,21 +22,20 @@ Jacobian::Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std
     return patches_ > most_summed && (node.is(Op::patch_sum) || node.is(Op::patch_min) || node.is(Op::patch_max));
   };
   std::unordered_map<Expr, std::size_t> numbers;
-  const auto partials_of = [&](const Expr& e) {
-    std::vector<Partial> partials;
-    for (const Expr& node : nodes_of({e}, [](const Expr& part) { return is_variable(part) || is_opaque(part); })) {
-      const Expr slope = is_variable(node) ? derivative(e, node) : 0.0;
-      if (slope == 0.0 || is_left_out(node)) continue;
+  const auto partials_in_fields = [&](const Expr& e) {
+    std::vector<KeptPartial> partials;
+    for (const auto& [node, slope] : partials_of(e)) {
+      if (is_left_out(node)) continue;
       partials.push_back({node, field_for(slope), node.is(Op::state) ? 0 : numbers.at(node)});
     }
     return partials;
   };
-  for (const Expr& node : nodes_of(functions, is_opaque)) {
-    if (!is_variable(node) || node.is(Op::state) || is_left_out(node)) continue;
+  for (const Expr& node : operations_across_patches(functions)) {
+    if (is_left_out(node)) continue;
     numbers.emplace(node, across_.size());
-    across_.push_back({node, field_for(node[0]), partials_of(node[0])});
+    across_.push_back({node, field_for(node[0]), partials_in_fields(node[0])});
   }
-  for (const Expr& function : functions) functions_.push_back(partials_of(function));
+  for (const Expr& function : functions) functions_.push_back(partials_in_fields(function));
   Block block;
   block.set(fields, workspace.lowered(values, workspace.probe()));
   differentiate_ = workspace.program.add(std::move(block), Use::seldom);
@@ -77,7 +69,7 @@ class Jacobian::ChainRule {
   }
 
   template <class Add>
-  void within_patch(const std::vector<Partial>& partials, std::size_t patch, double factor, const Add& add) const {
+  void within_patch(const std::vector<KeptPartial>& partials, std::size_t patch, double factor, const Add& add) const {
     for (const auto& [by, field, across] : partials) {
       const double own = lanes_.rows(field, lane_)[patch];
       const double slope = std::isfinite(own) ? factor * own : 0;
@@ -92,7 +84,7 @@ class Jacobian::ChainRule {
   template <class Add>
   void across_patches(std::size_t which, std::size_t patch, double factor, const Add& add) const {
     const Expr& node = jacobian_.across_[which].node;
-    const std::vector<Partial>& partials = jacobian_.across_[which].partials;
+    const std::vector<KeptPartial>& partials = jacobian_.across_[which].partials;
     if (node.is(Op::link_sum)) {
       const auto& inflows = node->as<Inflows>();
       for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)

@@ -1,4 +1,4 @@
-#include "solver/ode/cvode.hpp"
+#include "solver/stiff/cvode.hpp"
 
 #include <cvode/cvode.h>
 

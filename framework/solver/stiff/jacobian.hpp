@@ -24,7 +24,7 @@ class Jacobian {
   [[nodiscard]] Matrix at_probe(Runs& runs, std::size_t lane) const;
 
  private:
-  struct Partial {
+  struct KeptPartial {
     Expr by;  ///< A state, or an operation across patches.
     Expr field;
     std::size_t across;  ///< Which of those operations it is.
@@ -32,7 +32,7 @@ class Jacobian {
   struct Across {
     Expr node;
     Expr argument;  ///< The field that holds it.
-    std::vector<Partial> partials;
+    std::vector<KeptPartial> partials;
   };
   class ChainRule;
 
@@ -40,7 +40,7 @@ class Jacobian {
 
   std::size_t patches_;
   std::vector<Across> across_;  ///< Inner ones first.
-  std::vector<std::vector<Partial>> functions_;
+  std::vector<std::vector<KeptPartial>> functions_;
   Kernel differentiate_;
   // A run may never turn stiff, so the pattern waits until it is needed.
   mutable std::once_flag has_pattern_;

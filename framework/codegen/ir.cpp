@@ -2,7 +2,6 @@
 
 #include <array>
 #include <bit>
-#include <numbers>
 #include <stdexcept>
 
 namespace archipel {
@@ -237,49 +236,9 @@ Ir::Value Ir::apply(Op op, const Values& args) {
   }
   Values numbers;
   for (Value arg : args) numbers.push_back(number(arg));
-  if (op == Op::exp || op == Op::expm1) return exponential(op, numbers[0]);
+  if (Value result = written_out(op, numbers)) return result;
   void* const function = vector_function(op, shape_.instructions);
   return function != nullptr ? library(function, numbers) : arithmetic(op, numbers);
-}
-
-// A call would empty every vector register, which costs more than the function that is by far the commonest in models.
-// With x = n log 2 + r, exp(x) is 2^n times Taylor's series in r. The power is taken in two halves, each of which is a
-// normal number, so that overflow and underflow come by themselves.
-Ir::Value Ir::exponential(Op op, Value x) {
-  const auto fused = [&](Value a, Value b, Value c) { return arithmetic(Op::multiply_add, {a, b, c}); };
-  // Adding this rounds to a whole number, which is left in the low bits with the bias of an exponent.
-  Value rounder = constant(0x1.8p52 + 1023);
-  const auto power_of_two = [&](Value rounded) {
-    return LLVMBuildBitCast(
-        builder_,
-        LLVMBuildShl(builder_, LLVMBuildBitCast(builder_, rounded, lanes_of(whole_), ""), repeated(whole(52)), ""),
-        reals_, "");
-  };
-  x = select(compare(LLVMRealOLT, constant(750), x), constant(750), x);
-  x = select(compare(LLVMRealOGT, constant(-750), x), constant(-750), x);
-  Value rounded = fused(x, constant(std::numbers::log2e), rounder);
-  Value n = arithmetic(Op::subtract, {rounded, rounder});
-  Value half = fused(n, constant(0.5), rounder);
-  Value other_half = arithmetic(Op::add, {arithmetic(Op::subtract, {rounded, half}), rounder});
-  // The first part of log 2 has so few digits that its product with n is exact.
-  Value r = fused(n, constant(-0x1.a39ef35793c76p-33), fused(n, constant(-0x1.62e42feep-1), x));
-  Value square = arithmetic(Op::multiply, {r, r});
-  Value tail = nullptr;
-  double factorial = 6227020800;
-  for (int k = 13; k > 1; factorial /= k * (k - 1), k -= 2) {
-    Value pair = fused(r, constant(1 / factorial), constant(k / factorial));
-    tail = tail == nullptr ? pair : fused(tail, square, pair);
-  }
-  Value rest = fused(tail, square, r);
-  Value first = power_of_two(half);
-  if (op == Op::exp)
-    return arithmetic(Op::multiply, {arithmetic(Op::multiply, {arithmetic(Op::add, {rest, constant(1)}), first}),
-                                     power_of_two(other_half)});
-  // The 1 is divided by the second half of the power, and cancels exactly where n is 0.
-  Value one = power_of_two(arithmetic(Op::subtract, {rounder, arithmetic(Op::subtract, {rounded, half})}));
-  Value less_one =
-      arithmetic(Op::multiply, {fused(rest, first, arithmetic(Op::subtract, {first, one})), power_of_two(other_half)});
-  return select(compare(LLVMRealOEQ, x, constant(0)), x, less_one);
 }
 
 Ir::Value Ir::arithmetic(Op op, const Values& x) {

@@ -76,6 +76,8 @@ class Ir {
   void call(const void* function, Values args);
 
  private:
+  class Maths;
+
   [[nodiscard]] LLVMTypeRef lanes_of(LLVMTypeRef scalar) const;
   [[nodiscard]] Value repeated(Value scalar) const;
   Value pointer(Value address, LLVMTypeRef to);
@@ -86,7 +88,8 @@ class Ir {
   Value as_mask(Value truths);
   Value compare(LLVMRealPredicate predicate, Value a, Value b);
   Value select(Value condition, Value yes, Value no);
-  Value exponential(Op op, Value x);
+  /// A mathematical function without a call, or null if it is left to the library.
+  Value written_out(Op op, const Values& x);
   Value arithmetic(Op op, const Values& x);
   LLVMBasicBlockRef new_block();
 

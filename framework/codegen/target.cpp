@@ -20,7 +20,7 @@ namespace {
 
 constexpr std::array<Instructions, 4> known_instructions{{{"avx512", 8, 32, "x86-64-v4", "avx512f"},
                                                           {"avx2", 4, 16, "x86-64-v3", "avx2"},
-                                                          {"sse2", 2, 16, "x86-64", "sse2"},
+                                                          {"sse2", 2, 16, "x86-64", "sse2", false},
                                                           {"neon", 2, 32, "generic", "advsimd"}}};
 
 std::vector<Instructions> detect() {

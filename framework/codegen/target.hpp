@@ -15,6 +15,7 @@ struct Instructions {
   std::size_t registers;
   const char* cpu;         ///< As LLVM calls the least CPU that has them.
   std::string_view maths;  ///< SLEEF's ending for them.
+  bool fuses = true;       ///< Whether a product and a sum can be one operation, with one rounding.
 };
 
 /// Those that this CPU has, widest first.

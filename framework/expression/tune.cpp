@@ -27,6 +27,12 @@ bool stays_as_written(const Expr& e) {
 
 bool is_over_parameter(const Expr& e) { return e.is(Op::divide) && !moves(e[1]); }
 
+/// Whether it is link_sum(m x) - m x, as continuous migration is, with one still rate m for all patches.
+bool is_even_exchange(const Expr& e) {
+  return e.is(Op::subtract) && e[0].is(Op::link_sum) && e[0][0] == e[1] && e[1].is(Op::multiply) && !moves(e[1][0]) &&
+         !e[1][0].by_patch();
+}
+
 /// A product, as one still factor times the moving ones.
 class Product {
  public:
@@ -98,6 +104,8 @@ std::vector<Expr> with_gathered_factors(const std::vector<Expr>& rates) {
   const Uses uses = count_uses(rates);
   return Rewriter([&](const Expr& e, Rewriter& tuned) -> std::optional<Expr> {
     if (stays_as_written(e)) return e;
+    // With the rate outside, a kernel need not keep m x beside x for the neighbours to read.
+    if (is_even_exchange(e)) return e[1][0] * (with_args(e[0], {tuned(e[1][1])}) - tuned(e[1][1]));
     Product product(uses, tuned);
     return product.split(e) ? std::optional(product.value()) : std::nullopt;
   })(rates);

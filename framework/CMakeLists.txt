@@ -3,7 +3,7 @@ archipel_layer(platform KNOWS ${CMAKE_DL_LIBS} Iconv::Iconv Threads::Threads)
 archipel_layer(text USES platform cereal KNOWS archipel_sha archipel_utf8proc)
 archipel_layer(expression USES text)
 archipel_layer(table USES text KNOWS archipel_tiff)
-archipel_layer(random KNOWS archipel_boost)
+archipel_layer(random USES platform KNOWS archipel_boost)
 archipel_layer(model USES expression random)
 archipel_layer(landscape USES expression table KNOWS archipel_nanoflann archipel_spectra archipel_btf Eigen3::Eigen)
 archipel_layer(migration USES landscape random)
@@ -23,7 +23,9 @@ archipel_layer(results USES store)
 
 archipel_embed_models(${CMAKE_CURRENT_BINARY_DIR}/library/models.inc)
 target_include_directories(archipel_scenario PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/library)
-set_source_files_properties(codegen/link_sums.cpp solver/linear/vector.cpp PROPERTIES COMPILE_OPTIONS -fopenmp-simd)
+# These files have vector loops. Neither errno nor a trap is ever looked at, and leaving them out changes no value.
+set_source_files_properties(codegen/link_sums.cpp random/counts.cpp random/rejection.cpp solver/linear/vector.cpp
+                            PROPERTIES COMPILE_OPTIONS "-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
 # What users link with. It shows them the public headers alone.
 file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)

@@ -11,6 +11,11 @@ namespace {
 /// The result replaces the first argument.
 void ask_host_in_lanes(const Node* node, const void* context, double* args, std::size_t stride, Mask active,
                        std::size_t first_lane, std::size_t row) {
+  if (is_random_count(*node)) {
+    // With no trials, or a mean of 0, an idle lane costs nothing.
+    for_each_lane(~active & (~Mask{0} >> (64 - stride)), [&](std::size_t lane) { args[lane] = 0; });
+    return draw_counts(*node, args, stride);
+  }
   for_each_lane(active, [&](std::size_t lane) {
     args[lane] = ask_host(*node, context, args + lane, stride, first_lane + lane, row);
   });

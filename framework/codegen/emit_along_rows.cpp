@@ -10,6 +10,7 @@ namespace archipel {
 namespace {
 
 void ask_host_in_rows(const Node* node, const void* context, double* args, std::size_t width, std::size_t row) {
+  if (is_random_count(*node)) return draw_counts(*node, args, width);
   for (std::size_t i = 0; i < width; ++i) args[i] = ask_host(*node, context, args + i, width, 0, row + i);
 }
 

@@ -10,11 +10,19 @@ namespace archipel {
 double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
                 std::size_t row) {
   if (node.op == Op::lookup) return node.as<StepFunction>()(*args);
-  if (node.op == Op::binomial) return binomial_count(args[0], args[stride], args[2 * stride]);
-  if (node.op == Op::poisson) return poisson_count(args[0], args[stride]);
   std::array<double, most_host_args> own{};
   for (std::size_t i = 0; i < node.args.size(); ++i) own[i] = args[i * stride];
-  return node.as<Callback>().function(context, node.index, lane, row, own.data());
+  if (!is_random_count(node)) return node.as<Callback>().function(context, node.index, lane, row, own.data());
+  draw_counts(node, own.data(), 1);
+  return own.front();
+}
+
+void draw_counts(const Node& node, double* args, std::size_t size) {
+  if (node.op == Op::binomial) {
+    draw_binomial({args, size}, args + size, args + 2 * size);
+  } else {
+    draw_poisson({args, size}, args + size);
+  }
 }
 
 double neutral(Op reduction) {

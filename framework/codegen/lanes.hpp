@@ -28,6 +28,8 @@ class Lanes {
 
   [[nodiscard]] std::size_t count() const { return starts_.size(); }
   [[nodiscard]] Mask all() const { return ~Mask{0} >> (64 - count()); }
+  /// How far apart the rows of a lane are.
+  [[nodiscard]] std::size_t stride() const { return stride_; }
 
   [[nodiscard]] const Shape& shape() const { return code_.shape(); }
 

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "random/counts.hpp"
-#include "random/philox.hpp"
-
 namespace archipel {
 
 Routes::Routes(const Inflows& inflows)
@@ -27,24 +24,6 @@ std::optional<std::size_t> Routes::destination(std::size_t from, double u) const
   const double* last = &totals_[starts_[from + 1] - 1];
   return targets_[static_cast<std::size_t>(std::upper_bound(&totals_[starts_[from]], last, u * *last) -
                                            totals_.data())];
-}
-
-// From the last link down, each takes its share of those who remain. A few are quicker to send one by one.
-void Routes::scatter(std::size_t from, double emigrants, double u,
-                     const std::function<void(std::size_t, double)>& arrive) const {
-  const std::size_t first = starts_[from];
-  Uniforms uniforms(u);
-  if (4 * emigrants < static_cast<double>(targets(from).size())) {
-    for (auto left = static_cast<std::size_t>(emigrants); left > 0; --left)
-      arrive(*destination(from, uniforms.next()), 1);
-    return;
-  }
-  for (std::size_t link = starts_[from + 1]; emigrants > 0 && link-- > first;) {
-    const double count =
-        link == first ? emigrants : binomial_count(emigrants, 1 - totals_[link - 1] / totals_[link], uniforms.next());
-    arrive(targets_[link], count);
-    emigrants -= count;
-  }
 }
 
 }  // namespace archipel

@@ -13,14 +13,16 @@ class Routes {
  public:
   explicit Routes(const Inflows& inflows);
 
+  [[nodiscard]] std::size_t patches() const { return starts_.size() - 1; }
   [[nodiscard]] std::span<const std::uint32_t> targets(std::size_t from) const {
     return std::span(targets_).subspan(starts_[from], starts_[from + 1] - starts_[from]);
   }
   /// Where one emigrant goes, given a uniform number. From a patch with no link it leaves the system.
   [[nodiscard]] std::optional<std::size_t> destination(std::size_t from, double u) const;
-  /// Divides emigrants multinomially, as one uniform number decides, and calls arrive(patch, count).
-  void scatter(std::size_t from, double emigrants, double u,
-               const std::function<void(std::size_t, double)>& arrive) const;
+  /// The weight of one of a patch's links, other than its first, over that of all up to and with it.
+  [[nodiscard]] double share_of_rest(std::size_t from, std::size_t link) const {
+    return 1 - totals_[starts_[from] + link - 1] / totals_[starts_[from] + link];
+  }
 
  private:
   std::vector<std::size_t> starts_;

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 namespace archipel {
 
@@ -17,16 +18,8 @@ std::array<std::uint64_t, 2> random_bits(std::uint64_t key, const Counter& count
 /// The high 52 bits, as a number strictly between 0 and 1.
 inline double uniform_of(std::uint64_t bits) { return (static_cast<double>(bits >> 12U) + 0.5) * 0x1p-52; }
 
-/// As many uniform numbers as are needed, all decided by one.
-class Uniforms {
- public:
-  explicit Uniforms(double origin);
-  double next();
-
- private:
-  std::uint64_t key_;
-  std::uint32_t taken_ = 0;
-  std::array<std::uint64_t, 2> bits_{};
-};
+/// One uniform number, the origin, decides as many pairs of further ones as are needed. This gives the pair with one
+/// number, counted from 0, for each of the origins.
+void uniform_pairs(std::span<const double> origins, std::uint32_t pair, double* first, double* second);
 
 }  // namespace archipel

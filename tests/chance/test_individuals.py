@@ -276,3 +276,22 @@ def test_a_leap_that_overdraws_cuts_single_and_paired_losses_alike(archipel):
     assert "would have removed more individuals" in archipel.done.stderr
     assert_mean(last(result.a), 50000)
     assert 49000 < last(result.b).mean() < 50100 and (result.x + result.a + result.b == 100000).all()
+
+
+def test_leaps_in_which_nothing_can_happen_change_no_later_draw(archipel):
+    """A measure that reads the time makes the run take every step. Without it, the empty stretches are passed over."""
+    scenario = """
+        model: {flows: [{to: x, rate: x}, {from: x, rate: 2*x}]}
+        initial: {x: 3}
+        events: {every: 7.03, set: {x: x + 3}}
+        time: {end: 40}
+        record: {every: 0.37}
+        solver: {method: tau-leap, step: 0.1}
+        replicates: 50
+        seed: 20
+        measures: {mean: time_mean(x), """
+    skipping = archipel.run(scenario + "peak: time_max(x)}")
+    stepping = archipel.run(scenario + "peak: time_max(x*t)}")
+    assert (skipping.x == 0).mean() > 0.5
+    np.testing.assert_array_equal(skipping.x, stepping.x)
+    np.testing.assert_allclose(skipping["mean"], stepping["mean"], rtol=1e-12)

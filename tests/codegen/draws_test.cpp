@@ -1,4 +1,5 @@
 // Random numbers made in registers, against those of random/philox.hpp, and those against the published answers.
+#include <bit>
 #include <cmath>
 
 #include "codegen/shapes.hpp"
@@ -15,6 +16,20 @@ TEST(Philox, GivesThePublishedAnswers) {
             (Bits{0x408f276d'41c83b0e, 0xa20bc7c6'6d5451fd}));
   EXPECT_EQ(random_bits(0x299f31d0'a4093822, {0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344}),
             (Bits{0xd16cfe09'94fdcceb, 0x5001e420'24126ea1}));
+}
+
+TEST(Philox, GivesEachOriginItsOwnPairs) {
+  const std::vector<double> origins = Random(1).numbers(11, 0, 1);
+  std::vector<double> first(origins.size());
+  std::vector<double> second(origins.size());
+  for (const std::uint32_t pair : {0U, 1U, 1000U}) {
+    uniform_pairs(origins, pair, first.data(), second.data());
+    for (std::size_t i = 0; i < origins.size(); ++i) {
+      const auto [one, other] = random_bits(std::bit_cast<std::uint64_t>(origins[i]), {2 * pair, 0, 0, 0});
+      EXPECT_EQ(first[i], uniform_of(one));
+      EXPECT_EQ(second[i], uniform_of(other));
+    }
+  }
 }
 
 class Draws : public OnShape {};

@@ -79,10 +79,14 @@ StepEnd Clocks::next_by(const Expr& time) const {
   return {choose(is_due, due(), time), is_due};
 }
 
-StepEnd Clocks::next_on_grid() const {
-  const Description& description = workspace_.description;
-  const Expr passed = apply(Op::floor, {(latest_now() - description.start) / description.solver.step});
-  return next_by(description.start + (passed + 1.0) * description.solver.step);
+StepEnd Clocks::next_on_grid() const { return next_by(grid_time(grid_steps_to(latest_now()) + 1.0)); }
+
+Expr Clocks::grid_steps_to(const Expr& time) const {
+  return apply(Op::floor, {(time - workspace_.description.start) / workspace_.description.solver.step});
+}
+
+Expr Clocks::grid_time(const Expr& steps) const {
+  return workspace_.description.start + steps * workspace_.description.solver.step;
 }
 
 double Clocks::next_instant(const Runs& runs, std::size_t lane) const {

@@ -37,6 +37,9 @@ class Clocks {
   [[nodiscard]] StepEnd next_by(const Expr& time) const;
   /// Fixed steps end on the grid start + k step, and at instants between.
   [[nodiscard]] StepEnd next_on_grid() const;
+  /// The last k of that grid up to a time, and the time of a k.
+  [[nodiscard]] Expr grid_steps_to(const Expr& time) const;
+  [[nodiscard]] Expr grid_time(const Expr& steps) const;
   /// Whether a patch with its own time has reached the next instant that concerns all patches.
   [[nodiscard]] Expr has_arrived() const;
   /// As of the last tick: that, while other patches are still on their way.

@@ -1,17 +1,16 @@
 #include "solver/stochastic/dispersal.hpp"
 
+#include "migration/scatter.hpp"
+
 namespace archipel {
 
 void Dispersal::deliver(Runs& runs, Mask lanes) const {
+  const Lanes& memory = runs.lanes;
+  Scatter scatter(*routes_, memory.stride());
   for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
-    const Rows state = runs.lanes.rows(state_, lane);
-    const Rows emigrants = runs.lanes.rows(emigrants_, lane);
-    const Rows uniform = runs.lanes.rows(uniform_, lane);
-    const std::function arrive = [&](std::size_t patch, double count) { state[patch] += count; };
-    for (std::size_t from = 0; from < state_->rows; ++from) {
-      if (emigrants[from] > 0) routes_->scatter(from, emigrants[from], uniform[from], arrive);
-    }
+    scatter.add(&memory.at(emigrants_, lane), &memory.at(uniform_, lane), &memory.at(state_, lane));
   });
+  scatter.finish();
 }
 
 }  // namespace archipel

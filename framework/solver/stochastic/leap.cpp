@@ -6,10 +6,18 @@
 #include <algorithm>
 
 #include "solver/stochastic/dispersal.hpp"
+#include "solver/stochastic/leap_counts.hpp"
 #include "solver/stochastic/stochastic_step.hpp"
 
 namespace archipel {
 namespace {
+
+/// Whether a run in which every rate is 0 stays as it is, and so does all that is watched, until the next instant.
+bool may_rest(const Description& description) {
+  std::vector<Expr> all = description.expressions();
+  for (const Requirement& requirement : description.requirements) all.push_back(requirement.broken);
+  return std::ranges::none_of(nodes_of(all), [](const Expr& e) { return e.is(Op::time) || e.is(Op::delay); });
+}
 
 class Leap : public Stepper {
  public:
@@ -17,22 +25,31 @@ class Leap : public Stepper {
       : workspace_(workspace),
         channels_(std::move(channels)),
         step_(workspace, clocks.next_on_grid()),
-        overdrawn_(workspace.program.flag()) {
-    Block block;
+        counts_(workspace),
+        overdrawn_(workspace.program.flag()),
+        moves_(workspace.program.flag()) {
+    Block marks;
     const Moment midway{multiply_add(0.5, step_.length(), workspace.time), workspace.states.each};
     std::vector<Expr> means;
     for (const Channel& channel : channels_) {
       means.push_back(workspace.lowered(channel.rate, midway) * step_.length());
-      block.mark(undefined_.emplace_back(workspace.program.flag()), is_nan(means.back()));
+      marks.mark(undefined_.emplace_back(workspace.program.flag()), is_nan(means.back()));
     }
-    block.mark(overdrawn_, limit_to_available(means));
+    if (may_rest(workspace.description)) {
+      Expr moves;
+      for (const Expr& mean : means) moves = moves || differ(mean, 0.0);
+      marks.mark(moves_, moves);
+      skip_ = step_.add_skip(clocks);
+    }
+    marks.mark(overdrawn_, limit_to_available(means));
     std::vector<Expr> left = workspace.states.each;
     std::vector<Expr> counts(channels_.size());
     for (std::size_t s = 0; s < left.size(); ++s) draw_multinomial(s, means, counts, left[s]);
     for (std::size_t c = 0; c < counts.size(); ++c) {
-      if (!sole_source(c)) counts[c] = capped(c, workspace.lowered(step_.draw().poisson(means[c])), left);
+      if (!sole_source(c)) counts[c] = capped(c, counts_.poisson(means[c], step_.draw()), left);
     }
 
+    Block block = counts_.finish(std::move(marks));
     const std::vector<Expr> ends = with_gains(left, counts, block);
     step_.commit(std::move(block), ends);
   }
@@ -43,12 +60,14 @@ class Leap : public Stepper {
     static const Diagnostic overdrawn{
         "the flows out of a state would have removed more individuals in one time step than it had",
         "The flows were reduced to the number of individuals available. Use a shorter 'step', or 'method: exact'."};
+    counts_.draw(runs);
     step_.take(runs);
     runs.warn(runs.where(overdrawn_, runs.going()), overdrawn);
     for (std::size_t c = 0; c < channels_.size(); ++c)
       runs.fail(runs.where(undefined_[c], runs.going()), channels_[c].undefined);
     const Step step = step_.conclude(runs);
     for (const Dispersal& dispersal : dispersals_) dispersal.deliver(runs, step.taken);
+    runs.run(skip_, step.taken & ~runs.where(moves_, step.taken));
     return step;
   }
 
@@ -98,10 +117,11 @@ class Leap : public Stepper {
     }
 
     Expr rest = greater(demand, left);
+    counts_.divide(left);
     for (std::size_t c = 0; c < means.size(); ++c) {
       if (sole_source(c) != state) continue;
       const Expr share = choose(means[c] > 0.0, means[c] / greater(rest, means[c]), 0.0);
-      counts[c] = workspace_.lowered(step_.draw().binomial(left, share));
+      counts[c] = counts_.take_share(share, step_.draw());
       left = left - counts[c];
       rest = rest - means[c];
     }
@@ -134,7 +154,10 @@ class Leap : public Stepper {
   Workspace& workspace_;
   std::vector<Channel> channels_;
   StochasticStep step_;
+  LeapCounts counts_;
   Flag overdrawn_;
+  Flag moves_;  ///< Where some rate is above 0.
+  Kernel skip_;
   std::vector<Flag> undefined_;
   std::vector<Dispersal> dispersals_;
 };

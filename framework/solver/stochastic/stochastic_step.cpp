@@ -35,6 +35,15 @@ void StochasticStep::commit(Block block, const std::vector<Expr>& states) {
   step_ = workspace_.program.add(std::move(block));
 }
 
+Kernel StochasticStep::add_skip(const Clocks& clocks) {
+  const Expr now = clocks.grid_steps_to(workspace_.time + workspace_.slack(workspace_.time));
+  const Expr last = clocks.grid_steps_to(clocks.due()) - 1.0;
+  Block block;
+  block.set(workspace_.time, choose(now < last, clocks.grid_time(last), workspace_.time));
+  block.set(count_, count_ + greater(last - now, 0.0));
+  return workspace_.program.add(std::move(block));
+}
+
 Stepper::Step StochasticStep::conclude(Runs& runs) const {
   // A state this large before a step with no finite result means a blow-up. It is far less than `blow_up_size`, since
   // such a step is not tried again in shorter ones, and can overflow from a much smaller state.

@@ -21,6 +21,9 @@ class StochasticStep {
 
   /// Completes the kernel, which moves the run to these states if they are finite.
   void commit(Block block, const std::vector<Expr>& states);
+  /// A kernel that passes over steps in which nothing can happen, up to shortly before the next instant. They are
+  /// counted as if they had been taken, so later draws stay as they are.
+  [[nodiscard]] Kernel add_skip(const Clocks& clocks);
   void take(Runs& runs) const { runs.run(step_, runs.going()); }
   /// Ends the runs that could not take their step.
   Stepper::Step conclude(Runs& runs) const;

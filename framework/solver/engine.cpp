@@ -91,7 +91,7 @@ std::unique_ptr<Stepper> Engine::make_individual_stepper() {
   std::vector<Channel> channels = channels_of(workspace_, switches_, signs_);
   close_parts();
   if (!workspace_.method.is_event_driven()) return make_leaping_stepper(workspace_, clocks_, std::move(channels));
-  return make_exact_stepper(workspace_, clocks_, std::move(channels), measures_.watches() || !triggers_.empty());
+  return make_exact_stepper(workspace_, clocks_, std::move(channels));
 }
 
 // A fused step takes longer to compile, the more so the larger the model.

@@ -50,6 +50,16 @@ LONG_RUNS = {
         time: {end: 15000}
         record: {at: end}
         measures: {mean: time_mean(patch_sum(x))}""",
+    "exact, with measures in many patches": """
+        model: {flows: [{to: x, rate: 3}, {from: x, rate: x}]}
+        patches: {ring: 300}
+        migration: {kind: continuous, rate: 1}
+        initial: {x: 3}
+        time: {end: 500}
+        record: {at: end}
+        measures: {mean: time_mean(x/7), total: time_mean(patch_sum(sqrt(x))), top: time_max(patch_sum(x/7))}
+        solver: {method: exact}
+        seed: 1""",
     "in lanes": f"""
         model: {{derivatives: {{{CYCLE}}}}}
         initial: {{x: a, y: 1}}

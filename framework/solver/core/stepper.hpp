@@ -72,8 +72,6 @@ std::unique_ptr<Stepper> make_noise_stepper(Workspace& workspace, const Clocks& 
                                             const Expr& shortest_delay);
 std::unique_ptr<Stepper> make_leaping_stepper(Workspace& workspace, const Clocks& clocks,
                                               std::vector<Channel> channels);
-/// If `is_watched`, a step is a single event.
-std::unique_ptr<Stepper> make_exact_stepper(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels,
-                                            bool is_watched);
+std::unique_ptr<Stepper> make_exact_stepper(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels);
 
 }  // namespace archipel

@@ -14,6 +14,7 @@
 #include "description/description.hpp"
 #include "expression/calculus.hpp"
 #include "expression/rewrite.hpp"
+#include "solver/core/watched.hpp"
 
 namespace archipel {
 
@@ -122,6 +123,8 @@ class Workspace {
   Use once_a_run;  ///< For kernels that each run calls once. With many runs even these are called often.
   Block opening;   ///< What starts a run.
   Block derived;   ///< What follows from the inputs and the parameters that events set.
+  /// What the measures and conditions must see after each event, if the method is driven by events.
+  std::vector<Watched> watched;
 
   std::vector<Expr> inputs;
   std::vector<Expr> event_parameters;

@@ -92,6 +92,10 @@ Condition::Condition(Workspace& workspace, const Clocks& clocks, Switches& switc
   rearming.set(armed, armed || !holds);
   rearming.mark(is_ready_, armed && holds);
   if (workspace.method.is_stochastic()) triggers.watch(armed && holds);
+  if (workspace.method.is_event_driven()) {
+    const Expr between_instants = workspace.lowered(event.where && switches.frozen(*event.when));
+    workspace.watched.push_back({Watched::Kind::condition, between_instants, armed});
+  }
   if (switches.moves_within_steps(*event.when))
     triggers.add(choose(event.where, margin(guarded(workspace, switches.frozen(*event.when))), -1.0), armed);
 }

@@ -19,7 +19,6 @@ class Triggers {
   /// A condition, in terms of fields, that is tested at the end of each step.
   void watch(const Expr& fires) { watched_ = watched_ || fires; }
   void finish();
-  [[nodiscard]] bool empty() const { return triggers_.empty() && !test_; }
 
   /// Gives the lanes whose step now ends at a crossing.
   Mask cut(Runs& runs, Mask lanes) const;

@@ -67,7 +67,9 @@ Expr Measures::step_counts(const Expr& from) {
 
 Expr Measures::add_mean(const Expr& e, const Expr& from) {
   const Expr total = workspace_.field_from(0.0, e->rows);
-  const Expr weight = workspace_.step_field();
+  // An event brings only its own patches up to date, so there each has its own clock.
+  const bool follows_events = workspace_.method.is_event_driven() && !switches_.moves_within_steps(e);
+  const Expr weight = follows_events ? workspace_.field_from(0.0, e->rows) : workspace_.step_field();
   if (workspace_.description.dynamics.is_map) {
     const Expr counts = workspace_.lowered(has_reached(workspace_.time, from));
     tallying_.set(total, choose(counts, total + workspace_.lowered(forgiving(e)), total));
@@ -84,7 +86,7 @@ Expr Measures::add_mean(const Expr& e, const Expr& from) {
 void Measures::sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight) {
   const Expr value = workspace_.lowered(switches_.frozen(e));
   const Expr last = workspace_.program.field(e->rows);
-  const Expr since = workspace_.field_from(workspace_.description.start);
+  const Expr since = workspace_.field_from(workspace_.description.start, weight->rows);
   const Expr length = workspace_.time - since;
   const Expr counts = length > 0.0 && workspace_.lowered(has_reached(since, from));
   const Expr mean = workspace_.method.is_event_driven() ? last : 0.5 * (last + value);
@@ -92,12 +94,25 @@ void Measures::sum_between_looks(const Expr& e, const Expr& from, const Expr& to
   looking_.set(weight, choose(counts, weight + length, weight));
   looking_.set(last, value);
   looking_.set(since, workspace_.time);
+  watch({.kind = Watched::Kind::mean, .value = e, .result = total, .weight = weight, .since = since, .last = last},
+        from);
+}
+
+/// Lets an event-driven method do between two looks what a look does. The value is given in the scenario's symbols.
+void Measures::watch(Watched watched, const Expr& from) {
+  if (!workspace_.method.is_event_driven()) return;
+  watched.value = workspace_.lowered(switches_.frozen(watched.value));
+  watched.counts = workspace_.field_from(1.0);
+  if (from != workspace_.description.start)
+    looking_.set(watched.counts, workspace_.lowered(has_reached(workspace_.time, from)));
+  workspace_.watched.push_back(std::move(watched));
 }
 
 Expr Measures::add_greatest(const Expr& e, const Expr& from) {
   Expr best = workspace_.field_from(-infinity, e->rows);
   looking_.set(best, choose(workspace_.lowered(has_reached(workspace_.time, from)) && !clocks_.is_waiting(),
                             apply(Op::max, {best, workspace_.lowered(forgiving(e))}), best));
+  watch({Watched::Kind::greatest, e, best}, from);
   if (switches_.moves_within_steps(e))
     requests_.push_back({Op::time_max, switches_.frozen(e), step_counts(from), best});
   return best;
@@ -108,6 +123,7 @@ Expr Measures::add_first_time(const Expr& condition) {
   looking_.set(found,
                choose(is_nan(found) && workspace_.lowered(switches_.holds_now(condition)) && !clocks_.is_waiting(),
                       workspace_.patch_time, found));
+  watch({Watched::Kind::first_time, condition, found}, workspace_.description.start);
   if (switches_.moves_within_steps(condition))
     requests_.push_back({Op::first_time, margin(switches_.frozen(condition)), is_nan(found), found});
   return found;

@@ -15,7 +15,6 @@ class Measures {
 
   /// Takes in the states as they are at this instant.
   void look(Runs& runs, Mask lanes) const { runs.run(look_, lanes); }
-  [[nodiscard]] bool watches() const { return look_ || along_steps_; }
   /// Takes in the step that has just been taken.
   void follow(Runs& runs, Mask lanes) const {
     if (along_steps_) along_steps_->follow(runs, lanes);
@@ -34,6 +33,7 @@ class Measures {
   Expr add(const Expr& reduction);
   Expr add_mean(const Expr& e, const Expr& from);
   void sum_between_looks(const Expr& e, const Expr& from, const Expr& total, const Expr& weight);
+  void watch(Watched watched, const Expr& from);
   Expr add_greatest(const Expr& e, const Expr& from);
   Expr add_first_time(const Expr& condition);
 

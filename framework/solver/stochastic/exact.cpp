@@ -16,6 +16,7 @@
 #include "solver/stochastic/rate_tree.hpp"
 #include "solver/stochastic/sections.hpp"
 #include "solver/stochastic/thinning.hpp"
+#include "solver/stochastic/watcher.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -23,11 +24,11 @@ namespace {
 
 class Exact : public Stepper {
  public:
-  Exact(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels, bool is_watched)
+  Exact(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels)
       : workspace_(workspace),
         channels_(std::move(channels)),
         patches_(workspace.description.patches()),
-        events_per_step_(is_watched ? 1 : std::max<std::size_t>(patches_, least_events_per_step)),
+        events_per_step_(std::max<std::size_t>(patches_, least_events_per_step)),
         count_(workspace.field_from(0.0)),
         spent_(workspace.field_from(0.0)),
         due_(workspace.program.field()),
@@ -35,6 +36,11 @@ class Exact : public Stepper {
         uniform_(workspace.program.field()),
         bounds_(workspace.program.field(channels_.size())) {
     add_round();
+    if (Watcher::suits(workspace)) {
+      watcher_.emplace(workspace);
+    } else if (!workspace.watched.empty() || workspace.kept_dense_output()) {
+      events_per_step_ = 1;
+    }
     Block opening;
     opening.set(due_, clocks.due());
     if (const std::optional<DenseOutput>& dense_output = workspace.kept_dense_output()) {
@@ -54,6 +60,7 @@ class Exact : public Stepper {
   Step advance(Runs& runs) override {
     arrived_ = 0;
     runs.run(open_, runs.going());
+    if (watcher_) watcher_->restart(runs, restarted_ & runs.going());
     for_each_lane(runs.going(), [&](std::size_t lane) { prepare(runs, lane); });
     busy_ = runs.going();
     if (stalls_) {
@@ -66,8 +73,9 @@ class Exact : public Stepper {
   }
 
  private:
-  /// What the batch does between two steps has a fixed cost and takes a pass over the patches. Unless every event is
-  /// watched, a step spreads that cost over this many events, or over one for each patch if that is more.
+  /// What the batch does between two steps has a fixed cost and takes a pass over the patches. Unless the batch itself
+  /// must look at every event, a step spreads that cost over this many events, or over one for each patch if that is
+  /// more.
   static constexpr std::size_t least_events_per_step = 64;
 
   /// The host's side of a lane. It all follows from the lane's fields, whose addresses it keeps at hand.
@@ -201,7 +209,10 @@ class Exact : public Stepper {
           proceed(runs, lane, run);
         }
         if (run.events_left == 0) busy_ &= ~only(lane);
-        if (run.events_left > 0 && !run.proposal) evaluator_->aim(runs.lanes, lane, run.view);
+      });
+      if (watcher_) busy_ &= ~watcher_->observe(runs);
+      for_each_lane(busy_, [&](std::size_t lane) {
+        if (!runs_[lane].proposal) evaluator_->aim(runs.lanes, lane, runs_[lane].view);
       });
     }
   }
@@ -226,7 +237,7 @@ class Exact : public Stepper {
     const RateTree::Choice choice = run.tree.choose(run.uniform);
     if (window_) return propose(runs.lanes, lane, run, choice, time);
     change_states(run, choice);
-    follow_up(run, choice, run.tree.rate(choice.patch, choice.channel));
+    follow_up(lane, run, choice, run.tree.rate(choice.patch, choice.channel));
     use_draw(runs, lane, run, time);
   }
 
@@ -236,14 +247,14 @@ class Exact : public Stepper {
     evaluator_->aim(lanes, lane, run.view, choice.patch);
   }
 
-  void accept_or_reject(Runs& runs, std::size_t lane, Run& run) const {
+  void accept_or_reject(Runs& runs, std::size_t lane, Run& run) {
     const Lanes& lanes = runs.lanes;
     const RateTree::Choice choice = *std::exchange(run.proposal, std::nullopt);
     const double rate = lanes.rows(proposed_rates_, lane)[choice.channel];
     const bool is_kept = choice.rest < rate;
     if (is_kept) {
       change_states(run, choice);
-      follow_up(run, choice, rate);
+      follow_up(lane, run, choice, rate);
     }
     use_draw(runs, lane, run, lanes.at(workspace_.probe_time, lane));
     if (std::isnan(rate)) runs.fail(only(lane), channels_[choice.channel].undefined, entry_of(choice));
@@ -257,13 +268,17 @@ class Exact : public Stepper {
   }
 
   /// Lets an emigrant arrive, and notes which patches have changed.
-  void follow_up(Run& run, const RateTree::Choice& choice, double rate) const {
-    run.view.touch(choice.patch);
+  void follow_up(std::size_t lane, Run& run, const RateTree::Choice& choice, double rate) {
+    const auto touch = [&](std::size_t patch) {
+      run.view.touch(patch);
+      if (watcher_) watcher_->touch(lane, patch);
+    };
+    touch(choice.patch);
     const Channel& channel = channels_[choice.channel];
     if (!channel.routes) return;
     if (const std::optional<std::size_t> to = channel.routes->destination(choice.patch, choice.rest / rate)) {
       run.states[channel.changes.front().state * patches_ + *to] += 1;
-      run.view.touch(*to);
+      touch(*to);
     }
   }
 
@@ -320,6 +335,7 @@ class Exact : public Stepper {
   std::optional<Sections> sections_;
   std::optional<PatchEvaluator> evaluator_;
   std::optional<Window> window_;
+  std::optional<Watcher> watcher_;
   std::optional<Flag> stalls_;  ///< If the kernel lets events happen: where it could not.
   Kernel open_;
   Kernel round_;
@@ -333,9 +349,8 @@ class Exact : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_exact_stepper(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels,
-                                            bool is_watched) {
-  return std::make_unique<Exact>(workspace, clocks, std::move(channels), is_watched);
+std::unique_ptr<Stepper> make_exact_stepper(Workspace& workspace, const Clocks& clocks, std::vector<Channel> channels) {
+  return std::make_unique<Exact>(workspace, clocks, std::move(channels));
 }
 
 }  // namespace archipel

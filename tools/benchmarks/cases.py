@@ -10,7 +10,7 @@ from .ages import Ages
 from .analyses import Budworm, LargeEquilibrium, Pinning
 from .bench import Case
 from .calls import CompiledCall
-from .chance import AgainstMersenne, CostOfAnEvent
+from .chance import AgainstMersenne, CostOfAnEvent, TauLeap
 from .graph import Growth, Towns
 from .growth import GrowthOfModel
 from .heyoka import Heyoka
@@ -40,6 +40,10 @@ CASES: dict[str, Case] = {
     "dense-records": DenseRecords(
         "16,384 runs recorded at 1,001 times, against the same runs recorded at their ends",
         scenario="dense-records", end=50, rtol=1e-8, most_steps=1.1, states=("x", "y")),
+    "seasonal-ring": AgainstOdeint(
+        "65,536 runs of two species on 8 patches, with a seasonal sine and continuous migration",
+        scenario="seasonal-ring", peer="seasonal_odeint 256", rtol=1e-8, target=3, target_without_avx512=2,
+        states=("x", "y")),
     "trajectories": Writing(
         "6,400 runs recorded at 5,001 times, against a plain write",
         scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),
@@ -78,6 +82,11 @@ CASES: dict[str, Case] = {
     "exact": AgainstMersenne(
         "65,536 epidemics among 1,010 individuals, event by event",
         scenario="exact-sir", peer="sir_gillespie 65536", target=1, target_without_avx512=1, states=("S", "I", "R")),
+    "tau-leap": TauLeap(
+        "65,536 epidemics in one patch, in 800 leaps", scenario="leap-sir", peer="sir_leap 1 65536", target=2),
+    "tau-leap-patches": TauLeap(
+        "512 epidemics on a ring of 100 patches with continuous migration, in 400 leaps",
+        scenario="leap-ring", peer="sir_leap 100 512", target=2),
     "noise": AgainstMersenne(
         "16,384 runs of 5,000 steps with noise, on 5 patches with pulsed migration",
         scenario="noisy-chain", peer="noisy_chain 16384", target=4, target_without_avx512=2.5),

@@ -10,6 +10,50 @@
 
 namespace archipel {
 
+namespace {
+
+// Both of these visit the places at which a field is not 0 in a run that is going. They test as many values at a time
+// as they can, so the first suits few patches and the second many.
+
+template <class Visit>
+void find_patch_by_patch(const Runs& runs, const Expr& field, const Visit& visit) {
+  const Lanes& lanes = runs.lanes;
+  const std::size_t count = lanes.count();
+  const std::size_t stride = lanes.stride();
+  const double* const values = &lanes.at(field, 0);
+  for (std::size_t patch = 0; patch < field->rows; ++patch) {
+    const auto place_in = [&](std::size_t lane) {
+      return static_cast<std::size_t>(&lanes.at(field, lane) - values) + patch * stride;
+    };
+    Mask found = 0;
+    for (std::size_t lane = count; lane-- > 0;) found = 2 * found + not_zero(values + place_in(lane), 1);
+    for_each_lane(found & runs.going(), [&](std::size_t lane) { visit(place_in(lane)); });
+  }
+}
+
+/// A field has the values of a group of lanes side by side, patch after patch.
+template <class Visit>
+void find_group_by_group(const Runs& runs, const Expr& field, const Visit& visit) {
+  const Lanes& lanes = runs.lanes;
+  const std::size_t stride = lanes.stride();
+  const std::size_t most_read = word_bits - word_bits % stride;
+  const Mask group = ~Mask{0} >> (word_bits - stride);
+  const Mask each_patch = (~Mask{0} >> (word_bits - most_read)) / group;  // A bit for the first lane of each.
+  const double* const values = &lanes.at(field, 0);
+  for (std::size_t lane = 0; lane < lanes.count(); lane += stride) {
+    const Mask going = (runs.going() >> lane & group) * each_patch;
+    if (going == 0) continue;
+    const auto start = static_cast<std::size_t>(&lanes.at(field, lane) - values);
+    const std::size_t end = start + field->rows * stride;
+    for (std::size_t first = start; first < end; first += most_read) {
+      const Mask found = not_zero(values + first, std::min(most_read, end - first));
+      for_each_lane(found & going, [&](std::size_t i) { visit(first + i); });
+    }
+  }
+}
+
+}  // namespace
+
 LeapCounts::LeapCounts(Workspace& workspace)
     : workspace_(workspace), is_in_step_(workspace.description.patches() >= many_patches) {}
 
@@ -58,31 +102,19 @@ void LeapCounts::draw(Runs& runs) const {
   for (const Request& request : requests_) draw_all(runs, request);
 }
 
-// A field has the values of a group of lanes side by side, patch after patch. They are read 64 at a time.
 void LeapCounts::draw_all(const Runs& runs, const Request& request) {
-  const Lanes& lanes = runs.lanes;
-  const std::size_t stride = lanes.stride();
-  const std::size_t group_size = request.count->rows * stride;
-  const std::size_t most_read = word_bits - word_bits % stride;
-  const Mask group = ~Mask{0} >> (word_bits - stride);
-  const Mask each_row = (~Mask{0} >> (word_bits - most_read)) / group;  // The first lane of each patch.
-  const double* const counts = &lanes.at(request.count, 0);
-
   std::array<std::size_t, most_counts> wanted;
   std::size_t size = 0;
-  for (std::size_t lane = 0; lane < lanes.count(); lane += stride) {
-    const Mask going = (runs.going() >> lane & group) * each_row;
-    if (going == 0) continue;
-    const auto start = static_cast<std::size_t>(&lanes.at(request.count, lane) - counts);
-    for (std::size_t first = start; first < start + group_size; first += most_read) {
-      const Mask asked = not_zero(counts + first, std::min(most_read, start + group_size - first));
-      for_each_lane(asked & going, [&](std::size_t i) {
-        wanted[size++] = first + i;
-        if (size == most_counts) draw_at(lanes, request, std::span(wanted).first(std::exchange(size, 0)));
-      });
-    }
+  const auto want = [&](std::size_t place) {
+    wanted[size++] = place;
+    if (size == most_counts) draw_at(runs.lanes, request, std::span(wanted).first(std::exchange(size, 0)));
+  };
+  if (request.count->rows * runs.lanes.stride() < runs.lanes.count()) {
+    find_patch_by_patch(runs, request.count, want);
+  } else {
+    find_group_by_group(runs, request.count, want);
   }
-  if (size > 0) draw_at(lanes, request, std::span(wanted).first(size));
+  if (size > 0) draw_at(runs.lanes, request, std::span(wanted).first(size));
 }
 
 void LeapCounts::draw_at(const Lanes& lanes, const Request& request, std::span<const std::size_t> places) {

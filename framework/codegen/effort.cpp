@@ -11,15 +11,14 @@ namespace {
 
 std::size_t instructions_of(const Expr& node) {
   constexpr std::size_t of_draw = 80;         // Ten rounds of Philox.
-  constexpr std::size_t of_exponential = 25;  // It is written out.
+  constexpr std::size_t of_function = 35;     // Such as exp, log or sin, most of which are written out.
   constexpr std::size_t of_call_or_loop = 8;  // With the registers that it spills.
 
   const OpTraits& traits = traits_of(node->op);
   if (node.is(Op::weighted_sum)) return node->args.size();
   if (traits.kind == OpTraits::Kind::random) return of_draw;
-  if (node.is(Op::exp) || node.is(Op::expm1)) return of_exponential;
-  const bool calls = traits.kind == OpTraits::Kind::on_host || !traits.library_name.empty();
-  return calls || node.is(Op::link_sum) ? of_call_or_loop : 1;
+  if (!traits.library_name.empty()) return of_function;
+  return traits.kind == OpTraits::Kind::on_host || node.is(Op::link_sum) ? of_call_or_loop : 1;
 }
 
 Effort effort_of(const Block& block, const Shape& shape) {

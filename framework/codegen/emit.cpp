@@ -66,7 +66,7 @@ class Group : Emitter {
     Values totals;
     for (const Expr& node : reductions) totals.insert(totals.end(), shape_.depth, ir_.constant(neutral(node->op)));
     totals = ir_.loop(pass.rows, totals, [&](Value row, Values so_far) {
-      row_ = row;
+      row_ = ir_.opaque(row);
       emit_row(pass);
       for (std::size_t i = 0; i < so_far.size(); ++i) {
         const Expr& node = reductions[i / shape_.depth];
@@ -84,7 +84,8 @@ class Group : Emitter {
   void mark(Flag flag, const Values& condition) override {
     Value at = ir_.affine(flags_, ir_.whole(flag.index), sizeof(Mask));
     Value update = ir_.whole(0);
-    for (std::size_t part = 0; part < shape_.depth; ++part) update = ir_.affine(update, ir_.mask_of(condition[part], ir_.whole(part * shape_.width)), 1);
+    for (std::size_t part = 0; part < shape_.depth; ++part)
+      update = ir_.affine(update, ir_.mask_of(condition[part], ir_.whole(part * shape_.width)), 1);
     ir_.store_whole(ir_.merged(ir_.load_whole(at), update, own_lanes_, first_lane_), at);
   }
 
@@ -203,7 +204,7 @@ std::size_t emit(Ir& ir, const char* name, const Block& block, const Shape& shap
   const Plan plan(block);
   const Ir::Values parameters = ir.begin_function(name);
   ir.loop(shape.groups, {parameters[0]}, [&](Ir::Value group, const Ir::Values& memory) {
-    Group(ir, shape, plan, parameters, group, memory.front()).emit(block);
+    Group(ir, shape, plan, parameters, ir.opaque(group), ir.opaque(memory.front())).emit(block);
     return Ir::Values{ir.affine(memory.front(), parameters[5], 1)};
   });
   ir.end_function();

@@ -104,6 +104,8 @@ Ir::Value Ir::pointer(Value address, LLVMTypeRef to) {
   return LLVMBuildIntToPtr(builder_, address, LLVMPointerType(to, 0), "");
 }
 
+Ir::Value Ir::opaque(Value value) { return LLVMIsConstant(value) != 0 ? value : LLVMBuildFreeze(builder_, value, ""); }
+
 Ir::Value Ir::difference(Value a, Value b) { return LLVMBuildSub(builder_, a, b, ""); }
 Ir::Value Ir::product(Value a, Value b) { return LLVMBuildMul(builder_, a, b, ""); }
 Ir::Value Ir::least(Value a, Value b) { return select(LLVMBuildICmp(builder_, LLVMIntULT, a, b, ""), a, b); }
@@ -201,7 +203,9 @@ Ir::Value Ir::merged(Value mask, Value update, Value where, Value first) {
 Ir::Value Ir::compare(LLVMRealPredicate predicate, Value a, Value b) {
   return LLVMBuildFCmp(builder_, predicate, a, b, "");
 }
-Ir::Value Ir::select(Value condition, Value yes, Value no) { return LLVMBuildSelect(builder_, is_mask(condition) ? truth(condition) : condition, yes, no, ""); }
+Ir::Value Ir::select(Value condition, Value yes, Value no) {
+  return LLVMBuildSelect(builder_, is_mask(condition) ? truth(condition) : condition, yes, no, "");
+}
 
 Ir::Value Ir::intrinsic(std::string_view name, Values args) {
   const unsigned id = LLVMLookupIntrinsicID(name.data(), name.size());

@@ -38,6 +38,9 @@ class Ir {
   /// base + index*stride + offset
   Value affine(Value base, Value index, std::size_t stride, std::size_t offset = 0);
 
+  /// The same whole number, with its origin hidden from LLVM. Looking for cheaper ways to step hundreds of addresses
+  /// through a loop would take it a fifth of its time, and gain nothing.
+  Value opaque(Value value);
   Value difference(Value a, Value b);
   Value product(Value a, Value b);
   Value least(Value a, Value b);

@@ -98,7 +98,8 @@ TEST(Tableau, SegmentsHaveTheirOrders) {
 TEST(Tableau, ErrorEstimatesHaveTheirOrders) {
   const Tableau& tableau = tableau_of(Method::automatic);
   EXPECT_EQ(order_of(tableau, [&](const Tree& tree) { return dot(tableau.fifth_order_error, tree.phi); }), 5);
-  EXPECT_EQ(order_of(tableau, [&](const Tree& tree) { return dot(tableau.third_order_error, tree.phi); }), 3);
+  EXPECT_EQ(order_of(tableau, [&](const Tree& tree) { return dot(tableau.third_order, tree.phi) - 1 / tree.gamma; }),
+            3);
 }
 
 Bernstein through(const std::function<double(double)>& function) {

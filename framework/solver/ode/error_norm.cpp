@@ -85,7 +85,8 @@ ErrorNorm error_norm(const Problem& problem, const Stages& stages, const Expr& i
     const Expr weight = 1.0 / allowed_error(problem, stages, part, least[part]);
     const Expr overshoot = -(trusted[part] * stages.end(part));
     fifth.push_back(greater(overshoot, absolute(stages.weighted(tableau.fifth_order_error, part))) * weight);
-    third.push_back(absolute(stages.weighted(tableau.third_order_error, part)) * weight);
+    const Expr change = stages.weighted(tableau.a[tableau.result], part);
+    third.push_back(absolute(stages.weighted(tableau.third_order, part, -change)) * weight);
   }
   const Expr high = stages.in_any_part(fifth) * stages.in_any_part(fifth);
   const Expr low = stages.in_any_part(third) * stages.in_any_part(third);

@@ -10,19 +10,21 @@ StepControl::StepControl(const Problem& problem, double parts, const Expr& first
   // The share of the run that is tried first. It is only a guess, which step control corrects in a few tries.
   constexpr double initial_step = 1e-3;
   // A distance that is a whole number of steps, but for rounding, must not take one step more.
-  constexpr double count_rounding = 1e-12;
+  constexpr double count_rounding = 1 + 1e-12;
+  constexpr double few_steps = 8;
   proposal = workspace_.program.field(workspace_.patch_time->rows);
   workspace_.opening.set(proposal, first_step == 0.0 ? initial_step * workspace_.span() : first_step);
   const Expr distance = clocks_.due() - workspace_.patch_time;
-  steps = apply(Op::ceil, {distance / lesser(longest, proposal) - count_rounding});
-  planned = distance / steps;
-  lands = steps <= 1.0;
+  const Expr wanted = lesser(longest, proposal);
+  lands = distance <= count_rounding * wanted;
+  is_near = distance <= few_steps * wanted;
+  planned = choose(lands, distance, choose(distance <= 2 * count_rounding * wanted, 0.5 * distance, wanted));
   finish = choose(lands, clocks_.due(), workspace_.patch_time + planned);
 }
 
 Expr StepControl::factor(const Expr& ratio, const Expr& is_one_of_few) {
-  // The next step aims below the allowed error, since a rejected step is wasted. Dividing a short distance into equal
-  // steps leaves a margin of its own, so less is needed there.
+  // The next step aims below the allowed error, since a rejected step is wasted. Near an instant, the steps that are
+  // cut short leave a margin of their own, so less is needed there.
 
   constexpr double safety_for_many = 0.8;
   constexpr double safety_for_few = 0.9;
@@ -35,8 +37,7 @@ Expr StepControl::factor(const Expr& ratio, const Expr& is_one_of_few) {
 }
 
 Expr StepControl::update(Block& block, const Expr& ratio, const Expr& taken, const Expr& shortest) const {
-  constexpr double few_steps = 8;
-  const Expr change = factor(ratio, steps <= few_steps);
+  const Expr change = factor(ratio, is_near);
   // A step that was short only to land says little against a longer one. If it could have been this many times as long,
   // the earlier proposal is kept.
   constexpr double ample_factor = 3;

@@ -1,4 +1,4 @@
-// The length of an adaptive step. The time to the next instant is cut into equal steps, so none is wastefully short.
+// The length of an adaptive step. The last two before an instant are made equal, so that none is wastefully short.
 #pragma once
 
 #include "solver/core/stepper.hpp"
@@ -27,7 +27,7 @@ class StepControl {
   Expr longest;
   Expr proposal;  ///< A field.
   Expr moves;     ///< False in a patch that waits for the others.
-  Expr steps;     ///< To the next instant.
+  Expr is_near;   ///< Whether only a few steps are left to the next instant.
   Expr planned;   ///< The length of this one, before it is rounded to what the time can advance by.
   Expr lands;
   Expr finish;

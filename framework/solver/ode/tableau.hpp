@@ -17,7 +17,7 @@ struct Tableau {
   std::size_t degree;  ///< Of the dense output. Its first three coefficients make the cubic of Hermite,
   std::vector<Weights> dense{};  ///< and these give the others.
   Weights fifth_order_error{};
-  Weights third_order_error{};
+  Weights third_order{};  ///< Of the embedded method of that order.
   /// The error of the dense output. The last stage is the rate at a point on it, and this compares that with its slope.
   Weights dense_error{};
 };

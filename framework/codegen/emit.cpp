@@ -36,6 +36,7 @@ class Group : Emitter {
         row_(ir.whole(0)) {}
 
   void emit(const Block& block) {
+    block_ = &block;
     ir_.unless_zero(own_lanes_, [&] {
       active_ = each_part([&](std::size_t part) { return ir_.truths_of(own_lanes_, ir_.whole(part * shape_.width)); });
       for (const Pass& pass : plan_.passes) emit(pass);
@@ -90,10 +91,14 @@ class Group : Emitter {
   }
 
   void assign(const Expr& field, const Values& value) override {
-    const bool alone = shape_.group_lanes() == 1;  // Then the group runs only if its lane is active.
+    // A group of one lane runs only if that is active.
+    const bool is_free = shape_.group_lanes() == 1 || block_->temporaries.contains(field);
     for (std::size_t part = 0; part < shape_.depth; ++part) {
-      alone ? ir_.store(value[part], field_address(field, part))
-            : store_where(active_[part], value[part], field_address(field, part));
+      if (is_free) {
+        ir_.store(value[part], field_address(field, part));
+      } else {
+        store_where(active_[part], value[part], field_address(field, part));
+      }
     }
   }
 
@@ -194,6 +199,7 @@ class Group : Emitter {
   Value own_lanes_;
   Value row_;
   Values active_;
+  const Block* block_ = nullptr;
   const Pass* pass_ = nullptr;
   std::unordered_map<Expr, Values> summed_;
 };

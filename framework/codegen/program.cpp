@@ -16,6 +16,10 @@ void Block::set(const std::vector<Expr>& fields, const std::vector<Expr>& values
   for (std::size_t i = 0; i < fields.size(); ++i) set(fields[i], values[i]);
 }
 
+void Block::make_temporary() {
+  for (const auto& [field, value] : assignments) temporaries.insert(field);
+}
+
 void Block::mark(Flag flag, const Expr& condition) {
   if (condition != 0.0) marks.emplace_back(flag, in_any_patch(condition));
 }

@@ -6,6 +6,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -33,9 +34,14 @@ struct Flag {
 struct Block {
   std::vector<std::pair<Expr, Expr>> assignments;
   std::vector<std::pair<Flag, Expr>> marks;
+  /// Fields whose values are used up before any other lanes are worked on. The kernel may leave anything in the idle
+  /// lanes of these, which saves it reading them first.
+  std::unordered_set<Expr> temporaries{};
 
   void set(const Expr& field, const Expr& value);
   void set(const std::vector<Expr>& fields, const std::vector<Expr>& values);
+  /// Makes temporaries of all fields that have been set so far.
+  void make_temporary();
   /// Sets the flag where the condition holds in any row.
   void mark(Flag flag, const Expr& condition);
   [[nodiscard]] bool empty() const { return assignments.empty() && marks.empty(); }

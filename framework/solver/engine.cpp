@@ -117,6 +117,8 @@ Shape Engine::choose_shape(bool fused, std::size_t rows) const {
   constexpr std::size_t registers_of_state = 8;    // About as many stages of a state are alive at a time.
   constexpr std::size_t least_in_flight = 3;       // It takes so many to hide the latency of a fused multiply-add.
 
+  constexpr std::size_t work_for_depth = 100'000;  // The runs times patches that repay compiling twice the code.
+
   const Description& description = workspace_.description;
   const MethodTraits& method = workspace_.method;
   Shape shape{chosen_instructions()};
@@ -136,6 +138,11 @@ Shape Engine::choose_shape(bool fused, std::size_t rows) const {
         std::max<std::size_t>(shape.instructions.registers / registers_of_state, is_sweep ? least_in_flight : 1);
     shape.depth = std::max<std::size_t>(at_a_time / workspace_.states.each.size(), 1);
   }
+  // A coupled step is many short loops, whose counting and constants two registers can share. With more states, each
+  // loop is long enough already.
+  if (is_coupled && is_sweep && workspace_.states.each.size() == 1 &&
+      workload_.runs * description.patches() >= work_for_depth)
+    shape.depth = 2;
   const std::size_t share = (workload_.runs + workload_.threads - 1) / workload_.threads;
   const std::size_t lanes = std::min({share + shape.group_lanes() - 1, cache_bytes / lane_bytes, most_lanes});
   shape.groups = shape.along_rows ? 1 : std::max<std::size_t>(lanes / shape.group_lanes(), 1);

@@ -156,7 +156,10 @@ void Scan::finish(Block judging) {
 
   const Expr good = is_good();
   const Expr from = choose(good, to_, from_);
-  for (const auto& [field, value] : keeping_.assignments) judging.set(field, value);
+  for (const auto& [field, value] : keeping_.assignments) {
+    judging.set(field, value);
+    if (field != next_sample_) judging.temporaries.insert(field);
+  }
   judging.set(judged_from_, from_);
   judging.set(judged_to_, to_);
   judging.set(from_, from);

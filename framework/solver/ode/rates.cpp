@@ -103,6 +103,7 @@ std::vector<Expr> Rates::changes(const Moment& moment, const Expr& length) const
 Kernel Rates::compile(Use use) const {
   Block block;
   block.set(slopes_.each, changes(workspace_.probe(), workspace_.probe_length));
+  block.make_temporary();
   return workspace_.program.add(std::move(block), use);
 }
 

@@ -42,6 +42,7 @@ void Stages::keep(Block& block, std::size_t stage) {
   if (!fused_ && slopes_[stage] != parts_of(rates_.slopes())) return;
   const std::vector<Expr> kept = parts_of(workspace_.state_field());
   block.set(kept, std::exchange(slopes_[stage], kept));
+  block.temporaries.insert(kept.begin(), kept.end());
 }
 
 void Stages::add_kernel(const Moment& moment, const Expr& length) {
@@ -61,6 +62,7 @@ void Stages::add_kernel(const Moment& moment, const Expr& length) {
     block.set(roundings.each, workspace_.lowered(rates_.roundings(), workspace_.now()));
     roundings_ = parts_of(roundings);
   }
+  block.make_temporary();
   kernels_.push_back(workspace_.program.add(std::move(block)));
   slopes_.push_back(parts_of(rates_.slopes()));
 }

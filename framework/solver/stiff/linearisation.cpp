@@ -75,6 +75,7 @@ Linearisation::Linearisation(const Problem& problem, double gamma, Block& beginn
   }
   Factors factors(matrix);
   factors.store([&](const Expr& entry) { return kept_by(factorising, entry); });
+  factorising.make_temporary();
   factorise_ = workspace.program.add(std::move(factorising));
 
   const bool is_coupled = couples_patches(formulas);
@@ -89,6 +90,7 @@ Linearisation::Linearisation(const Problem& problem, double gamma, Block& beginn
   for (std::size_t i = 0; i < right.size(); ++i) right[i] = right[i] + slopes[i];
   Block solving;
   solving.set(unknowns(solution), factors.solve(right));
+  solving.make_temporary();
   solve_ = workspace.program.add(std::move(solving));
 }
 

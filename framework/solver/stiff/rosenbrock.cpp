@@ -30,6 +30,7 @@ class Rosenbrock : public ImplicitStepper {
     beginning.set(workspace_.probe_length, length());
     system_ = std::make_shared<const Linearisation>(problem, rodas::gamma, beginning);
     add_time_slopes(beginning);
+    beginning.make_temporary();
     begin_ = workspace_.program.add(std::move(beginning));
     while (k_.size() + 1 < rodas::stages) add_stage();
     add_interpolation();
@@ -103,6 +104,7 @@ class Rosenbrock : public ImplicitStepper {
     block.set(system_->addend.whole, combined(rodas::coupling.at(next), rodas::d.at(next) * drift_));
     k_.back() = workspace_.state_field().whole;
     block.set(k_.back(), system_->solution.whole);
+    block.make_temporary();
     after_solutions_.push_back(workspace_.program.add(std::move(block)));
   }
 
@@ -125,6 +127,7 @@ class Rosenbrock : public ImplicitStepper {
     block.set(end_.whole, workspace_.states.whole + change);
     estimate_ = workspace_.state_field();
     block.set(estimate_.whole, k_.back());
+    block.make_temporary();
     if (const std::optional<DenseOutput>& dense_output = workspace_.kept_dense_output()) {
       const std::vector<Expr> terms{change, u, v + w, -w};
       block.set(dense_output->start, workspace_.patch_time);

@@ -10,6 +10,7 @@
 #include "solver/ode/rate_probe.hpp"
 #include "solver/stiff/choice.hpp"
 #include "solver/stiff/implicit.hpp"
+#include "text/memory.hpp"
 
 namespace archipel {
 namespace {
@@ -77,6 +78,8 @@ class Switching : public Stepper {
     if (!shared_->finished) write_stiff_code();
     const FinishedProgram& finished = shared_->finished.value();
     if (!shared_->code) shared_->code = std::make_unique<const Code>(finished.program, runs.lanes.shape());
+    if (const auto bytes = static_cast<double>(shared_->code->lane_bytes()); bytes > always_usable_memory)
+      require_memory(bytes, "the stiff solver's work", "Use fewer patches or states, or a machine with more memory.");
     runs.lanes.extend(*shared_->code);
     open_ = finished.open;
     derive_ = finished.derive;

@@ -25,11 +25,14 @@ void Batch::work(BatchDriver& driver) {
   // many states stepped, which for a large model is at every step.
   constexpr std::size_t states_between_reports = 1000;
   const std::size_t report_interval = 1 + states_between_reports / workspace_.states.whole->rows;
-  for (std::size_t turn = 1; fill_lanes(); ++turn) {
+  turns_ = 0;
+  while (fill_lanes()) {
     if (runs_.going() != 0) step();
     if (occupied_ != runs_.going()) retire();
     for_each_lane(stepper_->with_memory(runs_), [&](std::size_t lane) { keep_checkpoint(lane); });
-    if (turn % report_interval == 0) driver.report(progress());
+    if (++turns_ < report_interval) continue;
+    turns_ = 0;
+    driver.report(progress());
   }
 }
 
@@ -67,7 +70,7 @@ void Batch::step() {
     cut = engine_.triggers_.cut(runs_, taken);
     history_.append(runs_, taken);
     engine_.measures_.follow(runs_, taken);
-    engine_.recorder_.along_step(runs_, taken, *driver_);
+    turns_ += engine_.recorder_.along_step(runs_, taken, *driver_);
   }
   if (workspace_.method.is_stochastic()) {
     observe_states(taken);
@@ -89,7 +92,8 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   runs_.run(actions.renew, stepped);
   has_new_draws_ = stepped | starting;
   observe_states(lanes);
-  jumped |= switched | migrate(lanes);
+  const Mask pulsed = migrate(lanes);
+  jumped |= switched | pulsed;
   Mask stopping = 0;
   const Mask fired = fire_events(lanes, stopping);
   jumped |= fired;
@@ -97,7 +101,7 @@ void Batch::instant(Mask lanes, Mask jumped, Mask starting) {
   engine_.measures_.tally(runs_, stepped | starting);
   engine_.recorder_.at_instant(runs_, lanes, *driver_);
   if (engine_.rates_) engine_.rates_->boundary().update_held(runs_, lanes);
-  engine_.troughs_.after_event(runs_, fired | starting);
+  engine_.troughs_.after_event(runs_, fired | starting | (engine_.troughs_.has_filling_states() ? pulsed : 0));
   history_.schedule_echoes(runs_, lanes, jumped);
   stepper_->restart(runs_, lanes);
 

@@ -55,6 +55,7 @@ class Batch {
   Mask has_new_draws_ = 0;  ///< Where the draw counter has already advanced in this round.
   bool has_more_ = false;
   std::size_t steps_ = 0;
+  std::size_t turns_ = 0;  ///< Since the last report. A round of records within a step counts as one.
   /// The last checkpoint of a run that cannot be paused at every step.
   struct Pause {
     std::string checkpoint;

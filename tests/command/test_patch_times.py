@@ -131,3 +131,16 @@ def test_the_run_ends_with_the_first_patch_that_blows_up(archipel):
     assert_close(result.x.isel(time=1), 1 / (1 / (1 + np.arange(1, 21) / 20) - 0.4), rtol=1e-7)
     assert np.isnan(last(result.x)).all()
     assert "solved to a later time" in archipel.done.stderr
+
+
+def test_stiff_patches_stay_with_the_implicit_method_while_some_are_in_a_transient(archipel):
+    result = archipel.run("""
+        model: {derivatives: {x: r*x, z: 1e5*(x - z)}}
+        parameters: {r: 0.3 + patch.index/10000}
+        patches: {count: 2000}
+        events: [{when: x > 4, set: {x: 1}}]
+        initial: {x: 1, z: 1}
+        time: {end: 6}
+        record: {at: end}""")
+    assert_close(result.x, np.exp(6 * (0.3 + np.arange(1, 2001) / 10000) % np.log(4)), rtol=1e-7)
+    assert archipel.steps() < 2000

@@ -170,3 +170,19 @@ def test_two_sexes_and_roots_come_back(archipel, method, births, depth):
 def test_any_route_back_from_under_atol_is_reported(archipel, route):
     archipel.run(route + "\ntime: {end: 200}\nsolver: {method: stiff, atol: 1e-12}")
     assert "could then grow again" in archipel.done.stderr
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("rate", [0, 0.1])
+def test_what_a_pulse_brings_into_empty_patches_keeps_its_digits(archipel, method, rate):
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: x*(1 - x)}}}}
+        patches: {{chain: 2}}
+        migration:
+          - {{kind: pulsed, immigration: 1e-30/50, period: 50, of: [x]}}
+          - {{kind: continuous, rate: {rate}}}
+        initial: {{x: 0}}
+        time: {{end: 90}}
+        record: {{at: end}}
+        solver: {{method: {method}}}""")
+    assert_close(result.x, [1e-30 * np.exp(40)] * 2, rtol=1e-6)

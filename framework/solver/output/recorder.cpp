@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "text/cancel_check.hpp"
+
 namespace archipel {
 namespace {
 
@@ -90,14 +92,17 @@ void Recorder::at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const {
   for_each_lane(due, [&](std::size_t lane) { record_next(runs, lane, now_, driver); });
 }
 
-void Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) const {
-  if (is_due_) return;
-  lanes &= runs.going();
-  while (lanes != 0) {
+std::size_t Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) const {
+  // One step may hold millions of records. So many take about a millisecond.
+  constexpr std::size_t records_between_checks = 1000;
+  if (is_due_) return 0;
+  for (std::size_t rounds = 0;; ++rounds) {
     runs.run(test_passed_, lanes);
     lanes = runs.where(is_passed_, lanes);
+    if (lanes == 0) return rounds;
     runs.run(find_between_, lanes);
     for_each_lane(lanes, [&](std::size_t lane) { record_next(runs, lane, between_, driver); });
+    if (rounds % records_between_checks + 1 == records_between_checks) CancelCheck::current()();
   }
 }
 

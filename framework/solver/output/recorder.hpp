@@ -19,8 +19,8 @@ class Recorder {
 
   /// Records if a recorded time is this instant.
   void at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const;
-  /// Records the times that the last step went past.
-  void along_step(Runs& runs, Mask lanes, BatchDriver& driver) const;
+  /// Records the times that the last step went past, and gives the most in any lane.
+  std::size_t along_step(Runs& runs, Mask lanes, BatchDriver& driver) const;
   /// `side` is `before_pulse` or `after_pulse`.
   void at_pulse(Runs& runs, Mask lanes, Array::Kind side, BatchDriver& driver) const;
   /// Writes the measures and the ending, and NaN in the slots that the run did not reach.

@@ -219,8 +219,9 @@ void Troughs::add_kernels(Updates updates) {
       screening.set(phase, choose(!may_grow && phase < returned, -growth_from_atol, phase));
   }
   after_step_ = workspace_.program.add(std::move(stepping));
-  after_event_ = workspace_.program.add(std::move(jumping),
-                                        workspace_.description.events.empty() ? workspace_.once_a_run : Use::often);
+  after_event_ = workspace_.program.add(
+      std::move(jumping),
+      workspace_.description.events.empty() && !has_filling_states() ? workspace_.once_a_run : Use::often);
   if (std::ranges::count(kinds_, Kind::absolute) > 0) screen_ = workspace_.program.add(std::move(screening));
 }
 

@@ -41,7 +41,8 @@ class Troughs {
   /// A step is relaxed if it is shorter than this.
   [[nodiscard]] Expr relaxed_length() const;
 
-  /// Also at the start. What an event puts into an empty entry is exact, so that entry does not count as filling.
+  /// Also at the start. What an event or a pulse puts into an empty entry is exact, so that entry does not count as
+  /// filling.
   void after_event(Runs& runs, Mask lanes) const;
   /// The cheap test with which `after_step` begins, on these states. A step that has them at hand may make it.
   void screen(Block& block, const std::vector<Expr>& states) const;

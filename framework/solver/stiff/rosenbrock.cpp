@@ -35,7 +35,9 @@ class Rosenbrock : public ImplicitStepper {
     while (k_.size() + 1 < rodas::stages) add_stage();
     add_interpolation();
     add_conclusion();
-    step_length = over_rows(Op::patch_min, lesser(control_.longest, control_.proposal));
+    // Among many patches with their own times, some are always in a transient.
+    const auto proposals = static_cast<double>(std::max<std::size_t>(control_.proposal->rows, 1));
+    step_length = over_rows(Op::patch_sum, lesser(control_.longest, control_.proposal)) / proposals;
     fastest_rate = system_->fastest_rate;
   }
 

@@ -49,8 +49,9 @@ class Switching : public Stepper {
     const StepControl& control = explicit_->control;
     Block measuring;
     step_ = problem.workspace.program.field();
-    measuring.set(step_, over_rows(Op::patch_min, choose(least_gain * control.proposal < control.longest,
-                                                         control.proposal, infinity)));
+    measuring.set(step_,
+                  over_rows(Op::patch_min, choose(control.in_earliest(least_gain * control.proposal < control.longest),
+                                                  control.proposal, infinity)));
     measure_step_ = problem.workspace.program.add(std::move(measuring), problem.workspace.once_a_run);
   }
 
@@ -195,7 +196,7 @@ class Switching : public Stepper {
   Flag is_stiff_;
   Expr next_patience_;
   Expr stuck_at_;
-  Expr step_;  ///< The explicit step, or infinity if no method could take a much longer one.
+  Expr step_;  ///< That of the patch furthest behind, or infinity if no method could take a much longer one.
   Kernel measure_step_;
   std::shared_ptr<StiffCode> shared_;
 

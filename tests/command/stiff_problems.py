@@ -1,4 +1,4 @@
-"""Five problems of the Test Set for IVP Solvers (Mazzia and Magherini, University of Bari), with its reference values."""
+"""Five problems of the Test Set for IVP Solvers by Mazzia and Magherini, with its reference values."""
 from typing import NamedTuple
 
 

@@ -95,7 +95,8 @@ def test_each_patch_runs_out_at_its_own_time(archipel):
         measures: {empty: first_time(x <= 0)}""")
     start = 1 + np.arange(1, 2001) / 1000
     t = result.time.values[:, None]
-    assert_close(result.x.transpose("time", ...), np.maximum(np.where(t < 2, start - t, np.maximum(start, 2) + 1 - t), 0), atol=1e-12)
+    falling = np.where(t < 2, start - t, np.maximum(start, 2) + 1 - t)
+    assert_close(result.x.transpose("time", ...), np.maximum(falling, 0), atol=1e-12)
     assert_close(result["empty"].values[:999], start[:999])
     assert "1.001" in archipel.done.stderr
     assert archipel.steps() < 200

@@ -18,8 +18,8 @@ def worst_error(result, reference):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_standard_problems_meet_the_tolerance_and_match_cvode(archipel, name, rtol):
     problem = PROBLEMS[name]
-    errors = {method: worst_error(archipel.run(scenario_of(problem, f"method: {method}, rtol: {rtol}")), problem.reference)
-              for method in METHODS}
+    results = {method: archipel.run(scenario_of(problem, f"method: {method}, rtol: {rtol}")) for method in METHODS}
+    errors = {method: worst_error(result, problem.reference) for method, result in results.items()}
     assert max(errors["auto"], errors["stiff"]) < min(rtol, errors["bdf"])
 
 
@@ -89,7 +89,8 @@ def test_auto_switches_where_the_run_stands_and_back(archipel):
     assert "Rosenbrock" in result.attrs["solver"]
     assert archipel.steps() < never_stiff + 1200
     t = result.time.values
-    assert_close(result.w, np.where(t == 505, np.cos(t) + 1e-7 * np.sin(t), (np.cos(t) + np.sin(t)) / 2), rtol=0, atol=1e-6)
+    exact = np.where(t == 505, np.cos(t) + 1e-7 * np.sin(t), (np.cos(t) + np.sin(t)) / 2)
+    assert_close(result.w, exact, rtol=0, atol=1e-6)
     archipel.run(scenario.replace("METHOD", "stiff"))
     assert archipel.steps() > 4 * never_stiff
 

@@ -42,8 +42,8 @@ CASES: dict[str, Case] = {
         scenario="dense-records", end=50, rtol=1e-8, most_steps=1.1, states=("x", "y")),
     "seasonal-ring": AgainstOdeint(
         "65,536 runs of two species on 8 patches, with a seasonal sine and continuous migration",
-        scenario="seasonal-ring", heyoka=Heyoka("seasonal_ring 256"), peer="seasonal_odeint 256", rtol=1e-8, target=3, target_without_avx512=2,
-        states=("x", "y")),
+        scenario="seasonal-ring", peer="seasonal_odeint 256", rtol=1e-8, target=3, target_without_avx512=2,
+        states=("x", "y"), heyoka=Heyoka("seasonal_ring 256")),
     "trajectories": Writing(
         "6,400 runs recorded at 5,001 times, against a plain write",
         scenario="trajectories", peer="chain_odeint 80", rtol=1e-8, target=0.5),

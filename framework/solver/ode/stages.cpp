@@ -85,6 +85,7 @@ Stages Stages::for_dense_output(Block& block) const {
   block.set(further.start_time_ = dense_output.start, start_time_);
   block.set(further.length_ = dense_output.length, length_);
   block.set(further.start_ = parts_of(dense_output.origin), start_);
+  if (fused_) further.roundings_ = workspace_.lowered(rates_.roundings(), {dense_output.start, further.start_});
   for (std::size_t stage = 0; stage < tableau_.result; ++stage) {
     // A stage that has no weight in the result has none in what follows either.
     if (tableau_.a[tableau_.result][stage] == 0) {

@@ -10,7 +10,7 @@ namespace archipel::test {
 namespace {
 
 class WeightedSum : public testing::Test {
- protected:
+ public:
   WeightedSum() {
     std::vector<Expr> products;
     for (std::size_t i = 0; i < least_weighted_terms + 5; ++i) {

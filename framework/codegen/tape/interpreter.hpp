@@ -43,7 +43,7 @@ struct Operation {
   [[nodiscard]] std::size_t wide_words() const;
   /// The length of an entry in words of 32 bits, padded so that wide words are aligned.
   [[nodiscard]] std::size_t words() const { return wide_words() == 0 ? slots : 2 * wide_words() + slots + slots % 2U; }
-  auto operator<=>(const Operation&) const = default;
+  auto operator<=>(const Operation&) const = default;  // NOLINT(modernize-use-nullptr): it misreads the 0.
 };
 
 class Interpreter {

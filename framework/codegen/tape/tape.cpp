@@ -40,6 +40,7 @@ class Tape::Recorder {
 
   void record(const std::vector<Output>& outputs, const Locate& locate) {
     std::vector<Expr> roots;
+    roots.reserve(outputs.size());
     for (const Output& output : outputs) roots.push_back(output.value);
     for (const Expr& node : nodes_of(roots, [&](const Expr& e) { return locate(e).has_value(); })) add(node, locate);
     const std::size_t values = items_.size();

@@ -68,6 +68,7 @@ class TapedBlock::Builder {
       results.push_back({condition, in_scratch(Kind::store, next_register_++)});
     }
     std::vector<Expr> roots;
+    roots.reserve(results.size());
     for (const Tape::Output& result : results) roots.push_back(result.value);
     if (!plan_.passes.empty()) share_out(roots, plan_.passes.size());
   }

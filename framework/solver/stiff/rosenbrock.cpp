@@ -212,7 +212,7 @@ class Rosenbrock : public ImplicitStepper {
   /// The widest gap between the stages is 0.41 of a step.
   static constexpr double parts_of_step = 2;
   /// The estimate is of a lower order than the result, which makes up for errors adding up over the steps.
-  static constexpr double tolerance_share = 0.05;
+  static constexpr double tolerance_share = 0.04;
 
   /// A state under the absolute tolerance is not in the range where the orders tell, so that gets a smaller share.
   static constexpr double share_of_atol = 0.003;

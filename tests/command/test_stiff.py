@@ -41,9 +41,9 @@ def test_the_rosenbrock_method_is_of_the_fifth_order(archipel, coupling):
         x, y = state.reshape(2, -1)
         return np.concatenate([x * (1 + 0.5 * np.sin(t) - 2 * x - y) + function(x), y * (x - 0.3)])
 
-    exact = solve_ivp(rates, (0, 150), [*start, 1, 1, 1], "DOP853", rtol=3e-14, atol=1e-30).y[:3, -1]
+    exact = solve_ivp(rates, (0, 150), [*start, 1, 1, 1], "DOP853", rtol=3e-14, atol=1e-30).y[:, -1]
     errors, steps = [], []
-    for rtol in (1e-8, 1e-11):
+    for rtol in (1e-6, 1e-9):
         result = archipel.run(f"""
             model: {{derivatives: {{x: 'x*(1 + 0.5*sin(t) - 2*x - y) + {term}', y: y*(x - 0.3)}}}}
             patches: {{ring: 3}}
@@ -51,7 +51,7 @@ def test_the_rosenbrock_method_is_of_the_fifth_order(archipel, coupling):
             time: {{end: 150}}
             record: {{at: end}}
             solver: {{method: stiff, rtol: {rtol}}}""")
-        errors.append(np.max(np.abs(np.squeeze(result.x) / exact - 1)).item())
+        errors.append(np.max(np.abs(np.ravel([result.x, result.y]) / exact - 1)))
         steps.append(archipel.steps())
     assert 3.6 < steps[1] / steps[0] < 4.4  # A thousand to the power 1/5 is 4.
     assert np.log(errors[0] / errors[1]) / np.log(steps[1] / steps[0]) > 4.6

@@ -4,6 +4,7 @@
 
 #include "expression/rewrite.hpp"
 #include "solver/ode/boundary.hpp"
+#include "solver/ode/rates.hpp"
 #include "solver/stiff/choice.hpp"
 
 namespace archipel {
@@ -70,10 +71,7 @@ Expr patch_by_patch(const Expr& measure) {
 bool keeps_patch_times(const Description& description, Signs& signs) {
   // With fewer, sharing the steps costs little.
   constexpr std::size_t least_patches = 8;
-  if (description.patches() < least_patches || !description.method().controls_error() ||
-      !description.dynamics.custom.empty())
-    return false;
-  if (std::ranges::any_of(description.migration, [](const Migration& one) { return one.custom && !one.pulses; }))
+  if (description.patches() < least_patches || !description.method().controls_error() || has_custom_rates(description))
     return false;
   if (std::ranges::any_of(description.expressions(), [](const Expr& e) {
         return contains(e, [](const Expr& node) { return node.is(Op::delay); });

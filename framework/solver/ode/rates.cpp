@@ -54,6 +54,10 @@ Expr guarded(const Workspace& workspace, const Expr& e) {
   })(e);
 }
 
+bool has_custom_rates(const Description& description) {
+  return !description.dynamics.custom.empty() || !continuous_code(description).empty();
+}
+
 Rates::Rates(Workspace& workspace, Switches& switches, Signs& signs)
     : workspace_(workspace),
       plugins_(workspace, workspace.description.dynamics.custom, continuous_code(workspace.description),

@@ -11,6 +11,9 @@ namespace archipel {
 /// The expression with no negative state under a root, a power or a logarithm. A trial stage may dip below zero.
 Expr guarded(const Workspace& workspace, const Expr& e);
 
+/// Whether a user's C++ adds to the rates, as dynamics or as continuous migration.
+bool has_custom_rates(const Description& description);
+
 class Rates {
  public:
   Rates(Workspace& workspace, Switches& switches, Signs& signs);

@@ -1,7 +1,6 @@
 #include "solver/stiff/choice.hpp"
 
-#include <algorithm>
-
+#include "solver/ode/rates.hpp"
 #include "solver/stiff/elimination.hpp"
 #include "solver/stiff/entries.hpp"
 #include "solver/workload.hpp"
@@ -13,10 +12,7 @@ const MethodTraits& implicit_method_for(const Description& description) {
   // they take equally long for one run, and the lanes still make a sweep several times faster.
   constexpr std::size_t most_operations = 20'000;
   const MethodTraits& bdf = traits_of(Method::bdf);
-  const bool has_plugins =
-      !description.dynamics.custom.empty() ||
-      std::ranges::any_of(description.migration, [](const Migration& one) { return one.custom && !one.pulses; });
-  if (description.solver.method == Method::bdf || has_plugins) return bdf;
+  if (description.solver.method == Method::bdf || has_custom_rates(description)) return bdf;
   const Balance balance = description.balance();
   const std::vector<Expr> rates = description.dynamics.with_flows(balance.others, balance.flows);
   if (couples_patches(rates) && description.patches() >= many_patches) return bdf;

@@ -14,6 +14,7 @@ namespace archipel {
 Equilibria find_equilibria(const Study& study);
 /// Call it before the study is made, which holds no more than two.
 void check_bifurcation_parameters(const std::vector<Varied>& varied);
+/// If it is cancelled, it gives what it has found.
 Bifurcations find_bifurcations(const Study& study);
 Demography find_demography(const Study& study);
 

@@ -1,6 +1,10 @@
 #include "analysis/analysis.hpp"
 
+#include <fmt/format.h>
+
+#include <archipel/error.hpp>
 #include <archipel/scenario.hpp>
+#include <chrono>
 
 #include "api/warnings.hpp"
 #include "platform/signals.hpp"
@@ -63,8 +67,27 @@ Equilibria equilibria(const Scenario& scenario, const AnalysisSettings& settings
 Bifurcations bifurcations(const Scenario& scenario, const std::vector<Varied>& varied,
                           const AnalysisSettings& settings) {
   check_bifurcation_parameters(varied);
-  const Study study(scenario.draft(), varied, settings);
-  return AnalysisCall{scenario, settings, varied}.answer(study.description, [&] { return find_bifurcations(study); });
+  if (settings.seconds && !(*settings.seconds > 0))
+    throw InputError(setting_name("seconds") + " must be more than 0", "Leave it out to have no limit.");
+  const auto start = std::chrono::steady_clock::now();
+  bool is_cancelled = false;
+  AnalysisSettings timed = settings;
+  timed.progress = [&](double share) {
+    is_cancelled = settings.progress && !settings.progress(share);
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    return !is_cancelled && !(settings.seconds && spent.count() > *settings.seconds);
+  };
+  const Study study(scenario.draft(), varied, timed);
+  return AnalysisCall{scenario, settings, varied}.answer(study.description, [&] {
+    Bifurcations found = find_bifurcations(study);
+    if (found.is_complete) return found;
+    if (is_cancelled && (!settings.keeps_unfinished || found.branches.empty())) throw Cancelled();
+    found.notes.insert(found.notes.begin(),
+                       is_cancelled ? "the diagram is incomplete, because the work was interrupted"
+                                    : fmt::format("the diagram is incomplete, because the limit of {:g} s was reached",
+                                                  *settings.seconds));
+    return found;
+  });
 }
 
 Thresholds threshold(const Scenario& scenario, const Varied& varied, const std::string& measure,

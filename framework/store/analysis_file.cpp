@@ -30,7 +30,35 @@ struct Row {
   const Eigen::ArrayXXd* state;
   const Eigen::ArrayXXd* before_pulse;
   std::int32_t branch;
+  std::int8_t extreme;  ///< Among `extreme_names`.
+  std::int8_t end;      ///< 0 within a branch, and otherwise one more than the reason for its end.
 };
+
+constexpr std::array<std::string_view, 3> extreme_names{"none", "lowest", "highest"};
+
+/// A limit cycle is given by its lowest and its highest values, as two branches, and each phase of a cycle is one too.
+std::vector<Row> rows_of(const std::vector<Branch>& branches) {
+  std::vector<Row> rows;
+  std::int32_t number = 0;
+  for (const Branch& branch : branches) {
+    const bool is_limit_cycle = branch.points.back().lowest.size() > 0;
+    for (std::size_t part = 0; part < (is_limit_cycle ? 2 : branch.cycle); ++part) {
+      const std::size_t first = rows.size();
+      ++number;
+      for (const BranchPoint& point : branch.points) {
+        const Solution& phase = is_limit_cycle || part == 0 ? point : point.later_phases[part - 1];
+        const Eigen::ArrayXXd& extreme = part == 0 ? point.lowest : point.highest;
+        rows.push_back({&point, is_limit_cycle ? &extreme : &phase.state, &phase.before_pulse, number,
+                        static_cast<std::int8_t>(is_limit_cycle ? part + 1 : 0), 0});
+      }
+      // A branch of one point has room for one reason, and the later among their names says more.
+      const auto flag = [](BranchEnd end) { return static_cast<std::int8_t>(static_cast<int>(end) + 1); };
+      rows[first].end = flag(branch.ends[0]);
+      rows.back().end = std::max(rows.back().end, flag(branch.ends[1]));
+    }
+  }
+  return rows;
+}
 
 /// A name of the file's own gives way to one of the user's.
 std::string free_name(const Description& description, std::string name) {
@@ -71,25 +99,9 @@ void add_states(DatasetWriter& file, const Description& description, const std::
   }
 }
 
-/// A limit cycle is given by its lowest and its highest values, as two branches, and each phase of a cycle is one too.
 void add_branches(DatasetWriter& file, const Description& description, const std::vector<Branch>& branches,
                   const std::vector<std::string>& varied) {
-  std::vector<Row> rows;
-  std::int32_t number = 0;
-  for (const Branch& branch : branches) {
-    const bool is_limit_cycle = branch.points.back().lowest.size() > 0;
-    for (const auto part :
-         is_limit_cycle ? std::vector{&Solution::lowest, &Solution::highest} : std::vector{&Solution::state}) {
-      ++number;
-      for (const BranchPoint& point : branch.points)
-        rows.push_back({&point, &(point.*part), &point.before_pulse, number});
-    }
-    for (std::size_t phase = 0; phase + 1 < branch.cycle; ++phase) {
-      ++number;
-      for (const BranchPoint& point : branch.points)
-        rows.push_back({&point, &point.later_phases[phase].state, &point.later_phases[phase].before_pulse, number});
-    }
-  }
+  const std::vector<Row> rows = rows_of(branches);
   const std::string points = free_name(description, "point");
   file.add_dimension(points, numbered(rows.size()));
   for (std::size_t i = 0; i < varied.size(); ++i)
@@ -105,6 +117,16 @@ void add_branches(DatasetWriter& file, const Description& description, const std
   file.add_variable(free_name(description, "point_kind"), {points},
                     gathered(rows, [](const Row& row) { return static_cast<std::int8_t>(row.point->kind); }),
                     flag_attributes(point_kind_names));
+  if (varied.empty()) return;
+  std::array<std::string_view, branch_end_names.size() + 1> end_names{"none"};
+  std::ranges::copy(branch_end_names, end_names.begin() + 1);
+  file.add_variable(free_name(description, "branch_end"), {points},
+                    gathered(rows, [](const Row& row) { return row.end; }), flag_attributes(end_names));
+  file.add_variable(free_name(description, "criticality"), {points},
+                    gathered(rows, [](const Row& row) { return static_cast<std::int8_t>(row.point->criticality); }),
+                    flag_attributes(criticality_names));
+  file.add_variable(free_name(description, "cycle_extreme"), {points},
+                    gathered(rows, [](const Row& row) { return row.extreme; }), flag_attributes(extreme_names));
 }
 
 }  // namespace
@@ -116,6 +138,7 @@ Attribute options_attribute(const std::vector<Varied>& varied, const std::string
   if (!measure.empty()) text += fmt::format("--measure\n{}\n", measure);
   if (settings.period) text += fmt::format("--period\n{}\n", *settings.period);
   if (settings.cycle > 1) text += fmt::format("--cycle\n{}\n", settings.cycle);
+  if (settings.seconds) text += fmt::format("--seconds\n{}\n", *settings.seconds);
   return {"options", text};
 }
 
@@ -129,6 +152,7 @@ void write_analysis(DatasetWriter& file, const Description& description, const E
 
 void write_analysis(DatasetWriter& file, const Description& description, const Bifurcations& found) {
   add_header(file, description, "bifurcations", found.varied, found.notes);
+  file.set_attributes({{"diagram", found.is_complete ? "complete" : "incomplete"}});
   add_branches(file, description, found.branches, found.varied);
 }
 

@@ -34,7 +34,7 @@ def test_the_page_shows_what_is_printed(archipel):
     assert (exponent.sel(r=slice(0, 2.69)) < 1e-3).all() and exponent.max() > 0.4
 
 
-@pytest.mark.parametrize("third_rate, remark", [(-1, ""), (1, "already unstable")])
+@pytest.mark.parametrize("third_rate, remark", [(-1, "supercritical"), (1, "supercritical and already unstable")])
 def test_a_hopf_point_is_already_unstable_only_if_another_eigenvalue_is(archipel, third_rate, remark):
     """The eigenvalues at the origin are a ± i and the third rate."""
     path = archipel.write("hopf.yaml", f"""

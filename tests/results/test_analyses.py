@@ -1,5 +1,6 @@
 """Figures of what the analyses find, against normal forms."""
 import numpy as np
+from scipy import ndimage
 
 from command.harness import assert_close
 from results.drawing import HIGHEST, LOWEST, colour_at, panels, pixels, texts
@@ -26,6 +27,36 @@ def test_a_fold_has_a_solid_and_a_dashed_branch(archipel):
     archipel.call("report", path)
     page = (archipel.folder / "found.html").read_text()
     assert "archipel bifurcations scenario.yaml --vary a=-1:4" in page and "<td>fold</td>" in page
+
+
+def test_cycles_are_beaded_and_labels_keep_clear(archipel):
+    """The cycles have the radius r for which p = r^4 - 2 r^2. They fold at r = 1, and are unstable within."""
+    archipel.write("study.yaml", """
+        model:
+          define: {g: p + 2*(x^2 + y^2) - (x^2 + y^2)^2}
+          derivatives: {x: g*x - y, y: g*y + x}
+          signed: [x, y]
+        initial: {x: 1, y: 0}
+        time: {end: 20}
+    """)
+    archipel.call("bifurcations", "study.yaml", "--vary", "p=-1.5:0.5", "-o", "found.h5")
+    words = "found.h5", "--variables", "x"
+    [panel] = panels(archipel, *words)
+    for symbol, side in ("pointtype 7", 1), ("pointtype 6", -1):
+        p, x = np.concatenate(panel.data(symbol, "0072b2")).T
+        assert len(p) > 20 and (side * (np.abs(x) - 1) > -1e-3).all()
+        assert_close(p, x**4 - 2 * x**2, atol=0.01)
+    assert {"Hopf", "fold", "stable cycle", "unstable cycle"} <= set(texts(archipel, *words))
+    # Curves are blue. Black that is not a special point or the frame is a label, and no blue lies within its box.
+    image = pixels(archipel, *words).astype(int)
+    left, right, top, bottom = panel.box
+    height, width, _ = image.shape
+    inner = image[int((1 - top) * height) + 20:int((1 - bottom) * height) - 20,
+                  int(left * width) + 20:int(right * width) - 20]
+    letters = ndimage.binary_dilation(inner.max(axis=2) < 90, np.ones((1, 7)))
+    boxes = [box for box in ndimage.find_objects(ndimage.label(letters)[0]) if inner[box].shape[1] > width / 30]
+    assert len(boxes) == 3
+    assert not any((inner[box][..., 2] - inner[box][..., 0] > 100).any() for box in boxes)
 
 
 def test_folds_meet_in_a_cusp(archipel):

@@ -42,7 +42,10 @@ auto print_analysis(const AnalysisOptions& options, const Analyse& analyse) {
                             .file = options.output.path,
                             .replace = options.output.force,
                             .progress = bar.callback(),
-                            .warn = warn};
+                            .warn = warn,
+                            .seconds = options.seconds,
+                            .keeps_unfinished = true,
+                            .activity = [&](const std::string& text) { bar.describe(text); }};
   if (!options.period.empty()) settings.period = evaluate_number(options.period, "--period");
   auto found = analyse(options.scenario.load(), settings);
   bar.clear();
@@ -63,9 +66,10 @@ int equilibria_command(const AnalysisOptions& options) {
 }
 
 int bifurcations_command(const AnalysisOptions& options) {
-  print_analysis(options, [&](const Scenario& scenario, const AnalysisSettings& settings) {
+  const Bifurcations found = print_analysis(options, [&](const Scenario& scenario, const AnalysisSettings& settings) {
     return bifurcations(scenario, ranges_of(options, scenario), settings);
   });
+  if (!found.is_complete && host::InterruptGuard::signal() != 0) throw Cancelled();
   return done;
 }
 

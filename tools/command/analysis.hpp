@@ -1,6 +1,7 @@
 #pragma once
 
 #include <archipel/analysis.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct AnalysisOptions {
   std::string period;
   std::vector<std::string> varied;
   std::string measure;
+  std::optional<double> seconds;
   bool json = false;
 };
 

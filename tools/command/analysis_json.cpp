@@ -42,6 +42,11 @@ Json json_of(const Bifurcations& found, const BranchPoint& point) {
   Json json{{"kind", point_kind_names.at(static_cast<std::size_t>(point.kind))}};
   for (std::size_t i = 0; i < found.varied.size(); ++i) json["parameters"][found.varied[i]] = point.parameters[i];
   json["multiplicity"] = point.multiplicity;
+  if (found.varied.size() == 1) json["already_unstable"] = point.is_already_unstable;
+  if (point.criticality != Criticality::none) {
+    json["criticality"] = criticality_names.at(static_cast<std::size_t>(point.criticality));
+    json["lyapunov_coefficient"] = point.lyapunov_coefficient;
+  }
   json.update(json_of(found.states, point));
   return json;
 }
@@ -62,14 +67,17 @@ void print_json(const Equilibria& found) {
 // In two parameters every point of a curve is a special one.
 void print_json(const Bifurcations& found) {
   Json json{{"points", Json::array()}, {"branches", Json::array()}, {"search", found.search}, {"notes", found.notes}};
+  json["complete"] = found.is_complete;
   for (const BranchPoint& point : found.points) json["points"].push_back(json_of(found, point));
   for (const Branch& branch : found.branches) {
     json["branches"].push_back({{"cycle", branch.cycle},
                                 {"lost", branch.is_lost},
                                 {"from", json_of(found, branch.points.front())},
                                 {"to", json_of(found, branch.points.back())}});
+    for (const BranchEnd end : branch.ends)
+      json["branches"].back()["ends"].push_back(branch_end_names.at(static_cast<std::size_t>(end)));
     for (const BranchPoint& point : branch.points) {
-      if (found.varied.size() == 1 || point.kind == PointKind::cusp) continue;
+      if (found.varied.size() == 1 || point.kind != branch.curve) continue;
       json["points"].push_back(json_of(found, point));
       json["points"].back()["curve"] = json["branches"].size();
     }

@@ -88,26 +88,59 @@ void print_limit_cycle(const std::vector<std::string>& states, const Solution& c
   print_columns(rows);
 }
 
-/// Whether an eigenvalue or a multiplier is unstable beside those that cross here.
-bool is_already_unstable(const BranchPoint& point) {
-  constexpr double margin = 1e-4;      // Far more than the error of those that cross.
-  constexpr double least_norm = 1e-6;  // A spectrum of only those must not be scaled up to its rounding.
-  const Eigen::VectorXcd& spectrum = point.spectrum;
-  if (point.period > 0) return (spectrum.array().abs() > 1 + margin).any();
-  return (spectrum.array().real() > margin * (spectrum.norm() + least_norm)).any();
+std::string name_of(PointKind kind) { return std::string(point_kind_names.at(static_cast<std::size_t>(kind))); }
+
+std::string remarks_on(const BranchPoint& point) {
+  constexpr std::array criticalities{"", "supercritical", "subcritical", "degenerate"};
+  std::vector<std::string> remarks;
+  if (point.criticality != Criticality::none)
+    remarks.emplace_back(criticalities.at(static_cast<std::size_t>(point.criticality)));
+  if (point.kind == PointKind::homoclinic) {
+    remarks.emplace_back("at this saddle");
+  } else if (point.period > 0) {
+    remarks.push_back(fmt::format("period {:.7g}", point.period));
+  }
+  if (point.multiplicity > 1) remarks.push_back(fmt::format("{} at once", point.multiplicity));
+  if (point.is_already_unstable) remarks.emplace_back("already unstable");
+  return listed(remarks, "and");
 }
 
-void print_curves(const Bifurcations& found) {
-  TextRows rows{{"curve", "from", "to", "points"}};
-  const auto place = [&](const BranchPoint& point) {
-    return fmt::format("{} = {:.8g}, {} = {:.8g}", found.varied[0], point.parameters[0], found.varied[1],
-                       point.parameters[1]);
-  };
-  for (const Branch& curve : found.branches) {
-    rows.push_back({std::string(point_kind_names.at(static_cast<std::size_t>(curve.points.front().kind))),
-                    place(curve.points.front()), place(curve.points.back()), std::to_string(curve.points.size())});
+std::string solutions_on(const Branch& branch) {
+  if (branch.points.back().lowest.size() > 0) return "limit cycles";
+  if (branch.cycle > 1) return fmt::format("{}-cycles", branch.cycle);
+  return branch.points.back().period > 0 ? "1-cycles" : "equilibria";
+}
+
+/// Each branch or curve with the reasons for its ends. Of many branches, the ends are only counted.
+void print_branches(const Bifurcations& found) {
+  constexpr std::size_t most_rows = 24;
+  const bool in_plane = found.varied.size() > 1;
+  TextRows rows{{in_plane ? "curve" : "branch of", "from", "end", "to", "end", "points"}};
+  std::array<std::size_t, branch_end_names.size()> counts{};
+  for (const Branch& branch : found.branches) {
+    std::vector<std::string>& row = rows.emplace_back(1, in_plane ? name_of(branch.curve) : solutions_on(branch));
+    for (const bool is_last : {false, true}) {
+      const BranchPoint& point = is_last ? branch.points.back() : branch.points.front();
+      const auto reason = static_cast<std::size_t>(is_last ? branch.ends.back() : branch.ends.front());
+      std::vector<std::string> values;
+      for (std::size_t i = 0; i < found.varied.size(); ++i)
+        values.push_back(fmt::format("{} = {:.8g}", found.varied[i], point.parameters[i]));
+      row.insert(row.end(), {joined(values, ", "), std::string(branch_end_names.at(reason))});
+      ++counts.at(reason);
+    }
+    row.push_back(std::to_string(branch.points.size()));
   }
-  if (rows.size() > 1) print_columns(rows);
+  if (found.branches.empty()) return;
+  if (in_plane || found.branches.size() <= most_rows) {
+    fmt::print("\n");
+    return print_columns(rows);
+  }
+  std::vector<std::string> parts;
+  for (std::size_t reason = 0; reason < counts.size(); ++reason) {
+    if (counts.at(reason) > 0)
+      parts.push_back(fmt::format("{} {}", grouped(counts.at(reason)), branch_end_names.at(reason)));
+  }
+  fmt::print("Ends of the branches: {}. --json has each.\n", joined(parts, ", "));
 }
 
 void print_matrix(std::string_view title, const Demography& found, const Eigen::MatrixXd& matrix) {
@@ -154,27 +187,22 @@ void print_table(const Equilibria& found) {
 void print_table(const Bifurcations& found) {
   const bool in_plane = found.varied.size() > 1;
   const auto lost = static_cast<std::size_t>(std::ranges::count_if(found.branches, &Branch::is_lost));
-  fmt::print("{} on {}{}\n", counted(found.points.size(), in_plane ? "cusp" : "special point"),
+  fmt::print("{} on {}{}{}\n", counted(found.points.size(), "special point"),
              in_plane ? counted(found.branches.size(), "curve") : counted(found.branches.size(), "branch", "branches"),
-             lost > 0 ? fmt::format(", {} of them lost on the way", lost) : "");
+             lost > 0 ? fmt::format(", {} of them lost on the way", lost) : "",
+             found.is_complete ? "" : " (incomplete)");
   TextRows rows{{"kind"}};
   rows[0].insert(rows[0].end(), found.varied.begin(), found.varied.end());
   add_state_headings(rows[0], found.states);
   rows[0].emplace_back("");
   for (const BranchPoint& point : found.points) {
-    std::vector<std::string>& row =
-        rows.emplace_back(1, std::string(point_kind_names.at(static_cast<std::size_t>(point.kind))));
+    std::vector<std::string>& row = rows.emplace_back(1, name_of(point.kind));
     for (const double value : point.parameters) row.push_back(text_of(value));
     add_states(row, point.state);
-
-    std::vector<std::string> remarks;
-    if (point.period > 0) remarks.push_back(fmt::format("period {:.7g}", point.period));
-    if (point.multiplicity > 1) remarks.push_back(fmt::format("{} at once", point.multiplicity));
-    if (is_already_unstable(point)) remarks.emplace_back("already unstable");
-    row.push_back(listed(remarks, "and"));
+    row.push_back(remarks_on(point));
   }
   if (rows.size() > 1) print_across_or_down(rows);
-  if (in_plane) print_curves(found);
+  print_branches(found);
   fmt::print("Search: {}\n", found.search);
 }
 

@@ -103,7 +103,10 @@ class CommandLine {
   void add_analyses() {
     add_analysis("equilibria", "Find equilibria, cycles and periodic solutions, and their stability",
                  equilibria_command);
-    add_analysis("bifurcations", "Follow them in one parameter, or their special points in two", bifurcations_command);
+    const auto [bifurcations, diagram] = add_analysis(
+        "bifurcations", "Follow them in one parameter, or their special points in two", bifurcations_command);
+    bifurcations.add_option("--seconds", diagram.seconds, "Stop after so long, and give what has been found")
+        ->type_name("N");
     const auto [threshold, options] =
         add_analysis("threshold", "Find where a yes/no measure flips, by simulation", threshold_command);
     threshold.add_option("--measure", options.measure, "The yes/no measure")->required()->type_name("NAME");

@@ -25,12 +25,18 @@ bool ProgressBar::show(double share) {
   next_drawing_ = seconds() + interval;
   is_drawn_ = true;
   if (std::isnan(share)) {
-    fmt::print(stderr, "\rworking for {}\033[K", duration_text(seconds()));
+    const std::scoped_lock lock(activity_mutex_);
+    fmt::print(stderr, "\rworking for {}{}\033[K", duration_text(seconds()), activity_);
   } else {
     fmt::print(stderr, "\r[{:.<{}}] {:3.0f}%  {} left\033[K", std::string(static_cast<std::size_t>(share * width), '#'),
                width, 100 * share, duration_text(seconds() * (1 - share) / share));
   }
   return true;
+}
+
+void ProgressBar::describe(const std::string& activity) {
+  const std::scoped_lock lock(activity_mutex_);
+  activity_ = ": " + activity;
 }
 
 void ProgressBar::clear() {

@@ -3,6 +3,7 @@
 #include <archipel/caller.hpp>
 #include <archipel/host.hpp>
 #include <chrono>
+#include <mutex>
 #include <string>
 
 namespace archipel {
@@ -20,6 +21,8 @@ class ProgressBar {
   Progress callback() {
     return [this](double share) { return show(share); };
   }
+  /// Says what is going on, where the amount of work is not known. Any thread may call it.
+  void describe(const std::string& activity);
   void clear();
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
@@ -33,6 +36,8 @@ class ProgressBar {
   double next_drawing_ = 0.5;
   bool on_terminal_ = host::error_output_is_terminal();
   bool is_drawn_ = false;
+  std::mutex activity_mutex_;
+  std::string activity_;
 };
 
 /// "0.31 s", "4 min 10 s"

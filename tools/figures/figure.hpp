@@ -64,6 +64,7 @@ struct Mark {
   Side side = Side::right;
   Point nudge{};             ///< Of text, in pixels to the right and up.
   bool is_backdrop = false;  ///< It does not widen the axes.
+  double spacing = 0;        ///< If it is not 0, the points are a path, along which symbols stand so many pixels apart.
 };
 
 struct Tick {

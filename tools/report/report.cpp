@@ -125,7 +125,8 @@ View notable_part(const View& view) {
   results::Cursor cursor(view, *kinds, kinds->dimensions);
   std::vector<std::size_t> special;
   for (std::size_t i = 0; i < kinds->shape.front(); ++i) {
-    if (has_curves ? cursor.text(i) == "cusp" : cursor.text(i) != "regular") special.push_back(i);
+    const std::string kind = cursor.text(i);
+    if (has_curves ? kind == "cusp" || kind == "bogdanov-takens" : kind != "regular") special.push_back(i);
   }
   return special.empty() ? view : view.with(kinds->dimensions.front(), results::Picks(std::move(special)));
 }

@@ -7,6 +7,7 @@
 #include <archipel/words.hpp>
 #include <array>
 #include <cmath>
+#include <optional>
 
 #include "figures/arrange.hpp"
 #include "figures/colours.hpp"
@@ -17,15 +18,22 @@
 namespace archipel::figures {
 namespace {
 
-constexpr std::array point_names{"regular", "fold", "branch", "Hopf", "flip", "torus", "cusp"};
+constexpr std::array point_names{"regular", "fold", "branch",     "Hopf",           "flip",
+                                 "torus",   "cusp", "homoclinic", "Bogdanov-Takens"};
 static_assert(point_names.size() == point_kind_names.size());
-constexpr auto cusp = static_cast<std::size_t>(PointKind::cusp);
+
+/// Whether it is a special point of a curve in two parameters.
+bool is_on_curve(std::size_t kind) {
+  return kind == static_cast<std::size_t>(PointKind::cusp) ||
+         kind == static_cast<std::size_t>(PointKind::bogdanov_takens);
+}
 
 struct Found {
   Point point;
   std::size_t stability;
   std::size_t kind;
   bool continues;  ///< The branch of the point before.
+  bool is_cycle;   ///< It is the lowest or the highest value of a limit cycle.
 };
 
 std::size_t flag_of(results::Cursor& flags, std::size_t at, std::size_t most) {
@@ -48,13 +56,17 @@ std::vector<Found> points_of(const View& view, const std::string& x, const std::
   std::array columns{cursor(x), cursor(y), cursor(own(view, "stability").name), cursor(own(view, "point_kind").name),
                      cursor(own(view, "branch").name)};
   auto& [xs, ys, stability, kind, branch] = columns;
+  std::optional<results::Cursor> extremes;  // Older results do not have them.
+  if (const Variable* found = results::own_variable(view.file(), "cycle_extreme"))
+    extremes.emplace(view, *found, results::Dimensions{along_points(view)});
   const results::Picks picks = view.picks(along_points(view));
   std::vector<Found> points;
   for (std::size_t i = 0; i < picks.size(); ++i) {
     points.push_back({{xs.number(i), ys.number(i)},
                       flag_of(stability, i, 2),
-                      flag_of(kind, i, cusp),
-                      i > 0 && picks[i] == picks[i - 1] + 1 && branch.number(i) == branch.number(i - 1)});
+                      flag_of(kind, i, point_names.size() - 1),
+                      i > 0 && picks[i] == picks[i - 1] + 1 && branch.number(i) == branch.number(i - 1),
+                      extremes && extremes->number(i) > 0});
   }
   return points;
 }
@@ -81,12 +93,35 @@ void add_special(Panel& panel, const Found& found) {
       {.shape = Shape::text, .points = {found.point}, .text = point_names.at(found.kind), .side = Side::free});
 }
 
+/// Limit cycles are thinner than equilibria, and are beaded with dots or rings, as is usual.
+void add_cycles(Figure& figure, Panel& panel, const Slice& slice, std::size_t stability, std::vector<Point> line) {
+  constexpr double cycle_width = 1;
+  constexpr double bead_size = 4.5;
+  const Colour colour = slice.pen.colour;
+  const Pen bead{
+      .colour = colour, .width = 0.9, .symbol = key_of_stability(stability, colour).pen.symbol, .size = bead_size};
+  panel.marks.push_back(slice.mark(Shape::line, line));
+  panel.marks.back().pen = {.colour = colour, .dash = stability, .width = cycle_width};
+  panel.marks.push_back(slice.mark(Shape::points, std::move(line)));
+  panel.marks.back().pen = bead;
+  panel.marks.back().spacing = 2 * bead_size;
+  Key key{key_of_stability(stability, grey).text + " cycle", Shape::points, bead};
+  key.pen.colour = grey;
+  figure.explain(key);
+}
+
 void add_branches(Figure& figure, Panel& panel, const Slice& slice, const std::string& parameter) {
   // Stability changes at a special point, so a segment takes that of its other end.
   const auto stability = [](const Found& from, const Found& to) {
     return (from.kind != 0 || from.stability == 2 ? to : from).stability;
   };
-  const auto add = [&](const std::vector<Found>& points, double width, double opacity) {
+  const auto add = [&](std::vector<Found> points, double width, double opacity) {
+    std::vector<Found> cycles = points;
+    std::erase_if(cycles, [](const Found& found) { return !found.is_cycle; });
+    std::erase_if(points, [](const Found& found) { return found.is_cycle; });
+    for_each_stretch(cycles, stability, [&](std::size_t style, std::vector<Point> line) {
+      add_cycles(figure, panel, slice, style, std::move(line));
+    });
     for_each_stretch(points, stability, [&](std::size_t style, std::vector<Point> line) {
       panel.marks.push_back(slice.mark(Shape::line, std::move(line)));
       panel.marks.back().pen = {.colour = slice.pen.colour, .dash = style, .width = width, .opacity = opacity};
@@ -118,14 +153,14 @@ Figure two_parameters(const Sources& sources, const Request& request, const std:
   panel.y.label = names[1];
   for (std::size_t i = 0; i < sources.size(); ++i) {
     const std::vector<Found> points = points_of(sources[i].view, names[0], names[1]);
-    const auto kind = [](const Found& from, const Found& to) { return (from.kind == cusp ? to : from).kind; };
+    const auto kind = [](const Found& from, const Found& to) { return (is_on_curve(from.kind) ? to : from).kind; };
     for_each_stretch(points, kind, [&](std::size_t style, std::vector<Point> line) {
       const Colour colour = palette.at((style + 7) % palette.size());
       panel.marks.push_back({Shape::line, {colour, i, 1.8}, std::move(line)});
       figure.explain({point_names.at(style), Shape::line, {colour}});
     });
     for (const Found& found : points) {
-      if (found.kind == cusp) add_special(panel, found);
+      if (is_on_curve(found.kind)) add_special(panel, found);
     }
   }
   for (std::size_t i = 0; i < sources.size() && sources.size() > 1; ++i)

@@ -135,6 +135,7 @@ class Layout {
     const Box box = box_of(i, top);
     if (has_bar(i)) add_bar(figure_.panels[i].colour, box);
     Inset inset{std::move(figure_.panels[i]), box};
+    space_symbols(inset.panel, box);
     place_texts(inset.panel, box);
     const Panel& panel = inset.panel;
     inset.slants_x_ticks = slants(panel.x);

@@ -1,8 +1,8 @@
-// The branches that start at a special point.
+#include "analysis/diagram/branch_switching.hpp"
+
 #include <algorithm>
 #include <numbers>
 
-#include "analysis/continuation/diagram.hpp"
 #include "analysis/roots/linear.hpp"
 
 namespace archipel {
@@ -50,22 +50,31 @@ Dense null_space(const Dense& matrix, std::size_t dimensions) {
 
 }  // namespace
 
-std::vector<Diagram::BranchStart> Diagram::branch_starts_at(std::size_t cycle, const ClassifiedPoint& point) {
-  const ContinuationProblem& problem = context_.problem(cycle);
+std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const TracedBranch& parent,
+                                          const ClassifiedPoint& point) {
+  const std::size_t cycle = parent.cycle;
+  const ContinuationProblem& problem = context.problem(cycle);
   const Vector x = problem.states(point.u);
   MappingInputs inputs = problem.inputs(point.u);
   std::vector<BranchStart> found;
   const auto add = [&](std::size_t new_cycle, const Vector& direction, const Vector& velocity) {
     ClassifiedPoint origin = point;
-    origin.u = context_.problem(new_cycle).point(x, inputs);
+    origin.u = context.problem(new_cycle).point(x, inputs);
     origin.local.velocity = velocity;
-    found.push_back({new_cycle, std::move(origin), direction});
+    origin.is_located = false;
+    origin.reported = as_end_of_branch(point, new_cycle);
+    origin.outline = context.space.outline_of(origin.reported);
+    const int doublings = parent.doublings + (point.kind == PointKind::flip ? 1 : 0);
+    found.push_back({.way = BranchStart::Way::bifurcation,
+                     .branch = {new_cycle, parent.line, doublings},
+                     .origin = std::move(origin),
+                     .direction = direction,
+                     .parent = &parent});
   };
 
   if (point.kind == PointKind::branch) {
     // The branch that brought us here is ruled out by its tangent. That row is weighted like the Jacobian, but must
-    // still
-    // count where the whole Jacobian vanishes.
+    // still count where the whole Jacobian vanishes.
     constexpr double least_tangent_weight = 1e-3;
     Dense matrix(point.u.size(), point.u.size());
     matrix << point.local.jacobian,
@@ -75,25 +84,24 @@ std::vector<Diagram::BranchStart> Diagram::branch_starts_at(std::size_t cycle, c
       add(cycle, -direction, point.local.velocity);
     }
   } else if (point.kind == PointKind::flip) {
-    if (2 * cycle > longest_cycle * context_.system.study.settings.cycle ||
-        (cycle == 0 && point.doublings >= most_limit_cycle_doublings))
+    if (2 * cycle > longest_cycle * context.system.study.settings.cycle ||
+        (cycle == 0 && parent.doublings >= most_limit_cycle_doublings))
       return found;
     inputs.duration *= 2;
-    const Dense turned = context_.scaling.scaled(point.local.derivatives) + Dense::Identity(x.size(), x.size());
+    const Dense turned = problem.scaling.scaled(point.local.derivatives) + Dense::Identity(x.size(), x.size());
     for (const Vector& direction : directions_in(null_space(turned, point.multiplicity))) {
-      const ContinuationProblem& doubled = context_.problem(2 * cycle);
-      Vector aside = doubled.direction(doubled.point(x, inputs), direction.cwiseProduct(context_.scaling.scale));
+      const ContinuationProblem& doubled = context.problem(2 * cycle);
+      Vector aside = doubled.direction(doubled.point(x, inputs), direction.cwiseProduct(problem.scaling.scale));
       if (cycle == 0)
         aside -= aside.dot(doubled.direction(point.u, point.local.velocity)) *
                  doubled.direction(point.u, point.local.velocity);
       add(2 * cycle, aside.normalized(), point.local.velocity);
-      ++found.back().origin.doublings;
     }
-  } else if (point.kind == PointKind::hopf && context_.follows_limit_cycles) {
+  } else if (point.kind == PointKind::hopf && context.space.follows_limit_cycles) {
     // The small cycle is an ellipse, which is entered at the end of an axis.
     const Eigen::VectorXcd mode = eigenvector_of(point.local.derivatives, point.critical);
     inputs.duration = 2 * std::numbers::pi / std::abs(point.critical.imag());
-    const ContinuationProblem& cycles = context_.problem(0);
+    const ContinuationProblem& cycles = context.problem(0);
     const Vector u = cycles.point(x, inputs);
     const Eigen::VectorXcd seen = mode.cwiseQuotient(cycles.state_derivatives(u).cast<std::complex<double>>());
     const Eigen::VectorXcd turned = mode * std::polar(1.0, -std::arg(seen.cwiseProduct(seen).sum()) / 2);

@@ -1,0 +1,168 @@
+#include "analysis/diagram/crossings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/roots/linear.hpp"
+
+namespace archipel {
+namespace {
+
+/// At a fold the parameter pushes along a direction in which the states have no effect. At a branch point it does not.
+bool is_pushed(const ClassifiedPoint& point, const CurvePoint& beside, Eigen::Index unknowns, Eigen::Index varied) {
+  // The derivative by the parameter is a difference, taken at a point that is not exactly the crossing. So at a branch
+  // point the push is only small, relative to its size nearby or, where it vanishes throughout, absolutely.
+  constexpr double relative_noise = 1e-5;
+  constexpr double absolute_noise = 1e-9;
+  const Dense lost = basis_of(point.local.jacobian.topLeftCorner(unknowns, unknowns))
+                         .columns.rightCols(static_cast<Eigen::Index>(point.multiplicity));
+  const Vector push = point.local.jacobian.col(varied).head(unknowns);
+  return (lost.transpose() * push).norm() >
+         relative_noise * (push.norm() + beside.local.jacobian.col(varied).head(unknowns).norm()) + absolute_noise;
+}
+
+/// Tells the folds from the branch points. Where a single eigenvalue passes through 0, the branch either turns back or
+/// is met by another, so the turn decides. With several, the turn could be due to any of them.
+void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing>& found, const CurvePoint& from,
+                        const CurvePoint& to, Eigen::Index varied) {
+  // A branch that is steeper than this, as in a canard explosion, turns only within the error of its tangent.
+  constexpr double least_slope = 1e-7;
+  const auto is_real = [](const Crossing& crossing) { return crossing.point.kind == PointKind::fold; };
+  const bool shows_turn = std::ranges::count_if(found, is_real) == 1 &&
+                          std::min(std::abs(from.tangent[varied]), std::abs(to.tangent[varied])) > least_slope;
+  for (Crossing& crossing : found) {
+    if (!is_real(crossing)) continue;
+    ClassifiedPoint& point = crossing.point;
+    const CurvePoint& further = (point.u - from.u).norm() < (point.u - to.u).norm() ? to : from;
+    const bool is_fold = shows_turn && point.multiplicity == 1 ? from.tangent[varied] * to.tangent[varied] < 0
+                                                               : is_pushed(point, further, problem.unknowns(), varied);
+    if (!is_fold) point.kind = PointKind::branch;
+  }
+}
+
+/// On the point at which eigenvalue k was found to cross.
+Verdict verdict_on(const ContinuationProblem& problem, const ClassifiedPoint& point, Eigen::Index k,
+                   const CurvePoint& from, const CurvePoint& to) {
+  // An eigenvalue that passes smoothly through 0 is located far better than to this share of its change over the step.
+  // One that jumps is not. A multiplier may change by any amount, so it must also end this near the unit circle.
+  constexpr double most_left = 1e-4;
+  // The errors of multipliers, and of eigenvalues beside the largest. A change must be greater to count.
+  constexpr double multiplier_error = 1e-8;
+  constexpr double eigenvalue_error = 1e-12;
+  const double error =
+      problem.has_multipliers() ? multiplier_error : eigenvalue_error * from.spectrum.values().cwiseAbs().maxCoeff();
+  const double change = std::abs(to.spectrum.growth(k) - from.spectrum.growth(k));
+  if (change <= error) return Verdict::faint;
+  if (!is_smooth_between(problem, from.u, to.u)) return Verdict::not_smooth;
+  const double allowed = most_left * (problem.has_multipliers() ? std::min(change, 1.0) : change) + error;
+  // By Liouville's formula the multipliers of a flow have a positive product, so a lone one is never -1.
+  const bool is_planar_flip = point.kind == PointKind::flip && problem.is_limit_cycle() && point.spectrum.size() == 1;
+  const bool holds = is_solution(point) && std::abs(point.spectrum.growth(k)) <= allowed && !is_planar_flip;
+  return holds ? Verdict::verified : Verdict::inexact;
+}
+
+/// Unstable real values can also meet and turn complex, but only in pairs. So the crossings of each real kind must
+/// account for whether the number of that kind changes by an odd amount.
+bool explains_parity(const std::vector<Crossing>& found, const Spectrum& from, const Spectrum& to, PointKind kind) {
+  std::size_t count = 0;
+  for (const Spectrum* spectrum : {&from, &to}) {
+    for (Eigen::Index k = 0; k < spectrum->unstable_count(); ++k) count += spectrum->kind_of(k) == kind ? 1 : 0;
+  }
+  for (const Crossing& crossing : found) count += crossing.point.kind == kind ? crossing.point.multiplicity : 0;
+  return count % 2 == 0;
+}
+
+}  // namespace
+
+Crossings crossings_between(const ContinuationProblem& problem, const Arclength& arclength, const CurvePoint& from,
+                            const CurvePoint& to, Eigen::Index varied) {
+  // Eigenvalues that cross within this share of the step cross together. Equal ones differ by their rounding.
+  constexpr double same_crossing = 1e-5;
+  const auto [fewer, more] = std::minmax({from.spectrum.unstable_count(), to.spectrum.unstable_count()});
+  std::multimap<double, Crossing> by_share;
+  for (Eigen::Index k = fewer; k < more;) {
+    const auto [crossing, share] =
+        arclength.located(from, to, [k](const CurvePoint& at) { return at.spectrum.growth(k); });
+    ClassifiedPoint point{crossing, crossing.spectrum.kind_of(k), 0, crossing.spectrum.values()[k], k > 0, true};
+    // Those that cross with it are as near to 0 here, beside how much they change over the step.
+    const auto crosses_too = [&, &here = crossing](Eigen::Index j) {
+      return here.spectrum.kind_of(j) == point.kind &&
+             std::abs(here.spectrum.growth(j) - here.spectrum.growth(k)) <=
+                 same_crossing * std::abs(to.spectrum.growth(j) - from.spectrum.growth(j));
+    };
+    Eigen::Index end = k + 1;
+    while (end < more && crosses_too(end)) ++end;
+    const bool in_pairs = point.kind == PointKind::hopf || point.kind == PointKind::torus;
+    point.multiplicity = static_cast<std::size_t>(in_pairs ? (end - k + 1) / 2 : end - k);
+    const Verdict verdict = verdict_on(problem, point, k, from, to);
+    by_share.emplace(share, Crossing{std::move(point), verdict, from.spectrum.growth(k)});
+    k = end;
+  }
+  Crossings crossings;
+  for (auto& [share, crossing] : by_share) crossings.found.push_back(std::move(crossing));
+  crossings.explain_spectrum = explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::fold) &&
+                               explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::flip);
+  tell_branch_points(problem, crossings.found, from, to, varied);
+  return crossings;
+}
+
+// Either the straight line through the last two values crosses 0, or the parabola through all three does.
+bool may_hide_crossing(const CurvePoint& before, const CurvePoint& from, const CurvePoint& to) {
+  // The parabola is only a model, so it suffices that it comes this much nearer to 0 than both ends are.
+  constexpr double deep_dip = 0.5;
+  const double back = (from.u - before.u).norm() / (to.u - from.u).norm();
+  for (Eigen::Index k = 0; k < from.spectrum.size(); ++k) {
+    const double now = from.spectrum.growth(k);
+    const double next = to.spectrum.growth(k);
+    if (from.spectrum.is_critical(k) || !(now * next > 0)) continue;
+    const double earlier_slope = (now - before.spectrum.growth(k)) / back;
+    if (now * (now + earlier_slope) < 0) return true;
+    const double curvature = (next - now - earlier_slope) / (1 + back);
+    const double slope = next - now - curvature;
+    const double vertex = -slope / (2 * curvature);
+    const double nearer = std::abs(now) < std::abs(next) ? now : next;
+    if (vertex > 0 && vertex < 1 && (now + slope * vertex / 2) / nearer < deep_dip) return true;
+  }
+  return false;
+}
+
+bool is_solution(const CurvePoint& point) {
+  // The residual may be what this error in the coordinates would cause. The absolute part serves where the whole
+  // Jacobian vanishes.
+  constexpr double point_error = 1e-7;
+  constexpr double absolute_residual = 1e-11;
+  return point.local.residual.norm() <= point_error * point.local.jacobian.norm() + absolute_residual;
+}
+
+bool is_smooth_between(const ContinuationProblem& problem, const Vector& from, const Vector& to) {
+  // A state below this share of its scale is 0 within the error of a point.
+  constexpr double at_zero = 1e-9;
+  // The Jacobians are compared so near to 0 that they differ only by rounding if the rates are smooth.
+  constexpr double probe_size = 1e-13;
+  constexpr double most_difference = 1e-2;
+  if (problem.has_multipliers()) return true;
+  const Vector& scale = problem.scaling.scale;
+  const Vector x = problem.states(from);
+  const Vector other = problem.states(to);
+  const MappingInputs inputs = problem.inputs(from);
+  std::array probes{x, x};
+  bool is_odd = false;
+  for (Eigen::Index i = 0; i < x.size(); ++i) {
+    if (x[i] * other[i] > 0 && std::min(std::abs(x[i]), std::abs(other[i])) > at_zero * scale[i]) continue;
+    // The two probes lie in clearly different directions from the face.
+    constexpr double lopsided = 10;
+    is_odd = !is_odd;
+    const double size = probe_size * scale[i] * (1 + static_cast<double>(i) / static_cast<double>(x.size()));
+    probes[0][i] = is_odd ? size : lopsided * size;
+    probes[1][i] = is_odd ? lopsided * size : size;
+  }
+  if (probes[0] == x) return true;
+  const std::optional<System::Linear> first = problem.system.linearised(probes[0], inputs);
+  const std::optional<System::Linear> second = problem.system.linearised(probes[1], inputs);
+  if (!first || !second) return false;
+  const Dense jacobian = problem.scaling.scaled(first->derivatives);
+  return (jacobian - problem.scaling.scaled(second->derivatives)).norm() <=
+         most_difference * jacobian.norm() + at_zero * problem.scaling.residual_scale(inputs);
+}
+
+}  // namespace archipel

@@ -1,0 +1,287 @@
+#include "analysis/diagram/diagram.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <archipel/error.hpp>
+#include <archipel/words.hpp>
+#include <cmath>
+
+#include "analysis/diagram/branch_switching.hpp"
+
+namespace archipel {
+namespace {
+
+using Way = BranchStart::Way;
+
+/// On one line through the parameters. Equal patches have very many branches. With many states each step is costly
+/// too, so far fewer are followed.
+std::size_t most_branches(const Study& study) {
+  constexpr Eigen::Index many_states = 30;
+  constexpr std::size_t most_small = 1000;
+  constexpr std::size_t most_large = 40;
+  return study.size() > many_states ? most_large : most_small;
+}
+
+/// A curve follows the branches of its own kind of solution. A simulation is costly, and mostly ends on a cycle that a
+/// Hopf point leads to anyway, so it comes last.
+int stage_of(const BranchStart& start) {
+  if (start.way == Way::simulation) return std::numeric_limits<int>::max();
+  const TracedBranch& branch = start.branch;
+  return 2 * ((branch.cycle == 0 ? 1 : 0) + branch.doublings) + (start.way == Way::curve ? 1 : 0);
+}
+
+bool is_alike(const TracedBranch& a, const TracedBranch& b) {
+  return a.cycle == b.cycle && a.curve == b.curve && (a.line == b.line || a.curve != PointKind::regular);
+}
+
+std::string_view name_of(PointKind kind) { return point_kind_names.at(static_cast<std::size_t>(kind)); }
+
+/// What a note says of an end that is not one of the usual.
+std::string_view remark_on(BranchEnd end) {
+  switch (end) {
+    case BranchEnd::infinite_period: return "has a period that grows without bound, so the continuation stops";
+    case BranchEnd::resonance: return "ends where its complex pair of eigenvalues becomes real, approximately";
+    case BranchEnd::unbounded: return "grows without bound, so the continuation stops";
+    case BranchEnd::too_unstable: return "is too unstable to follow further (a multiplier is very large)";
+    case BranchEnd::lost: return "was lost";
+    case BranchEnd::unfinished: return "is unfinished";
+    default: return {};
+  }
+}
+
+}  // namespace
+
+void Diagram::add_start(BranchStart start) {
+  const int stage = stage_of(start);
+  agenda_.add(stage, [this, attempt = std::make_shared<Attempt>(Attempt{std::move(start)})]() -> Agenda::Record {
+    make(*attempt);
+    return [this, attempt] { record(*attempt); };
+  });
+}
+
+void Diagram::explore() { agenda_.run(); }
+
+// A start that is dropped here would also be dropped in its turn, since branches are only ever added.
+void Diagram::make(Attempt& attempt) {
+  const BranchStart& start = attempt.start;
+  const auto is_full = [&] { return count_of(start.branch) >= most_branches(space_.study); };
+  const std::unique_ptr<Follower> follower =
+      start.way == Way::curve ? curve_follower(space_, start) : branch_follower(space_, start);
+  const auto is_wanted = [&] { return is_new(attempt) && !is_full(); };
+  try {
+    if (!is_full()) attempt.lies_on = follower->begin();
+    if (attempt.lies_on && is_wanted()) follower->follow(is_wanted);
+  } catch (const Cancelled&) {
+    attempt.is_cancelled = true;
+  }
+  attempt.branch = std::move(follower->branch);
+  attempt.system = std::make_shared<System>(follower->context.system);
+}
+
+bool Diagram::is_new(Attempt& attempt) {
+  std::vector<const TracedBranch*> recent;
+  {
+    const std::scoped_lock lock(branches_mutex_);
+    for (; attempt.compared < branches_.size(); ++attempt.compared) recent.push_back(&branches_[attempt.compared]);
+  }
+  try {
+    attempt.is_known = attempt.is_known || std::ranges::any_of(recent, [&](const TracedBranch* known) {
+                         return is_alike(*known, attempt.start.branch) && attempt.lies_on(*known);
+                       });
+  } catch (const Cancelled&) {  // The equations are needed only for a start that all but lies on the branch.
+    attempt.is_cancelled = attempt.is_known = true;
+  }
+  return !attempt.is_known;
+}
+
+void Diagram::record(Attempt& attempt) {
+  const BranchStart& start = attempt.start;
+  if (count_of(start.branch) >= most_branches(space_.study)) {
+    has_left_out_ = true;
+    return;
+  }
+  const bool is_known = attempt.lies_on && !is_new(attempt);
+  is_cancelled_ = is_cancelled_ || attempt.is_cancelled;
+  if (is_known) return;
+  std::ranges::move(attempt.branch.notes, std::back_inserter(notes_));
+  if (attempt.branch.points.empty()) {
+    if (!attempt.is_cancelled) return;
+    if (start.way == Way::bifurcation || start.way == Way::curve) {
+      notes_.push_back(fmt::format("{} was not begun at the {} point at {}", start.branch.name(),
+                                   name_of(start.origin.kind), space_.place_of(start.origin.reported)));
+    } else {
+      ++unexamined_;
+    }
+    return;
+  }
+  const std::size_t earlier = specials_.size();
+  std::unique_lock lock(branches_mutex_);
+  TracedBranch& branch = branches_.emplace_back(std::move(attempt.branch));
+  for (ClassifiedPoint& point : branch.points) {
+    if (!point.is_located) continue;
+    if (const SpecialPoint* same = same_as(branch, point)) {
+      point.kind = point.reported.kind = same->point->kind;
+    } else {
+      specials_.push_back({&branch, &point});
+    }
+  }
+  lock.unlock();
+  ++count_of(branch);
+  for (std::size_t i = earlier; i < specials_.size(); ++i) add_starts_at(specials_[i], attempt.system);
+  for (std::size_t end = 0; end < branch.ends.size(); ++end) add_simpler_solution(branch, end, attempt.system);
+  tell_activity();
+}
+
+// One special point is located again from each branch through it, with an error each time.
+const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const ClassifiedPoint& point) const {
+  // Where a branch turns, its states are less well determined than its parameter.
+  constexpr double same_parameter = 1e-6;
+  constexpr double same_state = 1e-4;
+  // A cusp is the zero of a tangent, which rests on differences, and a homoclinic point is a limit.
+  constexpr double same_rough_parameter = 2e-5;
+  // Cycles that end on one homoclinic orbit are left at different periods.
+  constexpr double same_loop = 1e-2;
+  const Eigen::Index count = space_.sizes.size();
+  const auto parameters = static_cast<Eigen::Index>(space_.study.varied.size());
+  const auto is_same = [&](const SpecialPoint& known) {
+    const ClassifiedPoint& other = *known.point;
+    const bool is_on_curve = branch.curve != PointKind::regular;
+    const bool is_loop = point.kind == PointKind::homoclinic;
+    const Vector apart = other.outline - point.outline;
+    if (is_on_curve != (known.branch->curve != PointKind::regular) ||
+        (branch.cycle == 0) != (known.branch->cycle == 0) ||
+        apart.tail(parameters).norm() > (is_on_curve || is_loop ? same_rough_parameter : same_parameter) ||
+        apart.head(2 * count).norm() > (is_loop ? same_loop : same_state))
+      return false;
+    if (is_on_curve || is_loop) return other.kind == point.kind;
+    const bool is_doubled = std::abs(std::log2(point.reported.period / other.reported.period)) > 0.5;
+    if (other.kind != point.kind && other.kind != PointKind::branch && point.kind != PointKind::branch && !is_doubled)
+      return false;
+    const auto has_state = [&](const Solution& phase) {
+      return Vector((phase.state - other.reported.state).reshaped()).cwiseQuotient(space_.sizes).norm() <
+             same_state * static_cast<double>(count);
+    };
+    // Cycles with the same extremes may still differ, as those of two patches do in and out of phase.
+    return branch.cycle <= 1 || has_state(point.reported) ||
+           std::ranges::any_of(point.reported.later_phases, has_state);
+  };
+  const auto found = std::ranges::find_if(specials_, is_same);
+  return found != specials_.end() ? &*found : nullptr;
+}
+
+void Diagram::add_starts_at(const SpecialPoint& special, const std::shared_ptr<const System>& system) {
+  const auto& [branch, point] = special;
+  const auto add_curve = [&, &on = *branch, &origin = *point](PointKind kind) {
+    add_start(
+        {.way = Way::curve, .branch = {on.cycle, on.line, on.doublings, kind}, .system = system, .origin = origin});
+  };
+  if (point->kind == PointKind::bogdanov_takens) {
+    add_curve(PointKind::fold);
+    add_curve(PointKind::hopf);
+  }
+  if (branch->curve != PointKind::regular) return;
+  ContinuationContext context(space_, *system);
+  for (BranchStart& start : branch_starts_at(context, *branch, *point)) {
+    start.system = system;
+    add_start(std::move(start));
+  }
+  if (space_.study.varied.size() == 1) return;
+  if (point->kind == PointKind::homoclinic) {
+    notes_.push_back(fmt::format("no curve is followed from the homoclinic point at {}",
+                                 space_.study.place_name(point->reported.parameters)));
+    return;
+  }
+  // Folds that coincide have no single curve, and nor has a branch point.
+  if (point->kind != PointKind::branch && (point->kind != PointKind::fold || point->multiplicity == 1))
+    add_curve(point->kind);
+}
+
+/// The Hopf point or flip that this end has stopped just short of, if that is known.
+const ClassifiedPoint* Diagram::collapse_of(const TracedBranch& branch, std::size_t end) const {
+  const bool is_hopf = branch.ends.at(end).reason == BranchEnd::hopf;
+  const ClassifiedPoint* nearest = nullptr;
+  double least = branch.ends.at(end).gap;
+  for (const auto& [on, point] : specials_) {
+    if (on->curve != PointKind::regular || on->line != branch.line ||
+        point->kind != (is_hopf ? PointKind::hopf : PointKind::flip) || (!is_hopf && 2 * on->cycle != branch.cycle))
+      continue;
+    const double distance =
+        (space_.outline_of(as_end_of_branch(*point, branch.cycle)) - branch.point_at_end(end).outline).norm();
+    if (distance < least) std::tie(least, nearest) = std::pair(distance, point);
+  }
+  return nearest;
+}
+
+// A cycle may shrink onto a solution whose branch no search has found.
+void Diagram::add_simpler_solution(const TracedBranch& branch, std::size_t end,
+                                   const std::shared_ptr<const System>& system) {
+  if (branch.ends.at(end).gap == 0 || collapse_of(branch, end) != nullptr) return;
+  const BranchPoint& last = branch.point_at_end(end).reported;
+  const bool is_hopf = branch.ends.at(end).reason == BranchEnd::hopf;
+  const Eigen::ArrayXXd state = is_hopf ? Eigen::ArrayXXd((last.lowest + last.highest) / 2) : last.state;
+  add_start({Way::guess,
+             {is_hopf ? 1 : branch.cycle / 2, branch.line, is_hopf ? 0 : std::max(branch.doublings - 1, 0)},
+             system,
+             state.reshaped(),
+             {last.parameters, is_hopf ? 0 : last.period / 2}});
+}
+
+void Diagram::tell_activity() const {
+  if (!space_.study.settings.activity) return;
+  space_.study.settings.activity(fmt::format("{} on {}, {} waiting", counted(specials_.size(), "point"),
+                                             counted(branches_.size(), "branch", "branches"),
+                                             counted(agenda_.waiting(), "start")));
+}
+
+Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+  Branch branch{.cycle = std::max<std::size_t>(traced.cycle, 1), .curve = traced.curve};
+  for (const ClassifiedPoint& point : traced.points) branch.points.push_back(point.reported);
+  for (std::size_t end = 0; end < traced.ends.size(); ++end) {
+    BranchEnd reason = traced.ends.at(end).reason;
+    if (traced.ends.at(end).gap > 0) {
+      if (const ClassifiedPoint* special = collapse_of(traced, end)) {
+        branch.points.insert(end == 0 ? branch.points.begin() : branch.points.end(),
+                             as_end_of_branch(*special, traced.cycle));
+      } else {
+        reason = is_cancelled_ ? BranchEnd::unfinished : BranchEnd::lost;
+      }
+    }
+    branch.ends.at(end) = reason;
+    branch.is_lost = branch.is_lost || reason == BranchEnd::lost;
+    if (!remark_on(reason).empty()) {
+      notes.push_back(fmt::format("{} {} at {}", traced.name(), remark_on(reason),
+                                  space_.place_of(traced.point_at_end(end).reported)));
+    }
+  }
+  return branch;
+}
+
+void Diagram::report(Bifurcations& result) const {
+  const bool in_plane = space_.study.varied.size() > 1;
+  const auto is_shown = [&](const TracedBranch& branch) { return in_plane == (branch.curve != PointKind::regular); };
+  result.is_complete = !is_cancelled_;
+  if (has_left_out_) {
+    result.notes.push_back(
+        fmt::format("only the first {} branches are followed; a narrower parameter range may have fewer branches",
+                    most_branches(space_.study)));
+  }
+  for (const TracedBranch& traced : branches_) {
+    Branch branch = reported(traced, result.notes);
+    if (is_shown(traced)) result.branches.push_back(std::move(branch));
+  }
+  for (const auto& [branch, point] : specials_) {
+    if (is_shown(*branch)) result.points.push_back(point->reported);
+  }
+  std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
+  // Both directions out of a branch point, for instance, would say the same.
+  for (const std::string& note : notes_) {
+    if (std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);
+  }
+  if (unexamined_ > 0) {
+    result.notes.push_back(fmt::format("{} from the search or from simulation had not been examined for new branches",
+                                       counted(unexamined_, "starting point")));
+  }
+}
+
+}  // namespace archipel

@@ -70,7 +70,7 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
         "the run stays on a closed orbit of period {:.10g}, which is neutrally stable: it neither attracts nor repels",
         orbit->inputs.duration));
   } else {
-    result.solutions.push_back(solution_of(system, orbit->x, orbit->inputs, orbit->spectrum));
+    result.solutions.push_back(solution_of(system, orbit->x, orbit->inputs, orbit->spectrum, orbit->orbit));
   }
 }
 

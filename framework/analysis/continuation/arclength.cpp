@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/periodic/mesh.hpp"
 #include "analysis/roots/linear.hpp"
 #include "analysis/tolerances.hpp"
 
@@ -14,7 +15,7 @@ constexpr double range_end_slack = 1e-12;
 /// A smaller component of the unit tangent is noise, as is that of a parameter which is held fixed.
 constexpr double tangent_noise = 1e-9;
 
-/// Hermite's cubic.
+/// Hermite's cubic in u alone.
 Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
   const double length = (b.u - a.u).norm();
   return a.u + s * s * (3 - 2 * s) * (b.u - a.u) + length * s * (1 - s) * ((1 - s) * a.tangent - s * b.tangent);
@@ -22,8 +23,8 @@ Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
 
 }  // namespace
 
-std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector& normal, const Vector& heading,
-                                               double max_distance) const {
+std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position position, const Vector& normal,
+                                               const Vector& heading, double max_distance) const {
   // From a good prediction Newton's method converges in a few iterations, each far shorter than the last. If it does
   // not, a shorter step is cheaper than more iterations.
   constexpr int most_iterations = 10;
@@ -36,49 +37,102 @@ std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector
   // part serves where the whole Jacobian vanishes.
   constexpr double relative_residual = 1e-9;
   constexpr double absolute_residual = 1e-12;
-  const Eigen::Index size = guess.size();
-  Vector u = guess;
+  const Eigen::Index size = position.u.size();
   Dense matrix(size, size);
   Dense right = Dense::Zero(size, 2);
   right(size - 1, 1) = 1;
+  Vector travelled = Vector::Zero(normal.size());
   double last = std::numeric_limits<double>::infinity();
   for (int round = 0; round < most_iterations; ++round) {
-    std::optional<ContinuationProblem::Linearisation> local = equations_(u);
+    std::optional<ContinuationProblem::Linearisation> local = equations_(position.u, position.orbit);
     if (!local) break;
-    matrix << local->jacobian, normal.transpose();
-    right.col(0) << local->residual, normal.dot(u - guess);
+    const Shot* shot = local->shot.get();
+    if (shot != nullptr) position.orbit.units = shot->orbit.units;
+    matrix << local->jacobian, (shot != nullptr ? Vector(shot->lift.transpose() * normal) : normal).transpose();
+    right.col(0) << local->residual, normal.dot(shot != nullptr ? Vector(travelled + shot->shift) : travelled);
     const Dense solution = solved(matrix, right);
-    const double change = solution.col(0).norm();
+    const Vector step = shot != nullptr ? problem_.shooting.without_absent(*shot, shot->change(-solution.col(0)))
+                                        : Vector(-solution.col(0));
+    const double change = step.norm();
     const bool has_stalled = change > stall_ratio * std::exchange(last, change);
     const bool has_converged =
         change < tolerances::corrector ||
-        (has_stalled && (change < stalled_tolerance || local->residual.norm() < residual_rounding));
+        (has_stalled && (change < stalled_tolerance || (shot != nullptr ? std::max(shot->gap, local->residual.norm())
+                                                                        : local->residual.norm()) < residual_rounding));
+    if (!has_stalled) position = problem_.moved(position.u, position.orbit, step);
     if (has_converged && local->residual.norm() <= relative_residual * local->jacobian.norm() + absolute_residual) {
-      const Vector tangent = solution.col(1).normalized() * (solution.col(1).dot(heading) < 0 ? -1 : 1);
-      const Spectrum spectrum = problem_.spectrum(*local);
-      return CurvePoint{has_stalled ? u : Vector(u - solution.col(0)), tangent, *std::move(local), spectrum};
+      Vector course = local->lifted(solution.col(1));
+      if (shot != nullptr) course = problem_.shooting.without_absent(*shot, course);
+      Spectrum spectrum = problem_.spectrum(*local);
+      CurvePoint point{std::move(position.u), {}, *std::move(local), std::move(spectrum), std::move(position.orbit)};
+      set_course(problem_, point, course.dot(heading) < 0 ? Vector(-course) : course);
+      return point;
     }
-    u -= solution.col(0);
-    if (has_stalled || !((u - guess).norm() <= max_distance)) break;
+    travelled += step;
+    if (has_stalled || !(travelled.norm() <= max_distance)) break;
   }
   return std::nullopt;
 }
 
-std::optional<CurvePoint> Arclength::between(const CurvePoint& a, const CurvePoint& b, double share) const {
-  // A correction of more than this share of the chord has jumped to another curve. The error of the two points
-  // themselves
-  // is allowed on top, for a very short chord.
-  constexpr double most_correction = 0.2;
-  constexpr double point_error = 1e-7;
-  return corrected(interpolated(a, b, share), (b.u - a.u).normalized(),
-                   most_correction * (b.u - a.u).norm() + point_error);
+std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector& normal, double max_distance,
+                                               const Orbit& orbit) const {
+  if (!problem_.has_multipliers()) return converged({guess}, normal, normal, max_distance);
+  const std::optional<ContinuationProblem::Linearisation> local = problem_.adapted_at(guess, orbit);
+  if (!local) return std::nullopt;
+  Vector whole = Vector::Zero(local->shot->shift.size());
+  whole.head(normal.size()) = normal;
+  return converged({guess, local->shot->orbit}, whole, whole, max_distance);
 }
 
-void Arclength::prepare_step(ContinuationProblem& problem, CurvePoint& point) {
-  if (!problem.is_limit_cycle()) return;
-  problem.anchor(point.u, point.local.velocity);
-  const Vector along_orbit = problem.direction(point.u, point.local.velocity);
-  point.tangent = (point.tangent - point.tangent.dot(along_orbit) * along_orbit).normalized();
+std::optional<CurvePoint> Arclength::ahead_of(const CurvePoint& origin, const Vector& direction, double length,
+                                              double max_distance) const {
+  // At a branch point a state is 0 to within this share of its size, and a direction leaves it there to within as much.
+  constexpr double zero_share = 1e-7;
+  if (!problem_.has_multipliers())
+    return converged({origin.u + length * direction}, direction, direction, max_distance);
+  const Shooting& shooting = problem_.shooting;
+  const MappingInputs inputs = problem_.inputs(origin.u);
+  std::optional<Orbit> orbit = origin.orbit;
+  if (orbit->empty()) {
+    orbit = path_through(shooting, problem_.states(origin.u), inputs, problem_.is_limit_cycle());
+    if (!orbit) return std::nullopt;
+  } else if (std::lround(inputs.duration / orbit->period) == 2) {
+    orbit = orbit->doubled();
+  }
+  const Eigen::Index count = orbit->states.rows();
+  for (Eigen::Index i = 0; i < count; ++i) {
+    if (orbit->states.row(i).lpNorm<Eigen::Infinity>() < zero_share * shooting.coordinates.linear_range[i])
+      orbit->states.row(i).setZero();
+  }
+  const std::optional<ContinuationProblem::Linearisation> local = problem_.adapted_at(origin.u, *orbit);
+  if (!local) return std::nullopt;
+  const Vector lifted = local->lifted(direction).normalized();
+  Dense of_nodes = shooting.nodes_in(lifted);
+  for (const Eigen::Index state : local->shot->absent) {
+    if (of_nodes.row(state).lpNorm<Eigen::Infinity>() < zero_share) of_nodes.row(state).setZero();
+  }
+  const Vector course = shooting.whole_change(of_nodes, lifted.segment(count, shooting.scalars()));
+  return converged(problem_.moved(origin.u, local->shot->orbit, length * course), course, course, max_distance);
+}
+
+std::optional<CurvePoint> Arclength::on_arc(const Arc& arc, double share) const {
+  // A correction of more than this share of the chord has jumped to another curve. The error of the two points
+  // themselves is allowed on top, for a very short chord.
+  constexpr double most_correction = 0.2;
+  constexpr double point_error = 1e-7;
+  const Vector normal = arc.chord.normalized();
+  return converged(arc.position(arc.change_at(share)), normal, normal,
+                   most_correction * arc.chord.norm() + point_error);
+}
+
+std::optional<CurvePoint> Arclength::between(const CurvePoint& a, const CurvePoint& b, double share) const {
+  return on_arc(Arc(problem_, a, b), share);
+}
+
+void Arclength::prepare_step(const ContinuationProblem& problem, CurvePoint& point) {
+  if (!point.local.shot || point.local.shot->orbit.times != point.orbit.times) return;
+  if (const std::optional<std::vector<double>> times = better_times(problem.system.study, *point.local.shot))
+    move_to_mesh(problem, point, *times);
 }
 
 bool Arclength::is_leaving_range(const CurvePoint& point) const {
@@ -97,15 +151,16 @@ std::optional<CurvePoint> Arclength::stepped(const CurvePoint& from, double leng
   // is allowed on top, for a very short step.
   constexpr double most_correction = 0.15;
   constexpr double point_error = 1e-9;
-  Vector normal = from.tangent;
+  const Vector course = course_of(problem_, from);
+  Vector normal = course;
   for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
-    const double room = ((from.tangent[i] > 0 ? 1 : 0) - from.u[i]) / from.tangent[i];
-    if (std::abs(from.tangent[i]) < tangent_noise || room > most_stretch * length) continue;
+    const double room = ((course[i] > 0 ? 1 : 0) - from.u[i]) / course[i];
+    if (std::abs(course[i]) < tangent_noise || room > most_stretch * length) continue;
     length = room;
-    normal = Vector::Unit(from.u.size(), i);
+    normal = Vector::Unit(course.size(), i);
   }
-  std::optional<CurvePoint> to =
-      corrected(from.u + length * from.tangent, normal, from.tangent, most_correction * length + point_error);
+  std::optional<CurvePoint> to = converged(problem_.moved(from.u, from.orbit, length * course), normal, course,
+                                           most_correction * length + point_error);
   if (!to) return to;
   for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
     double& share = to->u[i];
@@ -131,9 +186,8 @@ std::optional<CurvePoint> Arclength::next(const CurvePoint& from, double& length
   for (int doubts = 0; length > shortest_step; length /= 2) {
     std::optional<CurvePoint> to = stepped(from, length);
     if (!to) continue;
-    const double turn =
-        std::max((to->tangent - from.tangent).norm(), 2 * ((to->u - from.u).normalized() - from.tangent).norm());
-    if (turn > widest_turn || (is_doubtful && doubts++ < most_doubts && is_doubtful(*to))) continue;
+    const double turn = Arc(problem_, from, *to).turn();
+    if (!(turn <= widest_turn) || (is_doubtful && doubts++ < most_doubts && is_doubtful(*to))) continue;
     length =
         std::min(length * std::clamp(safety_factor * widest_turn / turn, least_factor, greatest_factor), longest_step);
     return to;
@@ -162,17 +216,18 @@ std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const Curv
   };
   std::array<End, 2> ends{{{a, 0, test(a)}, {b, 1, test(b)}}};
   auto& [low, high] = ends;
-  const double margin = std::min(margin_length / (b.u - a.u).norm(), largest_margin);
+  const Arc arc(problem_, a, b);
+  const double margin = std::min(margin_length / arc.chord.norm(), largest_margin);
   for (std::size_t round = 0, last = 2; round < most_trials && high.share - low.share > final_margins * margin;
        ++round) {
     double share = low.share + (high.share - low.share) * low.weight * low.value /
                                    (low.weight * low.value - high.weight * high.value);
     share = std::clamp(share + (2 * share < low.share + high.share ? margin : -margin), low.share + margin,
                        high.share - margin);
-    std::optional<CurvePoint> trial = between(a, b, share);
+    std::optional<CurvePoint> trial = on_arc(arc, share);
     if (!trial) {
       share = (low.share + high.share) / 2;
-      trial = between(a, b, share);
+      trial = on_arc(arc, share);
     }
     if (!trial) break;
     const double value = test(*trial);
@@ -183,9 +238,18 @@ std::pair<CurvePoint, double> Arclength::located(const CurvePoint& a, const Curv
   const double part = std::clamp(low.value / (low.value - high.value), 0.0, 1.0);
   const double share = std::lerp(low.share, high.share, part);
   CurvePoint found = ends.at(part < 0.5 ? 0 : 1).point;
-  found.u = interpolated(a, b, share) + (1 - part) * (low.point.u - interpolated(a, b, low.share)) +
-            part * (high.point.u - interpolated(a, b, high.share));
-  if (std::optional<ContinuationProblem::Linearisation> local = equations_(found.u)) {
+  // The ends of the arc lie on it, and the last may have another mesh.
+  const auto off_arc = [&](const End& end) -> Vector {
+    if (end.share == 0 || end.share == 1) return Vector::Zero(arc.chord.size());
+    return arc.change_to(end.point) - arc.change_at(end.share);
+  };
+  ContinuationProblem::Position position =
+      arc.position(arc.change_at(share) + (1 - part) * off_arc(low) + part * off_arc(high));
+  if (found.orbit.times != a.orbit.times && !move_to_mesh(problem_, found, a.orbit.times)) return {found, share};
+  found.u = std::move(position.u);
+  found.orbit.states = std::move(position.orbit.states);
+  found.orbit.period = position.orbit.period;
+  if (std::optional<ContinuationProblem::Linearisation> local = equations_(found.u, found.orbit)) {
     found.spectrum = problem_.spectrum(*local);
     found.local = *std::move(local);
   }
@@ -206,7 +270,7 @@ bool Arclength::passes(const CurvePoint& a, const CurvePoint& b, const Vector& u
   constexpr double most_correction = 0.05;
   constexpr double same_point = 1e-6;
   const Eigen::Index last = u.size() - 1;
-  if (std::abs(u[last] - a.u[last]) > longest_chord || std::abs(u[0] - a.u[0]) > longest_chord) return false;
+  if (std::abs(u[last] - a.u[last]) > longest_chord) return false;
   const double square = (b.u - a.u).squaredNorm();
   const double largest_square = square_factor * square + square_slack;
   if ((u - a.u).squaredNorm() > largest_square || (u - b.u).squaredNorm() > largest_square) return false;

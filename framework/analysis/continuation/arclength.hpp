@@ -1,36 +1,34 @@
-// Pseudo-arclength continuation: follows the curve on which m equations in m + 1 unknowns hold.
+// Pseudo-arclength continuation: follows the curve on which m equations in m + 1 unknowns hold. Lengths and
+// angles are those of whole changes, so for a periodic solution they take in all of its orbit.
 #pragma once
 
 #include <functional>
 #include <optional>
 
-#include "analysis/continuation/problem.hpp"
+#include "analysis/continuation/arc.hpp"
 
 namespace archipel {
-
-/// A point of such a curve.
-struct CurvePoint {
-  Vector u;
-  Vector tangent;
-  ContinuationProblem::Linearisation local;
-  Spectrum spectrum;
-};
 
 class Arclength {
  public:
   /// Makes the equations square but for one. It may add rows to those of the problem.
-  using Equations = std::function<std::optional<ContinuationProblem::Linearisation>(const Vector& u)>;
+  using Equations =
+      std::function<std::optional<ContinuationProblem::Linearisation>(const Vector& u, const Orbit& orbit)>;
 
   Arclength(const ContinuationProblem& problem, Equations equations)
       : problem_(problem), equations_(std::move(equations)) {}
 
-  /// The point on the plane through `guess` with this normal. Its tangent points along `heading`. Nothing comes back
-  /// if it is further than `max_distance` from the guess.
-  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, const Vector& heading,
-                                                    double max_distance) const;
-  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal,
-                                                    double max_distance) const {
-    return corrected(guess, normal, normal, max_distance);
+  /// The point on the plane through `guess` with this normal. Its tangent points along the normal. Nothing comes back
+  /// if it is further than `max_distance` from the guess. A periodic solution starts from `orbit`, if there is one.
+  [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, double max_distance,
+                                                    const Orbit& orbit = {}) const;
+  /// The point that lies this far from another in a direction, which need not be its tangent. The other may have the
+  /// orbit of half the period, as at a flip, or none, as at a Hopf point.
+  [[nodiscard]] std::optional<CurvePoint> ahead_of(const CurvePoint& origin, const Vector& direction, double length,
+                                                   double max_distance) const;
+  /// The length of the step between two points.
+  [[nodiscard]] double distance(const CurvePoint& a, const CurvePoint& b) const {
+    return Arc(problem_, a, b).chord.norm();
   }
   /// The point at a share of the way between two that are close.
   [[nodiscard]] std::optional<CurvePoint> between(const CurvePoint& a, const CurvePoint& b, double share) const;
@@ -47,8 +45,8 @@ class Arclength {
   /// Whether the curve between two points passes through u.
   [[nodiscard]] bool passes(const CurvePoint& a, const CurvePoint& b, const Vector& u) const;
 
-  /// Readies a point to step on from. A limit cycle is anchored there, which turns its tangent.
-  static void prepare_step(ContinuationProblem& problem, CurvePoint& point);
+  /// Readies a point to step on from. A periodic solution may get a new mesh.
+  static void prepare_step(const ContinuationProblem& problem, CurvePoint& point);
 
   [[nodiscard]] Eigen::Index unknowns() const { return problem_.unknowns(); }
 
@@ -60,6 +58,10 @@ class Arclength {
   static constexpr double start_correction = 1e-3;
 
  private:
+  /// The normal and the heading of the tangent are whole changes.
+  [[nodiscard]] std::optional<CurvePoint> converged(ContinuationProblem::Position position, const Vector& normal,
+                                                    const Vector& heading, double max_distance) const;
+  [[nodiscard]] std::optional<CurvePoint> on_arc(const Arc& arc, double share) const;
   [[nodiscard]] std::optional<CurvePoint> stepped(const CurvePoint& from, double length) const;
 
   const ContinuationProblem& problem_;

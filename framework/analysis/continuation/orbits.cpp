@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/roots/linear.hpp"
+#include "analysis/periodic/closing.hpp"
+#include "analysis/periodic/floquet.hpp"
+#include "analysis/periodic/mesh.hpp"
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
@@ -21,39 +23,17 @@ std::vector<Vector> path_from(System& system, const Vector& x, const MappingInpu
   return path;
 }
 
-/// Newton's method on the state and the period.
-std::optional<ClosedOrbit> closed_near(System& system, const ScaledResidual& scaling, const Vector& x,
-                                       const Vector& velocity, const MappingInputs& guess) {
-  // The guess comes from a near return, so it converges soon or is no closed orbit.
-  constexpr int most_iterations = 15;
-  // An equilibrium solves the equations with any period. An orbit this short, over the scale, is shrinking onto one.
-  constexpr double shortest_orbit = 1e-5;
-  // The gap is judged beside the orbit's length, but cannot be smaller than the rounding of the states.
-  constexpr double gap_rounding = 1e-13;
-  // If changing the period alone would leave more than this share of the gap, the states are changed too.
-  constexpr double most_gap_left = 0.3;
-  // A longer step leaves the orbit that the run is on.
-  constexpr double longest_correction = 0.2;
-  ContinuationProblem problem(system, scaling, scaling.scale, 0);
-  Vector u = problem.point(x, guess);
-  problem.anchor(u, velocity);
-  for (int round = 0; round < most_iterations; ++round) {
-    const std::optional<ContinuationProblem::Linearisation> local = problem.at(u);
-    if (!local) break;
-    const MappingInputs inputs = problem.inputs(u);
-    const double length = local->velocity.cwiseQuotient(scaling.scale).norm() * inputs.duration;
-    if (length < shortest_orbit) break;
-    if (local->residual.norm() < tolerances::corrector * std::min(length, 1.0) + gap_rounding)
-      return ClosedOrbit{problem.states(u), inputs, problem.spectrum(*local)};
-    // Among neutral orbits a full step would slide to another one, so the period alone is tried first.
-    const Vector by_period = local->jacobian.col(x.size());
-    Vector step = Vector::Unit(problem.unknowns(), x.size()) * by_period.dot(local->residual) / by_period.squaredNorm();
-    if ((local->residual - by_period * step.tail(1)).norm() > most_gap_left * local->residual.norm())
-      step = solved(local->jacobian.leftCols(problem.unknowns()), local->residual);
-    if (!(step.norm() < longest_correction)) break;
-    u.head(problem.unknowns()) -= step;
-  }
-  return std::nullopt;
+/// The closed orbit that a run is approaching, if it returns near x after about this time.
+std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x, const MappingInputs& guess) {
+  // A path that magnifies changes more than this is chaotic, or passes an unstable cycle. No stable cycle is near it.
+  constexpr double most_magnification = 30;
+  std::optional<Orbit> path = path_through(shooting, x, guess);
+  std::optional<Shot> shot = path ? shooting.linearised(*std::move(path), guess) : std::nullopt;
+  if (!shot || !(Spectrum::of(monodromy_of(*shot), true).growth(0) < std::log(most_magnification))) return std::nullopt;
+  shot = adapted(shooting, shot->orbit, guess);
+  if (shot) shot = closed(shooting, *std::move(shot));
+  if (!shot) return std::nullopt;
+  return ClosedOrbit{shot->orbit.states.col(0), shot->inputs, multipliers_of(shooting, *shot), shot->orbit};
 }
 
 /// The times at which a path comes back through the plane that cuts it at its start, close to that start.
@@ -81,7 +61,8 @@ std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& ve
 
 }  // namespace
 
-Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum) {
+Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum,
+                     const Orbit& orbit) {
   const Study& study = system.study;
   const auto shaped = [&](Vector values) -> Eigen::ArrayXXd {
     for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = values[i] <= 0 && !study.is_signed(i) ? 0 : values[i];
@@ -92,27 +73,37 @@ Solution solution_of(System& system, const Vector& x, const MappingInputs& input
                     .spectrum = spectrum.values(),
                     .stability = spectrum.stability(),
                     .type = spectrum.type()};
+  if (!spectrum.is_reliable()) solution.spectrum.fill(std::nan(""));
+  const System::Segments pieces = orbit.empty() ? System::Segments{x, {0}, {1}} : orbit.pieces();
   if (study.has_pulses) {
-    const std::optional<System::Image> image = system.image(x, inputs);
-    solution.before_pulse = image ? shaped(image->measures) : Eigen::ArrayXXd(solution.state * std::nan(""));
+    const std::optional<System::Images> last =
+        system.images({pieces.states.rightCols(1), {pieces.starts.back()}, {1}}, inputs);
+    solution.before_pulse = last ? shaped(last->measures) : Eigen::ArrayXXd(solution.state * std::nan(""));
   }
   if (!study.is_autonomous_ode() || inputs.is_rates()) return solution;
-  solution.type = "limit cycle";
-  solution.spectrum.resize(spectrum.size() + 1);
+  solution.type = spectrum.is_reliable() ? "limit cycle" : "limit cycle whose " + spectrum.type();
+  const Eigen::VectorXcd across = solution.spectrum;
   const Eigen::Index unstable = spectrum.unstable_count();
-  solution.spectrum << spectrum.values().head(unstable), 1.0, spectrum.values().tail(spectrum.size() - unstable);
+  solution.spectrum.resize(across.size() + 1);
+  solution.spectrum << across.head(unstable), 1.0, across.tail(across.size() - unstable);
   solution.lowest = solution.highest = solution.state;
-  if (const std::optional<System::Image> image = system.image(x, inputs, true)) {
-    solution.lowest = shaped(image->measures.head(x.size()));
-    solution.highest = shaped(image->measures.tail(x.size()));
+  if (const std::optional<System::Images> images = system.images(pieces, inputs, true)) {
+    solution.lowest = shaped(images->measures.topRows(x.size()).rowwise().minCoeff());
+    solution.highest = shaped(images->measures.bottomRows(x.size()).rowwise().maxCoeff());
   }
   return solution;
 }
 
 std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
-                              const ParameterValues& parameters, std::size_t cycle) {
+                              const ParameterValues& parameters, std::size_t cycle, const Orbit& orbit) {
   if (cycle <= 1) return {x};
-  std::vector<Vector> phases = path_from(system, x, system.inputs(parameters, cycle - 1), static_cast<int>(cycle - 1));
+  std::vector<Vector> phases;
+  if (orbit.empty()) {
+    phases = path_from(system, x, system.inputs(parameters, cycle - 1), static_cast<int>(cycle - 1));
+  } else {
+    for (std::size_t k = 0; k < cycle; ++k)
+      phases.emplace_back(orbit.states.col(orbit.segment_at(static_cast<double>(k) / static_cast<double>(cycle))));
+  }
   for (std::size_t k = 1; k < phases.size(); ++k) {
     if (cycle % k == 0 && scaling.distance(phases[k], x) < tolerances::same_solution) phases.resize(k);
   }
@@ -130,6 +121,7 @@ std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& s
   // A state that would move less than this share of the scale in the whole time is at an equilibrium.
   constexpr double least_movement = 1e-7;
   if (x.size() - scaling.conserved.cols() < 2) return std::nullopt;  // An orbit needs two dimensions.
+  const Shooting shooting(system, scaling, scaling.scale);
   const Description& description = system.study.description;
   double stretch = description.end - description.start;
   for (int round = 0; round < most_rounds; ++round, stretch *= 2) {
@@ -140,7 +132,7 @@ std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& s
       path = path_from(system, x, {parameters, looked_at}, gaps);
       if (path.size() <= gaps) return std::nullopt;
       for (const double period : returns_of(path, velocity->value, scaling.scale, looked_at / gaps)) {
-        std::optional<ClosedOrbit> orbit = closed_near(system, scaling, x, velocity->value, {parameters, period});
+        std::optional<ClosedOrbit> orbit = closed_near(shooting, x, {parameters, period});
         if (orbit && orbit->spectrum.growth(0) < tolerances::neutral_orbit) return orbit;
       }
     }

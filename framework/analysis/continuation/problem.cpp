@@ -2,16 +2,19 @@
 
 #include <cmath>
 
+#include "analysis/periodic/floquet.hpp"
+#include "analysis/periodic/mesh.hpp"
+
 namespace archipel {
 namespace {
 
-/// A state's coordinate is linear below this share of its size, so that a branch can pass through 0.
-constexpr double linear_share = 0.1;
-/// From 0 to its size a state then covers asinh(10), which is about 3. Dividing by that, and by the square root of the
-/// number of states, makes this move as long as a parameter's whole range.
-constexpr double state_stretch = 3;
-/// Likewise a period that grows by the factor e^4, about 55, has moved as far as a parameter's whole range.
-constexpr double period_stretch = 4;
+std::optional<ContinuationProblem::Linearisation> linearisation_of(std::optional<Shot> shot) {
+  if (!shot) return std::nullopt;
+  ContinuationProblem::Linearisation local{shot->residual, shot->jacobian, monodromy_of(*shot), {}};
+  if (shot->velocities.size() > 0) local.velocity = shot->velocities.col(0);
+  local.shot = std::make_shared<const Shot>(*std::move(shot));
+  return local;
+}
 
 }  // namespace
 
@@ -20,13 +23,17 @@ ContinuationProblem::ContinuationProblem(System& given, const ScaledResidual& gi
     : system(given),
       scaling(given_scaling),
       cycle(periods),
-      linear_range_(linear_share * sizes),
-      stretch_(state_stretch * std::sqrt(static_cast<double>(sizes.size()))) {}
+      shooting(given, given_scaling, sizes),
+      linear_range_(shooting.coordinates.linear_range),
+      stretch_(shooting.coordinates.stretch) {}
+
+Vector ContinuationProblem::coordinates_of(const Vector& x) const {
+  return x.cwiseQuotient(linear_range_).unaryExpr([](double ratio) { return std::asinh(ratio); }) / stretch_;
+}
 
 Vector ContinuationProblem::point(const Vector& x, const MappingInputs& inputs) const {
   Vector u(size());
-  u.head(x.size()) =
-      x.cwiseQuotient(linear_range_).unaryExpr([](double ratio) { return std::asinh(ratio); }) / stretch_;
+  u.head(x.size()) = coordinates_of(x);
   if (is_limit_cycle()) u[x.size()] = std::log(inputs.duration) / period_stretch;
   for (std::size_t i = 0; i < inputs.parameters.size(); ++i) {
     const Varied& range = system.study.varied[i];
@@ -45,11 +52,6 @@ Vector ContinuationProblem::direction(const Vector& u, const Vector& of_states) 
   Vector result = Vector::Zero(size());
   result.head(linear_range_.size()) = of_states.cwiseQuotient(state_derivatives(u));
   return result.normalized();
-}
-
-void ContinuationProblem::anchor(const Vector& u, const Vector& velocity) {
-  anchor_ = u;
-  normal_ = direction(u, velocity);
 }
 
 void ContinuationProblem::Linearisation::add_equation(double value, const Vector& gradient) {
@@ -74,44 +76,81 @@ std::pair<double, double> ContinuationProblem::difference_steps(const Vector& u,
 
 // Derivatives by the parameters are differences, since a parameter may move a pulse or a switch in time. They only
 // steer the steps: where a solution lies, and its spectrum, do not depend on them.
-std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at(const Vector& u, bool by_parameters) const {
-  const Eigen::Index count = linear_range_.size();
+std::vector<Shooting::Difference> ContinuationProblem::differences_at(const Vector& u) const {
+  std::vector<Shooting::Difference> differences;
+  for (Eigen::Index i = unknowns(); i < size(); ++i) {
+    const auto [back, ahead] = difference_steps(u, i);
+    differences.push_back(
+        {inputs(u - back * Vector::Unit(size(), i)), inputs(u + ahead * Vector::Unit(size(), i)), back + ahead});
+  }
+  return differences;
+}
+
+bool ContinuationProblem::is_defined(const Vector& u) const {
+  const double duration = inputs(u).duration;
+  return states(u).allFinite() && std::isfinite(duration) && (!has_multipliers() || duration > 0);
+}
+
+std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at_equilibrium(
+    const Vector& u, const std::vector<Shooting::Difference>& differences) const {
   const Vector x = states(u);
   const MappingInputs here = inputs(u);
-  if (!x.allFinite() || !std::isfinite(here.duration) || (has_multipliers() && !(here.duration > 0)))
-    return std::nullopt;
-  std::vector<MappingInputs> beside;
-  Vector gaps(size() - unknowns());
-  if (by_parameters) {
-    for (Eigen::Index i = 0; i < gaps.size(); ++i) {
-      const auto [back, ahead] = difference_steps(u, unknowns() + i);
-      gaps[i] = back + ahead;
-      for (const double move : {-back, ahead})
-        beside.push_back(inputs(u + move * Vector::Unit(size(), unknowns() + i)));
-    }
-  }
-  std::optional<System::Linear> linear = system.linearised(x, here, beside);
+  std::vector<MappingInputs> sides;
+  for (const Shooting::Difference& difference : differences)
+    sides.insert(sides.end(), {difference.back, difference.ahead});
+  std::optional<System::Linear> linear = system.linearised(x, here, sides);
   if (!linear) return std::nullopt;
 
-  Linearisation local{Vector(unknowns()), Dense::Zero(unknowns(), size()), std::move(linear->derivatives), {}};
   const double residual_scale = scaling.residual_scale(here);
-  local.residual.head(count) = scaling.residual(x, linear->value, here) / residual_scale;
-  local.jacobian.topLeftCorner(count, count) =
+  Linearisation local{scaling.residual(x, linear->value, here) / residual_scale,
+                      Dense::Zero(unknowns(), size()),
+                      std::move(linear->derivatives),
+                      {}};
+  local.jacobian.leftCols(unknowns()) =
       scaling.jacobian(local.derivatives, here) *
       (state_derivatives(u).cwiseQuotient(scaling.scale) / residual_scale).asDiagonal();
-  for (std::size_t i = 0; i < beside.size(); ++i) {
-    const auto parameter = static_cast<Eigen::Index>(i / 2);
-    local.jacobian.col(unknowns() + parameter).head(count) +=
-        (i % 2 == 0 ? -1 : 1) / (gaps[parameter] * residual_scale) * scaling.residual(x, linear->others[i], beside[i]);
+  for (std::size_t i = 0; i < sides.size(); ++i) {
+    local.jacobian.col(unknowns() + static_cast<Eigen::Index>(i / 2)) +=
+        (i % 2 == 0 ? -1 : 1) / (differences[i / 2].gap * residual_scale) *
+        scaling.residual(x, linear->others[i], sides[i]);
   }
-  if (!is_limit_cycle()) return local;
-  const std::optional<System::Image> rates = system.image(linear->value, {here.parameters});
-  if (!rates) return std::nullopt;
-  local.velocity = rates->value;
-  local.jacobian.col(count).head(count) = period_stretch * here.duration * local.velocity.cwiseQuotient(scaling.scale);
-  local.jacobian.row(count) = normal_;
-  local.residual[count] = normal_.dot(u - anchor_);
   return local;
+}
+
+std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at(const Vector& u, const Orbit& orbit) const {
+  if (!is_defined(u)) return std::nullopt;
+  if (!has_multipliers()) return at_equilibrium(u, differences_at(u));
+  if (!orbit.empty()) return linearisation_of(shooting.linearised(orbit, inputs(u), differences_at(u)));
+  const std::optional<Orbit> path = path_through(shooting, states(u), inputs(u));
+  return path ? adapted_at(u, *path) : std::nullopt;
+}
+
+std::optional<ContinuationProblem::Linearisation> ContinuationProblem::adapted_at(const Vector& u,
+                                                                                  const Orbit& orbit) const {
+  return orbit.empty() ? at(u) : linearisation_of(adapted(shooting, orbit, inputs(u), differences_at(u)));
+}
+
+std::optional<ContinuationProblem::Linearisation> ContinuationProblem::beside(const Vector& u,
+                                                                              const Linearisation& local,
+                                                                              const Vector& change) const {
+  if (!is_defined(u + change)) return std::nullopt;
+  if (!local.shot) return at_equilibrium(u + change, {});
+  return linearisation_of(
+      shooting.linearised(shooting.moved(local.shot->orbit, local.lifted(change)), inputs(u + change)));
+}
+
+ContinuationProblem::Position ContinuationProblem::moved(const Vector& u, const Orbit& orbit,
+                                                         const Vector& change) const {
+  Position position{u + change.head(size())};
+  if (orbit.empty()) return position;
+  position.orbit = shooting.moved(orbit, change);
+  position.orbit.period = inputs(position.u).duration;
+  position.u.head(linear_range_.size()) = coordinates_of(position.orbit.states.col(0));
+  return position;
+}
+
+Spectrum ContinuationProblem::spectrum(const Linearisation& local) const {
+  return local.shot ? multipliers_of(shooting, *local.shot) : Spectrum::of(restricted(local), false);
 }
 
 }  // namespace archipel

@@ -3,23 +3,37 @@
 // A point u holds the states, then for a limit cycle the logarithm of its period, then each varied parameter as a share
 // of its range. A state's coordinate is linear near 0 and logarithmic far from it, so that one length of step suits
 // features of every size.
+//
+// For a periodic solution, u holds the states at the first node of its orbit, and the orbit goes with it. Its equations
+// are those of multiple shooting, condensed to u. A change of u and of all nodes together is called a whole change. For
+// an equilibrium it is just the change of u.
 #pragma once
 
+#include <memory>
 #include <optional>
 
-#include "analysis/study/scaled_residual.hpp"
+#include "analysis/periodic/shooting.hpp"
 
 namespace archipel {
 
 class ContinuationProblem {
  public:
+  struct Position {
+    Vector u;
+    Orbit orbit{};
+  };
+  /// The columns of the Jacobian are for changes in the units of the first node. Those are the units of u, unless that
+  /// node lies in a trough.
   struct Linearisation {
     Vector residual;
     Dense jacobian;
-    Dense derivatives;  ///< Of the mapping, by the states.
-    Vector velocity;    ///< The rates, on a limit cycle.
+    Dense derivatives;                   ///< Of the mapping, by the states.
+    Vector velocity;                     ///< The rates, on a limit cycle.
+    std::shared_ptr<const Shot> shot{};  ///< Of a periodic solution.
 
     void add_equation(double value, const Vector& gradient);
+    /// The whole change that goes with a change of u, to first order.
+    [[nodiscard]] Vector lifted(const Vector& change) const { return shot ? Vector(shot->lift * change) : change; }
   };
 
   /// Solutions that take `cycle` periods; for an autonomous ODE, equilibria if it is 1, and limit cycles if it is 0.
@@ -44,29 +58,36 @@ class ContinuationProblem {
   /// A direction of the states, in these coordinates.
   [[nodiscard]] Vector direction(const Vector& u, const Vector& of_states) const;
 
-  /// A limit cycle could start anywhere. It starts on the plane through this point that cuts the orbit at a right
-  /// angle.
-  void anchor(const Vector& u, const Vector& velocity);
-  /// Without `by_parameters`, those columns of the Jacobian are left 0.
-  [[nodiscard]] std::optional<Linearisation> at(const Vector& u, bool by_parameters = true) const;
+  /// A periodic solution that comes without an orbit gets the path from its states, on a mesh that suits it.
+  [[nodiscard]] std::optional<Linearisation> at(const Vector& u, const Orbit& orbit = {}) const;
+  /// The same on a mesh that suits the orbit.
+  [[nodiscard]] std::optional<Linearisation> adapted_at(const Vector& u, const Orbit& orbit) const;
+  /// After a small change of u, which the inner nodes follow. The parameters' columns of the Jacobian are left 0.
+  [[nodiscard]] std::optional<Linearisation> beside(const Vector& u, const Linearisation& local,
+                                                    const Vector& change) const;
+  /// After a whole change.
+  [[nodiscard]] Position moved(const Vector& u, const Orbit& orbit, const Vector& change) const;
   /// How far back and ahead a coordinate may be moved for a difference.
   [[nodiscard]] std::pair<double, double> difference_steps(const Vector& u, Eigen::Index coordinate) const;
   [[nodiscard]] Dense restricted(const Linearisation& local) const {
     return scaling.restricted(local.derivatives, is_limit_cycle() ? &local.velocity : nullptr);
   }
-  [[nodiscard]] Spectrum spectrum(const Linearisation& local) const {
-    return Spectrum::of(restricted(local), has_multipliers());
-  }
+  [[nodiscard]] Spectrum spectrum(const Linearisation& local) const;
 
   System& system;
   const ScaledResidual& scaling;
   std::size_t cycle;
+  Shooting shooting;
 
  private:
-  Vector linear_range_;  ///< The size of each state at which its coordinate turns from linear to logarithmic.
-  double stretch_;       ///< The change in a large state's logarithm for each unit of its coordinate.
-  Vector anchor_;
-  Vector normal_;
+  [[nodiscard]] std::vector<Shooting::Difference> differences_at(const Vector& u) const;
+  [[nodiscard]] std::optional<Linearisation> at_equilibrium(const Vector& u,
+                                                            const std::vector<Shooting::Difference>& differences) const;
+  [[nodiscard]] bool is_defined(const Vector& u) const;
+  [[nodiscard]] Vector coordinates_of(const Vector& x) const;
+
+  Vector linear_range_;  ///< As in OrbitCoordinates.
+  double stretch_;
 };
 
 }  // namespace archipel

@@ -3,10 +3,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/periodic/closing.hpp"
+#include "analysis/periodic/floquet.hpp"
 #include "analysis/roots/linear.hpp"
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
+namespace {
+
+/// Values within the error of a root. A repeated root is known only to about the square root of the rounding, and its
+/// critical eigenvalue no better.
+Dense within_error_of(const Dense& states) {
+  constexpr double root_uncertainty = 3e-8;
+  const Vector factors = 1 + root_uncertainty * (1 + UniformRandom(2).vector(states.rows()).array());
+  return factors.asDiagonal() * states;
+}
+
+}  // namespace
 
 bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const {
   // The error of a period map, which gathers that of its steps.
@@ -62,6 +75,17 @@ Vector Newton::with_exact_zeros(Vector x) {
   return holds ? zeroed : x;
 }
 
+std::optional<Vector> Newton::periodic_root_from(const Vector& x) {
+  const std::optional<Shot> shot = closed_through(shooting_, x, inputs_);
+  return shot ? std::optional<Vector>(shot->orbit.states.col(0)) : std::nullopt;
+}
+
+std::optional<Vector> Newton::confirmed(const Vector& x) {
+  // With no derivative, a root can only have been hit exactly.
+  if (inputs_.is_rates() || !system_.linearised(x, inputs_)) return x;
+  return periodic_root_from(x);
+}
+
 std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& known, bool deflates) {
   // An iterate this near a known root would only converge to it. The share of the scale serves for states at 0, and is
   // tiny so that a root at a very low density is not taken for the empty state.
@@ -112,7 +136,7 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
     const bool has_converged = change < tolerances::newton_step;
     if (has_converged || (change < stalled_tolerance && has_stalled)) {
       if (!is_root(x, residual, jacobian)) return std::nullopt;
-      return with_exact_zeros(has_converged ? Vector(x + step) : x);
+      return confirmed(with_exact_zeros(has_converged ? Vector(x + step) : x));
     }
     if (has_stalled) effort += cost_of_stall;
     if (deflates && change > least_deflated_change) step *= deflated_share(x, step, known);
@@ -123,19 +147,32 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
   return std::nullopt;
 }
 
+Spectrum Newton::multipliers_at(const Vector& root) {
+  const std::optional<Shot> shot = closed_through(shooting_, root, inputs_);
+  if (!shot) return {Eigen::VectorXcd::Constant(root.size() - scaling_.conserved.cols(), std::nan("")), true, 0};
+  Spectrum spectrum = multipliers_of(shooting_, *shot);
+  spectrum.merge_repeated();
+  Orbit beside = shot->orbit;
+  beside.states = within_error_of(beside.states);
+  if (const std::optional<Shot> other = shooting_.linearised(beside, inputs_)) {
+    Spectrum nearby = multipliers_of(shooting_, *other);
+    nearby.merge_repeated();
+    if (nearby.values().allFinite()) spectrum.widen_noise(nearby);
+  }
+  return spectrum;
+}
+
 Spectrum Newton::spectrum_at(const Vector& root) {
+  if (inputs_.is_period_map()) return multipliers_at(root);
   const auto at = [&](const Vector& x) {
     const std::optional<System::Linear> linear = system_.linearised(x, inputs_);
     const Eigen::Index size = x.size() - scaling_.conserved.cols();
-    return linear ? Spectrum::of(scaling_.restricted(linear->derivatives), inputs_.is_period_map())
-                  : Spectrum(Eigen::VectorXcd::Constant(size, std::nan("")), inputs_.is_period_map(), 0);
+    return linear ? Spectrum::of(scaling_.restricted(linear->derivatives), false)
+                  : Spectrum(Eigen::VectorXcd::Constant(size, std::nan("")), false, 0);
   };
   Spectrum spectrum = at(root);
   spectrum.merge_repeated();
-  // A repeated root is known only to about the square root of the rounding, and its critical eigenvalue no better.
-  constexpr double root_uncertainty = 3e-8;
-  Spectrum nearby =
-      at(root + root_uncertainty * root.cwiseProduct((1 + UniformRandom(2).vector(root.size()).array()).matrix()));
+  Spectrum nearby = at(within_error_of(root));
   nearby.merge_repeated();
   if (nearby.values().allFinite()) spectrum.widen_noise(nearby);
   return spectrum;

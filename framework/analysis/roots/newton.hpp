@@ -3,19 +3,23 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/study/scaled_residual.hpp"
+#include "analysis/periodic/shooting.hpp"
 
 namespace archipel {
 
-/// Newton's method on the residual for fixed inputs, with dense Jacobians.
+/// Newton's method on the residual for fixed inputs, with dense Jacobians. It seeks a periodic solution by single
+/// shooting, which is cheap, and then confirms and refines it by multiple shooting.
 class Newton {
  public:
   Newton(System& system, const ScaledResidual& scaling, MappingInputs inputs)
-      : system_(system), scaling_(scaling), inputs_(std::move(inputs)) {}
+      : system_(system), scaling_(scaling), inputs_(std::move(inputs)), shooting_(system, scaling, scaling.scale) {}
 
   /// It keeps unsigned states at 0 or more, and gives nothing as soon as it is bound for a known root. If it
   /// `deflates`, those roots repel it instead (Farrell, Birkisson and Funke, 2015).
   std::optional<Vector> root_from(Vector x, const std::vector<Vector>& known = {}, bool deflates = false);
+
+  /// By multiple shooting alone. It needs a start that is near, but holds through deep troughs.
+  std::optional<Vector> periodic_root_from(const Vector& x);
 
   /// NaN where the equations have no derivative.
   Spectrum spectrum_at(const Vector& root);
@@ -27,10 +31,13 @@ class Newton {
   [[nodiscard]] double deflated_share(const Vector& x, const Vector& step, const std::vector<Vector>& known) const;
   std::optional<Vector> exact_root(const Vector& x);
   Vector with_exact_zeros(Vector x);
+  std::optional<Vector> confirmed(const Vector& x);
+  Spectrum multipliers_at(const Vector& root);
 
   System& system_;
   const ScaledResidual& scaling_;
   MappingInputs inputs_;
+  Shooting shooting_;
 };
 
 }  // namespace archipel

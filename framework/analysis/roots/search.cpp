@@ -109,10 +109,14 @@ class Search {
 
   /// Says whether that found a new root.
   bool try_from(const Vector& start, bool deflates = false) {
+    ++roots.starts;
+    return add(newton_.root_from(start, known, deflates));
+  }
+
+  /// Says whether it is a new root.
+  bool add(const std::optional<Vector>& x) {
     // A root with a critical eigenvalue may be repeated, and is then located far less accurately than a simple one.
     constexpr double same_critical_root = 1e-3;
-    ++roots.starts;
-    const std::optional<Vector> x = newton_.root_from(start, known, deflates);
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
@@ -134,7 +138,9 @@ class Search {
     for (int round = 0; x && round < most_runs; ++round) {
       // The run may end at another phase than that at which solutions are taken.
       const std::optional<System::Image> image = inputs_.is_rates() ? std::nullopt : system_.image(*x, inputs_);
-      if (try_from(image ? image->value : *x) && roots.found.back().spectrum.unstable_count() == 0) return;
+      const auto is_stable = [&] { return roots.found.back().spectrum.unstable_count() == 0; };
+      if (try_from(image ? image->value : *x) && is_stable()) return;
+      if (image && add(newton_.periodic_root_from(image->value)) && is_stable()) return;
       x = system_.simulated(inputs_.parameters, &*x);
     }
   }

@@ -5,6 +5,12 @@
 #include "analysis/roots/linear.hpp"
 
 namespace archipel {
+namespace {
+
+/// The error that the integration leaves in a multiplier near the unit circle.
+constexpr double integration_noise = 1e-10;
+
+}  // namespace
 
 Spectrum::Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise)
     : values_(std::move(values)),
@@ -12,14 +18,16 @@ Spectrum::Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise)
       are_multipliers_(are_multipliers) {
   if (!values_.allFinite()) return;
   std::sort(values_.begin(), values_.end(), [&](std::complex<double> a, std::complex<double> b) {
-    return std::tuple(growth_of(a), a.real(), a.imag()) > std::tuple(growth_of(b), b.real(), b.imag());
+    const auto key = [&](std::complex<double> value) {
+      return std::tuple(are_multipliers ? std::abs(value) : value.real(), value.real(), value.imag());
+    };
+    return key(a) > key(b);
   });
 }
 
 Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
   // Rounding moves every eigenvalue by a share of the largest. Multipliers also carry the error of the integration.
   constexpr double rounding_noise = 1e-13;
-  constexpr double integration_noise = 1e-10;
   // It tells a star from a degenerate node, and lies above both kinds of noise.
   constexpr double off_diagonal_noise = 1e-9;
   const Eigen::VectorXcd values = eigenvalues_of(matrix);
@@ -28,6 +36,8 @@ Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
   spectrum.is_diagonal_ = matrix.isDiagonal(off_diagonal_noise);
   return spectrum;
 }
+
+Spectrum Spectrum::of_multipliers(Eigen::VectorXcd values) { return {std::move(values), true, integration_noise}; }
 
 Eigen::Index Spectrum::unstable_count() const {
   Eigen::Index count = 0;
@@ -64,6 +74,7 @@ void Spectrum::merge_repeated() {
 }
 
 Stability Spectrum::stability() const {
+  if (!is_reliable_) return Stability::undecided;
   for (Eigen::Index k = 0; k < size(); ++k) {
     if (is_critical(k)) return Stability::undecided;
   }
@@ -78,6 +89,7 @@ std::string Spectrum::planar_type() const {
 
 std::string Spectrum::type() const {
   if (!values_.allFinite()) return "no finite Jacobian";
+  if (!is_reliable_) return "multipliers fail Liouville's check";
   const Eigen::Index unstable = unstable_count();
   if (stability() == Stability::undecided) {
     if (size() == 2 && kind_of(0) == PointKind::hopf) return "centre";

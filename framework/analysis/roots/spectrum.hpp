@@ -1,6 +1,7 @@
 #pragma once
 
 #include <archipel/analysis.hpp>
+#include <cmath>
 #include <complex>
 #include <string>
 
@@ -13,10 +14,13 @@ class Spectrum {
   /// A growth closer to 0 than `noise` cannot be told from it.
   Spectrum(Eigen::VectorXcd values, bool are_multipliers, double noise);
   static Spectrum of(const Eigen::MatrixXd& matrix, bool are_multipliers);
+  /// For multipliers that are each accurate beside their own size.
+  static Spectrum of_multipliers(Eigen::VectorXcd values);
 
   [[nodiscard]] const Eigen::VectorXcd& values() const { return values_; }
   [[nodiscard]] Eigen::Index size() const { return values_.size(); }
-  /// The real part of an eigenvalue, or how far a multiplier lies outside the unit circle.
+  /// The real part of an eigenvalue, or how far a multiplier lies outside the unit circle. Outside it, that is the
+  /// logarithm of its size.
   [[nodiscard]] double growth(Eigen::Index k) const { return growth_of(values_[k]); }
   [[nodiscard]] bool is_critical(Eigen::Index k) const { return !(std::abs(growth(k)) > noise_[k]); }
   [[nodiscard]] Eigen::Index unstable_count() const;
@@ -29,13 +33,19 @@ class Spectrum {
   /// Rounding splits a repeated eigenvalue widely, but leaves the mean of its parts accurate.
   void merge_repeated();
 
+  /// Multipliers that fail the check against Liouville's formula are not reliable, and must not be shown.
+  [[nodiscard]] bool is_reliable() const { return is_reliable_; }
+  void distrust() { is_reliable_ = false; }
+
   [[nodiscard]] Stability stability() const;
   /// "stable focus"
   [[nodiscard]] std::string type() const;
 
  private:
   [[nodiscard]] double growth_of(std::complex<double> value) const {
-    return are_multipliers_ ? std::abs(value) - 1 : value.real();
+    if (!are_multipliers_) return value.real();
+    const double size = std::abs(value);
+    return size > 1 ? std::log(size) : size - 1;
   }
   [[nodiscard]] std::string planar_type() const;
 
@@ -43,6 +53,7 @@ class Spectrum {
   Eigen::VectorXd noise_;
   bool are_multipliers_ = false;
   bool is_diagonal_ = false;
+  bool is_reliable_ = true;
 };
 
 }  // namespace archipel

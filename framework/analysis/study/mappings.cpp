@@ -1,26 +1,31 @@
 #include "analysis/study/mappings.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "description/tangent.hpp"
 #include "description/variation.hpp"
+#include "expression/calculus.hpp"
+#include "expression/evaluate.hpp"
+#include "solver/core/switches.hpp"
+#include "solver/stiff/partials.hpp"
 
 namespace archipel {
 namespace {
 
 /// The states with these laws, and nothing else.
 Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
-  // Newton's method and the multipliers need a period map that is accurate almost to rounding. The absolute tolerance
-  // is so small that a state in a deep trough keeps its relative accuracy.
+  // Newton's method and the multipliers need a period map that is accurate almost to rounding.
   constexpr double period_map_rtol = 1e-12;
-  constexpr double period_map_atol = 1e-24;
   const Description& own = study.description;
   Description description{.landscape = own.landscape, .end = longest, .axes = own.axes};
   description.axes.push_back({"duration", {0, longest}});
+  description.axes.push_back({"start", {0, longest}});
   description.dynamics.is_map = is_map;
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
   description.solver = {.method = own.method().controls_error() ? own.solver.method : Method::automatic,
                         .rtol = period_map_rtol,
-                        .atol = period_map_atol,
                         .follows_troughs = false};
   return description;
 }
@@ -36,12 +41,87 @@ void keep_states_before_pulse(Description& description, const Expr& duration) {
   description.events.insert(description.events.begin(), std::move(keep));
 }
 
-/// As seen from the origin, where a pulse has just happened.
-Schedule from_origin(const Schedule& schedule, const Expr& origin) {
-  // A phase this near a whole number is the origin's own instant but for rounding, so the next is a full period later.
+/// As seen from the start of a run. A pulse at that instant has just happened, and one at its end is still to come.
+Schedule within_run(const Schedule& schedule, const Expr& start, const Expr& duration) {
+  // A phase this near a whole number is that instant but for rounding.
   constexpr double same_phase = 1e-10;
-  const Expr phase = apply(Op::mod, {(schedule.first - origin) / schedule.period, 1.0});
-  return {choose(phase < same_phase || phase > 1 - same_phase, 1.0, phase) * schedule.period, schedule.period};
+  const Expr phase = apply(Op::mod, {(schedule.first - start) / schedule.period, 1.0});
+  const Expr first = choose(phase < same_phase || phase > 1 - same_phase, 1.0, phase) * schedule.period;
+  const Expr periods = (duration - first) / schedule.period;
+  const Expr whole = apply(Op::floor, {periods + 0.5});
+  return {choose(absolute(periods - whole) < same_phase, duration - whole * schedule.period, first), schedule.period};
+}
+
+/// How much an operation across patches takes from the patch that reads it.
+Expr own_share(const Expr& across, std::size_t patches) {
+  Column shares(patches);
+  if (across.is(Op::at_patch)) {
+    shares[across->index] = 1;
+  } else if (across.is(Op::link_sum)) {
+    const auto& inflows = across->as<Inflows>();
+    for (std::size_t patch = 0; patch < patches; ++patch) {
+      for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
+        shares[patch] += inflows.sources[k] == patch ? inflows.weights[k] : 0;
+    }
+  } else {
+    return share_in(across);
+  }
+  return std::ranges::all_of(shares, [](double share) { return share == 0; }) ? 0.0 : column(std::move(shares));
+}
+
+/// Each patch's part of the trace of the Jacobian.
+Expr divergence_of(const Description& description) {
+  std::vector<Expr> terms{0.0};
+  for (const State& state : description.dynamics.states) {
+    for (const Expr& variable : variables_of(state.law)) {
+      if (variable == state.symbol) {
+        terms.push_back(derivative(state.law, variable));
+      } else if (!variable.is(Op::state)) {
+        terms.push_back(derivative(state.law, variable) * own_share(variable, description.patches()) *
+                        derivative(variable[0], state.symbol));
+      }
+    }
+  }
+  return sum_of(std::move(terms));
+}
+
+void add_tangent_and_divergence(const Study& study, Description& description) {
+  const std::optional<Expr> divergence =
+      has_divergence(study) ? std::optional(divergence_of(description)) : std::nullopt;
+  add_tangent_system(description);
+  std::vector<State>& states = description.dynamics.states;
+  if (divergence)
+    states.push_back({symbol(Op::state, states.size(), description.patches(), "the divergence"), true, divergence_start,
+                      *divergence});
+}
+
+/// The pulses and periodic events, as events.
+std::vector<Event> jumps_of(const Description& own) {
+  std::vector<Event> events;
+  for (const Migration& migration : own.migration) {
+    if (migration.pulses)
+      events.push_back({.label = migration.label, .every = migration.pulses, .set = pulse_of(own, migration)});
+  }
+  events.insert(events.end(), own.events.begin(), own.events.end());
+  return events;
+}
+
+/// Whether a law or a jump is negative where its state is 0, at some arbitrary values of all else.
+bool takes_from_nothing(const Study& study, const Expr& value, std::size_t state) {
+  constexpr int trials = 6;
+  Evaluator evaluate(forgiving(value));
+  for (int trial = 0; trial < trials; ++trial) {
+    const double share = (trial + 0.5) / trials;
+    const ParameterValues place = study.parameters_at(share);
+    const std::span<const double> values = evaluate([&](const Node& leaf, std::size_t row) {
+      if (leaf.op == Op::time) return study.description.start + share * study.period_at(place);
+      if (leaf.op == Op::input) return place[leaf.index];
+      // The other states are small, as a share of a population is, and differ from each other.
+      return leaf.index == state ? 0 : 0.011 + 0.01 * std::sin(static_cast<double>(7 * leaf.index + row) + trial);
+    });
+    if (std::ranges::any_of(values, [](double one) { return one < 0; })) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -53,30 +133,33 @@ Description rates_mapping(const Study& study, bool with_tangent) {
   return description;
 }
 
-Description period_mapping(const Study& study, double longest, bool with_tangent) {
+// An autonomous ODE runs over the time 1, with its rates times the duration. So one code serves all durations.
+Description period_mapping(const Study& study, double longest, double atol, bool with_tangent) {
   const Description& own = study.description;
+  const bool is_autonomous = study.is_autonomous_ode();
+  const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
+  const Expr start = study.origin + symbol(Op::input, study.varied.size() + 1, 0, "start");
   Rewriter shifted;
-  shifted.replace(time_symbol(), time_symbol() + study.origin);
-  Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, longest);
-  for (const Migration& migration : own.migration) {
-    if (migration.pulses)
-      description.events.push_back(
-          {.label = migration.label, .every = migration.pulses, .set = pulse_of(own, migration)});
-  }
-  description.events.insert(description.events.end(), own.events.begin(), own.events.end());
+  shifted.replace(time_symbol(), time_symbol() + start);
+  Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, is_autonomous ? 1 : longest);
+  description.solver.atol = atol;
+  description.events = jumps_of(own);
   for (Event& event : description.events) {
-    event.every = from_origin(*event.every, study.origin);
+    event.every = within_run(*event.every, start, duration);
     for (Assignment& set : event.set) set.value = shifted(set.value);
   }
-  const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
-  if (with_tangent) add_tangent_system(description);
+  if (with_tangent) add_tangent_and_divergence(study, description);
   if (!with_tangent && study.has_pulses) keep_states_before_pulse(description, duration);
-  description.events.push_back({.label = "the end of the period", .at = {duration}, .stop = true});
+  if (is_autonomous) {
+    for (State& state : description.dynamics.states) state.law = duration * state.law;
+  } else {
+    description.events.push_back({.label = "the end of the period", .at = {duration}, .stop = true});
+  }
   return description;
 }
 
-Description extremes_mapping(const Study& study, double longest) {
-  Description description = period_mapping(study, longest, false);
+Description extremes_mapping(const Study& study, double atol) {
+  Description description = period_mapping(study, 1, atol, false);
   for (const Op op : {Op::time_min, Op::time_max}) {
     for (const State& state : description.dynamics.states)
       description.measures.push_back({.values = {apply(op, {state.symbol})}});
@@ -89,6 +172,27 @@ Description plain_run(const Study& study) {
   description.measures.clear();
   if (description.method().is_textbook()) description.solver = {};
   return description;
+}
+
+// An operation across patches within another could lead back to the same patch along any path.
+bool has_divergence(const Study& study) {
+  const auto is_nested = [](const Expr& across) { return !operations_across_patches({across[0]}).empty(); };
+  return !study.description.dynamics.is_map &&
+         std::ranges::none_of(operations_across_patches(laws_of(study.description)), is_nested);
+}
+
+std::vector<bool> states_that_keep_sign(const Study& study) {
+  const Description& own = study.description;
+  const std::vector<Expr> laws = laws_of(own);
+  std::vector<bool> keeps;
+  for (std::size_t s = 0; s < laws.size(); ++s)
+    keeps.push_back(!own.dynamics.states[s].is_signed && !takes_from_nothing(study, laws[s], s));
+  for (const Event& event : jumps_of(own)) {
+    for (const auto& [target, value] : event.set) {
+      if (keeps[target->index] && takes_from_nothing(study, value, target->index)) keeps[target->index] = false;
+    }
+  }
+  return keeps;
 }
 
 }  // namespace archipel

@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <tuple>
 
 #include "analysis/study/study.hpp"
 #include "solver/runner.hpp"
@@ -36,8 +37,33 @@ class System {
     Vector measures;  ///< The states before the pulse, or their extremes.
   };
 
-  explicit System(const Study& given) : study(given), shared_(std::make_shared<Shared>()) {}
-  System(const System& other) : study(other.study), shared_(other.shared_), greatest_effort_(other.greatest_effort_) {}
+  /// Pieces of a period, each from its own states. Their times are shares of the duration.
+  struct Segments {
+    Dense states;
+    std::vector<double> starts;
+    std::vector<double> ends;
+  };
+  /// As an image, with a column for each segment.
+  struct Images {
+    Dense values;
+    Dense measures;
+  };
+  struct Shots {
+    Dense ends;
+    Dense derivatives;          ///< The Jacobians of the segments, side by side.
+    std::vector<Dense> others;  ///< The ends for the other inputs.
+    Vector log_volumes;         ///< The integral of the divergence, or NaN where Liouville's formula does not hold.
+  };
+
+  /// A segment keeps the relative accuracy of a state down to this size.
+  static constexpr double least_state = 1e-250;
+
+  explicit System(const Study& given);
+  System(const System& other)
+      : study(other.study),
+        shared_(other.shared_),
+        greatest_effort_(other.greatest_effort_),
+        greatest_shot_(other.greatest_shot_) {}
   System& operator=(const System&) = delete;
   ~System() = default;
 
@@ -45,6 +71,14 @@ class System {
   [[nodiscard]] MappingInputs inputs(ParameterValues parameters, std::size_t cycle = 1) const;
 
   std::optional<Image> image(const Vector& x, const MappingInputs& inputs, bool with_extremes = false);
+  std::optional<Images> images(const Segments& segments, const MappingInputs& inputs, bool with_extremes = false);
+  /// The rates of an autonomous ODE at each column.
+  std::optional<Dense> rates(const Dense& states, const ParameterValues& parameters);
+  /// Each column of each Jacobian takes one lane, and so does each segment for each of the other inputs. The Jacobians
+  /// are accurate for changes that are measured in the `units` of the nodes, or in any for states that are faint.
+  std::optional<Shots> shot(const Segments& segments, const MappingInputs& inputs,
+                            const std::vector<MappingInputs>& others, const Dense& units,
+                            const std::vector<bool>& is_faint);
   /// Each direction and each of the other inputs takes one lane. With no directions given, the result is the Jacobian.
   std::optional<Linear> linearised(const Vector& x, const MappingInputs& inputs,
                                    const std::vector<MappingInputs>& others = {}, const Dense* directions = nullptr);
@@ -55,25 +89,42 @@ class System {
   /// counts as having no value. Guesses made in bulk are given still less, and set no new standard.
   void set_guessing(bool is_guessing) { is_guessing_ = is_guessing; }
 
+  /// Whether this entry of the states can have troughs, as it never passes through 0 within a period.
+  [[nodiscard]] bool keeps_sign(Eigen::Index entry) const {
+    return shared_->keeps_sign[static_cast<std::size_t>(entry / study.patches())];
+  }
+
   const Study& study;
 
  private:
   enum class Kind { plain_run, value, extremes, with_tangent };
-  /// With the longest duration, as a power of 16; the least for the rates.
-  using Key = std::pair<Kind, int>;
+  /// With the longest duration, as a power of 16; the least for the rates. The flag asks for accuracy in troughs.
+  using Key = std::tuple<Kind, bool, int>;
   struct Shared {
+    std::vector<bool> keeps_sign;
+    bool has_divergence = false;
     std::mutex mutex;
     std::map<Key, std::shared_ptr<const CompiledModel>> compiled;
   };
 
-  Runner& runner(Kind kind, double duration);
+  /// The code for runs up to this duration, which is 0 for the rates.
+  Runner& runner(Kind kind, double duration, bool in_troughs = false);
+  [[nodiscard]] bool follows_troughs(const Dense& states) const;
+  [[nodiscard]] double input_of(const Segments& segments, std::size_t segment, const MappingInputs& inputs,
+                                std::size_t which) const;
+  [[nodiscard]] double longest_of(const Segments& segments, const MappingInputs& inputs) const;
+  [[nodiscard]] bool has_pulse(double start, double end, const ParameterValues& parameters) const;
   /// As a runner does, but the caller can cancel it.
-  std::size_t simulate(Kind kind, double duration, Runner::Job job, std::size_t most_effort = SIZE_MAX);
+  std::size_t simulate(Runner& code, Runner::Job job, std::size_t most_effort = SIZE_MAX);
+  /// The same for a Jacobian of a period map. Says whether it was done with a reasonable effort, beside the
+  /// `greatest` so far.
+  bool simulate_within_reason(Runner& code, Runner::Job job, std::optional<std::size_t>& greatest, bool is_guess);
   [[nodiscard]] std::shared_ptr<const CompiledModel> compile(const Key& key) const;
 
   std::shared_ptr<Shared> shared_;
   std::map<Key, Runner> runners_;
   std::optional<std::size_t> greatest_effort_;
+  std::optional<std::size_t> greatest_shot_;  ///< The same for all segments of an orbit.
   bool is_guessing_ = false;
 };
 

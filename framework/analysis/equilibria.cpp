@@ -65,7 +65,12 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
   }
   const std::optional<ClosedOrbit> orbit = settled_orbit(system, scaling, *roots.simulated, {});
   if (!orbit) return;
-  if (orbit->spectrum.growth(0) > -tolerances::neutral_orbit) {
+  if (!orbit->spectrum.is_reliable()) {
+    result.notes.push_back(
+        fmt::format("the run stays near a closed orbit of period {:.10g}, whose multipliers fail the check against "
+                    "Liouville's formula",
+                    orbit->inputs.duration));
+  } else if (orbit->spectrum.growth(0) > -tolerances::neutral_orbit) {
     result.notes.push_back(fmt::format(
         "the run stays on a closed orbit of period {:.10g}, which is neutrally stable: it neither attracts nor repels",
         orbit->inputs.duration));

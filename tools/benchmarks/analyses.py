@@ -14,9 +14,9 @@ from .timing import Cost, cost_of, output_of, race
 SCENARIOS = HERE / "scenarios"
 
 
-def folds_of(command: Command, parameter: str) -> list[float]:
+def points_of(command: Command, parameter: str, kind: str) -> list[float]:
     points = json.loads(output_of([*command, "--json"]))["points"]
-    return [point["parameters"][parameter] for point in points if point["kind"] == "fold"]
+    return [point["parameters"][parameter] for point in points if point["kind"] == kind]
 
 
 def error_row(label: str, found: Sequence[float], known: Sequence[float]) -> Row:
@@ -45,35 +45,43 @@ class Pinning:
                                       ("pulsed", SCENARIOS / "pinning.yaml", 0.01721865847)):
             command: Command = [bench.archipel, "bifurcations", scenario, "--vary", "p=0:0.05"]
             yield limit_row(kind, race(bench.repeats, lambda: cost_of(command))[0], 1)
-            yield error_row("error", folds_of(command, "p"), [limit])
+            yield error_row("error", points_of(command, "p", "fold"), [limit])
 
 
 @dataclass(frozen=True)
-class Budworm:
+class AgainstAuto:
+    """`known` holds values of the parameter at which there are points of this `kind`. Both programs must find them."""
+
     about: str
+    name: str
+    vary: str
+    kind: str
+    known: Sequence[float]
 
     def run(self, bench: Bench) -> Iterator[Row]:
         if not shutil.which("auto-07p"):
             yield skipped("AUTO-07p", "not installed")
             return
-        ours: Command = [bench.archipel, "bifurcations", SCENARIOS / "budworm.yaml", "--vary", "y=0:20"]
+        ours: Command = [bench.archipel, "bifurcations", SCENARIOS / f"{self.name}.yaml", "--vary", self.vary]
         folder = bench.scratch / "auto"
-        theirs: Command = ["env", "-C", folder, "auto-07p", "budworm.auto"]
+        # Its threads only wait for each other on models this small.
+        theirs: Command = ["env", "-C", folder, "OMP_NUM_THREADS=1", "auto-07p", f"{self.name}.auto"]
 
         def afresh() -> Command:
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
-            for source in (HERE / "peers").glob("budworm.*"):
+            for source in (HERE / "peers").glob(f"{self.name}.*"):
                 shutil.copy(source, folder)
             return theirs
 
         our_cost, their_cost = race(bench.repeats, lambda: cost_of(ours), lambda: cost_of(afresh()))
         yield our_cost.row("Archipel")
         yield their_cost.row("AUTO-07p")
-        accuracy = error_row("error", folds_of(ours, "y"), [4.743027911, 12.62627578])
+        accuracy = error_row("error", points_of(ours, self.vary.split("=")[0], self.kind), self.known)
         yield accuracy
-        their_folds = len(re.findall(r"\bLP\b", output_of(afresh())))
-        yield ratio("speed against it", their_cost.seconds / our_cost.seconds, 1, accuracy.met and their_folds == 2)
+        label = {"fold": "LP", "hopf": "HB"}[self.kind]
+        they_found_all = len(re.findall(rf"\b{label}\b", output_of(afresh()))) >= len(self.known)
+        yield ratio("speed against it", their_cost.seconds / our_cost.seconds, 1, accuracy.met and they_found_all)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ here. A new kind of comparison is a class with the members of `Case`.
 from . import growth
 from .against_odeint import AgainstOdeint
 from .ages import Ages
-from .analyses import Budworm, LargeEquilibrium, Pinning
+from .analyses import AgainstAuto, LargeEquilibrium, Pinning
 from .bench import Case
 from .calls import CompiledCall
 from .chance import AgainstMersenne, CostOfAnEvent, TauLeap
@@ -67,7 +67,17 @@ CASES: dict[str, Case] = {
     "growth-thresholds": GrowthOfModel(
         "ten times the patches that pass a threshold, with pulsed migration", growth.thresholds, size=1000),
     "pinning": Pinning("every branch and special point of the five-patch chain, with its pinning limit"),
-    "budworm": Budworm("the budworm's bifurcation diagram against AUTO-07p, which compiles its model first"),
+    "budworm": AgainstAuto(
+        "the budworm's bifurcation diagram against AUTO-07p, which compiles its model first",
+        "budworm", "y=0:20", "fold", [4.743027911, 12.62627578]),
+    "bazykin": AgainstAuto(
+        "limit cycles through deep troughs, against AUTO-07p",
+        "bazykin", "a=0:1", "hopf", [0.01020622941, 0.9797937706]),
+    "reactor": AgainstAuto(
+        "limit cycles with folds and homoclinic ends, against AUTO-07p",
+        "reactor", "p=0:0.4", "fold", [0.2119032771, 0.2136973692]),
+    "canard": AgainstAuto(
+        "limit cycles through a canard explosion, against AUTO-07p", "canard", "a=0:1.2", "hopf", [1]),
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",

@@ -96,8 +96,6 @@ std::optional<CurvePoint> Arclength::ahead_of(const CurvePoint& origin, const Ve
   if (orbit->empty()) {
     orbit = path_through(shooting, problem_.states(origin.u), inputs, problem_.is_limit_cycle());
     if (!orbit) return std::nullopt;
-  } else if (std::lround(inputs.duration / orbit->period) == 2) {
-    orbit = orbit->doubled();
   }
   const Eigen::Index count = orbit->states.rows();
   for (Eigen::Index i = 0; i < count; ++i) {

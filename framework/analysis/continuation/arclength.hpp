@@ -22,8 +22,8 @@ class Arclength {
   /// if it is further than `max_distance` from the guess. A periodic solution starts from `orbit`, if there is one.
   [[nodiscard]] std::optional<CurvePoint> corrected(const Vector& guess, const Vector& normal, double max_distance,
                                                     const Orbit& orbit = {}) const;
-  /// The point that lies this far from another in a direction, which need not be its tangent. The other may have the
-  /// orbit of half the period, as at a flip, or none, as at a Hopf point.
+  /// The point that lies this far from another in a direction, which need not be its tangent. A limit cycle that has no
+  /// orbit yet starts at rest, as at a Hopf point.
   [[nodiscard]] std::optional<CurvePoint> ahead_of(const CurvePoint& origin, const Vector& direction, double length,
                                                    double max_distance) const;
   /// The length of the step between two points.

@@ -36,6 +36,19 @@ std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x
   return ClosedOrbit{shot->orbit.states.col(0), shot->inputs, multipliers_of(shooting, *shot), shot->orbit};
 }
 
+/// Where a path ends, if the state that moves furthest only rises or only falls. Such a path does not return.
+std::optional<Vector> end_of_drift(System& system, const Vector& scale, const Vector& x, const MappingInputs& inputs) {
+  // The extremes are interpolated within steps, with about this error beside the whole move.
+  constexpr double extremes_error = 1e-9;
+  const std::optional<System::Image> image = system.image(x, inputs, true);
+  if (!image) return std::nullopt;
+  Eigen::Index furthest = 0;
+  const double range =
+      (image->measures.tail(x.size()) - image->measures.head(x.size())).cwiseQuotient(scale).maxCoeff(&furthest);
+  const double move = std::abs(image->value[furthest] - x[furthest]) / scale[furthest];
+  return move >= (1 - extremes_error) * range ? std::optional(image->value) : std::nullopt;
+}
+
 /// The times at which a path comes back through the plane that cuts it at its start, close to that start.
 std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& velocity, const Vector& scale,
                                double gap) {
@@ -127,6 +140,10 @@ std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& s
   for (int round = 0; round < most_rounds; ++round, stretch *= 2) {
     const std::optional<System::Image> velocity = system.image(x, {parameters});
     if (!velocity || velocity->value.cwiseQuotient(scaling.scale).norm() * stretch < least_movement) break;
+    if (std::optional<Vector> end = end_of_drift(system, scaling.scale, x, {parameters, stretch})) {
+      x = *std::move(end);
+      continue;
+    }
     std::vector<Vector> path;
     for (const double looked_at : {stretch / zoom, stretch}) {
       path = path_from(system, x, {parameters, looked_at}, gaps);

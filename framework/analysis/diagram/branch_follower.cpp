@@ -14,12 +14,11 @@ namespace archipel {
 namespace {
 
 /// What half of a doubled cycle does to the state. It changes sign where the cycle falls back onto the undoubled one.
-Vector half_way_change(const ContinuationProblem& problem, const Vector& u) {
-  MappingInputs half = problem.inputs(u);
-  half.duration /= 2;
-  const Vector x = problem.states(u);
-  const std::optional<System::Image> image = problem.system.image(x, half);
-  return image ? Vector((image->value - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
+Vector half_way_change(const ContinuationProblem& problem, const CurvePoint& point) {
+  const Vector x = problem.states(point.u);
+  if (point.orbit.empty()) return Vector::Zero(x.size());
+  const std::optional<Dense> half = states_at(problem.system, point.orbit, problem.inputs(point.u), {0.5});
+  return half ? Vector((*half - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
 }
 
 /// A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide. This
@@ -40,7 +39,7 @@ std::optional<CurvePoint> secant_step(const Arclength& arclength, const CurvePoi
       (before.u - from.u).norm() > shortest_secant ? Vector((from.u - before.u).normalized()) : from.tangent;
   for (double jump = shortest_jump; jump < longest_jump; jump *= jump_growth) {
     length = jump;
-    std::optional<CurvePoint> to = arclength.corrected(from.u + jump * heading, heading, most_correction * jump);
+    std::optional<CurvePoint> to = arclength.ahead_of(from, heading, jump, most_correction * jump);
     if (!to) continue;
     const bool is_outside_range = std::abs(to->u[varied] - 0.5) > 0.5;
     if (to->tangent.dot(heading) < least_cosine || is_outside_range) continue;
@@ -50,8 +49,8 @@ std::optional<CurvePoint> secant_step(const Arclength& arclength, const CurvePoi
 }
 
 Arclength arclength_on(const ParameterLine& line, const ContinuationProblem& problem) {
-  return {problem, [&line, &problem](const Vector& u) {
-            std::optional<ContinuationProblem::Linearisation> local = problem.at(u);
+  return {problem, [&line, &problem](const Vector& u, const Orbit& orbit) {
+            std::optional<ContinuationProblem::Linearisation> local = problem.at(u, orbit);
             if (!local || line.shares.size() == 1) return local;
             const Eigen::Index held = problem.unknowns() + static_cast<Eigen::Index>(1 - line.varied);
             local->add_equation(u[held] - line.shares[1 - line.varied], Vector::Unit(u.size(), held));
@@ -127,6 +126,7 @@ class BranchFollower final : public Follower {
   std::string trouble_;      ///< Why there is no first point, if that needs a note.
   bool is_newborn_ = false;  ///< It began at a bifurcation, and has had a neutral eigenvalue ever since.
   bool has_been_faint_ = false;
+  bool has_failed_check_ = false;
   std::size_t unverified_ = 0;
 };
 
@@ -136,7 +136,7 @@ Follower::Recogniser BranchFollower::recogniser_at(const CurvePoint& point) {
     print.outline = context.described(0, {point}).outline;
     return print;
   }
-  print.phases = context.phases_at(branch.cycle, point.u);
+  print.phases = context.phases_at(branch.cycle, point);
   return print.phases.size() < branch.cycle ? Recogniser() : print;
 }
 
@@ -145,23 +145,20 @@ Follower::Recogniser BranchFollower::begin_at_solution() {
   constexpr double guess_correction = Arclength::longest_step;
   Vector x = start().x;
   MappingInputs inputs = start().inputs;
+  Orbit nodes;
   if (start().way == BranchStart::Way::simulation) {
     const std::optional<ClosedOrbit> orbit = settled_orbit(context.system, context.space.scaling, x, inputs.parameters);
     if (!orbit || orbit->spectrum.growth(0) >= -tolerances::neutral_orbit) return {};
     x = orbit->x;
     inputs = orbit->inputs;
+    nodes = orbit->orbit;
   }
   const Vector u = problem().point(x, inputs);
-  if (problem().is_limit_cycle()) {
-    const std::optional<System::Image> rates = context.system.image(x, {inputs.parameters});
-    if (!rates) return {};
-    problem().anchor(u, rates->value);
-  }
   // Such a point stands for a limit of the equations, as (0, 0) does for x/(x + y). It has no eigenvalues.
   if (!is_smooth_between(problem(), u, u)) return {};
   const bool is_guess = start().way == BranchStart::Way::guess;
   first_ = arclength_.corrected(u, Vector::Unit(u.size(), varied_),
-                                is_guess ? guess_correction : Arclength::start_correction);
+                                is_guess ? guess_correction : Arclength::start_correction, nodes);
   if (first_) return recogniser_at(*first_);
   if (is_guess) return {};
   const CurvePoint seed{u, {}, {}, {}};
@@ -188,11 +185,10 @@ Follower::Recogniser BranchFollower::begin_at_bifurcation() {
   constexpr double trusted_length = 1e-5;
   const ClassifiedPoint& origin = start().origin;
   const Vector& direction = start().direction;
-  if (problem().is_limit_cycle()) problem().anchor(origin.u, origin.local.velocity);
   for (double length = origin.multiplicity > 1 ? multiple_length : simple_length; length > shortest_length;
        length /= length_divisor) {
-    const std::optional<CurvePoint> first = arclength_.corrected(origin.u + length * direction, direction,
-                                                                 std::min(correction_factor * length, most_correction));
+    const std::optional<CurvePoint> first =
+        arclength_.ahead_of(origin, direction, length, std::min(correction_factor * length, most_correction));
     if (!first || (origin.kind == PointKind::flip && length > trusted_length &&
                    (first->spectrum.values().array() - 1.0).abs().minCoeff() > most_multiplier_change))
       continue;
@@ -267,10 +263,11 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
     const bool jumps = !to && before;
     if (jumps) to = secant_step(arclength_, *before, from, varied_, length);
     if (!to) return std::nullopt;
-    const double taken = (to->u - from.u).norm();
+    const double taken = arclength_.distance(from, *to);
     Step step{context.described(branch.cycle, {*std::move(to)})};
     step.collapse = collapse_between(from, step.to);
-    if (!step.collapse) step.crossings = crossings_between(problem(), arclength_, from, step.to, varied_);
+    if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())
+      step.crossings = crossings_between(problem(), arclength_, from, step.to, varied_);
     sift(step.crossings);
     const bool is_doubtful =
         step.collapse || !step.crossings.explain_spectrum || std::ranges::any_of(step.crossings.found, is_inexact);
@@ -293,7 +290,7 @@ std::optional<BranchEnd> BranchFollower::collapse_between(const CurvePoint& from
   }
   // A limit cycle that was not reached from a Hopf point may be a doubled one.
   const bool may_be_doubled = branch.cycle == 0 ? start().origin.kind != PointKind::hopf : branch.cycle % 2 == 0;
-  if (may_be_doubled && half_way_change(problem(), from.u).dot(half_way_change(problem(), to.u)) < 0)
+  if (may_be_doubled && half_way_change(problem(), from).dot(half_way_change(problem(), to)) < 0)
     return BranchEnd::flip;
   return std::nullopt;
 }
@@ -305,8 +302,7 @@ double BranchFollower::gap_to_collapse(BranchEnd onto) {
   constexpr double outline_error = 1e-4;
   if (branch.points.size() < 2) return Arclength::longest_step;
   const auto difference = [&](const ClassifiedPoint& point) {
-    return onto == BranchEnd::hopf ? context.space.amplitude(point.outline)
-                                   : half_way_change(problem(), point.u).norm();
+    return onto == BranchEnd::hopf ? context.space.amplitude(point.outline) : half_way_change(problem(), point).norm();
   };
   const ClassifiedPoint& last = branch.points.back();
   const ClassifiedPoint& earlier = branch.points[branch.points.size() - 2];
@@ -338,6 +334,12 @@ void BranchFollower::add_crossings(Step& step) {
     branch.notes.push_back(fmt::format("{} may have a bifurcation near {}. It is not listed, because {}", branch.name(),
                                        context.space.place_of(near.reported), why));
   };
+  if (!step.to.spectrum.is_reliable() && !std::exchange(has_failed_check_, true)) {
+    branch.notes.push_back(
+        fmt::format("{} has multipliers that fail the check against Liouville's formula, first at {}. Where they do, "
+                    "its stability is undecided and no bifurcation is looked for",
+                    branch.name(), context.space.place_of(step.to.reported)));
+  }
   bool is_unverified = !step.crossings.explain_spectrum;
   for (auto& [point, verdict, growth_before] : step.crossings.found) {
     if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));
@@ -397,11 +399,11 @@ std::optional<BranchEnd> BranchFollower::take(const CurvePoint& from, Step step)
 }
 
 std::optional<BranchEnd> BranchFollower::end_by_size(const CurvePoint& last) {
-  // A multiplier magnifies the error of the period map. Past this, too few digits are left for the corrector.
-  constexpr double largest_multiplier = 1e6;
+  // A floating-point number holds little more.
+  constexpr double largest_multiplier = 1e300;
   if (context.is_unbounded(branch.cycle, last.u)) return BranchEnd::unbounded;
-  const bool is_too_unstable =
-      problem().has_multipliers() && last.spectrum.size() > 0 && last.spectrum.growth(0) > largest_multiplier;
+  const bool is_too_unstable = problem().has_multipliers() && last.spectrum.size() > 0 &&
+                               std::abs(last.spectrum.values()[0]) > largest_multiplier;
   if (branch.cycle == 0) {
     if (const std::optional<BranchEnd> end = end_by_period(context, branch, last, !is_too_unstable)) return end;
   }

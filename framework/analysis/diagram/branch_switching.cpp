@@ -88,14 +88,11 @@ std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const Tr
         (cycle == 0 && parent.doublings >= most_limit_cycle_doublings))
       return found;
     inputs.duration *= 2;
-    const Dense turned = problem.scaling.scaled(point.local.derivatives) + Dense::Identity(x.size(), x.size());
-    for (const Vector& direction : directions_in(null_space(turned, point.multiplicity))) {
-      const ContinuationProblem& doubled = context.problem(2 * cycle);
-      Vector aside = doubled.direction(doubled.point(x, inputs), direction.cwiseProduct(problem.scaling.scale));
-      if (cycle == 0)
-        aside -= aside.dot(doubled.direction(point.u, point.local.velocity)) *
-                 doubled.direction(point.u, point.local.velocity);
-      add(2 * cycle, aside.normalized(), point.local.velocity);
+    for (const Vector& direction : directions_in(null_space(point.local.shot->reversal, point.multiplicity))) {
+      Vector aside = Vector::Zero(point.u.size());
+      aside.head(x.size()) = direction;
+      add(2 * cycle, aside, point.local.velocity);
+      found.back().origin.orbit = point.orbit.doubled();
     }
   } else if (point.kind == PointKind::hopf && context.space.follows_limit_cycles) {
     // The small cycle is an ellipse, which is entered at the end of an axis.

@@ -44,9 +44,9 @@ class CurveEquations {
       : critical(value), problem_(problem), kind_(kind) {}
 
   [[nodiscard]] Arclength arclength() const {
-    return {problem_, [this](const Vector& u) { return at(u); }};
+    return {problem_, [this](const Vector& u, const Orbit& orbit) { return at(u, orbit); }};
   }
-  [[nodiscard]] std::optional<ContinuationProblem::Linearisation> at(const Vector& u) const;
+  [[nodiscard]] std::optional<ContinuationProblem::Linearisation> at(const Vector& u, const Orbit& orbit = {}) const;
 
   std::complex<double> critical;  ///< The critical eigenvalue is recognised as the nearest to this.
 
@@ -67,21 +67,21 @@ std::optional<double> CurveEquations::test(const std::optional<ContinuationProbl
     return signed_distance_to_singular(matrix) / residual_scale;
   }
   const Spectrum spectrum = problem_.spectrum(*local);
-  if (!spectrum.values().allFinite()) return std::nullopt;
+  if (!spectrum.values().allFinite() || !spectrum.is_reliable()) return std::nullopt;
   if (kind_ == PointKind::hopf) return pair_near(spectrum, critical).sum / (2 * residual_scale);
   const std::complex<double> nearest = nearest_first(spectrum, critical).front();
   return spectrum.kind_of(nearest) == kind_ ? std::optional(std::abs(nearest) - 1) : std::nullopt;
 }
 
-std::optional<ContinuationProblem::Linearisation> CurveEquations::at(const Vector& u) const {
-  std::optional<ContinuationProblem::Linearisation> local = problem_.at(u);
+std::optional<ContinuationProblem::Linearisation> CurveEquations::at(const Vector& u, const Orbit& orbit) const {
+  std::optional<ContinuationProblem::Linearisation> local = problem_.at(u, orbit);
   const std::optional<double> value = test(local);
   if (!value) return std::nullopt;
   Vector gradient(u.size());
   for (Eigen::Index i = 0; i < u.size(); ++i) {
     const auto [back, ahead] = problem_.difference_steps(u, i);
-    const std::optional<double> low = test(problem_.at(u - back * Vector::Unit(u.size(), i), false));
-    const std::optional<double> high = test(problem_.at(u + ahead * Vector::Unit(u.size(), i), false));
+    const std::optional<double> low = test(problem_.beside(u, *local, -back * Vector::Unit(u.size(), i)));
+    const std::optional<double> high = test(problem_.beside(u, *local, ahead * Vector::Unit(u.size(), i)));
     if (!low || !high) return std::nullopt;
     gradient[i] = (*high - *low) / (back + ahead);
   }
@@ -116,7 +116,7 @@ class CurveFollower final : public Follower {
 
 Follower::Recogniser CurveFollower::begin() {
   return [&space = context.space, &given = start(),
-          phases = context.phases_at(branch.cycle, start().origin.u)](const TracedBranch& known) {
+          phases = context.phases_at(branch.cycle, start().origin)](const TracedBranch& known) {
     if (known.cycle == 0) return known.passes_outline(given.origin.outline, {});
     ContinuationContext own(space, *given.system);
     const CurveEquations equations(own.problem(known.cycle), known.curve, given.origin.critical);
@@ -127,7 +127,6 @@ Follower::Recogniser CurveFollower::begin() {
 
 std::optional<CurvePoint> CurveFollower::first_point() {
   const ClassifiedPoint& origin = start().origin;
-  if (problem().is_limit_cycle()) problem().anchor(origin.u, origin.local.velocity);
   const auto held = static_cast<Eigen::Index>(1 - context.space.lines[branch.line].varied);
   Vector normal = Vector::Unit(origin.u.size(), problem().unknowns() + held);
   if (starts_at_double_zero()) {
@@ -135,7 +134,7 @@ std::optional<CurvePoint> CurveFollower::first_point() {
     if (!local) return std::nullopt;
     normal = basis_of(local->jacobian.transpose()).columns.rightCols(1);
   }
-  return arclength_.corrected(origin.u, normal, Arclength::start_correction);
+  return arclength_.corrected(origin.u, normal, Arclength::start_correction, origin.orbit);
 }
 
 void CurveFollower::follow(const std::function<bool()>& is_wanted) {
@@ -155,7 +154,7 @@ void CurveFollower::follow(const std::function<bool()>& is_wanted) {
   // On the other side of a Bogdanov-Takens point, the pair of a Hopf curve is real.
   if (starts_at_double_zero() && branch.curve == PointKind::hopf) {
     constexpr double probe_length = 1e-4;
-    const auto ahead = problem().at(first->u + probe_length * first->tangent, false);
+    const auto ahead = problem().at(first->u + probe_length * first->tangent);
     if (ahead && pair_near(problem().spectrum(*ahead), 0).product < 0) first->tangent = -first->tangent;
     branch.points.back().tangent = first->tangent;
     branch.ends[0].reason = BranchEnd::bogdanov_takens;

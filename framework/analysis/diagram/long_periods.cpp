@@ -40,15 +40,12 @@ double remaining_move(const TracedBranch& branch, std::size_t varied, double ran
 std::vector<Vector> slow_places(ContinuationContext& context, const CurvePoint& point) {
   // Most of the period is spent beside the saddles, so few samples are needed.
   constexpr int gaps = 64;
-  const ContinuationProblem& problem = context.problem(0);
-  MappingInputs gap = problem.inputs(point.u);
-  gap.duration /= gaps;
-  std::vector<Vector> path{problem.states(point.u)};
-  for (int k = 0; k < gaps; ++k) {
-    const std::optional<System::Image> next = context.system.image(path.back(), gap);
-    if (!next) break;
-    path.push_back(next->value);
-  }
+  std::vector<double> shares;
+  for (int k = 0; k <= gaps; ++k) shares.push_back(static_cast<double>(k) / gaps);
+  const std::optional<Dense> states =
+      states_at(context.system, point.orbit, context.problem(0).inputs(point.u), shares);
+  if (!states) return {};
+  const std::vector<Vector> path(states->colwise().begin(), states->colwise().end());
   std::vector<double> moves;
   for (std::size_t k = 1; k < path.size(); ++k)
     moves.push_back((path[k] - path[k - 1]).cwiseQuotient(context.space.sizes).norm());

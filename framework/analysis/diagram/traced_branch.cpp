@@ -7,6 +7,7 @@
 
 #include "analysis/continuation/orbits.hpp"
 #include "analysis/diagram/criticality.hpp"
+#include "analysis/periodic/mesh.hpp"
 
 namespace archipel {
 
@@ -15,7 +16,6 @@ Vector DiagramSpace::outline_of(const BranchPoint& point) const {
   constexpr double linear_share = 0.1;
   // With these, the states from 0 to their sizes, or a period that grows 55-fold, move as far as a parameter's range.
   constexpr double state_stretch = 3;
-  constexpr double period_stretch = 4;
   const bool is_limit_cycle = point.lowest.size() > 0;
   Eigen::ArrayXXd lowest = is_limit_cycle ? point.lowest : point.state;
   Eigen::ArrayXXd highest = is_limit_cycle ? point.highest : point.state;
@@ -114,7 +114,8 @@ ClassifiedPoint ContinuationContext::described(std::size_t cycle, ClassifiedPoin
   const MappingInputs inputs = own.inputs(point.u);
   const Vector x = own.states(point.u);
   BranchPoint& reported = point.reported;
-  reported = {solution_of(system, x, inputs, point.spectrum), inputs.parameters, point.kind, point.multiplicity};
+  reported = {solution_of(system, x, inputs, point.spectrum, point.orbit), inputs.parameters, point.kind,
+              point.multiplicity};
   reported.is_already_unstable = point.is_already_unstable;
   if (point.kind != PointKind::regular) {
     reported.stability = Stability::undecided;
@@ -127,17 +128,22 @@ ClassifiedPoint ContinuationContext::described(std::size_t cycle, ClassifiedPoin
     reported.criticality = coefficient.criticality;
     reported.lyapunov_coefficient = coefficient.value;
   }
-  const std::vector<Vector> phases = phases_of(system, space.scaling, x, inputs.parameters, cycle);
-  for (std::size_t k = 1; k < cycle; ++k)
-    reported.later_phases.push_back(solution_of(system, phases[k % phases.size()], inputs, point.spectrum));
+  for (std::size_t k = 1; k < cycle; ++k) {
+    const double share = static_cast<double>(k) / static_cast<double>(cycle);
+    const std::optional<Orbit> path = point.orbit.empty() ? path_through(own.shooting, x, inputs) : point.orbit;
+    if (!path) break;
+    const Orbit later = path->from_node(path->segment_at(share));
+    reported.later_phases.push_back(solution_of(system, later.states.col(0), inputs, point.spectrum, later));
+  }
   point.outline = space.outline_of(reported);
   return point;
 }
 
-std::vector<Vector> ContinuationContext::phases_at(std::size_t cycle, const Vector& u) {
+std::vector<Vector> ContinuationContext::phases_at(std::size_t cycle, const CurvePoint& point) {
   const ContinuationProblem& own = problem(cycle);
-  const MappingInputs inputs = own.inputs(u);
-  std::vector<Vector> phases = phases_of(system, space.scaling, own.states(u), inputs.parameters, cycle);
+  const MappingInputs inputs = own.inputs(point.u);
+  std::vector<Vector> phases =
+      phases_of(system, space.scaling, own.states(point.u), inputs.parameters, cycle, point.orbit);
   for (Vector& phase : phases) phase = own.point(phase, inputs);
   return phases;
 }

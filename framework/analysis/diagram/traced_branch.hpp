@@ -130,7 +130,7 @@ class ContinuationContext {
   /// With `reported` and `outline` filled in.
   ClassifiedPoint described(std::size_t cycle, ClassifiedPoint point);
   /// A cycle of a map or of pulses at each of its phases. Fewer if it repeats sooner.
-  std::vector<Vector> phases_at(std::size_t cycle, const Vector& u);
+  std::vector<Vector> phases_at(std::size_t cycle, const CurvePoint& point);
   /// Whether no state is negative that must not be.
   bool is_allowed(std::size_t cycle, const Vector& u);
   /// Whether the states have grown so far that the branch is left here.

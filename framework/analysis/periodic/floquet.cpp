@@ -69,8 +69,12 @@ Eigen::VectorXcd values_of(const PolarValues& polar) {
 }
 
 Spectrum checked_multipliers(const Shooting& shooting, const Shot& shot, double log_volume) {
-  // The logarithm of their product may be off by this much. It is far above the error on a good mesh.
-  constexpr double most_mismatch = 1e-5;
+  // The logarithm of their product may be off by this much, and by this share of itself, since each segment adds its
+  // error.
+  constexpr double absolute_mismatch = 1e-5;
+  constexpr double relative_mismatch = 1e-6;
+  const double most_mismatch =
+      absolute_mismatch + (std::isfinite(log_volume) ? relative_mismatch * std::abs(log_volume) : 0);
   // Each segment of the finest mesh resolves at least a fall by this much in the logarithm.
   constexpr double resolved_fall = 6;
   const std::vector<Dense> factors = reduced_factors(shooting, shot);

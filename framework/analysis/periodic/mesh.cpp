@@ -36,11 +36,15 @@ std::vector<double> loads_of(const Study& study, const Shot& shot) {
   constexpr double shortest_for_spread = 1e-3;
   // The error of the integration hides any wider spread.
   constexpr double widest_spread = 4 * most_spread;
+  // A cycle in a plane gets its multiplier from Liouville's formula. Its nodes need only show the course of its
+  // troughs.
+  constexpr Eigen::Index planar_segments = 24;
   const auto segments = static_cast<double>(shot.orbit.segments());
   const auto parts = static_cast<double>(fixed_parts(study, shot.inputs));
   double all_spread = 0;
   for (const Shot::Strain& strain : shot.strains) all_spread += std::min(strain.spread, widest_spread);
-  const auto resolving = static_cast<double>(most_resolving_segments(study.size()));
+  const bool is_planar = study.is_autonomous_ode() && study.size() == 2;
+  const auto resolving = static_cast<double>(is_planar ? planar_segments : most_resolving_segments(study.size()));
   const double allowed_spread = std::max(most_spread, all_spread / (aimed_load * resolving));
   const bool may_grow = segments < static_cast<double>(most_segments(study.size()));
   std::vector<double> loads;

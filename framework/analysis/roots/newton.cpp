@@ -87,6 +87,13 @@ std::optional<Vector> Newton::confirmed(const Vector& x) {
 }
 
 std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& known, bool deflates) {
+  const bool is_guess = system_.is_guessing();
+  std::optional<Vector> root = iterated(std::move(x), known, deflates);
+  system_.set_guessing(is_guess);
+  return root;
+}
+
+std::optional<Vector> Newton::iterated(Vector x, const std::vector<Vector>& known, bool deflates) {
   // An iterate this near a known root would only converge to it. The share of the scale serves for states at 0, and is
   // tiny so that a root at a very low density is not taken for the empty state.
   constexpr double near_relative = 1e-5;
@@ -107,6 +114,8 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
   constexpr double stalled_tolerance = 1e-6;
   // With smaller steps it is converging to a new root, and deflation would only disturb that.
   constexpr double least_deflated_change = 1e-3;
+  // A guess is integrated roughly until its steps are this small, which is well above the error of that.
+  constexpr double rough_change = 1e-4;
 
   const auto is_near_known = [&] {
     return std::ranges::any_of(known, [&](const Vector& root) {
@@ -133,8 +142,13 @@ std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& kno
         (step.array().abs() / (x.array().abs() + tolerances::state_floor * scaling_.scale.array())).maxCoeff();
     const double size = step.cwiseQuotient(scaling_.scale).norm();
     const bool has_stalled = size >= stall_ratio * std::exchange(last_size, size);
+    const bool is_rough = system_.is_guessing() && inputs_.is_period_map();
+    if (is_rough && change < rough_change) {
+      system_.set_guessing(false);
+      last_size = std::numeric_limits<double>::infinity();
+    }
     const bool has_converged = change < tolerances::newton_step;
-    if (has_converged || (change < stalled_tolerance && has_stalled)) {
+    if (!is_rough && (has_converged || (change < stalled_tolerance && has_stalled))) {
       if (!is_root(x, residual, jacobian)) return std::nullopt;
       return confirmed(with_exact_zeros(has_converged ? Vector(x + step) : x));
     }

@@ -29,6 +29,7 @@ class Newton {
  private:
   [[nodiscard]] bool is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const;
   [[nodiscard]] double deflated_share(const Vector& x, const Vector& step, const std::vector<Vector>& known) const;
+  std::optional<Vector> iterated(Vector x, const std::vector<Vector>& known, bool deflates);
   std::optional<Vector> exact_root(const Vector& x);
   Vector with_exact_zeros(Vector x);
   std::optional<Vector> confirmed(const Vector& x);

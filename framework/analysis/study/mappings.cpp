@@ -15,8 +15,6 @@ namespace {
 
 /// The states with these laws, and nothing else.
 Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
-  // Newton's method and the multipliers need a period map that is accurate almost to rounding.
-  constexpr double period_map_rtol = 1e-12;
   const Description& own = study.description;
   Description description{.landscape = own.landscape, .end = longest, .axes = own.axes};
   description.axes.push_back({"duration", {0, longest}});
@@ -25,7 +23,6 @@ Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map,
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
   description.solver = {.method = own.method().controls_error() ? own.solver.method : Method::automatic,
-                        .rtol = period_map_rtol,
                         .follows_troughs = false};
   return description;
 }
@@ -134,7 +131,7 @@ Description rates_mapping(const Study& study, bool with_tangent) {
 }
 
 // An autonomous ODE runs over the time 1, with its rates times the duration. So one code serves all durations.
-Description period_mapping(const Study& study, double longest, double atol, bool with_tangent) {
+Description period_mapping(const Study& study, double longest, MappingAccuracy accuracy, bool with_tangent) {
   const Description& own = study.description;
   const bool is_autonomous = study.is_autonomous_ode();
   const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
@@ -142,7 +139,8 @@ Description period_mapping(const Study& study, double longest, double atol, bool
   Rewriter shifted;
   shifted.replace(time_symbol(), time_symbol() + start);
   Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, is_autonomous ? 1 : longest);
-  description.solver.atol = atol;
+  description.solver.rtol = accuracy.rtol;
+  description.solver.atol = accuracy.atol;
   description.events = jumps_of(own);
   for (Event& event : description.events) {
     event.every = within_run(*event.every, start, duration);
@@ -158,8 +156,8 @@ Description period_mapping(const Study& study, double longest, double atol, bool
   return description;
 }
 
-Description extremes_mapping(const Study& study, double atol) {
-  Description description = period_mapping(study, 1, atol, false);
+Description extremes_mapping(const Study& study, MappingAccuracy accuracy) {
+  Description description = period_mapping(study, 1, accuracy, false);
   for (const Op op : {Op::time_min, Op::time_max}) {
     for (const State& state : description.dynamics.states)
       description.measures.push_back({.values = {apply(op, {state.symbol})}});

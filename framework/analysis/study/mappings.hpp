@@ -7,16 +7,21 @@
 
 namespace archipel {
 
+struct MappingAccuracy {
+  double rtol;
+  double atol;
+};
+
 /// A map of one step whose result is the right-hand side of the differential equations.
 Description rates_mapping(const Study& study, bool with_tangent);
 
 /// From the start, which is counted from the origin, over the duration. That must not be more than `longest`, unless
 /// the study is an autonomous ODE. With pulses and no tangent system, its measures are the states just before the last
 /// instant's. After a tangent system, one more state gathers the divergence, if `has_divergence`.
-Description period_mapping(const Study& study, double longest, double atol, bool with_tangent);
+Description period_mapping(const Study& study, double longest, MappingAccuracy accuracy, bool with_tangent);
 
 /// The same for an autonomous ODE. Its measures are the lowest states, and then the highest.
-Description extremes_mapping(const Study& study, double atol);
+Description extremes_mapping(const Study& study, MappingAccuracy accuracy);
 
 /// The user's own run, with nothing measured.
 Description plain_run(const Study& study);

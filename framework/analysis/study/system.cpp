@@ -14,10 +14,12 @@ namespace {
 /// In place of a power of 16, in the key of code that has no duration.
 constexpr int of_rates = INT_MIN;
 
-/// The absolute tolerances of a period map. The first serves for guesses, and the second leaves a state at
-/// `least_state` its relative accuracy.
-constexpr double usual_atol = 1e-24;
-constexpr double trough_atol = 1e-262;
+/// Newton's method and the multipliers need a period map that is accurate almost to rounding.
+constexpr MappingAccuracy usual_accuracy{1e-12, 1e-24};
+/// It leaves a state at `least_state` its relative accuracy.
+constexpr MappingAccuracy trough_accuracy{1e-12, 1e-262};
+/// Enough to tell which root a guess is bound for.
+constexpr MappingAccuracy rough_accuracy{1e-7, 1e-18};
 
 /// A state that is filled from 0 through a chain of others grows as a power of the time. Through more than this many,
 /// the power is above the order of the error estimate, and no step is short enough for a relative tolerance alone.
@@ -79,15 +81,16 @@ std::shared_ptr<const CompiledModel> System::compile(const Key& key) const {
   constexpr std::size_t runs_of_an_orbit = 8;
   const CancelCheck check([&] { study.progress.poll(); });
   const auto [kind, in_troughs, power] = key;
-  const double atol = in_troughs ? trough_atol : usual_atol;
+  MappingAccuracy accuracy = in_troughs ? trough_accuracy : usual_accuracy;
+  if (kind == Kind::rough_tangent) accuracy = rough_accuracy;
   const bool is_dense = study.size() <= most_dense;
   if (kind == Kind::plain_run) return compile_for_measures(plain_run(study), {});
-  if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study, atol), {runs_of_an_orbit});
-  const bool with_tangent = kind == Kind::with_tangent;
+  if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study, accuracy), {runs_of_an_orbit});
+  const bool with_tangent = kind == Kind::with_tangent || kind == Kind::rough_tangent;
   std::size_t runs = with_tangent && is_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
   if (power == of_rates) return compile_for_measures(rates_mapping(study, with_tangent), {runs});
   if (runs > few_runs || (with_tangent && in_troughs)) runs = runs_of_a_sweep;
-  return compile_for_measures(period_mapping(study, std::pow(16.0, power), atol, with_tangent), {runs});
+  return compile_for_measures(period_mapping(study, std::pow(16.0, power), accuracy, with_tangent), {runs});
 }
 
 // Code for one duration serves those well below it too, so that a changing period seldom costs a compilation.
@@ -113,7 +116,7 @@ bool System::simulate_within_reason(Runner& code, Runner::Job job, std::optional
                                     bool is_guess) {
   // The effort allowed is a multiple of the greatest so far, plus a margin in case that was almost none. Giving up on a
   // guess costs only that guess, while giving up on a point of a branch may lose the branch.
-  constexpr std::size_t guess_factor = 3;
+  constexpr std::size_t guess_factor = 1;
   constexpr std::size_t guess_margin = 2;
   constexpr std::size_t usual_factor = 20;
   constexpr std::size_t usual_margin = 100;
@@ -205,8 +208,8 @@ std::optional<System::Shots> System::shot(const Segments& segments, const Mappin
   const bool is_map = study.description.dynamics.is_map;
   if (!is_map && units.minCoeff() < least_state) return std::nullopt;
   const bool in_troughs = follows_troughs(from);
-  const Dense sizes =
-      is_map ? Dense::Ones(size, from.cols()) : tangent_sizes(units, is_faint, in_troughs ? trough_atol : usual_atol);
+  const Dense sizes = is_map ? Dense::Ones(size, from.cols())
+                             : tangent_sizes(units, is_faint, (in_troughs ? trough_accuracy : usual_accuracy).atol);
   Shots result{Dense(size, from.cols()), Dense(size, from.size()), std::vector(others.size(), Dense(size, from.cols())),
                Vector::Constant(from.cols(), std::nan(""))};
   const std::size_t runs_of_segment = static_cast<std::size_t>(size) + others.size();
@@ -270,7 +273,10 @@ std::optional<System::Linear> System::linearised(const Vector& x, const MappingI
       result.others[run - columns] = take(states, size);
     }
   };
-  Runner& code = runner(Kind::with_tangent, inputs.duration);
+  const bool is_flow = inputs.is_period_map() && !study.description.dynamics.is_map;
+  Runner& code = is_flow && is_guessing_
+                     ? runner(Kind::rough_tangent, inputs.duration)
+                     : runner(Kind::with_tangent, inputs.duration, is_flow && size <= longest_filled_chain + 1);
   const Runner::Job job{columns + others.size(), input, start, finish};
   if (inputs.is_rates()) {
     simulate(code, job);

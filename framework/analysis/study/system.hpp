@@ -86,8 +86,10 @@ class System {
   std::optional<Vector> simulated(const ParameterValues& parameters, const Vector* start = nullptr);
 
   /// A wild guess can make the equations very stiff, so a Jacobian that takes many times the effort of any before
-  /// counts as having no value. Guesses made in bulk are given still less, and set no new standard.
+  /// counts as having no value. Guesses made in bulk are given still less, and set no new standard. They are
+  /// also integrated only roughly.
   void set_guessing(bool is_guessing) { is_guessing_ = is_guessing; }
+  [[nodiscard]] bool is_guessing() const { return is_guessing_; }
 
   /// Whether this entry of the states can have troughs, as it never passes through 0 within a period.
   [[nodiscard]] bool keeps_sign(Eigen::Index entry) const {
@@ -97,7 +99,7 @@ class System {
   const Study& study;
 
  private:
-  enum class Kind { plain_run, value, extremes, with_tangent };
+  enum class Kind { plain_run, value, extremes, with_tangent, rough_tangent };
   /// With the longest duration, as a power of 16; the least for the rates. The flag asks for accuracy in troughs.
   using Key = std::tuple<Kind, bool, int>;
   struct Shared {

@@ -1,0 +1,31 @@
+! canard.yaml for AUTO-07p, which needs a solution to start from.
+subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
+  implicit none
+  integer, intent(in) :: ndim, icp(*), ijac
+  double precision, intent(in) :: u(ndim), par(*)
+  double precision, intent(out) :: f(ndim)
+  double precision, intent(inout) :: dfdu(ndim, ndim), dfdp(ndim, *)
+  f(1) = u(2) - u(1)**3/3 + u(1)
+  f(2) = 0.05d0*(par(1) - u(1))
+end subroutine func
+
+subroutine stpnt(ndim, u, par, t)
+  implicit none
+  integer, intent(in) :: ndim
+  double precision, intent(inout) :: u(ndim), par(*)
+  double precision, intent(in) :: t
+  par(1) = 0
+  u = 0
+end subroutine stpnt
+
+subroutine bcnd
+end subroutine bcnd
+
+subroutine icnd
+end subroutine icnd
+
+subroutine fopt
+end subroutine fopt
+
+subroutine pvls
+end subroutine pvls

@@ -72,6 +72,14 @@ def test_a_fold_on_the_cycle_is_not_homoclinic(archipel):
         assert_close(end["period"], 2 * np.pi / sqrt(end["parameters"]["p"] ** 2 - 1), rtol=1e-5)
 
 
+def test_a_canard_explosion_is_not_homoclinic(archipel):
+    """The cycles pass very near two saddles. They cannot reach them, since both axes are invariant."""
+    text = flow((1, 1), x="x*(1 - x/100) - x*y/(1 + p*x)", y="x*y/(1 + p*x) - y")
+    found = diagram(archipel, text, "p=0.97:1")
+    assert_points(found, [("hopf", (0.99 + sqrt(0.9401)) / 2), ("branch", 0.99)])
+    assert [branch["ends"] for branch in cycles_of(found)] == [["hopf", "range"]]
+
+
 def test_cycles_grow_from_a_branch_point_of_cycles(archipel):
     """An invader z of the unit circle settles where p = z^4 - 2 z^2."""
     text = flow((1, 0, 0), signed="xy", x="x*(1 - x^2 - y^2) - 2*y", y="y*(1 - x^2 - y^2) + 2*x",
@@ -94,6 +102,7 @@ def test_a_wider_range_has_the_same_folds_of_cycles(archipel, varied):
     folds = np.array(values_of([one for one in found["points"] if one["kind"] == "fold" and "period" in one], "p"))
     for expected in 0.211903, 0.213697:
         assert np.sum(np.abs(folds - expected) < 1e-6) == 1
+    assert "branch" not in [point["kind"] for point in found["points"]]
     assert not any(branch["lost"] for branch in found["branches"])
 
 
@@ -130,7 +139,7 @@ def test_a_ratio_has_no_bifurcation_at_the_origin(archipel):
     found = diagram(archipel, text, "p=0.5:3")
     assert [point["kind"] for point in found["points"] if "period" not in point] == ["hopf"]
     assert_close(found["points"][0]["parameters"]["p"], 29 / 24)
-    assert {point["kind"] for point in found["points"]} <= {"hopf", "homoclinic"}
+    assert [point["kind"] for point in found["points"]] == ["hopf", "homoclinic"]
 
 
 def test_a_jump_in_an_eigenvalue_is_a_note(archipel):
@@ -226,9 +235,9 @@ def test_threads_change_nothing(archipel, text, ranges):
     assert others == [alone, alone]
 
 
-# The equilibria are cheap. The cycles from the Hopf point at 0 drive z through billions of turns in each period.
+# The equilibria are cheap. The cycles from the Hopf point at 0 drive z through ever more turns in each period, up to 1e8.
 ENDLESS = flow((0, 0, 0), 1, "xyz", x="x*(p - x^2 - y^2) - y", y="y*(p - x^2 - y^2) + x",
-               z="sin(1e11*x^3) - z")
+               z="x*sin(1e8*x)/1e8 - z")
 
 
 def assert_unfinished(found):
@@ -241,7 +250,7 @@ def assert_unfinished(found):
 
 def test_a_time_limit_gives_what_has_been_found(archipel):
     for seconds in 1, 4, 16, 64:
-        found = diagram(archipel, ENDLESS, "p=-1:0.001", words=("--seconds", seconds))
+        found = diagram(archipel, ENDLESS, "p=-1:1", words=("--seconds", seconds))
         if found["points"]:
             break
     assert_unfinished(found)
@@ -252,7 +261,7 @@ def test_a_time_limit_gives_what_has_been_found(archipel):
 def test_an_interruption_gives_what_has_been_found(archipel):
     path = archipel.write("endless.yaml", ENDLESS)
     for seconds in 1, 4, 16, 64:
-        with subprocess.Popen([PROGRAM, "bifurcations", path, "--vary", "p=-1:0.001", "--json", "-o", "out.h5",
+        with subprocess.Popen([PROGRAM, "bifurcations", path, "--vary", "p=-1:1", "--json", "-o", "out.h5",
                                "--force"], cwd=archipel.folder, stdout=subprocess.PIPE, text=True) as process:
             with pytest.raises(subprocess.TimeoutExpired):
                 process.wait(seconds)

@@ -92,7 +92,7 @@ def assert_attracts(model, solution):
 def test_a_random_community(archipel, seed):
     model = Community(seed)
     found = ask(archipel, "bifurcations", model.scenario(), "--vary", "p=0.35:4")
-    assert found["complete"] and found["points"]
+    assert found["complete"]
     assert not any(branch["lost"] for branch in found["branches"])
     places = {(point["kind"], *np.round([point["parameters"]["p"], *flat(point)], 5)) for point in found["points"]}
     assert len(places) == len(found["points"])

@@ -48,6 +48,30 @@ std::optional<CurvePoint> secant_step(const Arclength& arclength, const CurvePoi
   return std::nullopt;
 }
 
+/// How often a closed orbit goes round the same cycle. A run that approaches it slowly may close only at a later
+/// return.
+int rounds_in(System& system, const ScaledResidual& scaling, const ClosedOrbit& closed) {
+  constexpr int most_rounds = 16;
+  std::vector<double> shares;
+  for (int rounds = most_rounds; rounds > 1; --rounds) shares.push_back(1.0 / rounds);
+  const std::optional<Dense> states = states_at(system, closed.orbit, closed.inputs, shares);
+  for (int k = 0; states && k < states->cols(); ++k) {
+    if (scaling.distance(states->col(k), closed.x) < tolerances::same_solution) return most_rounds - k;
+  }
+  return 1;
+}
+
+/// Whether so many of the last steps have together covered less than a tenth of a full one.
+bool is_crawling(const TracedBranch& branch, std::size_t steps) {
+  constexpr double least_way = Arclength::longest_step / 10;
+  const std::size_t count = branch.points.size();
+  if (count <= steps) return false;
+  double way = 0;
+  for (std::size_t i = count - steps; i < count && way < least_way; ++i)
+    way += (branch.points[i].outline - branch.points[i - 1].outline).norm();
+  return way < least_way;
+}
+
 Arclength arclength_on(const ParameterLine& line, const ContinuationProblem& problem) {
   return {problem, [&line, &problem](const Vector& u, const Orbit& orbit) {
             std::optional<ContinuationProblem::Linearisation> local = problem.at(u, orbit);
@@ -151,7 +175,9 @@ Follower::Recogniser BranchFollower::begin_at_solution() {
     if (!orbit || orbit->spectrum.growth(0) >= -tolerances::neutral_orbit) return {};
     x = orbit->x;
     inputs = orbit->inputs;
-    nodes = orbit->orbit;
+    const int rounds = rounds_in(context.system, context.space.scaling, *orbit);
+    inputs.duration /= rounds;
+    if (rounds == 1) nodes = orbit->orbit;
   }
   const Vector u = problem().point(x, inputs);
   // Such a point stands for a limit of the equations, as (0, 0) does for x/(x + y). It has no eigenvalues.
@@ -280,13 +306,15 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
 std::optional<BranchEnd> BranchFollower::collapse_between(const CurvePoint& from, const ClassifiedPoint& to) {
   // A step can only pass through a cycle without amplitude if those at its ends are within a few steps of having none.
   constexpr double small_amplitude = 8 * Arclength::longest_step;
-  // An equilibrium solves the equations with any period, and a step may land on it.
-  constexpr double no_amplitude = 1e-7;
+  // An equilibrium solves the equations with any period, and a step may land on it. A cycle that shrinks below this
+  // is so near one that the side of 1 on which its multiplier lies is noise.
+  constexpr double no_amplitude = 1e-4;
   if (branch.cycle == 0) {
     const Vector& scale = context.space.scaling.scale;
     const double amplitude = context.space.amplitude(to.outline);
     const bool has_turned = from.local.velocity.cwiseQuotient(scale).dot(to.local.velocity.cwiseQuotient(scale)) < 0;
-    if (amplitude < no_amplitude || (has_turned && amplitude < small_amplitude)) return BranchEnd::hopf;
+    const bool has_vanished = amplitude < std::min(no_amplitude, context.space.amplitude(branch.points.back().outline));
+    if (has_vanished || (has_turned && amplitude < small_amplitude)) return BranchEnd::hopf;
   }
   // A limit cycle that was not reached from a Hopf point may be a doubled one.
   const bool may_be_doubled = branch.cycle == 0 ? start().origin.kind != PointKind::hopf : branch.cycle % 2 == 0;
@@ -401,7 +429,15 @@ std::optional<BranchEnd> BranchFollower::take(const CurvePoint& from, Step step)
 std::optional<BranchEnd> BranchFollower::end_by_size(const CurvePoint& last) {
   // A floating-point number holds little more.
   constexpr double largest_multiplier = 1e300;
+  // Closing in on a sharp turn, and leaving it, takes a few dozen short steps. Beside a saddle, few are worth waiting
+  // for.
+  constexpr std::size_t most_short_steps = 200;
+  constexpr std::size_t most_beside_saddle = 8;
   if (context.is_unbounded(branch.cycle, last.u)) return BranchEnd::unbounded;
+  if (branch.cycle == 0 && is_crawling(branch, most_beside_saddle)) {
+    if (const std::optional<BranchEnd> end = end_by_period(context, branch, last, false)) return end;
+  }
+  if (branch.cycle == 0 && is_crawling(branch, most_short_steps)) return BranchEnd::lost;
   const bool is_too_unstable = problem().has_multipliers() && last.spectrum.size() > 0 &&
                                std::abs(last.spectrum.values()[0]) > largest_multiplier;
   if (branch.cycle == 0) {

@@ -36,6 +36,21 @@ double remaining_move(const TracedBranch& branch, std::size_t varied, double ran
   return last < slowest_shrinking * earlier ? last * last / (earlier - last) : unknown;
 }
 
+/// Whether the parameter had stopped while the cycle was still changing its shape. That happens in a canard explosion,
+/// which may lead very near to saddles and away again. Towards a homoclinic orbit, the shape converges together with
+/// the parameter, and at worst like its square root.
+bool is_explosion(const TracedBranch& branch, const DiagramSpace& space) {
+  constexpr double same_parameter = 1e-8;
+  constexpr double same_shape = 2e-2;
+  const Vector& last = branch.points.back().outline;
+  for (auto point = branch.points.rbegin(); point != branch.points.rend(); ++point) {
+    const Vector apart = point->outline - last;
+    if (apart.tail(static_cast<Eigen::Index>(space.study.varied.size())).norm() > same_parameter) break;
+    if (apart.head(2 * space.sizes.size()).norm() > same_shape) return true;
+  }
+  return false;
+}
+
 /// The places where a cycle is slower than just before and just after, with the slowest first.
 std::vector<Vector> slow_places(ContinuationContext& context, const CurvePoint& point) {
   // Most of the period is spent beside the saddles, so few samples are needed.
@@ -102,6 +117,7 @@ std::optional<BranchEnd> end_by_period(ContinuationContext& context, TracedBranc
   const Varied& range = context.space.study.varied[varied];
   const double remaining = remaining_move(branch, varied, range.to - range.from);
   const double growth = period_growth(branch);
+  if (growth <= longest_period && is_explosion(branch, context.space)) return std::nullopt;
   const bool is_endless = growth > longest_period || (growth > long_period && remaining < stopped);
   if (can_go_on && remaining > converged && !is_endless) return std::nullopt;
   ClassifiedPoint& end = branch.points.back();

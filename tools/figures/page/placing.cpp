@@ -98,15 +98,18 @@ struct TextPlace {
   Point edge;  ///< Where the text is nearest to its point.
 };
 
-/// The nearest that is clear, with the sides tried before the corners.
-std::optional<TextPlace> place_beside(const Ink& ink, const Point& at, const Point& half) {
+/// The nearest that is clear, with the sides tried before the corners. The way there must not cross other `texts`.
+std::optional<TextPlace> place_beside(const Ink& ink, const Ink& texts, const Point& at, const Point& half) {
   constexpr std::array<Point, 8> ways{{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
   for (const double gap : text_gaps) {
     for (const Point& way : ways) {
       const double part = gap / std::hypot(way.x, way.y);
       const Point edge{at.x + way.x * part, at.y + way.y * part};
       const Point middle{edge.x + way.x * half.x, edge.y + way.y * half.y};
-      if (ink.is_clear(middle, half)) return TextPlace{middle, edge};
+      bool is_clear = ink.is_clear(middle, half);
+      for (int step = 1; is_clear && step < part; ++step)
+        is_clear = texts.is_clear({at.x + way.x * step, at.y + way.y * step}, {});
+      if (is_clear) return TextPlace{middle, edge};
     }
   }
   return std::nullopt;
@@ -143,6 +146,7 @@ void place_texts(Panel& panel, const Box& box) {
   const auto is_free = [](const Mark& mark) { return mark.shape == Shape::text && mark.side == Side::free; };
   if (std::ranges::none_of(panel.marks, is_free)) return;
   Ink ink = ink_of(panel, box);
+  Ink texts(box);
   std::vector<std::pair<std::string, Point>> named;
   std::vector<Mark> leaders;
   for (Mark& mark : panel.marks) {
@@ -155,7 +159,7 @@ void place_texts(Panel& panel, const Box& box) {
     const Point half{width_of(mark.text) / 2 + margin, text_size / 2 + margin};
     const bool is_shown = at.x >= 0 && at.x <= box.width && at.y >= 0 && at.y <= box.height;
     const std::optional<TextPlace> place =
-        is_shown && std::ranges::none_of(named, says_it) ? place_beside(ink, at, half) : std::nullopt;
+        is_shown && std::ranges::none_of(named, says_it) ? place_beside(ink, texts, at, half) : std::nullopt;
     if (!place) {
       mark.text.clear();
       continue;
@@ -164,6 +168,7 @@ void place_texts(Panel& panel, const Box& box) {
     mark.side = Side::centre;
     mark.nudge = {place->middle.x - at.x, place->middle.y - at.y};
     ink.cover(place->middle, half);
+    texts.cover(place->middle, half);
     const Point gap{place->edge.x - at.x, place->edge.y - at.y};
     if (std::hypot(gap.x, gap.y) < widest_gap_without_line + 1) continue;
     leaders.push_back({Shape::line, {.colour = black, .width = 0.5}, {point, moved(panel, box, point, gap)}});

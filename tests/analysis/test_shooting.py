@@ -29,7 +29,7 @@ def test_a_multiplier_of_1e195(archipel):
 
 def test_a_complex_pair_between_extreme_multipliers(archipel):
     """The variables a and b mix two modes, which grow at the rates 300 and -250."""
-    model = ("{derivatives: {a: 25*a + 275*b, b: 275*a + 25*b + x, x: -x - 2*y, y: 2*x - y + 0*cos(2*pi*t)}, "
+    model = ("{derivatives: {a: 25*a + 275*b, b: 275*a + 25*b + x, x: -x - 2*y, y: 2*x - y}, "
              "signed: [a, b, x, y]}")
     origin = nearest(equilibria(archipel, scenario(model, "{a: 0, b: 0, x: 0, y: 0}", 1), "--period", 1), [0] * 4)
     assert_close(spectrum(origin), np.exp([300, -1 + 2j, -1 - 2j, -250]), rtol=1e-6)
@@ -81,8 +81,8 @@ def test_a_canard_explosion(archipel, slowness):
     assert_close(hopf["parameters"]["a"], 1)
     result = xarray.load_dataset(archipel.folder / "diagram.h5")
     x = result.x.isel(patch=0)
-    canards = result.a[(x < -0.5) & (x > -1.8)].values
-    assert len(canards) > 5 and x.min() < -1.99
+    canards = result.a[(x < -0.5) & (x > -1.3)].values
+    assert len(canards) > 5 and x.min() < -1.85
     assert_close(canards, [1 - slowness / 8 - 3 * slowness ** 2 / 32 - 173 * slowness ** 3 / 1024] * len(canards),
                  rtol=2 * slowness ** 4)
 

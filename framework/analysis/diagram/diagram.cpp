@@ -138,6 +138,8 @@ const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const 
   // Where a branch turns, its states are less well determined than its parameter.
   constexpr double same_parameter = 1e-6;
   constexpr double same_state = 1e-4;
+  // Where patches are nearly independent, a fold may lie that near a branch point and still be another point.
+  constexpr double same_state_of_two_kinds = 2e-5;
   // A cusp is the zero of a tangent, which rests on differences, and a homoclinic point is a limit.
   constexpr double same_rough_parameter = 2e-5;
   // Cycles that end on one homoclinic orbit are left at different periods.
@@ -155,6 +157,8 @@ const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const 
         apart.head(2 * count).norm() > (is_loop ? same_loop : same_state))
       return false;
     if (is_on_curve || is_loop) return other.kind == point.kind;
+    if (other.kind != point.kind && branch.cycle != 0 && apart.head(2 * count).norm() > same_state_of_two_kinds)
+      return false;
     const bool is_doubled = std::abs(std::log2(point.reported.period / other.reported.period)) > 0.5;
     if (other.kind != point.kind && other.kind != PointKind::branch && point.kind != PointKind::branch && !is_doubled)
       return false;

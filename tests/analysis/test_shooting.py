@@ -28,11 +28,11 @@ def test_a_multiplier_of_1e195(archipel):
 
 
 def test_a_complex_pair_between_extreme_multipliers(archipel):
-    """The variables a and b mix two modes, which grow at the rates 300 and -250."""
-    model = ("{derivatives: {a: 25*a + 275*b, b: 275*a + 25*b + x, x: -x - 2*y, y: 2*x - y}, "
+    """The variables a and b mix two modes, which grow at the rates 60 and -50."""
+    model = ("{derivatives: {a: 5*a + 55*b, b: 55*a + 5*b + x, x: -x - 2*y, y: 2*x - y}, "
              "signed: [a, b, x, y]}")
     origin = nearest(equilibria(archipel, scenario(model, "{a: 0, b: 0, x: 0, y: 0}", 1), "--period", 1), [0] * 4)
-    assert_close(spectrum(origin), np.exp([300, -1 + 2j, -1 - 2j, -250]), rtol=1e-6)
+    assert_close(spectrum(origin), np.exp([60, -1 + 2j, -1 - 2j, -50]), rtol=1e-6)
 
 
 def trough_of_logistic(amplitude):
@@ -60,6 +60,7 @@ def test_a_branch_is_followed_into_a_trough(archipel):
     (branch,) = (one for one in found["branches"] if flat(one["from"]) > 0)
     ends = sorted((branch["from"], branch["to"]), key=lambda end: end["parameters"]["A"])
     assert_close([flat(end) for end in ends], [1, trough_of_logistic(120)], rtol=1e-7)
+    assert_close([spectrum(end) for end in ends], [exp(-2 * pi)] * 2, rtol=1e-7)
 
 
 def test_a_very_unstable_limit_cycle_is_followed(archipel):

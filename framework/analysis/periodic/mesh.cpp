@@ -16,6 +16,10 @@ constexpr double aimed_load = 0.6;
 /// With fewer nodes, they would say too little of a limit cycle's shape to fix its phase and to measure its changes.
 constexpr Eigen::Index least_cycle_segments = 8;
 
+/// A state that is rare at all nodes is looked at this often in each period. One node near its peak is enough, since
+/// the slopes of its trough then ask for more.
+constexpr double segments_to_find_peak = 16;
+
 /// The number of equal parts of the period that start at a node.
 Eigen::Index fixed_parts(const Study& study, const MappingInputs& inputs) {
   return study.is_autonomous_ode() ? 1 : std::lround(inputs.duration / study.period_at(inputs.parameters));
@@ -47,6 +51,8 @@ std::vector<double> loads_of(const Study& study, const Shot& shot) {
   const auto resolving = static_cast<double>(is_planar ? planar_segments : most_resolving_segments(study.size()));
   const double allowed_spread = std::max(most_spread, all_spread / (aimed_load * resolving));
   const bool may_grow = segments < static_cast<double>(most_segments(study.size()));
+  double least_segments = study.is_autonomous_ode() ? least_cycle_segments : 0;
+  if (shot.may_hide_peak && !study.description.dynamics.is_map) least_segments = segments_to_find_peak;
   std::vector<double> loads;
   for (Eigen::Index k = 0; k < shot.orbit.segments(); ++k) {
     const Shot::Strain& strain = shot.strains[static_cast<std::size_t>(k)];
@@ -56,7 +62,7 @@ std::vector<double> loads_of(const Study& study, const Shot& shot) {
         std::min(std::min(strain.spread, widest_spread) / allowed_spread, parts * share / shortest_for_spread);
     if (!may_grow) by_growth = std::min(by_growth, 1.0);
     if (segments >= resolving) by_spread = std::min(by_spread, 1.0);
-    const double by_length = study.is_autonomous_ode() ? aimed_load * least_cycle_segments * share : 0;
+    const double by_length = aimed_load * least_segments * parts * share;
     loads.push_back(std::max({by_growth, by_spread, by_length}));
   }
   return loads;

@@ -87,6 +87,11 @@ bool OrbitCoordinates::is_faint(const Dense& states, Eigen::Index state) const {
   return states.row(state).lpNorm<Eigen::Infinity>() <= faint_share * linear_range[state];
 }
 
+bool OrbitCoordinates::is_rare(const Dense& states, Eigen::Index state) const {
+  return system_.keeps_sign(state) && states.row(state).minCoeff() > 0 &&
+         states.row(state).maxCoeff() < trough_share * linear_range[state];
+}
+
 bool OrbitCoordinates::has_one_sign(const Dense& states, Eigen::Index state) const {
   return system_.keeps_sign(state) && !is_faint(states, state) &&
          (states.row(state).minCoeff() > 0 || states.row(state).maxCoeff() < 0);

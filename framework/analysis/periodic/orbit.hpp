@@ -48,6 +48,8 @@ class OrbitCoordinates {
 
   /// Whether a state is so near 0 at all nodes that its values may be noise.
   [[nodiscard]] bool is_faint(const Dense& states, Eigen::Index state) const;
+  /// Whether a state is positive, but at all nodes so far below its size that they may all lie in a trough.
+  [[nodiscard]] bool is_rare(const Dense& states, Eigen::Index state) const;
   /// A faint state has the same unit at all nodes.
   [[nodiscard]] Dense units_of(const Dense& states) const;
   /// Lets the units of faint states follow the troughs through which a small amount of them would pass. `derivatives`

@@ -171,6 +171,7 @@ std::optional<Shot> Shooting::linearised(Orbit orbit, const MappingInputs& input
     shot.velocities = *std::move(velocities);
   }
   for (Eigen::Index i = 0; i < size; ++i) {
+    shot.may_hide_peak = shot.may_hide_peak || coordinates.is_rare(states, i);
     const auto is_zero = [i](const Dense& values) { return values.row(i).isZero(0); };
     if (is_zero(states) && is_zero(shots->ends) && std::ranges::all_of(shots->others, is_zero))
       shot.absent.push_back(i);

@@ -35,6 +35,8 @@ struct Shot {
   std::vector<Strain> strains{};
   /// The states that are exactly 0 throughout and stay so. Rounding must not bring them in.
   std::vector<Eigen::Index> absent{};
+  /// Whether a state is present but rare at all nodes, so that it may have a peak between them.
+  bool may_hide_peak = false;
   double gap = 0;  ///< The length of all residuals together.
 
   Vector residual{};

@@ -120,8 +120,12 @@ class Search {
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
-      return scaling_.distance(root.x, *x) <
-             (root.spectrum.stability() == Stability::undecided ? same_critical_root : tolerances::same_solution);
+      const bool is_critical = root.spectrum.stability() == Stability::undecided;
+      if (!(scaling_.distance(root.x, *x) < (is_critical ? same_critical_root : tolerances::same_solution)))
+        return false;
+      // A periodic solution may start in a trough that is as near to an empty state as rounding is.
+      return is_critical || inputs_.is_rates() || ((root.x.array() == 0) == (x->array() == 0)).all() ||
+             newton_.spectrum_at(*x).unstable_count() == root.spectrum.unstable_count();
     };
     if (std::ranges::any_of(roots.found, is_same)) return false;
     Roots::Root& root = roots.found.emplace_back(Roots::Root{*x, newton_.spectrum_at(*x)});

@@ -91,6 +91,21 @@ def test_cycles_grow_from_a_branch_point_of_cycles(archipel):
     assert_close(invaded["to"]["state"]["z"], sqrt(1 + sqrt(1.5)))
 
 
+def test_cycles_that_break_a_symmetry_have_their_own_points(archipel):
+    """An electronic circuit, in which each unsymmetric cycle has a mirror image. The values are those of AUTO-07p."""
+    text = flow((0, 0, 0), 10, "xyz", x="(y/2 - (0.5 + p)*x - 0.328578*x^3 + 0.933578*(y - x)^3)/0.6",
+                y="x/2 + y/10 - z - 0.933578*(y - x)^3", z="y")
+    points = diagram(archipel, text, "p=-0.616:-0.55")["points"]
+    assert [point["kind"] for point in points] == ["flip", "flip", "torus", "torus", "hopf", "branch", "fold"]
+    assert_close(values_of(points, "p")[:4], [-0.614955] * 2 + [-0.591650] * 2, atol=1e-6)
+
+
+def test_a_branch_point_on_the_end_of_the_range_loses_no_branch(archipel):
+    text = flow((1, 1), x="x*(1 - x/p) - x*y/(1 + x)", y="2*x*y/(1 + x) - y - 0.489563*y^2")
+    found = diagram(archipel, text, "p=1:30")
+    assert not any(branch["lost"] for branch in found["branches"])
+
+
 REACTOR = flow((0, 0, 0), 200, x="p*(1 - x)*exp(z) - x", y="p*exp(z)*(1 - x - y/25) - y",
                z="8*p*exp(z)*(1 - x + y/25) - 2.55*z")
 
@@ -235,7 +250,7 @@ def test_threads_change_nothing(archipel, text, ranges):
     assert others == [alone, alone]
 
 
-# The equilibria are cheap. The cycles from the Hopf point at 0 drive z through ever more turns in each period, up to 1e8.
+# The equilibria are cheap. The cycles from the Hopf point at 0 drive z through up to 1e8 turns in each period.
 ENDLESS = flow((0, 0, 0), 1, "xyz", x="x*(p - x^2 - y^2) - y", y="y*(p - x^2 - y^2) + x",
                z="x*sin(1e8*x)/1e8 - z")
 

@@ -449,6 +449,9 @@ std::optional<BranchEnd> BranchFollower::end_by_size(const CurvePoint& last) {
 BranchEnd BranchFollower::end_without_step(const CurvePoint& last) {
   // The equations of a limit cycle are singular at its Hopf point, and the corrector may fail this near to it.
   constexpr double small_amplitude = 2e-3;
+  // A branch point that lies exactly on an end of the range can be approached only to within this share of it.
+  constexpr double at_range_end = 1e-6;
+  if (std::abs(last.u[varied_] - (last.tangent[varied_] > 0 ? 1 : 0)) < at_range_end) return BranchEnd::range;
   if (branch.cycle != 0 || branch.points.size() < 2) return BranchEnd::lost;
   const double amplitude = context.space.amplitude(branch.points.back().outline);
   const double earlier = context.space.amplitude(branch.points[branch.points.size() - 2].outline);

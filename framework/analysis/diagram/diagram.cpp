@@ -159,6 +159,11 @@ const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const 
     if (is_on_curve || is_loop) return other.kind == point.kind;
     if (other.kind != point.kind && branch.cycle != 0 && apart.head(2 * count).norm() > same_state_of_two_kinds)
       return false;
+    // A branch that has a point of each kind here has seen two eigenvalues cross, however close together.
+    const auto is_other = [&](const ClassifiedPoint& own) {
+      return own.is_located && own.kind == other.kind && (own.outline - other.outline).norm() < same_state;
+    };
+    if (other.kind != point.kind && std::ranges::any_of(branch.points, is_other)) return false;
     const bool is_doubled = std::abs(std::log2(point.reported.period / other.reported.period)) > 0.5;
     if (other.kind != point.kind && other.kind != PointKind::branch && point.kind != PointKind::branch && !is_doubled)
       return false;

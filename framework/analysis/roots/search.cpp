@@ -109,15 +109,23 @@ class Search {
 
   /// Says whether that found a new root.
   bool try_from(const Vector& start, bool deflates = false) {
+    ++roots.starts;
+    return add(newton_.root_from(start, known, deflates));
+  }
+
+  /// Says whether it is a new root.
+  bool add(const std::optional<Vector>& x) {
     // A root with a critical eigenvalue may be repeated, and is then located far less accurately than a simple one.
     constexpr double same_critical_root = 1e-3;
-    ++roots.starts;
-    const std::optional<Vector> x = newton_.root_from(start, known, deflates);
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
-      return scaling_.distance(root.x, *x) <
-             (root.spectrum.stability() == Stability::undecided ? same_critical_root : tolerances::same_solution);
+      const bool is_critical = root.spectrum.stability() == Stability::undecided;
+      if (!(scaling_.distance(root.x, *x) < (is_critical ? same_critical_root : tolerances::same_solution)))
+        return false;
+      // A periodic solution may start in a trough that is as near to an empty state as rounding is.
+      return is_critical || inputs_.is_rates() || ((root.x.array() == 0) == (x->array() == 0)).all() ||
+             newton_.spectrum_at(*x).unstable_count() == root.spectrum.unstable_count();
     };
     if (std::ranges::any_of(roots.found, is_same)) return false;
     Roots::Root& root = roots.found.emplace_back(Roots::Root{*x, newton_.spectrum_at(*x)});
@@ -134,7 +142,9 @@ class Search {
     for (int round = 0; x && round < most_runs; ++round) {
       // The run may end at another phase than that at which solutions are taken.
       const std::optional<System::Image> image = inputs_.is_rates() ? std::nullopt : system_.image(*x, inputs_);
-      if (try_from(image ? image->value : *x) && roots.found.back().spectrum.unstable_count() == 0) return;
+      const auto is_stable = [&] { return roots.found.back().spectrum.unstable_count() == 0; };
+      if (try_from(image ? image->value : *x) && is_stable()) return;
+      if (image && add(newton_.periodic_root_from(image->value)) && is_stable()) return;
       x = system_.simulated(inputs_.parameters, &*x);
     }
   }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <archipel/analysis.hpp>
+#include <archipel/invasion.hpp>
 #include <array>
 #include <functional>
 #include <string_view>
@@ -16,6 +17,11 @@ Equilibria find_equilibria(const Study& study);
 void check_bifurcation_parameters(const std::vector<Varied>& varied);
 Bifurcations find_bifurcations(const Study& study);
 Demography find_demography(const Study& study);
+
+/// By state: whether it has one of these names. Throws InputError for a name that none has.
+std::vector<bool> states_called(const Description& description, const std::vector<std::string>& names);
+/// It moves the study from point to point of its sweep.
+Invasions find_invasions(Study& study, const std::vector<bool>& invading);
 
 /// The varied parameter is the last axis.
 Thresholds find_thresholds(const Description& description, const std::string& measure,

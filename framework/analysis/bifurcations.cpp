@@ -8,6 +8,7 @@
 #include "analysis/analysis.hpp"
 #include "analysis/continuation/curves.hpp"
 #include "analysis/continuation/orbits.hpp"
+#include "analysis/continuum.hpp"
 #include "analysis/roots/search.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
@@ -148,8 +149,12 @@ Bifurcations find_bifurcations(const Study& study) {
     report(context, curves.branches, curves.cusps, result);
   }
   result.notes = context.notes;
+  add_given_branch(study, result);
+  result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   if (study.is_autonomous_ode() && !with_limit_cycles)
-    result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
+    result.notes.emplace_back(
+        "limit cycles are not followed where a rate jumps at a threshold of the states, and neither are resting points "
+        "on such a switch");
   result.search = fmt::format(
       "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that "
       "bifurcates from them.",

@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 
 #include "analysis/analysis.hpp"
 #include "analysis/continuation/orbits.hpp"
+#include "analysis/continuum.hpp"
+#include "analysis/roots/newton.hpp"
 #include "analysis/roots/search.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
@@ -23,6 +26,7 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
   const MappingInputs inputs = system.inputs({}, cycle);
   std::ranges::sort(roots.found,
                     [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
+  const bool is_given_listed = !result.solutions.empty();
   std::vector<Vector> listed;
   for (const Roots::Root& root : roots.found) {
     if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) {
@@ -39,10 +43,59 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
     }
   }
   if (std::ranges::any_of(roots.found, &Roots::Root::is_in_continuum) && cycle == 1) {
-    result.notes.emplace_back(
-        "some solutions lie in a continuum of solutions. One point is listed for each combination of states that are "
-        "0. If the run ends in a continuum, the point listed is where it ends");
+    result.notes.emplace_back(is_given_listed ? "the point of the continuum where the run ends is listed too"
+                                              : "some solutions lie in a continuum of solutions. One point is listed "
+                                                "for each combination of states that are "
+                                                "0. If the run ends in a continuum, the point listed is where it ends");
   }
+}
+
+/// A run that ends at this relative distance from a solution has come to it.
+constexpr double reached_distance = 1e-3;
+
+/// Of the continuum without infection, only the given solution is listed, and the one where the run ends.
+void add_given_solution(System& system, const ScaledResidual& scaling, Roots& roots, Equilibria& result) {
+  const Study& study = system.study;
+  const std::optional<Vector> given = given_solution(study, result.notes);
+  if (!given) return;
+  std::erase_if(roots.found, [&](const Roots::Root& root) {
+    const bool is_end_of_run = roots.simulated && scaling.distance(root.x, *roots.simulated) < reached_distance;
+    return scaling.is_without_infection(root.x) &&
+           (!is_end_of_run || scaling.distance(root.x, *given) < tolerances::same_solution);
+  });
+  const MappingInputs inputs = system.inputs({});
+  const Spectrum spectrum =
+      study.size() > most_dense ? Spectrum() : Newton(system, scaling, inputs).spectrum_at(*given);
+  Solution& solution = result.solutions.emplace_back(solution_of(system, *given, inputs, spectrum));
+  solution.stability = Stability::undecided;
+  solution.type = "one of a continuum";
+}
+
+/// The rates on both sides of a threshold may point towards it. A run then stays there, though neither of them is 0.
+void note_rest_on_switch(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
+  // Enough to recognise the place by, on one line.
+  constexpr std::size_t most_shown = 4;
+  const Study& study = system.study;
+  if (!study.is_autonomous_ode() || !jumps_with_states(study.description)) return;
+  const auto is_listed = [&](const std::optional<Vector>& x) {
+    return x && std::ranges::any_of(roots.found, [&](const Roots::Root& root) {
+             return scaling.distance(root.x, *x) < reached_distance;
+           });
+  };
+  if (is_listed(roots.simulated)) return;
+  const std::optional<Vector> later = roots.simulated ? system.simulated({}, &*roots.simulated) : std::nullopt;
+  if (is_listed(later)) return;
+  std::string note =
+      "a rate jumps at a threshold of the states, and resting points on such a switch are not looked for";
+  if (later && scaling.distance(*later, *roots.simulated) < reached_distance) {
+    std::vector<std::string> values;
+    for (std::size_t s = 0; s < std::min(result.states.size(), most_shown); ++s)
+      values.push_back(
+          fmt::format("{} = {:.6g}", result.states[s], (*later)[static_cast<Eigen::Index>(s) * study.patches()]));
+    note += fmt::format(". The run comes to rest at a point that is not listed, with {}{}", listed(values),
+                        study.patches() > 1 ? " in the first patch" : "");
+  }
+  result.notes.push_back(std::move(note));
 }
 
 void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
@@ -80,7 +133,7 @@ Equilibria find_equilibria(const Study& study) {
   // The search is made once, so it can be thorough. A longer cycle has more roots, with smaller basins.
   constexpr double basic_patience = 12;
   constexpr double patience_per_period = 2;
-  Equilibria result{.states = study.state_names()};
+  Equilibria result{.states = study.state_names(), .notes = study.notes};
   System system(study);
   const ScaledResidual scaling(system);
   const auto cycle = static_cast<double>(study.settings.cycle);
@@ -88,7 +141,9 @@ Equilibria find_equilibria(const Study& study) {
                              basic_patience + patience_per_period * cycle);
   result.search = search_text(study, roots);
   result.conserved = scaling.totals({});
+  add_given_solution(system, scaling, roots, result);
   add_roots(system, scaling, roots, result);
+  note_rest_on_switch(system, scaling, roots, result);
   add_limit_cycle(system, scaling, roots, result);
   return result;
 }

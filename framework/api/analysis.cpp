@@ -19,6 +19,7 @@ struct AnalysisCall {
   const AnalysisSettings& settings;
   std::vector<Varied> varied{};
   std::string measure{};
+  std::vector<std::string> invaders{};
 
   /// A place for the result is claimed before the work, so that a refusal comes first.
   template <class Find>
@@ -35,7 +36,7 @@ struct AnalysisCall {
     with_threads(thread_count(settings.threads), search, settings.warn);
     const auto write = [&](DatasetWriter& writer) {
       write_analysis(writer, description, found);
-      writer.set_attributes({options_attribute(varied, measure, settings)});
+      writer.set_attributes({options_attribute(varied, measure, invaders, settings)});
     };
     if (file) {
       NetcdfWriter writer(file->path(), NetcdfWriter::Mode::create);
@@ -78,8 +79,15 @@ Thresholds threshold(const Scenario& scenario, const Varied& varied, const std::
 }
 
 Demography demography(const Scenario& scenario, const AnalysisSettings& settings) {
-  const Study study(scenario.draft(), {}, settings);
+  const Study study(scenario.draft(), {}, settings, Study::Purpose::demography);
   return AnalysisCall{scenario, settings}.answer(study.description, [&] { return find_demography(study); });
+}
+
+Invasions invasion(const Scenario& scenario, const std::vector<std::string>& of, const AnalysisSettings& settings) {
+  Study study(scenario.draft(), {}, settings, Study::Purpose::invasion);
+  const std::vector<bool> invading = states_called(study.description, of);
+  return AnalysisCall{.scenario = scenario, .settings = settings, .invaders = of}.answer(
+      study.description, [&] { return find_invasions(study, invading); });
 }
 
 }  // namespace archipel

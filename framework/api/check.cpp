@@ -1,11 +1,13 @@
 #include <archipel/check.hpp>
 #include <archipel/progress.hpp>
 
+#include "analysis/capacity.hpp"
 #include "api/warnings.hpp"
 #include "landscape/graph.hpp"
 #include "scenario/read.hpp"
 #include "solver/output/layout.hpp"
 #include "sweep/summary.hpp"
+#include "sweep/threads.hpp"
 
 namespace archipel {
 namespace {
@@ -15,7 +17,8 @@ CheckReport::Graph graph_of(const std::string& migration, const Links& links, co
   progress.poll();
   CheckReport::Graph graph{migration, links.count(), connected_parts(links)};
   for (const std::size_t patch : links.dead_ends()) graph.dead_ends.push_back(patches.name(patch));
-  const Bracket root = leading_eigenvalue(links, [&] { progress.poll(); });
+  Capacity root;
+  with_threads(1, [&] { root = capacity_of(links, [&] { progress.poll(); }); });
   graph.eigenvalue_low = root.low;
   graph.eigenvalue_high = root.high;
   graph.is_eigenvalue_known = root.is_tight();

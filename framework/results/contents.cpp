@@ -8,6 +8,7 @@ namespace archipel::results {
 Role role_of(const ResultReader& file, const Variable& variable) {
   const std::string name = variable.name.substr(variable.name.rfind('/') + 1);
   if (variable.dimensions == Dimensions{name}) return Role::coordinate;
+  if (!variable.attribute("quantity").empty()) return Role::finding;
   if (name.starts_with("patch_") && variable.dimensions == Dimensions{"patch"}) return Role::trait;
   if (name != variable.name) return variable.has("pulse") ? Role::pulse : Role::coordinate;
   if (!file.attribute("analysis").empty()) return Role::finding;
@@ -43,7 +44,9 @@ bool is_yes_or_no(const Variable& variable) { return variable.attribute("flag_me
 
 Dimensions run_dimensions(const ResultReader& file) {
   if (const Variable* status = file.find("status")) return status->dimensions;
-  return file.attribute("analysis") == "threshold" ? without(file.dimensions(), {"species", "patch"}) : Dimensions{};
+  const std::string analysis = file.attribute("analysis");
+  return analysis == "threshold" || analysis == "invasion" ? without(file.dimensions(), {"species", "patch"})
+                                                           : Dimensions{};
 }
 
 Dimensions swept_dimensions(const ResultReader& file) { return without(run_dimensions(file), {"run", "replicate"}); }

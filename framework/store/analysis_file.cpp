@@ -110,10 +110,11 @@ void add_branches(DatasetWriter& file, const Description& description, const std
 }  // namespace
 
 Attribute options_attribute(const std::vector<Varied>& varied, const std::string& measure,
-                            const AnalysisSettings& settings) {
+                            const std::vector<std::string>& invaders, const AnalysisSettings& settings) {
   std::string text;
   for (const auto& [name, from, to] : varied) text += fmt::format("--vary\n{}={}:{}\n", name, from, to);
   if (!measure.empty()) text += fmt::format("--measure\n{}\n", measure);
+  if (!invaders.empty()) text += fmt::format("--of\n{}\n", joined(invaders, ","));
   if (settings.period) text += fmt::format("--period\n{}\n", *settings.period);
   if (settings.cycle > 1) text += fmt::format("--cycle\n{}\n", settings.cycle);
   return {"options", text};
@@ -142,14 +143,32 @@ void write_analysis(DatasetWriter& file, Description description, const Threshol
 void write_analysis(DatasetWriter& file, const Description& description, const Demography& found) {
   add_header(file, description, "demography", {}, found.notes);
   file.add_dimension("stage", found.stages);
-  file.add_dimension("from_stage", found.stages);
+  if (found.matrix.size() > 0) file.add_dimension("from_stage", found.stages);
   file.add_variable("growth_factor", {}, std::vector{found.growth_factor});
   file.add_variable("damping_ratio", {}, std::vector{found.damping_ratio});
   file.add_variable("stable_structure", {"stage"}, by_rows(found.stable_structure));
   file.add_variable("reproductive_values", {"stage"}, by_rows(found.reproductive_values));
+  if (found.matrix.size() == 0) return;
   file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
   file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));
   file.add_variable("elasticities", {"stage", "from_stage"}, by_rows(found.elasticities));
+}
+
+// A reader knows each variable by its attribute `quantity`, since its name may have given way to one of the user's.
+void write_analysis(DatasetWriter& file, const Description& description, const Invasions& found) {
+  add_header(file, description, "invasion", {}, found.notes);
+  file.set_attributes({{"invaders", joined(found.invaders, " ")}, {"new_cases", found.has_r0 ? "flows" : ""}});
+  std::vector<std::string> dimensions = add_run_dimensions(file, description);
+  file.add_variable(free_name(description, "r0"), dimensions, by_rows(found.r0), {{"quantity", "R0"}});
+  file.add_variable(free_name(description, "growth_rate"), dimensions, by_rows(found.growth_rates),
+                    {{"quantity", "growth rate"}});
+  std::vector<std::size_t> patches(description.patches());
+  std::iota(patches.begin(), patches.end(), 0);
+  const std::string columns = add_patch_dimension(file, description.landscape, patches);
+  std::string shares = "patch_shares";
+  while (std::ranges::count(split(columns, ' '), shares) > 0) shares += '_';
+  dimensions.emplace_back("patch");
+  file.add_variable(shares, dimensions, by_rows(found.patch_shares), {{"coordinates", columns}, {"quantity", "share"}});
 }
 
 }  // namespace archipel

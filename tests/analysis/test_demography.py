@@ -73,3 +73,26 @@ def test_published_matrices(archipel):
     whale = of("whale.csv")
     assert round(whale["growth_factor"], 4) == 1.0254
     assert whale["reducible"] and whale["reproductive_values"][-1] == 0
+
+
+def test_a_landscape_of_many_stages_is_the_product_of_its_parts(archipel):
+    """Every stage moves alike, so the eigenvectors are those of the Leslie matrix times those of the movement."""
+    more = "patches: {grid: [40, 50]}\nmigration: {kind: pulsed, share: 0.3, survival: 0.5}"
+    found = ask(archipel, "demography", scenario("leslie", START, more=more), "-o", "many.h5")
+    rows, columns = np.indices((40, 50))
+    neighbours = (4 - np.isin(rows, (0, 39)) - np.isin(columns, (0, 49))).ravel()
+    assert_close(found["growth_factor"], 2 * 0.85, rtol=1e-12)
+    assert_close(found["stable_structure"], np.kron(neighbours / neighbours.sum(), np.array([20, 5, 1]) / 26))
+    assert_close(found["reproductive_values"], np.tile([1, 4, 5], 2000))
+    assert found["damping_ratio"] is None and found["matrix"] == [] and not found["reducible"] and not found["cyclic"]
+    assert xarray.load_dataset(archipel.folder / "many.h5").stable_structure.size == 6000
+
+
+def test_many_stages_that_are_cyclic_and_reducible(archipel):
+    """Seeds are shared among all patches, and the old have no offspring."""
+    model = "{next: {young: patch_mean(f*adult), adult: young/2, old: adult/2 + old/4}}"
+    text = scenario(model, "{young: 1, adult: 1, old: 1}", more="patches: {count: 999}", f="patch.index/62.5")
+    found = ask(archipel, "demography", text)
+    assert_close(found["growth_factor"], 2, rtol=1e-12)
+    assert_close(found["stable_structure"], np.tile([28, 7, 2], 999) / (37 * 999))
+    assert found["reducible"] and found["cyclic"] and found["reproductive_values"][2] == 0

@@ -3,6 +3,7 @@
 
 #include <archipel/analysis.hpp>
 #include <archipel/archipel.hpp>
+#include <archipel/invasion.hpp>
 #include <cmath>
 #include <numbers>
 
@@ -17,6 +18,14 @@ Scenario halved() {
     initial: {x: 1}
     time: {end: 20}
   )");
+}
+
+TEST(Analysis, GivesTheGrowthOfARarePopulationThatIsHalved) {
+  const Invasions found = invasion(halved(), {"x"});
+  ASSERT_EQ(found.growth_rates.size(), 1);
+  EXPECT_NEAR(found.growth_rates[0], 1 - std::numbers::ln2, 1e-10);
+  EXPECT_FALSE(found.has_r0);
+  EXPECT_EQ(found.result.numbers("growth_rate").front(), found.growth_rates[0]);
 }
 
 TEST(Analysis, FindsAPulsedOrbitOnBothSidesOfItsPulse) {

@@ -96,7 +96,7 @@ def test_every_subcommand_works(archipel):
              "run sweep.yaml --shard 2/2 -o 2.h5", "merge 1.h5 2.h5 -o all.h5", "show all.h5", "export all.h5",
              "summarise all.h5 --over r", "plot all.h5 -o all.svg", "report all.h5 -o all.html", "equilibria s.yaml",
              "bifurcations s.yaml --vary r=0.5:1", "threshold s.yaml --vary r=0:1 --measure large",
-             "demography stages.yaml"]
+             "demography stages.yaml", "invasion sweep.yaml --of x"]
     for call in calls:
         archipel.call(*call.split())
     listed = re.findall(r"^  ([a-z]+)  ", archipel.call("--help").stdout, re.MULTILINE)

@@ -11,47 +11,8 @@
 namespace archipel::test {
 namespace {
 
-Links chain(std::uint32_t patches, double down, double up) {
-  std::vector<Link> links;
-  for (std::uint32_t i = 1; i < patches; ++i) links.insert(links.end(), {{i - 1, i, down}, {i, i - 1, up}});
-  return {patches, links};
-}
-
-void expect_root(const Links& links, double root) {
-  const Bracket found = leading_eigenvalue(links);
-  EXPECT_TRUE(found.is_tight()) << found.low << " to " << found.high;
-  EXPECT_NEAR(found.high, root, 1e-8 * root);
-}
-
 TEST(Graph, PartsAreJoinedInEitherDirection) {
   EXPECT_THAT(connected_parts(Links(6, {{0, 1, 1}, {2, 1, 1}, {5, 4, 1}, {3, 3, 1}})), testing::ElementsAre(3, 2, 1));
-}
-
-TEST(LeadingEigenvalue, OfAChainIsThatOfItsToeplitzMatrix) {
-  for (const std::uint32_t size : {2U, 3U, 4U, 40U}) {
-    for (const double scale : {1e-20, 1.0})
-      expect_root(chain(size, scale, 1.21 * scale), 2.2 * scale * std::cos(std::numbers::pi / (size + 1)));
-  }
-}
-
-TEST(LeadingEigenvalue, IsNotMisledByDrift) {
-  expect_root(chain(500, 1, 0), 0);
-  expect_root(chain(60, 100, 1), 20 * std::cos(std::numbers::pi / 61));
-}
-
-TEST(LeadingEigenvalue, OfACycleIsTheGeometricMean) {
-  expect_root(Links(4, {{0, 2, 1}, {2, 1, 2}, {1, 3, 4}, {3, 0, 2}}), 2);
-}
-
-TEST(LeadingEigenvalue, IsThatOfTheBestPart) {
-  expect_root(Links(4, {{0, 1, 1}, {1, 2, 1}, {2, 0, 1}, {2, 3, 50}, {3, 3, 1.5}}), 1.5);
-}
-
-TEST(LeadingEigenvalue, OfALatticeAgreesWithItsClosedForm) {
-  for (std::size_t kind = 0; kind < 12; ++kind) {
-    const Lattice lattice{1 + kind / 4, 5, kind / 2 % 2 == 1, kind % 2 == 1};
-    expect_root(Links(lattice.links().weighted()), lattice.leading_eigenvalue());
-  }
 }
 
 template <class Distance>

@@ -94,3 +94,22 @@ def test_only_a_pulse_has_a_before(archipel):
     for panel in panels(archipel, "pulsed.h5"):
         after, before = sorted(line[:, 1].max() for line in panel.data("lines"))
         assert_close(before, 2 * after, rtol=1e-6)
+
+
+def test_an_invasion_is_drawn_against_its_parameter_and_as_a_map(archipel):
+    archipel.write("study.yaml", """
+        model: {flows: [{to: p, rate: c*incoming(p)*(1 - p)}, {from: p, rate: p}]}
+        patches: {grid: [3, 3]}
+        initial: {p: 0.5}
+        time: {end: 1}
+        sweep: {c: [0.2, 0.4, 0.6]}
+    """)
+    archipel.call("invasion", "study.yaml", "--of", "p", "-o", "found.h5")
+    [panel] = panels(archipel, "found.h5")
+    c, r0 = np.concatenate(panel.data("lines", "dashtype solid")).T
+    assert_close(r0, np.sqrt(8) * c, rtol=1e-6)
+    assert_close(np.concatenate(panel.data("lines", "dashtype (")), [[0.2, 1], [0.6, 1]])
+    assert {"R0", "invasion threshold"} <= set(texts(archipel, "found.h5"))
+    assert len(panels(archipel, "found.h5", "--kind", "shares")) == 3
+    archipel.call("report", "found.h5")
+    assert "archipel invasion scenario.yaml --of p" in (archipel.folder / "found.html").read_text()

@@ -6,6 +6,7 @@ import pandas
 import pytest
 import tifffile
 from scipy.linalg import expm
+from scipy.sparse.linalg import eigsh
 
 from command.harness import OK, REPOSITORY, assert_close, last
 
@@ -139,3 +140,18 @@ def test_zion(archipel, name, wetland):
     wet = tifffile.imread(DATA / "raster_zion_nlcd" / "nlcd2011.tif")
     assert (np.argwhere((wet == 90) | (wet == 95)) + 1 == np.c_[result.patch_row, result.patch_col]).all()
     assert_close(result.x, 10 / (1 + 9 * np.exp(-1)), rtol=1e-7)
+
+
+def test_the_capacity_of_all_pairs_of_meadows_in_aland(archipel):
+    table = DATA / "aland_meadows" / "patch_data.csv"
+    archipel.write("scenario.yaml", f"""
+        model: {{derivatives: {{p: incoming(p)*(1 - p) - p}}}}
+        patches: {{table: "{table}", id: Patch, position: {{x: X, y: Y}}, skip_gaps: [AREA, X, Y]}}
+        links: {{kernel: exp(-distance)*sqrt(from.AREA*to.AREA)/1e4}}
+        initial: {{p: 0.5}}
+        time: {{end: 1}}
+        """)
+    x, y, area = pandas.read_csv(table)[["X", "Y", "AREA"]].dropna().to_numpy().T
+    weights = np.exp(-np.hypot(x - x[:, None], y - y[:, None])) * np.sqrt(area * area[:, None]) / 1e4
+    np.fill_diagonal(weights, 0)
+    assert_close(capacity(archipel), eigsh(weights, 1, which="LA")[0], rtol=1e-8)

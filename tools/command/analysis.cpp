@@ -84,4 +84,11 @@ int demography_command(const AnalysisOptions& options) {
   return done;
 }
 
+int invasion_command(const AnalysisOptions& options) {
+  const Invasions found = print_analysis(options, [&](const Scenario& scenario, const AnalysisSettings& settings) {
+    return invasion(scenario, options.invaders, settings);
+  });
+  return found.failures > 0 ? solver_gave_up : done;
+}
+
 }  // namespace archipel

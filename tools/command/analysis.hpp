@@ -1,6 +1,7 @@
 #pragma once
 
 #include <archipel/analysis.hpp>
+#include <archipel/invasion.hpp>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct AnalysisOptions {
   std::string period;
   std::vector<std::string> varied;
   std::string measure;
+  std::vector<std::string> invaders;
   bool json = false;
 };
 
@@ -23,6 +25,7 @@ int equilibria_command(const AnalysisOptions& options);
 int bifurcations_command(const AnalysisOptions& options);
 int threshold_command(const AnalysisOptions& options);
 int demography_command(const AnalysisOptions& options);
+int invasion_command(const AnalysisOptions& options);
 
 // analysis_tables.cpp
 
@@ -30,6 +33,7 @@ void print_table(const Equilibria& found);
 void print_table(const Bifurcations& found);
 void print_table(const Thresholds& found);
 void print_table(const Demography& found);
+void print_table(const Invasions& found);
 
 // analysis_json.cpp
 
@@ -37,5 +41,6 @@ void print_json(const Equilibria& found);
 void print_json(const Bifurcations& found);
 void print_json(const Thresholds& found);
 void print_json(const Demography& found);
+void print_json(const Invasions& found);
 
 }  // namespace archipel

@@ -88,6 +88,20 @@ void print_json(const Thresholds& found) {
   print(json);
 }
 
+void print_json(const Invasions& found) {
+  Json json{{"invasions", Json::array()}, {"notes", found.notes}};
+  for (Eigen::Index point = 0; point < found.growth_rates.size(); ++point) {
+    Json parameters = Json::object();
+    for (std::size_t axis = 0; axis < found.swept.size(); ++axis)
+      parameters[found.swept[axis]] = found.parameters(point, static_cast<Eigen::Index>(axis));
+    json["invasions"].push_back({{"parameters", parameters},
+                                 {"growth_rate", found.growth_rates[point]},
+                                 {"r0", found.r0[point]},
+                                 {"patch_shares", list_of(found.patch_shares.row(point).transpose())}});
+  }
+  print(json);
+}
+
 void print_json(const Demography& found) {
   print({{"growth_factor", found.growth_factor},
          {"stages", found.stages},

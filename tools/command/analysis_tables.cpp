@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <archipel/words.hpp>
 #include <cmath>
+#include <numeric>
 
 #include "analysis.hpp"
 #include "columns.hpp"
@@ -121,6 +122,20 @@ void print_matrix(std::string_view title, const Demography& found, const Eigen::
   print_columns(rows);
 }
 
+/// "Ashford: 0.61, Dover: 0.25, Rye: 0.1"
+std::string largest_shares_text(const Eigen::ArrayXd& shares, const std::vector<std::string>& patches) {
+  constexpr std::size_t most_named = 3;
+  if (shares.hasNaN()) return "none";
+  std::vector<std::size_t> order(patches.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto share_of = [&](std::size_t patch) { return shares[static_cast<Eigen::Index>(patch)]; };
+  std::ranges::stable_sort(order, std::greater(), share_of);
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < std::min(order.size(), most_named); ++i)
+    parts.push_back(fmt::format("{}: {:.4g}", patches[order[i]], share_of(order[i])));
+  return joined(parts, ", ");
+}
+
 }  // namespace
 
 void print_table(const Equilibria& found) {
@@ -189,7 +204,28 @@ void print_table(const Thresholds& found) {
   print_columns(rows, "");
 }
 
+void print_table(const Invasions& found) {
+  const auto text_or_none = [](double value) { return std::isnan(value) ? "none" : text_of(value); };
+  const std::vector<std::string> patches = found.result.labels("patch");
+  TextRows rows{found.swept};
+  rows[0].emplace_back("growth rate");
+  if (found.has_r0) rows[0].emplace_back("R0");
+  if (patches.size() > 1) rows[0].emplace_back("patches with the largest shares");
+  for (Eigen::Index point = 0; point < found.growth_rates.size(); ++point) {
+    std::vector<std::string>& row = rows.emplace_back();
+    for (const double value : found.parameters.row(point)) row.push_back(text_of(value));
+    row.push_back(text_or_none(found.growth_rates[point]));
+    if (found.has_r0) row.push_back(text_or_none(found.r0[point]));
+    if (patches.size() > 1) row.push_back(largest_shares_text(found.patch_shares.row(point).transpose(), patches));
+  }
+  print_columns(rows, "");
+}
+
 void print_table(const Demography& found) {
+  if (found.matrix.size() == 0) {
+    print_columns({{"growth factor", text_of(found.growth_factor)}}, "");
+    return fmt::print("\nThe stable structure and the reproductive values are too long to print. Use --json or -o.\n");
+  }
   print_columns({{"growth factor", text_of(found.growth_factor)}, {"damping ratio", text_of(found.damping_ratio)}}, "");
   TextRows rows{{"stage", "stable structure", "reproductive value"}};
   for (Eigen::Index i = 0; i < found.matrix.rows(); ++i)

@@ -109,6 +109,13 @@ class CommandLine {
     threshold.add_option("--measure", options.measure, "The yes/no measure")->required()->type_name("NAME");
     add_analysis("demography", "Give the growth factor, structure and sensitivities of a matrix model",
                  demography_command);
+    const auto [invasion, invasion_options] =
+        add_analysis("invasion", "Give R0, the growth rate when rare and each patch's share", invasion_command);
+    invasion.add_option("--of", invasion_options.invaders, "The invading states, such as E,I")
+        ->required()
+        ->delimiter(',')
+        ->type_name("STATES")
+        ->allow_extra_args(false);
   }
 
   void add_long_sweeps(CLI::App& run, RunOptions& options) {

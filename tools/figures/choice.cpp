@@ -22,7 +22,7 @@ struct Kind {
   std::string_view takes;  ///< Of the options that not every kind has a use for.
 };
 
-constexpr std::array<Kind, 12> all_kinds{{
+constexpr std::array<Kind, 14> all_kinds{{
     {"series", series_figure, "variables mean"},
     {"heat", heat_figure, "variables y"},
     {"map", map_figure, "variables"},
@@ -35,6 +35,8 @@ constexpr std::array<Kind, 12> all_kinds{{
     {"bifurcation", bifurcation_figure, "variables x"},
     {"structure", structure_figure, "variables"},
     {"elasticities", elasticities_figure, "variables"},
+    {"invasion", invasion_figure, "variables x y"},
+    {"shares", shares_figure, ""},
 }};
 
 /// The first option that was given and that the kind has no use for.
@@ -52,6 +54,11 @@ std::string idle_option(const Kind& kind, const Request& request) {
 std::vector<std::string> kinds_for_analysis(const ResultReader& file) {
   const std::string analysis = file.attribute("analysis");
   if (analysis == "demography") return {"structure", "elasticities"};
+  if (analysis == "invasion") {
+    if (file.labels("patch").size() == 1) return {"invasion"};
+    if (results::swept_dimensions(file).empty()) return {"shares"};
+    return {"invasion", "shares"};
+  }
   if (analysis == "threshold") return {"sweep"};
   return {file.attribute("varied").empty() ? "equilibria" : "bifurcation"};
 }
@@ -178,6 +185,9 @@ Figure figure_of(const Sources& sources, Request request) {
       throw InputError({source.view.file().path().string()}, "this result is empty, so there is nothing to draw", "");
   }
   if (request.kind.empty()) request.kind = best_kind(sources, request);
+  if (request.kind == "map" && sources.front().view.file().attribute("analysis") == "invasion" &&
+      request.variables.empty())
+    request.kind = "shares";
   const Kind& kind = kind_named(request.kind);
   if (const std::string option = idle_option(kind, request); !option.empty()) {
     throw InputError(fmt::format("{}: a figure of the kind '{}' has no use for this", setting_name(option), kind.name),

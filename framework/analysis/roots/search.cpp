@@ -115,6 +115,7 @@ class Search {
     const std::optional<Vector> x = newton_.root_from(start, known, deflates);
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
+      if (scaling_.is_without_infection(root.x) && scaling_.is_without_infection(*x)) return true;
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
       return scaling_.distance(root.x, *x) <
              (root.spectrum.stability() == Stability::undecided ? same_critical_root : tolerances::same_solution);
@@ -122,6 +123,7 @@ class Search {
     if (std::ranges::any_of(roots.found, is_same)) return false;
     Roots::Root& root = roots.found.emplace_back(Roots::Root{*x, newton_.spectrum_at(*x)});
     root.is_in_continuum = root.spectrum.stability() == Stability::undecided && newton_.is_in_continuum(*x);
+    if (scaling_.is_without_infection(*x)) root.is_in_continuum = true;
     known.push_back(*x);
     return true;
   }
@@ -135,7 +137,11 @@ class Search {
       // The run may end at another phase than that at which solutions are taken.
       const std::optional<System::Image> image = inputs_.is_rates() ? std::nullopt : system_.image(*x, inputs_);
       if (try_from(image ? image->value : *x) && roots.found.back().spectrum.unstable_count() == 0) return;
-      x = system_.simulated(inputs_.parameters, &*x);
+      const Vector before = *x;
+      x = system_.simulated(inputs_.parameters, &before);
+      // A run that rests on a switch is slow, and going on would lead nowhere else.
+      constexpr double chatter = 1e-4;
+      if (x && scaling_.distance(*x, before) < chatter && jumps_with_states(system_.study.description)) return;
     }
   }
 

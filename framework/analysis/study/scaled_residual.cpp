@@ -165,6 +165,17 @@ bool ScaledResidual::is_allowed(const Vector& x, double slack) const {
   return true;
 }
 
+bool ScaledResidual::is_without_infection(const Vector& x) const {
+  // Newton's method comes only this near to the continuum at its threshold, where the root is a repeated one.
+  constexpr double trace_of_infection = 1e-7;
+  for (Eigen::Index i = 0; i < x.size() && !study_.infected.empty(); ++i) {
+    if (study_.infected[static_cast<std::size_t>(i / study_.patches())] &&
+        std::abs(x[i]) > trace_of_infection * scale[i])
+      return false;
+  }
+  return !study_.infected.empty();
+}
+
 std::vector<ConservedTotal> ScaledResidual::totals(const ParameterValues& parameters) const {
   Dense weights = scale.cwiseInverse().asDiagonal() * conserved;
   make_echelon(weights);

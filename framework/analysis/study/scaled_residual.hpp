@@ -51,6 +51,8 @@ class ScaledResidual {
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
   /// Whether no unsigned state is negative by more than `slack` times its scale.
   [[nodiscard]] bool is_allowed(const Vector& x, double slack = root_slack) const;
+  /// Whether the study has a continuum of solutions without infection, and this solution lies in it.
+  [[nodiscard]] bool is_without_infection(const Vector& x) const;
   [[nodiscard]] std::vector<ConservedTotal> totals(const ParameterValues& parameters) const;
 
   Vector scale;

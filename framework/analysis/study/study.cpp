@@ -7,6 +7,8 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
+#include "analysis/study/infected_states.hpp"
+#include "analysis/study/running_totals.hpp"
 #include "description/variation.hpp"
 #include "expression/evaluate.hpp"
 #include "scenario/declared_ranges.hpp"
@@ -60,11 +62,13 @@ std::vector<double> values_at(const Expr& e, const ParameterValues& parameters) 
   return {values.begin(), values.end()};
 }
 
-Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given)
+Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given, Purpose purpose)
     : varied(ranges), settings(given), progress(given.progress) {
   draft.computes_lyapunov = false;
   description = describe_varied(std::move(draft), ranges);
-  if (description.inputs() > varied.size()) {
+  if (purpose == Purpose::invasion) {
+    for (const Axis& axis : description.axes) swept.push_back(axis[0]);
+  } else if (description.inputs() > varied.size()) {
     const std::string& name = description.axes.front().name;
     refuse_analysis(
         "the sweep over " + name,
@@ -78,8 +82,11 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   };
   check_obstacles();
   check_events(description);
+  if (purpose == Purpose::solutions) leave_out_running_totals(*this);
   find_period(*this);
-  check_obstacles();
+  // Rare invaders do not move the times at which the other states cross a threshold.
+  if (purpose != Purpose::invasion) check_obstacles();
+  if (purpose == Purpose::solutions) infected = infected_states(*this);
   // Each evaluation runs the whole cycle, and the search makes more starts for a longer one.
   constexpr std::size_t most_steps_in_cycle = 1024;
   if (settings.cycle < 1 || settings.cycle > most_steps_in_cycle)
@@ -101,7 +108,7 @@ std::vector<std::string> Study::state_names() const {
 }
 
 ParameterValues Study::parameters_at(std::span<const double> shares) const {
-  ParameterValues values;
+  ParameterValues values = swept;
   for (std::size_t i = 0; i < varied.size(); ++i) values.push_back(std::lerp(varied[i].from, varied[i].to, shares[i]));
   return values;
 }

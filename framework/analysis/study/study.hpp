@@ -20,8 +20,15 @@ std::vector<double> values_at(const Expr& e, const ParameterValues& parameters);
 
 /// A scenario that can be analysed, and how it repeats in time. The varied parameters are its only inputs.
 struct Study {
+  enum class Purpose {
+    solutions,   ///< Running totals are left out, and a continuum of solutions is looked for.
+    demography,  ///< The states are taken as they are.
+    invasion,    ///< So they are here, and the inputs are the swept parameters instead.
+  };
+
   /// Throws InputError, with the reason, for one that cannot.
-  Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given);
+  Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given,
+        Purpose purpose = Purpose::solutions);
 
   /// Whether it is in continuous time, with no pulses, periodic events or forcing.
   [[nodiscard]] bool is_autonomous_ode() const { return period == 0.0; }
@@ -53,6 +60,9 @@ struct Study {
   Expr period;  ///< After which everything repeats.
   Expr origin;  ///< The time at which solutions are taken: that of a pulse, if there are any.
   bool has_pulses = false;
+  ParameterValues swept;           ///< For an invasion: the point of the sweep that the period and origin are for.
+  std::vector<bool> infected;      ///< As `infected_states` gives them.
+  std::vector<std::string> notes;  ///< What any answer should say about how the scenario was taken.
 };
 
 [[noreturn]] void refuse_analysis(std::string_view cause, std::string_view hint);

@@ -126,6 +126,12 @@ std::optional<System::Linear> System::linearised(const Vector& x, const MappingI
 }
 
 std::optional<Vector> System::simulated(const ParameterValues& parameters, const Vector* start) {
+  constexpr std::size_t remembered_runs = 2;  // The run itself, and the one from its end.
+  std::vector<double> key = parameters;
+  if (start != nullptr) key.insert(key.end(), start->begin(), start->end());
+  for (const auto& [known, end] : last_runs_) {
+    if (known == key) return end;
+  }
   std::optional<Vector> result;
   const auto begin = [&](std::size_t /*run*/, Rows states) {
     if (start != nullptr) put(*start, states);
@@ -135,6 +141,8 @@ std::optional<Vector> System::simulated(const ParameterValues& parameters, const
             [&](std::size_t /*run*/, const Outcome& outcome, Rows states, std::span<const double> /*measures*/) {
               if (is_finished(outcome.status)) result = take(states, study.size());
             }});
+  if (last_runs_.size() == remembered_runs) last_runs_.pop_front();
+  last_runs_.emplace_back(std::move(key), result);
   return result;
 }
 

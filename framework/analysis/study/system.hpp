@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -72,6 +73,9 @@ class System {
   [[nodiscard]] std::shared_ptr<const CompiledModel> compile(const Key& key) const;
 
   std::shared_ptr<Shared> shared_;
+  /// The last of the user's runs, by their parameters and then any start. Several parts of an analysis ask for the
+  /// same.
+  std::deque<std::pair<std::vector<double>, std::optional<Vector>>> last_runs_;
   std::map<Key, Runner> runners_;
   std::optional<std::size_t> greatest_effort_;
   bool is_guessing_ = false;

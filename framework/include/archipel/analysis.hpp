@@ -99,7 +99,8 @@ struct Thresholds {
   double end_time = 0;  ///< Of the runs. A longer run may flip elsewhere.
 };
 
-/// Stages go by patch, then by state. In a matrix, columns are "from".
+/// Stages go by patch, then by state. In a matrix, columns are "from". Beyond 1,000 stages the matrices are empty, and
+/// the damping ratio is NaN.
 struct Demography {
   std::vector<std::string> stages;
   Eigen::MatrixXd matrix;

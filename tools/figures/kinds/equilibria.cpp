@@ -61,10 +61,16 @@ void add_equilibria(Figure& figure, Panel& panel, const ResolvedScenario& scenar
   } catch (const InputError&) {
     return figure.note("Equilibria are not marked; " + call_name("equilibria") + " says why");
   }
+  // The solutions lack the running totals, so their states are found by name.
+  const auto column_of = [&, names = scenario.states()](const Unknown& unknown) {
+    return std::ranges::find(found.states, names[unknown.state]) - found.states.begin();
+  };
+  if (std::ranges::any_of(unknowns, [&](const Unknown& one) { return column_of(one) == std::ssize(found.states); }))
+    return figure.note("Equilibria are not marked, because one axis is a running total");
   std::vector<Mark> marks;
   for (const Solution& solution : found.solutions) {
     const auto value = [&](const Unknown& unknown) {
-      return solution.state(static_cast<Eigen::Index>(unknown.patch), static_cast<Eigen::Index>(unknown.state));
+      return solution.state(static_cast<Eigen::Index>(unknown.patch), column_of(unknown));
     };
     const Point point{value(unknowns.front()), value(unknowns.back())};
     if (!is_near(panel.x, panel, point, &Point::x) || !is_near(panel.y, panel, point, &Point::y)) continue;

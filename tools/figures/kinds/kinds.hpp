@@ -20,6 +20,10 @@ Figure bifurcation_figure(const Sources& sources, const Request& request);
 Figure structure_figure(const Sources& sources, const Request& request);
 Figure elasticities_figure(const Sources& sources, const Request& request);
 
+// For a result of `invasion`.
+Figure invasion_figure(const Sources& sources, const Request& request);
+Figure shares_figure(const Sources& sources, const Request& request);
+
 /// Gives each source the variables that were asked for, or else those of the first role that it has. All must lie
 /// along these dimensions.
 Sources with_variables(Sources sources, const Request& request, const std::vector<results::Role>& roles,

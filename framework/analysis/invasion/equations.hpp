@@ -1,0 +1,29 @@
+#pragma once
+
+#include "analysis/invasion/roles.hpp"
+#include "analysis/study/changes.hpp"
+
+namespace archipel::invader {
+
+/// A scenario's equations, sorted by what they mean to an invasion. The other states are the residents.
+struct Equations {
+  /// With `follows_all`, every resident is followed. Otherwise only those are that matter to the invaders, so that a
+  /// running total does not keep the rest from counting as settled.
+  Equations(const Description& given, std::vector<bool> invading, bool follows_all);
+
+  /// From one expression for each state, those of the residents without invaders. Any other state gets `otherwise`.
+  [[nodiscard]] std::vector<Expr> of_residents(const std::vector<Expr>& by_state,
+                                               const std::vector<Expr>& otherwise) const;
+  [[nodiscard]] bool has_flows() const { return !description.dynamics.flows.empty(); }
+
+  const Description& description;
+  Roles roles;
+  std::vector<bool> is_followed;  ///< By state.
+  std::vector<Jump> jumps;
+  // A map has none of these.
+  std::vector<Expr> new_cases;       ///< By invader: the flows into it that leave no invader.
+  std::vector<Expr> transitions;     ///< By invader: the rest of its derivative.
+  std::vector<Expr> resident_rates;  ///< By state.
+};
+
+}  // namespace archipel::invader

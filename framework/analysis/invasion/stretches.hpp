@@ -1,0 +1,70 @@
+// Runs the differential equations over one stretch: the residents alone, or with the linear equations of the invaders.
+//
+// A rare invader may grow by e^1000 in a season. So its vector v keeps its length, under v' = J v - g v with
+// g = v.Jv/v.v, and the integral of g is the logarithm of its growth.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <mutex>
+
+#include "analysis/invasion/stages.hpp"
+#include "solver/runner.hpp"
+
+namespace archipel::invader {
+
+/// The absolute tolerance of a vector of the length 1. One part may fall far behind another in one season and lead in
+/// the next.
+constexpr double column_atol = 1e-60;
+
+/// Vectors of the invaders. Each stands for its column times the exponential of its logarithm.
+struct Columns {
+  Eigen::MatrixXd values;
+  Vector logarithms;
+
+  /// Gives each column that is not 0 the length 1.
+  void normalise();
+};
+
+/// It belongs to one thread, and its copies share the machine code.
+class Stretches {
+ public:
+  Stretches(const Equations& equations, const ProgressReporter& progress);
+  Stretches(const Stretches& other)
+      : equations_(other.equations_), progress_(other.progress_), shared_(other.shared_) {}
+  Stretches& operator=(const Stretches&) = delete;
+  ~Stretches() = default;
+
+  struct Run {
+    std::optional<Vector> residents;  ///< At the end. Nothing if they blow up, or the effort does not suffice.
+    std::size_t effort = 0;           ///< As a runner counts it.
+  };
+  Run residents(const Vector& start, const ParameterValues& parameters, const Stage& stretch, std::size_t most_effort);
+
+  /// Carries the columns over the stretch, with the new cases multiplied by `factor`. Going `backward`, it applies the
+  /// transposed matrix, and the residents are given at the end of the stretch. Gives them at the other end, or nothing
+  /// if the solver gives up. Throws Unanswered if invaders arise from none.
+  std::optional<Vector> carry(Columns& columns, const Vector& residents, const ParameterValues& parameters,
+                              const Stage& stretch, double factor, bool backward);
+
+ private:
+  /// `columns` carries a whole matrix forward, with a column on each lane. The others are for one run at a time.
+  enum class Kind { residents, columns, forward, backward };
+  static constexpr std::size_t kinds = 4;
+  struct Shared {
+    std::mutex mutex;
+    std::array<std::shared_ptr<const CompiledModel>, kinds> compiled;
+  };
+
+  [[nodiscard]] Description description_of(Kind kind) const;
+  Runner& runner(Kind kind);
+
+  const Equations& equations_;
+  const ProgressReporter& progress_;
+  std::shared_ptr<Shared> shared_;
+  std::array<std::optional<Runner>, kinds> runners_;
+};
+
+[[noreturn]] void refuse_arrivals();
+
+}  // namespace archipel::invader

@@ -1,0 +1,97 @@
+"""Running totals, closed populations and switches, in `equilibria` and `bifurcations`."""
+import numpy as np
+import pytest
+
+from analysis.asking import ask, flat, nearest, scenario
+from command.harness import assert_close
+
+COUNTED = scenario("{flows: [{to: S, rate: 10}, {change: {S: -1, cases: 1, I: 1}, rate: b*S*I}, {from: I, rate: I/4}, "
+                   "{from: S, rate: S/100}]}", "{S: 900, I: 5, cases: 0}", b=1e-3)
+
+
+def test_a_running_total_is_left_out(archipel):
+    found = ask(archipel, "equilibria", COUNTED, "-o", "found.h5")
+    assert [list(one["state"]) for one in found["equilibria"]] == [["S", "I"]] * 2
+    assert nearest(found["equilibria"], [250, 30])["stability"] == "stable"
+    assert "'cases' is left out" in found["notes"][0]
+    archipel.call("plot", "found.h5", "-o", "found.svg")
+
+    found = ask(archipel, "bifurcations", COUNTED, "--vary", "b=1e-4:1e-3")
+    [point] = found["points"]
+    assert point["kind"] == "branch" and "'cases' is left out" in found["notes"][0]
+    assert_close(point["parameters"]["b"], 2.5e-4)
+
+
+@pytest.mark.parametrize("model, more, rest", [
+    ("{next: {sum: sum + x, x: 3*x/(1 + x)}}", "", 2),
+    ("{derivatives: {sum: x, x: x*(1 - x)}}", "patches: {chain: 2}\nmigration: {kind: continuous, rate: 1}", [1, 1]),
+    ("{derivatives: {sum: 0, x: x*(1 - x)}}", "events: {every: 1, set: {x: x/2, sum: sum + x/2}}",
+     (np.e - 2) / (2 * np.e - 2))])
+def test_totals_of_maps_landscapes_and_harvests(archipel, model, more, rest):
+    found = ask(archipel, "equilibria", scenario(model, "{x: 0.5, sum: 0}", more=more))
+    assert nearest(found["equilibria"], rest)["stability"] == "stable"
+    assert "'sum' is left out" in found["notes"][0]
+
+
+def test_a_phase_plane_with_a_running_total_marks_nothing(archipel):
+    archipel.run(scenario("{derivatives: {sum: x, x: x*(1 - x)}}", "{x: 0.5, sum: 0}"))
+    archipel.call("plot", "result-1.h5", "--kind", "phase", "-o", "phase.svg")
+    assert "running total" in (archipel.folder / "phase.svg").read_text()
+
+
+def test_a_state_that_decays_is_no_running_total(archipel):
+    found = ask(archipel, "equilibria", scenario("{derivatives: {x: 1 - x, y: x - y/2}}", "{x: 0, y: 0}"))
+    assert found["notes"] == []
+    nearest(found["equilibria"], [1, 2])
+
+
+CLOSED = [
+    scenario("sir", "{S: 800, I: 0, R: 0}", g=0.2),
+    scenario("sir", "{S: 800, I: 3, R: 5000}", g=0.2),
+    scenario("seir", "{S: 800, E: 0, I: 1, R: 0}", g=0.2),
+    scenario("{derivatives: {S: -b*S*I, I: b*S*I - 0.2*I, cases: b*S*I}}", "{S: 800, I: 1, cases: 0}"),
+    scenario("sir", "{S: [1500, 100], I: 1, R: 0}", more="patches: {chain: 2}\nmigration: {kind: continuous, rate: 1}",
+             g=0.2),
+    scenario("{next: {S: S*exp(-b*I), I: S*(1 - exp(-b*I)) + 0.8*I}}", "{S: 800, I: 1}"),
+]
+
+
+@pytest.mark.parametrize("text", CLOSED, ids=["sir", "immune", "seir", "counted", "patches", "map"])
+def test_the_threshold_of_a_closed_population(archipel, text):
+    found = ask(archipel, "bifurcations", text, "--vary", "b=1e-5:1e-3")
+    [point], [branch] = found["points"], found["branches"]
+    assert point["kind"] == "branch"
+    assert_close(point["parameters"]["b"], 0.2 / 800, rtol=1e-9)
+    assert_close(point["state"]["S"], [800] * len(point["state"]["S"]))
+    assert (branch["from"]["stability"], branch["to"]["stability"]) == ("stable", "unstable")
+    assert any("continuum" in note for note in found["notes"])
+
+
+def test_the_varied_parameter_may_move_the_start(archipel):
+    text = scenario("sir", "{S: 1000*(1 - p), I: 1, R: 1000*p}")
+    [point] = ask(archipel, "bifurcations", text, "--vary", "p=0:1")["points"]
+    assert_close(point["parameters"]["p"], 2 / 3)
+
+
+def test_the_given_point_of_a_continuum_comes_first(archipel):
+    found = ask(archipel, "equilibria", scenario("sir", "{S: 900, I: 1, R: 50}", 2000))
+    given, burnt_out = found["equilibria"]
+    assert_close(flat(given), [900, 0, 50])
+    left = burnt_out["state"]["S"][0]
+    assert_close(np.log(left / 900), -3e-3 * (901 - left), rtol=1e-6)
+    assert "when rare is 0.17" in found["notes"][0]
+
+
+def test_waning_immunity_leaves_no_continuum(archipel):
+    model = "{flows: [{from: S, to: I, rate: b*S*I}, {from: I, to: R, rate: I/5}, {from: R, to: S, rate: R/50}]}"
+    found = ask(archipel, "bifurcations", scenario(model, "{S: 990, I: 10, R: 0}"), "--vary", "b=1e-5:1e-3")
+    assert found["notes"] == []
+    assert_close([point["parameters"]["b"] for point in found["points"]], [2e-4])
+
+
+def test_a_run_that_rests_on_a_switch_is_named(archipel):
+    text = scenario("{derivatives: {x: 'x*(2 - x) - if(x > 0.5, h*x, 0)'}}", "{x: 0.45}", 0.2, h=1.9)
+    assert any("not listed, with x = 0.5" in note for note in ask(archipel, "equilibria", text)["notes"])
+    assert any("switch" in note for note in ask(archipel, "bifurcations", text, "--vary", "h=0:1.4")["notes"])
+    found = ask(archipel, "equilibria", text.replace("end: 0.2", "end: 20"), "--set", "h=1")
+    assert nearest(found["equilibria"], [1])["stability"] == "stable" and found["notes"] == []

@@ -27,6 +27,9 @@ foreach(folder IN LISTS folders)
   if(folder MATCHES "^(solver|sweep)$")
     target_link_libraries(test_${folder} PRIVATE archipel_scenario)  # Their descriptions are written as YAML.
   endif()
+  if(folder STREQUAL "analysis")
+    target_link_libraries(test_${folder} PRIVATE archipel_store)  # Each answer has a reader for its result.
+  endif()
   archipel_options(test_${folder})
   # The code under test is in the libraries. Optimising the tests' own would only triple the time to build them.
   target_compile_options(test_${folder} PRIVATE -O0)

@@ -12,7 +12,7 @@ ANALYSES = {
     "bifurcations": "bifurcations sweep.yaml --vary r=1:2 -o out.h5",
     "threshold": "threshold sweep.yaml --vary r=0.1:2 --measure large -o out.h5",
     "demography": "demography stages.yaml -o out.h5",
-    "invasion": "invasion sweep.yaml --of x -o out.h5",
+    "invasion": "invasion sweep.yaml --of x --period 1 -o out.h5",
 }
 COMPUTATIONS = {"run": "run sweep.yaml -o out.h5", **ANALYSES}
 WRITERS = {

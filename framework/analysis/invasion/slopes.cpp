@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "expression/rewrite.hpp"
 #include "solver/stiff/partials.hpp"
 
 namespace archipel::invader {

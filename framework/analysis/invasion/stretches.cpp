@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/invasion/slopes.hpp"
+#include "expression/rewrite.hpp"
 #include "sweep/threads.hpp"
 #include "text/cancel_check.hpp"
 

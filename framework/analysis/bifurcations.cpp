@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "analysis/analysis.hpp"
+#include "analysis/continuum.hpp"
 #include "analysis/diagram/diagram.hpp"
 #include "analysis/roots/search.hpp"
 #include "description/variation.hpp"
@@ -130,12 +131,16 @@ Bifurcations find_bifurcations(const Study& study) {
   const bool with_limit_cycles = study.is_autonomous_ode() && !obstacle_in(study.description, true);
   try {
     add_diagram(study, with_limit_cycles, result);
+    add_given_branch(study, result);
   } catch (const Cancelled&) {
     result.is_complete = false;
     result.notes.emplace_back("the search for solutions to start from had not ended, so no branch was begun");
   }
+  result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   if (study.is_autonomous_ode() && !with_limit_cycles)
-    result.notes.emplace_back("limit cycles are not followed where a rate jumps at a threshold of the states");
+    result.notes.emplace_back(
+        "limit cycles are not followed where a rate jumps at a threshold of the states, and neither are resting points "
+        "on such a switch");
   result.search = fmt::format(
       "Pseudo-arclength continuation from the solutions {} at {} in the range{}, and along every branch that "
       "bifurcates from them.",

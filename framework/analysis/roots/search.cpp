@@ -119,6 +119,7 @@ class Search {
     constexpr double same_critical_root = 1e-3;
     if (!x || !scaling_.is_allowed(*x)) return false;
     const auto is_same = [&](const Roots::Root& root) {
+      if (scaling_.is_without_infection(root.x) && scaling_.is_without_infection(*x)) return true;
       if (root.is_in_continuum && ((root.x.array() == 0) == (x->array() == 0)).all()) return is_singular(*x);
       const bool is_critical = root.spectrum.stability() == Stability::undecided;
       if (!(scaling_.distance(root.x, *x) < (is_critical ? same_critical_root : tolerances::same_solution)))
@@ -130,6 +131,7 @@ class Search {
     if (std::ranges::any_of(roots.found, is_same)) return false;
     Roots::Root& root = roots.found.emplace_back(Roots::Root{*x, newton_.spectrum_at(*x)});
     root.is_in_continuum = root.spectrum.stability() == Stability::undecided && newton_.is_in_continuum(*x);
+    if (scaling_.is_without_infection(*x)) root.is_in_continuum = true;
     known.push_back(*x);
     return true;
   }
@@ -145,7 +147,11 @@ class Search {
       const auto is_stable = [&] { return roots.found.back().spectrum.unstable_count() == 0; };
       if (try_from(image ? image->value : *x) && is_stable()) return;
       if (image && add(newton_.periodic_root_from(image->value)) && is_stable()) return;
-      x = system_.simulated(inputs_.parameters, &*x);
+      const Vector before = *x;
+      x = system_.simulated(inputs_.parameters, &before);
+      // A run that rests on a switch is slow, and going on would lead nowhere else.
+      constexpr double chatter = 1e-4;
+      if (x && scaling_.distance(*x, before) < chatter && jumps_with_states(system_.study.description)) return;
     }
   }
 

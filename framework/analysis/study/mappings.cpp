@@ -93,7 +93,7 @@ void add_tangent_and_divergence(const Study& study, Description& description) {
 }
 
 /// The pulses and periodic events, as events.
-std::vector<Event> jumps_of(const Description& own) {
+std::vector<Event> jump_events(const Description& own) {
   std::vector<Event> events;
   for (const Migration& migration : own.migration) {
     if (migration.pulses)
@@ -141,7 +141,7 @@ Description period_mapping(const Study& study, double longest, MappingAccuracy a
   Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, is_autonomous ? 1 : longest);
   description.solver.rtol = accuracy.rtol;
   description.solver.atol = accuracy.atol;
-  description.events = jumps_of(own);
+  description.events = jump_events(own);
   for (Event& event : description.events) {
     event.every = within_run(*event.every, start, duration);
     for (Assignment& set : event.set) set.value = shifted(set.value);
@@ -185,7 +185,7 @@ std::vector<bool> states_that_keep_sign(const Study& study) {
   std::vector<bool> keeps;
   for (std::size_t s = 0; s < laws.size(); ++s)
     keeps.push_back(!own.dynamics.states[s].is_signed && !takes_from_nothing(study, laws[s], s));
-  for (const Event& event : jumps_of(own)) {
+  for (const Event& event : jump_events(own)) {
     for (const auto& [target, value] : event.set) {
       if (keeps[target->index] && takes_from_nothing(study, value, target->index)) keeps[target->index] = false;
     }

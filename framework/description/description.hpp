@@ -78,12 +78,21 @@ struct Recording {
   bool is_listed = false;  ///< Whether the scenario names the times, rather than their spacing.
 };
 
+/// What a caller that makes many short runs chooses for each, as expressions of the inputs. So one code serves rough
+/// and accurate runs.
+struct Leeway {
+  Expr rtol = 0.0;        ///< It is added to the solver's own, except under BDF.
+  Expr atol = 0.0;        ///< So is this, under any method.
+  Expr first_step = 0.0;  ///< 0 leaves it to the method.
+};
+
 struct SolverOptions {
   Method method = Method::automatic;
   double rtol = 1e-8;
   double atol = 1e-20;
   double step = 0;              ///< 0 if the method chooses its own.
   bool follows_troughs = true;  ///< Whether states that may grow again get special care while they are rare.
+  Leeway leeway{};
 };
 
 /// Where the scenario came from.

@@ -27,12 +27,12 @@ def test_a_multiplier_of_1e195(archipel):
     assert_close(spectrum(nearest(found, [1, 0])), [exp(449.98), exp(-0.02)], rtol=1e-7)
 
 
-def test_a_complex_pair_between_a_large_and_a_small_multiplier(archipel):
+def test_a_complex_pair_between_extreme_multipliers(archipel):
     """The variables a and b mix two modes, which grow at the rates 60 and -50."""
     model = ("{derivatives: {a: 5*a + 55*b, b: 55*a + 5*b + x, x: -x - 2*y, y: 2*x - y}, "
              "signed: [a, b, x, y]}")
-    origin = nearest(equilibria(archipel, scenario(model, "{a: 0, b: 0, x: 0, y: 0}", 1), "--period", 0.3), [0] * 4)
-    assert_close(spectrum(origin), np.exp(0.3 * np.array([60, -1 + 2j, -1 - 2j, -50])), rtol=1e-6)
+    origin = nearest(equilibria(archipel, scenario(model, "{a: 0, b: 0, x: 0, y: 0}", 1), "--period", 1), [0] * 4)
+    assert_close(spectrum(origin), np.exp([60, -1 + 2j, -1 - 2j, -50]), rtol=1e-6)
 
 
 def trough_of_logistic(amplitude):

@@ -51,6 +51,7 @@ bool move_to_mesh(const ContinuationProblem& problem, CurvePoint& point, const s
     of_nodes -= of_nodes.cwiseProduct(forwards).sum() * forwards;
   }
   point.orbit = *std::move(own);
+  point.bend.resize(0);
   set_course(problem, point, shooting.whole_change(of_nodes, course.segment(of_nodes.rows(), shooting.scalars())));
   return true;
 }

@@ -12,6 +12,10 @@ struct CurvePoint {
   Spectrum spectrum;
   Orbit orbit{};    ///< Of a periodic solution.
   Vector course{};  ///< The tangent of a periodic solution as a whole change, in the units of its orbit.
+  /// How the course changed for each unit of length in the step that led here, if that was on the same mesh.
+  Vector bend{};
+  /// The correction that this step needed, as a share of its length. Before any step, it is a typical one.
+  double correction_share = 0.03;
 };
 
 /// Gives a point its tangent, from a whole change along the curve.
@@ -33,6 +37,8 @@ class Arc {
   [[nodiscard]] ContinuationProblem::Position position(const Vector& change) const {
     return problem_.moved(a_.u, a_.orbit, change);
   }
+  /// The change in the course for each unit of length.
+  [[nodiscard]] Vector bend() const { return (last_course_ - first_course_) / chord.norm(); }
   /// In radians, roughly.
   [[nodiscard]] double turn() const;
 

@@ -21,10 +21,54 @@ Vector interpolated(const CurvePoint& a, const CurvePoint& b, double s) {
   return a.u + s * s * (3 - 2 * s) * (b.u - a.u) + length * s * (1 - s) * ((1 - s) * a.tangent - s * b.tangent);
 }
 
+/// An inexact Newton's method: each iteration is only as accurate as the next one can make use of.
+class CorrectorAccuracy {
+ public:
+  explicit CorrectorAccuracy(double guess_error) : may_be_rough_(guess_error > 0), expected_(guess_error) {}
+
+  /// For the integration in this iteration. It is 0 for the tightest.
+  [[nodiscard]] double rtol() const {
+    constexpr double share_of_change = 1e-3;
+    return may_be_rough_ && expected_ > last_change ? share_of_change * std::min(expected_, largest_change) : 0;
+  }
+  /// What the error of the last iteration may add to the change in this one.
+  [[nodiscard]] double noise() const { return noise_; }
+  /// Whether no further iteration is needed after this change, at an ordinary point.
+  [[nodiscard]] bool may_end_with(double change) const { return may_be_rough_ && rtol() == 0 && change < last_change; }
+
+  void advance(double change) {
+    // Newton's method squares the error, and typically multiplies it by this.
+    constexpr double typical_curvature = 30;
+    // The equations may magnify the error of the integration this much.
+    constexpr double noise_factor = 300;
+    noise_ = noise_factor * rtol();
+
+    expected_ = rtol() > 0 ? std::min(typical_curvature * change * change, expected_ / 2) : 0;
+  }
+
+ private:
+  /// After such a change the error is near the corrector's tolerance, and the multipliers have about five digits.
+  static constexpr double last_change = 1e-6;
+  static constexpr double largest_change = 1e-3;
+
+  bool may_be_rough_;
+  double expected_;
+  double noise_ = 0;
+};
+
 }  // namespace
 
+// Beside a crossing or a turn, the side on which a point lies must be known as well as it can be.
+bool Arclength::is_delicate(const CurvePoint& point) const {
+  constexpr double near_zero = 1e-3;
+  for (Eigen::Index k = 0; k < point.spectrum.size(); ++k) {
+    if (!(std::abs(point.spectrum.growth(k)) > near_zero)) return true;
+  }
+  return point.course.segment(problem_.unknowns(), problem_.size() - problem_.unknowns()).norm() < near_zero;
+}
+
 std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position position, const Vector& normal,
-                                               const Vector& heading, double max_distance) const {
+                                               const Vector& heading, double max_distance, double guess_error) const {
   // From a good prediction Newton's method converges in a few iterations, each far shorter than the last. If it does
   // not, a shorter step is cheaper than more iterations.
   constexpr int most_iterations = 10;
@@ -43,7 +87,9 @@ std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position pos
   right(size - 1, 1) = 1;
   Vector travelled = Vector::Zero(normal.size());
   double last = std::numeric_limits<double>::infinity();
+  CorrectorAccuracy accuracy(problem_.is_integrated() ? guess_error : 0);
   for (int round = 0; round < most_iterations; ++round) {
+    const System::Roughly roughly(problem_.system, accuracy.rtol());
     std::optional<ContinuationProblem::Linearisation> local = equations_(position.u, position.orbit);
     if (!local) break;
     const Shot* shot = local->shot.get();
@@ -54,20 +100,23 @@ std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position pos
     const Vector step = shot != nullptr ? problem_.shooting.without_absent(*shot, shot->change(-solution.col(0)))
                                         : Vector(-solution.col(0));
     const double change = step.norm();
-    const bool has_stalled = change > stall_ratio * std::exchange(last, change);
+    const bool is_rough = accuracy.rtol() > 0;
+    const bool has_stalled = change > stall_ratio * std::exchange(last, change) + accuracy.noise();
+    const double gap = std::max(shot != nullptr ? shot->gap : 0, local->residual.norm());
     const bool has_converged =
-        change < tolerances::corrector ||
-        (has_stalled && (change < stalled_tolerance || (shot != nullptr ? std::max(shot->gap, local->residual.norm())
-                                                                        : local->residual.norm()) < residual_rounding));
+        !is_rough && local->residual.norm() <= relative_residual * local->jacobian.norm() + absolute_residual &&
+        (change < tolerances::corrector || (has_stalled && (change < stalled_tolerance || gap < residual_rounding)));
     if (!has_stalled) position = problem_.moved(position.u, position.orbit, step);
-    if (has_converged && local->residual.norm() <= relative_residual * local->jacobian.norm() + absolute_residual) {
+    if (has_converged || (!has_stalled && accuracy.may_end_with(change))) {
       Vector course = local->lifted(solution.col(1));
       if (shot != nullptr) course = problem_.shooting.without_absent(*shot, course);
       Spectrum spectrum = problem_.spectrum(*local);
-      CurvePoint point{std::move(position.u), {}, *std::move(local), std::move(spectrum), std::move(position.orbit)};
+      CurvePoint point{position.u, {}, *std::move(local), std::move(spectrum), position.orbit};
       set_course(problem_, point, course.dot(heading) < 0 ? Vector(-course) : course);
-      return point;
+      point.correction_share = (travelled + step).norm();
+      if (has_converged || !is_delicate(point)) return point;
     }
+    accuracy.advance(change);
     travelled += step;
     if (has_stalled || !(travelled.norm() <= max_distance)) break;
   }
@@ -157,9 +206,15 @@ std::optional<CurvePoint> Arclength::stepped(const CurvePoint& from, double leng
     length = room;
     normal = Vector::Unit(course.size(), i);
   }
-  std::optional<CurvePoint> to = converged(problem_.moved(from.u, from.orbit, length * course), normal, course,
-                                           most_correction * length + point_error);
+  Vector change = length * course;
+  // The end of a range is reached exactly, and at full accuracy, since it is an end of the branch.
+  const bool is_ordinary = normal == course;
+  if (is_ordinary && from.bend.size() == course.size()) change += length * length / 2 * from.bend;
+  std::optional<CurvePoint> to =
+      converged(problem_.moved(from.u, from.orbit, change), normal, course, most_correction * length + point_error,
+                is_ordinary ? from.correction_share * length + point_error : 0);
   if (!to) return to;
+  to->correction_share /= length;
   for (Eigen::Index i = problem_.unknowns(); i < problem_.size(); ++i) {
     double& share = to->u[i];
     if (share < -range_end_slack || share > 1 + range_end_slack) return std::nullopt;
@@ -184,10 +239,12 @@ std::optional<CurvePoint> Arclength::next(const CurvePoint& from, double& length
   for (int doubts = 0; length > shortest_step; length /= 2) {
     std::optional<CurvePoint> to = stepped(from, length);
     if (!to) continue;
-    const double turn = Arc(problem_, from, *to).turn();
+    const Arc arc(problem_, from, *to);
+    const double turn = arc.turn();
     if (!(turn <= widest_turn) || (is_doubtful && doubts++ < most_doubts && is_doubtful(*to))) continue;
     length =
         std::min(length * std::clamp(safety_factor * widest_turn / turn, least_factor, greatest_factor), longest_step);
+    to->bend = arc.bend();
     return to;
   }
   return std::nullopt;

@@ -58,9 +58,12 @@ class Arclength {
   static constexpr double start_correction = 1e-3;
 
  private:
-  /// The normal and the heading of the tangent are whole changes.
+  /// The normal and the heading of the tangent are whole changes. If the `guess_error` is given, the point is an
+  /// ordinary one: the first iterations are rough, and the last linearisation may lie a little beside it.
   [[nodiscard]] std::optional<CurvePoint> converged(ContinuationProblem::Position position, const Vector& normal,
-                                                    const Vector& heading, double max_distance) const;
+                                                    const Vector& heading, double max_distance,
+                                                    double guess_error = 0) const;
+  [[nodiscard]] bool is_delicate(const CurvePoint& point) const;
   [[nodiscard]] std::optional<CurvePoint> on_arc(const Arc& arc, double share) const;
   [[nodiscard]] std::optional<CurvePoint> stepped(const CurvePoint& from, double length) const;
 

@@ -27,9 +27,10 @@ std::vector<Vector> path_from(System& system, const Vector& x, const MappingInpu
 std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x, const MappingInputs& guess) {
   // A path that magnifies changes more than this is chaotic, or passes an unstable cycle. No stable cycle is near it.
   constexpr double most_magnification = 30;
-  std::optional<Orbit> path = path_through(shooting, x, guess);
-  std::optional<Shot> shot = path ? shooting.linearised(*std::move(path), guess) : std::nullopt;
+  std::optional<Shot> shot;
+  if (const std::optional<Orbit> path = path_through(shooting, x, guess)) shot = shooting.linearised(*path, guess);
   if (!shot || !(Spectrum::of(monodromy_of(*shot), true).growth(0) < std::log(most_magnification))) return std::nullopt;
+  const System::Roughly accurately(shooting.system, 0);
   shot = adapted(shooting, shot->orbit, guess);
   if (shot) shot = closed(shooting, *std::move(shot));
   if (!shot) return std::nullopt;
@@ -39,7 +40,7 @@ std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x
 /// Where a path ends, if the state that moves furthest only rises or only falls. Such a path does not return.
 std::optional<Vector> end_of_drift(System& system, const Vector& scale, const Vector& x, const MappingInputs& inputs) {
   // The extremes are interpolated within steps, with about this error beside the whole move.
-  constexpr double extremes_error = 1e-9;
+  constexpr double extremes_error = 1e-6;
   const std::optional<System::Image> image = system.image(x, inputs, true);
   if (!image) return std::nullopt;
   Eigen::Index furthest = 0;
@@ -134,6 +135,9 @@ std::optional<ClosedOrbit> settled_orbit(System& system, const ScaledResidual& s
   // A state that would move less than this share of the scale in the whole time is at an equilibrium.
   constexpr double least_movement = 1e-7;
   if (x.size() - scaling.conserved.cols() < 2) return std::nullopt;  // An orbit needs two dimensions.
+  // The path only has to come near the cycle, which is then refined.
+  constexpr double path_rtol = 1e-7;
+  const System::Roughly roughly(system, path_rtol);
   const Shooting shooting(system, scaling, scaling.scale);
   const Description& description = system.study.description;
   double stretch = description.end - description.start;

@@ -42,6 +42,8 @@ class ContinuationProblem {
 
   [[nodiscard]] bool is_limit_cycle() const { return cycle == 0; }
   [[nodiscard]] bool has_multipliers() const { return is_limit_cycle() || !system.study.is_autonomous_ode(); }
+  /// Whether its equations are integrated, so that they cost less where they may be less accurate.
+  [[nodiscard]] bool is_integrated() const { return has_multipliers() && !system.study.description.dynamics.is_map; }
   /// The position of the first parameter in u, and the number of equations.
   [[nodiscard]] Eigen::Index unknowns() const { return linear_range_.size() + (is_limit_cycle() ? 1 : 0); }
   [[nodiscard]] Eigen::Index size() const { return unknowns() + static_cast<Eigen::Index>(system.study.varied.size()); }

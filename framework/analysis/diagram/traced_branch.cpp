@@ -113,6 +113,9 @@ ClassifiedPoint ContinuationContext::described(std::size_t cycle, ClassifiedPoin
   const ContinuationProblem& own = problem(cycle);
   const MappingInputs inputs = own.inputs(point.u);
   const Vector x = own.states(point.u);
+  // The extremes and the states before a pulse need no more than this, at a point that is only drawn.
+  constexpr double ordinary_rtol = 1e-9;
+  const System::Roughly roughly(system, point.kind == PointKind::regular ? ordinary_rtol : 0);
   BranchPoint& reported = point.reported;
   reported = {solution_of(system, x, inputs, point.spectrum, point.orbit), inputs.parameters, point.kind,
               point.multiplicity};

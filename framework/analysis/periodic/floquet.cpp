@@ -88,8 +88,8 @@ Spectrum checked_multipliers(const Shooting& shooting, const Shot& shot, double 
   PolarValues polar = eigenvalues_of_product(factors);
   const double mismatch = polar.log_sizes.sum() - log_volume;
   bool is_reliable = std::abs(mismatch) <= most_mismatch;
-  if (!is_reliable && mismatch > 0) {
-    // The product is too large if a multiplier is too small to be resolved. Such multipliers count as 0.
+  if (!is_reliable) {
+    // The product says nothing if a multiplier is too small to be resolved. Such multipliers count as 0.
     const double least = -resolved_fall * static_cast<double>(most_resolving_segments(shot.factors.rows()));
     is_reliable = polar.log_sizes.minCoeff() < least || std::isinf(log_volume);
     polar.log_sizes =

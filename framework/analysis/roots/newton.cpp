@@ -46,11 +46,12 @@ double Newton::deflated_share(const Vector& x, const Vector& step, const std::ve
   constexpr double least_square = 1e-30;
   // The multiple has a pole where the slope is 1, which would throw the iterate arbitrarily far.
   constexpr double largest_multiple = 100;
+  const Vector weights = scaling_.scale.cwiseAbs2().cwiseInverse();
+  const Vector weighted_step = step.cwiseProduct(weights);
   double slope = 0;
   for (const Vector& root : known) {
-    const Vector away = (x - root).cwiseQuotient(scaling_.scale);
-    const double square = away.squaredNorm() + least_square;
-    slope -= 2 * away.dot(step.cwiseQuotient(scaling_.scale)) / (square * (1 + square));
+    const double square = (x - root).cwiseAbs2().dot(weights) + least_square;
+    slope -= 2 * (x - root).dot(weighted_step) / (square * (1 + square));
   }
   return std::clamp(1 / (1 - slope), -largest_multiple, largest_multiple);
 }

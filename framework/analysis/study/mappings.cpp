@@ -1,6 +1,7 @@
 #include "analysis/study/mappings.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "description/tangent.hpp"
@@ -13,12 +14,18 @@
 namespace archipel {
 namespace {
 
+constexpr std::array<const char*, 4> run_input_names{"duration", "start", "rtol", "atol"};
+
+Expr input_of(const Study& study, RunInput input) {
+  const auto number = static_cast<std::size_t>(input);
+  return symbol(Op::input, study.varied.size() + number, 0, run_input_names.at(number));
+}
+
 /// The states with these laws, and nothing else.
 Description bare(const Study& study, const std::vector<Expr>& laws, bool is_map, double longest) {
   const Description& own = study.description;
   Description description{.landscape = own.landscape, .end = longest, .axes = own.axes};
-  description.axes.push_back({"duration", {0, longest}});
-  description.axes.push_back({"start", {0, longest}});
+  for (const char* name : run_input_names) description.axes.push_back({name, {0, std::max(longest, 1.0)}});
   description.dynamics.is_map = is_map;
   for (std::size_t s = 0; s < laws.size(); ++s)
     description.dynamics.states.push_back({own.dynamics.states[s].symbol, true, 0.0, laws[s]});
@@ -131,16 +138,20 @@ Description rates_mapping(const Study& study, bool with_tangent) {
 }
 
 // An autonomous ODE runs over the time 1, with its rates times the duration. So one code serves all durations.
-Description period_mapping(const Study& study, double longest, MappingAccuracy accuracy, bool with_tangent) {
+Description period_mapping(const Study& study, double longest, bool with_tangent) {
+  // Most runs are short segments, which take only a few steps.
+  constexpr double first_step_share = 0.2;
   const Description& own = study.description;
   const bool is_autonomous = study.is_autonomous_ode();
-  const Expr duration = symbol(Op::input, study.varied.size(), 0, "duration");
-  const Expr start = study.origin + symbol(Op::input, study.varied.size() + 1, 0, "start");
+  const Expr duration = input_of(study, RunInput::duration);
+  const Expr start = study.origin + input_of(study, RunInput::start);
   Rewriter shifted;
   shifted.replace(time_symbol(), time_symbol() + start);
   Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, is_autonomous ? 1 : longest);
-  description.solver.rtol = accuracy.rtol;
-  description.solver.atol = accuracy.atol;
+  description.solver.rtol = tightest_rtol;
+  description.solver.atol = tightest_atol;
+  description.solver.leeway = {input_of(study, RunInput::rtol), input_of(study, RunInput::atol),
+                               first_step_share * (is_autonomous ? 1.0 : duration)};
   description.events = jump_events(own);
   for (Event& event : description.events) {
     event.every = within_run(*event.every, start, duration);
@@ -156,8 +167,8 @@ Description period_mapping(const Study& study, double longest, MappingAccuracy a
   return description;
 }
 
-Description extremes_mapping(const Study& study, MappingAccuracy accuracy) {
-  Description description = period_mapping(study, 1, accuracy, false);
+Description extremes_mapping(const Study& study) {
+  Description description = period_mapping(study, 1, false);
   for (const Op op : {Op::time_min, Op::time_max}) {
     for (const State& state : description.dynamics.states)
       description.measures.push_back({.values = {apply(op, {state.symbol})}});

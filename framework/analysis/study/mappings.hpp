@@ -1,16 +1,19 @@
 // The scenarios that a study derives from the user's. In each mapping, every state is signed, since a branch passes
-// through zero where it meets another. The last two inputs are the duration and the start. So no proof rests on the
-// ranges of its parameters, and it declares none: a corrector may step a little past their ends.
+// through zero where it meets another. Its inputs are the parameters and then those of `RunInput`. No proof rests on
+// the ranges of its parameters, and it declares none: a corrector may step a little past their ends.
 #pragma once
 
 #include "analysis/study/study.hpp"
 
 namespace archipel {
 
-struct MappingAccuracy {
-  double rtol;
-  double atol;
-};
+/// The inputs of a mapping that follow the parameters. The tolerances are added to the tightest ones.
+enum class RunInput : std::uint8_t { duration, start, rtol, atol };
+
+/// Newton's method and the multipliers need a period map that is accurate almost to rounding.
+constexpr double tightest_rtol = 1e-12;
+/// It leaves a state of 1e-250 its relative accuracy.
+constexpr double tightest_atol = 1e-262;
 
 /// A map of one step whose result is the right-hand side of the differential equations.
 Description rates_mapping(const Study& study, bool with_tangent);
@@ -18,10 +21,10 @@ Description rates_mapping(const Study& study, bool with_tangent);
 /// From the start, which is counted from the origin, over the duration. That must not be more than `longest`, unless
 /// the study is an autonomous ODE. With pulses and no tangent system, its measures are the states just before the last
 /// instant's. After a tangent system, one more state gathers the divergence, if `has_divergence`.
-Description period_mapping(const Study& study, double longest, MappingAccuracy accuracy, bool with_tangent);
+Description period_mapping(const Study& study, double longest, bool with_tangent);
 
 /// The same for an autonomous ODE. Its measures are the lowest states, and then the highest.
-Description extremes_mapping(const Study& study, MappingAccuracy accuracy);
+Description extremes_mapping(const Study& study);
 
 /// The user's own run, with nothing measured.
 Description plain_run(const Study& study);

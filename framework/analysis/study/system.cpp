@@ -14,12 +14,11 @@ namespace {
 /// In place of a power of 16, in the key of code that has no duration.
 constexpr int of_rates = INT_MIN;
 
-/// Newton's method and the multipliers need a period map that is accurate almost to rounding.
-constexpr MappingAccuracy usual_accuracy{1e-12, 1e-24};
-/// It leaves a state at `least_state` its relative accuracy.
-constexpr MappingAccuracy trough_accuracy{1e-12, 1e-262};
+/// Where troughs are not followed.
+constexpr double usual_atol = 1e-24;
 /// Enough to tell which root a guess is bound for.
-constexpr MappingAccuracy rough_accuracy{1e-7, 1e-18};
+constexpr double guess_rtol = 1e-6;
+constexpr double guess_atol = 1e-18;
 
 /// A state that is filled from 0 through a chain of others grows as a power of the time. Through more than this many,
 /// the power is above the order of the error estimate, and no step is short enough for a relative tolerance alone.
@@ -35,12 +34,6 @@ void copy_out(const Rows& rows, Eigen::Ref<Vector> values, Eigen::Index first = 
 
 Vector take(const Rows& rows, Eigen::Index size, Eigen::Index first = 0) {
   return Vector::NullaryExpr(size, [&](Eigen::Index i) { return rows[static_cast<std::size_t>(first + i)]; });
-}
-
-/// For a run from the origin.
-double whole_input(const MappingInputs& inputs, std::size_t which) {
-  if (which < inputs.parameters.size()) return inputs.parameters[which];
-  return which == inputs.parameters.size() ? inputs.duration : 0;
 }
 
 /// How large each column of a segment's tangent starts. The solver has one absolute tolerance for all entries, so this
@@ -80,30 +73,30 @@ std::shared_ptr<const CompiledModel> System::compile(const Key& key) const {
   // An orbit has at least about so many segments.
   constexpr std::size_t runs_of_an_orbit = 8;
   const CancelCheck check([&] { study.progress.poll(); });
-  const auto [kind, in_troughs, power] = key;
-  MappingAccuracy accuracy = in_troughs ? trough_accuracy : usual_accuracy;
-  if (kind == Kind::rough_tangent) accuracy = rough_accuracy;
+  const auto [kind, power] = key;
   const bool is_dense = study.size() <= most_dense;
   if (kind == Kind::plain_run) return compile_for_measures(plain_run(study), {});
-  if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study, accuracy), {runs_of_an_orbit});
-  const bool with_tangent = kind == Kind::with_tangent || kind == Kind::rough_tangent;
+  if (kind == Kind::extremes) return compile_for_measures(extremes_mapping(study), {runs_of_an_orbit});
+  const bool with_tangent = kind == Kind::with_tangent;
   std::size_t runs = with_tangent && is_dense ? static_cast<std::size_t>(study.size()) + 2 * study.varied.size() : 1;
   if (power == of_rates) return compile_for_measures(rates_mapping(study, with_tangent), {runs});
-  if (runs > few_runs || (with_tangent && in_troughs)) runs = runs_of_a_sweep;
-  return compile_for_measures(period_mapping(study, std::pow(16.0, power), accuracy, with_tangent), {runs});
+  if (runs > few_runs || (with_tangent && is_dense && !study.description.dynamics.is_map)) runs = runs_of_a_sweep;
+  return compile_for_measures(period_mapping(study, std::pow(16.0, power), with_tangent), {runs});
 }
 
 // Code for one duration serves those well below it too, so that a changing period seldom costs a compilation.
-Runner& System::runner(Kind kind, double duration, bool in_troughs) {
+Runner& System::runner(Kind kind, double duration) {
   int power = of_rates;
   if (duration != 0) power = study.is_autonomous_ode() ? 0 : static_cast<int>(std::ceil(std::log2(2 * duration) / 4));
-  const Key key{kind, in_troughs, power};
+  const Key key{kind, power};
   const auto fits = runners_.lower_bound(key);
-  if (fits != runners_.end() && fits->first <= Key{kind, in_troughs, power + 1}) return fits->second;
-  const std::scoped_lock lock(shared_->mutex);
-  std::shared_ptr<const CompiledModel>& compiled = shared_->compiled[key];
-  if (!compiled) compiled = compile(key);
-  return runners_.try_emplace(key, compiled).first->second;
+  if (fits != runners_.end() && fits->first <= Key{kind, power + 1}) return fits->second;
+  std::unique_lock finding(shared_->mutex);
+  Code& code = shared_->compiled[key];
+  finding.unlock();
+  const std::scoped_lock compiling(code.mutex);
+  if (!code.model) code.model = compile(key);
+  return runners_.try_emplace(key, code.model).first->second;
 }
 
 std::size_t System::simulate(Runner& code, Runner::Job job, std::size_t most_effort) {
@@ -141,11 +134,12 @@ bool System::follows_troughs(const Dense& states) const {
   return (states.array() == 0).colwise().count().maxCoeff() - absent <= longest_filled_chain;
 }
 
-double System::input_of(const Segments& segments, std::size_t segment, const MappingInputs& inputs,
-                        std::size_t which) const {
+double System::input_of(const MappingInputs& inputs, double start, double end, double atol, std::size_t which) const {
   if (which < inputs.parameters.size()) return inputs.parameters[which];
-  const double start = segments.starts[segment];
-  const double time = inputs.duration * (which == inputs.parameters.size() ? segments.ends[segment] - start : start);
+  const auto input = static_cast<RunInput>(which - inputs.parameters.size());
+  if (input == RunInput::rtol) return is_guessing_ ? guess_rtol : rtol_;
+  if (input == RunInput::atol) return is_guessing_ ? guess_atol : atol;
+  const double time = inputs.duration * (input == RunInput::duration ? end - start : start);
   return study.description.dynamics.is_map ? std::round(time) : time;
 }
 
@@ -181,11 +175,19 @@ std::optional<System::Images> System::images(const Segments& segments, const Map
     result.measures.resize(static_cast<Eigen::Index>(measures.size()), from.cols());
     std::ranges::copy(measures, result.measures.col(static_cast<Eigen::Index>(run)).begin());
   };
-  simulate(runner(with_extremes ? Kind::extremes : Kind::value, longest_of(segments, inputs),
-                  inputs.is_period_map() && follows_troughs(from)),
-           {segments.starts.size(),
-            [&](std::size_t run, std::size_t which) { return input_of(segments, run, inputs, which); },
-            [&](std::size_t run, Rows states) { put(from.col(static_cast<Eigen::Index>(run)), states); }, finish});
+  const double atol = inputs.is_period_map() && follows_troughs(from) ? 0 : usual_atol;
+  const Runner::Job job{segments.starts.size(),
+                        [&](std::size_t run, std::size_t which) {
+                          return input_of(inputs, segments.starts[run], segments.ends[run], atol, which);
+                        },
+                        [&](std::size_t run, Rows states) { put(from.col(static_cast<Eigen::Index>(run)), states); },
+                        finish};
+  Runner& code = runner(with_extremes ? Kind::extremes : Kind::value, longest_of(segments, inputs));
+  if (!is_guessing_ || inputs.is_rates()) {
+    simulate(code, job);
+  } else if (!simulate_within_reason(code, job, greatest_effort_, true)) {
+    return std::nullopt;
+  }
   return is_defined ? std::optional(std::move(result)) : std::nullopt;
 }
 
@@ -207,9 +209,8 @@ std::optional<System::Shots> System::shot(const Segments& segments, const Mappin
   const Eigen::Index size = from.rows();
   const bool is_map = study.description.dynamics.is_map;
   if (!is_map && units.minCoeff() < least_state) return std::nullopt;
-  const bool in_troughs = follows_troughs(from);
-  const Dense sizes = is_map ? Dense::Ones(size, from.cols())
-                             : tangent_sizes(units, is_faint, (in_troughs ? trough_accuracy : usual_accuracy).atol);
+  const double atol = follows_troughs(from) ? tightest_atol : usual_atol;
+  const Dense sizes = is_map ? Dense::Ones(size, from.cols()) : tangent_sizes(units, is_faint, atol);
   Shots result{Dense(size, from.cols()), Dense(size, from.size()), std::vector(others.size(), Dense(size, from.cols())),
                Vector::Constant(from.cols(), std::nan(""))};
   const std::size_t runs_of_segment = static_cast<std::size_t>(size) + others.size();
@@ -219,8 +220,9 @@ std::optional<System::Shots> System::shot(const Segments& segments, const Mappin
   };
   const auto input = [&](std::size_t run, std::size_t which) {
     const Eigen::Index column = place_of(run).second;
-    return input_of(segments, run / runs_of_segment,
-                    column < size ? inputs : others[static_cast<std::size_t>(column - size)], which);
+    const std::size_t segment = run / runs_of_segment;
+    return input_of(column < size ? inputs : others[static_cast<std::size_t>(column - size)], segments.starts[segment],
+                    segments.ends[segment], atol * (1 + rtol_ / tightest_rtol) - tightest_atol, which);
   };
   const auto start = [&](std::size_t run, Rows states) {
     const auto [k, column] = place_of(run);
@@ -241,7 +243,7 @@ std::optional<System::Shots> System::shot(const Segments& segments, const Mappin
       result.log_volumes[k] = (take(states, study.patches(), 2 * size).array() - divergence_start).sum();
   };
   const bool is_done =
-      simulate_within_reason(runner(Kind::with_tangent, longest_of(segments, inputs), in_troughs),
+      simulate_within_reason(runner(Kind::with_tangent, longest_of(segments, inputs)),
                              {segments.starts.size() * runs_of_segment, input, start, finish}, greatest_shot_, false);
   return is_done && result.derivatives.allFinite() ? std::optional(std::move(result)) : std::nullopt;
 }
@@ -253,7 +255,8 @@ std::optional<System::Linear> System::linearised(const Vector& x, const MappingI
   Linear result{{}, Dense(size, columns), std::vector<Vector>(others.size())};
   bool is_defined = true;
   const auto input = [&](std::size_t run, std::size_t which) {
-    return whole_input(run < columns ? inputs : others[run - columns], which);
+    return input_of(run < columns ? inputs : others[run - columns], 0, 1,
+                    size <= longest_filled_chain + 1 ? 0 : usual_atol, which);
   };
   const auto start = [&](std::size_t run, Rows states) {
     put(x, states);
@@ -273,10 +276,7 @@ std::optional<System::Linear> System::linearised(const Vector& x, const MappingI
       result.others[run - columns] = take(states, size);
     }
   };
-  const bool is_flow = inputs.is_period_map() && !study.description.dynamics.is_map;
-  Runner& code = is_flow && is_guessing_
-                     ? runner(Kind::rough_tangent, inputs.duration)
-                     : runner(Kind::with_tangent, inputs.duration, is_flow && size <= longest_filled_chain + 1);
+  Runner& code = runner(Kind::with_tangent, inputs.duration);
   const Runner::Job job{columns + others.size(), input, start, finish};
   if (inputs.is_rates()) {
     simulate(code, job);

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <optional>
 #include <tuple>
+#include <utility>
 
 #include "analysis/study/study.hpp"
 #include "solver/runner.hpp"
@@ -86,6 +87,19 @@ class System {
   /// Where the user's own run ends, from its own start or this one.
   std::optional<Vector> simulated(const ParameterValues& parameters, const Vector* start = nullptr);
 
+  /// While it lasts, differential equations are integrated with this relative tolerance, if it is looser.
+  class Roughly {
+   public:
+    Roughly(System& system, double rtol) : system_(system), before_(std::exchange(system.rtol_, rtol)) {}
+    ~Roughly() { system_.rtol_ = before_; }
+    Roughly(const Roughly&) = delete;
+    Roughly& operator=(const Roughly&) = delete;
+
+   private:
+    System& system_;
+    double before_;
+  };
+
   /// A wild guess can make the equations very stiff, so a Jacobian that takes many times the effort of any before
   /// counts as having no value. Guesses made in bulk are given still less, and set no new standard. They are
   /// also integrated only roughly.
@@ -100,20 +114,25 @@ class System {
   const Study& study;
 
  private:
-  enum class Kind { plain_run, value, extremes, with_tangent, rough_tangent };
-  /// With the longest duration, as a power of 16; the least for the rates. The flag asks for accuracy in troughs.
-  using Key = std::tuple<Kind, bool, int>;
+  enum class Kind { plain_run, value, extremes, with_tangent };
+  /// With the longest duration, as a power of 16; the least for the rates.
+  using Key = std::pair<Kind, int>;
+  struct Code {
+    std::mutex mutex;  ///< Held while it is compiled. Other code can be compiled meanwhile.
+    std::shared_ptr<const CompiledModel> model;
+  };
   struct Shared {
     std::vector<bool> keeps_sign;
     bool has_divergence = false;
     std::mutex mutex;
-    std::map<Key, std::shared_ptr<const CompiledModel>> compiled;
+    std::map<Key, Code> compiled;
   };
 
   /// The code for runs up to this duration, which is 0 for the rates.
-  Runner& runner(Kind kind, double duration, bool in_troughs = false);
+  Runner& runner(Kind kind, double duration);
   [[nodiscard]] bool follows_troughs(const Dense& states) const;
-  [[nodiscard]] double input_of(const Segments& segments, std::size_t segment, const MappingInputs& inputs,
+  /// For a run from one share of the duration to another.
+  [[nodiscard]] double input_of(const MappingInputs& inputs, double start, double end, double atol,
                                 std::size_t which) const;
   [[nodiscard]] double longest_of(const Segments& segments, const MappingInputs& inputs) const;
   [[nodiscard]] bool has_pulse(double start, double end, const ParameterValues& parameters) const;
@@ -132,6 +151,7 @@ class System {
   std::optional<std::size_t> greatest_effort_;
   std::optional<std::size_t> greatest_shot_;  ///< The same for all segments of an orbit.
   bool is_guessing_ = false;
+  double rtol_ = 0;
 };
 
 /// Up to this many states in all patches, Jacobians are dense matrices. One takes a run for each state, and its

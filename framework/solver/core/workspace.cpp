@@ -59,6 +59,8 @@ Interval DenseOutput::bounds(std::size_t state) const {
 Workspace::Workspace(const Description& scenario, const MethodTraits& chosen, Use per_run, bool patch_times)
     : description(scenario), method(chosen), once_a_run(per_run) {
   for (std::size_t i = 0; i < description.inputs(); ++i) inputs.push_back(program.field());
+  const Leeway& given = description.solver.leeway;
+  leeway = {lowered_once(given.rtol), lowered_once(given.atol), lowered_once(given.first_step)};
   for (const Expr& event_parameter : description.event_parameters)
     event_parameters.push_back(field_from(not_a_number, event_parameter->rows));
   time = field_from(description.start);

@@ -128,6 +128,7 @@ class Workspace {
 
   std::vector<Expr> inputs;
   std::vector<Expr> event_parameters;
+  Leeway leeway;    ///< That of the solver's options, lowered.
   Expr time;        ///< All patches have reached it.
   Expr patch_time;  ///< The same field, unless each patch keeps its own time between the instants that concern all.
   Expr draw_counter;

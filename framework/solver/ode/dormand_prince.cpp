@@ -13,7 +13,7 @@ constexpr double parts_of_explicit_step = 4;
 }  // namespace
 
 DormandPrince::DormandPrince(const Problem& problem, bool fused)
-    : control(problem, parts_of_explicit_step),
+    : control(problem, parts_of_explicit_step, problem.workspace.leeway.first_step),
       monitor(problem),
       step(problem, fused, control.finish),
       patience(problem.workspace.field_from(least_patience)),

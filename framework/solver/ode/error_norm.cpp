@@ -32,7 +32,9 @@ Expr allowed_error(const Problem& problem, const Stages& stages, std::size_t par
 
   const SolverOptions& solver = problem.workspace.description.solver;
   const Expr size = greater(absolute(stages.start(part)), absolute(stages.end(part)));
-  Expr allowed = multiply_add(tolerance_share * solver.rtol, size, least);
+  const Leeway& leeway = problem.workspace.leeway;
+  Expr allowed =
+      multiply_add(tolerance_share * (solver.rtol + leeway.rtol), size, least + tolerance_share * leeway.atol);
   allowed = multiply_add(rate_rounding * stages.length(), stages.rounding(part), allowed);
   if (!problem.rates.is_abrupt()) return allowed;
   Expr speed;

@@ -82,7 +82,8 @@ class BdfRun : Cvode::Equations {
     const Troughs& troughs = problem.troughs;
     for (std::size_t s = 0; s < least_errors_.each.size(); ++s) {
       const Expr extra = troughs.extra_atol(troughs.phase(s), workspace.time < relaxed_until_);
-      prepare.set(least_errors_.each[s], tolerance_share * greater(least_atol_of(problem, s), extra));
+      prepare.set(least_errors_.each[s],
+                  tolerance_share * greater(least_atol_of(problem, s) + workspace.leeway.atol, extra));
     }
     prepare.set(relaxed_length_, troughs.relaxed_length());
     prepare_ = workspace.program.add(std::move(prepare));

@@ -157,7 +157,8 @@ class Rosenbrock : public ImplicitStepper {
     const Expr least =
         greater(troughs.atol(s), troughs.extra_atol(troughs.phase(s), length <= troughs.relaxed_length()));
     const double relative = std::max(tolerance_share * workspace_.description.solver.rtol, least_relative);
-    Expr allowed = multiply_add(relative, size, share_of_atol * least);
+    const Leeway& leeway = workspace_.leeway;
+    Expr allowed = multiply_add(relative + tolerance_share * leeway.rtol, size, share_of_atol * (least + leeway.atol));
     if (rounding != 0.0) {
       const Expr terms = length * rounding;
       allowed = allowed + damped_rounding * terms / multiply_add(length, system_->damping[s], 1.0) +

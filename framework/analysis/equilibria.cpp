@@ -143,7 +143,7 @@ Equilibria find_equilibria(const Study& study) {
   const ScaledResidual scaling(system);
   const auto cycle = static_cast<double>(study.settings.cycle);
   Roots roots = search_roots(system, scaling, system.inputs({}, study.settings.cycle),
-                             basic_patience + patience_per_period * cycle);
+                             {basic_patience + patience_per_period * cycle});
   result.search = search_text(study, roots);
   result.conserved = scaling.totals({});
   add_given_solution(system, scaling, roots, result);

@@ -61,6 +61,7 @@ class CorrectorAccuracy {
 // Beside a crossing or a turn, the side on which a point lies must be known as well as it can be.
 bool Arclength::is_delicate(const CurvePoint& point) const {
   constexpr double near_zero = 1e-3;
+  if (!point.spectrum.is_reliable()) return true;
   for (Eigen::Index k = 0; k < point.spectrum.size(); ++k) {
     if (!(std::abs(point.spectrum.growth(k)) > near_zero)) return true;
   }
@@ -229,9 +230,9 @@ std::optional<CurvePoint> Arclength::next(const CurvePoint& from, double& length
   // A shorter step would be within the error of a point where the corrector stalls.
   constexpr double shortest_step = 1e-8;
   // In radians. Within such a turn a cubic follows the curve well, and a jump to a crossing branch shows as more.
-  constexpr double widest_turn = 0.2;
+  constexpr double widest_turn = 0.25;
   // The next step aims below that limit, so that few are rejected, and its length changes only gradually.
-  constexpr double safety_factor = 0.6;
+  constexpr double safety_factor = 0.7;
   constexpr double least_factor = 0.7;
   constexpr double greatest_factor = 2;
   // An eigenvalue that only touches 0 stays doubtful however short the step is.

@@ -39,15 +39,24 @@ std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x
 
 /// Where a path ends, if the state that moves furthest only rises or only falls. Such a path does not return.
 std::optional<Vector> end_of_drift(System& system, const Vector& scale, const Vector& x, const MappingInputs& inputs) {
-  // The extremes are interpolated within steps, with about this error beside the whole move.
-  constexpr double extremes_error = 1e-6;
-  const std::optional<System::Image> image = system.image(x, inputs, true);
-  if (!image) return std::nullopt;
+  // The gaps between the samples shrink by this factor, so that they cannot all be multiples of a period.
+  constexpr double gap_ratio = 0.87;
+  constexpr int gaps = 24;
+  Vector end = x;
+  Vector way = Vector::Zero(x.size());
+  double gap = inputs.duration * (1 - gap_ratio) / (1 - std::pow(gap_ratio, gaps));
   Eigen::Index furthest = 0;
-  const double range =
-      (image->measures.tail(x.size()) - image->measures.head(x.size())).cwiseQuotient(scale).maxCoeff(&furthest);
-  const double move = std::abs(image->value[furthest] - x[furthest]) / scale[furthest];
-  return move >= (1 - extremes_error) * range ? std::optional(image->value) : std::nullopt;
+  for (int k = 0; k < gaps; ++k, gap *= gap_ratio) {
+    const std::optional<System::Image> next = system.image(end, {inputs.parameters, gap});
+    if (!next) return std::nullopt;
+    way += (next->value - end).cwiseAbs().cwiseQuotient(scale);
+    end = next->value;
+    // A path that has come to rest still moves by the error of the integration.
+    constexpr double least_straight_share = 0.999;
+    const double length = way.maxCoeff(&furthest);
+    if (std::abs(end[furthest] - x[furthest]) / scale[furthest] < least_straight_share * length) return std::nullopt;
+  }
+  return end;
 }
 
 /// The times at which a path comes back through the plane that cuts it at its start, close to that start.

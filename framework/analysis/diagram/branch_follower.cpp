@@ -295,8 +295,11 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
     if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())
       step.crossings = crossings_between(problem(), arclength_, from, step.to, varied_);
     sift(step.crossings);
-    const bool is_doubtful =
-        step.collapse || !step.crossings.explain_spectrum || std::ranges::any_of(step.crossings.found, is_inexact);
+    // A zero at which the equations have no derivative cannot be located, but only approached.
+    const bool passes_singular_zero =
+        !context.is_allowed(branch.cycle, step.to.u) && !is_smooth_between(problem(), from.u, step.to.u);
+    const bool is_doubtful = passes_singular_zero || step.collapse || !step.crossings.explain_spectrum ||
+                             std::ranges::any_of(step.crossings.found, is_inexact);
     if (!is_doubtful || jumps || taken < (step.collapse ? shortest_at_collapse : shortest_in_doubt)) return step;
     length = taken / 2;
   }
@@ -359,8 +362,9 @@ void BranchFollower::sift(Crossings& crossings) {
 
 void BranchFollower::add_crossings(Step& step) {
   const auto note = [&](const ClassifiedPoint& near, std::string_view why) {
-    branch.notes.push_back(fmt::format("{} may have a bifurcation near {}. It is not listed, because {}", branch.name(),
-                                       context.space.place_of(near.reported), why));
+    branch.doubts.emplace_back(fmt::format("{} may have a bifurcation near {}. It is not listed, because {}",
+                                           branch.name(), context.space.place_of(near.reported), why),
+                               near.outline);
   };
   if (!step.to.spectrum.is_reliable() && !std::exchange(has_failed_check_, true)) {
     branch.notes.push_back(
@@ -391,7 +395,7 @@ void BranchFollower::end_at_zero(const CurvePoint& from, const CurvePoint& to) {
   Vector::NullaryExpr(x.size(), [&](Eigen::Index i) {
     return context.space.study.is_signed(i) ? 0 : x[i] / context.space.scaling.scale[i];
   }).minCoeff(&lowest);
-  if (branch.points.back().u[lowest] <= at_zero) return;
+  if (branch.points.back().u[lowest] <= at_zero || !is_smooth_between(problem(), from.u, to.u)) return;
   const auto [last, share] = arclength_.located(from, to, [&](const CurvePoint& at) { return at.u[lowest]; });
   branch.add(context.described(branch.cycle, {last}));
 }

@@ -8,12 +8,6 @@
 namespace archipel {
 namespace {
 
-/// A cascade of period doublings has no end, and each costs twice as much as the last over a far shorter range. It is
-/// followed to this multiple of the cycle that was asked for.
-constexpr std::size_t longest_cycle = 32;
-/// A limit cycle costs more, and its doublings are followed less far.
-constexpr int most_limit_cycle_doublings = 3;
-
 /// Directions within a space that has several. With equal patches, new branches tend to single out one or two of them.
 std::vector<Vector> directions_in(const Dense& space) {
   // A state with so small a part in the space gives a direction that is mostly noise.
@@ -84,9 +78,6 @@ std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const Tr
       add(cycle, -direction, point.local.velocity);
     }
   } else if (point.kind == PointKind::flip) {
-    if (2 * cycle > longest_cycle * context.system.study.settings.cycle ||
-        (cycle == 0 && parent.doublings >= most_limit_cycle_doublings))
-      return found;
     inputs.duration *= 2;
     for (const Vector& direction : directions_in(null_space(point.local.shot->reversal, point.multiplicity))) {
       Vector aside = Vector::Zero(point.u.size());

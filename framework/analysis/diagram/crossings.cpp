@@ -40,21 +40,29 @@ void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing
   }
 }
 
+/// The error of a multiplier, or of an eigenvalue beside the largest.
+double spectrum_error(const ContinuationProblem& problem, const CurvePoint& point) {
+  constexpr double multiplier_error = 1e-8;
+  constexpr double eigenvalue_error = 1e-12;
+  return problem.has_multipliers() ? multiplier_error
+                                   : eigenvalue_error * point.spectrum.values().cwiseAbs().maxCoeff();
+}
+
+bool is_faint(const ContinuationProblem& problem, Eigen::Index k, const CurvePoint& from, const CurvePoint& to) {
+  return std::abs(to.spectrum.growth(k) - from.spectrum.growth(k)) <= spectrum_error(problem, from);
+}
+
 /// On the point at which eigenvalue k was found to cross.
 Verdict verdict_on(const ContinuationProblem& problem, const ClassifiedPoint& point, Eigen::Index k,
                    const CurvePoint& from, const CurvePoint& to) {
   // An eigenvalue that passes smoothly through 0 is located far better than to this share of its change over the step.
   // One that jumps is not. A multiplier may change by any amount, so it must also end this near the unit circle.
   constexpr double most_left = 1e-4;
-  // The errors of multipliers, and of eigenvalues beside the largest. A change must be greater to count.
-  constexpr double multiplier_error = 1e-8;
-  constexpr double eigenvalue_error = 1e-12;
-  const double error =
-      problem.has_multipliers() ? multiplier_error : eigenvalue_error * from.spectrum.values().cwiseAbs().maxCoeff();
   const double change = std::abs(to.spectrum.growth(k) - from.spectrum.growth(k));
-  if (change <= error) return Verdict::faint;
+  if (is_faint(problem, k, from, to)) return Verdict::faint;
   if (!is_smooth_between(problem, from.u, to.u)) return Verdict::not_smooth;
-  const double allowed = most_left * (problem.has_multipliers() ? std::min(change, 1.0) : change) + error;
+  const double allowed =
+      most_left * (problem.has_multipliers() ? std::min(change, 1.0) : change) + spectrum_error(problem, from);
   // By Liouville's formula the multipliers of a flow have a positive product, so a lone one is never -1.
   const bool is_planar_flip = point.kind == PointKind::flip && problem.is_limit_cycle() && point.spectrum.size() == 1;
   const bool holds = is_solution(point) && std::abs(point.spectrum.growth(k)) <= allowed && !is_planar_flip;
@@ -80,7 +88,14 @@ Crossings crossings_between(const ContinuationProblem& problem, const Arclength&
   constexpr double same_crossing = 1e-5;
   const auto [fewer, more] = std::minmax({from.spectrum.unstable_count(), to.spectrum.unstable_count()});
   std::multimap<double, Crossing> by_share;
+  std::size_t faded = 0;
   for (Eigen::Index k = fewer; k < more;) {
+    // An eigenvalue that has only sunk into the rounding of the others, or risen from it, has not crossed.
+    if (from.spectrum.growth(k) > 0 && to.spectrum.growth(k) > 0 && is_faint(problem, k, from, to)) {
+      ++faded;
+      ++k;
+      continue;
+    }
     const auto [crossing, share] =
         arclength.located(from, to, [k](const CurvePoint& at) { return at.spectrum.growth(k); });
     ClassifiedPoint point{crossing, crossing.spectrum.kind_of(k), 0, crossing.spectrum.values()[k], k > 0, true};
@@ -100,8 +115,9 @@ Crossings crossings_between(const ContinuationProblem& problem, const Arclength&
   }
   Crossings crossings;
   for (auto& [share, crossing] : by_share) crossings.found.push_back(std::move(crossing));
-  crossings.explain_spectrum = explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::fold) &&
-                               explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::flip);
+  crossings.explain_spectrum =
+      faded > 0 || (explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::fold) &&
+                    explains_parity(crossings.found, from.spectrum, to.spectrum, PointKind::flip));
   tell_branch_points(problem, crossings.found, from, to, varied);
   return crossings;
 }

@@ -23,11 +23,14 @@ std::size_t most_branches(const Study& study) {
   return study.size() > many_states ? most_large : most_small;
 }
 
-/// A curve follows the branches of its own kind of solution. A simulation is costly, and mostly ends on a cycle that a
-/// Hopf point leads to anyway, so it comes last.
+/// A simulation is costly, and mostly ends on a cycle that a Hopf point leads to anyway, so it comes late.
+constexpr int simulation_stage = 1000;
+
+/// A curve follows the branches of its own kind of solution.
 int stage_of(const BranchStart& start) {
-  if (start.way == Way::simulation) return std::numeric_limits<int>::max();
+  if (start.way == Way::simulation) return simulation_stage;
   const TracedBranch& branch = start.branch;
+  if (start.is_minor) return simulation_stage + branch.doublings;
   return 2 * ((branch.cycle == 0 ? 1 : 0) + branch.doublings) + (start.way == Way::curve ? 1 : 0);
 }
 
@@ -60,17 +63,47 @@ void Diagram::add_start(BranchStart start) {
   });
 }
 
+void Diagram::add_spare_start(BranchStart start) {
+  agenda_.add(simulation_stage, [this, spare = std::move(start)]() -> Agenda::Record {
+    return [this, spare] {
+      if (!is_enclosed(spare)) add_start(spare);
+    };
+  });
+}
+
+bool Diagram::is_enclosed(const BranchStart& start) const {
+  // The run may still be on its way to the cycle. This is in the coordinates of an outline.
+  constexpr double margin = 0.02;
+  const Eigen::Index count = start.x.size();
+  const BranchPoint end{{.state = start.x}, start.inputs.parameters};
+  const Vector outline = space_.outline_of(end);
+  const Eigen::Index varied = outline.size() - 1;
+  const auto encloses = [&](const ClassifiedPoint& a, const ClassifiedPoint& b) {
+    return (a.outline[varied] - outline[varied]) * (b.outline[varied] - outline[varied]) <= 0 &&
+           (a.reported.stability == Stability::stable || b.reported.stability == Stability::stable) &&
+           (a.outline.cwiseMin(b.outline) - outline).head(count).maxCoeff() < margin &&
+           (outline - a.outline.cwiseMax(b.outline)).segment(count, count).maxCoeff() < margin;
+  };
+  return std::ranges::any_of(branches_, [&](const TracedBranch& known) {
+    return known.cycle == 0 && std::ranges::adjacent_find(known.points, encloses) != known.points.end();
+  });
+}
+
+bool Diagram::is_left_out(const BranchStart& start) {
+  return count_of(start.branch) >= most_branches(space_.study) || (start.is_minor && doublings_.is_spent());
+}
+
 void Diagram::explore() { agenda_.run(); }
 
 // A start that is dropped here would also be dropped in its turn, since branches are only ever added.
 void Diagram::make(Attempt& attempt) {
   const BranchStart& start = attempt.start;
-  const auto is_full = [&] { return count_of(start.branch) >= most_branches(space_.study); };
+
   const std::unique_ptr<Follower> follower =
       start.way == Way::curve ? curve_follower(space_, start) : branch_follower(space_, start);
-  const auto is_wanted = [&] { return is_new(attempt) && !is_full(); };
+  const auto is_wanted = [&] { return is_new(attempt) && !is_left_out(start); };
   try {
-    if (!is_full()) attempt.lies_on = follower->begin();
+    if (!is_left_out(start)) attempt.lies_on = follower->begin();
     if (attempt.lies_on && is_wanted()) follower->follow(is_wanted);
   } catch (const Cancelled&) {
     attempt.is_cancelled = true;
@@ -101,6 +134,7 @@ void Diagram::record(Attempt& attempt) {
     has_left_out_ = true;
     return;
   }
+  if (is_left_out(start)) return doublings_.leave_out(start.origin.reported, true);
   const bool is_known = attempt.lies_on && !is_new(attempt);
   is_cancelled_ = is_cancelled_ || attempt.is_cancelled;
   if (is_known) return;
@@ -128,6 +162,7 @@ void Diagram::record(Attempt& attempt) {
   }
   lock.unlock();
   ++count_of(branch);
+  doublings_.count(branch);
   for (std::size_t i = earlier; i < specials_.size(); ++i) add_starts_at(specials_[i], attempt.system);
   for (std::size_t end = 0; end < branch.ends.size(); ++end) add_simpler_solution(branch, end, attempt.system);
   tell_activity();
@@ -190,10 +225,23 @@ void Diagram::add_starts_at(const SpecialPoint& special, const std::shared_ptr<c
     add_curve(PointKind::hopf);
   }
   if (branch->curve != PointKind::regular) return;
+  if (point->kind == PointKind::hopf && space_.follows_limit_cycles && !std::exchange(has_prepared_cycles_, true)) {
+    // One thread compiles this while another begins the first cycle.
+    agenda_.add(0, [system]() -> Agenda::Record {
+      System(*system).prepare_extremes();
+      return [] {};
+    });
+  }
   ContinuationContext context(space_, *system);
-  for (BranchStart& start : branch_starts_at(context, *branch, *point)) {
-    start.system = system;
-    add_start(std::move(start));
+  const bool is_flip = point->kind == PointKind::flip;
+  if (is_flip && doublings_.is_deepest(*branch)) {
+    doublings_.leave_out(point->reported, false);
+  } else {
+    for (BranchStart& start : branch_starts_at(context, *branch, *point)) {
+      start.system = system;
+      start.is_minor = is_flip && doublings_.is_minor(*branch, *point);
+      add_start(std::move(start));
+    }
   }
   if (space_.study.varied.size() == 1) return;
   if (point->kind == PointKind::homoclinic) {
@@ -243,7 +291,31 @@ void Diagram::tell_activity() const {
                                              counted(agenda_.waiting(), "start")));
 }
 
+// A branch that was given up may have been met again beyond that end, and followed back over all of its length.
+bool Diagram::is_superseded(std::size_t number) const {
+  const TracedBranch& branch = branches_[number];
+  const auto was_given_up = [](const TracedBranch::End& end) { return !remark_on(end.reason).empty(); };
+  if (branch.points.size() < 3 || std::ranges::none_of(branch.ends, was_given_up)) return false;
+  const auto covers = [&](const TracedBranch& later) {
+    return is_alike(later, branch) &&
+           std::all_of(branch.points.begin() + 1, branch.points.end() - 1, [&](const ClassifiedPoint& point) {
+             return later.passes_outline(point.outline, {}) || later.stops_short_of(0, point.outline) ||
+                    later.stops_short_of(1, point.outline);
+           });
+  };
+  return std::any_of(branches_.begin() + static_cast<std::ptrdiff_t>(number) + 1, branches_.end(), covers);
+}
+
 Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+  // A point that is listed this near to a doubt is its cause. The doubt is at the end of a short step.
+  constexpr double same_place = 1e-3;
+  for (const auto& doubt : traced.doubts) {
+    const auto explains = [&](const SpecialPoint& known) {
+      return (known.point->outline - doubt.second).norm() < same_place;
+    };
+    if (std::ranges::none_of(specials_, explains) && std::ranges::count(notes, doubt.first) == 0)
+      notes.push_back(doubt.first);
+  }
   Branch branch{.cycle = std::max<std::size_t>(traced.cycle, 1), .curve = traced.curve};
   for (const ClassifiedPoint& point : traced.points) branch.points.push_back(point.reported);
   for (std::size_t end = 0; end < traced.ends.size(); ++end) {
@@ -269,13 +341,19 @@ Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& n
 void Diagram::report(Bifurcations& result) const {
   const bool in_plane = space_.study.varied.size() > 1;
   const auto is_shown = [&](const TracedBranch& branch) { return in_plane == (branch.curve != PointKind::regular); };
-  result.is_complete = !is_cancelled_;
+  result.is_complete = result.is_complete && !is_cancelled_;
   if (has_left_out_) {
     result.notes.push_back(
         fmt::format("only the first {} branches are followed; a narrower parameter range may have fewer branches",
                     most_branches(space_.study)));
   }
-  for (const TracedBranch& traced : branches_) {
+  std::vector<const ClassifiedPoint*> reached;
+  for (std::size_t number = 0; number < branches_.size(); ++number) {
+    if (is_superseded(number)) continue;
+    const TracedBranch& traced = branches_[number];
+    for (std::size_t end = 0; end < traced.ends.size(); ++end) {
+      if (const ClassifiedPoint* special = collapse_of(traced, end)) reached.push_back(special);
+    }
     Branch branch = reported(traced, result.notes);
     if (is_shown(traced)) result.branches.push_back(std::move(branch));
   }
@@ -283,6 +361,7 @@ void Diagram::report(Bifurcations& result) const {
     if (is_shown(*branch)) result.points.push_back(point->reported);
   }
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
+  doublings_.report(reached, result.notes);
   // Both directions out of a branch point, for instance, would say the same.
   for (const std::string& note : notes_) {
     if (std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);

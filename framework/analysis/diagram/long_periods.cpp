@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/diagram/crossings.hpp"
 #include "analysis/roots/newton.hpp"
 
 namespace archipel {
@@ -73,8 +74,14 @@ std::vector<Vector> slow_places(ContinuationContext& context, const CurvePoint& 
   return places;
 }
 
-/// A saddle that the cycle all but touches.
-std::optional<Vector> saddle_beside(ContinuationContext& context, const CurvePoint& point, const BranchPoint& cycle) {
+/// An equilibrium that a cycle all but touches.
+struct Obstruction {
+  Vector x;
+  bool is_saddle;  ///< Otherwise the equations have no derivative there.
+};
+
+std::optional<Obstruction> obstruction_beside(ContinuationContext& context, const CurvePoint& point,
+                                              const BranchPoint& cycle) {
   // As a share of the distance from the cycle's lowest to its highest states.
   constexpr double nearness = 1e-2;
   // A loop may also pass a point where the equations are singular, so the slowest place need not be a saddle.
@@ -84,13 +91,20 @@ std::optional<Vector> saddle_beside(ContinuationContext& context, const CurvePoi
   Newton newton(context.system, context.space.scaling, {cycle.parameters});
   std::vector<Vector> places = slow_places(context, point);
   places.resize(std::min(places.size(), most_tries));
+  std::optional<Obstruction> singular;
   for (const Vector& place : places) {
-    std::optional<Vector> root = newton.root_from(place);
+    const std::optional<Vector> root = newton.root_from(place);
     if (!root || (*root - place).cwiseQuotient(sizes).norm() > nearness * extent) continue;
+    const ContinuationProblem& equilibria = context.problem(1);
+    const Vector u = equilibria.point(*root, {cycle.parameters});
+    if (!is_smooth_between(equilibria, u, u)) {
+      singular = {*root, false};
+      continue;
+    }
     const Spectrum spectrum = newton.spectrum_at(*root);
-    if (spectrum.unstable_count() > 0 && spectrum.growth(spectrum.size() - 1) < 0) return root;
+    if (spectrum.unstable_count() > 0 && spectrum.growth(spectrum.size() - 1) < 0) return Obstruction{*root, true};
   }
-  return std::nullopt;
+  return singular;
 }
 
 }  // namespace
@@ -121,8 +135,14 @@ std::optional<BranchEnd> end_by_period(ContinuationContext& context, TracedBranc
   const bool is_endless = growth > longest_period || (growth > long_period && remaining < stopped);
   if (can_go_on && remaining > converged && !is_endless) return std::nullopt;
   ClassifiedPoint& end = branch.points.back();
-  const std::optional<Vector> saddle = remaining < unknown ? saddle_beside(context, last, end.reported) : std::nullopt;
+  const std::optional<Obstruction> saddle =
+      remaining < unknown ? obstruction_beside(context, last, end.reported) : std::nullopt;
   if (!saddle) return is_endless ? std::optional(BranchEnd::infinite_period) : std::nullopt;
+  if (!saddle->is_saddle) {
+    branch.notes.push_back(fmt::format("{} runs into a point where the equations have no derivative, at {}",
+                                       branch.name(), context.space.study.place_name(end.reported.parameters)));
+    return BranchEnd::infinite_period;
+  }
   if (remaining > promised) {
     branch.notes.push_back(fmt::format("{} approaches a homoclinic orbit at {}, which {} to about {:.0e}",
                                        branch.name(), context.space.study.place_name(end.reported.parameters),
@@ -132,7 +152,7 @@ std::optional<BranchEnd> end_by_period(ContinuationContext& context, TracedBranc
   if (remaining < listed) {
     end.kind = end.reported.kind = PointKind::homoclinic;
     end.is_located = true;
-    end.reported.state = saddle->reshaped(end.reported.state.rows(), end.reported.state.cols());
+    end.reported.state = saddle->x.reshaped(end.reported.state.rows(), end.reported.state.cols());
     end.reported.type = "homoclinic orbit";
   }
   return BranchEnd::homoclinic;

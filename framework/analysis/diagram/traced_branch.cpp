@@ -87,7 +87,7 @@ bool TracedBranch::passes(const Arclength& arclength, const Vector& u) const {
 }
 
 bool TracedBranch::passes_outline(const Vector& outline, const Vector& heading) const {
-  // A step turns so little that the branch stays within a fortieth of the chord. Extremes bend more, and have corners.
+  // A step turns so little that the branch stays within a thirtieth of the chord. Extremes bend more, and have corners.
   constexpr double most_bulge = 0.15;
   constexpr double outline_error = 1e-6;
   // About 37 degrees, which is well above the turn of a step.

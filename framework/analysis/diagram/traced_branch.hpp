@@ -66,6 +66,8 @@ struct TracedBranch {
   std::deque<ClassifiedPoint> points{};
   std::array<End, 2> ends{};
   std::vector<std::string> notes{};
+  /// Notes on points that could not be verified, with their outlines. Another branch may verify the same point.
+  std::vector<std::pair<std::string, Vector>> doubts{};
 
   /// At full steps this is over a hundred times the length of the range. A branch with more is taken to be lost.
   static constexpr std::size_t most_points = 5000;
@@ -114,6 +116,7 @@ struct BranchStart {
   ClassifiedPoint origin{};
   Vector direction{};
   const TracedBranch* parent = nullptr;
+  bool is_minor = false;  ///< As `Doublings` judges it.
 };
 
 /// The equations of a diagram, for one thread.

@@ -109,6 +109,8 @@ Scaled diagonal_product(const std::vector<Eigen::MatrixXcd>& factors, std::size_
 
 /// Wilkinson's shift: the eigenvalue of the product's last two rows that is nearer to its last entry.
 Scaled shift_of(const std::vector<Eigen::MatrixXcd>& factors, Index last) {
+  // A shift cannot keep an eigenvalue below one that is this much smaller. With none, the smaller sinks at once.
+  constexpr double graded_ratio = 1e-3;
   Eigen::Matrix2cd corner = Eigen::Matrix2cd::Identity();
   double log_scale = 0;
   for (const Eigen::MatrixXcd& factor : factors) {
@@ -122,7 +124,9 @@ Scaled shift_of(const std::vector<Eigen::MatrixXcd>& factors, Index last) {
   const Complex coupling = corner(0, 1) * corner(1, 0);
   const Complex root = std::sqrt(half_gap * half_gap + coupling);
   const Complex divisor = std::norm(half_gap + root) > std::norm(half_gap - root) ? half_gap + root : half_gap - root;
-  return {corner(1, 1) - (divisor == 0.0 ? 0 : coupling / divisor), log_scale};
+  const Complex nearer = corner(1, 1) - (divisor == 0.0 ? 0 : coupling / divisor);
+  if (std::abs(corner.trace() - nearer) < graded_ratio * std::abs(nearer)) return {0};
+  return {nearer, log_scale};
 }
 
 void sweep(std::vector<Eigen::MatrixXcd>& factors, ActiveBlock block, int round) {

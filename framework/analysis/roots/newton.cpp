@@ -41,7 +41,7 @@ bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacob
 }
 
 /// The step for the residual times the product of 1 + 1/distance^2, as a multiple of the plain step.
-double Newton::deflated_share(const Vector& x, const Vector& step, const std::vector<Vector>& known) const {
+double Newton::deflated_share(const Vector& x, const Vector& step, std::span<const Vector> known) const {
   // It only prevents a division by 0 on a known root.
   constexpr double least_square = 1e-30;
   // The multiple has a pole where the slope is 1, which would throw the iterate arbitrarily far.
@@ -87,17 +87,16 @@ std::optional<Vector> Newton::confirmed(const Vector& x) {
   return periodic_root_from(x);
 }
 
-std::optional<Vector> Newton::root_from(Vector x, const std::vector<Vector>& known, bool deflates) {
+std::optional<Vector> Newton::root_from(Vector x, const KnownRoots& known) {
   const bool is_guess = system_.is_guessing();
-  std::optional<Vector> root = iterated(std::move(x), known, deflates);
+  std::optional<Vector> root = iterated(std::move(x), known);
   system_.set_guessing(is_guess);
   return root;
 }
 
-std::optional<Vector> Newton::iterated(Vector x, const std::vector<Vector>& known, bool deflates) {
-  // An iterate this near a known root would only converge to it. The share of the scale serves for states at 0, and is
-  // tiny so that a root at a very low density is not taken for the empty state.
-  constexpr double near_relative = 1e-5;
+std::optional<Vector> Newton::iterated(Vector x, const KnownRoots& known) {
+  // A state at 0 is near a known root within this share of its scale. It is tiny, so that a root at a very low density
+  // is not taken for the empty state.
   constexpr double near_absolute = 1e-11;
   // A repeated root is approached slowly but steadily, so steps that shrink cost little: the budget allows about 120 of
   // them, but only 8 that do not shrink, or 4 that leave the domain of the equations.
@@ -116,11 +115,11 @@ std::optional<Vector> Newton::iterated(Vector x, const std::vector<Vector>& know
   // With smaller steps it is converging to a new root, and deflation would only disturb that.
   constexpr double least_deflated_change = 1e-3;
   // A guess is integrated roughly until its steps are this small, which is well above the error of that.
-  constexpr double rough_change = 1e-4;
+  constexpr double rough_change = 3e-4;
 
   const auto is_near_known = [&] {
-    return std::ranges::any_of(known, [&](const Vector& root) {
-      return ((x - root).array().abs() <= near_relative * root.array().abs() + near_absolute * scaling_.scale.array())
+    return std::ranges::any_of(known.roots, [&](const Vector& root) {
+      return ((x - root).array().abs() <= known.nearness * root.array().abs() + near_absolute * scaling_.scale.array())
           .all();
     });
   };
@@ -154,7 +153,7 @@ std::optional<Vector> Newton::iterated(Vector x, const std::vector<Vector>& know
       return confirmed(with_exact_zeros(has_converged ? Vector(x + step) : x));
     }
     if (has_stalled) effort += cost_of_stall;
-    if (deflates && change > least_deflated_change) step *= deflated_share(x, step, known);
+    if (known.deflates && change > least_deflated_change) step *= deflated_share(x, step, known.roots);
     previous = x;
     for (Eigen::Index i = 0; i < x.size(); ++i)
       x[i] = system_.study.is_signed(i) ? x[i] + step[i] : std::max(x[i] + step[i], 0.0);

@@ -104,13 +104,13 @@ class Starts {
 
 class Search {
  public:
-  Search(System& system, const ScaledResidual& scaling, const MappingInputs& inputs)
-      : system_(system), scaling_(scaling), inputs_(inputs), newton_(system, scaling, inputs) {}
+  Search(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, double nearness)
+      : system_(system), scaling_(scaling), inputs_(inputs), newton_(system, scaling, inputs), nearness_(nearness) {}
 
   /// Says whether that found a new root.
   bool try_from(const Vector& start, bool deflates = false) {
     ++roots.starts;
-    return add(newton_.root_from(start, known, deflates));
+    return add(newton_.root_from(start, {known, nearness_, deflates}));
   }
 
   /// Says whether it is a new root.
@@ -165,11 +165,13 @@ class Search {
   const ScaledResidual& scaling_;
   const MappingInputs& inputs_;
   Newton newton_;
+  double nearness_;
 };
 
 }  // namespace
 
-Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, double patience) {
+Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs,
+                   const SearchEffort& effort) {
   // Starts that may find nothing new, for each unit of patience. More states have more faces and more basins to try.
   constexpr double basic_starts = 40;
   constexpr double starts_per_state = 10;
@@ -177,19 +179,21 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const MappingI
   constexpr std::size_t deflate_every = 5;
   const Study& study = system.study;
   if (study.size() > most_dense) return search_large(system, scaling, inputs);
-  Search search(system, scaling, inputs);
-  search.follow_simulation();
+  Search search(system, scaling, inputs, effort.nearness);
+  if (effort.simulates) search.follow_simulation();
   search.try_from(study.initial(inputs.parameters));
   search.try_from(Vector::Zero(study.size()));
   system.set_guessing(true);
   Starts starts(study, scaling, inputs.parameters);
   const auto allowance = [&] {
-    return patience * (basic_starts + starts_per_state * static_cast<double>(study.size()) +
-                       static_cast<double>(search.known.size()));
+    return effort.patience * (basic_starts + starts_per_state * static_cast<double>(study.size()) +
+                              static_cast<double>(search.known.size()));
   };
   if (study.size() <= most_searched) {
     double failed_starts = 0;
     while (failed_starts < allowance() && search.known.size() < most_roots) {
+      search.roots.was_late = effort.is_late && effort.is_late();
+      if (search.roots.was_late) break;
       const bool is_new = search.try_from(starts.next(search.known), search.roots.starts % deflate_every == 0);
       failed_starts = is_new ? 0 : failed_starts + 1;
     }

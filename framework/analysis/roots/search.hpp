@@ -1,6 +1,7 @@
 // Finds the roots of a study's residual with no guess from the user.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -22,11 +23,22 @@ struct Roots {
   std::vector<Root> found;
   std::size_t starts = 0;
   bool is_cut_short = false;
+  bool was_late = false;
   std::optional<Vector> simulated;
 };
 
-/// It goes on until `patience` times as many starts as it has roots, and a few hundred more, have found nothing new.
-Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, double patience);
+struct SearchEffort {
+  /// The search goes on until so many times as many starts as it has roots, and a hundred or so more, have found
+  /// nothing new.
+  double patience;
+  bool simulates = true;  ///< Whether it starts with the end of the user's run.
+  /// A start that comes this near a known root, relative to each state, is taken to be bound for it.
+  double nearness = 1e-5;
+  std::function<bool()> is_late{};  ///< If it says so, no more starts are made.
+};
+
+Roots search_roots(System& system, const ScaledResidual& scaling, const MappingInputs& inputs,
+                   const SearchEffort& effort);
 
 std::string search_text(const Study& study, const Roots& roots);
 

@@ -139,8 +139,6 @@ Description rates_mapping(const Study& study, bool with_tangent) {
 
 // An autonomous ODE runs over the time 1, with its rates times the duration. So one code serves all durations.
 Description period_mapping(const Study& study, double longest, bool with_tangent) {
-  // Most runs are short segments, which take only a few steps.
-  constexpr double first_step_share = 0.2;
   const Description& own = study.description;
   const bool is_autonomous = study.is_autonomous_ode();
   const Expr duration = input_of(study, RunInput::duration);
@@ -150,8 +148,12 @@ Description period_mapping(const Study& study, double longest, bool with_tangent
   Description description = bare(study, shifted(laws_of(own)), own.dynamics.is_map, is_autonomous ? 1 : longest);
   description.solver.rtol = tightest_rtol;
   description.solver.atol = tightest_atol;
-  description.solver.leeway = {input_of(study, RunInput::rtol), input_of(study, RunInput::atol),
-                               first_step_share * (is_autonomous ? 1.0 : duration)};
+  // Most runs are short segments. They take a few steps, and a rough one often takes only one.
+  constexpr double rough_rtol = 1e-7;
+  constexpr double share_of_few = 0.25;
+  const Expr rtol = input_of(study, RunInput::rtol);
+  description.solver.leeway = {rtol, input_of(study, RunInput::atol),
+                               choose(rtol < rough_rtol, share_of_few, 1.0) * (is_autonomous ? 1.0 : duration)};
   description.events = jump_events(own);
   for (Event& event : description.events) {
     event.every = within_run(*event.every, start, duration);

@@ -1,6 +1,7 @@
 #include "analysis/study/system.hpp"
 
 #include <algorithm>
+#include <archipel/error.hpp>
 #include <climits>
 #include <cmath>
 
@@ -17,7 +18,7 @@ constexpr int of_rates = INT_MIN;
 /// Where troughs are not followed.
 constexpr double usual_atol = 1e-24;
 /// Enough to tell which root a guess is bound for.
-constexpr double guess_rtol = 1e-6;
+constexpr double guess_rtol = 1e-5;
 constexpr double guess_atol = 1e-18;
 
 /// A state that is filled from 0 through a chain of others grows as a power of the time. Through more than this many,
@@ -194,6 +195,14 @@ std::optional<System::Images> System::images(const Segments& segments, const Map
 std::optional<System::Image> System::image(const Vector& x, const MappingInputs& inputs, bool with_extremes) {
   const std::optional<Images> one = images({x, {0}, {1}}, inputs, with_extremes);
   return one ? std::optional(Image{one->values.col(0), one->measures.col(0)}) : std::nullopt;
+}
+
+void System::prepare_extremes() {
+  try {
+    runner(Kind::extremes, 1);
+  } catch (const Cancelled&) {
+    return;
+  }
 }
 
 std::optional<Dense> System::rates(const Dense& states, const ParameterValues& parameters) {

@@ -74,6 +74,8 @@ class System {
 
   std::optional<Image> image(const Vector& x, const MappingInputs& inputs, bool with_extremes = false);
   std::optional<Images> images(const Segments& segments, const MappingInputs& inputs, bool with_extremes = false);
+  /// Compiles what the extremes of limit cycles need. If that is cancelled, it is left for when they are asked for.
+  void prepare_extremes();
   /// The rates of an autonomous ODE at each column.
   std::optional<Dense> rates(const Dense& states, const ParameterValues& parameters);
   /// Each column of each Jacobian takes one lane, and so does each segment for each of the other inputs. The Jacobians

@@ -137,6 +137,29 @@ def test_a_doubled_cycle_joins_two_flips(archipel):
     assert [branch["ends"] for branch in found["branches"] if branch["cycle"] == 2] == [["flip", "flip"]]
 
 
+def test_the_last_doubling_of_a_cascade_is_named(archipel):
+    """The logistic map's cycle of 32 steps doubles at 3.5696916."""
+    found = diagram(archipel, scenario("{next: {x: p*x*(1 - x)}}", "{x: 0.3}", p=3), "p=2.8:3.58")
+    assert sorted({branch["cycle"] for branch in found["branches"]}) == [1, 2, 4, 8, 16, 32]
+    [note] = found["notes"]
+    assert "not followed from 1 flip (p = 3.56969" in note
+
+
+def test_a_period_that_grows_towards_the_end_of_the_range_leaves_one_branch(archipel):
+    found = diagram(archipel, flow((1, 1), x="p - 5*x + x^2*y", y="4*x - x^2*y"), "p=0:6")
+    assert_points(found, [("hopf", sqrt(3))])
+    [cycles] = cycles_of(found)
+    assert "hopf" in cycles["ends"]
+    assert min(values_of([cycles["from"], cycles["to"]], "p")) < 0.2
+
+
+def test_a_wide_range_finds_an_isola_of_cycles(archipel):
+    """A run from far out meets the circle of radius 3 + sqrt(1 - (p - 3)^2), where there is one."""
+    growth = "(1 - (sqrt(x^2 + y^2 + 1e-12) - 3)^2 - (p - 3)^2)/20"
+    found = diagram(archipel, flow((5, 0), signed="xy", x=f"x*{growth} - y", y=f"y*{growth} + x"), "p=0:9")
+    assert_points(found, [("fold", 2), ("fold", 4)], atol=1e-7)
+
+
 def test_a_wide_range_finds_a_small_isola(archipel):
     found = diagram(archipel, flow([3], x="1 - (x - 3)^2 - (p - 3)^2"), "p=0:100")
     assert_points(found, [("fold", 2), ("fold", 4)])

@@ -95,3 +95,10 @@ def test_cycles_join_two_hopf_points_through_deep_troughs(archipel):
     assert_close(values_of(found["points"], "a"), [*np.sort(np.roots([1, -0.99, 0.01])), 0.99])
     assert [one["ends"] for one in found["branches"] if "period" in one["to"]] == [["hopf", "hopf"]]
     assert not found["notes"]
+
+
+def test_a_short_season_is_not_stepped_over(archipel):
+    """All growth falls in a hundredth of the period, and its integral over one period is p sqrt(pi)/100."""
+    text = scenario("{derivatives: {x: 'x*(p*exp(-(100*(mod(t, 1) - 0.4))^2) - 1 - x)'}}", "{x: 1}", 5, p=1)
+    points = special_points(archipel, text, "p=10:100", words=("--period", 1))
+    assert_close(values_of(points, "p"), [100 / np.sqrt(np.pi)])

@@ -130,8 +130,8 @@ STANDARD_TERMS = {
     "impulsive differential equations": "scenarios.md",
     "forcing": "scenarios.md",
     "Floquet multipliers": "analysis.md",
-    "period doubling": "analysis.md",
-    "Neimark-Sacker": "analysis.md",
+    "period doubling": "bifurcations.md",
+    "Neimark-Sacker": "bifurcations.md",
     "incidence": "models.md",
     "R0": "models.md",
 }

@@ -13,6 +13,7 @@ from .calls import CompiledCall
 from .chance import AgainstMersenne, CostOfAnEvent, TauLeap
 from .graph import Growth, Towns
 from .growth import GrowthOfModel
+from .hard_analyses import HardAnalyses
 from .heyoka import Heyoka
 from .records import DenseRecords
 from .scripts import Scripted
@@ -78,6 +79,8 @@ CASES: dict[str, Case] = {
         "reactor", "p=0:0.4", "fold", [0.2119032771, 0.2136973692]),
     "canard": AgainstAuto(
         "limit cycles through a canard explosion, against AUTO-07p", "canard", "a=0:1.2", "hopf", [1]),
+    "hard-analyses": HardAnalyses(
+        "small models with chaos, deep troughs, homoclinic orbits or a continuum of equilibria", seconds=5),
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",

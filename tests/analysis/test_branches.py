@@ -175,9 +175,9 @@ def test_a_ratio_has_no_bifurcation_at_the_origin(archipel):
     """With ratio-dependent predation, the inner equilibrium x = 5 - 4 p runs straight into the origin."""
     text = flow((1, 1), 500, x="x*(1 - x/5) - 5*p*x*y/(5*y + p*x)", y="p*x*y/(5*y + p*x) - y/5")
     found = diagram(archipel, text, "p=0.5:3")
-    assert [point["kind"] for point in found["points"] if "period" not in point] == ["hopf"]
-    assert_close(found["points"][0]["parameters"]["p"], 29 / 24)
-    assert [point["kind"] for point in found["points"]] == ["hopf", "homoclinic"]
+    assert_points(found, [("hopf", 29 / 24)])
+    assert [branch["ends"] for branch in cycles_of(found)] == [["hopf", "infinite-period"]]
+    assert any("runs into a point where the equations have no derivative" in note for note in found["notes"])
 
 
 def test_a_jump_in_an_eigenvalue_is_a_note(archipel):

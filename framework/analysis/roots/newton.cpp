@@ -87,14 +87,14 @@ std::optional<Vector> Newton::confirmed(const Vector& x) {
   return periodic_root_from(x);
 }
 
-std::optional<Vector> Newton::root_from(Vector x, const KnownRoots& known) {
-  const bool is_guess = system_.is_guessing();
-  std::optional<Vector> root = iterated(std::move(x), known);
-  system_.set_guessing(is_guess);
+std::optional<Vector> Newton::root_from_guess(Vector x, const KnownRoots& known) {
+  system_.set_guessing(true);
+  std::optional<Vector> root = root_from(std::move(x), known);
+  system_.set_guessing(false);
   return root;
 }
 
-std::optional<Vector> Newton::iterated(Vector x, const KnownRoots& known) {
+std::optional<Vector> Newton::root_from(Vector x, const KnownRoots& known) {
   // A state at 0 is near a known root within this share of its scale. It is tiny, so that a root at a very low density
   // is not taken for the empty state.
   constexpr double near_absolute = 1e-11;

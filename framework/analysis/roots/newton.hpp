@@ -22,6 +22,8 @@ class Newton {
 
   /// It keeps unsigned states at 0 or more, and gives nothing as soon as it is bound for a known root.
   std::optional<Vector> root_from(Vector x, const KnownRoots& known = {});
+  /// The same from an arbitrary start. Its first iterates are integrated roughly, and given up if they are costly.
+  std::optional<Vector> root_from_guess(Vector x, const KnownRoots& known);
 
   /// By multiple shooting alone. It needs a start that is near, but holds through deep troughs.
   std::optional<Vector> periodic_root_from(const Vector& x);
@@ -34,7 +36,7 @@ class Newton {
  private:
   [[nodiscard]] bool is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const;
   [[nodiscard]] double deflated_share(const Vector& x, const Vector& step, std::span<const Vector> known) const;
-  std::optional<Vector> iterated(Vector x, const KnownRoots& known);
+
   std::optional<Vector> exact_root(const Vector& x);
   Vector with_exact_zeros(Vector x);
   std::optional<Vector> confirmed(const Vector& x);

@@ -108,9 +108,14 @@ class Search {
       : system_(system), scaling_(scaling), inputs_(inputs), newton_(system, scaling, inputs), nearness_(nearness) {}
 
   /// Says whether that found a new root.
-  bool try_from(const Vector& start, bool deflates = false) {
+  bool try_from(const Vector& start) {
     ++roots.starts;
-    return add(newton_.root_from(start, {known, nearness_, deflates}));
+    return add(newton_.root_from(start, {known, nearness_}));
+  }
+
+  bool try_guess(const Vector& start, bool deflates) {
+    ++roots.starts;
+    return add(newton_.root_from_guess(start, {known, nearness_, deflates}));
   }
 
   /// Says whether it is a new root.
@@ -183,7 +188,7 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const MappingI
   if (effort.simulates) search.follow_simulation();
   search.try_from(study.initial(inputs.parameters));
   search.try_from(Vector::Zero(study.size()));
-  system.set_guessing(true);
+
   Starts starts(study, scaling, inputs.parameters);
   const auto allowance = [&] {
     return effort.patience * (basic_starts + starts_per_state * static_cast<double>(study.size()) +
@@ -194,11 +199,11 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const MappingI
     while (failed_starts < allowance() && search.known.size() < most_roots) {
       search.roots.was_late = effort.is_late && effort.is_late();
       if (search.roots.was_late) break;
-      const bool is_new = search.try_from(starts.next(search.known), search.roots.starts % deflate_every == 0);
+      const bool is_new = search.try_guess(starts.next(search.known), search.roots.starts % deflate_every == 0);
       failed_starts = is_new ? 0 : failed_starts + 1;
     }
   }
-  system.set_guessing(false);
+
   search.roots.is_cut_short = search.known.size() == most_roots;
   return std::move(search.roots);
 }

@@ -55,6 +55,17 @@ std::string code_page_notice(const SourcePtr& source) {
 
 }  // namespace
 
+std::vector<std::string> with_file_keys(std::vector<std::string> keys) {
+  keys.insert(keys.end(), {"decimal", "encoding"});
+  return keys;
+}
+
+std::vector<std::string> with_table_keys(std::vector<std::string> keys) {
+  keys = with_file_keys(std::move(keys));
+  keys.insert(keys.end(), {"skip_gaps"});
+  return keys;
+}
+
 SourcePtr Reading::open(const Item& path, std::size_t most_bytes, const std::string& code_page) {
   SourcePtr source = source_from_file(path_of(path), most_bytes, path.place, code_page);
   description.provenance.add(*source);

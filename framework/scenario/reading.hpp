@@ -48,6 +48,11 @@ struct Reading {
   SourcePtr open_table(const Keys& keys, std::string_view key);
 };
 
+/// These keys, and those that say how any file of cells is read, be it a table or a matrix.
+std::vector<std::string> with_file_keys(std::vector<std::string> keys = {});
+/// The same, and those that apply only to a table with named columns.
+std::vector<std::string> with_table_keys(std::vector<std::string> keys = {});
+
 // values.cpp and series.cpp
 
 /// An expression, or values by patch, by species, by pair of species or in time.

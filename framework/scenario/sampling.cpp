@@ -36,14 +36,12 @@ void gather_words(const Item& item, std::set<std::string>& words) {
 Sampling::Sampling(Reading& reading, const Item& scenario, const Item* item, bool is_open)
     : reading_(reading), is_open_(is_open) {
   if (item == nullptr) return;
-  const Keys& keys =
-      keys_.emplace(*item, "'sample'",
-                    std::vector<std::string>{"design", "count", "ranges", "table", "decimal", "encoding", "skip_gaps"});
+  const Keys& keys = keys_.emplace(*item, "'sample'", with_table_keys({"design", "count", "ranges", "table"}));
   if (!is_open && keys.one_of({"design", "table"}) == "table") {
     keys.forbid({"count", "ranges"}, "with 'table'", "Each row is a run, and each column a parameter.");
     name_columns(scenario);
   } else {
-    keys.forbid({"decimal", "encoding", "skip_gaps"}, "here", "It goes with 'table'.");
+    keys.forbid(with_table_keys(), "here", "It goes with 'table'.");
     const Item& ranges = keys.need("ranges", "Add 'ranges: {p: [0, 1]}'.");
     ranges.expect_mapping("'ranges'", "{p: [0, 1]}");
     for (const Item& key : ranges.keys) names_.push_back(&key);

@@ -42,8 +42,7 @@ Expr interpolated(const std::vector<double>& times, const std::vector<double>& v
 }  // namespace
 
 Expr read_series(Reading& reading, const Item& item, const Context& context) {
-  const Keys keys(item, context.what,
-                  {"table", "time", "value", "between", "dates", "decimal", "encoding", "skip_gaps"});
+  const Keys keys(item, context.what, with_table_keys({"table", "time", "value", "between", "dates"}));
   Scope::check(time_symbol(), item.place, context);
   const Table table = reading.whole_table(keys);
   const std::vector<std::size_t> rows = reading.rows_to_keep(keys, table);

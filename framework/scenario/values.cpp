@@ -113,10 +113,10 @@ std::vector<Expr> pairs(Reading& reading, const Item& item, const Context& conte
     }
     return entries;
   }
-  const Keys keys(item, context.what, {"matrix", "decimal", "encoding"});
+  const Keys keys(item, context.what, with_file_keys({"matrix"}));
   const Item& rows = *keys.find("matrix");
   if (rows.is(Item::Kind::text)) return pairs_from_file(reading, keys, species);
-  keys.forbid({"decimal", "encoding"}, "to a matrix that is written out");
+  keys.forbid(with_file_keys(), "to a matrix that is written out");
   if (rows.as_list(context.what, "[[1, 2], [3, 4]]").size() != species.count) {
     refuse(rows.place,
            fmt::format("{} has {}, for {}", context.what, counted(rows.items.size(), "row"),

@@ -88,7 +88,7 @@ class LinkList {
 
   template <class Entry>
   void from_rows(const Item& rows, const Entry& entry) {
-    keys_.forbid({"decimal", "encoding"}, "to a matrix that is written out");
+    keys_.forbid(with_file_keys(), "to a matrix that is written out");
     const auto entries_of = [&](const Item& list) -> const std::vector<Item>& {
       if (list.as_list("a row of the matrix", "[0, 1]").size() == patches_.count) return list.items;
       refuse(list.place,
@@ -123,15 +123,15 @@ class LinkList {
 }  // namespace
 
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
-  const Keys keys(item, "'links'",
-                  {"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within",
-                   "decimal", "encoding", "skip_gaps"});
+  const Keys keys(
+      item, "'links'",
+      with_table_keys({"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within"}));
   const std::string form = keys.one_of({"list", "table", "matrix", "kernel"});
   const std::string where = fmt::format("with '{}'", form);
   if (form != "table") keys.forbid({"from", "to", "weight", "skip_gaps"}, where, "It goes with 'table'.");
   if (form != "matrix") keys.forbid({"source"}, where, "It goes with 'matrix'.");
   if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
-  if (form == "list" || form == "kernel") keys.forbid({"decimal", "encoding"}, where);
+  if (form == "list" || form == "kernel") keys.forbid(with_file_keys(), where);
   if (form == "kernel") {
     keys.forbid({"two_way"}, where, "A kernel already gives links in both directions. Remove it.");
     return std::make_shared<const Links>(read_kernel_links(reading, keys));

@@ -80,8 +80,7 @@ Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
 
 void forbid_table_keys(const Keys& keys, const std::string& form) {
   if (form != "table")
-    keys.forbid({"id", "position", "decimal", "encoding", "skip_gaps"}, fmt::format("with '{}'", form),
-                "It goes with 'table'.");
+    keys.forbid(with_table_keys({"id", "position"}), fmt::format("with '{}'", form), "It goes with 'table'.");
 }
 
 Roster read_roster(Reading& reading, const Keys& keys, const std::string& form, const std::string& nouns,
@@ -140,7 +139,7 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
 
 Roster read_species(Reading& reading, const Item& item) {
   if (item.is(Item::Kind::list)) return within_limit(named_roster(item), item, "species", limits::species);
-  const Keys keys(item, "'species'", {"count", "names", "table", "id", "decimal", "encoding", "skip_gaps"});
+  const Keys keys(item, "'species'", with_table_keys({"count", "names", "table", "id"}));
   const std::string form = keys.one_of({"count", "names", "table"});
   forbid_table_keys(keys, form);
   return read_roster(reading, keys, form, "species", limits::species);
@@ -148,8 +147,8 @@ Roster read_species(Reading& reading, const Item& item) {
 
 void read_patches(Reading& reading, const Item& item) {
   const Keys keys(item, "'patches'",
-                  {"chain", "ring", "grid", "count", "names", "table", "raster", "id", "position", "habitat", "band",
-                   "neighbours", "wrap", "decimal", "encoding", "skip_gaps"});
+                  with_table_keys({"chain", "ring", "grid", "count", "names", "table", "raster", "id", "position",
+                                   "habitat", "band", "neighbours", "wrap"}));
   const std::string form = keys.one_of({"chain", "ring", "grid", "count", "names", "table", "raster"});
   const std::string where = fmt::format("with '{}'", form);
   if (form != "raster") keys.forbid({"habitat", "band"}, where, "It goes with 'raster'.");

@@ -119,8 +119,8 @@ ModelText open_model(Reading& reading, const Item& item) {
     model.item = &locate(reading, item);
     const std::vector<std::string> forms{"derivatives", "next", "matrix", "flows"};
     const Keys keys(*model.item, "the model",
-                    {"derivatives", "next", "matrix", "flows", "stages", "parameters", "define", "signed", "species",
-                     "title", "description", "credit", "decimal", "encoding", "noise", "synchrony"});
+                    with_file_keys({"derivatives", "next", "matrix", "flows", "stages", "parameters", "define",
+                                    "signed", "species", "title", "description", "credit", "noise", "synchrony"}));
     const std::string form = keys.one_of(forms);
     model.form = static_cast<ModelText::Form>(std::ranges::find(forms, form) - forms.begin());
     model.body = keys.find(form);
@@ -130,8 +130,7 @@ ModelText open_model(Reading& reading, const Item& item) {
           {"noise"}, fmt::format("with '{}'", form),
           "It goes with 'derivatives'. A map takes random functions, and flows take 'solver: {method: exact}'.");
     if (keys.find("noise") == nullptr) keys.forbid({"synchrony"}, "without 'noise'", "Add 'noise: {x: 0.1*x}'.");
-    if (!model.body->is(Item::Kind::text))
-      keys.forbid({"decimal", "encoding"}, "here", "It goes with a matrix in a file.");
+    if (!model.body->is(Item::Kind::text)) keys.forbid(with_file_keys(), "here", "It goes with a matrix in a file.");
     if (form == "flows") {
       model.states = states_of_flows(*model.body);
     } else if (form != "matrix") {

@@ -145,6 +145,13 @@ def test_the_last_doubling_of_a_cascade_is_named(archipel):
     assert "not followed from 1 flip (p = 3.56969" in note
 
 
+def test_a_flip_outside_the_range_is_a_note(archipel):
+    text = scenario("{next: {x: p*x*(1 - x)}}", "{x: 0.3}", p=3)
+    [note] = diagram(archipel, text, "p=3.2:3.5")["notes"]
+    assert "twice its period" in note and "set --cycle to 2" in note
+    assert_points(diagram(archipel, text, "p=3.2:3.5", words=("--cycle", 2)), [("flip", 1 + sqrt(6))])
+
+
 def test_a_period_that_grows_towards_the_end_of_the_range_leaves_one_branch(archipel):
     found = diagram(archipel, flow((1, 1), x="p - 5*x + x^2*y", y="4*x - x^2*y"), "p=0:6")
     assert_points(found, [("hopf", sqrt(3))])

@@ -150,7 +150,7 @@ class BranchFollower final : public Follower {
   std::string trouble_;      ///< Why there is no first point, if that needs a note.
   bool is_newborn_ = false;  ///< It began at a bifurcation, and has had a neutral eigenvalue ever since.
   bool has_been_faint_ = false;
-  bool has_failed_check_ = false;
+
   std::size_t unverified_ = 0;
 };
 
@@ -366,12 +366,6 @@ void BranchFollower::add_crossings(Step& step) {
                                            branch.name(), context.space.place_of(near.reported), why),
                                near.outline);
   };
-  if (!step.to.spectrum.is_reliable() && !std::exchange(has_failed_check_, true)) {
-    branch.notes.push_back(
-        fmt::format("{} has multipliers that fail the check against Liouville's formula, first at {}. Where they do, "
-                    "its stability is undecided and no bifurcation is looked for",
-                    branch.name(), context.space.place_of(step.to.reported)));
-  }
   bool is_unverified = !step.crossings.explain_spectrum;
   for (auto& [point, verdict, growth_before] : step.crossings.found) {
     if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));

@@ -306,16 +306,29 @@ bool Diagram::is_superseded(std::size_t number) const {
   return std::any_of(branches_.begin() + static_cast<std::ptrdiff_t>(number) + 1, branches_.end(), covers);
 }
 
-Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+void Diagram::add_doubts(const TracedBranch& traced, std::vector<std::string>& notes) const {
   // A point that is listed this near to a doubt is its cause. The doubt is at the end of a short step.
   constexpr double same_place = 1e-3;
-  for (const auto& doubt : traced.doubts) {
-    const auto explains = [&](const SpecialPoint& known) {
-      return (known.point->outline - doubt.second).norm() < same_place;
-    };
-    if (std::ranges::none_of(specials_, explains) && std::ranges::count(notes, doubt.first) == 0)
-      notes.push_back(doubt.first);
+  const auto is_explained = [&](const Vector& outline) {
+    return std::ranges::any_of(
+        specials_, [&](const SpecialPoint& known) { return (known.point->outline - outline).norm() < same_place; });
+  };
+  for (const auto& [note, outline] : traced.doubts) {
+    if (!is_explained(outline) && std::ranges::count(notes, note) == 0) notes.push_back(note);
   }
+  const auto unchecked = std::ranges::find_if(traced.points, [&](const ClassifiedPoint& point) {
+    return !point.spectrum.is_reliable() && !is_explained(point.outline);
+  });
+  if (unchecked == traced.points.end()) return;
+  notes.push_back(
+      fmt::format("{} has multipliers that fail the check against Liouville's formula, first at {}. Where they do, "
+                  "its stability is undecided and no bifurcation is looked for",
+                  traced.name(), space_.place_of(unchecked->reported)));
+}
+
+Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+  add_doubts(traced, notes);
+  doublings_.note_flip_outside(traced, notes);
   Branch branch{.cycle = std::max<std::size_t>(traced.cycle, 1), .curve = traced.curve};
   for (const ClassifiedPoint& point : traced.points) branch.points.push_back(point.reported);
   for (std::size_t end = 0; end < traced.ends.size(); ++end) {

@@ -56,6 +56,7 @@ class Diagram {
   void add_simpler_solution(const TracedBranch& branch, std::size_t end, const std::shared_ptr<const System>& system);
   [[nodiscard]] const ClassifiedPoint* collapse_of(const TracedBranch& branch, std::size_t end) const;
   [[nodiscard]] bool is_superseded(std::size_t number) const;
+  void add_doubts(const TracedBranch& traced, std::vector<std::string>& notes) const;
   [[nodiscard]] Branch reported(const TracedBranch& traced, std::vector<std::string>& notes) const;
   void tell_activity() const;
 

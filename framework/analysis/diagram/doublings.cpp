@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/caller.hpp>
 #include <archipel/words.hpp>
 
 namespace archipel {
@@ -48,6 +49,21 @@ void Doublings::count(const TracedBranch& followed) {
 
 void Doublings::leave_out(const BranchPoint& flip, bool is_minor) {
   left_out_.at(is_minor ? 1 : 0).push_back(flip.parameters);
+}
+
+void Doublings::note_flip_outside(const TracedBranch& branch, std::vector<std::string>& notes) const {
+  // With another unstable direction, the doubled cycles would be unstable too.
+  const auto has_doubled = [](const ClassifiedPoint& point) {
+    return point.spectrum.unstable_count() == 1 && point.spectrum.values()[0].real() < 0;
+  };
+  if (branch.cycle == 0 || branch.doublings > 0 || space_.study.varied.size() > 1 ||
+      !std::ranges::all_of(branch.points, has_doubled))
+    return;
+  const std::string note = fmt::format(
+      "a branch has a multiplier below -1 at all of its points, so there may be cycles with twice its period that the "
+      "diagram does not show. To find them, widen the range until it includes the flip, or set {} to {}",
+      setting_name("cycle"), 2 * branch.cycle);
+  if (std::ranges::count(notes, note) == 0) notes.push_back(note);
 }
 
 void Doublings::report(const std::vector<const ClassifiedPoint*>& reached, std::vector<std::string>& notes) const {

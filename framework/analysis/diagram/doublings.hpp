@@ -24,6 +24,8 @@ class Doublings {
 
   void count(const TracedBranch& followed);
   void leave_out(const BranchPoint& flip, bool is_minor);
+  /// Adds a note if the branch has doubled before it enters the range, so that no flip leads to its doubled cycles.
+  void note_flip_outside(const TracedBranch& branch, std::vector<std::string>& notes) const;
   /// Adds notes on the flips that were left out, but for those at which some branch of doubled cycles has ended.
   void report(const std::vector<const ClassifiedPoint*>& reached, std::vector<std::string>& notes) const;
 

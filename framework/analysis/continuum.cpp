@@ -81,6 +81,24 @@ std::optional<Vector> given_solution(const Study& study, std::vector<std::string
   }
 }
 
+std::optional<Vector> end_of_epidemic(const Study& study, const ScaledResidual& scaling,
+                                      std::vector<std::string>& notes) {
+  const invader::Equations equations(study.description, std::vector<bool>(study.infected.size()), true);
+  try {
+    invader::Orbit end = invader::Residents(equations, study.progress).settle({}, invader::timing_of(study, {}));
+    if (end.cycle != 1 || !scaling.is_without_infection(end.start)) return std::nullopt;
+    for (std::size_t s = 0; s < study.infected.size(); ++s) {
+      if (study.infected[s])
+        end.start.segment(static_cast<Eigen::Index>(s) * study.patches(), study.patches()).setZero();
+    }
+    return std::move(end.start);
+  } catch (const invader::Unanswered&) {
+    notes.emplace_back(
+        "the run from 'initial' does not come to rest within the limit on the work, so its end is not listed");
+    return std::nullopt;
+  }
+}
+
 void add_given_branch(const Study& study, Bifurcations& result) {
   // The growth rate is found at the ends of so many equal steps.
   constexpr int steps = 128;

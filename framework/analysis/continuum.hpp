@@ -4,14 +4,19 @@
 
 #include <optional>
 
-#include "analysis/study/study.hpp"
+#include "analysis/study/scaled_residual.hpp"
 
 namespace archipel {
 
 /// That one solution, if there is one. A note says how fast the infected states grow there.
 std::optional<Vector> given_solution(const Study& study, std::vector<std::string>& notes);
 
-/// Adds its branch over the range, with a branch point wherever the infected states begin or cease to grow.
+/// Where the run from the initial values comes to rest, however long that takes, if that is in the continuum.
+std::optional<Vector> end_of_epidemic(const Study& study, const ScaledResidual& scaling,
+                                      std::vector<std::string>& notes);
+
+/// Adds the given solution's branch over the range, with a branch point wherever the infected states begin or cease to
+/// grow.
 void add_given_branch(const Study& study, Bifurcations& result);
 
 }  // namespace archipel

@@ -8,7 +8,6 @@
 #include "analysis/analysis.hpp"
 #include "analysis/invasion/invader.hpp"
 #include "analysis/perron/strong_parts.hpp"
-#include "analysis/roots/linear.hpp"
 #include "analysis/roots/spectrum.hpp"
 #include "analysis/study/system.hpp"
 
@@ -78,29 +77,38 @@ bool has_loop(const Dense& matrix) {
   return !occupied.isZero(0);
 }
 
-/// By inverse iteration from just above the root, which keeps every entry at 0 or more.
-Vector perron_vector(const Dense& matrix, double root) {
-  // The shift exceeds the rounding of the root. Each iteration shrinks the other eigenvectors by about the shift over
-  // their eigenvalue's relative distance, so a few suffice.
-  constexpr double shift = 1e-9;
-  constexpr int iterations = 4;
-  // Those iterations leave far less than this in an entry that is really 0.
-  constexpr double zero_entry = 1e-25;
-  const Dense shifted = root * (1 + shift) * Dense::Identity(matrix.rows(), matrix.cols()) - matrix;
-  Vector vector = Vector::Ones(matrix.rows());
-  for (int round = 0; round < iterations; ++round) {
-    vector = solved(shifted, vector).cwiseAbs();
-    vector /= vector.sum();
-  }
-  return (vector.array() < zero_entry).select(0, vector);
+[[noreturn]] void refuse_without_vectors() {
+  refuse_analysis("a matrix whose leading eigenvectors are not found within the limit on the work",
+                  "This happens in a very large landscape with a steady drift. Use fewer patches.");
 }
 
-void set_structure(Demography& result, Vector right, Vector left) {
-  result.stable_structure = std::move(right);
-  Vector& values = result.reproductive_values = std::move(left);
-  if (values[0] == 0)
+/// By inverse iteration from just above the root, which keeps the digits of the smallest entries.
+perron::Eigenvectors perron_vectors(const Dense& matrix, double root, const ProgressReporter& progress) {
+  constexpr double shift = 1e-9;  // It exceeds the rounding of the root.
+  const perron::Pencil pencil = perron::Pencil::of({matrix.sparseView(), matrix.rows()});
+  const std::optional<perron::Eigenvectors> vectors =
+      perron::eigenvectors_at(pencil, perron::EliminationPlan(pencil.a + pencil.b), root * (1 + shift),
+                              perron::Digits::of_each_entry, [&] { progress.poll(); });
+  if (!vectors) refuse_without_vectors();
+  return *vectors;
+}
+
+/// It must be known whether the matrix is reducible. If it is not, every entry is positive.
+void set_structure(Demography& result, perron::Eigenvectors vectors) {
+  result.stable_structure = std::move(vectors.right);
+  Vector& values = result.reproductive_values = std::move(vectors.left);
+  if (vectors.is_rough) {
     result.notes.emplace_back(
-        "the reproductive value of the first stage is 0, so the values are scaled to make the first positive one 1");
+        "the stable structure and the reproductive values are accurate only to about 1e-12 of their largest entries");
+  } else if (!result.is_reducible && std::min(values.minCoeff(), result.stable_structure.minCoeff()) == 0) {
+    result.notes.emplace_back(
+        "every stage has a positive share and reproductive value, but those that are too small "
+        "for a floating-point number beside the largest are given as 0");
+  }
+  if (values[0] == 0)
+    result.notes.push_back(fmt::format(
+        "the reproductive value of the first stage is {}0, so the values are scaled to make the first positive one 1",
+        result.is_reducible ? "" : "given as "));
   values /= double{*std::ranges::find_if(values, [](double value) { return value > 0; })};
 }
 
@@ -112,7 +120,8 @@ void find_by_dense_matrix(const Study& study, double steps, Demography& result) 
   const Vector sizes = spectrum.values().cwiseAbs();
   const double root = sizes[0];
   if (!has_loop(result.matrix)) refuse_without_loop();
-  set_structure(result, perron_vector(result.matrix, root), perron_vector(result.matrix.transpose(), root));
+  result.is_reducible = !first_reaches_all(result.matrix) || !first_reaches_all(result.matrix.transpose());
+  set_structure(result, perron_vectors(result.matrix, root, study.progress));
   const Vector& values = result.reproductive_values;
   result.sensitivities = values * result.stable_structure.transpose() / values.dot(result.stable_structure);
   result.elasticities = result.matrix.cwiseProduct(result.sensitivities) / root;
@@ -120,7 +129,6 @@ void find_by_dense_matrix(const Study& study, double steps, Demography& result) 
   result.damping_ratio =
       sizes.size() > 1 ? std::pow(root / sizes[1], 1 / steps) : std::numeric_limits<double>::infinity();
   if (steps != 1) result.sensitivities *= result.growth_factor / (steps * root);
-  result.is_reducible = !first_reaches_all(result.matrix) || !first_reaches_all(result.matrix.transpose());
   // A cyclic matrix has another eigenvalue of the root's modulus. It lies at least 2 pi/most_stages round the circle,
   // which tells it from a part of a repeated root that rounding has split.
   constexpr double same_modulus = 1e-9;
@@ -131,8 +139,6 @@ void find_by_dense_matrix(const Study& study, double steps, Demography& result) 
 }
 
 void find_by_sparse_matrix(const Study& study, double steps, Demography& result) {
-  // As in a dense matrix, a smaller entry of an eigenvector is what inverse iteration leaves of a 0.
-  constexpr double zero_entry = 1e-25;
   const Dense ones = Vector::Ones(study.size());
   projection_of(study, result.notes, &ones);
   const invader::Equations equations(study.description, std::vector(study.description.dynamics.states.size(), true),
@@ -148,14 +154,7 @@ void find_by_sparse_matrix(const Study& study, double steps, Demography& result)
   if (root.bracket.high <= 0) refuse_without_loop();
   const std::optional<perron::Eigenvectors> vectors =
       root.is_known ? perron::eigenvectors_of(matrix, root.bracket.high, settings) : std::nullopt;
-  if (!vectors)
-    refuse_analysis("a matrix whose leading eigenvectors are not found within the limit on the work",
-                    "This happens in a very large landscape with a steady drift. Use fewer patches.");
-  const auto by_stage = [&, order = stage_order(study)](const Vector& vector) -> Vector {
-    const Vector sorted = vector(order);
-    return (sorted.array() < zero_entry).select(0, sorted);
-  };
-  set_structure(result, by_stage(vectors->right), by_stage(vectors->left));
+  if (!vectors) refuse_without_vectors();
   result.growth_factor = std::exp((scaled->logarithm + std::log(root.bracket.high)) / steps);
   result.damping_ratio = std::numeric_limits<double>::quiet_NaN();
   const perron::StrongParts parts(matrix.entries);
@@ -167,6 +166,8 @@ void find_by_sparse_matrix(const Study& study, double steps, Demography& result)
                                            [&](int row) { return root.shares[row] > 0; });
     if (leads && perron::period_of(parts.block(matrix, part)) > 1) result.is_cyclic = true;
   }
+  const std::vector<Eigen::Index> order = stage_order(study);
+  set_structure(result, {vectors->right(order), vectors->left(order), vectors->is_rough});
   result.notes.push_back(fmt::format(
       "with more than {} in all patches, the damping ratio and the matrices are not given. The sensitivity of an entry "
       "is proportional to the reproductive value of its row times the stable structure of its column",

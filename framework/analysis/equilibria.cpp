@@ -6,6 +6,8 @@
 #include "analysis/analysis.hpp"
 #include "analysis/continuation/orbits.hpp"
 #include "analysis/continuum.hpp"
+#include "analysis/periodic/floquet.hpp"
+#include "analysis/periodic/mesh.hpp"
 #include "analysis/roots/newton.hpp"
 #include "analysis/roots/search.hpp"
 #include "analysis/tolerances.hpp"
@@ -26,7 +28,6 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
   const MappingInputs inputs = system.inputs({}, cycle);
   std::ranges::sort(roots.found,
                     [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
-  const bool is_given_listed = !result.solutions.empty();
   std::vector<Vector> listed;
   for (const Roots::Root& root : roots.found) {
     if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) {
@@ -43,36 +44,50 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
     }
   }
   if (std::ranges::any_of(roots.found, &Roots::Root::is_in_continuum) && cycle == 1) {
-    result.notes.emplace_back(is_given_listed ? "the point of the continuum where the run ends is listed too"
-                                              : "some solutions lie in a continuum of solutions. One point is listed "
-                                                "for each combination of states that are "
-                                                "0. If the run ends in a continuum, the point listed is where it ends");
+    result.notes.emplace_back(
+        "some solutions lie in a continuum of solutions. One point is listed for each combination of states that are "
+        "0. If the run ends in a continuum, the point listed is where it ends");
   }
 }
 
-/// A run that ends at this relative distance from a solution has come to it.
-constexpr double reached_distance = 1e-3;
-
-/// Of the continuum without infection, only the given solution is listed, and the one where the run ends.
-void add_given_solution(System& system, const ScaledResidual& scaling, Roots& roots, Equilibria& result) {
-  const Study& study = system.study;
-  const std::optional<Vector> given = given_solution(study, result.notes);
-  if (!given) return;
-  std::erase_if(roots.found, [&](const Roots::Root& root) {
-    const bool is_end_of_run = roots.simulated && scaling.distance(root.x, *roots.simulated) < reached_distance;
-    return scaling.is_without_infection(root.x) &&
-           (!is_end_of_run || scaling.distance(root.x, *given) < tolerances::same_solution);
-  });
+/// The point is taken as it is. Newton's method would move it along the continuum to the totals of the initial values.
+Solution point_of_continuum(System& system, const ScaledResidual& scaling, const Vector& x) {
   const MappingInputs inputs = system.inputs({});
-  const Spectrum spectrum =
-      study.size() > most_dense ? Spectrum() : Newton(system, scaling, inputs).spectrum_at(*given);
-  Solution& solution = result.solutions.emplace_back(solution_of(system, *given, inputs, spectrum));
+  Spectrum spectrum;
+  if (x.size() <= most_dense && inputs.is_rates()) {
+    spectrum = Newton(system, scaling, inputs).spectrum_at(x);
+  } else if (x.size() <= most_dense) {
+    const Shooting shooting(system, scaling, scaling.scale);
+    const std::optional<Orbit> path = path_through(shooting, x, inputs);
+    if (const std::optional<Shot> shot = path ? adapted(shooting, *path, inputs) : std::nullopt)
+      spectrum = multipliers_of(shooting, *shot);
+    spectrum.merge_repeated();
+  }
+  Solution solution = solution_of(system, x, inputs, spectrum);
   solution.stability = Stability::undecided;
   solution.type = "one of a continuum";
+  return solution;
+}
+
+/// Of the continuum without infection, only the given solution is listed, and the one where the epidemic ends.
+void add_given_solution(System& system, const ScaledResidual& scaling, Roots& roots, Equilibria& result) {
+  const std::optional<Vector> given = given_solution(system.study, result.notes);
+  if (!given) return;
+  std::erase_if(roots.found, [&](const Roots::Root& root) { return scaling.is_without_infection(root.x); });
+  result.solutions.push_back(point_of_continuum(system, scaling, *given));
+  const std::optional<Vector> end = end_of_epidemic(system.study, scaling, result.notes);
+  if (!end) return;
+  roots.simulated.reset();  // It is on its way there, and to no other solution.
+  if (scaling.distance(*end, *given) < tolerances::same_solution) return;
+  result.solutions.push_back(point_of_continuum(system, scaling, *end));
+  result.notes.emplace_back(
+      "the second one listed is the point of the continuum where the run ends, if it goes on for long enough");
 }
 
 /// The rates on both sides of a threshold may point towards it. A run then stays there, though neither of them is 0.
 void note_rest_on_switch(System& system, const ScaledResidual& scaling, const Roots& roots, Equilibria& result) {
+  // A run that ends at this relative distance from a solution has come to it.
+  constexpr double reached_distance = 1e-3;
   // Enough to recognise the place by, on one line.
   constexpr std::size_t most_shown = 4;
   const Study& study = system.study;

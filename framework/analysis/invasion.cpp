@@ -51,6 +51,39 @@ class Remarks {
   std::map<std::string, Remark> remarks_;
 };
 
+/// ". It has S = 203.2 and R = 796.8", for the residents that matter.
+std::string totals_text(const Equations& equations, const Vector& x) {
+  constexpr std::size_t most_shown = 6;  // As many as fit on a line.
+  const auto patches = static_cast<Eigen::Index>(equations.roles.patches);
+  std::vector<std::string> values;
+  for (const Expr& state : equations.description.dynamics.symbols()) {
+    if (equations.is_followed[state->index])
+      values.push_back(fmt::format("{} = {:.6g}", state->name,
+                                   x.segment(static_cast<Eigen::Index>(state->index) * patches, patches).sum()));
+  }
+  if (values.size() > most_shown) return {};
+  return fmt::format(". It has {}{}", listed(values), patches > 1 ? " over all patches" : "");
+}
+
+/// Says which state is invaded, where that is not the initial one.
+void add_invaded_state(Remarks& remarks, std::size_t point, const Orbit& residents, const Equations& equations) {
+  if (equations.holds_total) {
+    remarks.add(point,
+                "nothing limits the other states, so they may grow or decline for ever. The answer is for the "
+                "proportions that they approach, and the invaders' share of the population rises only if they grow "
+                "faster than the rest");
+  } else if (residents.has_moved && residents.cycle == 1) {
+    const bool has_values = equations.description.runs() == 1 && residents.period == 0;
+    remarks.add(point, fmt::format("the answer is not for the values in 'initial', but for the {} that the other "
+                                   "states reach without the invaders{}",
+                                   residents.period == 0 ? "equilibrium" : "periodic solution",
+                                   has_values ? totals_text(equations, residents.start) : ""));
+  }
+  if (residents.emptied_patches > 0)
+    remarks.add(point, fmt::format("without the invaders, the other states that affect them die out{}",
+                                   residents.emptied_patches < equations.roles.patches ? " in some patches" : ""));
+}
+
 void add_remarks(Remarks& remarks, std::size_t point, const Answer& answer, std::size_t patches) {
   const Orbit& residents = answer.residents;
   const Growth& growth = answer.growth;
@@ -174,11 +207,13 @@ Invasions find_invasions(Study& study, const std::vector<bool>& invading) {
   std::atomic<std::size_t> failures = 0;
   side_by_side(std::min(threads_at_hand(), points), [&](std::size_t /*worker*/) {
     invader::Invader own(first);
+    if (points == 1) own.activity = study.settings.activity;
     for (std::size_t point = 0; (point = next++) < points; ++finished) {
       if (points > 1) study.progress(static_cast<double>(finished) / static_cast<double>(points));
       try {
         const invader::Answer answer = own.answer(invader::parameters_of(description, point), timings[point], true);
         invader::keep_answer(result, static_cast<Eigen::Index>(point), answer);
+        invader::add_invaded_state(remarks, point, answer.residents, equations);
         invader::add_remarks(remarks, point, answer, description.patches());
       } catch (const invader::Unanswered& refusal) {
         remarks.add(point, "there is no answer: " + refusal.cause(), refusal.hint());

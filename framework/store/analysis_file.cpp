@@ -129,6 +129,23 @@ void add_branches(DatasetWriter& file, const Description& description, const std
                     gathered(rows, [](const Row& row) { return row.extreme; }), flag_attributes(extreme_names));
 }
 
+/// The two eigenvectors again, with the patches as a dimension of their own, as a map needs them.
+void add_stages_by_patch(DatasetWriter& file, const Description& description, const Demography& found) {
+  std::vector<std::size_t> patches(description.patches());
+  std::iota(patches.begin(), patches.end(), 0);
+  const std::vector<std::string> names =
+      gathered(description.dynamics.states, [](const State& state) { return state.symbol->name; });
+  file.add_dimension("state", names);
+  const std::string columns = add_patch_dimension(file, description.landscape, patches);
+  const auto add = [&](const std::string& name, const Eigen::VectorXd& values) {
+    file.add_variable(name + "_by_patch", {"state", "patch"},
+                      by_rows(values.reshaped(std::ssize(names), std::ssize(patches)).array()),
+                      {{"coordinates", columns}});
+  };
+  add("stable_structure", found.stable_structure);
+  add("reproductive_values", found.reproductive_values);
+}
+
 }  // namespace
 
 Attribute options_attribute(const std::vector<Varied>& varied, const std::string& measure,
@@ -172,6 +189,7 @@ void write_analysis(DatasetWriter& file, const Description& description, const D
   file.add_variable("damping_ratio", {}, std::vector{found.damping_ratio});
   file.add_variable("stable_structure", {"stage"}, by_rows(found.stable_structure));
   file.add_variable("reproductive_values", {"stage"}, by_rows(found.reproductive_values));
+  if (description.patches() > 1) add_stages_by_patch(file, description, found);
   if (found.matrix.size() == 0) return;
   file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
   file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));

@@ -1,7 +1,9 @@
 #include "analysis/invasion/equations.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "analysis/invasion/degree.hpp"
 #include "description/variation.hpp"
 #include "solver/core/switches.hpp"
 
@@ -41,10 +43,12 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
   }
   is_followed.flip();
   if (!follows_all) is_followed = residents_that_matter(roles, changes);
+  const std::vector<Expr> zeros(dynamics.states.size());
+  for (const Jump& jump : jumps) resident_jumps.push_back(of_residents(jump.values, dynamics.symbols()));
+  if (!dynamics.is_map) resident_rates = of_residents(changes.front(), zeros);
+  if (!follows_all && is_scale_free(changes)) hold_total();
   if (dynamics.is_map) return;
 
-  const std::vector<Expr> zeros(dynamics.states.size());
-  resident_rates = of_residents(changes.front(), zeros);
   auto [others, old_flows] = description.balance();
   std::vector<Expr> new_flows(old_flows.size());
   const auto takes_invaders = [&](const Flow::Change& change) {
@@ -55,6 +59,66 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
   }
   new_cases = roles.of_invaders(dynamics.with_flows(zeros, new_flows));
   transitions = roles.of_invaders(dynamics.with_flows(others, old_flows));
+}
+
+bool Equations::is_scale_free(const std::vector<std::vector<Expr>>& changes) const {
+  for (const State& state : description.dynamics.states) {
+    if (state.is_signed && is_followed[state.symbol->index]) return false;
+  }
+  const std::vector<Expr> zeros(is_followed.size());
+  return std::ranges::count(is_followed, true) > 0 &&
+         std::ranges::all_of(changes, [&](const std::vector<Expr>& by_state) {
+           return are_of_first_degree(roles.of_invaders(by_state)) &&
+                  are_of_first_degree(of_residents(by_state, zeros));
+         });
+}
+
+Expr Equations::total_of(const std::vector<Expr>& by_state) const {
+  std::vector<Expr> terms;
+  for (std::size_t s = 0; s < by_state.size(); ++s) {
+    if (is_followed[s]) terms.push_back(by_state[s]);
+  }
+  return over_rows(Op::patch_sum, sum_of(std::move(terms)));
+}
+
+/// At some arbitrary states, times and points of the sweep.
+bool Equations::agree(const Expr& a, const Expr& b) const {
+  constexpr std::size_t trials = 5;
+  constexpr double rounding = 1e-13;
+  PatchValues values({a, b}, roles.patches);
+  const Vector x = Vector::NullaryExpr(static_cast<Eigen::Index>(is_followed.size() * roles.patches),
+                                       [](Eigen::Index i) { return 1.1 + std::sin(static_cast<double>(i)); });
+  for (std::size_t trial = 0; trial < trials; ++trial) {
+    ParameterValues parameters;
+    for (std::size_t axis = 0; axis < description.axes.size(); ++axis)
+      parameters.push_back(description.input(axis, trial * (description.runs() - 1) / (trials - 1)));
+    const double time = std::lerp(description.start, description.end, std::sin(static_cast<double>(trial) / 3));
+    const Vector both = values.at({parameters, time, x});
+    if (std::abs(both[0] - both[both.size() - 1]) > rounding * std::abs(both[0])) return false;
+  }
+  return true;
+}
+
+// The proportions of x' = f(x) follow x' = f(x) - x sum(f)/sum(x), which has a constant total.
+void Equations::hold_total() {
+  constexpr double least_total = 1e-200;  // It only keeps an empty landscape from being divided by 0.
+  const std::vector<Expr> states = description.dynamics.symbols();
+  const Expr total = total_of(states);
+  if (!resident_rates.empty() && !agree(total, total + total_of(resident_rates))) {
+    holds_total = true;
+    dilution = total_of(resident_rates) / (total + least_total);
+    for (std::size_t s = 0; s < states.size(); ++s) {
+      if (is_followed[s]) resident_rates[s] = resident_rates[s] - dilution * states[s];
+    }
+  }
+  for (std::vector<Expr>& values : resident_jumps) {
+    const Expr after = total_of(values);
+    if (agree(total, after)) continue;
+    holds_total = true;
+    for (std::size_t s = 0; s < states.size(); ++s) {
+      if (is_followed[s]) values[s] = values[s] * (total / (after + least_total));
+    }
+  }
 }
 
 std::vector<Expr> Equations::of_residents(const std::vector<Expr>& by_state, const std::vector<Expr>& otherwise) const {

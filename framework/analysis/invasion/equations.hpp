@@ -20,10 +20,21 @@ struct Equations {
   Roles roles;
   std::vector<bool> is_followed;  ///< By state.
   std::vector<Jump> jumps;
+  std::vector<std::vector<Expr>> resident_jumps;  ///< For each jump, by state: the value afterwards.
+  /// Whether the residents' total is held constant. That is done where it would change, and only their proportions
+  /// matter, as with frequency-dependent transmission among hosts that grow or decline exponentially.
+  bool holds_total = false;
   // A map has none of these.
   std::vector<Expr> new_cases;       ///< By invader: the flows into it that leave no invader.
   std::vector<Expr> transitions;     ///< By invader: the rest of its derivative.
   std::vector<Expr> resident_rates;  ///< By state.
+  Expr dilution = 0.0;  ///< The per capita loss of all residents that holds their total. It is part of their rates.
+
+ private:
+  [[nodiscard]] bool is_scale_free(const std::vector<std::vector<Expr>>& changes) const;
+  [[nodiscard]] Expr total_of(const std::vector<Expr>& by_state) const;
+  [[nodiscard]] bool agree(const Expr& a, const Expr& b) const;
+  void hold_total();
 };
 
 }  // namespace archipel::invader

@@ -1,6 +1,9 @@
 #include "analysis/invasion/invader.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <utility>
 
 #include "analysis/invasion/crossing.hpp"
@@ -14,13 +17,32 @@ std::vector<Expr> both_blocks(const Equations& equations) {
   return all;
 }
 
-void check_no_arrivals(PatchValues& arrivals, const Moment& moment) {
-  if ((arrivals.at(moment).array().abs() > negligible).any()) refuse_arrivals();
+/// The empty residents that would add to the invaders.
+std::vector<std::string> feeders_of(const Equations& equations, const std::vector<Expr>& changes,
+                                    const Moment& moment) {
+  constexpr double few = 1e-9;  // Far above what is negligible, and too small to cross a threshold of the model.
+  const auto patches = static_cast<Eigen::Index>(equations.roles.patches);
+  PatchValues values(equations.roles.when_rare(changes), equations.roles.patches);
+  const Vector without = values.at(moment);
+  std::vector<std::string> names;
+  for (const Expr& state : equations.description.dynamics.symbols()) {
+    Vector x = moment.states;
+    Eigen::VectorBlock<Vector> own = x.segment(static_cast<Eigen::Index>(state->index) * patches, patches);
+    if (!own.isZero(0)) continue;
+    own.setConstant(few);
+    if ((values.at({moment.parameters, moment.time, x}) - without).maxCoeff() > negligible)
+      names.push_back(state->name);
+  }
+  return names;
+}
+
+bool has_arrivals(PatchValues& arrivals, const Moment& moment) {
+  return (arrivals.at(moment).array().abs() > negligible).any();
 }
 
 /// `growth` takes the factor of the new cases, and rises with it. It is negative at 0, and `at_one` is its value at 1.
-double r0_by_search(const std::function<double(double)>& growth, double at_zero, double at_one) {
-  constexpr double tolerance = 1e-10;
+double r0_by_search(const std::function<double(double)>& growth, double at_zero, double at_one,
+                    double tolerance = 1e-10) {
   // A smaller R0 is given as 0, which it is if new cases never lead to new cases.
   constexpr double least_r0 = 1e-12;
   // The next factor is somewhat past where the secant meets 0, but within these multiples of the last.
@@ -36,6 +58,32 @@ double r0_by_search(const std::function<double(double)>& growth, double at_zero,
     low = std::exchange(high, Trial{next, growth(next)});
   }
   return 1 / crossing_between(growth, low, high, tolerance);
+}
+
+/// Searches with rough trials that each start from the last. One exact trial then confirms the result, since they might
+/// have missed a place that leads only at some factors, and mends its last digits by a step of Newton's method.
+std::optional<double> r0_by_rough_search(PeriodMap& map, const perron::Settings& settings, double at_zero,
+                                         double at_one) {
+  constexpr double tolerance = 1e-7;
+  // The slope is taken from a trial that is at least so far away, where the errors of the two do not matter.
+  constexpr double least_distance = 3e-6;
+  constexpr double largest_correction = 3e-7;
+  std::vector<Trial> trials{{1, at_one}};
+  double nearest = std::min(std::abs(at_zero), std::abs(at_one));
+  const auto rough = [&](double factor) {
+    trials.push_back({factor, map.rough_rate(factor, nearest, settings)});
+    nearest = std::min(nearest, std::abs(trials.back().value));
+    return trials.back().value;
+  };
+  const double factor = 1 / r0_by_search(rough, at_zero, at_one, tolerance);
+  if (!std::isfinite(factor)) return std::nullopt;
+  const double value = map.growth(factor, settings).rate;
+  std::erase_if(trials, [&](const Trial& trial) { return std::abs(trial.at - factor) < least_distance * factor; });
+  if (trials.empty()) return std::nullopt;
+  const Trial other = std::ranges::min(trials, {}, [&](const Trial& trial) { return std::abs(trial.at - factor); });
+  const double correction = value * (other.at - factor) / (value - other.value);
+  if (!(std::abs(correction) <= largest_correction * factor)) return std::nullopt;
+  return 1 / (factor + correction);
 }
 
 }  // namespace
@@ -67,7 +115,7 @@ perron::Settings Invader::settings(bool with_shares) const {
 std::vector<perron::HubMatrix> Invader::rates_at(const Moment& moment) {
   // Beside the largest, a smaller negative sum of a row is the rounding of one that is 0.
   constexpr double rounding = 1e-12;
-  check_no_arrivals(arrivals_, moment);
+  if (has_arrivals(arrivals_, moment)) refuse_arrivals(feeders_of(equations_, both_blocks(equations_), moment));
   std::vector<perron::HubMatrix> matrices = rates_.at(moment);
   const Vector new_cases = matrices[1].entries * matrices[0].with_hubs(Vector::Ones(matrices[0].size));
   if (new_cases.minCoeff() < -rounding * new_cases.maxCoeff())
@@ -122,14 +170,28 @@ void Invader::over_period(Answer& answer, const ParameterValues& parameters, boo
   for (JumpSlopes& jump : jumps_) jump.matrix.reset();
   PeriodMap map(equations_.roles, residents_, parameters, orbit, [&](const Stage& stage, const Vector& before) {
     const Moment moment{parameters, stage.from, before};
-    check_no_arrivals(jumps_[stage.jump.value()].arrivals, moment);
-    return jump_matrix(stage.jump.value(), moment);
+    const std::size_t number = stage.jump.value();
+    if (has_arrivals(jumps_[number].arrivals, moment))
+      refuse_arrivals(feeders_of(equations_, equations_.roles.of_invaders(equations_.jumps[number].values), moment));
+    return jump_matrix(number, moment);
   });
+  const char* sought = "the growth rate and the shares";
+  map.after_run = [&, runs = std::size_t{0}]() mutable {
+    if (activity) activity(fmt::format("{}, after {} over one period", sought, counted(++runs, "run")));
+  };
   answer.growth = map.growth(1, settings(in_full));
   if (!in_full || !equations_.has_flows()) return;
+  sought = "R0";
   const auto growth = [&](double factor) { return map.growth(factor, settings()).rate; };
-  const double at_zero = growth(0);
-  answer.r0 = at_zero * orbit.period > -least_decline ? HUGE_VAL : r0_by_search(growth, at_zero, answer.growth.rate);
+  const auto declines = [&](double rate) { return rate * orbit.period <= -least_decline; };
+  // The search needs the rate without new cases only as its first guess. That rate is the dearest of all to find.
+  double at_zero = map.is_iterated() ? map.bound_without_new_cases() : 0;
+  if (!declines(at_zero)) at_zero = growth(0);
+  answer.r0 = HUGE_VAL;
+  if (!declines(at_zero)) return;
+  const std::optional<double> r0 =
+      map.is_iterated() ? r0_by_rough_search(map, settings(), at_zero, answer.growth.rate) : std::nullopt;
+  answer.r0 = r0 ? *r0 : r0_by_search(growth, at_zero, answer.growth.rate);
 }
 
 Answer Invader::answer(const ParameterValues& parameters, const Timing& timing, bool in_full) {

@@ -28,6 +28,8 @@ class Invader {
   /// outside are no part of it.
   std::optional<ScaledMatrix> projection(const ParameterValues& parameters, const Timing& timing);
 
+  std::function<void(const std::string& text)> activity{};  ///< If it is set, it is told how far the work has come.
+
  private:
   struct JumpSlopes {
     Slopes slopes;

@@ -4,10 +4,20 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/perron/arnoldi.hpp"
-
 namespace archipel::invader {
 namespace {
+
+/// Up to so many unknowns, the full matrix remains as a resort if Arnoldi's method fails.
+constexpr Eigen::Index most_columns = 500;
+constexpr double arnoldi_tolerance = 1e-10;  ///< Somewhat above the error of a run.
+
+/// Tolerances for a vector of the length 1 whose product is wanted within this error. Arnoldi's vectors have entries
+/// of both signs, and following each through 0 with all its digits would take many times the steps.
+Passage within(double error, double factor) {
+  constexpr double share_of_rtol = 0.1;
+  constexpr double share_of_atol = 1e-3;
+  return {.factor = factor, .rtol = share_of_rtol * error, .atol = share_of_atol * error};
+}
 
 [[noreturn]] void refuse_unconverged() {
   throw Unanswered("the leading eigenvalue of the invading states was not found within the limit on the work",
@@ -51,25 +61,47 @@ PeriodMap::PeriodMap(const Roles& roles, Residents& residents, const ParameterVa
   Vector x = orbit.start;
   for (const Stage& stage : orbit.stages) {
     Vector next = residents.after(stage, x, parameters);
-    pieces_.push_back(stage.jump ? Piece{stage, jump_matrix(stage, x)} : Piece{stage, nullptr, x, next});
+    pieces_.push_back(stage.jump ? Piece{stage, jump_matrix(stage, x)}
+                                 : Piece{stage, nullptr, x, next, residents.is_at_rest(x, parameters)});
     x = std::move(next);
   }
 }
 
-void PeriodMap::apply(Columns& columns, double factor, bool is_transposed) {
+void PeriodMap::apply(Columns& columns, Passage passage) {
+  const bool is_transposed = passage.is_backward;
   columns.normalise();
   for (std::size_t i = 0; i < pieces_.size(); ++i) {
-    const auto& [stage, jump, before, after] = pieces_[is_transposed ? pieces_.size() - 1 - i : i];
+    const auto& [stage, jump, before, after, is_at_rest] = pieces_[is_transposed ? pieces_.size() - 1 - i : i];
+    passage.is_at_rest = is_at_rest;
     if (jump) {
       for (auto column : columns.values.colwise())
         column = is_transposed ? jump->transposed_times(column) : jump->times(column);
-    } else if (!residents_.stretches.carry(columns, is_transposed ? after : before, parameters_, stage, factor,
-                                           is_transposed)) {
+    } else if (!residents_.stretches.carry(columns, is_transposed ? after : before, parameters_, stage, passage)) {
       throw Unanswered("the solver gave up on the linear equations of the invading states",
                        "Look for a rate that has no finite value at some time of the period.");
     }
     columns.normalise();
   }
+  after_run();
+}
+
+Columns PeriodMap::image_of(const Vector& v, const Passage& passage) {
+  Columns column{v, Vector::Zero(1)};
+  apply(column, passage);
+  return column;
+}
+
+perron::Product PeriodMap::product(const Passage& passage, double& logarithm) {
+  return [this, passage, &logarithm](const Vector& v) -> Vector {
+    const Columns image = image_of(v, passage);
+    if (std::isnan(logarithm)) logarithm = image.logarithms[0];
+    return image.values * std::exp(image.logarithms[0] - logarithm);
+  };
+}
+
+double PeriodMap::most_products() const {
+  constexpr double most_without_resort = 3000;
+  return roles_.size() <= most_columns ? static_cast<double>(roles_.size()) : most_without_resort;
 }
 
 ScaledMatrix PeriodMap::full_matrix(double factor) {
@@ -78,7 +110,7 @@ ScaledMatrix PeriodMap::full_matrix(double factor) {
   constexpr double most_negative = 1e-8;
   const Eigen::Index size = roles_.size();
   Columns columns{Eigen::MatrixXd::Identity(size, size), Vector::Zero(size)};
-  apply(columns, factor, false);
+  apply(columns, {factor});
   if (columns.values.minCoeff() < -most_negative)
     throw Unanswered("a rare invader becomes negative within one period", "Use 'equilibria' for the multipliers.");
   const double logarithm = columns.logarithms.maxCoeff();
@@ -98,9 +130,11 @@ bool PeriodMap::make_reversible() {
   for (std::size_t i = 0; i < pieces_.size();) {
     Piece& piece = pieces_[i];
     Columns trial{Vector::Ones(roles_.size()).normalized(), Vector::Zero(1)};
+    const bool stays = piece.jump || piece.is_at_rest;
     const std::optional<Vector> back =
-        piece.jump ? std::nullopt : residents_.stretches.carry(trial, piece.after, parameters_, piece.stage, 1, true);
-    if (piece.jump || (back && residents_.distance(*back, piece.before) <= returned)) {
+        stays ? std::nullopt
+              : residents_.stretches.carry(trial, piece.after, parameters_, piece.stage, {.is_backward = true});
+    if (stays || (back && residents_.distance(*back, piece.before) <= returned)) {
       ++i;
       continue;
     }
@@ -117,49 +151,86 @@ bool PeriodMap::make_reversible() {
   return true;
 }
 
-std::optional<Growth> PeriodMap::by_arnoldi(double factor, bool with_shares, double most_products) {
-  constexpr double tolerance = 1e-10;  // Somewhat above the error of a run.
-  const perron::ArnoldiLimits limits{tolerance, most_products};
-  // These steps of the power method show about how large the multiplier is, and the products are divided by that.
-  constexpr int first_steps = 2;
-  Columns start{Vector::Ones(roles_.size()), Vector::Zero(1)};
-  for (int step = 0; step < first_steps; ++step) {
-    start.logarithms.setZero();
-    apply(start, factor, false);
-    if (start.values.isZero(0)) return Growth{-HUGE_VAL};
-  }
-  const double logarithm = start.logarithms[0];
-  const auto product = [&](bool is_transposed) -> perron::Product {
-    return [&, is_transposed](const Vector& v) -> Vector {
-      Columns column{v, Vector::Zero(1)};
-      apply(column, factor, is_transposed);
-      return column.values * std::exp(column.logarithms[0] - logarithm);
-    };
+// Two steps of the power method that follow every entry give each place its weight. If the second comes out otherwise
+// when small entries are neglected, some place falls far behind in one season and catches up in another.
+std::optional<Vector> PeriodMap::first_vector(double factor) {
+  constexpr double rough_error = 1e-5;
+  constexpr double same_image = 1e-3;
+  const Passage neglecting{.factor = factor, .rtol = rough_error, .atol = within(arnoldi_tolerance, factor).atol};
+  const Passage following{.factor = factor, .rtol = rough_error};
+  const Vector first = image_of(Vector::Ones(roles_.size()), following).values;
+  if (first.isZero(0)) return std::nullopt;
+  const Columns second = image_of(first, following);
+  if (second.values.isZero(0)) return std::nullopt;
+  double logarithm = second.logarithms[0];
+  if (!((product(neglecting, logarithm)(first) - second.values).norm() < same_image)) needs_small_entries_ = true;
+  return second.values;
+}
+
+std::optional<Growth> PeriodMap::by_arnoldi(double factor, bool with_shares) {
+  const perron::ArnoldiLimits limits{arnoldi_tolerance, most_products()};
+  std::optional<Vector> start = first_vector(factor);
+  if (!start) return Growth{-HUGE_VAL};
+  double logarithm = std::nan("");
+  const auto eigenpair = [&](const Vector& from, bool is_backward) {
+    const perron::Product exactly = product({factor, is_backward}, logarithm);
+    if (!needs_small_entries_) {
+      const Passage quick{factor, is_backward, 0, within(limits.tolerance, factor).atol};
+      std::optional<perron::Eigenpair> pair = perron::rightmost(product(quick, logarithm), from, limits, exactly);
+      if (pair || roles_.size() <= most_columns) return pair;
+      needs_small_entries_ = true;
+    }
+    return perron::rightmost(exactly, from, limits);
   };
-  const std::optional<perron::Eigenpair> right = perron::rightmost(product(false), start.values, limits);
+  const std::optional<perron::Eigenpair> right = eigenpair(*start, false);
   if (!right || right->value <= 0) return std::nullopt;
+  leading_ = right->vector;
   Growth growth{(logarithm + std::log(right->value)) / period_};
   if (!with_shares || !make_reversible()) return growth;
-  const std::optional<perron::Eigenpair> left = perron::rightmost(product(true), right->vector, limits);
+  const std::optional<perron::Eigenpair> left = eigenpair(right->vector, true);
   if (!left || !perron::fix_eigenvalue(*right, *left)) return std::nullopt;
   growth.shares = left->vector.cwiseProduct(right->vector) / left->vector.dot(right->vector);
   return growth;
 }
 
+double PeriodMap::rough_rate(double factor, double size, const perron::Settings& settings) {
+  // A secant step gains two or three digits, and the next trial must still be right in its first few.
+  constexpr double share_of_size = 1e-4;
+  constexpr double least_error = 1e-8;
+  constexpr double largest_error = 1e-3;
+  const double error = std::clamp(share_of_size * size * period_, least_error, largest_error);
+  Passage passage = within(error, factor);
+  if (needs_small_entries_) passage.atol = 0;
+  double logarithm = std::nan("");
+  const std::optional<perron::Eigenpair> pair =
+      perron::rightmost_ritz_pair(product(passage, logarithm), leading_, {error, most_products()});
+  if (!pair || pair->value <= 0) return growth(factor, settings).rate;
+  leading_ = pair->vector;
+  return (logarithm + std::log(pair->value)) / period_;
+}
+
+// The multiplier is at most the largest sum of a row, and likewise of a column. The columns tell more, since moving
+// keeps the number of individuals, but they need the residents backward in time.
+double PeriodMap::bound_without_new_cases() {
+  constexpr double error = 1e-6;
+  constexpr double margin = 1e-3;  // Far above what that error can gather.
+  const bool by_columns =
+      std::ranges::all_of(pieces_, [](const Piece& piece) { return piece.jump || piece.is_at_rest; });
+  const Columns sums = image_of(Vector::Ones(roles_.size()), {0, by_columns, error});
+  return (sums.logarithms[0] + std::log(sums.values.maxCoeff()) + margin) / period_;
+}
+
 Growth PeriodMap::growth(double factor, const perron::Settings& settings) {
-  // The full matrix takes a run for each unknown, and always has an answer. Arnoldi's method usually takes about as
-  // many runs as the first number, so it is tried first above that. Up to the second, the matrix remains as a resort.
+  // The full matrix takes a run for each unknown, and always has an answer. Arnoldi's method usually takes about this
+  // many runs, so it is tried first above that.
   constexpr Eigen::Index few_unknowns = 24;
-  constexpr Eigen::Index most_columns = 500;
-  constexpr double most_products = 3000;
   std::vector<std::shared_ptr<const perron::HubMatrix>> jumps;
   for (const Piece& piece : pieces_) jumps.push_back(piece.jump);
   std::optional<ScaledMatrix> scaled;
   if (std::ranges::count(jumps, nullptr) == 0) scaled = product_of(jumps);
   if (const Eigen::Index size = roles_.size(); !scaled && size > few_unknowns && !needs_full_matrix_) {
     const bool has_resort = size <= most_columns;
-    std::optional<Growth> found =
-        by_arnoldi(factor, settings.with_shares, has_resort ? static_cast<double>(size) : most_products);
+    std::optional<Growth> found = by_arnoldi(factor, settings.with_shares);
     if (found && (!has_resort || !settings.with_shares || found->shares.size() > 0)) return std::move(*found);
     if (!has_resort) refuse_unconverged();
     needs_full_matrix_ = !found;

@@ -54,10 +54,8 @@ Residents::Residents(const Equations& equations, const ProgressReporter& progres
       equations_(equations),
       progress_(progress),
       rates_(equations.resident_rates, equations.roles.patches),
-      rate_magnitudes_(magnitudes(equations.resident_rates), equations.roles.patches),
-      has_rates_(std::ranges::any_of(equations.resident_rates, [](const Expr& rate) { return rate != 0.0; })) {
-  for (const Jump& jump : equations.jumps) {
-    std::vector<Expr> values = equations.of_residents(jump.values, equations.description.dynamics.symbols());
+      rate_magnitudes_(magnitudes(equations.resident_rates), equations.roles.patches) {
+  for (std::vector<Expr> values : equations.resident_jumps) {
     for (std::size_t s = 0; s < values.size(); ++s) {
       if (!equations.description.dynamics.states[s].is_signed) values[s] = choose(values[s] < 0.0, 0.0, values[s]);
     }
@@ -72,9 +70,36 @@ Orbit Residents::settle(const ParameterValues& parameters, const Timing& timing)
   Vector x = initial(parameters);
   scale_.setConstant(x.size(), std::numeric_limits<double>::min());
   widen_scale(x);
-  Orbit orbit = timing.period == 0 ? come_to_rest(std::move(x), parameters) : repeat(std::move(x), parameters, timing);
+  Orbit orbit = timing.period == 0 ? come_to_rest(x, parameters) : repeat(x, parameters, timing);
   effort_left_ = most_effort;
+  compare_with_start(orbit, x);
   return orbit;
+}
+
+void Residents::compare_with_start(Orbit& orbit, const Vector& start) const {
+  constexpr double same_state = 1e-6;  // A smaller change hardly shows in the digits of an answer.
+  orbit.has_moved = distance(orbit.start, start) > same_state;
+  const auto patches = static_cast<Eigen::Index>(equations_.roles.patches);
+  const auto by_patch = [&](const Vector& x) {
+    Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(patches);
+    for (std::size_t s = 0; s < equations_.is_followed.size(); ++s) {
+      if (equations_.is_followed[s]) sums += x.segment(static_cast<Eigen::Index>(s) * patches, patches).array().abs();
+    }
+    return sums;
+  };
+  orbit.emptied_patches = static_cast<std::size_t>((by_patch(start) > 0 && by_patch(orbit.start) == 0).count());
+  if (orbit.emptied_patches > 0 && equations_.holds_total)
+    throw Unanswered(
+        "without the invaders, the other states grow or decline at different rates in different patches, "
+        "so they reach no common proportions",
+        "Analyse each group of patches by itself, or limit the populations by their density.");
+}
+
+bool Residents::is_at_rest(const Vector& x, const ParameterValues& parameters) {
+  if (std::ranges::any_of(equations_.resident_rates, [](const Expr& rate) { return rate.varies(with_time); }))
+    return false;
+  const Moment moment{parameters, 0, x};
+  return (rates_.at(moment).array().abs() <= unchanged * rate_magnitudes_.at(moment).array()).all();
 }
 
 Vector Residents::initial(const ParameterValues& parameters) {
@@ -101,7 +126,7 @@ Vector Residents::after(const Stage& stage, const Vector& x, const ParameterValu
     if (!next.allFinite()) refuse_restless();
     return next;
   }
-  if (!has_rates_) return x;
+  if (is_at_rest(x, parameters)) return x;
   Stretches::Run run = stretches.residents(x, parameters, stage, static_cast<std::size_t>(effort_left_));
   if (!run.residents) refuse_restless();
   spend(effort_of_stretch + static_cast<double>(run.effort));
@@ -136,8 +161,7 @@ Orbit Residents::come_to_rest(Vector x, const ParameterValues& parameters) {
   // A span that takes more effort than this, and more than the one before, may be going round a limit cycle.
   constexpr double effort_of_cycling = 2;
   const Description& description = equations_.description;
-  const Moment first{parameters, 0, x};
-  if ((rates_.at(first).array().abs() <= unchanged * rate_magnitudes_.at(first).array()).all()) return {x};
+  if (is_at_rest(x, parameters)) return {x};
   double span = first_share * (description.end > description.start ? description.end - description.start : 1);
   double last_change = 0;
   double last_effort = HUGE_VAL;

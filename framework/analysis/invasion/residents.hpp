@@ -16,8 +16,10 @@ struct Timing {
 struct Orbit {
   Vector start;  ///< State s in patch i is entry s patches + i.
   double period = 0;
-  std::vector<Stage> stages{};  ///< Of the whole period.
-  std::size_t cycle = 1;        ///< How many periods of the scenario it takes. 0 for a limit cycle.
+  std::vector<Stage> stages{};      ///< Of the whole period.
+  std::size_t cycle = 1;            ///< How many periods of the scenario it takes. 0 for a limit cycle.
+  bool has_moved = false;           ///< Whether it differs from the initial values.
+  std::size_t emptied_patches = 0;  ///< In which all the residents that matter have died out.
 };
 
 /// It belongs to one thread.
@@ -29,6 +31,8 @@ class Residents {
   Orbit settle(const ParameterValues& parameters, const Timing& timing);
   /// Throws Unanswered if they blow up.
   Vector after(const Stage& stage, const Vector& x, const ParameterValues& parameters);
+  /// Whether their rates are 0 here at all times.
+  bool is_at_rest(const Vector& x, const ParameterValues& parameters);
   /// The largest difference, relative to the entries unless they are tiny beside the others of their state.
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
 
@@ -36,6 +40,7 @@ class Residents {
 
  private:
   Vector initial(const ParameterValues& parameters);
+  void compare_with_start(Orbit& orbit, const Vector& start) const;
   Orbit come_to_rest(Vector x, const ParameterValues& parameters);
   std::optional<double> return_time(const Vector& x, const ParameterValues& parameters, double longest);
   Orbit repeat(Vector x, const ParameterValues& parameters, const Timing& timing);
@@ -48,7 +53,6 @@ class Residents {
   PatchValues rates_;
   PatchValues rate_magnitudes_;
   std::vector<PatchValues> jumps_;
-  bool has_rates_;
   Vector scale_;  ///< By entry: the largest value that its state has had in any patch.
   double effort_left_ = 0;
 };

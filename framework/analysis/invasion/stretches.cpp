@@ -1,5 +1,8 @@
 #include "analysis/invasion/stretches.hpp"
 
+#include <fmt/format.h>
+
+#include <archipel/words.hpp>
 #include <cmath>
 
 #include "analysis/invasion/slopes.hpp"
@@ -14,11 +17,12 @@ namespace {
 constexpr double first_logarithm = 1;
 
 /// The inputs after the swept parameters. Each run goes from the time 0 to 1, which stand for the ends of its stretch.
-enum Input : std::size_t { first_time, duration, factor_of_new_cases };
+enum Input : std::size_t { first_time, duration, factor_of_new_cases, added_rtol, added_atol };
+using OwnInputs = std::array<double, 5>;
 
 Expr input_symbol(const Description& own, Input which) { return symbol(Op::input, own.axes.size() + which, 0); }
 
-double input_value(const ParameterValues& parameters, const std::array<double, 3>& own, std::size_t which) {
+double input_value(const ParameterValues& parameters, const OwnInputs& own, std::size_t which) {
   return which < parameters.size() ? parameters[which] : own.at(which - parameters.size());
 }
 
@@ -29,9 +33,12 @@ Dynamics resident_dynamics(const Equations& equations) {
   const std::vector<Expr> others = equations.of_residents(balance.others, std::vector<Expr>(own.states.size()));
   const std::vector<Expr> rates = equations.roles.without_invaders(balance.flows);
   Dynamics dynamics;
-  for (std::size_t s = 0; s < others.size(); ++s)
-    dynamics.states.push_back(
-        {own.states[s].symbol, own.states[s].is_signed || !equations.is_followed[s], 0.0, others[s]});
+  for (std::size_t s = 0; s < others.size(); ++s) {
+    const State& state = own.states[s];
+    const bool is_diluted = equations.is_followed[s] && equations.dilution != 0.0;
+    dynamics.states.push_back({state.symbol, state.is_signed || !equations.is_followed[s], 0.0,
+                               is_diluted ? others[s] - equations.dilution * state.symbol : others[s]});
+  }
   for (std::size_t i = 0; i < rates.size(); ++i) {
     Flow flow{rates[i], own.flows[i].changes, own.flows[i].label};
     std::erase_if(flow.changes, [&](const Flow::Change& change) { return !equations.is_followed[change.state]; });
@@ -80,8 +87,12 @@ void put_values(const Vector& values, const Rows& rows) {
 
 }  // namespace
 
-void refuse_arrivals() {
-  throw Unanswered("the invading states do not stay at 0, so there is no state without them",
+void refuse_arrivals(const std::vector<std::string>& feeders) {
+  const std::string cause = "the invading states do not stay at 0, so there is no state without them";
+  if (!feeders.empty())
+    throw Unanswered(cause, fmt::format("They are fed by {}, so name {} too under {}.", listed(feeders),
+                                        feeders.size() == 1 ? "that state" : "those states", setting_name("of")));
+  throw Unanswered(cause,
                    "Something adds to them even when they are all empty, such as immigration or a flow from a state "
                    "that is not named. Set its rate to 0, or name that state too under " +
                        setting_name("of") + ".");
@@ -105,22 +116,30 @@ Description Stretches::description_of(Kind kind) const {
   constexpr double widest = 1e100;
   const Description& own = equations_.description;
   Description description{.landscape = own.landscape, .end = 1, .axes = own.axes};
-  description.axes.insert(description.axes.end(),
-                          {{"first time", {-widest, widest}}, {"duration", {0, widest}}, {"factor", {0, widest}}});
+  description.axes.insert(description.axes.end(), {{"first time", {-widest, widest}},
+                                                   {"duration", {0, widest}},
+                                                   {"factor", {0, widest}},
+                                                   {"rtol", {0, 1}},
+                                                   {"atol", {0, 1}}});
   description.solver = {.method = own.method().controls_error() ? own.solver.method : Method::automatic,
                         .rtol = fine_rtol};
-  Dynamics& dynamics = description.dynamics =
-      kind == Kind::backward ? reversed_resident_dynamics(equations_) : resident_dynamics(equations_);
+  const bool is_backward = kind == Kind::backward || kind == Kind::backward_at_rest;
+  Dynamics& dynamics = description.dynamics;
+  if (kind == Kind::forward_at_rest || kind == Kind::backward_at_rest) {
+    for (const Expr& state : own.dynamics.symbols()) dynamics.states.push_back({state, true, 0.0, 0.0});
+  } else {
+    dynamics = is_backward ? reversed_resident_dynamics(equations_) : resident_dynamics(equations_);
+  }
   if (kind != Kind::residents) {
-    add_invaders(dynamics, equations_, kind == Kind::backward);
+    add_invaders(dynamics, equations_, is_backward);
+    description.solver.leeway = {input_symbol(own, added_rtol), input_symbol(own, added_atol)};
     if (kind != Kind::columns) description.solver.rtol = arnoldi_rtol;
     description.solver.atol = column_atol;
     description.solver.follows_troughs = false;
   }
   const Expr length = input_symbol(own, duration);
   Rewriter in_stretch;
-  in_stretch.replace(time_symbol(),
-                     input_symbol(own, first_time) + (kind == Kind::backward ? -length : length) * time_symbol());
+  in_stretch.replace(time_symbol(), input_symbol(own, first_time) + (is_backward ? -length : length) * time_symbol());
   for (State& state : dynamics.states) state.law = length * in_stretch(state.law);
   for (Flow& flow : dynamics.flows) flow.rate = length * in_stretch(flow.rate);
   return description;
@@ -142,7 +161,7 @@ Runner& Stretches::runner(Kind kind) {
 
 Stretches::Run Stretches::residents(const Vector& start, const ParameterValues& parameters, const Stage& stretch,
                                     std::size_t most_effort) {
-  const std::array own{stretch.from, stretch.to - stretch.from, 0.0};
+  const OwnInputs own{stretch.from, stretch.to - stretch.from};
   Run run;
   const Runner::Job job{
       1, [&](std::size_t /*run*/, std::size_t which) { return input_value(parameters, own, which); },
@@ -158,11 +177,13 @@ Stretches::Run Stretches::residents(const Vector& start, const ParameterValues& 
 }
 
 std::optional<Vector> Stretches::carry(Columns& columns, const Vector& residents, const ParameterValues& parameters,
-                                       const Stage& stretch, double factor, bool backward) {
+                                       const Stage& stretch, const Passage& passage) {
+  const bool backward = passage.is_backward;
   const Roles& roles = equations_.roles;
   const auto patches = static_cast<Eigen::Index>(roles.patches);
   const auto place_of = [&](std::size_t k) { return static_cast<Eigen::Index>(roles.invaders[k]->index) * patches; };
-  const std::array own{backward ? stretch.to : stretch.from, stretch.to - stretch.from, factor};
+  const OwnInputs own{backward ? stretch.to : stretch.from, stretch.to - stretch.from, passage.factor, passage.rtol,
+                      passage.atol};
   std::vector<Eigen::Index> alive;
   for (Eigen::Index j = 0; j < columns.values.cols(); ++j) {
     if (std::isfinite(columns.logarithms[j])) alive.push_back(j);
@@ -191,10 +212,12 @@ std::optional<Vector> Stretches::carry(Columns& columns, const Vector& residents
     if (run == 0) end = all.head(residents.size());
   };
   progress_.poll();
-  const Kind forward = columns.values.cols() == roles.size() ? Kind::columns : Kind::forward;
-  runner(backward ? Kind::backward : forward)
-      .run({alive.size(), [&](std::size_t /*run*/, std::size_t which) { return input_value(parameters, own, which); },
-            start, finish, [&] { progress_.poll(); }});
+  Kind kind = backward ? Kind::backward : Kind::forward;
+  if (passage.is_at_rest) kind = backward ? Kind::backward_at_rest : Kind::forward_at_rest;
+  if (!backward && columns.values.cols() == roles.size()) kind = Kind::columns;
+  runner(kind).run({alive.size(),
+                    [&](std::size_t /*run*/, std::size_t which) { return input_value(parameters, own, which); }, start,
+                    finish, [&] { progress_.poll(); }});
   if (is_solved && has_arrivals && !backward) refuse_arrivals();
   return is_solved ? std::optional(std::move(end)) : std::nullopt;
 }

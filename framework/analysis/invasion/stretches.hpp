@@ -26,6 +26,15 @@ struct Columns {
   void normalise();
 };
 
+/// How to carry vectors of the invaders over a stretch.
+struct Passage {
+  double factor = 1;         ///< Of the new cases.
+  bool is_backward = false;  ///< Then the transposed matrix is applied, and the residents are given at the end.
+  double rtol = 0;           ///< It is added to the tightest tolerance.
+  double atol = 0;           ///< So is this.
+  bool is_at_rest = false;   ///< Whether the residents are known to stay as they are.
+};
+
 /// It belongs to one thread, and its copies share the machine code.
 class Stretches {
  public:
@@ -41,16 +50,15 @@ class Stretches {
   };
   Run residents(const Vector& start, const ParameterValues& parameters, const Stage& stretch, std::size_t most_effort);
 
-  /// Carries the columns over the stretch, with the new cases multiplied by `factor`. Going `backward`, it applies the
-  /// transposed matrix, and the residents are given at the end of the stretch. Gives them at the other end, or nothing
-  /// if the solver gives up. Throws Unanswered if invaders arise from none.
+  /// Gives the residents at the other end, or nothing if the solver gives up. Throws Unanswered if invaders arise from
+  /// none.
   std::optional<Vector> carry(Columns& columns, const Vector& residents, const ParameterValues& parameters,
-                              const Stage& stretch, double factor, bool backward);
+                              const Stage& stretch, const Passage& passage);
 
  private:
   /// `columns` carries a whole matrix forward, with a column on each lane. The others are for one run at a time.
-  enum class Kind { residents, columns, forward, backward };
-  static constexpr std::size_t kinds = 4;
+  enum class Kind { residents, columns, forward, backward, forward_at_rest, backward_at_rest };
+  static constexpr std::size_t kinds = 6;
   struct Shared {
     std::mutex mutex;
     std::array<std::shared_ptr<const CompiledModel>, kinds> compiled;
@@ -65,6 +73,7 @@ class Stretches {
   std::array<std::optional<Runner>, kinds> runners_;
 };
 
-[[noreturn]] void refuse_arrivals();
+/// The feeders are the states that are known to be the cause.
+[[noreturn]] void refuse_arrivals(const std::vector<std::string>& feeders = {});
 
 }  // namespace archipel::invader

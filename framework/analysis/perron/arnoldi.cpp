@@ -55,21 +55,9 @@ struct RitzPairs {
   Eigen::MatrixXcd vectors;
 };
 
-/// The pair with its true residual, if its vector is one that Perron and Frobenius allow.
-std::optional<Eigenpair> checked(const Product& times, double value, VectorXd vector, double scale, double tolerance) {
-  // Restarts gather some rounding, which the estimate of the residual does not see.
-  constexpr double allowed_excess = 100;
-  // Negative entries of this length in all are errors around 0. More would mean that it is another eigenvector.
-  constexpr double most_negative = 1e-4;
-  vector /= std::copysign(vector.norm(), vector.sum());
-  const double residual = scale > 0 ? (times(vector) - value * vector).norm() / scale : 0;
-  if (!(residual <= allowed_excess * tolerance) || vector.cwiseMin(0).norm() > most_negative) return std::nullopt;
-  return Eigenpair{value, vector.cwiseMax(0), residual};
-}
-
 }  // namespace
 
-std::optional<Eigenpair> rightmost(const Product& times, const VectorXd& start, const ArnoldiLimits& limits) {
+std::optional<Eigenpair> rightmost_ritz_pair(const Product& times, const VectorXd& start, const ArnoldiLimits& limits) {
   // A wider basis needs fewer products where eigenvalues lie close together, but each is orthogonalised against it.
   constexpr Index widest_basis = 30;
   const Index width = std::min(widest_basis, start.size());
@@ -88,7 +76,9 @@ std::optional<Eigenpair> rightmost(const Product& times, const VectorXd& start, 
     const double scale = ritz.values.cwiseAbs().maxCoeff();
     if (ritz.values[0].imag() == 0 && length * std::abs(ritz.vectors(size - 1, 0)) <= limits.tolerance * scale) {
       const VectorXd weights = ritz.vectors.col(0).real();
-      return checked(times, ritz.values[0].real(), basis.leftCols(size) * weights, scale, limits.tolerance);
+      const VectorXd vector = basis.leftCols(size) * weights;
+      return Eigenpair{ritz.values[0].real(), vector / std::copysign(vector.norm(), vector.sum()), limits.tolerance,
+                       scale};
     }
     if (length <= limits.tolerance * scale) return std::nullopt;
     basis.col(size) = next / length;
@@ -105,6 +95,22 @@ std::optional<Eigenpair> rightmost(const Product& times, const VectorXd& start, 
     projected.row(size).head(size) = image.row(width);
   }
   return std::nullopt;
+}
+
+std::optional<Eigenpair> rightmost(const Product& times, const VectorXd& start, const ArnoldiLimits& limits,
+                                   const Product& exactly) {
+  // Restarts gather some rounding, which the estimate of the residual does not see.
+  constexpr double allowed_excess = 100;
+  // Negative entries of this length in all are errors around 0. More would mean that it is another eigenvector.
+  constexpr double most_negative = 1e-4;
+  std::optional<Eigenpair> pair = rightmost_ritz_pair(times, start, limits);
+  if (!pair) return std::nullopt;
+  auto& [value, vector, residual, scale] = *pair;
+  residual = scale > 0 ? ((exactly ? exactly : times)(vector)-value * vector).norm() / scale : 0;
+  if (!(residual <= allowed_excess * limits.tolerance) || vector.cwiseMin(0).norm() > most_negative)
+    return std::nullopt;
+  vector = vector.cwiseMax(0);
+  return pair;
 }
 
 bool fix_eigenvalue(const Eigenpair& right, const Eigenpair& left) {

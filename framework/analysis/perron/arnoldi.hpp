@@ -17,12 +17,19 @@ struct ArnoldiLimits {
 
 struct Eigenpair {
   double value = 0;
-  Eigen::VectorXd vector;  ///< Of length 1, with no negative entry.
-  double residual = 0;     ///< Beside the largest eigenvalues.
+  Eigen::VectorXd vector;  ///< Of length 1, with a positive sum.
+  double residual = 0;     ///< Beside the scale.
+  double scale = 0;        ///< The size of the largest eigenvalues.
 };
 
-/// The rightmost eigenvalue. Nothing comes back if it does not converge to a real one whose vector has one sign.
-std::optional<Eigenpair> rightmost(const Product& times, const Eigen::VectorXd& start, const ArnoldiLimits& limits);
+/// The rightmost eigenvalue, with an estimate of its residual. Nothing comes back if it does not converge to a real
+/// one.
+std::optional<Eigenpair> rightmost_ritz_pair(const Product& times, const Eigen::VectorXd& start,
+                                             const ArnoldiLimits& limits);
+
+/// The same with its true residual under `exactly`, if that is small too and the vector has one sign.
+std::optional<Eigenpair> rightmost(const Product& times, const Eigen::VectorXd& start, const ArnoldiLimits& limits,
+                                   const Product& exactly = {});
 
 /// Whether a right and a left pair together fix their eigenvalue. Its error is about the residual over the cosine
 /// between the two vectors, which a steady drift makes tiny.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace archipel::perron {
 namespace {
@@ -35,23 +36,30 @@ Side try_shift(Pencil& pencil, Factors& factors, double shift, Bracket& bracket)
 }
 
 std::optional<Vector> inverse_iteration(const Sparse& shifted, const Sparse& b, const EliminationPlan& plan,
-                                        const std::function<void()>& poll) {
+                                        Digits digits, const std::function<void()>& poll) {
   // Each solution shrinks the other eigenvectors by the shift's distance from the root over theirs, which is tiny. One
   // that is left after so many belongs to an eigenvalue that equals the root but for rounding.
-  constexpr int most_solves = 40;
+  const int most_solves = digits == Digits::of_each_entry ? 120 : 40;
   constexpr double settled_change = 1e-14;
+  constexpr double settled_entry = 1e-11;
+  // A smaller entry is near the end of the range of numbers, and its inverse might overflow.
+  constexpr double least_entry = 1e-290;
   Factors factors(plan);
   if (!factors.factorise(shifted)) return std::nullopt;
   Vector x = Vector::Ones(shifted.rows());
+  Vector before;
   for (int solves = 0; solves < most_solves; ++solves) {
     poll();
-    Vector y = factors.solve(b * x).cwiseAbs();
-    y /= y.sum();
-    if (!y.allFinite()) return std::nullopt;
-    x.swap(y);
-    if ((x - y).lpNorm<1>() < settled_change) break;
+    before = std::exchange(x, factors.solve(b * x).cwiseAbs());
+    x /= x.sum();
+    if (!x.allFinite()) return std::nullopt;
+    x = (x.array() < least_entry).select(0, x);
+    if (digits == Digits::of_each_entry ? ((x - before).array().abs() <= settled_entry * x.array()).all()
+                                        : (x - before).lpNorm<1>() < settled_change)
+      return x;
   }
-  return x;
+  // An entry that still falls by half with each solution is on its way to 0.
+  return (2 * x.array() < before.array()).select(0, x);
 }
 
 }  // namespace
@@ -118,15 +126,15 @@ bool narrow(Pencil& pencil, const EliminationPlan& plan, Bracket& bracket, doubl
 }
 
 std::optional<Eigenvectors> eigenvectors_at(const Pencil& pencil, const EliminationPlan& plan, double root,
-                                            const std::function<void()>& poll) {
+                                            Digits digits, const std::function<void()>& poll) {
   // Rounding may leave the shifted matrix exactly singular. The shift is then taken further from the root.
   constexpr double widening = 32;
   constexpr int most_shifts = 4;
   for (int attempt = 0; attempt < most_shifts; ++attempt) {
     const Sparse shifted = pencil.at(root + std::pow(widening, attempt) * pencil.tolerance(root));
-    std::optional<Vector> right = inverse_iteration(shifted, pencil.b, plan, poll);
+    std::optional<Vector> right = inverse_iteration(shifted, pencil.b, plan, digits, poll);
     if (!right) continue;
-    if (std::optional<Vector> left = inverse_iteration(shifted.transpose(), pencil.b.transpose(), plan, poll))
+    if (std::optional<Vector> left = inverse_iteration(shifted.transpose(), pencil.b.transpose(), plan, digits, poll))
       return Eigenvectors{std::move(*right), std::move(*left)};
   }
   return std::nullopt;

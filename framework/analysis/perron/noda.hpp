@@ -23,6 +23,7 @@ struct Bracket {
 struct Eigenvectors {
   Vector right;
   Vector left;
+  bool is_rough = false;  ///< Whether some entries are lost in the error of the largest.
 };
 
 struct Pencil {
@@ -46,8 +47,11 @@ struct Pencil {
 bool narrow(Pencil& pencil, const EliminationPlan& plan, Bracket& bracket, double to_beat,
             const std::function<void()>& poll);
 
+/// What the accuracy of an eigenvector is judged beside.
+enum class Digits { of_largest_entry, of_each_entry };
+
 /// By inverse iteration from just above the root. The pencil need not be one strong part.
 std::optional<Eigenvectors> eigenvectors_at(const Pencil& pencil, const EliminationPlan& plan, double root,
-                                            const std::function<void()>& poll);
+                                            Digits digits, const std::function<void()>& poll);
 
 }  // namespace archipel::perron

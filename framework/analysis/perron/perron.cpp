@@ -96,7 +96,8 @@ Root root_of_part(const HubMatrix& part, const Settings& settings) {
   pencil.rescale(part.with_hubs(Vector::Ones(part.size)));
   root.is_known = narrow(pencil, costs.plan(), root.bracket, settings.to_beat, settings.poll);
   if (!root.is_known || !settings.with_shares || root.bracket.high < settings.to_beat) return root;
-  const std::optional<Eigenvectors> vectors = eigenvectors_at(pencil, costs.plan(), root.bracket.high, settings.poll);
+  const std::optional<Eigenvectors> vectors =
+      eigenvectors_at(pencil, costs.plan(), root.bracket.high, Digits::of_largest_entry, settings.poll);
   root.shares = vectors ? shares_of(*vectors, part.size) : Vector::Constant(part.size, std::nan(""));
   return root;
 }
@@ -136,10 +137,18 @@ Root root_of(const HubMatrix& matrix, const Settings& settings) {
 std::optional<Eigenvectors> eigenvectors_of(const HubMatrix& matrix, double root, const Settings& settings) {
   Costs costs(matrix.entries, settings.most_work);
   if (!costs.are_factors_cheap()) {
-    if (std::optional<ArnoldiRoot> found = by_arnoldi(matrix, costs, settings)) return std::move(found->vectors);
+    if (std::optional<ArnoldiRoot> found = by_arnoldi(matrix, costs, settings)) {
+      // Arnoldi's method leaves an entry few digits below this share of the largest.
+      constexpr double least_share = 1e-7;
+      const auto is_rough = [](const Vector& v) { return v.minCoeff() < least_share * v.maxCoeff(); };
+      Eigenvectors& vectors = found->vectors;
+      vectors.is_rough = is_rough(vectors.right) || is_rough(vectors.left);
+      if (!vectors.is_rough || !costs.are_factors_possible()) return std::move(vectors);
+    }
     if (!costs.are_factors_possible()) return std::nullopt;
   }
-  const std::optional<Eigenvectors> found = eigenvectors_at(Pencil::of(matrix), costs.plan(), root, settings.poll);
+  const std::optional<Eigenvectors> found =
+      eigenvectors_at(Pencil::of(matrix), costs.plan(), root, Digits::of_each_entry, settings.poll);
   if (!found) return std::nullopt;
   const auto without_hubs = [&](const Vector& v) -> Vector { return v.head(matrix.size) / v.head(matrix.size).sum(); };
   return Eigenvectors{without_hubs(found->right), without_hubs(found->left)};

@@ -186,6 +186,7 @@ Spectrum Newton::spectrum_at(const Vector& root) {
                   : Spectrum(Eigen::VectorXcd::Constant(size, std::nan("")), false, 0);
   };
   Spectrum spectrum = at(root);
+  spectrum.widen_noise(scaling_.eigenvalue_noise());
   spectrum.merge_repeated();
   Spectrum nearby = at(within_error_of(root));
   nearby.merge_repeated();

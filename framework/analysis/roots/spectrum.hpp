@@ -30,6 +30,7 @@ class Spectrum {
 
   /// Allows for the error in the solution's position, given the spectrum of a point within that error.
   void widen_noise(const Spectrum& nearby);
+  void widen_noise(double least) { noise_ = noise_.cwiseMax(least); }
   /// Rounding splits a repeated eigenvalue widely, but leaves the mean of its parts accurate.
   void merge_repeated();
 

@@ -38,12 +38,22 @@ SampledChanges::SampledChanges(const Study& study) : study_(study) {
 }
 
 SampledChanges::Samples SampledChanges::with_empty(const std::vector<bool>& is_empty) const {
-  // The states take these sizes in turn, to see terms that matter only at low or at high density.
-  constexpr std::array sizes{1.0, 1e3, 1e-2, 30.0, 1e6, 0.2};
+  return sampled(is_empty, {1.0, 1e3, 1e-2, 30.0, 1e6, 0.2}, false);
+}
+
+Eigen::MatrixXd SampledChanges::up_to(double size, bool by_patch) const {
+  std::vector<double> sizes{1.0, 0.5, 0.2, 0.05, 1e-2, 1e-3};
+  for (double& share : sizes) share *= size;
+  return sampled(std::vector<bool>(study_.description.dynamics.states.size()), sizes, by_patch).sums;
+}
+
+SampledChanges::Samples SampledChanges::sampled(const std::vector<bool>& is_empty, const std::vector<double>& sizes,
+                                                bool by_patch) const {
   const Description& description = study_.description;
-  const Eigen::Index states = std::ssize(is_empty);
-  const Eigen::Index count = states + 2 * std::ssize(sizes);
-  Samples samples{Eigen::MatrixXd(states, count * std::ssize(changes_)), std::vector<bool>(is_empty.size())};
+  const Eigen::Index rows_of_state = by_patch ? study_.patches() : 1;
+  const Eigen::Index rows = std::ssize(is_empty) * rows_of_state;
+  const Eigen::Index count = rows + 2 * std::ssize(sizes);
+  Samples samples{Eigen::MatrixXd(rows, count * std::ssize(changes_)), std::vector<bool>(is_empty.size())};
   UniformRandom random(4);
   Eigen::Index filled = 0;
   for (std::size_t kind = 0; kind < changes_.size(); ++kind) {
@@ -59,19 +69,24 @@ SampledChanges::Samples SampledChanges::with_empty(const std::vector<bool>& is_e
         if (leaf.op == Op::input) return parameters[leaf.index];
         return is_empty[leaf.index] ? 0 : x[static_cast<Eigen::Index>(leaf.index * description.patches() + row)];
       };
-      Vector sums(states);
+      Vector sums(rows);
       double largest = kind < jumps_ ? size : 0;  // A jump's change is a difference of values of that size.
       for (std::size_t s = 0; s < evaluators.size(); ++s) {
         const std::span<const double> values = evaluators[s](leaves);
         const Eigen::Map<const Vector> change(values.data(), std::ssize(values));
-        sums[static_cast<Eigen::Index>(s)] = change.mean();
+        Eigen::VectorBlock<Vector> own = sums.segment(static_cast<Eigen::Index>(s) * rows_of_state, rows_of_state);
+        if (change.size() == rows_of_state) {
+          own = change;
+        } else {
+          own.setConstant(change.mean());
+        }
         largest = std::max(largest, change.cwiseAbs().maxCoeff());
         if ((change.array().abs() > 0).any()) samples.changes[s] = true;
       }
       if (sums.allFinite()) samples.sums.col(filled++) = largest > 0 ? Vector(sums / largest) : sums;
     }
   }
-  samples.sums.conservativeResize(states, filled);
+  samples.sums.conservativeResize(rows, filled);
   return samples;
 }
 

@@ -28,11 +28,17 @@ class SampledChanges {
   };
   /// With these states at 0.
   [[nodiscard]] Samples with_empty(const std::vector<bool>& is_empty) const;
+  /// The same columns with all states of about this size and less, and if `by_patch` with a row for each entry.
+  [[nodiscard]] Eigen::MatrixXd up_to(double size, bool by_patch) const;
 
   /// A weighted sum of the rows that is below this in every column is 0 but for rounding.
   static constexpr double noise = 1e-12;
 
  private:
+  /// The states take the sizes in turn, to see terms that matter only at low or at high density.
+  [[nodiscard]] Samples sampled(const std::vector<bool>& is_empty, const std::vector<double>& sizes,
+                                bool by_patch) const;
+
   const Study& study_;
   std::vector<std::vector<Expr>> changes_;  ///< For each jump and then for the rates, by state.
   std::size_t jumps_ = 0;

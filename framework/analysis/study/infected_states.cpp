@@ -1,6 +1,7 @@
 #include "analysis/study/infected_states.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "analysis/roots/linear.hpp"
 #include "analysis/study/changes.hpp"
@@ -34,9 +35,24 @@ EmptyFace face_within(const SampledChanges& changes, const std::vector<std::vect
   }
 }
 
+/// The faces that come of letting one more name in, in the order of the names.
+std::vector<EmptyFace> faces_after(const EmptyFace& face, const SampledChanges& changes,
+                                   const std::vector<std::vector<std::size_t>>& groups) {
+  std::vector<EmptyFace> faces;
+  for (const std::vector<std::size_t>& group : groups) {
+    if (!face.is_empty[group.front()]) continue;
+    std::vector<bool> fewer = face.is_empty;
+    for (const std::size_t s : group) fewer[s] = false;
+    EmptyFace next = face_within(changes, groups, std::move(fewer));
+    if (!next.is_whole_space()) faces.push_back(std::move(next));
+  }
+  return faces;
+}
+
 }  // namespace
 
-// From the face on which everything is empty, states are let back in while that loses no total.
+// From the face on which everything is empty, states are let back in while that loses no total. The first to be let in
+// decides the rest: after I, the face without S is a dead end. So each first choice that conserves something is tried.
 std::vector<bool> infected_states(const Study& study) {
   // The faces that are tried grow as the square of the names, and the work for each as the square of the states.
   constexpr std::size_t most_names = 30;
@@ -54,17 +70,20 @@ std::vector<bool> infected_states(const Study& study) {
   });
   const SampledChanges changes(study);
   EmptyFace face = face_within(changes, groups, std::vector(states, true));
-  while (!face.is_whole_space()) {
-    std::optional<EmptyFace> best;
-    for (const std::vector<std::size_t>& group : groups) {
-      if (!face.is_empty[group.front()]) continue;
-      std::vector<bool> fewer = face.is_empty;
-      for (const std::size_t s : group) fewer[s] = false;
-      EmptyFace next = face_within(changes, groups, std::move(fewer));
-      if (!next.is_whole_space() && (!best || next.totals > best->totals)) best = std::move(next);
+  std::vector<EmptyFace> starts = faces_after(face, changes, groups);
+  std::erase_if(starts, [](const EmptyFace& start) { return start.totals == 0; });
+  starts.insert(starts.begin(), face);
+  const auto merit = [](const EmptyFace& one) {
+    return std::pair(one.totals, std::ranges::count(one.is_empty, false));
+  };
+  std::set<std::vector<bool>> visited;
+  for (EmptyFace& reached : starts) {
+    while (!reached.is_whole_space() && visited.insert(reached.is_empty).second) {
+      if (merit(reached) > merit(face)) face = reached;
+      const std::vector<EmptyFace> next = faces_after(reached, changes, groups);
+      const auto best = std::ranges::max_element(next, {}, &EmptyFace::totals);
+      if (best != next.end() && best->totals >= reached.totals) reached = *best;
     }
-    if (!best || best->totals < face.totals) break;
-    face = std::move(*best);
   }
   const bool has_continuum =
       face.totals > 0 && face.totals > face_within(changes, groups, std::vector(states, false)).totals;

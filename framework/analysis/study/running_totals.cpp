@@ -42,7 +42,13 @@ class StateReaders {
       }
     }
     for (const Event& event : description.events) {
-      for (const auto& [target, value] : event.set) add_jump(target, value);
+      for (const auto& [target, value] : event.set) {
+        if (contains(value, [&, state = target](const Expr& e) { return e == state; })) {
+          add_jump(target, value);
+        } else {
+          add_rate(target->index, value);  // A counter that is reset is still not read.
+        }
+      }
     }
   }
 
@@ -152,6 +158,7 @@ void remove_states(Description& description, const std::vector<bool>& is_removed
     std::erase_if(event.set, [&](const Assignment& set) { return is_removed[set.target->index]; });
     for (Assignment& set : event.set) set = {renamed(set.target), renamed(set.value)};
   }
+  std::erase_if(description.events, [](const Event& event) { return event.set.empty(); });
   for (Requirement& requirement : description.requirements) requirement.broken = renamed(requirement.broken);
   description.recording.variables.clear();
   description.measures.clear();
@@ -170,6 +177,7 @@ void leave_out_running_totals(Study& study) {
     for (const std::size_t s : group) is_removed[s] = true;
     names.push_back("'" + name_without_species(description.dynamics.states[group.front()]) + "'");
   }
+  const std::size_t events = description.events.size();
   remove_states(description, is_removed);
   study.notes.push_back(fmt::format(
       names.size() == 1
@@ -178,6 +186,7 @@ void leave_out_running_totals(Study& study) {
           : fmt::runtime("the states {} are left out, because they are running totals that no rate reads. They may go "
                          "on changing while the other states are at rest"),
       listed(names)));
+  if (description.events.size() < events) study.notes.back() += ". Events that set nothing else are left out too";
 }
 
 }  // namespace archipel

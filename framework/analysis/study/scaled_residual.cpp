@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/roots/linear.hpp"
+#include "analysis/study/changes.hpp"
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
@@ -36,6 +37,48 @@ void make_echelon(Dense& weights) {
   weights = weights.unaryExpr([](double w) { return std::abs(w - std::round(w)) < weight_noise ? std::round(w) : w; });
 }
 
+/// The directions along which some samples have nothing but their noise.
+struct Totals {
+  Totals(const Dense& samples, double noise) {
+    const Basis basis = basis_of(samples);
+    const Eigen::Index count = (basis.sizes.array() < noise).count();
+    weights = basis.columns.rightCols(count);
+    if (count < samples.rows()) error = noise / basis.sizes[samples.rows() - count - 1];
+  }
+
+  Dense weights;
+  double error = 0;  ///< Of the weights. It is large if some other direction has little more than noise.
+};
+
+/// Orthonormal weights on the states over the scale, from weights on the states. Gram and Schmidt's method keeps the
+/// digits of the small entries.
+Dense over_scale(Dense weights, const Vector& scale) {
+  make_echelon(weights);
+  weights = scale.asDiagonal() * weights;
+  for (Eigen::Index j = 0; j < weights.cols(); ++j) {
+    for (int pass = 0; pass < 2; ++pass) {
+      for (Eigen::Index k = 0; k < j; ++k) weights.col(j) -= weights.col(k).dot(weights.col(j)) * weights.col(k);
+      weights.col(j).normalize();
+    }
+  }
+  return weights;
+}
+
+// Samples can only be misread as conserving too much: when one state has a tiny scale, or one direction grows so much
+// in a period that it dwarfs the rest. The rates and jumps themselves, at states of one size, suffer from neither.
+Dense verified(const Totals& totals, const Study& study, const Vector& scale) {
+  // Weights with a smaller error need no second opinion on their digits.
+  constexpr double small_error = 1e-8;
+  if (totals.weights.cols() == 0) return totals.weights;
+  const bool by_patch = totals.weights.rows() == study.size();
+  const Dense samples = SampledChanges(study).up_to(scale.maxCoeff(), by_patch);
+  if (samples.cols() <= samples.rows()) return totals.weights;
+  const Totals direct(samples, SampledChanges::noise);
+  const Eigen::Index excess = totals.weights.cols() - direct.weights.cols();
+  if (excess < 0 || (excess == 0 && totals.error < std::max(small_error, direct.error))) return totals.weights;
+  return over_scale(direct.weights, scale(Eigen::seqN(0, samples.rows(), study.size() / samples.rows())));
+}
+
 }  // namespace
 
 ScaledResidual::ScaledResidual(System& system) : study_(system.study) {
@@ -50,6 +93,8 @@ void ScaledResidual::find_scale(System& system) {
   constexpr double most_further_growth = 30;
   // A state this small beside the largest has died out, which tells nothing of its size. It gets the largest.
   constexpr double extinct_share = 1e-12;
+  // So has one that is below this share and still falling fast, as the infected are after an epidemic.
+  constexpr double fading_share = 1e-4;
   const Eigen::Index patches = study_.patches();
   const auto by_state = [&](const Vector& x) -> Vector {
     return x.cwiseAbs().reshaped(patches, x.size() / patches).colwise().maxCoeff();
@@ -60,8 +105,10 @@ void ScaledResidual::find_scale(System& system) {
     const std::optional<Vector> end = system.simulated(place);
     if (end && (sizes.isZero(0) || end->cwiseAbs().maxCoeff() < most_growth * sizes.maxCoeff())) {
       const std::optional<Vector> later = system.simulated(place, &*end);
-      if (later && later->cwiseAbs().maxCoeff() < most_further_growth * end->cwiseAbs().maxCoeff())
-        sizes = sizes.cwiseMax(by_state(*end));
+      if (!later || !(later->cwiseAbs().maxCoeff() < most_further_growth * end->cwiseAbs().maxCoeff())) continue;
+      const Eigen::ArrayXd last = by_state(*end);
+      const Eigen::ArrayXd fading = (last < fading_share * last.maxCoeff()).select(last / most_further_growth, 0);
+      sizes = (by_state(*later).array() < fading).select(sizes, sizes.array().max(last));
     }
   }
   const double largest = sizes.maxCoeff() > 0 ? sizes.maxCoeff() : 1;
@@ -108,6 +155,7 @@ void ScaledResidual::find_conserved(System& system) {
     Dense block(size, change.cols() + 1);
     block << change, residual(x, linear->value, inputs);
     rate = std::max(rate, change.cwiseAbs().maxCoeff());
+    if (is_dense && inputs.is_rates()) own_rate_ = std::min(own_rate_, change.diagonal().cwiseAbs().maxCoeff());
     // What is left of a column after cancelling is noise, if it is tiny beside a period map's own size.
     for (Eigen::Index j = 0; j < block.cols(); ++j)
       block.col(j) /= std::max(block.col(j).norm(), inputs.is_rates() ? least_norm : 1.0);
@@ -121,12 +169,17 @@ void ScaledResidual::find_conserved(System& system) {
   }
   typical_rate_ = rate > 0 ? rate : 1;
   if (samples.cols() < 2 * samples.rows()) return;
-  const Basis basis = basis_of(samples);
   const double noise = study_.is_autonomous_ode() ? noise_of_rates : noise_of_period_map;
-  const Dense weights = basis.columns.rightCols((basis.sizes.array() < noise).count());
+  const Dense weights = verified(Totals(samples, noise), study_, scale);
   conserved = is_dense ? weights
                        : Dense(weights.reshaped().transpose().replicate(patches, 1).reshaped(size, weights.cols()) /
                                std::sqrt(static_cast<double>(patches)));
+}
+
+double ScaledResidual::eigenvalue_noise() const {
+  // Some hundreds of units in the last place, as an eigenvalue gathers the rounding of a whole matrix.
+  constexpr double rounding = 1e-13;
+  return std::isfinite(own_rate_) ? rounding * own_rate_ : 0;
 }
 
 Vector ScaledResidual::residual(const Vector& x, const Vector& value, const MappingInputs& inputs) const {

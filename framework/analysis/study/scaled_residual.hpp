@@ -46,6 +46,8 @@ class ScaledResidual {
   [[nodiscard]] double residual_scale(const MappingInputs& inputs) const {
     return inputs.is_rates() ? typical_rate_ : 1;
   }
+  /// An eigenvalue of the rates below this is rounding, even where all the others are small too.
+  [[nodiscard]] double eigenvalue_noise() const;
 
   /// The largest difference, relative to the entries unless they are nearly 0.
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
@@ -67,6 +69,8 @@ class ScaledResidual {
 
   const Study& study_;
   double typical_rate_ = 1;
+  /// The largest entry on the Jacobian's diagonal, which no scale affects, at the sample where it is least.
+  double own_rate_ = HUGE_VAL;
 };
 
 }  // namespace archipel

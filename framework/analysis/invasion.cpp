@@ -79,8 +79,9 @@ void add_invaded_state(Remarks& remarks, std::size_t point, const Orbit& residen
                                    residents.period == 0 ? "equilibrium" : "periodic solution",
                                    has_values ? totals_text(equations, residents.start) : ""));
   }
-  if (residents.emptied_patches > 0)
-    remarks.add(point, fmt::format("without the invaders, the other states that affect them die out{}",
+  if (residents.emptied_patches > 0 && !equations.holds_total)
+    remarks.add(point, fmt::format("without the invaders, the other states that affect them die out{}, so the answer "
+                                   "is for a habitat without them",
                                    residents.emptied_patches < equations.roles.patches ? " in some patches" : ""));
 }
 

@@ -22,10 +22,17 @@ struct Kind {
   std::string_view takes;  ///< Of the options that not every kind has a use for.
 };
 
+Figure any_map_figure(const Sources& sources, const Request& request) {
+  const std::string analysis = sources.front().view.file().attribute("analysis");
+  if (analysis == "demography") return stage_map_figure(sources, request);
+  if (analysis == "invasion" && request.variables.empty()) return shares_figure(sources, request);
+  return map_figure(sources, request);
+}
+
 constexpr std::array<Kind, 14> all_kinds{{
     {"series", series_figure, "variables mean"},
     {"heat", heat_figure, "variables y"},
-    {"map", map_figure, "variables"},
+    {"map", any_map_figure, "variables"},
     {"phase", phase_figure, "x y"},
     {"cobweb", cobweb_figure, ""},
     {"orbit", orbit_figure, "variables x"},
@@ -53,7 +60,11 @@ std::string idle_option(const Kind& kind, const Request& request) {
 
 std::vector<std::string> kinds_for_analysis(const ResultReader& file) {
   const std::string analysis = file.attribute("analysis");
-  if (analysis == "demography") return {"structure", "elasticities"};
+  if (analysis == "demography") {
+    if (file.find("stable_structure_by_patch") == nullptr || !has_places(file)) return {"structure", "elasticities"};
+    if (file.labels("patch").size() > few_values) return {"map", "structure", "elasticities"};
+    return {"structure", "elasticities", "map"};
+  }
   if (analysis == "invasion") {
     if (file.labels("patch").size() == 1) return {"invasion"};
     if (results::swept_dimensions(file).empty()) return {"shares"};
@@ -84,8 +95,7 @@ struct Traits {
       states += !variable->attribute("formula").empty()
                     ? 0
                     : view.count(results::without(variable->dimensions, run_and_time()));
-    has_places =
-        file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
+    has_places = figures::has_places(file);
   }
 
   [[nodiscard]] Dimensions run_and_time() const {
@@ -185,9 +195,7 @@ Figure figure_of(const Sources& sources, Request request) {
       throw InputError({source.view.file().path().string()}, "this result is empty, so there is nothing to draw", "");
   }
   if (request.kind.empty()) request.kind = best_kind(sources, request);
-  if (request.kind == "map" && sources.front().view.file().attribute("analysis") == "invasion" &&
-      request.variables.empty())
-    request.kind = "shares";
+
   const Kind& kind = kind_named(request.kind);
   if (const std::string option = idle_option(kind, request); !option.empty()) {
     throw InputError(fmt::format("{}: a figure of the kind '{}' has no use for this", setting_name(option), kind.name),

@@ -8,6 +8,7 @@
 #include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
+#include <numeric>
 
 #include "figures/colours.hpp"
 #include "figures/page/scales.hpp"
@@ -85,6 +86,51 @@ struct Strip {
   Limits edges;
 };
 
+void sort_by_shade(Mark& discs) {
+  std::vector<std::size_t> order(discs.points.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return discs.shades[i].value; });
+  const Mark unsorted = discs;
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    discs.points[i] = unsorted.points[order[i]];
+    discs.shades[i] = unsorted.shades[order[i]];
+  }
+}
+
+/// Of all the panels that share the colour scale with this label.
+std::vector<double*> shaded_values(Figure& figure, const std::string& label) {
+  std::vector<double*> values;
+  for (Panel& panel : figure.panels) {
+    if (panel.colour.label != label) continue;
+    for (Mark& mark : panel.marks) {
+      for (Shade& shade : mark.shades) {
+        if (shade.kind == Shade::Kind::value) values.push_back(&shade.value);
+      }
+    }
+  }
+  return values;
+}
+
+/// Whether a log scale suits. The values that are too small even for that are raised to its lower end.
+bool fit_to_log_scale(Figure& figure, const std::string& label) {
+  // On a linear scale, what is below this share of the largest has the colour of 0. A quarter of the values may be so.
+  constexpr double least_seen = 1e-3;
+  // More orders of magnitude would hide the differences among the values that matter.
+  constexpr double least_shown = 1e-8;
+  const std::vector<double*> values = shaded_values(figure, label);
+  double largest = 0;
+  for (const double* value : values) largest = std::max(largest, *value);
+  const auto unseen = std::ranges::count_if(values, [&](const double* value) { return *value < least_seen * largest; });
+  const auto zeros = std::ranges::count_if(values, [](const double* value) { return *value <= 0; });
+  if (unseen == zeros || 4 * unseen < std::ssize(values)) return false;
+  for (double* value : values) {
+    if (*value >= least_shown * largest) continue;
+    *value = least_shown * largest;
+    figure.note("The darkest colour also stands for all smaller values");
+  }
+  return true;
+}
+
 }  // namespace
 
 Shade::Kind kind_of(Status status) {
@@ -154,6 +200,18 @@ void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resol
   results::walk({rows.count, columns.count},
                 [&](const results::Position& at) { mark.shades.push_back(image.at(at[1], at[0])); });
   panel.marks.push_back(std::move(mark));
+}
+
+void bring_out_largest(Figure& figure) {
+  for (Panel& panel : figure.panels) {
+    for (Mark& mark : panel.marks) {
+      if (mark.shape == Shape::points && mark.shades.size() == mark.points.size()) sort_by_shade(mark);
+    }
+    const Scale& scale = panel.colour;
+    const bool is_free = !scale.is_log && std::isnan(scale.range.low) && std::isnan(scale.range.high);
+    if (!is_free || !fit_to_log_scale(figure, scale.label)) continue;
+    for (Panel& other : figure.panels) other.colour.is_log |= other.colour.label == scale.label;
+  }
 }
 
 }  // namespace archipel::figures

@@ -35,4 +35,8 @@ struct Spots {
 /// As discs if they are few and not cells, and else as an image.
 void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resolution& most);
 
+/// For maps of weights, of which a few may dwarf the rest. The largest discs are drawn last, and colours that span many
+/// orders of magnitude get a log scale, unless their range has been chosen.
+void bring_out_largest(Figure& figure);
+
 }  // namespace archipel::figures

@@ -53,6 +53,19 @@ std::string element(std::string_view tag, std::string_view text) {
   return text.empty() && tag != "td" && tag != "th" ? "" : fmt::format("<{0}>{1}</{0}>\n", tag, escaped(text));
 }
 
+std::string paragraph(std::string_view text) {
+  if (text.empty()) return {};
+  std::string html;
+  while (true) {
+    const std::size_t open = text.find('`');
+    const std::size_t close = open == std::string_view::npos ? open : text.find('`', open + 1);
+    if (close == std::string_view::npos) return fmt::format("<p>{}{}</p>\n", html, escaped(text));
+    html += fmt::format("{}<code>{}</code>", escaped(text.substr(0, open)),
+                        escaped(text.substr(open + 1, close - open - 1)));
+    text.remove_prefix(close + 1);
+  }
+}
+
 std::string table(const std::vector<std::string>& header, const Rows& rows) {
   if (rows.empty()) return {};
   std::string html = "<div class=\"table\"><table>\n";

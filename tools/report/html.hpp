@@ -10,6 +10,8 @@ namespace archipel::html {
 using Rows = std::vector<std::vector<std::string>>;
 
 std::string element(std::string_view tag, std::string_view text);
+/// What stands between two backticks is set as code.
+std::string paragraph(std::string_view text);
 /// Without a header, the first cell of each row heads it. Nothing if there are no rows.
 std::string table(const std::vector<std::string>& header, const Rows& rows);
 /// `width` is in CSS pixels.

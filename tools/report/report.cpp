@@ -202,7 +202,7 @@ std::string page_about(const View& view) {
   return page(!title.empty()        ? title
               : file.path().empty() ? "Result"
                                     : file.path().filename().string(),
-              element("p", file.attribute("description")) + section("Figures", figures_of(view)) +
+              paragraph(file.attribute("description")) + section("Figures", figures_of(view)) +
                   section("Equations", element("pre", model.equations) + element("pre", model.setting)) +
                   section("Parameters", table({}, parameters_of(view, model))) +
                   section("Measures", values_of(view, Role::measure)) +

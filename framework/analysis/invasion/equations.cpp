@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/invasion/degree.hpp"
 #include "description/variation.hpp"
+#include "expression/homogeneity.hpp"
 #include "solver/core/switches.hpp"
 
 namespace archipel::invader {
@@ -61,16 +61,20 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
   transitions = roles.of_invaders(dynamics.with_flows(others, old_flows));
 }
 
+/// Whether multiplying all states by one number multiplies their changes by it too, as with b S I/N and not b S I.
 bool Equations::is_scale_free(const std::vector<std::vector<Expr>>& changes) const {
   for (const State& state : description.dynamics.states) {
     if (state.is_signed && is_followed[state.symbol->index]) return false;
   }
+  if (std::ranges::count(is_followed, true) == 0) return false;
+  Homogeneity homogeneity(description.dynamics.symbols());
+  const auto are_proportional = [&](const std::vector<Expr>& all) {
+    return std::ranges::all_of(all, [&](const Expr& e) { return homogeneity.has_degree(e, 1); });
+  };
   const std::vector<Expr> zeros(is_followed.size());
-  return std::ranges::count(is_followed, true) > 0 &&
-         std::ranges::all_of(changes, [&](const std::vector<Expr>& by_state) {
-           return are_of_first_degree(roles.of_invaders(by_state)) &&
-                  are_of_first_degree(of_residents(by_state, zeros));
-         });
+  return std::ranges::all_of(changes, [&](const std::vector<Expr>& by_state) {
+    return are_proportional(roles.of_invaders(by_state)) && are_proportional(of_residents(by_state, zeros));
+  });
 }
 
 Expr Equations::total_of(const std::vector<Expr>& by_state) const {

@@ -11,6 +11,9 @@
 namespace archipel::invader {
 namespace {
 
+/// The rates are checked at these shares of the period, since the forcing may hide a term at any one time.
+constexpr std::array checked_shares{0.0, 0.17, 0.38, 0.59, 0.81};
+
 std::vector<Expr> both_blocks(const Equations& equations) {
   std::vector<Expr> all = equations.transitions;
   all.insert(all.end(), equations.new_cases.begin(), equations.new_cases.end());
@@ -34,6 +37,27 @@ std::vector<std::string> feeders_of(const Equations& equations, const std::vecto
       names.push_back(state->name);
   }
   return names;
+}
+
+/// Holding the total takes a resident that grows more slowly than the others to 0. That is wrong if the invaders read
+/// its ratio to something as small, as they read S/N in a patch that is not linked to the rest.
+void check_proportions(const Equations& equations, const Orbit& orbit, const ParameterValues& parameters) {
+  constexpr double same_rates = 1e-8;  // Far above the effect of a remnant on a rate that is continuous at 0.
+  if (orbit.outgrown.isZero(0)) return;
+  std::vector<Expr> changes = both_blocks(equations);
+  for (const Jump& jump : equations.jumps)
+    std::ranges::copy(equations.roles.of_invaders(jump.values), std::back_inserter(changes));
+  PatchValues values(equations.roles.when_rare(changes), equations.roles.patches);
+  for (const double share : checked_shares) {
+    const double time = orbit.stages.empty() ? 0 : orbit.stages.front().from + share * orbit.period;
+    const Vector without = values.at({parameters, time, orbit.start});
+    const Vector with = values.at({parameters, time, orbit.start + orbit.outgrown});
+    if ((with - without).lpNorm<Eigen::Infinity>() > same_rates * without.lpNorm<Eigen::Infinity>())
+      throw Unanswered(
+          "without the invaders, the other states grow or decline at different rates, so they reach no common "
+          "proportions",
+          "Analyse each population or group of patches by itself, or limit the populations by their density.");
+  }
 }
 
 bool has_arrivals(PatchValues& arrivals, const Moment& moment) {
@@ -158,8 +182,6 @@ void Invader::at_equilibrium(Answer& answer, const ParameterValues& parameters, 
 }
 
 void Invader::over_period(Answer& answer, const ParameterValues& parameters, bool in_full) {
-  // The rates are checked at these shares of the period, since the forcing may hide a term at any one time.
-  constexpr std::array checked_shares{0.0, 0.17, 0.38, 0.59, 0.81};
   // A smaller decline over one period is within the error of a run.
   constexpr double least_decline = 1e-10;
   const Orbit& orbit = answer.residents;
@@ -196,6 +218,7 @@ void Invader::over_period(Answer& answer, const ParameterValues& parameters, boo
 
 Answer Invader::answer(const ParameterValues& parameters, const Timing& timing, bool in_full) {
   Answer answer{residents_.settle(parameters, timing)};
+  check_proportions(equations_, answer.residents, parameters);
   if (answer.residents.period == 0) {
     at_equilibrium(answer, parameters, in_full);
   } else {

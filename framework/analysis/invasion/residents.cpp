@@ -14,6 +14,8 @@ namespace {
 constexpr double settled = 1e-10;
 /// A change below this is rounding.
 constexpr double unchanged = 1e-14;
+/// A state that has fallen to this share of its size has died out.
+constexpr double remnant = 1e-12;
 
 [[noreturn]] void refuse_restless() {
   throw Unanswered("without the invaders, the other states reach neither an equilibrium nor a periodic solution",
@@ -88,11 +90,8 @@ void Residents::compare_with_start(Orbit& orbit, const Vector& start) const {
     return sums;
   };
   orbit.emptied_patches = static_cast<std::size_t>((by_patch(start) > 0 && by_patch(orbit.start) == 0).count());
-  if (orbit.emptied_patches > 0 && equations_.holds_total)
-    throw Unanswered(
-        "without the invaders, the other states grow or decline at different rates in different patches, "
-        "so they reach no common proportions",
-        "Analyse each group of patches by itself, or limit the populations by their density.");
+  if (equations_.holds_total)
+    orbit.outgrown = (orbit.start.array().abs() < remnant * start.array().abs()).select(remnant * start, 0);
 }
 
 bool Residents::is_at_rest(const Vector& x, const ParameterValues& parameters) {
@@ -148,7 +147,6 @@ double Residents::distance(const Vector& a, const Vector& b) const {
 
 /// With 0 for what is dying out. A ratio such as S/N would otherwise be one of two remnants.
 Vector Residents::without_remnants(const Vector& x, const Vector& earlier) const {
-  constexpr double remnant = 1e-12;
   return (x.array().abs() < remnant * scale_.array() && x.array().abs() < earlier.array().abs()).select(0, x);
 }
 

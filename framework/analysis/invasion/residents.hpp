@@ -20,6 +20,8 @@ struct Orbit {
   std::size_t cycle = 1;            ///< How many periods of the scenario it takes. 0 for a limit cycle.
   bool has_moved = false;           ///< Whether it differs from the initial values.
   std::size_t emptied_patches = 0;  ///< In which all the residents that matter have died out.
+  /// If the total is held: a remnant of each entry that has vanished beside the others, and 0 for the rest.
+  Vector outgrown{};
 };
 
 /// It belongs to one thread.

@@ -133,7 +133,6 @@ class Search {
     root.is_in_continuum = root.spectrum.stability() == Stability::undecided && newton_.is_in_continuum(*x);
     if (scaling_.is_without_infection(*x)) root.is_in_continuum = true;
     known.push_back(*x);
-    merge_singular_roots();
     return true;
   }
 
@@ -160,20 +159,6 @@ class Search {
   std::vector<Vector> known;
 
  private:
-  /// So many singular roots with the same states at 0 are a continuum that the probes have missed. The first stays.
-  void merge_singular_roots() {
-    constexpr std::ptrdiff_t most_isolated = 100;
-    const auto is_alike = [&, zeros = (known.back().array() == 0).eval()](const Roots::Root& root) {
-      return root.spectrum.stability() == Stability::undecided && ((root.x.array() == 0) == zeros).all();
-    };
-    if (!is_alike(roots.found.back()) || std::ranges::count_if(roots.found, is_alike) <= most_isolated) return;
-    const auto first = std::ranges::find_if(roots.found, is_alike);
-    first->is_in_continuum = true;
-    roots.found.erase(std::remove_if(first + 1, roots.found.end(), is_alike), roots.found.end());
-    known.clear();
-    for (const Roots::Root& root : roots.found) known.push_back(root.x);
-  }
-
   bool is_singular(const Vector& x) { return newton_.spectrum_at(x).stability() == Stability::undecided; }
 
   System& system_;

@@ -155,9 +155,9 @@ void find_period(Study& study) {
   std::ranges::stable_sort(periods, std::greater(), length);
   if (!periods.empty()) study.period = common_period(study, periods, forced);
   if (const std::optional<double> given = study.settings.period; given && !repeats(study, forced, *given)) {
-    const std::string warning = fmt::format(
-        "the equations do not repeat after the given period of {:g}, so a multiple of it is used after which they do",
-        *given);
+    const std::string warning =
+        fmt::format("the equations do not repeat after the given period of {:g}, so {} is used as the period", *given,
+                    study.period.is(Op::constant) ? fmt::format("{:g}", study.period->value) : "a multiple of it");
     std::vector<std::string>& warnings = study.description.warnings;
     if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   }

@@ -79,6 +79,27 @@ Figure structure_figure(const Sources& sources, const Request& request) {
   return with_growth_factors(std::move(figure), sources);
 }
 
+Figure stage_map_figure(const Sources& sources, const Request& request) {
+  const std::string suffix = "_by_patch";
+  const ResultReader& file = sources.front().view.file();
+  if (file.find("stable_structure" + suffix) == nullptr)
+    refuse_kind(sources.front(), request, "values for several patches",
+                "Use " + setting_name("kind", "structure") + ".");
+  Request chosen = request;
+  if (chosen.variables.empty()) chosen.variables = {"stable_structure", "reproductive_values"};
+  for (std::string& name : chosen.variables) {
+    if (file.find(name + suffix) != nullptr) name += suffix;
+  }
+  Figure figure = map_figure(sources, chosen);
+  bring_out_largest(figure);
+  for (Panel& panel : figure.panels) {
+    const std::string& name = panel.colour.label;
+    panel.colour.caption = in_words(name.substr(0, name.find(suffix)));
+    if (panel.title.starts_with(name)) panel.title.erase(0, name.size() + std::string_view(", ").size());
+  }
+  return with_growth_factors(std::move(figure), sources);
+}
+
 Figure elasticities_figure(const Sources& sources, const Request& request) {
   const Needs needs{.along = {"stage", "from_stage"}, .has_colours = false};
   const Sources chosen = findings(sources, request, {"elasticities"}, needs.along);

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "figures/colours.hpp"
+#include "figures/contour.hpp"
 #include "figures/kinds/kinds.hpp"
+#include "figures/shades.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -28,6 +30,33 @@ void name_in_words(Figure& figure, const ResultReader& file) {
       if (shown != nullptr && !shown->attribute("quantity").empty()) scale->caption = shown->attribute("quantity");
     }
   }
+}
+
+/// The line through a heat map on which the invaders neither grow nor decline.
+void add_threshold_contour(Figure& figure, Panel& panel) {
+  const bool is_r0 = panel.colour.caption == "R0";
+  if ((!is_r0 && panel.colour.caption != "growth rate") || panel.marks.back().shape != Shape::image) return;
+  const Mark& image = panel.marks.back();
+  std::vector<double> excess;
+  excess.reserve(image.shades.size());
+  for (const Shade& shade : image.shades)
+    excess.push_back(shade.kind == Shade::Kind::value ? shade.value - (is_r0 ? 1 : 0) : missing);
+  std::vector<Point> line = zero_contour(excess, image.columns);
+  if (line.empty()) return;
+  const auto value_at = [&](const Scale& scale, double Point::*which, double cell, std::size_t cells) {
+    const double place = std::lerp(scale.place(image.points[0].*which), scale.place(image.points[1].*which),
+                                   (cell + 0.5) / static_cast<double>(cells));
+    return scale.is_log ? std::pow(10.0, place) : place;
+  };
+  for (Point& point : line) {
+    point = {value_at(panel.x, &Point::x, point.x, image.columns),
+             value_at(panel.y, &Point::y, point.y, excess.size() / image.columns)};
+  }
+  // The white edge shows the line on dark colours.
+  const Pen pen{.colour = black, .width = 1.4};
+  panel.marks.push_back({.pen = {.colour = white, .width = 3.6}, .points = line, .is_backdrop = true});
+  panel.marks.push_back({.pen = pen, .points = std::move(line), .is_backdrop = true});
+  figure.explain({is_r0 ? "invasion threshold, R0 = 1" : "invasion threshold", Shape::line, pen});
 }
 
 /// A dashed line at the value above which the invaders grow.
@@ -57,7 +86,10 @@ Figure invasion_figure(const Sources& sources, const Request& request) {
   if (chosen.variables.empty()) chosen.variables = {usual.name};
   Figure figure = sweep_figure(sources, chosen);
   name_in_words(figure, sources.front().view.file());
-  for (Panel& panel : figure.panels) add_threshold(figure, panel);
+  for (Panel& panel : figure.panels) {
+    add_threshold(figure, panel);
+    if (!sources.front().view.has("run")) add_threshold_contour(figure, panel);
+  }
   return figure;
 }
 
@@ -68,10 +100,10 @@ Figure shares_figure(const Sources& sources, const Request& request) {
   const ResultReader& file = view.file();
   Request chosen = request;
   chosen.variables = {quantity(sources, request, "share").name};
-  const bool has_places =
-      file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
-  if (!has_places && view.size("patch") > most_in_network) chosen.x = "patch";
+
+  if (!has_places(file) && view.size("patch") > most_in_network) chosen.x = "patch";
   Figure figure = chosen.x.empty() ? map_figure(sources, chosen) : sweep_figure(sources, chosen);
+  if (chosen.x.empty()) bring_out_largest(figure);
   name_in_words(figure, file);
   if (sources.size() == 1 && results::swept_dimensions(file).empty()) {
     const auto value = [&](std::string_view name) {

@@ -50,6 +50,10 @@ Sources with_variables(Sources sources, const Request& request, const std::vecto
   return sources;
 }
 
+bool has_places(const ResultReader& file) {
+  return file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
+}
+
 Sources at_the_end(Sources sources) {
   for (Source& source : sources) {
     if (source.view.has("time") && !source.view.is_narrowed("time"))

@@ -19,6 +19,7 @@ Figure equilibria_figure(const Sources& sources, const Request& request);
 Figure bifurcation_figure(const Sources& sources, const Request& request);
 Figure structure_figure(const Sources& sources, const Request& request);
 Figure elasticities_figure(const Sources& sources, const Request& request);
+Figure stage_map_figure(const Sources& sources, const Request& request);
 
 // For a result of `invasion`.
 Figure invasion_figure(const Sources& sources, const Request& request);
@@ -28,6 +29,9 @@ Figure shares_figure(const Sources& sources, const Request& request);
 /// along these dimensions.
 Sources with_variables(Sources sources, const Request& request, const std::vector<results::Role>& roles,
                        const Dimensions& along = {});
+
+/// Whether the patches have positions, or are cells of a grid.
+bool has_places(const ResultReader& file);
 
 /// Narrows `time` to its last value, unless the user has narrowed it.
 Sources at_the_end(Sources sources);

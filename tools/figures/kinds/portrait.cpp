@@ -3,6 +3,8 @@
 #include <archipel/results/cursor.hpp>
 #include <cmath>
 
+#include "figures/contour.hpp"
+
 namespace archipel::figures {
 namespace {
 
@@ -22,33 +24,19 @@ double speed_on(const Scale& scale, double value, double rate) {
                       : rate / (scale.range.high - scale.range.low);
 }
 
-/// Marching squares. A change of sign across a pole is no zero, and shows in a value between that is larger than both.
+/// A change of sign across a pole is no zero, and shows in a value between that is larger than both.
 std::vector<Point> zeros_of(const Panel& panel, Field& field, double Point::*which) {
   constexpr std::size_t cells = 120;
-  const auto rate = [&](const Point& share) { return field(point_at(panel, share)).*which; };
-  const auto corner = [](std::size_t i) {
-    const std::size_t row = i / (cells + 1);
-    return Point{static_cast<double>(i % (cells + 1)) / cells, static_cast<double>(row) / cells};
-  };
-  std::vector<double> rates((cells + 1) * (cells + 1));
-  for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = rate(corner(i));
-  std::vector<Point> segments;
-  results::walk({cells, cells}, [&](const results::Position& at) {
-    const std::size_t first = at[0] * (cells + 1) + at[1];
-    const std::array around{first, first + 1, first + cells + 2, first + cells + 1, first};
-    std::vector<Point> crossings;
-    for (std::size_t side = 0; side < 4; ++side) {
-      const double from = rates[around.at(side)];
-      const double to = rates[around.at(side + 1)];
-      if ((from > 0) == (to > 0) || !std::isfinite(from - to)) continue;
-      const Point a = corner(around.at(side));
-      const Point b = corner(around.at(side + 1));
-      const Point zero{std::lerp(a.x, b.x, from / (from - to)), std::lerp(a.y, b.y, from / (from - to))};
-      if (std::abs(rate(zero)) <= std::max(std::abs(from), std::abs(to))) crossings.push_back(point_at(panel, zero));
-    }
-    for (std::size_t i = 0; i + 1 < crossings.size(); i += 2)
-      segments.insert(segments.end(), {crossings[i], crossings[i + 1], {missing, missing}});
+  const auto state_at = [&](const Point& on_grid) { return point_at(panel, {on_grid.x / cells, on_grid.y / cells}); };
+  const auto rate = [&](const Point& on_grid) { return field(state_at(on_grid)).*which; };
+  std::vector<double> rates;
+  results::walk({cells + 1, cells + 1}, [&](const results::Position& at) {
+    rates.push_back(rate({static_cast<double>(at[1]), static_cast<double>(at[0])}));
   });
+  std::vector<Point> segments = zero_contour(rates, cells + 1, [&](const Point& zero, double from, double to) {
+    return std::abs(rate(zero)) <= std::max(std::abs(from), std::abs(to));
+  });
+  for (Point& point : segments) point = state_at(point);
   return segments;
 }
 

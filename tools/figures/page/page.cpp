@@ -27,8 +27,16 @@ double widest(const std::vector<Tick>& ticks) {
   return width;
 }
 
+/// One number alone does not show a scale, so the ticks are crowded a little if that gives a second.
 std::vector<Tick> upright_ticks(const Scale& scale, double height) {
-  return ticks_of(scale, height / (scale.names.empty() ? 36 : 16));
+  constexpr double least_room = 3;  // In ticks.
+  const double room = std::max(height / (scale.names.empty() ? 36 : 16), least_room);
+  std::vector<Tick> ticks;
+  for (const double crowding : {1.0, 1.5, 2.0, 3.0}) {
+    ticks = ticks_of(scale, crowding * room);
+    if (std::ranges::count_if(ticks, [](const Tick& tick) { return !tick.text.empty(); }) > 1) break;
+  }
+  return ticks;
 }
 
 double span_of(const Scale& scale) { return scale.place(scale.range.high) - scale.place(scale.range.low); }

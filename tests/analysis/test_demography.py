@@ -96,3 +96,19 @@ def test_many_stages_that_are_cyclic_and_reducible(archipel):
     assert_close(found["growth_factor"], 2, rtol=1e-12)
     assert_close(found["stable_structure"], np.tile([28, 7, 2], 999) / (37 * 999))
     assert found["reducible"] and found["cyclic"] and found["reproductive_values"][2] == 0
+
+
+@pytest.mark.parametrize("patches, sink", [(40, 0.2), (1200, 1.86)])
+def test_reproductive_values_far_from_the_source_keep_their_digits(archipel, patches, sink):
+    """They follow a recurrence, which is stable from the far end."""
+    more = f"patches: {{chain: {patches}}}\nmigration: {{kind: pulsed, share: 0.5}}"
+    text = scenario("{next: {x: r*x}}", "{x: 1}", more=more, r=f"'if(patch.index == 1, 2, {sink})'")
+    found = ask(archipel, "demography", text)
+    ratio = found["growth_factor"] / sink
+    values = [1, 2 * ratio - 1]
+    while len(values) < patches:
+        values.append((4 * ratio - 2) * values[-1] - values[-2])
+    expected = np.array(values[::-1]) / values[-1]
+    assert expected[-1] < 1e-40 and found["notes"] == []
+    assert_close(found["growth_factor"], 1 + expected[1])
+    assert_close(found["reproductive_values"], expected)

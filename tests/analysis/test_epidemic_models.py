@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from analysis.asking import ask, flat, nearest, scenario
+from analysis.asking import ask, assert_spectrum, flat, nearest, scenario, spectrum
 from command.harness import assert_close
 
 COUNTED = scenario("{flows: [{to: S, rate: 10}, {change: {S: -1, cases: 1, I: 1}, rate: b*S*I}, {from: I, rate: I/4}, "
@@ -33,6 +33,15 @@ def test_totals_of_maps_landscapes_and_harvests(archipel, model, more, rest):
     assert "'sum' is left out" in found["notes"][0]
 
 
+def test_a_running_total_may_be_reset(archipel):
+    text = COUNTED + "events: {every: 7, set: {cases: 0}}"
+    found = ask(archipel, "equilibria", text)
+    assert_spectrum(nearest(found["equilibria"], [1000, 0]), [0.75, -0.01])
+    assert "'cases' is left out" in found["notes"][0]
+    [point] = ask(archipel, "bifurcations", text, "--vary", "b=1e-4:1e-3")["points"]
+    assert_close(point["parameters"]["b"], 2.5e-4)
+
+
 def test_a_phase_plane_with_a_running_total_marks_nothing(archipel):
     archipel.run(scenario("{derivatives: {sum: x, x: x*(1 - x)}}", "{x: 0.5, sum: 0}"))
     archipel.call("plot", "result-1.h5", "--kind", "phase", "-o", "phase.svg")
@@ -45,6 +54,7 @@ def test_a_state_that_decays_is_no_running_total(archipel):
     nearest(found["equilibria"], [1, 2])
 
 
+DISCRETE = "{next: {S: S - b*S*I, I: I + b*S*I - g*I, R: R + g*I}}"
 CLOSED = [
     scenario("sir", "{S: 800, I: 0, R: 0}", g=0.2),
     scenario("sir", "{S: 800, I: 3, R: 5000}", g=0.2),
@@ -53,10 +63,14 @@ CLOSED = [
     scenario("sir", "{S: [1500, 100], I: 1, R: 0}", more="patches: {chain: 2}\nmigration: {kind: continuous, rate: 1}",
              g=0.2),
     scenario("{next: {S: S*exp(-b*I), I: S*(1 - exp(-b*I)) + 0.8*I}}", "{S: 800, I: 1}"),
+    scenario(DISCRETE, "{S: 800, I: 1, R: 0}", g=0.2),
+    scenario("sir", "{S: 800, I: 1900, R: 0}", g=0.2),
+    scenario("sir", "{S: 800, I: 980, R: 0}", 365, g=0.2),
 ]
 
 
-@pytest.mark.parametrize("text", CLOSED, ids=["sir", "immune", "seir", "counted", "patches", "map"])
+@pytest.mark.parametrize("text", CLOSED, ids=["sir", "immune", "seir", "counted", "patches", "map", "closed map",
+                                              "mostly infected", "half infected"])
 def test_the_threshold_of_a_closed_population(archipel, text):
     found = ask(archipel, "bifurcations", text, "--vary", "b=1e-5:1e-3")
     [point], [branch] = found["points"], found["branches"]
@@ -73,13 +87,45 @@ def test_the_varied_parameter_may_move_the_start(archipel):
     assert_close(point["parameters"]["p"], 2 / 3)
 
 
-def test_the_given_point_of_a_continuum_comes_first(archipel):
-    found = ask(archipel, "equilibria", scenario("sir", "{S: 900, I: 1, R: 50}", 2000))
+@pytest.mark.parametrize("end", [5, 100, 2000])
+def test_the_given_point_of_a_continuum_comes_first_and_then_the_end_of_the_epidemic(archipel, end):
+    found = ask(archipel, "equilibria", scenario("sir", "{S: 900, I: 1, R: 50}", end))
     given, burnt_out = found["equilibria"]
     assert_close(flat(given), [900, 0, 50])
     left = burnt_out["state"]["S"][0]
     assert_close(np.log(left / 900), -3e-3 * (901 - left), rtol=1e-6)
     assert "when rare is 0.17" in found["notes"][0]
+
+
+@pytest.mark.parametrize("divisor, b", [("1", 4e-5), ("(S + I + R)", 0.06)])
+def test_a_closed_population_with_ages(archipel, divisor, b):
+    contacts, people = np.array([[9, 3, 1], [3, 6, 2], [1, 2, 3]]), np.array([1000, 2500, 1500])
+    model = f"{{flows: [{{from: S, to: I, rate: b*S*species_sum(M*I/{divisor})}}, {{from: I, to: R, rate: I/5}}]}}"
+    text = scenario(model, "{S: {young: 1000, adult: 2500, old: 1500}, I: 1, R: 0}", 365,
+                    "species: [young, adult, old]", b=b, M=f"{{matrix: {contacts.tolist()}}}")
+    found = ask(archipel, "equilibria", text)
+    given, burnt_out = found["equilibria"]
+    assert_close(flat(given), np.r_[people, np.zeros(6)])
+    assert {given["stability"], burnt_out["stability"]} == {"undecided"}
+    left, sizes = flat(burnt_out)[:3], people + 1
+    assert_close(np.log(people / left), 5 * b * contacts @ ((sizes - left) / (1 if divisor == "1" else sizes)))
+    assert_close([total["value"] for total in found["conserved"]], sizes)
+
+
+def test_the_multipliers_of_the_given_point_are_its_own(archipel):
+    """At the totals of the initial values there would be 1,000 susceptibles."""
+    start = "{S: 900, I: 100, R: 0}"
+    seasonal = scenario("sir", start, b="4e-4*(1 + cos(2*pi*t)/2)", g=0.4)
+    given = ask(archipel, "equilibria", seasonal, "--period", "1")["equilibria"][0]
+    assert_close(sorted(spectrum(given).real), [np.exp(-0.04), 1])
+    given = ask(archipel, "equilibria", scenario(DISCRETE, start, b=5e-4, g=0.2))["equilibria"][0]
+    assert_spectrum(given, [1.25, 1])
+
+
+def test_eigenvalues_that_are_only_rounding_decide_nothing(archipel):
+    """At x = sqrt(2), the derivative of the rate is 0 but for rounding."""
+    text = scenario("{derivatives: {x: -(x^2 - 2)^3}}", "{x: 1}")
+    assert [one["stability"] for one in ask(archipel, "equilibria", text)["equilibria"]] == ["undecided"]
 
 
 def test_waning_immunity_leaves_no_continuum(archipel):

@@ -66,6 +66,37 @@ def test_births_refill_the_susceptibles_long_after_the_run_ends(archipel):
     assert_close(found["growth_rate"], leading(np.array([[-s - mu, b], [s, -g - mu]]), 1)[0], rtol=1e-10)
 
 
+def test_a_note_says_where_the_residents_have_gone(archipel):
+    invasion(archipel, scenario(SIR, "{S: 0.06, I: 0.001}", b=0.5, g=0.1, mu=0.01), "I")
+    assert re.search(r"not for the values in 'initial'.* S = 1\b", archipel.done.stderr)
+    invasion(archipel, scenario(SIR, "{S: 1, I: 0.001}", b=0.5, g=0.1, mu=0.01), "I")
+    assert archipel.done.stderr == ""
+
+
+UNLIMITED = ("{define: {N: S + I + R}, flows: [{to: S, rate: (1 - v)*a*N}, {to: R, rate: v*a*N}, "
+             "{from: S, to: I, rate: b*S*I/N}, {from: I, to: R, rate: I/5}, {from: S, rate: S/50}, "
+             "{from: I, rate: I/50}, {from: R, rate: R/50}]}")
+
+
+@pytest.mark.parametrize("b, more, words", [
+    (0.55, "", ()), ("0.55*(1 + sin(2*pi*t))", "", ("--period", "1")),
+    (0.55, "patches: {chain: 3}\nmigration: {kind: pulsed, share: 0.1, period: 2}", ())])
+def test_frequency_dependence_among_hosts_that_decline_or_grow_for_ever(archipel, b, more, words):
+    """Without births, 0.6 of the hosts stay susceptible. With them, that share tends to 1 - v."""
+    text = scenario(UNLIMITED, "{S: 600, I: 1, R: 400}", more=more + "\nsweep: {a: [0, 0.01, 0.02, 0.05]}", b=b, v=0.2)
+    found = invasions(archipel, text, "I", *words)
+    shares = np.array([0.6, 0.8, 0.8, 0.8])
+    assert_close([one["r0"] for one in found], 0.55 * shares / 0.22)
+    assert_close([one["growth_rate"] for one in found], 0.55 * shares - 0.22)
+    assert "proportions" in archipel.done.stderr
+
+
+def test_hosts_that_die_out_are_named(archipel):
+    model = "{flows: [{from: S, to: I, rate: S*I}, {from: S, rate: S/10}, {from: I, rate: I}]}"
+    assert invasion(archipel, scenario(model, "{S: 5, I: 1}"), "I")["r0"] == 0
+    assert "die out" in archipel.done.stderr
+
+
 def test_hosts_and_vectors_give_the_square_root(archipel):
     model = ("{flows: [{to: H, rate: 2*V*(1 - H)}, {from: H, rate: H/20}, {change: {V: 1, bites: 1}, "
              "rate: 0.15*H*(1 - V)}, {from: V, rate: V/10}, {to: bites, rate: 1}]}")
@@ -160,6 +191,12 @@ def test_one_seasonal_state_follows_the_mean_rate(archipel, mean):
     text = scenario(SIR, "{S: 0.1, I: 0.001}", b=f"{mean}*(1 + 0.8*cos(2*pi*t/365))", g=0.2, mu=5e-5)
     found = invasion(archipel, text, "I", "--period", "365")
     assert_close([found["r0"], found["growth_rate"]], [mean / 0.20005, mean - 0.20005], rtol=1e-9)
+
+
+def test_a_wrong_period_is_named(archipel):
+    text = scenario(SIR, "{S: 1, I: 0.001}", b="0.3*(1 + 0.8*cos(2*pi*t/365))", g=0.2, mu=0)
+    assert_close(invasion(archipel, text, "I", "--period", "146")["r0"], 1.5)
+    assert "do not repeat after the given period of 146, so 730 is used" in archipel.done.stderr
 
 
 def test_seasons_lower_the_r0_of_a_latent_infection(archipel):
@@ -304,7 +341,9 @@ REFUSALS = [
     (growing("x", "events: {every: 1, set: {x: x + 1}}"), "x,y", "do not stay at 0"),
     (growing("x + (mod(t, 1) > 0.999)", "events: {every: 1, set: {x: x/2}}"), "x,y", "do not stay at 0"),
     (growing("1 - x"), "y", "do not stay at 0"),
-    (scenario("seir", "{S: 999, E: 0, I: 1, R: 0}"), "I", "name that state too"),
+    (scenario("seir", "{S: 999, E: 0, I: 1, R: 0}"), "I", "fed by E, so name that state too"),
+    (scenario(UNLIMITED, "{S: 9, I: 1, R: 0}", more="patches: {count: 2}", a=[0, 0.1], b=[2, 1], v=0), "I",
+     "no common proportions"),
     (growing("sqrt(x)"), "x,y", "not linear"),
     (growing("min(x, y)"), "x,y", "not linear"),
     (growing("x*y/(x + y)"), "x,y", "not linear"),

@@ -144,3 +144,60 @@ def test_an_invasion_is_drawn_against_its_parameter_and_as_a_map(archipel):
     assert len(panels(archipel, "found.h5", "--kind", "shares")) == 3
     archipel.call("report", "found.h5")
     assert "archipel invasion scenario.yaml --of p" in (archipel.folder / "found.html").read_text()
+
+
+def test_the_invasion_threshold_over_two_parameters(archipel):
+    archipel.write("study.yaml", """
+        description: Found by `archipel invasion` where b<g, and one ` is left.
+        model: sir
+        initial: {S: 1, I: 0.1, R: 0}
+        time: {end: 1}
+        sweep: {b: {from: 0.1, to: 1, count: 20}, g: {from: 0.25, to: 0.7, count: 12}}
+    """)
+    archipel.call("invasion", "study.yaml", "--of", "I", "-o", "found.h5")
+    for words in (), ("--variables", "growth_rate"):
+        [line] = panels(archipel, "found.h5", *words)[0].data("lines", "000000")
+        b, g = line[np.isfinite(line[:, 0])].T
+        assert_close(b, g, rtol=0.01)
+        assert_close([g.min(), g.max()], [0.25, 0.7], rtol=1e-5)
+    assert "share" in texts(archipel, "found.h5", "--kind", "shares", "--where", "b=1", "--where", "g=0.7")
+    archipel.call("report", "found.h5")
+    page = (archipel.folder / "found.html").read_text()
+    assert "Found by <code>archipel invasion</code> where b&#60;g, and one ` is left." in page
+
+
+def test_the_largest_share_is_not_hidden_and_small_ones_differ(archipel):
+    """The first two patches lie on each other. Each share is about a hundredth of the one before."""
+    archipel.write("sites.csv", "x,y\n0,0\n0,0\n1,1\n2,0\n3,1\n")
+    archipel.write("study.yaml", """
+        model: {derivatives: {n: (patch.index == 1)*n + incoming(n)/10}}
+        patches: {table: sites.csv, position: {x: x, y: y}}
+        links: {list: [[1, 2], [2, 3], [3, 4], [4, 5]], two_way: true}
+        initial: {n: 1}
+        time: {end: 1}
+    """)
+    archipel.call("invasion", "study.yaml", "--of", "n", "-o", "found.h5")
+    [panel], image = panels(archipel, "found.h5"), pixels(archipel, "found.h5")
+    assert colour_at(image, panel, 0, 0) == HIGHEST and colour_at(image, panel, 3, 1) == LOWEST
+    assert colour_at(image, panel, 1, 1)[1] > colour_at(image, panel, 2, 0)[1] + 40
+
+
+def test_a_short_colour_bar_has_two_numbers(archipel):
+    archipel.write("study.yaml", "{model: {derivatives: {x: 0}}, patches: {grid: [1, 30]}, time: {end: 1}, "
+                                 "initial: {x: 5100 + 4800*(patch.index > 1)}, record: {at: [1]}}")
+    archipel.call("run", "study.yaml", "-o", "found.h5")
+    words = texts(archipel, "found.h5", "--kind", "map", "--colour-range", "2100:5900")
+    assert len({"3000", "4000", "5000"} & set(words)) > 1
+
+
+def test_demography_in_a_landscape_is_drawn_as_maps(archipel):
+    """Individuals gather where patches have most neighbours."""
+    archipel.write("study.yaml", """{model: {matrix: [[1, 4], [0.5, 0]], stages: [young, old]}, patches: {grid: [3, 3]},
+                                     migration: {kind: pulsed, share: 0.5}, initial: {young: 1, old: 1},
+                                     time: {end: 1}}""")
+    archipel.call("demography", "study.yaml", "-o", "found.h5")
+    assert len(panels(archipel, "found.h5")) == 4
+    words = "found.h5", "--kind", "map", "--variables", "stable_structure"
+    (young, old), image = panels(archipel, *words), pixels(archipel, *words)
+    assert colour_at(image, young, 2, 2) == HIGHEST and colour_at(image, old, 1, 1) == LOWEST
+    assert "stable structure" in texts(archipel, *words)

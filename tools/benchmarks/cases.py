@@ -14,6 +14,7 @@ from .chance import AgainstMersenne, CostOfAnEvent, TauLeap
 from .graph import Growth, Towns
 from .growth import GrowthOfModel
 from .heyoka import Heyoka
+from .invasion import Invasion
 from .records import DenseRecords
 from .scripts import Scripted
 from .start_up import StartUp
@@ -79,6 +80,10 @@ CASES: dict[str, Case] = {
     "canard": AgainstAuto(
         "limit cycles through a canard explosion, against AUTO-07p", "canard", "a=0:1.2", "hopf", [1]),
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
+    "invasion-constant": Invasion(
+        "R0, the growth rate and the shares of an SEIR infection on a grid", "constant", side=317, target=1),
+    "invasion-seasonal": Invasion("the same with seasonal transmission", "seasonal", side=32, target=1),
+    "invasion-pulsed": Invasion("the same with half of the cases removed every month", "pulsed", side=32, target=1),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",
         scenario="grid-pulsed", peer="grid_odeint 1000 pulsed", rtol=1e-6, target=6, target_without_avx512=6,

@@ -9,6 +9,7 @@
 #include "analysis/analysis.hpp"
 #include "analysis/continuum.hpp"
 #include "analysis/diagram/diagram.hpp"
+#include "analysis/large/search.hpp"
 #include "analysis/roots/search.hpp"
 #include "description/variation.hpp"
 #include "sweep/threads.hpp"
@@ -57,7 +58,8 @@ std::vector<BranchStart> seeds_at(System& system, const ScaledResidual& scaling,
   constexpr double settled_distance = 0.01;
   const std::size_t cycle = system.study.settings.cycle;
   const MappingInputs inputs = system.inputs(parameters, cycle);
-  const Roots roots = search_roots(system, scaling, inputs, patience);
+  const Roots roots = is_large(system.study) ? large::search(system, scaling, inputs, large::Purpose::seeds)
+                                             : search_roots(system, scaling, inputs, patience);
   const auto learnt = std::make_shared<const System>(system);
   std::vector<BranchStart> seeds;
   bool has_settled = !roots.simulated;
@@ -109,10 +111,15 @@ void add_diagram(const Study& study, bool with_limit_cycles, Bifurcations& resul
 }
 
 void check(const Study& study) {
-  if (study.size() > most_dense) {
-    refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}",
-                                counted(static_cast<std::size_t>(study.size()), "state"), most_dense),
-                    "Use fewer patches, or use 'equilibria' and 'threshold', which have no such limit.");
+  const std::string states = counted(static_cast<std::size_t>(study.size()), "state");
+  if (study.size() > large::most_followed) {
+    refuse_analysis(fmt::format("{} in all patches, which is past the limit of {}", states, large::most_followed),
+                    "Use fewer patches, or use 'equilibria', 'invasion' and 'threshold', which have no such limit.");
+  }
+  if (is_large(study) && study.varied.size() > 1) {
+    refuse_analysis(
+        fmt::format("two parameters with {} in all patches, which is past the limit of {}", states, most_dense),
+        "Vary one parameter at a time, or use fewer patches.");
   }
 }
 
@@ -130,7 +137,7 @@ Bifurcations find_bifurcations(const Study& study) {
   for (const Varied& varied : study.varied) result.varied.push_back(varied.parameter);
   const bool with_limit_cycles = study.is_autonomous_ode() && !obstacle_in(study.description, true);
   try {
-    add_diagram(study, with_limit_cycles, result);
+    add_diagram(study, with_limit_cycles && !is_large(study), result);
     add_given_branch(study, result);
   } catch (const Cancelled&) {
     result.is_complete = false;
@@ -146,6 +153,10 @@ Bifurcations find_bifurcations(const Study& study) {
       "bifurcates from them.",
       study.size() > most_searched ? "near the simulated state" : "found by Newton's method",
       counted(lines_of(study).size() * seed_places(study).size(), "place"), study.varied.size() > 1 ? "s" : "");
+  if (is_large(study)) {
+    result.search += fmt::format(" With more than {} states in all patches, only the leading eigenvalues are found{}.",
+                                 most_dense, study.is_autonomous_ode() ? ", and limit cycles are not looked for" : "");
+  }
   return result;
 }
 

@@ -108,7 +108,7 @@ void add_limit_cycle(System& system, const ScaledResidual& scaling, const Roots&
     return root.spectrum.unstable_count() == 0 && scaling.distance(root.x, *roots.simulated) < settled_distance;
   };
   if (std::ranges::any_of(roots.found, has_settled)) return;
-  if (study.size() > most_dense && !roots.found.empty() && roots.found.front().spectrum.unstable_count() == 0) return;
+  if (roots.has_settled) return;
   if (study.size() > most_dense || obstacle_in(study.description, true)) {
     result.notes.push_back(fmt::format("limit cycles are not looked for {}",
                                        study.size() > most_dense

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/large/corrector.hpp"
 #include "analysis/periodic/mesh.hpp"
 #include "analysis/roots/linear.hpp"
 #include "analysis/tolerances.hpp"
@@ -81,6 +82,7 @@ std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position pos
   // part serves where the whole Jacobian vanishes.
   constexpr double relative_residual = 1e-9;
   constexpr double absolute_residual = 1e-12;
+  if (problem_.is_large()) return large::corrected(problem_, position.u, normal, heading, max_distance);
   const Eigen::Index size = position.u.size();
   Dense matrix(size, size);
   Dense right = Dense::Zero(size, 2);
@@ -125,7 +127,7 @@ std::optional<CurvePoint> Arclength::converged(ContinuationProblem::Position pos
 
 std::optional<CurvePoint> Arclength::corrected(const Vector& guess, const Vector& normal, double max_distance,
                                                const Orbit& orbit) const {
-  if (!problem_.has_multipliers()) return converged({guess}, normal, normal, max_distance);
+  if (!problem_.has_multipliers() || problem_.is_large()) return converged({guess}, normal, normal, max_distance);
   const std::optional<ContinuationProblem::Linearisation> local = problem_.adapted_at(guess, orbit);
   if (!local) return std::nullopt;
   Vector whole = Vector::Zero(local->shot->shift.size());
@@ -137,7 +139,7 @@ std::optional<CurvePoint> Arclength::ahead_of(const CurvePoint& origin, const Ve
                                               double max_distance) const {
   // At a branch point a state is 0 to within this share of its size, and a direction leaves it there to within as much.
   constexpr double zero_share = 1e-7;
-  if (!problem_.has_multipliers())
+  if (!problem_.has_multipliers() || problem_.is_large())
     return converged({origin.u + length * direction}, direction, direction, max_distance);
   const Shooting& shooting = problem_.shooting;
   const MappingInputs inputs = problem_.inputs(origin.u);

@@ -11,18 +11,6 @@
 namespace archipel {
 namespace {
 
-/// The states at even times, the start included. It stops short if the solution does.
-std::vector<Vector> path_from(System& system, const Vector& x, const MappingInputs& inputs, int gaps) {
-  std::vector<Vector> path{x};
-  const MappingInputs gap{inputs.parameters, inputs.duration / gaps};
-  for (int k = 0; k < gaps; ++k) {
-    std::optional<System::Image> next = system.image(path.back(), gap);
-    if (!next) break;
-    path.push_back(std::move(next->value));
-  }
-  return path;
-}
-
 /// The closed orbit that a run is approaching, if it returns near x after about this time.
 std::optional<ClosedOrbit> closed_near(const Shooting& shooting, const Vector& x, const MappingInputs& guess) {
   // A path that magnifies changes more than this is chaotic, or passes an unstable cycle. No stable cycle is near it.
@@ -75,6 +63,17 @@ std::vector<double> returns_of(const std::vector<Vector>& path, const Vector& ve
 
 }  // namespace
 
+std::vector<Vector> path_from(System& system, const Vector& x, const MappingInputs& inputs, int gaps) {
+  std::vector<Vector> path{x};
+  const MappingInputs gap{inputs.parameters, inputs.duration / gaps};
+  for (int k = 0; k < gaps; ++k) {
+    std::optional<System::Image> next = system.image(path.back(), gap);
+    if (!next) break;
+    path.push_back(std::move(next->value));
+  }
+  return path;
+}
+
 Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum,
                      const Orbit& orbit) {
   const Study& study = system.study;
@@ -84,7 +83,7 @@ Solution solution_of(System& system, const Vector& x, const MappingInputs& input
   };
   Solution solution{.state = shaped(x),
                     .period = inputs.duration,
-                    .spectrum = spectrum.values(),
+                    .spectrum = spectrum.values().head(spectrum.exact_count()),
                     .stability = spectrum.stability(),
                     .type = spectrum.type()};
   if (!spectrum.is_reliable()) solution.spectrum.fill(std::nan(""));

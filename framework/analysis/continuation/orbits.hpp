@@ -10,6 +10,9 @@ namespace archipel {
 Solution solution_of(System& system, const Vector& x, const MappingInputs& inputs, const Spectrum& spectrum,
                      const Orbit& orbit = {});
 
+/// The states at even times, the start included. It stops short if the solution does.
+std::vector<Vector> path_from(System& system, const Vector& x, const MappingInputs& inputs, int gaps);
+
 /// The states at the start of each of the periods of a cycle, from x on. Fewer if it repeats sooner.
 std::vector<Vector> phases_of(System& system, const ScaledResidual& scaling, const Vector& x,
                               const ParameterValues& parameters, std::size_t cycle, const Orbit& orbit = {});

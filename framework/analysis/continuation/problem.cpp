@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/large/leading.hpp"
 #include "analysis/periodic/floquet.hpp"
 #include "analysis/periodic/mesh.hpp"
 
@@ -14,6 +15,13 @@ std::optional<ContinuationProblem::Linearisation> linearisation_of(std::optional
   if (shot->velocities.size() > 0) local.velocity = shot->velocities.col(0);
   local.shot = std::make_shared<const Shot>(*std::move(shot));
   return local;
+}
+
+std::vector<MappingInputs> sides_of(const std::vector<Shooting::Difference>& differences) {
+  std::vector<MappingInputs> sides;
+  for (const Shooting::Difference& difference : differences)
+    sides.insert(sides.end(), {difference.back, difference.ahead});
+  return sides;
 }
 
 }  // namespace
@@ -95,10 +103,7 @@ std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at_equili
     const Vector& u, const std::vector<Shooting::Difference>& differences) const {
   const Vector x = states(u);
   const MappingInputs here = inputs(u);
-  std::vector<MappingInputs> sides;
-  for (const Shooting::Difference& difference : differences)
-    sides.insert(sides.end(), {difference.back, difference.ahead});
-  std::optional<System::Linear> linear = system.linearised(x, here, sides);
+  std::optional<System::Linear> linear = system.linearised(x, here, sides_of(differences));
   if (!linear) return std::nullopt;
 
   const double residual_scale = scaling.residual_scale(here);
@@ -109,16 +114,38 @@ std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at_equili
   local.jacobian.leftCols(unknowns()) =
       scaling.jacobian(local.derivatives, here) *
       (state_derivatives(u).cwiseQuotient(scaling.scale) / residual_scale).asDiagonal();
-  for (std::size_t i = 0; i < sides.size(); ++i) {
-    local.jacobian.col(unknowns() + static_cast<Eigen::Index>(i / 2)) +=
-        (i % 2 == 0 ? -1 : 1) / (differences[i / 2].gap * residual_scale) *
-        scaling.residual(x, linear->others[i], sides[i]);
-  }
+  local.jacobian.rightCols(std::ssize(differences)) = by_parameters(x, differences, linear->others);
   return local;
+}
+
+std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at_large(
+    const Vector& u, const std::vector<Shooting::Difference>& differences) const {
+  const Vector x = states(u);
+  const MappingInputs here = inputs(u);
+  if (!sparsity_) sparsity_ = std::make_shared<large::Sparsity>(system.study, here);
+  Linearisation local{.large = large::Derivative::at(system, scaling, sparsity_, x, here, sides_of(differences))};
+  if (!local.large) return std::nullopt;
+  local.residual = scaling.residual(x, local.large->value, here) / scaling.residual_scale(here);
+  local.jacobian = by_parameters(x, differences, local.large->other_values);
+  local.large_norm = local.large->typical_residual_size() * state_derivatives(u).cwiseQuotient(scaling.scale).mean();
+  return local;
+}
+
+Dense ContinuationProblem::by_parameters(const Vector& x, const std::vector<Shooting::Difference>& differences,
+                                         const std::vector<Vector>& values) const {
+  Dense columns(x.size(), differences.size());
+  for (std::size_t i = 0; i < differences.size(); ++i) {
+    const auto& [back, ahead, gap] = differences[i];
+    columns.col(static_cast<Eigen::Index>(i)) =
+        (scaling.residual(x, values[2 * i + 1], ahead) - scaling.residual(x, values[2 * i], back)) /
+        (gap * scaling.residual_scale(back));
+  }
+  return columns;
 }
 
 std::optional<ContinuationProblem::Linearisation> ContinuationProblem::at(const Vector& u, const Orbit& orbit) const {
   if (!is_defined(u)) return std::nullopt;
+  if (is_large()) return at_large(u, differences_at(u));
   if (!has_multipliers()) return at_equilibrium(u, differences_at(u));
   if (!orbit.empty()) return linearisation_of(shooting.linearised(orbit, inputs(u), differences_at(u)));
   const std::optional<Orbit> path = path_through(shooting, states(u), inputs(u));
@@ -150,6 +177,7 @@ ContinuationProblem::Position ContinuationProblem::moved(const Vector& u, const 
 }
 
 Spectrum ContinuationProblem::spectrum(const Linearisation& local) const {
+  if (local.large) return large::leading_of(*local.large).spectrum;
   return local.shot ? multipliers_of(shooting, *local.shot) : Spectrum::of(restricted(local), false);
 }
 

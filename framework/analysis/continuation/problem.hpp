@@ -7,6 +7,8 @@
 // For a periodic solution, u holds the states at the first node of its orbit, and the orbit goes with it. Its equations
 // are those of multiple shooting, condensed to u. A change of u and of all nodes together is called a whole change. For
 // an equilibrium it is just the change of u.
+//
+// A large system has no dense matrices and no orbits. Its periodic solutions are the fixed points of the period map.
 #pragma once
 
 #include <memory>
@@ -15,6 +17,10 @@
 #include "analysis/periodic/shooting.hpp"
 
 namespace archipel {
+namespace large {
+class Derivative;
+class Sparsity;
+}  // namespace large
 
 class ContinuationProblem {
  public:
@@ -30,7 +36,11 @@ class ContinuationProblem {
     Dense derivatives;                   ///< Of the mapping, by the states.
     Vector velocity;                     ///< The rates, on a limit cycle.
     std::shared_ptr<const Shot> shot{};  ///< Of a periodic solution.
+    /// Of a large system, in place of `derivatives`. The Jacobian then has only the columns of the parameters.
+    std::shared_ptr<large::Derivative> large{};
+    double large_norm = 0;  ///< Of the columns that it lacks, roughly.
 
+    [[nodiscard]] double jacobian_norm() const { return jacobian.norm() + large_norm; }
     void add_equation(double value, const Vector& gradient);
     /// The whole change that goes with a change of u, to first order.
     [[nodiscard]] Vector lifted(const Vector& change) const { return shot ? Vector(shot->lift * change) : change; }
@@ -44,6 +54,7 @@ class ContinuationProblem {
   [[nodiscard]] bool has_multipliers() const { return is_limit_cycle() || !system.study.is_autonomous_ode(); }
   /// Whether its equations are integrated, so that they cost less where they may be less accurate.
   [[nodiscard]] bool is_integrated() const { return has_multipliers() && !system.study.description.dynamics.is_map; }
+  [[nodiscard]] bool is_large() const { return archipel::is_large(system.study); }
   /// The position of the first parameter in u, and the number of equations.
   [[nodiscard]] Eigen::Index unknowns() const { return linear_range_.size() + (is_limit_cycle() ? 1 : 0); }
   [[nodiscard]] Eigen::Index size() const { return unknowns() + static_cast<Eigen::Index>(system.study.varied.size()); }
@@ -85,11 +96,17 @@ class ContinuationProblem {
   [[nodiscard]] std::vector<Shooting::Difference> differences_at(const Vector& u) const;
   [[nodiscard]] std::optional<Linearisation> at_equilibrium(const Vector& u,
                                                             const std::vector<Shooting::Difference>& differences) const;
+  [[nodiscard]] std::optional<Linearisation> at_large(const Vector& u,
+                                                      const std::vector<Shooting::Difference>& differences) const;
+  /// The derivatives of the residual, from the mapping's `values` on both sides of each difference.
+  [[nodiscard]] Dense by_parameters(const Vector& x, const std::vector<Shooting::Difference>& differences,
+                                    const std::vector<Vector>& values) const;
   [[nodiscard]] bool is_defined(const Vector& u) const;
   [[nodiscard]] Vector coordinates_of(const Vector& x) const;
 
   Vector linear_range_;  ///< As in OrbitCoordinates.
   double stretch_;
+  mutable std::shared_ptr<const large::Sparsity> sparsity_;  ///< It is found when it is first needed.
 };
 
 }  // namespace archipel

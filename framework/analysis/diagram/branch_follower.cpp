@@ -8,6 +8,7 @@
 #include "analysis/diagram/crossings.hpp"
 #include "analysis/diagram/follower.hpp"
 #include "analysis/diagram/long_periods.hpp"
+#include "analysis/large/corners.hpp"
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
@@ -16,6 +17,11 @@ namespace {
 /// What half of a doubled cycle does to the state. It changes sign where the cycle falls back onto the undoubled one.
 Vector half_way_change(const ContinuationProblem& problem, const CurvePoint& point) {
   const Vector x = problem.states(point.u);
+  if (problem.is_large()) {
+    const std::optional<System::Image> half =
+        problem.system.image(x, problem.system.inputs(problem.inputs(point.u).parameters, problem.cycle / 2));
+    if (half) return (half->value - x).cwiseQuotient(problem.scaling.scale);
+  }
   if (point.orbit.empty()) return Vector::Zero(x.size());
   const std::optional<Dense> half = states_at(problem.system, point.orbit, problem.inputs(point.u), {0.5});
   return half ? Vector((*half - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
@@ -93,6 +99,7 @@ struct Fingerprint {
   const BranchStart& start;
   std::vector<Vector> phases;  ///< Of its first point. A cycle may have been met at any of them.
   Vector outline;              ///< Of a limit cycle, in place of those.
+  bool is_stable;
 
   bool operator()(const TracedBranch& known) const {
     const ClassifiedPoint& origin = start.origin;
@@ -106,7 +113,10 @@ struct Fingerprint {
       return &known != start.parent && known.passes_outline(outline, has_origin ? outline - origin.outline : Vector());
     ContinuationContext context(space, *start.system);
     const Arclength arclength = arclength_on(space.lines[known.line], context.problem(known.cycle));
-    return std::ranges::any_of(phases, [&](const Vector& u) { return known.passes(arclength, u); });
+    const bool may_cut_corners = is_large(space.study) && is_stable;
+    return std::ranges::any_of(phases, [&](const Vector& u) {
+      return (may_cut_corners && known.brackets_stable(u)) || known.passes(arclength, u);
+    });
   }
 };
 
@@ -155,7 +165,7 @@ class BranchFollower final : public Follower {
 };
 
 Follower::Recogniser BranchFollower::recogniser_at(const CurvePoint& point) {
-  Fingerprint print{context.space, start(), {}, {}};
+  Fingerprint print{context.space, start(), {}, {}, point.spectrum.size() > 0 && point.spectrum.stability() == Stability::stable};
   if (branch.cycle == 0) {
     print.outline = context.described(0, {point}).outline;
     return print;
@@ -290,6 +300,9 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
     if (jumps) to = secant_step(arclength_, *before, from, varied_, length);
     if (!to) return std::nullopt;
     const double taken = arclength_.distance(from, *to);
+    if (problem().is_large()) {
+      if (std::optional<CurvePoint> round = large::round_corner(problem(), arclength_, from, *to)) to = std::move(round);
+    }
     Step step{context.described(branch.cycle, {*std::move(to)})};
     step.collapse = collapse_between(from, step.to);
     if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())
@@ -375,6 +388,10 @@ void BranchFollower::add_crossings(Step& step) {
     if (verdict == Verdict::not_smooth)
       note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
            "the equations have no derivative there");
+    if (verdict == Verdict::unresolved || verdict == Verdict::crowded)
+      note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
+           verdict == Verdict::crowded ? "too many eigenvalues cross there at once to count them"
+                                       : "the eigenvalues there could not be resolved");
     if (verdict == Verdict::faint && !std::exchange(has_been_faint_, true))
       note(step.to, "the stability is neutral there to within rounding");
   }
@@ -422,7 +439,8 @@ std::optional<BranchEnd> BranchFollower::take(const CurvePoint& from, Step step)
   }
   branch.add(std::move(step.to));
   if (closes) return BranchEnd::closed;
-  if (unverified_ >= most_unverified || branch.points.size() > TracedBranch::most_points) return BranchEnd::lost;
+  if (unverified_ >= most_unverified || branch.points.size() > TracedBranch::most_points_in(context.space.study))
+    return BranchEnd::lost;
   return std::nullopt;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "analysis/diagram/omissions.hpp"
 #include "analysis/roots/linear.hpp"
 
 namespace archipel {
@@ -14,6 +15,19 @@ constexpr std::size_t longest_cycle = 32;
 /// A limit cycle costs more, and its doublings are followed less far.
 constexpr int most_limit_cycle_doublings = 3;
 
+/// As many as the space has dimensions. Each singles out the state that has most in what is left of the space.
+std::vector<Vector> directions_in_large(const Dense& space) {
+  std::vector<Vector> directions;
+  for (Dense rest = space; std::ssize(directions) < space.cols();) {
+    Eigen::Index row = 0;
+    rest.rowwise().squaredNorm().maxCoeff(&row);
+    const Vector weights = rest.row(row).normalized();
+    directions.emplace_back(space * weights);
+    rest -= Vector(rest * weights) * weights.transpose();
+  }
+  return directions;
+}
+
 /// Directions within a space that has several. With equal patches, new branches tend to single out one or two of them.
 std::vector<Vector> directions_in(const Dense& space) {
   // A state with so small a part in the space gives a direction that is mostly noise.
@@ -24,6 +38,9 @@ std::vector<Vector> directions_in(const Dense& space) {
   // the first states are singled out, and fewer still are paired.
   constexpr Eigen::Index most_single_states = 24;
   constexpr Eigen::Index most_paired_states = 6;
+  // In a large landscape neighbours give nearly the same direction, and each branch is costly. So the states that are
+  // singled out are those that each lie furthest outside the directions before.
+  if (space.rows() > most_dense + 1) return directions_in_large(space);
   std::vector<Vector> directions;
   const auto add = [&](const Vector& weights) {
     if (weights.norm() < least_weight) return;
@@ -48,11 +65,39 @@ Dense null_space(const Dense& matrix, std::size_t dimensions) {
   return basis_of(matrix.transpose()).columns.rightCols(static_cast<Eigen::Index>(dimensions));
 }
 
+/// The same from the critical eigenvectors of a large system. At a branch point, what lies along the tangent is
+/// removed.
+Dense critical_space(const ContinuationProblem& problem, const ClassifiedPoint& point) {
+  const Vector units = problem.state_derivatives(point.u).cwiseQuotient(problem.scaling.scale);
+  Dense space = Dense::Zero(point.u.size(), point.modes.cols());
+  for (Eigen::Index k = 0; k < space.cols(); ++k) {
+    Vector column = Vector::Zero(space.rows());
+    column.head(units.size()) = point.modes.col(k).cwiseQuotient(units);
+    if (point.kind == PointKind::branch) column -= point.tangent.dot(column) * point.tangent;
+    column -= space * Vector(space.transpose() * column);
+    space.col(k) = column.normalized();
+  }
+  return space;
+}
+
+/// The directions in which other branches leave a branch point.
+Dense branching_space(const ContinuationProblem& problem, const ClassifiedPoint& point) {
+  // The branch that brought us here is ruled out by its tangent. That row is weighted like the Jacobian, but must
+  // still count where the whole Jacobian vanishes.
+  constexpr double least_tangent_weight = 1e-3;
+  if (problem.is_large()) return critical_space(problem, point);
+  Dense matrix(point.u.size(), point.u.size());
+  matrix << point.local.jacobian,
+      point.tangent.transpose() * std::max(point.local.jacobian.norm(), least_tangent_weight);
+  return null_space(matrix, point.multiplicity);
+}
+
 }  // namespace
 
 std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const TracedBranch& parent,
                                           const ClassifiedPoint& point) {
   const std::size_t cycle = parent.cycle;
+  if (omits_branches_at(context.space.study, cycle, point)) return {};
   const ContinuationProblem& problem = context.problem(cycle);
   const Vector x = problem.states(point.u);
   MappingInputs inputs = problem.inputs(point.u);
@@ -73,13 +118,7 @@ std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const Tr
   };
 
   if (point.kind == PointKind::branch) {
-    // The branch that brought us here is ruled out by its tangent. That row is weighted like the Jacobian, but must
-    // still count where the whole Jacobian vanishes.
-    constexpr double least_tangent_weight = 1e-3;
-    Dense matrix(point.u.size(), point.u.size());
-    matrix << point.local.jacobian,
-        point.tangent.transpose() * std::max(point.local.jacobian.norm(), least_tangent_weight);
-    for (const Vector& direction : directions_in(null_space(matrix, point.multiplicity))) {
+    for (const Vector& direction : directions_in(branching_space(problem, point))) {
       add(cycle, direction, point.local.velocity);
       add(cycle, -direction, point.local.velocity);
     }
@@ -88,11 +127,13 @@ std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const Tr
         (cycle == 0 && parent.doublings >= most_limit_cycle_doublings))
       return found;
     inputs.duration *= 2;
-    for (const Vector& direction : directions_in(null_space(point.local.shot->reversal, point.multiplicity))) {
+    const Dense reversed = problem.is_large() ? critical_space(problem, point)
+                                              : null_space(point.local.shot->reversal, point.multiplicity);
+    for (const Vector& direction : directions_in(reversed)) {
       Vector aside = Vector::Zero(point.u.size());
-      aside.head(x.size()) = direction;
+      aside.head(x.size()) = direction.head(x.size());
       add(2 * cycle, aside, point.local.velocity);
-      found.back().origin.orbit = point.orbit.doubled();
+      if (!point.orbit.empty()) found.back().origin.orbit = point.orbit.doubled();
     }
   } else if (point.kind == PointKind::hopf && context.space.follows_limit_cycles) {
     // The small cycle is an ellipse, which is entered at the end of an axis.

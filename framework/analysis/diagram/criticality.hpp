@@ -8,7 +8,7 @@
 
 #include <limits>
 
-#include "analysis/study/scaled_residual.hpp"
+#include "analysis/large/derivative.hpp"
 
 namespace archipel {
 
@@ -20,5 +20,8 @@ struct HopfCoefficient {
 /// For an equilibrium with this simple eigenvalue on the imaginary axis.
 HopfCoefficient first_lyapunov_coefficient(System& system, const ScaledResidual& scaling, const Vector& x,
                                            const MappingInputs& inputs, std::complex<double> eigenvalue);
+/// The same in a large system. `mode` has the real and the imaginary part of the eigenvector.
+HopfCoefficient first_lyapunov_coefficient(large::Derivative& derivative, const Vector& x,
+                                           std::complex<double> eigenvalue, const Dense& mode);
 
 }  // namespace archipel

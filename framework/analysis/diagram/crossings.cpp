@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/large/corners.hpp"
+#include "analysis/large/leading.hpp"
 #include "analysis/roots/linear.hpp"
 
 namespace archipel {
@@ -72,12 +74,144 @@ bool explains_parity(const std::vector<Crossing>& found, const Spectrum& from, c
   return count % 2 == 0;
 }
 
+/// One step of a large system, of which only the leading eigenvalues are known. More are found as they are needed.
+class LargeStep {
+ public:
+  LargeStep(const ContinuationProblem& problem, const Arclength& arclength, CurvePoint from, CurvePoint to)
+      : problem_(problem), arclength_(arclength), from_(std::move(from)), to_(std::move(to)) {}
+
+  Crossings crossings() {
+    const bool gains = to_.spectrum.unstable_count() > from_.spectrum.unstable_count();
+    const bool are_counted = from_.spectrum.is_counted() && to_.spectrum.is_counted();
+    const Spectrum calmer = (gains ? from_ : to_).spectrum;
+    const Eigen::Index more = std::min((gains ? to_ : from_).spectrum.unstable_count(), large::most_counted);
+    std::multimap<double, Crossing> by_share;
+    for (Eigen::Index k = calmer.unstable_count(); k < more && calmer.is_counted();) {
+      for (CurvePoint* end : {&from_, &to_}) end->spectrum = with_value(*end, k);
+      const auto [point, share] = arclength_.located(from_, to_, [&](const CurvePoint& at) {
+        const Spectrum spectrum = with_value(at, k);
+        return spectrum.growth(std::min(k, spectrum.size() - 1));
+      });
+      const Crossing& crossing = by_share.emplace(share, examined(point, k))->second;
+      if (crossing.verdict != Verdict::verified) break;
+      k += values_at(crossing.point);
+    }
+    Crossings result;
+    for (auto& [share, crossing] : by_share) result.found.push_back(std::move(crossing));
+    const auto is_verified = [](const Crossing& crossing) { return crossing.verdict == Verdict::verified; };
+    if (are_counted && std::ranges::all_of(result.found, is_verified)) {
+      result.explain_spectrum = explains_parity(result.found, from_.spectrum, to_.spectrum, PointKind::fold) &&
+                                explains_parity(result.found, from_.spectrum, to_.spectrum, PointKind::flip);
+    }
+    tell_fold(result, are_counted);
+    return result;
+  }
+
+ private:
+  static bool is_pair(const ClassifiedPoint& point) {
+    return point.kind == PointKind::hopf || point.kind == PointKind::torus;
+  }
+  static Eigen::Index values_at(const ClassifiedPoint& point) {
+    return static_cast<Eigen::Index>(point.multiplicity) * (is_pair(point) ? 2 : 1);
+  }
+
+  /// A spectrum that reaches to value k, if that can be found.
+  static Spectrum with_value(const CurvePoint& point, Eigen::Index k) {
+    if (point.spectrum.is_counted() && k < point.spectrum.size()) return point.spectrum;
+    const Spectrum longer =
+        large::leading_of(*point.local.large, {.least = k + 1, .most = k + 1, .trusts_estimates = false}).spectrum;
+    return k < longer.size() ? longer : point.spectrum;
+  }
+
+  /// The eigenvalues are found again from another start. That counts those which cross together, and shows whether they
+  /// depend on their rounding, as they do with a strong drift.
+  Crossing examined(const CurvePoint& located, Eigen::Index k) const {
+    // Eigenvalues that cross within this share of the step cross together. Those of a cluster differ by little more.
+    constexpr double same_crossing = 1e-7;
+    // Beside the size of the Jacobian, this is above the error of an eigenvalue.
+    constexpr double eigenvalue_error = 1e-11;
+    // Both searches must agree to this share of the step.
+    constexpr double most_disagreement = 1e-6;
+    // A square grid has eight equal pairs at most. Only patches that are all alike and all linked have many more.
+    constexpr Eigen::Index most_together = 24;
+    Crossing crossing{{located}, Verdict::unresolved, 0};
+    const Spectrum first = with_value(located, k);
+    if (k >= std::min({from_.spectrum.size(), to_.spectrum.size(), first.exact_count()})) return crossing;
+    crossing.growth_before = from_.spectrum.growth(k);
+    const double change = std::abs(to_.spectrum.growth(k) - crossing.growth_before);
+    const double band = same_crossing * change + eigenvalue_error * located.local.large->typical_size();
+    const large::Leading leading = large::leading_of(*located.local.large, {.most = k + most_together,
+                                                                            .neutral = band + std::abs(first.growth(k)),
+                                                                            .trusts_estimates = false,
+                                                                            .is_patient = true,
+                                                                            .seed = 8});
+    const Spectrum& spectrum = leading.spectrum;
+    if (k >= spectrum.exact_count() ||
+        std::abs(spectrum.growth(k) - first.growth(k)) > band + most_disagreement * change)
+      return crossing;
+    ClassifiedPoint& point = crossing.point;
+    point = {located, spectrum.kind_of(k), 0, spectrum.values()[k], k > 0, true};
+    point.spectrum = spectrum;
+    std::size_t together = 0;
+    for (Eigen::Index j = k; j < spectrum.exact_count() && spectrum.growth(j) >= spectrum.growth(k) - band; ++j) {
+      if (spectrum.kind_of(j) != point.kind) break;
+      ++together;
+    }
+    point.multiplicity = is_pair(point) ? (together + 1) / 2 : together;
+    if (is_pair(point)) {
+      const Eigen::VectorXcd mode = leading.eigenvector({point.critical.real(), std::abs(point.critical.imag())});
+      point.modes.resize(mode.size(), 2);
+      point.modes << mode.real(), mode.imag();
+    } else {
+      point.modes = leading.eigenspace(point.critical.real(), point.multiplicity);
+    }
+    crossing.verdict = verdict_on(problem_, point, k, from_, to_);
+    if (crossing.verdict == Verdict::verified && !spectrum.is_counted())
+      crossing.verdict = spectrum.exact_count() >= k + most_together ? Verdict::crowded : Verdict::unresolved;
+    return crossing;
+  }
+
+  /// If the branch turns back, the fold is the real crossing along whose eigenvectors it moves. Any other is a branch
+  /// point.
+  void tell_fold(Crossings& crossings, bool are_counted) const {
+    // A step turns by far less than the 45 degrees that this allows.
+    constexpr double least_cosine = 0.7;
+    const Eigen::Index varied = problem_.unknowns();
+    const bool turns = from_.tangent[varied] * to_.tangent[varied] < 0;
+    const Vector move = (problem_.states(to_.u) - problem_.states(from_.u)).cwiseQuotient(problem_.scaling.scale);
+    ClassifiedPoint* fold = nullptr;
+    double best = least_cosine;
+    for (Crossing& crossing : crossings.found) {
+      ClassifiedPoint& point = crossing.point;
+      if (point.kind != PointKind::fold) continue;
+      point.kind = PointKind::branch;
+      const double cosine = Vector(point.modes.transpose() * move).norm() / move.norm();
+      const bool is_alone = are_counted && crossings.found.size() == 1 && point.multiplicity == 1;
+      if (turns && (is_alone || cosine > best)) std::tie(best, fold) = std::pair(cosine, &point);
+    }
+    if (fold != nullptr) fold->kind = PointKind::fold;
+    // What looks like a branch point may be a corner, which a shorter step gets round.
+    for (auto& [point, verdict, growth_before] : crossings.found) {
+      if (point.kind != PointKind::branch || verdict != Verdict::verified) continue;
+      const Vector x = problem_.states(point.u);
+      if (large::raises_fed_states(problem_, x, x, problem_.inputs(point.u), point.modes.col(0)))
+        verdict = Verdict::inexact;
+    }
+  }
+
+  const ContinuationProblem& problem_;
+  const Arclength& arclength_;
+  CurvePoint from_;
+  CurvePoint to_;
+};
+
 }  // namespace
 
 Crossings crossings_between(const ContinuationProblem& problem, const Arclength& arclength, const CurvePoint& from,
                             const CurvePoint& to, Eigen::Index varied) {
   // Eigenvalues that cross within this share of the step cross together. Equal ones differ by their rounding.
   constexpr double same_crossing = 1e-5;
+  if (problem.is_large()) return LargeStep(problem, arclength, from, to).crossings();
   const auto [fewer, more] = std::minmax({from.spectrum.unstable_count(), to.spectrum.unstable_count()});
   std::multimap<double, Crossing> by_share;
   for (Eigen::Index k = fewer; k < more;) {
@@ -110,8 +244,9 @@ Crossings crossings_between(const ContinuationProblem& problem, const Arclength&
 bool may_hide_crossing(const CurvePoint& before, const CurvePoint& from, const CurvePoint& to) {
   // The parabola is only a model, so it suffices that it comes this much nearer to 0 than both ends are.
   constexpr double deep_dip = 0.5;
+  if (!before.spectrum.is_counted() || !from.spectrum.is_counted() || !to.spectrum.is_counted()) return false;
   const double back = (from.u - before.u).norm() / (to.u - from.u).norm();
-  for (Eigen::Index k = 0; k < from.spectrum.size(); ++k) {
+  for (Eigen::Index k = 0; k < std::min({before.spectrum.size(), from.spectrum.size(), to.spectrum.size()}); ++k) {
     const double now = from.spectrum.growth(k);
     const double next = to.spectrum.growth(k);
     if (from.spectrum.is_critical(k) || !(now * next > 0)) continue;
@@ -131,7 +266,7 @@ bool is_solution(const CurvePoint& point) {
   // Jacobian vanishes.
   constexpr double point_error = 1e-7;
   constexpr double absolute_residual = 1e-11;
-  return point.local.residual.norm() <= point_error * point.local.jacobian.norm() + absolute_residual;
+  return point.local.residual.norm() <= point_error * point.local.jacobian_norm() + absolute_residual;
 }
 
 bool is_smooth_between(const ContinuationProblem& problem, const Vector& from, const Vector& to) {
@@ -157,11 +292,17 @@ bool is_smooth_between(const ContinuationProblem& problem, const Vector& from, c
     probes[1][i] = is_odd ? lopsided * size : size;
   }
   if (probes[0] == x) return true;
-  const std::optional<System::Linear> first = problem.system.linearised(probes[0], inputs);
-  const std::optional<System::Linear> second = problem.system.linearised(probes[1], inputs);
+  // The Jacobians of a large system are compared along one arbitrary direction.
+  const Dense direction = problem.is_large() ? Dense(UniformRandom(7).vector(x.size()).cwiseProduct(scale)) : Dense();
+  const Dense* along = problem.is_large() ? &direction : nullptr;
+  const std::optional<System::Linear> first = problem.system.linearised(probes[0], inputs, {}, along);
+  const std::optional<System::Linear> second = problem.system.linearised(probes[1], inputs, {}, along);
   if (!first || !second) return false;
-  const Dense jacobian = problem.scaling.scaled(first->derivatives);
-  return (jacobian - problem.scaling.scaled(second->derivatives)).norm() <=
+  const auto scaled = [&](const Dense& derivatives) {
+    return along != nullptr ? Dense(derivatives.cwiseQuotient(scale)) : problem.scaling.scaled(derivatives);
+  };
+  const Dense jacobian = scaled(first->derivatives);
+  return (jacobian - scaled(second->derivatives)).norm() <=
          most_difference * jacobian.norm() + at_zero * problem.scaling.residual_scale(inputs);
 }
 

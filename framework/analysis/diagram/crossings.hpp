@@ -14,6 +14,8 @@ enum class Verdict {
   inexact,     ///< The point is no solution, or its eigenvalue is not critical. A shorter step may mend that.
   faint,       ///< The eigenvalue hardly differs from a neutral one at either end of the step.
   not_smooth,  ///< The equations have no derivative there.
+  unresolved,  ///< The eigenvalues of a large system do not converge there, or depend on their rounding.
+  crowded,     ///< More of them cross at once than are counted.
 };
 
 struct Crossing {

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "analysis/diagram/branch_switching.hpp"
+#include "analysis/diagram/omissions.hpp"
 
 namespace archipel {
 namespace {
@@ -157,6 +158,8 @@ const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const 
         apart.head(2 * count).norm() > (is_loop ? same_loop : same_state))
       return false;
     if (is_on_curve || is_loop) return other.kind == point.kind;
+    // The eigenvalues of a large landscape cross in clusters, whose members one branch has told apart.
+    if (is_large(space_.study) && known.branch == &branch && branch.ends[1].reason != BranchEnd::closed) return false;
     if (other.kind != point.kind && branch.cycle != 0 && apart.head(2 * count).norm() > same_state_of_two_kinds)
       return false;
     // A branch that has a point of each kind here has seen two eigenvalues cross, however close together.
@@ -275,8 +278,10 @@ void Diagram::report(Bifurcations& result) const {
         fmt::format("only the first {} branches are followed; a narrower parameter range may have fewer branches",
                     most_branches(space_.study)));
   }
+  std::vector<std::string> notes = notes_;
   for (const TracedBranch& traced : branches_) {
     Branch branch = reported(traced, result.notes);
+    std::ranges::move(omissions_on(space_, traced), std::back_inserter(notes));
     if (is_shown(traced)) result.branches.push_back(std::move(branch));
   }
   for (const auto& [branch, point] : specials_) {
@@ -284,7 +289,7 @@ void Diagram::report(Bifurcations& result) const {
   }
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
   // Both directions out of a branch point, for instance, would say the same.
-  for (const std::string& note : notes_) {
+  for (const std::string& note : notes) {
     if (std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);
   }
   if (unexamined_ > 0) {

@@ -71,6 +71,7 @@ BranchPoint as_end_of_branch(const ClassifiedPoint& special, std::size_t cycle) 
 
 void TracedBranch::add(ClassifiedPoint point) {
   if (!point.is_located) point.local = {.velocity = point.local.velocity};
+  point.local.large.reset();  // It would outlast its system.
   points.push_back(std::move(point));
 }
 
@@ -84,6 +85,20 @@ bool TracedBranch::passes(const Arclength& arclength, const Vector& u) const {
   return std::ranges::adjacent_find(points, [&](const ClassifiedPoint& a, const ClassifiedPoint& b) {
            return arclength.passes(a, b, u);
          }) != points.end();
+}
+
+bool TracedBranch::brackets_stable(const Vector& u) const {
+  // A state may overshoot its values at both ends by this share of the largest change of any.
+  constexpr double most_overshoot = 0.25;
+  const Eigen::Index varied = u.size() - 1;
+  const auto brackets = [&](const ClassifiedPoint& a, const ClassifiedPoint& b) {
+    if ((a.u[varied] - u[varied]) * (b.u[varied] - u[varied]) > 0 || a.reported.stability != Stability::stable ||
+        b.reported.stability != Stability::stable)
+      return false;
+    const double outside = (a.u.cwiseMin(b.u) - u).cwiseMax(u - a.u.cwiseMax(b.u)).maxCoeff();
+    return outside <= most_overshoot * (a.u - b.u).head(varied).lpNorm<Eigen::Infinity>();
+  };
+  return std::ranges::adjacent_find(points, brackets) != points.end();
 }
 
 bool TracedBranch::passes_outline(const Vector& outline, const Vector& heading) const {
@@ -125,13 +140,21 @@ ClassifiedPoint ContinuationContext::described(std::size_t cycle, ClassifiedPoin
     reported.type = "non-hyperbolic";
   }
   if (point.kind == PointKind::hopf) {
-    const HopfCoefficient coefficient =
-        point.multiplicity == 1 ? first_lyapunov_coefficient(system, space.scaling, x, inputs, point.critical)
-                                : HopfCoefficient{};
+    HopfCoefficient coefficient;
+    if (point.multiplicity == 1) {
+      coefficient = point.local.large ? first_lyapunov_coefficient(*point.local.large, x, point.critical, point.modes)
+                                      : first_lyapunov_coefficient(system, space.scaling, x, inputs, point.critical);
+    }
     reported.criticality = coefficient.criticality;
     reported.lyapunov_coefficient = coefficient.value;
   }
-  for (std::size_t k = 1; k < cycle; ++k) {
+  if (own.is_large()) {
+    const std::vector<Vector> path =
+        path_from(system, x, system.inputs(inputs.parameters, cycle - 1), static_cast<int>(cycle - 1));
+    for (std::size_t k = 1; k < path.size(); ++k)
+      reported.later_phases.push_back(solution_of(system, path[k], inputs, point.spectrum));
+  }
+  for (std::size_t k = 1; k < cycle && !own.is_large(); ++k) {
     const double share = static_cast<double>(k) / static_cast<double>(cycle);
     const std::optional<Orbit> path = point.orbit.empty() ? path_through(own.shooting, x, inputs) : point.orbit;
     if (!path) break;

@@ -45,6 +45,9 @@ struct ClassifiedPoint : CurvePoint {
   bool is_located = false;  ///< It is a special point that was located and verified on this very branch.
   BranchPoint reported{};
   Vector outline{};
+  /// In a large system, the critical eigenvectors for states over their scale. A complex one has a column for each
+  /// part.
+  Dense modes{};
 };
 
 /// The special point of a simpler solution as the end of a branch of `cycle`s: a Hopf point as a cycle without
@@ -69,6 +72,11 @@ struct TracedBranch {
 
   /// At full steps this is over a hundred times the length of the range. A branch with more is taken to be lost.
   static constexpr std::size_t most_points = 5000;
+  /// Those of a large system must also fit in memory: so many states in all take about half a gigabyte.
+  static std::size_t most_points_in(const Study& study) {
+    constexpr std::size_t most_states = 10'000'000;
+    return std::min(most_points, most_states / static_cast<std::size_t>(study.size()));
+  }
   /// With no more points than this, a branch that passes its start has not closed, but has yet to leave it.
   static constexpr std::size_t points_near_start = 5;
   /// How far below 0 a state may be, as a share of its scale. It is more than for a root, since the corrector is less
@@ -87,7 +95,10 @@ struct TracedBranch {
     return (point_at_end(end).outline - outline).norm() < ends.at(end).gap;
   }
   [[nodiscard]] bool passes(const Arclength& arclength, const Vector& u) const;
-  /// The same by outlines, which is rougher but suits a limit cycle at any phase. If a `heading` is given, the branch
+  /// Whether each coordinate of u lies about between those of two stable neighbours. It serves where a step of a large
+  /// system has cut a corner.
+  [[nodiscard]] bool brackets_stable(const Vector& u) const;
+  /// As `passes`, by outlines, which is rougher but suits a limit cycle at any phase. If a `heading` is given, the branch
   /// must also run along that.
   [[nodiscard]] bool passes_outline(const Vector& outline, const Vector& heading) const;
   /// "a branch of limit cycles", "a hopf curve"

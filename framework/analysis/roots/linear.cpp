@@ -31,6 +31,12 @@ void balance(MatrixXd& matrix) {
   }
 }
 
+template <class Solver>
+Eigenpairs pairs_from(const Solver& solver, Eigen::Index size) {
+  if (solver.info() != Eigen::Success) return {Eigen::VectorXcd::Constant(size, std::nan("")), {}};
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
 }  // namespace
 
 MatrixXd solved(MatrixXd matrix, MatrixXd right) {
@@ -91,6 +97,14 @@ Eigen::VectorXcd eigenvalues_of(MatrixXd matrix) {
   solver.setMaxIterations(iterations_per_row * matrix.rows()).compute(matrix, false);
   if (solver.info() != Eigen::Success) return Eigen::VectorXcd::Constant(matrix.rows(), std::nan(""));
   return solver.eigenvalues();
+}
+
+Eigenpairs eigenpairs_of(const MatrixXd& matrix) {
+  return pairs_from(Eigen::EigenSolver<MatrixXd>(matrix), matrix.rows());
+}
+
+Eigenpairs eigenpairs_of(const Eigen::MatrixXcd& matrix) {
+  return pairs_from(Eigen::ComplexEigenSolver<Eigen::MatrixXcd>(matrix), matrix.rows());
 }
 
 Eigen::VectorXcd eigenvector_of(const MatrixXd& matrix, std::complex<double> eigenvalue) {

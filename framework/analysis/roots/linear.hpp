@@ -19,6 +19,14 @@ Basis basis_of(const Eigen::MatrixXd& matrix);
 double signed_distance_to_singular(const Eigen::MatrixXd& matrix);
 
 Eigen::VectorXcd eigenvalues_of(Eigen::MatrixXd matrix);
+
+/// The vectors have the length 1. The values are NaN if the QR algorithm fails.
+struct Eigenpairs {
+  Eigen::VectorXcd values;
+  Eigen::MatrixXcd vectors;
+};
+Eigenpairs eigenpairs_of(const Eigen::MatrixXd& matrix);
+Eigenpairs eigenpairs_of(const Eigen::MatrixXcd& matrix);
 /// For the eigenvalue nearest to this one.
 Eigen::VectorXcd eigenvector_of(const Eigen::MatrixXd& matrix, std::complex<double> eigenvalue);
 

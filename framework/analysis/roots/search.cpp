@@ -6,7 +6,7 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
-#include "analysis/roots/large.hpp"
+#include "analysis/large/search.hpp"
 #include "analysis/roots/newton.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
@@ -176,7 +176,7 @@ Roots search_roots(System& system, const ScaledResidual& scaling, const MappingI
   // Deflation reaches roots with small basins, but its starts cannot end early at a known root, so only some use it.
   constexpr std::size_t deflate_every = 5;
   const Study& study = system.study;
-  if (study.size() > most_dense) return search_large(system, scaling, inputs);
+  if (is_large(study)) return large::search(system, scaling, inputs, large::Purpose::answer);
   Search search(system, scaling, inputs);
   search.follow_simulation();
   search.try_from(study.initial(inputs.parameters));
@@ -204,7 +204,7 @@ std::string search_text(const Study& study, const Roots& roots) {
     return fmt::format(
         "Newton's method from the state at the end of the run or of a longer run{}. With more than {} states in all "
         "patches, the whole state space is not searched, so there may be other solutions.{}",
-        study.size() > most_dense ? "" : ", from the initial state and from 0", most_searched,
+        study.size() > large::most_followed ? "" : ", from the initial state and from 0", most_searched,
         study.size() > most_dense ? " Only the leading eigenvalues are given." : "");
   }
   return fmt::format("Newton's method with deflation from {}, including some in which states are 0, {}.",

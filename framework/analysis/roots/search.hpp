@@ -23,6 +23,7 @@ struct Roots {
   std::size_t starts = 0;
   bool is_cut_short = false;
   std::optional<Vector> simulated;
+  bool has_settled = false;  ///< In a large system: whether the run has led to a root that is not unstable.
 };
 
 /// It goes on until `patience` times as many starts as it has roots, and a few hundred more, have found nothing new.

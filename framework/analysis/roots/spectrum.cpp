@@ -39,6 +39,15 @@ Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
 
 Spectrum Spectrum::of_multipliers(Eigen::VectorXcd values) { return {std::move(values), true, integration_noise}; }
 
+Spectrum Spectrum::leading(Eigen::VectorXcd values, bool are_multipliers, double noise, Eigen::Index exact,
+                           bool is_counted) {
+  Spectrum spectrum(std::move(values), are_multipliers, noise);
+  spectrum.is_whole_ = false;
+  spectrum.is_counted_ = is_counted;
+  spectrum.estimates_ = spectrum.size() - exact;
+  return spectrum;
+}
+
 Eigen::Index Spectrum::unstable_count() const {
   Eigen::Index count = 0;
   for (Eigen::Index k = 0; k < size(); ++k) count += growth(k) > noise_[k] ? 1 : 0;
@@ -74,7 +83,7 @@ void Spectrum::merge_repeated() {
 }
 
 Stability Spectrum::stability() const {
-  if (!is_reliable_) return Stability::undecided;
+  if (!is_reliable_ || (!is_counted_ && unstable_count() == 0)) return Stability::undecided;
   for (Eigen::Index k = 0; k < size(); ++k) {
     if (is_critical(k)) return Stability::undecided;
   }
@@ -91,11 +100,14 @@ std::string Spectrum::type() const {
   if (!values_.allFinite()) return "no finite Jacobian";
   if (!is_reliable_) return "multipliers fail Liouville's check";
   const Eigen::Index unstable = unstable_count();
+  if (!is_counted_ && unstable == 0 && (exact_count() == 0 || !is_critical(0)))
+    return are_multipliers_ ? "multipliers did not converge" : "eigenvalues did not converge";
   if (stability() == Stability::undecided) {
-    if (size() == 2 && kind_of(0) == PointKind::hopf) return "centre";
+    if (is_whole_ && size() == 2 && kind_of(0) == PointKind::hopf) return "centre";
     return unstable > 0 ? "non-hyperbolic, with an unstable direction" : "non-hyperbolic";
   }
   if (unstable > 0 && unstable < size()) return "saddle";
+  if (!is_whole_) return unstable > 0 ? "saddle or source" : "sink";
   if (size() == 2) return planar_type();
   return unstable > 0 ? "source" : "sink";
 }

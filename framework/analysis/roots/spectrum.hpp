@@ -16,9 +16,16 @@ class Spectrum {
   static Spectrum of(const Eigen::MatrixXd& matrix, bool are_multipliers);
   /// For multipliers that are each accurate beside their own size.
   static Spectrum of_multipliers(Eigen::VectorXcd values);
+  /// Only the leading values of a large system. After the first `exact` ones they may be estimates.
+  static Spectrum leading(Eigen::VectorXcd values, bool are_multipliers, double noise, Eigen::Index exact,
+                          bool is_counted);
 
   [[nodiscard]] const Eigen::VectorXcd& values() const { return values_; }
   [[nodiscard]] Eigen::Index size() const { return values_.size(); }
+  /// So many of the first values are no mere estimates.
+  [[nodiscard]] Eigen::Index exact_count() const { return size() - estimates_; }
+  /// Whether all unstable values are among these.
+  [[nodiscard]] bool is_counted() const { return is_counted_; }
   /// The real part of an eigenvalue, or how far a multiplier lies outside the unit circle. Outside it, that is the
   /// logarithm of its size.
   [[nodiscard]] double growth(Eigen::Index k) const { return growth_of(values_[k]); }
@@ -54,6 +61,9 @@ class Spectrum {
   bool are_multipliers_ = false;
   bool is_diagonal_ = false;
   bool is_reliable_ = true;
+  bool is_whole_ = true;
+  bool is_counted_ = true;
+  Eigen::Index estimates_ = 0;
 };
 
 }  // namespace archipel

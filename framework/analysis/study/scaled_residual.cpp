@@ -36,6 +36,18 @@ void make_echelon(Dense& weights) {
   weights = weights.unaryExpr([](double w) { return std::abs(w - std::round(w)) < weight_noise ? std::round(w) : w; });
 }
 
+void append_columns(Dense& to, const Dense& columns) {
+  to.conservativeResize(Eigen::NoChange, to.cols() + columns.cols());
+  to.rightCols(columns.cols()) = columns;
+}
+
+/// For each state of a patch, with these weights scaled to the length 1.
+Dense sums_over_patches(const Dense& columns, const Vector& weights) {
+  const Dense by_patch = columns.reshaped(weights.size(), columns.size() / weights.size());
+  const Vector sums = by_patch.transpose() * weights.normalized();
+  return sums.reshaped(columns.rows() / weights.size(), columns.cols());
+}
+
 }  // namespace
 
 ScaledResidual::ScaledResidual(System& system) : study_(system.study) {
@@ -70,7 +82,7 @@ void ScaledResidual::find_scale(System& system) {
 }
 
 // The weights of a total are orthogonal to the residual everywhere. In a large system only those that are the same in
-// every patch are looked for.
+// every patch are looked for, and those that are the same but on any one patch alone.
 void ScaledResidual::find_conserved(System& system) {
   // A dense sample gives a whole Jacobian, so a few suffice. A large system's gives two columns, and needs one more
   // sample for each state of a patch.
@@ -93,6 +105,7 @@ void ScaledResidual::find_conserved(System& system) {
   UniformRandom random(1);
   conserved.resize(size, 0);
   Dense samples(is_dense ? size : size / patches, 0);
+  Dense of_patches(size / patches, 0);
   double rate = 0;
   const std::size_t wanted = is_dense ? least_samples : least_samples + static_cast<std::size_t>(size / patches);
   for (std::size_t trial = 0, found = 0; found < wanted && trial < trials_per_sample * wanted; ++trial) {
@@ -111,19 +124,21 @@ void ScaledResidual::find_conserved(System& system) {
     // What is left of a column after cancelling is noise, if it is tiny beside a period map's own size.
     for (Eigen::Index j = 0; j < block.cols(); ++j)
       block.col(j) /= std::max(block.col(j).norm(), inputs.is_rates() ? least_norm : 1.0);
-    if (!is_dense)
-      block =
-          Dense(
-              block.reshaped(patches, block.size() / patches).colwise().sum().reshaped(size / patches, block.cols())) /
-          std::sqrt(static_cast<double>(patches));
-    samples.conservativeResize(Eigen::NoChange, samples.cols() + block.cols());
-    samples.rightCols(block.cols()) = block;
+    if (!is_dense) {
+      append_columns(of_patches, sums_over_patches(block, random.vector(patches)));
+      block = sums_over_patches(block, Vector::Ones(patches));
+    }
+    append_columns(samples, block);
   }
   typical_rate_ = rate > 0 ? rate : 1;
   if (samples.cols() < 2 * samples.rows()) return;
-  const Basis basis = basis_of(samples);
   const double noise = study_.is_autonomous_ode() ? noise_of_rates : noise_of_period_map;
-  const Dense weights = basis.columns.rightCols((basis.sizes.array() < noise).count());
+  const auto orthogonal_to = [&](const Dense& columns) -> Dense {
+    const Basis basis = basis_of(columns);
+    return basis.columns.rightCols((basis.sizes.array() < noise).count());
+  };
+  const Dense weights = orthogonal_to(samples);
+  if (!is_dense) kept_in_patch_ = orthogonal_to(of_patches);
   conserved = is_dense ? weights
                        : Dense(weights.reshaped().transpose().replicate(patches, 1).reshaped(size, weights.cols()) /
                                std::sqrt(static_cast<double>(patches)));
@@ -131,10 +146,16 @@ void ScaledResidual::find_conserved(System& system) {
 
 Vector ScaledResidual::residual(const Vector& x, const Vector& value, const MappingInputs& inputs) const {
   Vector result = (inputs.is_rates() ? value : Vector(value - x)).cwiseQuotient(scale);
-  if (conserved.cols() > 0)
-    result -= residual_scale(inputs) * conserved *
-              (conserved.transpose() * (x - study_.initial(inputs.parameters)).cwiseQuotient(scale));
+  if (has_totals())
+    result -= residual_scale(inputs) * along_totals((x - study_.initial(inputs.parameters)).cwiseQuotient(scale));
   return result;
+}
+
+Vector ScaledResidual::along_totals(const Vector& change) const {
+  if (kept_in_patch_.size() == 0) return conserved * (conserved.transpose() * change);
+  const Dense by_patch = change.reshaped(study_.patches(), kept_in_patch_.rows());
+  const Vector local = Dense(by_patch * Dense(kept_in_patch_ * Dense(kept_in_patch_.transpose()))).reshaped();
+  return local + conserved * (conserved.transpose() * (change - local));
 }
 
 Dense ScaledResidual::jacobian(const Dense& derivatives, const MappingInputs& inputs) const {

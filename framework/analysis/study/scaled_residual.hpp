@@ -42,6 +42,9 @@ class ScaledResidual {
   [[nodiscard]] Dense jacobian(const Dense& derivatives, const MappingInputs& inputs) const;
   /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction along the orbit.
   [[nodiscard]] Dense restricted(const Dense& derivatives, const Vector* velocity = nullptr) const;
+  [[nodiscard]] bool has_totals() const { return conserved.cols() > 0; }
+  /// The part of a change of the states over the scale that changes the conserved totals.
+  [[nodiscard]] Vector along_totals(const Vector& change) const;
   /// How large a residual typically is.
   [[nodiscard]] double residual_scale(const MappingInputs& inputs) const {
     return inputs.is_rates() ? typical_rate_ : 1;
@@ -67,6 +70,9 @@ class ScaledResidual {
 
   const Study& study_;
   double typical_rate_ = 1;
+  /// In a large system, orthonormal weights on the states of a patch, for the totals that each patch keeps by itself.
+  /// `conserved` has only their sums over the patches.
+  Dense kept_in_patch_;
 };
 
 }  // namespace archipel

@@ -157,5 +157,7 @@ class System {
 /// Up to this many states in all patches, Jacobians are dense matrices. One takes a run for each state, and its
 /// decomposition a time that grows as the cube of their number.
 constexpr Eigen::Index most_dense = 300;
+/// Whether it needs the methods of `large`, which form no dense matrix.
+inline bool is_large(const Study& study) { return study.size() > most_dense; }
 
 }  // namespace archipel

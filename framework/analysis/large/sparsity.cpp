@@ -1,0 +1,172 @@
+#include "analysis/large/sparsity.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "analysis/perron/hub_matrix.hpp"
+#include "analysis/study/changes.hpp"
+#include "description/variation.hpp"
+#include "solver/linear/ordering.hpp"
+#include "solver/stiff/partials.hpp"
+
+namespace archipel::large {
+namespace {
+
+/// Row i has a positive entry for each patch that patch i reads.
+using Reach = linear::SparseMatrix;
+
+/// A patch that reads more needs as many colours, and products are then cheaper than the matrix.
+constexpr std::size_t most_read = 256;
+
+bool is_too_wide(const Reach& reach) {
+  const linear::Pattern pattern(reach);
+  for (std::size_t row = 0; row < pattern.size(); ++row) {
+    if (pattern.columns(row).size() > most_read) return true;
+  }
+  return false;
+}
+
+/// The patches that a sum along links, or the value in one patch, reads directly.
+std::optional<Reach> links_of(const Expr& across, Eigen::Index patches) {
+  if (!across.is(Op::link_sum) && !across.is(Op::at_patch)) return std::nullopt;
+  Reach links(patches, patches);
+  for (Eigen::Index patch = 0; patch < patches; ++patch) {
+    std::vector<Eigen::Index> sources{static_cast<Eigen::Index>(across->index)};
+    if (across.is(Op::link_sum)) {
+      const auto& inflows = across->as<Inflows>();
+      const auto row = static_cast<std::size_t>(patch);
+      sources.assign(inflows.sources.data() + inflows.starts[row], inflows.sources.data() + inflows.starts[row + 1]);
+    }
+    if (sources.size() > most_read) return std::nullopt;
+    std::ranges::sort(sources);
+    sources.erase(std::unique(sources.begin(), sources.end()), sources.end());
+    links.startVec(patch);
+    for (const Eigen::Index source : sources) links.insertBack(patch, source) = 1;
+  }
+  links.finalize();
+  return links;
+}
+
+std::optional<Reach> reach_of(const std::vector<Expr>& functions, Eigen::Index patches) {
+  Reach reach = perron::diagonal_matrix(Vector::Ones(patches));
+  std::vector<Expr> seen;
+  for (const Expr& function : functions) {
+    for (const Expr& variable : variables_of(function)) {
+      if (variable.is(Op::state) || std::ranges::count(seen, variable) > 0) continue;
+      seen.push_back(variable);
+      const std::optional<Reach> links = links_of(variable, patches);
+      const std::optional<Reach> inner = links ? reach_of({variable[0]}, patches) : std::nullopt;
+      if (!inner) return std::nullopt;
+      reach += Reach(*links * *inner);
+      if (is_too_wide(reach)) return std::nullopt;
+    }
+  }
+  return reach;
+}
+
+/// Each step, pulse or event that crosses patches reaches one link further.
+std::optional<Reach> reach_in_period(const Study& study, const MappingInputs& inputs) {
+  // The duration is a whole number of each jump's periods, but for rounding.
+  constexpr double rounding = 1e-6;
+  const Description& description = study.description;
+  if (!description.dynamics.is_map && !operations_across_patches(laws_of(description)).empty()) return std::nullopt;
+  std::vector<Expr> values;
+  double jumps = 0;
+  for (const Jump& jump : jumps_of(description)) {
+    if (operations_across_patches(jump.values).empty()) continue;
+    values.insert(values.end(), jump.values.begin(), jump.values.end());
+    jumps += std::ceil(inputs.duration / values_at(jump.schedule.period, inputs.parameters).front() - rounding);
+  }
+  const std::optional<Reach> step = reach_of(values, study.patches());
+  if (!step) return std::nullopt;
+  Reach reach = *step;
+  for (int done = 1; done < jumps; ++done) {
+    reach = Reach(*step * reach);
+    reach.coeffs().setOnes();
+    if (is_too_wide(reach)) return std::nullopt;
+  }
+  return reach;
+}
+
+}  // namespace
+
+Sparsity::Sparsity(const Study& study, const MappingInputs& inputs) : states_(study.size() / study.patches()) {
+  // Neither the products nor the factors may hold more numbers than this, which is a few hundred megabytes.
+  constexpr double most_numbers = 2e7;
+  // In multiplications for each state: to orthogonalise a Krylov vector, and to integrate over a period.
+  constexpr double work_of_step = 80;
+  constexpr double work_of_integration = 2000;
+  // A multiplication in the factors takes about twice as long as one in a product, for its indirect addresses.
+  constexpr double slowness_of_factors = 2;
+  const std::optional<Reach> reach =
+      inputs.is_rates() ? reach_of(laws_of(study.description), study.patches()) : reach_in_period(study, inputs);
+  if (!reach) return;
+  readers_ = *reach;
+  colour_patches(reach->transpose());
+  const auto size = static_cast<double>(study.size());
+  if (size * static_cast<double>(directions()) > most_numbers) {
+    colours_.clear();
+    return;
+  }
+  const auto block = static_cast<double>(states_);
+  const linear::Ordering ordering = linear::ordering_of(linear::graph_of(*reach));
+  has_factors_ = ordering.entries * block * block <= most_numbers;
+  const bool integrates = inputs.is_period_map() && !study.description.dynamics.is_map && !is_matrix_cheap();
+  const double product = integrates ? work_of_integration * size : static_cast<double>(reach->nonZeros()) * block;
+  const double work = slowness_of_factors * ordering.work * block * block * block +
+                      (is_matrix_cheap() ? 0 : static_cast<double>(directions()) * product);
+  steps_per_factors_ = static_cast<Eigen::Index>(work / (product + work_of_step * size));
+}
+
+bool Sparsity::is_matrix_cheap() const {
+  constexpr Eigen::Index products_of_a_solve = 32;
+  return has_matrix() && directions() <= products_of_a_solve;
+}
+
+// Each patch in turn takes the first colour that is free.
+void Sparsity::colour_patches(const Sparse& read) {
+  const Eigen::Index patches = read.cols();
+  colours_.assign(static_cast<std::size_t>(patches), -1);
+  std::vector<Eigen::Index> barred_for;  // By colour: the last patch that could not have it.
+  for (Eigen::Index patch = 0; patch < patches; ++patch) {
+    for (Sparse::InnerIterator reader(readers_, patch); reader; ++reader) {
+      for (Sparse::InnerIterator other(read, reader.row()); other && other.row() < patch; ++other)
+        barred_for[static_cast<std::size_t>(colours_[static_cast<std::size_t>(other.row())])] = patch;
+    }
+    const auto free = std::ranges::find_if(barred_for, [&](Eigen::Index last) { return last != patch; });
+    colours_[static_cast<std::size_t>(patch)] = free - barred_for.begin();
+    if (free == barred_for.end()) barred_for.push_back(patch);
+  }
+  colour_count_ = std::ssize(barred_for);
+}
+
+Vector Sparsity::direction(Eigen::Index which) const {
+  const Eigen::Index patches = readers_.cols();
+  Vector result = Vector::Zero(states_ * patches);
+  for (Eigen::Index patch = 0; patch < patches; ++patch) {
+    if (colours_[static_cast<std::size_t>(patch)] == which / states_) result[which % states_ * patches + patch] = 1;
+  }
+  return result;
+}
+
+Sparse Sparsity::matrix_from(const Dense& products) const {
+  const Eigen::Index patches = readers_.cols();
+  Sparse matrix(products.rows(), products.rows());
+  matrix.reserve(readers_.nonZeros() * states_);
+  for (Eigen::Index column = 0; column < matrix.cols(); ++column) {
+    const Eigen::Index patch = column % patches;
+    const Eigen::Index which = colours_[static_cast<std::size_t>(patch)] * states_ + column / patches;
+    matrix.startVec(column);
+    for (Eigen::Index state = 0; state < states_; ++state) {
+      for (Sparse::InnerIterator reader(readers_, patch); reader; ++reader) {
+        const Eigen::Index row = state * patches + reader.row();
+        if (products(row, which) != 0 || row == column) matrix.insertBack(row, column) = products(row, which);
+      }
+    }
+  }
+  matrix.finalize();
+  return matrix;
+}
+
+}  // namespace archipel::large

@@ -9,6 +9,7 @@
 #include "analysis/diagram/follower.hpp"
 #include "analysis/diagram/long_periods.hpp"
 #include "analysis/large/corners.hpp"
+#include "analysis/large/derivative.hpp"  // DBG
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
@@ -165,7 +166,8 @@ class BranchFollower final : public Follower {
 };
 
 Follower::Recogniser BranchFollower::recogniser_at(const CurvePoint& point) {
-  Fingerprint print{context.space, start(), {}, {}, point.spectrum.size() > 0 && point.spectrum.stability() == Stability::stable};
+  Fingerprint print{
+      context.space, start(), {}, {}, point.spectrum.size() > 0 && point.spectrum.stability() == Stability::stable};
   if (branch.cycle == 0) {
     print.outline = context.described(0, {point}).outline;
     return print;
@@ -301,8 +303,14 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
     if (!to) return std::nullopt;
     const double taken = arclength_.distance(from, *to);
     if (problem().is_large()) {
-      if (std::optional<CurvePoint> round = large::round_corner(problem(), arclength_, from, *to)) to = std::move(round);
+      if (std::optional<CurvePoint> round = large::round_corner(problem(), arclength_, from, *to))
+        to = std::move(round);
     }
+    if (getenv("DBG"))
+      fmt::print(stderr, "step {} len {:.2g} p {:.8f} unst {} cnt {} ex {} g {:.3g} min {:.2g} | {}\n",
+                 branch.points.size(), taken, to->u[varied_], to->spectrum.unstable_count(), to->spectrum.is_counted(),
+                 to->spectrum.exact_count(), to->spectrum.growth(0), to->u.minCoeff(),
+                 fmt::join(large::dbg, " "));  // DBG
     Step step{context.described(branch.cycle, {*std::move(to)})};
     step.collapse = collapse_between(from, step.to);
     if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())

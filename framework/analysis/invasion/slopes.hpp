@@ -1,9 +1,8 @@
-// The derivatives of some functions by the invaders, where those are rare. They are taken within each patch, by the
-// invaders and by each operation across patches, and the chain rule through those operations then follows the links.
+// The derivatives of some functions by the invaders, where those are rare.
 #pragma once
 
 #include "analysis/invasion/roles.hpp"
-#include "analysis/perron/hub_matrix.hpp"
+#include "analysis/study/chain_rule.hpp"
 
 namespace archipel::invader {
 
@@ -24,28 +23,14 @@ class Slopes {
   [[nodiscard]] std::vector<Expr> transposed_product() const;
 
  private:
-  struct Term {
-    std::size_t by;  ///< An invader's number, or after those the number of an operation across patches.
-    Expr slope;
-    Evaluator evaluate;
-    std::vector<double> values{};  ///< One, or one for each patch. Empty if all are 0.
-  };
-  using Terms = std::vector<Term>;
-  struct Across {
-    Expr node;
-    Terms terms;            ///< Of its argument.
-    Eigen::Index hub = -1;  ///< Its row, if it is a sum over all patches that the functions now read.
-  };
-  class RowBuilder;
+  using Term = ChainRule::Term;
+  using Terms = ChainRule::Terms;
+  using Across = ChainRule::Across;
 
-  /// Gives the number of rows, with the hubs.
-  Eigen::Index evaluate(const Moment& moment);
-  void follow(const Terms& terms, std::size_t patch, double factor, RowBuilder& row) const;
   [[nodiscard]] std::vector<Expr> rare_slopes(const Terms& terms) const;
 
   const Roles& roles_;
-  std::vector<Terms> functions_;
-  std::vector<Across> across_;  ///< The inner ones first.
+  ChainRule rule_;
 };
 
 }  // namespace archipel::invader

@@ -21,6 +21,17 @@ ComplexVector unstacked(const Vector& parts) {
   return v;
 }
 
+/// For states over their scale. Hubs stay as they are.
+void rescale(perron::Sparse& matrix, const Vector& scale) {
+  Vector all = Vector::Ones(matrix.rows());
+  all.head(scale.size()) = scale;
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    const double factor = 1 / all[row];
+    for (perron::Sparse::InnerIterator entry(matrix, row); entry; ++entry)
+      entry.valueRef() *= factor * all[entry.col()];
+  }
+}
+
 /// The error of the products may keep GMRES from its tolerance. A solution within this factor of it still serves.
 constexpr double tolerated_excess = 1e3;
 
@@ -38,6 +49,7 @@ Derivative::Derivative(System& given_system, const ScaledResidual& given_scaling
 std::shared_ptr<Derivative> Derivative::at(System& system, const ScaledResidual& scaling,
                                            std::shared_ptr<const Sparsity> sparsity, const Vector& x,
                                            const MappingInputs& inputs, const std::vector<MappingInputs>& others) {
+  ++dbg[0];  // DBG
   auto derivative = std::make_shared<Derivative>(system, scaling, std::move(sparsity), x, inputs);
   const Dense direction = derivative->probe_.cwiseProduct(scaling.scale);
   std::optional<System::Linear> linear = system.linearised(x, inputs, others, &direction);
@@ -49,33 +61,47 @@ std::shared_ptr<Derivative> Derivative::at(System& system, const ScaledResidual&
   return derivative;
 }
 
-bool Derivative::form_matrix() {
+std::optional<perron::HubMatrix> Derivative::matrix_by_colours() const {
   // The system judges the effort of a call beside that of earlier ones, so each has only a few runs.
   constexpr Eigen::Index runs_per_call = 8;
-  // The matrix must give the product that is known, to well within this. Otherwise only products are used.
-  constexpr double most_mismatch = 1e-8;
-  if (std::exchange(has_tried_matrix_, true)) return matrix_.size() > 0;
   Dense products(x_.size(), sparsity->directions());
   for (Eigen::Index first = 0; first < products.cols(); first += runs_per_call) {
     Dense directions(x_.size(), std::min(runs_per_call, products.cols() - first));
     for (Eigen::Index k = 0; k < directions.cols(); ++k)
       directions.col(k) = sparsity->direction(first + k).cwiseProduct(scaling.scale);
     const std::optional<System::Linear> linear = system.linearised(x_, inputs, {}, &directions);
-    if (!linear) return false;
+    if (!linear) return std::nullopt;
     products.middleCols(first, directions.cols()) = linear->derivatives.array().colwise() / scaling.scale.array();
   }
-  Sparse matrix = sparsity->matrix_from(products);
-  if (!((matrix * probe_ - image_of_probe_).norm() <= most_mismatch * image_of_probe_.norm())) return false;
-  matrix_.swap(matrix);
+  return perron::HubMatrix{sparsity->matrix_from(products), x_.size()};
+}
+
+bool Derivative::form_matrix() {
+  // The matrix must give the product that is known, to well within this. Otherwise only products are used.
+  constexpr double most_mismatch = 1e-8;
+  if (std::exchange(has_tried_matrix_, true)) return matrix_.size > 0;
+  std::optional<perron::HubMatrix> matrix = sparsity->by_chain_rule(x_, inputs.parameters);
+  if (matrix) {
+    rescale(matrix->entries, scaling.scale);
+  } else {
+    matrix = matrix_by_colours();
+  }
+  if (!matrix || !((matrix->times(probe_) - image_of_probe_).norm() <= most_mismatch * image_of_probe_.norm()))
+    return false;
+  matrix_.entries.swap(matrix->entries);
+  matrix_.size = matrix->size;
   return true;
 }
 
-const Sparse* Derivative::matrix_to_factor() { return sparsity->has_factors() && form_matrix() ? &matrix_ : nullptr; }
+const perron::HubMatrix* Derivative::matrix_to_factor() {
+  return sparsity->has_factors() && form_matrix() ? &matrix_ : nullptr;
+}
 
 Vector Derivative::times(const Vector& v) const {
-  if (matrix_.size() > 0) {
+  ++dbg[1];  // DBG
+  if (matrix_.size > 0) {
     system.study.progress.poll();
-    return matrix_ * v;
+    return matrix_.times(v);
   }
   const Dense direction = v.cwiseProduct(scaling.scale);
   const std::optional<System::Linear> linear =
@@ -85,6 +111,7 @@ Vector Derivative::times(const Vector& v) const {
 }
 
 Vector Derivative::residual_times(const Vector& v) const {
+  ++dbg[2];  // DBG
   Vector result = times(v) / scaling.residual_scale(inputs);
   if (inputs.is_period_map()) result -= v;
   if (scaling.has_totals()) result -= scaling.along_totals(v);
@@ -124,7 +151,7 @@ bool Derivative::solve(const Equations& equations, const Vector& right, double t
     const Eigen::Index steps = sparsity->steps_per_factors();
     if ((kept || steps > few_steps) && iterate(kept ? few_steps : std::min(steps, most_steps))) return true;
   }
-  const Sparse* matrix = matrix_to_factor();
+  const perron::HubMatrix* matrix = matrix_to_factor();
   kept.reset();
   if (matrix != nullptr) {
     const double shift = (inputs.is_period_map() ? 1 : 0) + shift_share * scaling.residual_scale(inputs);

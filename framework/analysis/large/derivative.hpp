@@ -1,7 +1,7 @@
 // The derivative of a mapping at one point of a large system, for states over their scale.
 //
-// It is known by its products, each of which is a run of the tangent system. Where it is sparse, a few such products
-// give the whole matrix. Linear equations are solved by GMRES, and once that has cost as much as sparse factors would,
+// It is known by its products, each of which is a run of the tangent system. Where it is sparse, its matrix gives
+// them faster. Linear equations are solved by GMRES, and once that has cost as much as sparse factors would,
 // those become its preconditioner. So borders and conserved totals never have to enter the factors.
 #pragma once
 
@@ -13,6 +13,7 @@
 #include "analysis/study/scaled_residual.hpp"
 
 namespace archipel::large {
+inline long dbg[5];  // DBG
 
 /// It belongs to the thread of its system, and must not outlast that.
 class Derivative {
@@ -43,7 +44,7 @@ class Derivative {
   [[nodiscard]] double typical_residual_size() const;
 
   /// It is formed when it is first asked for. There is none if it could not be factored.
-  const Sparse* matrix_to_factor();
+  const perron::HubMatrix* matrix_to_factor();
 
   /// Inverts `residual_times`, as far as it can, until what is left of `right` is no longer than `tolerance`.
   Vector solve(const Vector& right, double tolerance, Preconditioner& kept);
@@ -68,13 +69,14 @@ class Derivative {
   };
 
   bool form_matrix();
+  [[nodiscard]] std::optional<perron::HubMatrix> matrix_by_colours() const;
   bool solve(const Equations& equations, const Vector& right, double tolerance, Preconditioner& kept, Vector& solution);
   [[nodiscard]] Vector rough_inverse(const ShiftedFactors& factors, const Vector& right) const;
 
   Vector x_;
   Vector probe_;
   Vector image_of_probe_;
-  Sparse matrix_;
+  perron::HubMatrix matrix_;  ///< Of the size 0 until it is formed.
   bool has_tried_matrix_ = false;
 };
 

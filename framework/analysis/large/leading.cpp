@@ -67,8 +67,9 @@ class LeadingSearch {
   bool converge(KrylovSpace<Scalar>& space, std::optional<Complex> shift, Limits& limits);
   template <class Scalar>
   void explore(const typename KrylovSpace<Scalar>::Map& times, std::optional<Complex> shift, Limits limits);
-  void explore_at(const Sparse& matrix, Complex shift);
-  void look_closer(const Sparse& matrix);
+  void explore_at(const perron::HubMatrix& matrix, Complex shift);
+  void look_closer(const perron::HubMatrix& matrix);
+  [[nodiscard]] std::vector<Estimate> standing_in() const;
   Leading result();
 
   Derivative& derivative_;
@@ -246,7 +247,7 @@ void LeadingSearch::explore(const typename KrylovSpace<Scalar>::Map& times, std:
   }
 }
 
-void LeadingSearch::explore_at(const Sparse& matrix, Complex shift) {
+void LeadingSearch::explore_at(const perron::HubMatrix& matrix, Complex shift) {
   const ShiftedFactors factors(matrix, shift);
   const auto inverse = [&](const auto& v) {
     derivative_.system.study.progress.poll();
@@ -255,6 +256,7 @@ void LeadingSearch::explore_at(const Sparse& matrix, Complex shift) {
   // Restarts are worth as much time as the next factors would take.
   const Eigen::Index cycles = 1 + derivative_.sparsity->steps_per_factors() / (2 * KrylovSpace<double>::width);
   shifts_.push_back(shift);
+  ++dbg[3];  // DBG
   if (shift.imag() == 0) {
     explore<double>(inverse, shift, {cycles, cycles});
   } else {
@@ -263,7 +265,7 @@ void LeadingSearch::explore_at(const Sparse& matrix, Complex shift) {
 }
 
 /// Settles what is open by shifts, and leaves open the doubts that it cannot.
-void LeadingSearch::look_closer(const Sparse& matrix) {
+void LeadingSearch::look_closer(const perron::HubMatrix& matrix) {
   // These bound the time for a spectrum that lies all along the border of stability.
   constexpr std::size_t most_shifts = 24;
   const std::size_t most_idle_shifts = wanted_.is_thorough ? 12 : 4;
@@ -287,19 +289,20 @@ void LeadingSearch::look_closer(const Sparse& matrix) {
 }
 
 /// A rate that no local process exceeds. Migration adds nothing to it, since it only moves a state between patches.
-double local_rate_of(const Sparse& matrix, Eigen::Index patches) {
-  double rate = 0;
-  for (Eigen::Index column = 0; column < matrix.cols(); ++column) {
-    Vector sums = Vector::Zero(matrix.rows() / patches);
-    for (Sparse::InnerIterator entry(matrix, column); entry; ++entry) sums[entry.row() / patches] += entry.value();
-    rate = std::max(rate, sums.lpNorm<1>());
+double local_rate_of(const perron::HubMatrix& matrix, Eigen::Index patches) {
+  Vector rates = Vector::Zero(matrix.size);
+  for (Eigen::Index first = 0; first < matrix.size; first += patches) {
+    Vector of_state = Vector::Zero(matrix.size);
+    of_state.segment(first, patches).setOnes();
+    rates += matrix.transposed_times(of_state).cwiseAbs();
   }
-  return rate;
+  return rates.maxCoeff();
 }
 
 Leading LeadingSearch::run() {
   // Without factors, these bound the time where eigenvalues do not part.
   const Limits unaided{wanted_.is_patient ? 1000 : 100, wanted_.is_thorough ? 1000 : 6};
+  ++dbg[4];  // DBG
   // A search by shifts takes about so many factors.
   constexpr Eigen::Index factors_of_search = 3;
   // Products alone are not tried for fewer cycles than this.
@@ -319,7 +322,7 @@ Leading LeadingSearch::run() {
     const bool goes_on = has_doubt() || (!open_.empty() && (are_factors_cheap || wanted_.is_thorough));
     if (!goes_on || is_full() || has_failed_) return result();
   }
-  const Sparse* matrix = derivative_.matrix_to_factor();
+  const perron::HubMatrix* matrix = derivative_.matrix_to_factor();
   if (matrix == nullptr) return result();
   if (!are_multipliers_) {
     const double shift = beyond_local * local_rate_of(*matrix, derivative_.system.study.patches());
@@ -327,6 +330,18 @@ Leading LeadingSearch::run() {
   }
   look_closer(*matrix);
   return result();
+}
+
+/// The estimates that fill the places of values which have not converged. Their side is never in doubt.
+std::vector<Estimate> LeadingSearch::standing_in() const {
+  std::vector<Estimate> chosen;
+  for (const Estimate& one : latest_) {
+    Estimate at_worst = one;
+    at_worst.growth -= error_reach * one.error;
+    if (is_plainly_full_ ? at_worst.growth > neutral_ : !is_doubt(one) && is_wanted(at_worst, chosen))
+      chosen.push_back(one);
+  }
+  return chosen;
 }
 
 // The values come from the derivative itself on the locked space, which also shows whether that space is invariant.
@@ -346,12 +361,8 @@ Leading LeadingSearch::result() {
   } else {
     has_failed_ = true;
   }
-  // Estimates fill the places of values that have not converged, unless their side is in doubt.
-  const Eigen::Index places = std::max(wanted_.least, locked_above(-neutral_) + 1);
   Eigen::Index exact = std::ssize(values);
-  for (const Estimate& one : latest_) {
-    if (has_failed_ || std::ssize(values) >= (is_plainly_full_ ? 2 * wanted_.most : places)) break;
-    if (is_plainly_full_ ? one.growth < error_reach * one.error : is_doubt(one)) continue;
+  for (const Estimate& one : has_failed_ ? std::vector<Estimate>() : standing_in()) {
     exact = std::min(exact, locked_above(one.growth));
     values.push_back(one.value);
     if (one.count() == 2) values.push_back(std::conj(one.value));

@@ -9,11 +9,11 @@ namespace archipel::large {
 namespace {
 
 template <class Values>
-Values shifted_values(const Sparse& matrix, typename Values::Scalar shift) {
+Values shifted_values(const Sparse& matrix, Eigen::Index size, typename Values::Scalar shift) {
   Values values = matrix.coeffs().matrix().template cast<typename Values::Scalar>();
   for (Eigen::Index column = 0, entry = 0; column < matrix.cols(); ++column) {
     for (; entry < matrix.outerIndexPtr()[column + 1]; ++entry) {
-      if (matrix.innerIndexPtr()[entry] == column) values[entry] -= shift;
+      if (matrix.innerIndexPtr()[entry] == column) values[entry] -= column < size ? shift : 1.0;
     }
   }
   return values;
@@ -38,9 +38,11 @@ struct ShiftedFactors::Klu {
   klu_numeric* numeric = nullptr;
 };
 
-ShiftedFactors::ShiftedFactors(const Sparse& matrix, Complex shift) : klu_(std::make_unique<Klu>()) {
+ShiftedFactors::ShiftedFactors(const perron::HubMatrix& given, Complex shift) : klu_(std::make_unique<Klu>()) {
   // A diagonal pivot is kept unless it is below this share of its column. KLU's own 0.001 costs eigenvalues a digit.
   constexpr double least_pivot = 0.01;
+  // The sum has an entry all along the diagonal.
+  const Sparse matrix = perron::Sparse(given.entries + perron::diagonal_matrix(Vector::Zero(given.entries.rows())));
   klu_common& common = klu_->common;
   common.tol = least_pivot;
   // KLU only reads these, but its interface does not say so.
@@ -49,10 +51,10 @@ ShiftedFactors::ShiftedFactors(const Sparse& matrix, Complex shift) : klu_(std::
   klu_->symbolic = klu_analyze(static_cast<int>(matrix.cols()), starts.data(), rows.data(), &common);
   if (klu_->symbolic == nullptr) throw std::bad_alloc();
   if (shift.imag() == 0) {
-    auto values = shifted_values<Vector>(matrix, shift.real());
+    auto values = shifted_values<Vector>(matrix, given.size, shift.real());
     klu_->numeric = klu_factor(starts.data(), rows.data(), values.data(), klu_->symbolic, &common);
   } else {
-    auto values = shifted_values<ComplexVector>(matrix, shift);
+    auto values = shifted_values<ComplexVector>(matrix, given.size, shift);
     klu_->numeric = klu_z_factor(starts.data(), rows.data(), parts_of(values), klu_->symbolic, &common);
   }
   if (common.status == KLU_OUT_OF_MEMORY) throw std::bad_alloc();
@@ -60,17 +62,20 @@ ShiftedFactors::ShiftedFactors(const Sparse& matrix, Complex shift) : klu_(std::
 
 ShiftedFactors::~ShiftedFactors() = default;
 
-Vector ShiftedFactors::solve(Vector right) const {
-  if (klu_solve(klu_->symbolic, klu_->numeric, static_cast<int>(right.size()), 1, right.data(), &klu_->common) == 0)
-    right.fill(std::nan(""));
-  return right;
+Vector ShiftedFactors::solve(const Vector& right) const {
+  const int size = klu_->symbolic->n;
+  Vector all = Vector::Zero(size);
+  all.head(right.size()) = right;
+  if (klu_solve(klu_->symbolic, klu_->numeric, size, 1, all.data(), &klu_->common) == 0) all.fill(std::nan(""));
+  return all.head(right.size());
 }
 
-ComplexVector ShiftedFactors::solve(ComplexVector right) const {
-  const auto size = static_cast<int>(right.size());
-  if (klu_z_solve(klu_->symbolic, klu_->numeric, size, 1, parts_of(right), &klu_->common) == 0)
-    right.fill(std::nan(""));
-  return right;
+ComplexVector ShiftedFactors::solve(const ComplexVector& right) const {
+  const int size = klu_->symbolic->n;
+  ComplexVector all = ComplexVector::Zero(size);
+  all.head(right.size()) = right;
+  if (klu_z_solve(klu_->symbolic, klu_->numeric, size, 1, parts_of(all), &klu_->common) == 0) all.fill(std::nan(""));
+  return all.head(right.size());
 }
 
 }  // namespace archipel::large

@@ -14,16 +14,16 @@ using ComplexVector = Eigen::VectorXcd;
 /// such a matrix is indefinite. They belong to one thread.
 class ShiftedFactors {
  public:
-  /// The matrix must hold its whole diagonal.
-  ShiftedFactors(const Sparse& matrix, Complex shift);
+  /// Each hub is one more unknown, which is not shifted.
+  ShiftedFactors(const perron::HubMatrix& matrix, Complex shift);
   ~ShiftedFactors();
   ShiftedFactors(const ShiftedFactors&) = delete;
   ShiftedFactors& operator=(const ShiftedFactors&) = delete;
 
   /// For a real shift. The solution is NaN if the matrix is singular.
-  [[nodiscard]] Vector solve(Vector right) const;
+  [[nodiscard]] Vector solve(const Vector& right) const;
   /// For any other shift.
-  [[nodiscard]] ComplexVector solve(ComplexVector right) const;
+  [[nodiscard]] ComplexVector solve(const ComplexVector& right) const;
 
  private:
   struct Klu;

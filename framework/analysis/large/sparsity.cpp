@@ -18,18 +18,24 @@ using Reach = linear::SparseMatrix;
 
 /// A patch that reads more needs as many colours, and products are then cheaper than the matrix.
 constexpr std::size_t most_read = 256;
+/// So many products take about as long as one linear solve.
+constexpr Eigen::Index few_directions = 32;
+/// Between patches. A matrix with more takes too much memory, since each thread holds several.
+constexpr double most_links = 4e6;
 
-bool is_too_wide(const Reach& reach) {
+std::size_t widest_row_of(const Reach& reach) {
   const linear::Pattern pattern(reach);
-  for (std::size_t row = 0; row < pattern.size(); ++row) {
-    if (pattern.columns(row).size() > most_read) return true;
-  }
-  return false;
+  std::size_t widest = 0;
+  for (std::size_t row = 0; row < pattern.size(); ++row) widest = std::max(widest, pattern.columns(row).size());
+  return widest;
+}
+
+bool has_hubs(const std::vector<Expr>& functions) {
+  return std::ranges::any_of(operations_across_patches(functions), sums_all_patches);
 }
 
 /// The patches that a sum along links, or the value in one patch, reads directly.
-std::optional<Reach> links_of(const Expr& across, Eigen::Index patches) {
-  if (!across.is(Op::link_sum) && !across.is(Op::at_patch)) return std::nullopt;
+Reach links_of(const Expr& across, Eigen::Index patches) {
   Reach links(patches, patches);
   for (Eigen::Index patch = 0; patch < patches; ++patch) {
     std::vector<Eigen::Index> sources{static_cast<Eigen::Index>(across->index)};
@@ -38,7 +44,6 @@ std::optional<Reach> links_of(const Expr& across, Eigen::Index patches) {
       const auto row = static_cast<std::size_t>(patch);
       sources.assign(inflows.sources.data() + inflows.starts[row], inflows.sources.data() + inflows.starts[row + 1]);
     }
-    if (sources.size() > most_read) return std::nullopt;
     std::ranges::sort(sources);
     sources.erase(std::unique(sources.begin(), sources.end()), sources.end());
     links.startVec(patch);
@@ -48,18 +53,21 @@ std::optional<Reach> links_of(const Expr& across, Eigen::Index patches) {
   return links;
 }
 
+/// Sums over all patches are left out. Nothing comes back if there are too many links.
 std::optional<Reach> reach_of(const std::vector<Expr>& functions, Eigen::Index patches) {
   Reach reach = perron::diagonal_matrix(Vector::Ones(patches));
   std::vector<Expr> seen;
   for (const Expr& function : functions) {
     for (const Expr& variable : variables_of(function)) {
-      if (variable.is(Op::state) || std::ranges::count(seen, variable) > 0) continue;
+      if (variable.is(Op::state) || sums_all_patches(variable) || std::ranges::count(seen, variable) > 0) continue;
       seen.push_back(variable);
-      const std::optional<Reach> links = links_of(variable, patches);
-      const std::optional<Reach> inner = links ? reach_of({variable[0]}, patches) : std::nullopt;
+      const std::optional<Reach> inner = reach_of({variable[0]}, patches);
       if (!inner) return std::nullopt;
-      reach += Reach(*links * *inner);
-      if (is_too_wide(reach)) return std::nullopt;
+      const double links = variable.is(Op::link_sum) ? static_cast<double>(variable->as<Inflows>().sources.size())
+                                                     : static_cast<double>(patches);
+      if (links * static_cast<double>(inner->nonZeros()) > most_links * static_cast<double>(patches))
+        return std::nullopt;
+      reach += Reach(links_of(variable, patches) * *inner);
     }
   }
   return reach;
@@ -79,12 +87,12 @@ std::optional<Reach> reach_in_period(const Study& study, const MappingInputs& in
     jumps += std::ceil(inputs.duration / values_at(jump.schedule.period, inputs.parameters).front() - rounding);
   }
   const std::optional<Reach> step = reach_of(values, study.patches());
-  if (!step) return std::nullopt;
+  if (!step || has_hubs(values) || widest_row_of(*step) > most_read) return std::nullopt;
   Reach reach = *step;
   for (int done = 1; done < jumps; ++done) {
     reach = Reach(*step * reach);
     reach.coeffs().setOnes();
-    if (is_too_wide(reach)) return std::nullopt;
+    if (widest_row_of(reach) > most_read) return std::nullopt;
   }
   return reach;
 }
@@ -99,16 +107,22 @@ Sparsity::Sparsity(const Study& study, const MappingInputs& inputs) : states_(st
   constexpr double work_of_integration = 2000;
   // A multiplication in the factors takes about twice as long as one in a product, for its indirect addresses.
   constexpr double slowness_of_factors = 2;
+  const std::vector<Expr> laws = laws_of(study.description);
   const std::optional<Reach> reach =
-      inputs.is_rates() ? reach_of(laws_of(study.description), study.patches()) : reach_in_period(study, inputs);
+      inputs.is_rates() ? reach_of(laws, study.patches()) : reach_in_period(study, inputs);
   if (!reach) return;
-  readers_ = *reach;
-  colour_patches(reach->transpose());
+  if (inputs.is_period_map() ||
+      (!has_hubs(laws) && static_cast<Eigen::Index>(widest_row_of(*reach)) * states_ <= few_directions)) {
+    readers_ = *reach;
+    colour_patches(reach->transpose());
+  }
   const auto size = static_cast<double>(study.size());
   if (size * static_cast<double>(directions()) > most_numbers) {
-    colours_.clear();
+    colour_count_ = 0;
     return;
   }
+  if (inputs.is_rates() && !has_few_colours())
+    chain_rule_.emplace(study.description.dynamics.symbols(), study.description.patches(), laws);
   const auto block = static_cast<double>(states_);
   const linear::Ordering ordering = linear::ordering_of(linear::graph_of(*reach));
   has_factors_ = ordering.entries * block * block <= most_numbers;
@@ -119,9 +133,24 @@ Sparsity::Sparsity(const Study& study, const MappingInputs& inputs) : states_(st
   steps_per_factors_ = static_cast<Eigen::Index>(work / (product + work_of_step * size));
 }
 
-bool Sparsity::is_matrix_cheap() const {
-  constexpr Eigen::Index products_of_a_solve = 32;
-  return has_matrix() && directions() <= products_of_a_solve;
+bool Sparsity::has_few_colours() const { return colour_count_ > 0 && directions() <= few_directions; }
+
+bool Sparsity::is_matrix_cheap() const { return chain_rule_ || has_few_colours(); }
+
+std::optional<perron::HubMatrix> Sparsity::by_chain_rule(const Vector& x, const ParameterValues& parameters) const {
+  if (!chain_rule_) return std::nullopt;
+  const auto patches = static_cast<std::size_t>(x.size() / states_);
+  const Evaluator::Leaves leaves = [&](const Node& leaf, std::size_t row) {
+    if (leaf.op == Op::time) return 0.0;
+    return leaf.op == Op::input ? parameters[leaf.index] : x[static_cast<Eigen::Index>(leaf.index * patches + row)];
+  };
+  std::vector<perron::HubMatrix> matrices = chain_rule_->matrices([&](Evaluator& evaluate) {
+    const std::span<const double> values = evaluate(leaves);
+    return std::vector(values.begin(), values.end());
+  });
+  std::optional<perron::HubMatrix> matrix(perron::HubMatrix{{}, x.size()});
+  matrix->entries.swap(matrices.front().entries);
+  return matrix;
 }
 
 // Each patch in turn takes the first colour that is free.
@@ -161,7 +190,7 @@ Sparse Sparsity::matrix_from(const Dense& products) const {
     for (Eigen::Index state = 0; state < states_; ++state) {
       for (Sparse::InnerIterator reader(readers_, patch); reader; ++reader) {
         const Eigen::Index row = state * patches + reader.row();
-        if (products(row, which) != 0 || row == column) matrix.insertBack(row, column) = products(row, which);
+        if (products(row, which) != 0) matrix.insertBack(row, column) = products(row, which);
       }
     }
   }

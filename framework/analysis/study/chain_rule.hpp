@@ -1,0 +1,51 @@
+// The derivatives of some functions by some of the states, as sparse matrices. They are taken within each patch, by the
+// states and by each operation across patches, and the chain rule through those operations then follows the links.
+#pragma once
+
+#include <functional>
+
+#include "analysis/perron/hub_matrix.hpp"
+#include "expression/evaluate.hpp"
+
+namespace archipel {
+
+struct ChainRule {
+  struct Term {
+    std::size_t by;  ///< A variable's number, or after those the number of an operation across patches.
+    Expr slope;
+    Evaluator evaluate;
+    std::vector<double> values{};  ///< One, or one for each patch. Empty if all are 0.
+  };
+  using Terms = std::vector<Term>;
+  struct Across {
+    Expr node;
+    Terms terms;            ///< Of its argument.
+    Eigen::Index hub = -1;  ///< Its row, if it is a sum over all patches that the functions now read.
+  };
+  /// Gives the values of a slope.
+  using Slope = std::function<std::vector<double>(Evaluator&)>;
+
+  /// The functions come in blocks, each with one function for each of the `variables`.
+  ChainRule(const std::vector<Expr>& variables, std::size_t patches, const std::vector<Expr>& given);
+
+  /// A matrix for each block. They have the same hubs, whose rows only the first holds.
+  std::vector<perron::HubMatrix> matrices(const Slope& slope);
+
+  std::vector<Terms> functions;
+  std::vector<Across> across;  ///< The inner ones first.
+
+ private:
+  class RowBuilder;
+
+  /// Gives the number of rows, with the hubs.
+  Eigen::Index evaluate(const Slope& slope);
+  void follow(const Terms& terms, std::size_t patch, double factor, RowBuilder& row) const;
+
+  std::size_t variables_;
+  std::size_t patches_;
+};
+
+/// Whether an operation across patches is a hub.
+inline bool sums_all_patches(const Expr& across) { return !across.is(Op::link_sum) && !across.is(Op::at_patch); }
+
+}  // namespace archipel

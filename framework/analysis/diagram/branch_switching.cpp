@@ -9,12 +9,6 @@
 namespace archipel {
 namespace {
 
-/// A cascade of period doublings has no end, and each costs twice as much as the last over a far shorter range. It is
-/// followed to this multiple of the cycle that was asked for.
-constexpr std::size_t longest_cycle = 32;
-/// A limit cycle costs more, and its doublings are followed less far.
-constexpr int most_limit_cycle_doublings = 3;
-
 /// As many as the space has dimensions. Each singles out the state that has most in what is left of the space.
 std::vector<Vector> directions_in_large(const Dense& space) {
   std::vector<Vector> directions;
@@ -123,9 +117,6 @@ std::vector<BranchStart> branch_starts_at(ContinuationContext& context, const Tr
       add(cycle, -direction, point.local.velocity);
     }
   } else if (point.kind == PointKind::flip) {
-    if (2 * cycle > longest_cycle * context.system.study.settings.cycle ||
-        (cycle == 0 && parent.doublings >= most_limit_cycle_doublings))
-      return found;
     inputs.duration *= 2;
     const Dense reversed = problem.is_large() ? critical_space(problem, point)
                                               : null_space(point.local.shot->reversal, point.multiplicity);

@@ -69,6 +69,8 @@ struct TracedBranch {
   std::deque<ClassifiedPoint> points{};
   std::array<End, 2> ends{};
   std::vector<std::string> notes{};
+  /// Notes on points that could not be verified, with their outlines. Another branch may verify the same point.
+  std::vector<std::pair<std::string, Vector>> doubts{};
 
   /// At full steps this is over a hundred times the length of the range. A branch with more is taken to be lost.
   static constexpr std::size_t most_points = 5000;
@@ -98,8 +100,8 @@ struct TracedBranch {
   /// Whether each coordinate of u lies about between those of two stable neighbours. It serves where a step of a large
   /// system has cut a corner.
   [[nodiscard]] bool brackets_stable(const Vector& u) const;
-  /// As `passes`, by outlines, which is rougher but suits a limit cycle at any phase. If a `heading` is given, the branch
-  /// must also run along that.
+  /// As `passes`, by outlines, which is rougher but suits a limit cycle at any phase. If a `heading` is given, the
+  /// branch must also run along that.
   [[nodiscard]] bool passes_outline(const Vector& outline, const Vector& heading) const;
   /// "a branch of limit cycles", "a hopf curve"
   [[nodiscard]] std::string name() const;
@@ -125,6 +127,7 @@ struct BranchStart {
   ClassifiedPoint origin{};
   Vector direction{};
   const TracedBranch* parent = nullptr;
+  bool is_minor = false;  ///< As `Doublings` judges it.
 };
 
 /// The equations of a diagram, for one thread.

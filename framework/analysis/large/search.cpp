@@ -9,12 +9,12 @@ namespace archipel::large {
 namespace {
 
 /// NaN where the equations have no derivative.
-Spectrum spectrum_of(const std::shared_ptr<Derivative>& derivative, bool are_multipliers, Purpose purpose) {
+Spectrum spectrum_of(const std::shared_ptr<Derivative>& derivative, bool are_multipliers, bool is_for_seeds) {
   constexpr Eigen::Index listed = 6;
   // A repeated root is known only to about the square root of the rounding, and its critical eigenvalue no better.
   constexpr double root_uncertainty = 1e-8;
   if (!derivative) return {Eigen::VectorXcd::Constant(1, std::nan("")), are_multipliers, 0};
-  if (purpose == Purpose::seeds) return leading_of(*derivative).spectrum;
+  if (is_for_seeds) return leading_of(*derivative).spectrum;
   return leading_of(*derivative, {.least = listed,
                                   .most = listed,
                                   .neutral = root_uncertainty * derivative->scaling.residual_scale(derivative->inputs),
@@ -33,9 +33,9 @@ bool is_nearly_stationary(NewtonKrylov& newton, const Vector& x) {
 
 }  // namespace
 
-Roots search(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, Purpose purpose) {
+Roots search(System& system, const ScaledResidual& scaling, const MappingInputs& inputs, const SearchEffort& effort) {
   // The run is extended to at most 2^9 = 512 times the scenario's length, or to 8 times for seeds.
-  const int most_doublings = purpose == Purpose::answer ? 9 : 3;
+  const int most_doublings = effort.is_for_seeds ? 3 : 9;
   // A run may circle a root and never come to rest, so Newton's method is tried now and then whatever the residual.
   constexpr int rounds_between_tries = 3;
   // Looser than for dense Jacobians, since these roots come from inexact steps.
@@ -52,7 +52,8 @@ Roots search(System& system, const ScaledResidual& scaling, const MappingInputs&
       return scaling.distance(root.x, *x) < same_root || (is_in_continuum && root.is_in_continuum);
     };
     if (std::ranges::none_of(roots.found, is_same))
-      roots.found.push_back({*x, spectrum_of(newton.derivative_at(*x), inputs.is_period_map(), purpose), is_in_continuum});
+      roots.found.push_back(
+          {*x, spectrum_of(newton.derivative_at(*x), inputs.is_period_map(), effort.is_for_seeds), is_in_continuum});
     return true;
   };
   std::optional<Vector> x = roots.simulated = system.simulated(inputs.parameters);

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "analysis/diagram/branch_switching.hpp"
+#include "analysis/diagram/omissions.hpp"
 
 namespace archipel {
 namespace {
@@ -192,6 +193,8 @@ const Diagram::SpecialPoint* Diagram::same_as(const TracedBranch& branch, const 
         apart.head(2 * count).norm() > (is_loop ? same_loop : same_state))
       return false;
     if (is_on_curve || is_loop) return other.kind == point.kind;
+    // The eigenvalues of a large landscape cross in clusters, whose members one branch has told apart.
+    if (is_large(space_.study) && known.branch == &branch && branch.ends[1].reason != BranchEnd::closed) return false;
     if (other.kind != point.kind && branch.cycle != 0 && apart.head(2 * count).norm() > same_state_of_two_kinds)
       return false;
     // A branch that has a point of each kind here has seen two eigenvalues cross, however close together.
@@ -306,16 +309,29 @@ bool Diagram::is_superseded(std::size_t number) const {
   return std::any_of(branches_.begin() + static_cast<std::ptrdiff_t>(number) + 1, branches_.end(), covers);
 }
 
-Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+void Diagram::add_doubts(const TracedBranch& traced, std::vector<std::string>& notes) const {
   // A point that is listed this near to a doubt is its cause. The doubt is at the end of a short step.
   constexpr double same_place = 1e-3;
-  for (const auto& doubt : traced.doubts) {
-    const auto explains = [&](const SpecialPoint& known) {
-      return (known.point->outline - doubt.second).norm() < same_place;
-    };
-    if (std::ranges::none_of(specials_, explains) && std::ranges::count(notes, doubt.first) == 0)
-      notes.push_back(doubt.first);
+  const auto is_explained = [&](const Vector& outline) {
+    return std::ranges::any_of(
+        specials_, [&](const SpecialPoint& known) { return (known.point->outline - outline).norm() < same_place; });
+  };
+  for (const auto& [note, outline] : traced.doubts) {
+    if (!is_explained(outline) && std::ranges::count(notes, note) == 0) notes.push_back(note);
   }
+  const auto unchecked = std::ranges::find_if(traced.points, [&](const ClassifiedPoint& point) {
+    return !point.spectrum.is_reliable() && !is_explained(point.outline);
+  });
+  if (unchecked == traced.points.end()) return;
+  notes.push_back(
+      fmt::format("{} has multipliers that fail the check against Liouville's formula, first at {}. Where they do, "
+                  "its stability is undecided and no bifurcation is looked for",
+                  traced.name(), space_.place_of(unchecked->reported)));
+}
+
+Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& notes) const {
+  add_doubts(traced, notes);
+  doublings_.note_flip_outside(traced, notes);
   Branch branch{.cycle = std::max<std::size_t>(traced.cycle, 1), .curve = traced.curve};
   for (const ClassifiedPoint& point : traced.points) branch.points.push_back(point.reported);
   for (std::size_t end = 0; end < traced.ends.size(); ++end) {
@@ -347,6 +363,7 @@ void Diagram::report(Bifurcations& result) const {
         fmt::format("only the first {} branches are followed; a narrower parameter range may have fewer branches",
                     most_branches(space_.study)));
   }
+  std::vector<std::string> notes = notes_;
   std::vector<const ClassifiedPoint*> reached;
   for (std::size_t number = 0; number < branches_.size(); ++number) {
     if (is_superseded(number)) continue;
@@ -355,6 +372,7 @@ void Diagram::report(Bifurcations& result) const {
       if (const ClassifiedPoint* special = collapse_of(traced, end)) reached.push_back(special);
     }
     Branch branch = reported(traced, result.notes);
+    std::ranges::move(omissions_on(space_, traced), std::back_inserter(notes));
     if (is_shown(traced)) result.branches.push_back(std::move(branch));
   }
   for (const auto& [branch, point] : specials_) {
@@ -363,7 +381,7 @@ void Diagram::report(Bifurcations& result) const {
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
   doublings_.report(reached, result.notes);
   // Both directions out of a branch point, for instance, would say the same.
-  for (const std::string& note : notes_) {
+  for (const std::string& note : notes) {
     if (std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);
   }
   if (unexamined_ > 0) {

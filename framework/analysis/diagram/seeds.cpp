@@ -71,7 +71,7 @@ SearchEffort effort_for(const Study& study) {
   constexpr double nearness = 1e-2;
   // With a limit on the time, the rest is left for the branches.
   constexpr double share_of_time = 0.6;
-  SearchEffort effort{.patience = patience, .nearness = nearness};
+  SearchEffort effort{.patience = patience, .nearness = nearness, .is_for_seeds = true};
   if (const std::optional<double> seconds = study.settings.seconds) {
     effort.is_late = [allowed = share_of_time * *seconds, start = std::chrono::steady_clock::now()] {
       return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() > allowed;

@@ -25,6 +25,7 @@ struct Roots {
   bool is_cut_short = false;
   bool was_late = false;
   std::optional<Vector> simulated;
+  bool has_settled = false;  ///< In a large system: whether the run has led to a root that is not unstable.
 };
 
 struct SearchEffort {
@@ -34,6 +35,7 @@ struct SearchEffort {
   bool simulates = true;  ///< Whether it starts with the end of the user's run.
   /// A start that comes this near a known root, relative to each state, is taken to be bound for it.
   double nearness = 1e-5;
+  bool is_for_seeds = false;  ///< A large system's run is then extended less, and fewer of its eigenvalues are found.
   std::function<bool()> is_late{};  ///< If it says so, no more starts are made.
 };
 

@@ -42,10 +42,15 @@ class ScaledResidual {
   [[nodiscard]] Dense jacobian(const Dense& derivatives, const MappingInputs& inputs) const;
   /// A mapping's Jacobian within the conserved totals, and on a limit cycle apart from the direction along the orbit.
   [[nodiscard]] Dense restricted(const Dense& derivatives, const Vector* velocity = nullptr) const;
+  [[nodiscard]] bool has_totals() const { return conserved.cols() > 0; }
+  /// The part of a change of the states over the scale that changes the conserved totals.
+  [[nodiscard]] Vector along_totals(const Vector& change) const;
   /// How large a residual typically is.
   [[nodiscard]] double residual_scale(const MappingInputs& inputs) const {
     return inputs.is_rates() ? typical_rate_ : 1;
   }
+  /// An eigenvalue of the rates below this is rounding, even where all the others are small too.
+  [[nodiscard]] double eigenvalue_noise() const;
 
   /// The largest difference, relative to the entries unless they are nearly 0.
   [[nodiscard]] double distance(const Vector& a, const Vector& b) const;
@@ -67,6 +72,11 @@ class ScaledResidual {
 
   const Study& study_;
   double typical_rate_ = 1;
+  /// The largest entry on the Jacobian's diagonal, which no scale affects, at the sample where it is least.
+  double own_rate_ = HUGE_VAL;
+  /// In a large system, orthonormal weights on the states of a patch, for the totals that each patch keeps by itself.
+  /// `conserved` has only their sums over the patches.
+  Dense kept_in_patch_;
 };
 
 }  // namespace archipel

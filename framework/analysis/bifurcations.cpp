@@ -10,6 +10,7 @@
 #include "analysis/diagram/seeds.hpp"
 #include "analysis/large/search.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/study/compartments.hpp"
 #include "description/variation.hpp"
 
 namespace archipel {
@@ -64,6 +65,7 @@ Bifurcations find_bifurcations(const Study& study) {
     result.is_complete = false;
     result.notes.emplace_back("the search for solutions to start from had not ended, so no branch was begun");
   }
+  Compartments(study.description.dynamics).join_stages(result);
   result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   if (study.is_autonomous_ode() && !with_limit_cycles)
     result.notes.emplace_back(

@@ -15,8 +15,8 @@ namespace {
 std::string infected_names(const Study& study) {
   std::vector<std::string> names;
   for (const std::vector<std::size_t>& group : states_by_name(study.description)) {
-    if (study.infected[group.front()])
-      names.push_back(name_without_species(study.description.dynamics.states[group.front()]));
+    const std::string name = name_without_species(study.description.dynamics.states[group.front()]);
+    if (study.infected[group.front()] && std::ranges::count(names, name) == 0) names.push_back(name);
   }
   return listed(names);
 }

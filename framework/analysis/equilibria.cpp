@@ -10,6 +10,7 @@
 #include "analysis/periodic/mesh.hpp"
 #include "analysis/roots/newton.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/study/compartments.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
 
@@ -165,6 +166,7 @@ Equilibria find_equilibria(const Study& study) {
   add_roots(system, scaling, roots, result);
   note_rest_on_switch(system, scaling, roots, result);
   add_limit_cycle(system, scaling, roots, result);
+  Compartments(study.description.dynamics).join_stages(result);
   return result;
 }
 

@@ -140,7 +140,9 @@ Invasions blank_invasions(const Description& description, const Equations& equat
                    .r0 = Eigen::ArrayXd::Constant(points, std::nan("")),
                    .patch_shares = Eigen::ArrayXXd::Constant(points, patches, std::nan("")),
                    .has_r0 = equations.has_flows()};
-  for (const Expr& state : equations.roles.invaders) result.invaders.push_back(state->name);
+  for (const Expr& state : equations.roles.invaders) {
+    if (std::ranges::count(result.invaders, state->name) == 0) result.invaders.push_back(state->name);
+  }
   for (const Axis& axis : description.axes) result.swept.push_back(axis.name);
   result.parameters =
       Eigen::ArrayXXd::NullaryExpr(points, std::ssize(result.swept), [&](Eigen::Index point, Eigen::Index axis) {
@@ -169,22 +171,24 @@ void keep_answer(Invasions& result, Eigen::Index point, const Answer& answer) {
 std::vector<bool> states_called(const Description& description, const std::vector<std::string>& names) {
   const std::vector<State>& states = description.dynamics.states;
   std::vector<std::string> known;
-  for (const std::vector<std::size_t>& group : states_by_name(description))
-    known.push_back(name_without_species(states[group.front()]));
+  for (const State& state : states) {
+    if (std::ranges::count(known, name_without_species(state)) == 0) known.push_back(name_without_species(state));
+  }
   if (names.empty())
     throw InputError("no invading state is named",
                      fmt::format("Choose from {}, as in {}.", listed(known), setting_name("of", known.back())));
-  const std::size_t species = states.size() / known.size();
+  const std::size_t species = description.species ? description.species->count : 1;
   std::vector<bool> is_called(states.size());
   for (const std::string& given : names) {
     const std::string_view name = trimmed(given);
     bool is_known = false;
     for (std::size_t s = 0; s < states.size(); ++s) {
-      if (name == known[s / species] || name == states[s].symbol->name) is_known = is_called[s] = true;
+      if (name == name_without_species(states[s]) || name == states[s].symbol->name) is_known = is_called[s] = true;
     }
     // As in an expression, a species that has a name can also be given by its number.
     for (std::size_t s = 0; s < states.size() && description.species && !is_known; ++s) {
-      if (name == fmt::format("{}.{}", known[s / species], s % species + 1)) is_known = is_called[s] = true;
+      if (name == fmt::format("{}.{}", name_without_species(states[s]), s % species + 1))
+        is_known = is_called[s] = true;
     }
     if (is_known) continue;
     if (description.species) known.push_back(states.back().symbol->name);

@@ -34,7 +34,8 @@ Description with_one_measure(Description description, const std::string& name) {
   const Output& measure = description.measures.front();
   if ((measure.by_patch && description.patches() > 1) || measure.values.size() > 1) {
     throw InputError(
-        fmt::format("the measure '{}' has a value for each {}", name, measure.by_species ? "species" : "patch"),
+        fmt::format("the measure '{}' has a value for each {}", name,
+                    measure.by_species ? description.class_noun() : "patch"),
         fmt::format("It must give a single yes or no for each run. Combine its values with {}.",
                     measure.by_species ? "species_sum, or pick one species"
                                        : "patch_min, patch_max or patch_sum, or pick one patch, as in x[3]"));

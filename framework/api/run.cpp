@@ -6,6 +6,7 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
+#include "analysis/study/compartments.hpp"
 #include "api/result_memory.hpp"
 #include "api/warnings.hpp"
 #include "cluster/ranks.hpp"
@@ -46,18 +47,20 @@ RunReport report_of(const Description& description, const Summary& summary, std:
   report.is_single_run = description.runs() == 1;
   if (summary.last_states.empty()) return report;
 
-  const std::size_t states = description.dynamics.states.size() - description.dynamics.helper_states;
-  for (std::size_t s = 0; s < states; ++s) report.states.push_back(description.dynamics.states[s].symbol->name);
-  for (std::size_t i = 0; i < description.patches(); ++i)
-    report.patches.push_back(description.landscape.patches.name(i));
-  report.last_state = Eigen::Map<const Eigen::ArrayXXd>(summary.last_states.data(), std::ssize(report.patches),
-                                                        std::ssize(report.states));
-  for (const auto& [state, exponent] : description.dynamics.rescaled_states) {
-    for (std::size_t patch = 0; patch < description.patches(); ++patch) {
-      double& value = report.last_state(static_cast<Eigen::Index>(patch), static_cast<Eigen::Index>(state));
-      value = std::ldexp(value, static_cast<int>(summary.last_states[exponent * description.patches() + patch]));
+  const Dynamics& dynamics = description.dynamics;
+  const std::size_t patches = description.patches();
+  for (std::size_t i = 0; i < patches; ++i) report.patches.push_back(description.landscape.patches.name(i));
+  Eigen::ArrayXXd last = Eigen::Map<const Eigen::ArrayXXd>(summary.last_states.data(), std::ssize(report.patches),
+                                                           std::ssize(dynamics.states));
+  for (const auto& [state, exponent] : dynamics.rescaled_states) {
+    for (std::size_t patch = 0; patch < patches; ++patch) {
+      double& value = last(static_cast<Eigen::Index>(patch), static_cast<Eigen::Index>(state));
+      value = std::ldexp(value, static_cast<int>(summary.last_states[exponent * patches + patch]));
     }
   }
+  const Compartments compartments(dynamics);
+  report.states = compartments.names;
+  report.last_state = compartments.summed(last);
   report.ended_at = summary.ended_at;
   return report;
 }

@@ -11,10 +11,10 @@ namespace {
 /// The result replaces the first argument.
 void ask_host_in_lanes(const Node* node, const void* context, double* args, std::size_t stride, Mask active,
                        std::size_t first_lane, std::size_t row) {
-  if (is_random_count(*node)) {
-    // With no trials, or a mean of 0, an idle lane costs nothing.
+  if (is_drawn_on_host(node->op)) {
+    // With no trials, or a mean or a shape of 0, an idle lane costs nothing.
     for_each_lane(~active & (~Mask{0} >> (64 - stride)), [&](std::size_t lane) { args[lane] = 0; });
-    return draw_counts(*node, args, stride);
+    return draw_on_host(*node, args, stride);
   }
   for_each_lane(active, [&](std::size_t lane) {
     args[lane] = ask_host(*node, context, args + lane, stride, first_lane + lane, row);
@@ -108,6 +108,8 @@ class Group : Emitter {
       case Op::field: return each_part([&](std::size_t part) { return ir_.load(field_address(node, part)); });
       case Op::link_sum: return sum_links(node);
       case Op::lookup:
+      case Op::element:
+      case Op::log_gamma_variate:
       case Op::binomial:
       case Op::poisson:
       case Op::callback: return call_host(node);

@@ -10,7 +10,7 @@ namespace archipel {
 namespace {
 
 void ask_host_in_rows(const Node* node, const void* context, double* args, std::size_t width, std::size_t row) {
-  if (is_random_count(*node)) return draw_counts(*node, args, width);
+  if (is_drawn_on_host(node->op)) return draw_on_host(*node, args, width);
   for (std::size_t i = 0; i < width; ++i) args[i] = ask_host(*node, context, args + i, width, 0, row + i);
 }
 
@@ -84,6 +84,8 @@ class RowKernel::Writer : Emitter {
                                : single(element(parameters_[0], node->index, ir_.whole(0)));
       case Op::link_sum: return link_sum(node);
       case Op::lookup:
+      case Op::element:
+      case Op::log_gamma_variate:
       case Op::binomial:
       case Op::poisson:
       case Op::callback: return each_part([&](std::size_t part) { return call_host(node, part); });

@@ -4,24 +4,28 @@
 #include <limits>
 
 #include "random/counts.hpp"
+#include "random/gamma.hpp"
 
 namespace archipel {
 
 double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
                 std::size_t row) {
   if (node.op == Op::lookup) return node.as<StepFunction>()(*args);
+  if (node.op == Op::element) return node.as<Elements>()(*args);
   std::array<double, most_host_args> own{};
   for (std::size_t i = 0; i < node.args.size(); ++i) own[i] = args[i * stride];
-  if (!is_random_count(node)) return node.as<Callback>().function(context, node.index, lane, row, own.data());
-  draw_counts(node, own.data(), 1);
+  if (!is_drawn_on_host(node.op)) return node.as<Callback>().function(context, node.index, lane, row, own.data());
+  draw_on_host(node, own.data(), 1);
   return own.front();
 }
 
-void draw_counts(const Node& node, double* args, std::size_t size) {
+void draw_on_host(const Node& node, double* args, std::size_t size) {
   if (node.op == Op::binomial) {
     draw_binomial({args, size}, args + size, args + 2 * size);
-  } else {
+  } else if (node.op == Op::poisson) {
     draw_poisson({args, size}, args + size);
+  } else {
+    draw_log_gamma({args, size}, args + size);
   }
 }
 

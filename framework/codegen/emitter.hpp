@@ -10,13 +10,12 @@ namespace archipel {
 
 constexpr std::size_t most_host_args = 3;
 
-/// Works out a lookup, a callback or one random count. Argument i is at args[i*stride].
+/// Works out a lookup, an element, a callback or one draw. Argument i is at args[i*stride].
 double ask_host(const Node& node, const void* context, const double* args, std::size_t stride, std::size_t lane,
                 std::size_t row);
 
-inline bool is_random_count(const Node& node) { return node.op == Op::binomial || node.op == Op::poisson; }
-/// Draws `size` counts. Argument i of each is from args[i*size] on, and the counts replace the first.
-void draw_counts(const Node& node, double* args, std::size_t size);
+/// Makes `size` draws. Argument i of each is from args[i*size] on, and the draws replace the first.
+void draw_on_host(const Node& node, double* args, std::size_t size);
 
 /// The value from which a reduction across rows starts.
 double neutral(Op reduction);

@@ -65,8 +65,9 @@ Balance Description::balance(const Expr& shortest_stay) const {
   for (const Migration& one : migration) {
     if (one.pulses || one.custom) continue;
     for (const Movement& movement : one.movements) {
-      Expr& rate = balance.others[movement.state];
-      rate = rate + one.net_rate(movement, dynamics.states[movement.state].symbol, shortest_stay);
+      const auto [net, arrivals] = one.rates(movement, dynamics.states[movement.state].symbol, shortest_stay);
+      balance.others[movement.state] = balance.others[movement.state] + net;
+      if (movement.counter) balance.others[*movement.counter] = balance.others[*movement.counter] + arrivals;
     }
   }
   return balance;
@@ -88,6 +89,23 @@ std::vector<Expr> Description::expressions() const {
     for (const Output& output : *outputs) all.insert(all.end(), output.values.begin(), output.values.end());
   }
   return all;
+}
+
+void Description::rewrite(const std::function<Expr(const Expr&)>& changed) {
+  const auto change = [&](auto&... each) { ((each = changed(each)), ...); };
+  for (State& state : dynamics.states) change(state.law, state.noise, state.synchrony);
+  for (Flow& flow : dynamics.flows) change(flow.rate);
+  for (Migration& one : migration) {
+    for (Movement& movement : one.movements) change(movement.rate, movement.survival, movement.immigration);
+  }
+  for (Event& event : events) {
+    if (event.when) change(*event.when);
+    for (Assignment& assignment : event.set) change(assignment.value);
+  }
+  for (std::vector<Output>* outputs : {&recording.variables, &measures}) {
+    for (Output& output : *outputs) std::ranges::for_each(output.values, change);
+  }
+  for (Requirement& requirement : requirements) change(requirement.broken);
 }
 
 std::string Description::run_name(std::size_t run) const {

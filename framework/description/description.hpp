@@ -5,6 +5,7 @@
 #include <archipel/calendar.hpp>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -75,7 +76,9 @@ struct Recording {
   std::vector<Output> variables;
   std::vector<std::size_t> patches;
   bool pulses = false;
-  bool is_listed = false;  ///< Whether the scenario names the times, rather than their spacing.
+  bool is_listed = false;                ///< Whether the scenario names the times, rather than their spacing.
+  std::optional<double> from{};          ///< Nothing before this time is kept.
+  std::optional<double> last_dropped{};  ///< The time that would have come before the first. Increases count from it.
 };
 
 /// What a caller that makes many short runs chooses for each, as expressions of the inputs. So one code serves rough
@@ -120,7 +123,8 @@ struct Description {
   std::vector<std::string> warnings;
 
   Landscape landscape;
-  std::optional<Roster> species;
+  std::optional<Roster> species;  ///< Or the classes, which differ from them only in name.
+  std::string class_name = "species";
   Dynamics dynamics;
   std::vector<Migration> migration;
   std::vector<Event> events;
@@ -142,6 +146,8 @@ struct Description {
   SolverOptions solver;
 
   [[nodiscard]] std::size_t patches() const { return landscape.patches.count; }
+  /// For messages.
+  [[nodiscard]] std::string class_noun() const { return class_name == "species" ? class_name : "class"; }
   [[nodiscard]] const MethodTraits& method() const {
     return traits_of(dynamics.is_map ? Method::iteration : solver.method);
   }
@@ -177,6 +183,8 @@ struct Description {
   [[nodiscard]] Balance balance(const Expr& shortest_stay = 0.0) const;
   /// Every expression that is evaluated during a run.
   [[nodiscard]] std::vector<Expr> expressions() const;
+  /// Replaces those, and the requirements.
+  void rewrite(const std::function<Expr(const Expr&)>& changed);
   [[nodiscard]] double input(std::size_t which, std::size_t run) const;
   /// "p = 0.1, T = 2, replicate 7"
   [[nodiscard]] std::string run_name(std::size_t run) const;

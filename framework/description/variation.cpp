@@ -16,6 +16,7 @@ bool is_jump(const Description& description, const Expr& e) {
   };
   if (e.is(Op::less)) return e[0] != 0.0 || contains(e[1], may_be_negative);
   if (e.is(Op::less_equal)) return e[1] != 0.0 || contains(e[0], may_be_negative);
+  if (e.is(Op::atan2)) return contains(e[0], may_be_negative) && contains(e[1], may_be_negative);
   return traits_of(e->op).has(OpTraits::jumps);
 }
 
@@ -34,9 +35,18 @@ std::vector<Assignment> pulse_of(const Description& description, const Migration
   std::vector<Assignment> assignments = migration.carried;
   for (const Movement& movement : migration.movements) {
     const Expr& x = description.dynamics.states[movement.state].symbol;
-    assignments.push_back({x, migration.custom ? x : migration.after_pulse(movement, x, migration.pulses->period)});
+    const Exchange after =
+        migration.custom ? Exchange{x, 0.0} : migration.after_pulse(movement, x, migration.pulses->period);
+    assignments.push_back({x, after.net});
+    if (movement.counter) add_to(assignments, description.dynamics.states[*movement.counter].symbol, after.arrivals);
   }
   return assignments;
+}
+
+void add_to(std::vector<Assignment>& assignments, const Expr& target, const Expr& amount) {
+  auto found = std::ranges::find(assignments, target, &Assignment::target);
+  if (found == assignments.end()) found = assignments.insert(found, {target, target});
+  found->value = found->value + amount;
 }
 
 bool has_custom_code(const Description& description) {

@@ -21,6 +21,9 @@ bool jumps_with_states(const Description& description);
 
 std::vector<Assignment> pulse_of(const Description& description, const Migration& migration);
 
+/// Lets these assignments raise the target by so much more.
+void add_to(std::vector<Assignment>& assignments, const Expr& target, const Expr& amount);
+
 /// What keeps the solution from depending smoothly on the present state alone. A jump in the rates matters only
 /// `along_paths`, and not at an equilibrium.
 struct Obstacle {

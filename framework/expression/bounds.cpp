@@ -84,6 +84,24 @@ Interval raised(const Interval& base, const Interval& exponent) {
                 corners(Op::power, base, exponent));
 }
 
+Interval within_unit(const Interval& a) {
+  return {lesser(greater(a.low, -1.0), 1.0), lesser(greater(a.high, -1.0), 1.0)};
+}
+
+/// The angle jumps on the negative half of the x axis. Elsewhere it is most extreme at corners.
+Interval angles(const Interval& y, const Interval& x) {
+  const Expr meets_cut = x.low <= 0.0 && spans_zero(y);
+  const Interval plain = corners(Op::atan2, y, x);
+  return {choose(meets_cut, -pi, plain.low), choose(meets_cut, pi, plain.high)};
+}
+
+/// It is convex for positive arguments, and has poles among the others.
+Interval log_gammas(const Interval& a) {
+  constexpr double lowest_at = 1.4616321449683623;
+  const auto of = [](const Expr& x) { return apply(Op::lgamma, {x}); };
+  return unless(a.low < 0.0, {of(lesser(greater(a.low, lowest_at), a.high)), hull({of(a.low), of(a.high)}).high});
+}
+
 /// It rises with `a` until it wraps round.
 Interval remainder(const Interval& a, const Interval& divisor) {
   Interval any = hull({0.0, divisor.low, divisor.high});
@@ -124,6 +142,11 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
     case Op::sin:
     case Op::cos: return wave(e->op, x[0]);
     case Op::tan: return unless(meets(x[0], pi / 2, pi), {apply(e->op, {x[0].low}), apply(e->op, {x[0].high})});
+    case Op::cosh: return {apply(e->op, {size_of(x[0]).low}), apply(e->op, {size_of(x[0]).high})};
+    case Op::asin: return {apply(e->op, {within_unit(x[0]).low}), apply(e->op, {within_unit(x[0]).high})};
+    case Op::acos: return {apply(e->op, {within_unit(x[0]).high}), apply(e->op, {within_unit(x[0]).low})};
+    case Op::atan2: return angles(x[0], x[1]);
+    case Op::lgamma: return log_gammas(x[0]);
     case Op::mod: return remainder(x[0], x[1]);
     case Op::less:
     case Op::less_equal: return {apply(e->op, {x[0].high, x[1].low}), apply(e->op, {x[0].low, x[1].high})};
@@ -138,6 +161,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
       const auto [least, most] = std::ranges::minmax(e->as<StepFunction>().values);
       return {least, most};
     }
+    case Op::element: return {e->as<Elements>().least, e->as<Elements>().most};
     case Op::link_sum: return {choose(x[0].low >= 0.0, 0.0, -infinity), infinity};
     case Op::delay: return x[0];
     default: break;

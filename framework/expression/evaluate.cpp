@@ -53,6 +53,7 @@ double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves)
     case Op::constant: return node.value;
     case Op::column: return node.as<Column>()[row];
     case Op::lookup: return node.as<StepFunction>()(argument(step, 0, row));
+    case Op::element: return node.as<Elements>()(argument(step, 0, row));
     case Op::at_patch: return argument(step, 0, node.index);
     case Op::weighted_sum: {
       double sum = 0;

@@ -116,6 +116,8 @@ unsigned variation(const Node& node) {
     case Op::event_parameter: return with_events;
     case Op::callback:
     case Op::delay: return varies | with_past;
+    case Op::increase: return varies | with_state | with_records;
+    case Op::species_previous:
     case Op::by_species: return varies | with_species;
     case Op::by_pair: return varies | with_pair;
     case Op::species_sum:
@@ -146,6 +148,12 @@ Expr::Expr(double value) : node_(constant_node(value)) {}
 double StepFunction::operator()(double at) const {
   return values[static_cast<std::size_t>(std::ranges::upper_bound(knots, at) - knots.begin())];
 }
+
+Elements::Elements(std::vector<double> numbers)
+    : values(std::move(numbers)),
+      last_position(static_cast<double>(values.size() - 1)),
+      least(std::ranges::min(values)),
+      most(std::ranges::max(values)) {}
 
 Expr verbatim(Node node) {
   node.varies = variation(node);
@@ -178,6 +186,10 @@ Expr column(Column values) {
 
 Expr lookup(StepFunction function, const Expr& at) {
   return simplified({.op = Op::lookup, .args = {at}, .data = std::make_shared<StepFunction>(std::move(function))});
+}
+
+Expr element_of(std::shared_ptr<const Elements> elements, const Expr& position) {
+  return simplified({.op = Op::element, .args = {position}, .data = std::move(elements)});
 }
 
 Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent) {

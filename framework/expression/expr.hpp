@@ -3,6 +3,7 @@
 // An expression has one value, or one for each of its `rows`. The rows of a user's expression are the patches.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -27,6 +28,7 @@ enum Varies : unsigned {
   with_others = 1U << 8U,       ///< It reads other patches.
   with_replicate = 1U << 9U,    ///< It holds a draw,
   with_fresh_draw = 1U << 10U,  ///< which is made afresh at each step or firing.
+  with_records = 1U << 11U,     ///< It holds an increase since the previous recorded time.
   during_run = with_time | with_state | with_events | with_past,
 };
 
@@ -100,6 +102,21 @@ struct StepFunction {
   double operator()(double at) const;
 };
 
+/// The data of an element: numbers, of which there may be very many, and their range.
+struct Elements {
+  explicit Elements(std::vector<double> numbers);
+
+  /// A position outside them gives the first or the last.
+  double operator()(double position) const {
+    return values[position > 0 ? static_cast<std::size_t>(std::min(position, last_position)) : 0];
+  }
+
+  std::vector<double> values;
+  double last_position;
+  double least;
+  double most;
+};
+
 /// The data of a callback: a function of the arguments that only the host can work out, in one lane and row.
 struct Callback {
   double (*function)(const void* context, std::size_t index, std::size_t lane, std::size_t row, const double* args);
@@ -117,6 +134,7 @@ Expr time_symbol();
 Expr named(std::string name, const Expr& value);
 Expr column(Column values);
 Expr lookup(StepFunction function, const Expr& at);
+Expr element_of(std::shared_ptr<const Elements> elements, const Expr& position);
 Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent);
 
 /// patch_sum, patch_min or patch_max. A single value stands for itself in `patch_min` and `patch_max`.

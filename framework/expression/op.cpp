@@ -29,6 +29,22 @@ Expr partial_of_power(const Expr& e, std::size_t which) {
   return choose(equal(e[0], 0.0), 0.0, e * apply(Op::log, {e[0]}));
 }
 
+/// The derivative of lgamma. Reflection and the recurrence take the argument past 10, where Stirling's series is right
+/// to rounding.
+Expr digamma(const Expr& x) {
+  constexpr int shift = 10;
+  constexpr std::array series{1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132, -691.0 / 32760, 1.0 / 12};
+  const Expr y = choose(x < 0.0, 1.0 - x, x);
+  const Expr z = y + shift;
+  Expr tail;
+  for (std::size_t k = series.size(); k-- > 0;) tail = (tail + series.at(k)) / (z * z);
+  Expr value = apply(Op::log, {z}) - 0.5 / z - tail;
+  for (int k = shift; k-- > 0;) value = value - 1.0 / (y + k);
+  return choose(x < 0.0, value - std::numbers::pi / apply(Op::tan, {std::numbers::pi * x}), value);
+}
+
+Expr slope_of_arcsine(const Expr& x) { return 1.0 / apply(Op::sqrt, {(1.0 - x) * (1.0 + x)}); }
+
 // The operation, its kind, name, number of arguments and properties; then its value, its partial derivative and its
 // name in the maths library.
 // clang-format off
@@ -100,6 +116,25 @@ constexpr auto table = std::to_array<OpTraits>({
     {Op::tanh, arithmetic, "tanh", 1, total | rises,
      [](double a, double, double) { return std::tanh(a); },
      [](const Expr& e, std::size_t) -> Expr { return 1.0 - e * e; }, "tanh"},
+    {Op::sinh, arithmetic, "sinh", 1, total | rises,
+     [](double a, double, double) { return std::sinh(a); },
+     [](const Expr& e, std::size_t) -> Expr { return apply(Op::cosh, {e[0]}); }, "sinh"},
+    {Op::cosh, arithmetic, "cosh", 1, total,
+     [](double a, double, double) { return std::cosh(a); },
+     [](const Expr& e, std::size_t) -> Expr { return apply(Op::sinh, {e[0]}); }, "cosh"},
+    {Op::asin, arithmetic, "asin", 1, 0,
+     [](double a, double, double) { return std::asin(a); },
+     [](const Expr& e, std::size_t) -> Expr { return slope_of_arcsine(e[0]); }, "asin"},
+    {Op::acos, arithmetic, "acos", 1, 0,
+     [](double a, double, double) { return std::acos(a); },
+     [](const Expr& e, std::size_t) -> Expr { return -slope_of_arcsine(e[0]); }, "acos"},
+    {Op::atan2, arithmetic, "atan2", 2, total,
+     [](double a, double b, double) { return std::atan2(a, b); },
+     [](const Expr& e, std::size_t which) -> Expr { return (which == 0 ? e[1] : -e[0]) / (e[0] * e[0] + e[1] * e[1]); },
+     "atan2"},
+    {Op::lgamma, arithmetic, "lgamma", 1, needs_positive | changes_sign,
+     [](double a, double, double) { return std::lgamma(a); },
+     [](const Expr& e, std::size_t) -> Expr { return digamma(e[0]); }, "lgamma"},
     {Op::floor, arithmetic, "floor", 1, total | rises | flat | jumps,
      [](double a, double, double) { return std::floor(a); }},
     {Op::ceil, arithmetic, "ceil", 1, total | rises | flat | jumps,
@@ -133,9 +168,11 @@ constexpr auto table = std::to_array<OpTraits>({
     {Op::uniform, random, "", 4, 0},
     {Op::exponential, random, "", 4, 0},
     {Op::lookup, on_host, "", 1, flat},
+    {Op::element, on_host, "", 1, flat},
     {Op::callback, on_host, "", 2, 0},
     {Op::binomial, on_host, "", 3, rises},
     {Op::poisson, on_host, "", 2, rises},
+    {Op::log_gamma_variate, on_host, "", 2, changes_sign},
     {Op::patch_sum, across_rows, "patch_sum", 1, rises},
     {Op::patch_min, across_rows, "patch_min", 1, rises},
     {Op::patch_max, across_rows, "patch_max", 1, rises},
@@ -148,9 +185,11 @@ constexpr auto table = std::to_array<OpTraits>({
     {Op::first_time, across_time, "first_time", 1, 0},
     {Op::lyapunov, across_time, "lyapunov", 0, has_start_time},
     {Op::delay, past, "delay", 2, 0},
+    {Op::increase, past, "increase", 1, changes_sign},
     {Op::by_species, across_species},
     {Op::by_pair, across_species},
     {Op::species_sum, across_species, "species_sum", 1, 0},
+    {Op::species_previous, across_species, "species_previous", 1, 0},
 });
 // clang-format on
 

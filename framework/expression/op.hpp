@@ -22,16 +22,21 @@ enum class Op : std::uint8_t {
   named,            // A parameter or definition, which keeps its name until the expression is expanded.
   add, subtract, multiply, divide, negate, power, multiply_add,
   exp, expm1, log, log10, log1p, sqrt, abs, sin, cos, tan, atan, tanh, floor, ceil, mod, min, max,
+  sinh, cosh, asin, acos, atan2, lgamma,
   less, less_equal, equal, not_equal, both, either, opposite, choose,
   weighted_sum,          // Any number of arguments, with a constant weight for each in its Weights.
   rough_root,            // x^(-1/16) to 7%, for step control.
   uniform, exponential,  // Two random numbers from a counter of four whole numbers. The index is their key.
   lookup,                // A StepFunction.
+  element,               // The one of some Elements that the argument numbers.
   callback,              // A Callback.
   binomial, poisson,     // The last argument is a uniform number.
+  log_gamma_variate,     // So it is here. The logarithm of a draw from the gamma distribution with the scale 1.
   link_sum, patch_sum, patch_min, patch_max, at_patch,
   final, time_mean, time_min, time_max, lyapunov, first_time, delay,
+  increase,                          // Since the previous recorded time.
   by_species, by_pair, species_sum,  // One argument for each species, one for each ordered pair, and the sum over them.
+  species_previous,                  // The argument in the species before, and 0 in the first.
   count,                             // Not an operation: their number.
 };
 // clang-format on
@@ -84,6 +89,7 @@ inline bool is_condition(Op op) { return traits_of(op).has(OpTraits::condition);
 inline bool is_arithmetic(Op op) { return traits_of(op).kind == OpTraits::Kind::arithmetic; }
 inline bool is_across_rows(Op op) { return traits_of(op).kind == OpTraits::Kind::across_rows; }
 inline bool is_across_time(Op op) { return traits_of(op).kind == OpTraits::Kind::across_time; }
+inline bool is_drawn_on_host(Op op) { return op == Op::binomial || op == Op::poisson || op == Op::log_gamma_variate; }
 
 /// The value of an operation on numbers. Throws std::logic_error for one that has none.
 double calculate(Op op, double a, double b, double c);

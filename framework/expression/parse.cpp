@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "expression/syntax.hpp"
+#include "expression/text_comparison.hpp"
 #include "expression/tokens.hpp"
 #include "text/limits.hpp"
 
@@ -20,6 +21,17 @@ double number_of(const Word& word) {
   if (const auto value = parse_number(word.text)) return *value;
   throw SyntaxError(word, fmt::format("the number {} is too large", word.text), "Numbers go up to about 1e308.");
 }
+
+// These two are written with comparisons and floors, so that a solver finds their jumps.
+
+/// Halves go away from zero. Adding a half first would round up the number just below it.
+Expr rounded_to_whole(const Expr& x) {
+  const Expr below = apply(Op::floor, {absolute(x)});
+  const Expr size = below + (absolute(x) - below >= 0.5);
+  return choose(x < 0.0, -size, size);
+}
+
+Expr sign_of(const Expr& x) { return (x > 0.0) - (x < 0.0); }
 
 class Parser {
  public:
@@ -77,6 +89,7 @@ class Parser {
   }
 
   Expr comparison() {
+    if (const std::optional<Expr> of_texts = take_text_comparison(tokens_, names_)) return *of_texts;
     Expr left = sum();
     if (!is_comparison(tokens_.peek().meaning)) return left;
     const std::string_view sign = tokens_.take().meaning;
@@ -131,6 +144,7 @@ class Parser {
       close(token.word);
       return e;
     }
+    if (token.kind == Token::Kind::text) refuse_lone_text(token.word);
     if (token.kind != Token::Kind::name) {
       throw SyntaxError(token.word,
                         token.kind == Token::Kind::end ? "the expression ends too soon"
@@ -138,17 +152,15 @@ class Parser {
                         "A number, a name or a '(' belongs here.");
     }
     tokens_.take();
-    const Word after = tokens_.peek().word;
-    if (after.text == "(") return call(token.word);
-    if (after.text.starts_with('.') && after.offset == token.word.offset + token.word.text.size()) {
-      return names_.member(token.word, tokens_.take_member());
-    }
+    if (tokens_.peek().meaning == "(") return call(token.word);
+    if (tokens_.is_at_member_of(token.word)) return names_.member(token.word, tokens_.take_member());
     if (token.word.text == "pi") return named("pi", std::numbers::pi);
     return bounded(names_.name(token.word));
   }
 
   Expr call(const Word& name) {
-    const auto function = std::ranges::find(functions(), name.text, &Function::name);
+    const auto function = std::ranges::find_if(
+        functions(), [&](const Function& known) { return known.name == name.text || own_name(known) == name.text; });
     if (function == functions().end()) unknown_function(name);
     const Word open = tokens_.take().word;
     std::vector<Expr> args;
@@ -161,20 +173,36 @@ class Parser {
     if (args.size() < function->least_args || args.size() > function->most_args) {
       const std::size_t wanted = std::clamp(args.size(), function->least_args, function->most_args);
       throw SyntaxError(name, fmt::format("'{}' takes {}, not {}", name.text, counted(wanted, "argument"), args.size()),
-                        args.size() > wanted ? "Commas part the arguments; a decimal is written with a point."
-                                             : "Add what is missing.");
+                        args.size() > wanted
+                            ? "Commas part the arguments; a decimal is written with a point."
+                            : fmt::format("Add what is missing. To multiply, write {}*(...).", name.text));
     }
     if (!is_arithmetic(function->op)) return bounded(names_.across(name, function->op, std::move(args)));
+    if (name.text == "round" || name.text == "sign") {
+      const Expr value = name.text == "round" ? rounded_to_whole(args[0]) : sign_of(args[0]);
+      return bounded(named(fmt::format("{}({})", name.text, to_text(args[0])), value));
+    }
     if (function->op != Op::min && function->op != Op::max) return node(function->op, std::move(args));
     Expr e = args.front();
     for (std::size_t i = 1; i < args.size(); ++i) e = node(function->op, {e, args[i]});
     return e;
   }
 
-  [[noreturn]] static void unknown_function(const Word& name) {
+  [[nodiscard]] std::string own_name(const Function& function) const {
+    constexpr std::string_view usual = "species";
+    return function.name.starts_with(usual) ? names_.class_name().append(function.name.substr(usual.size()))
+                                            : std::string(function.name);
+  }
+
+  [[noreturn]] void unknown_function(const Word& name) const {
     std::vector<std::string> known;
-    for (const Function& function : functions()) known.emplace_back(function.name);
+    for (const Function& function : functions()) known.push_back(own_name(function));
     std::string hint = did_you_mean(name.text, known) + fmt::format("To multiply, write {}*(...).", name.text);
+    if (const std::size_t cut = name.text.rfind('_');
+        names_.class_name() == "species" && (name.text.ends_with("_sum") || name.text.ends_with("_previous"))) {
+      hint = did_you_mean(name.text, known) +
+             fmt::format("For a function over classes, add 'classes: {{{}: {{count: 3}}}}'.", name.text.substr(0, cut));
+    }
     if (name.text == "pow") hint = "Write a^b.";
     if (name.text == "ifelse") hint = "Write if(condition, a, b).";
     throw SyntaxError(name, fmt::format("unknown function '{}'", name.text), hint);
@@ -219,15 +247,21 @@ const std::vector<Function>& functions() {
       if (traits.op == Op::min || traits.op == Op::max) function.most_args = many;
       if (traits.has(OpTraits::has_start_time)) ++function.most_args;
     }
-    // These are written in terms of other operations. `Names::across` tells them apart by their names.
+    // These are written in terms of other operations, and are told apart by their names.
     found.insert(found.end(), {{"ln", Op::log, 1, 1},
+                               {"round", Op::floor, 1, 1},
+                               {"sign", Op::floor, 1, 1},
                                {"patch_mean", Op::patch_sum, 1, 1},
                                {"uniform", Op::uniform, 2, 2},
                                {"normal", Op::uniform, 2, 2},
                                {"lognormal", Op::uniform, 2, 2},
                                {"bernoulli", Op::uniform, 1, 1},
                                {"binomial", Op::uniform, 2, 2},
-                               {"poisson", Op::uniform, 1, 1}});
+                               {"poisson", Op::uniform, 1, 1},
+                               {"exponential", Op::uniform, 1, 1},
+                               {"gamma", Op::uniform, 2, 2},
+                               {"beta", Op::uniform, 2, 2},
+                               {"negative_binomial", Op::uniform, 2, 2}});
     return found;
   }();
   return all;

@@ -33,6 +33,8 @@ double order_from_arguments(const Expr& e, std::span<const std::size_t> args, co
     case Op::link_sum:
     case Op::patch_sum: return of(0);
     case Op::sin:
+    case Op::sinh:
+    case Op::asin:
     case Op::tanh:
     case Op::atan:
     case Op::expm1:

@@ -62,7 +62,12 @@ Printed print(const Expr& e) {
   switch (e->op) {
     case Op::constant: return {number_text(e->value), e->value < 0 ? sign : atom};
     case Op::column: return {listed_column(e->as<Column>()), atom};
-    case Op::by_species: return {fmt::format("{{species: [{}]}}", joined(e->args, longest_list)), atom};
+    case Op::by_species:
+      return {fmt::format("{{{}: [{}]}}", e->name.empty() ? "species" : e->name, joined(e->args, longest_list)), atom};
+    case Op::species_sum:
+    case Op::species_previous:
+      if (e->name.empty()) break;
+      return {fmt::format("{}({})", e->name, to_text(e[0])), atom};
     case Op::by_pair: return {fmt::format("{{matrix: [{}]}}", joined(e->args, longest_list)), atom};
     case Op::add: return infix(e, " + ", sum);
     case Op::subtract: return infix(e, " - ", sum);

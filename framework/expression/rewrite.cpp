@@ -100,11 +100,12 @@ Expr Expander::expand(const Expr& e, std::size_t outer, std::size_t inner) {
   };
   if (const auto found = done().find(e); found != done().end()) return found->second;
 
-  if (e.is(Op::species_sum)) {
+  if (e.is(Op::species_previous) && inner == 0) return 0.0;
+  if (e.is(Op::species_sum) || e.is(Op::species_previous)) {
     auto enclosing = std::exchange(done_for_pair_, {});
-    const Expr sum = sum_over_species(e[0], inner);
+    const Expr value = e.is(Op::species_sum) ? sum_over_species(e[0], inner) : expand(e[0], outer, inner - 1);
     done_for_pair_ = std::move(enclosing);
-    return done().emplace(e, sum).first->second;
+    return done().emplace(e, value).first->second;
   }
   if (e.is(Op::by_species)) return expand(e[inner], inner, inner);
   if (e.is(Op::by_pair)) return expand(e[outer * count + inner], outer, outer);

@@ -73,6 +73,7 @@ Rule identity(const Node& node) {
       if (std::ranges::none_of(x, [](const Expr& term) { return term.is(Op::constant); })) return {};
       return weighted_sum(node.as<Weights>(), x);
     case Op::lookup: return x[0].is(Op::constant) ? Rule(node.as<StepFunction>()(x[0]->value)) : Rule();
+    case Op::element: return x[0].is(Op::constant) ? Rule(node.as<Elements>()(x[0]->value)) : Rule();
     case Op::link_sum: return is_number(x[0], 0) || node.as<Inflows>().sources.empty() ? Rule(0.0) : Rule();
     case Op::patch_sum: return x[0].by_patch() ? Rule() : Rule(x[0] * static_cast<double>(node.index));
     case Op::patch_min:

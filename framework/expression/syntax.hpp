@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -40,6 +41,13 @@ class Names {
   virtual std::size_t patch(const Word& label) = 0;
   /// The operation `op` across patches, time or species, which needs to know about them; or a draw.
   virtual Expr across(const Word& function, Op op, std::vector<Expr> args) = 0;
+  /// A column as text. With `wanted` it is 1 in the rows that hold that text, and 0 in the others. Without, it is a
+  /// number that stands for the text of each row. Nothing if the member is no such column.
+  virtual std::optional<Expr> text(const Word& /*owner*/, const Word& /*member*/, const Word* /*wanted*/) {
+    return std::nullopt;
+  }
+  /// What stands for `species` in the names of functions, as `age` does in age_sum.
+  [[nodiscard]] virtual std::string class_name() const { return "species"; }
 };
 
 /// The expression as it is written, not simplified.

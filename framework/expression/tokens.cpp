@@ -69,6 +69,21 @@ bool is_name(std::string_view text) {
   return letter_length(text) > 0 && name_length(text) == text.size() && !is_keyword(text);
 }
 
+bool Tokens::next_is_text() {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> quotes{
+      {{"\"", "\""}, {"'", "'"}, {"“", "”"}, {"‘", "’"}}};
+  for (const auto& [open, close] : quotes) {
+    if (!text_.substr(at_).starts_with(open)) continue;
+    const std::size_t start = at_ + open.size();
+    const std::size_t end = text_.find(close, start);
+    if (end == std::string_view::npos) return false;
+    token_ = {Token::Kind::text, {text_.substr(start, end - start), start}, {}};
+    at_ = end + close.size();
+    return true;
+  }
+  return false;
+}
+
 void Tokens::next() {
   at_ = std::min(text_.find_first_not_of(" \t\n", at_), text_.size());
   const std::string_view rest = text_.substr(at_);
@@ -77,6 +92,7 @@ void Tokens::next() {
     at_ += length;
   };
   if (rest.empty()) return found(Token::Kind::end, 0);
+  if (next_is_text()) return;
   if (is_digit(rest[0]) || (rest.size() > 1 && rest[0] == '.' && is_digit(rest[1]))) {
     return found(Token::Kind::number, number_length(rest));
   }

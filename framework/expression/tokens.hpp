@@ -7,10 +7,10 @@
 namespace archipel {
 
 struct Token {
-  enum class Kind { number, name, sign, end };
+  enum class Kind { number, name, sign, text, end };
 
   Kind kind = Kind::end;
-  Word word;
+  Word word;                 ///< Of a text, what lies between its quotes.
   std::string_view meaning;  ///< For a sign or keyword, its plain spelling: "-" for a typeset minus.
 };
 
@@ -25,11 +25,17 @@ class Tokens {
   bool take(std::string_view meaning);
   /// When the next token is "[": takes what lies between it and "]", which may be any text.
   Word take_label();
+  /// Whether a point follows the name that has just been taken, with no space between them.
+  [[nodiscard]] bool is_at_member_of(const Word& name) const {
+    return token_.kind != Token::Kind::text && token_.word.text.starts_with('.') &&
+           token_.word.offset == name.offset + name.text.size();
+  }
   /// When the next token starts with ".": takes the name, digits or quoted text after the point.
   Word take_member();
 
  private:
   void next();
+  bool next_is_text();
 
   std::string_view text_;
   std::size_t at_ = 0;

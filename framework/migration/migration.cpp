@@ -28,22 +28,24 @@ Expr Migration::total(const Movement& movement) const {
 
 bool Migration::has_pole(const Movement& movement) const { return !pulses && !poles_of(movement.rate, 0).empty(); }
 
-Expr Migration::net_rate(const Movement& movement, const Expr& x, const Expr& shortest_stay) const {
+Exchange Migration::rates(const Movement& movement, const Expr& x, const Expr& shortest_stay) const {
   const Expr leaving = shortest_stay != 0.0 && has_pole(movement) ? leaving_at_most(x, total(movement), shortest_stay)
                                                                   : part_of(x, total(movement));
-  return link_sum(links->shares(), part_of(leaving, movement.survival)) - leaving + movement.immigration;
+  const Expr arriving = link_sum(links->shares(), part_of(leaving, movement.survival));
+  return {arriving - leaving + movement.immigration, arriving + movement.immigration};
 }
 
 Expr Migration::leaving_share(const Movement& movement, const Expr& period) const {
   return by_share ? total(movement) : -apply(Op::expm1, {-(total(movement) * period)});
 }
 
-Expr Migration::after_pulse(const Movement& movement, const Expr& x, const Expr& period) const {
+Exchange Migration::after_pulse(const Movement& movement, const Expr& x, const Expr& period) const {
   // Each share is worked out by itself: 1 minus the other would lose the digits of a small one.
   const Expr leaves = leaving_share(movement, period);
   const Expr stays = by_share ? apply(Op::max, {1.0 - leaves, 0.0}) : apply(Op::exp, {-(total(movement) * period)});
-  return part_of(x, stays) + link_sum(links->shares(), part_of(x, movement.survival * leaves)) +
-         movement.immigration * period;
+  const Expr arriving = link_sum(links->shares(), part_of(x, movement.survival * leaves));
+  const Expr immigrants = movement.immigration * period;
+  return {part_of(x, stays) + arriving + immigrants, arriving + immigrants};
 }
 
 }  // namespace archipel

@@ -32,6 +32,13 @@ struct Movement {
   Expr rate{};  ///< Or the share that leaves.
   Expr survival = 1.0;
   Expr immigration{};
+  std::optional<std::size_t> counter{};  ///< A state that adds up those who arrive, with the immigrants.
+};
+
+/// A result of migration, and the part of it that is due to those who come in, with the immigrants.
+struct Exchange {
+  Expr net;
+  Expr arrivals;
 };
 
 struct Migration {
@@ -54,10 +61,11 @@ struct Migration {
   [[nodiscard]] Expr leaving_share(const Movement& movement, const Expr& period) const;
   /// What continuous migration adds to the derivative of x. Where the rate has a pole, as 1/N does, individuals stay
   /// for `shortest_stay` at least.
-  [[nodiscard]] Expr net_rate(const Movement& movement, const Expr& x, const Expr& shortest_stay = 0.0) const;
+  [[nodiscard]] Exchange rates(const Movement& movement, const Expr& x, const Expr& shortest_stay = 0.0) const;
   /// Whether it is continuous, at such a rate.
   [[nodiscard]] bool has_pole(const Movement& movement) const;
-  [[nodiscard]] Expr after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;
+  /// The value of x after a pulse.
+  [[nodiscard]] Exchange after_pulse(const Movement& movement, const Expr& x, const Expr& period) const;
 };
 
 }  // namespace archipel

@@ -23,6 +23,8 @@ class Draw {
   [[nodiscard]] Expr normal() const;
   [[nodiscard]] Expr binomial(const Expr& trials, const Expr& probability) const;
   [[nodiscard]] Expr poisson(const Expr& mean) const;
+  /// The logarithm of a draw from the gamma distribution with the scale 1.
+  [[nodiscard]] Expr log_gamma(const Expr& shape) const { return apply(Op::log_gamma_variate, {shape, uniform()}); }
   /// One of the two whole numbers beside the value, such that the mean is the value.
   [[nodiscard]] Expr rounded(const Expr& value) const;
 
@@ -53,7 +55,8 @@ struct Chance {
 Expr lacks_a_draw(const Expr& e, bool afresh);
 
 inline constexpr std::string_view draws_in_range =
-    "A draw has no value if its probability is past 1, its mean or spread is below 0, or its trials are not whole.";
+    "A draw has no value if its probability is past 1, its mean, shape or spread is below 0, or its trials are not "
+    "whole.";
 
 /// The whole number that the value differs from only by rounding, as 0.07*100 does from 7, or else the value.
 Expr snapped(const Expr& value);

@@ -1,5 +1,9 @@
 #include "model/dynamics.hpp"
 
+#include <algorithm>
+#include <string_view>
+#include <unordered_map>
+
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -9,6 +13,21 @@ std::vector<Expr> Dynamics::symbols() const {
   all.reserve(states.size());
   for (const State& state : states) all.push_back(state.symbol);
   return all;
+}
+
+std::vector<std::vector<std::size_t>> Dynamics::compartments() const {
+  std::vector<std::vector<std::size_t>> all;
+  std::unordered_map<std::string_view, std::size_t> by_name;
+  for (std::size_t s = 0; s + helper_states < states.size(); ++s) {
+    const auto [entry, is_new] = by_name.try_emplace(states[s].symbol->name, all.size());
+    if (is_new) all.emplace_back();
+    all[entry->second].push_back(s);
+  }
+  return all;
+}
+
+std::size_t Dynamics::written_states() const {
+  return static_cast<std::size_t>(std::ranges::find_if(states, &State::is_total) - states.begin());
 }
 
 Expr Dynamics::rate_of(const Flow& flow) const {

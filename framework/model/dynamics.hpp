@@ -11,12 +11,13 @@
 namespace archipel {
 
 struct State {
-  Expr symbol;  ///< With its name: "x", or "N.hare" for one species.
+  Expr symbol;  ///< With its name: "x", or "N.hare" for one species. The stages of one state share its name.
   bool is_signed = false;
   Expr initial{};
-  Expr law{};        ///< Its derivative, apart from flows; in a map, its next value.
-  Expr noise{};      ///< g in dx = f dt + g dW.
-  Expr synchrony{};  ///< The correlation of dW between patches.
+  Expr law{};             ///< Its derivative, apart from flows; in a map, its next value.
+  Expr noise{};           ///< g in dx = f dt + g dW.
+  Expr synchrony{};       ///< The correlation of dW between patches.
+  bool is_total = false;  ///< Whether it adds up a named flow or migration operator.
 };
 
 /// At this rate, each of the states changes by its amount.
@@ -56,6 +57,11 @@ struct Dynamics {
   std::vector<std::pair<std::size_t, std::size_t>> rescaled_states{};
 
   [[nodiscard]] std::vector<Expr> symbols() const;
+
+  /// The states as the user knows them, each as the stages whose sum it is. Helper states are left out.
+  [[nodiscard]] std::vector<std::vector<std::size_t>> compartments() const;
+  /// The states that come before the first total. A scenario's sections can name these.
+  [[nodiscard]] std::size_t written_states() const;
 
   /// A rate such as b S I/(S + I) is 0/0 in an empty patch. Nothing flows out of an empty state then.
   [[nodiscard]] Expr rate_of(const Flow& flow) const;

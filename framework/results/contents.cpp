@@ -9,6 +9,7 @@ Role role_of(const ResultReader& file, const Variable& variable) {
   const std::string name = variable.name.substr(variable.name.rfind('/') + 1);
   if (variable.dimensions == Dimensions{name}) return Role::coordinate;
   if (!variable.attribute("quantity").empty()) return Role::finding;
+  if (!variable.attribute("column_of").empty()) return Role::class_trait;
   if (name.starts_with("patch_") && variable.dimensions == Dimensions{"patch"}) return Role::trait;
   if (name != variable.name) return variable.has("pulse") ? Role::pulse : Role::coordinate;
   if (!file.attribute("analysis").empty()) return Role::finding;
@@ -42,11 +43,17 @@ const Variable* own_variable(const ResultReader& file, std::string name) {
 
 bool is_yes_or_no(const Variable& variable) { return variable.attribute("flag_meanings") == "no yes"; }
 
+std::string class_dimension(const ResultReader& file) {
+  const std::string name = file.attribute("class_dimension");
+  return name.empty() ? "species" : name;
+}
+
 Dimensions run_dimensions(const ResultReader& file) {
   if (const Variable* status = file.find("status")) return status->dimensions;
   const std::string analysis = file.attribute("analysis");
-  return analysis == "threshold" || analysis == "invasion" ? without(file.dimensions(), {"species", "patch"})
-                                                           : Dimensions{};
+  return analysis == "threshold" || analysis == "invasion"
+             ? without(file.dimensions(), {class_dimension(file), "patch"})
+             : Dimensions{};
 }
 
 Dimensions swept_dimensions(const ResultReader& file) { return without(run_dimensions(file), {"run", "replicate"}); }

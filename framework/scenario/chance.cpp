@@ -35,7 +35,12 @@ void check_exact(const Description& description, const Place& place) {
   if (std::ranges::any_of(description.expressions(), [](const Expr& e) { return e.varies(with_past); }))
     refuse(place, "the method 'exact' cannot simulate a delay",
            "Use 'method: tau-leap', or write the delay as a chain of stages.");
-  const auto hides_time = [](const Expr& e) { return is_across_rows(e->op) && e.varies(with_time); };
+  // What changes only in jumps, at times that are known, holds still between two instants.
+  const auto is_switched = [](const Expr& e) { return traits_of(e->op).has(OpTraits::flat) && !e.varies(with_state); };
+  const auto hides_time = [&](const Expr& e) {
+    return is_across_rows(e->op) && e.varies(with_time) &&
+           std::ranges::count(nodes_of({e}, is_switched), time_symbol()) > 0;
+  };
   if (std::ranges::any_of(nodes_of(continuous_rates(description)), hides_time))
     refuse(place, "the method 'exact' cannot simulate a rate that uses a time-dependent value from other patches",
            "Move the factor that depends on t outside the function over patches, as in b*incoming(I), or use 'method: "

@@ -23,22 +23,36 @@ Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
   const Expr is_probability = last >= -probability_slack && last <= 1 + probability_slack;
   if (function == "uniform") return {first <= last, "The lower end must come first."};
   if (function == "bernoulli") return {is_probability, "A probability must be from 0 to 1."};
-  if (function == "poisson") return {last >= 0.0, "The mean must be 0 or more."};
+  if (function == "gamma") return {first >= 0.0 && last >= 0.0, "The shape and the scale must be 0 or more."};
+  if (function == "beta") return {first > 0.0 && last > 0.0, "Both shapes must be above 0."};
+  if (function == "negative_binomial")
+    return {first >= 0.0 && last > 0.0, "The mean must be 0 or more, and the size must be above 0."};
+  if (function == "poisson" || function == "exponential") return {last >= 0.0, "The mean must be 0 or more."};
   if (function != "binomial") return {last >= 0.0, "The standard deviation must be 0 or more."};
   return {first >= 0.0 && equal(snapped(first), apply(Op::floor, {snapped(first)})) && is_probability,
           "It takes a whole number of trials, 0 or more, and a probability from 0 to 1."};
 }
 
+/// Each call gives a random number that is independent of the others.
+using NextDraw = std::function<Draw()>;
+
+Expr within_domain(std::string_view function, const Expr& a, const Expr& b, const NextDraw& next) {
+  const Draw draw = next();
+  if (function == "uniform") return a + (b - a) * draw.uniform();
+  if (function == "bernoulli") return draw.uniform() < a;
+  if (function == "exponential") return a * draw.exponential();
+  if (function == "gamma") return b * apply(Op::exp, {draw.log_gamma(a)});
+  if (function == "beta") return 1.0 / (1.0 + apply(Op::exp, {next().log_gamma(b) - draw.log_gamma(a)}));
+  if (function == "negative_binomial") return next().poisson(a / b * apply(Op::exp, {draw.log_gamma(b)}));
+  const Expr normal = a + b * draw.normal();
+  return function == "lognormal" ? apply(Op::exp, {normal}) : normal;
+}
+
 /// NaN outside the domain.
-Expr value_drawn(std::string_view function, const std::vector<Expr>& args, const Draw& draw) {
-  const Expr& a = args.front();
-  const Expr& b = args.back();
-  if (function == "binomial") return draw.binomial(snapped(a), b);
-  if (function == "poisson") return draw.poisson(a);
-  const Expr value = function == "uniform"     ? a + (b - a) * draw.uniform()
-                     : function == "bernoulli" ? draw.uniform() < a
-                                               : a + b * draw.normal();
-  return choose(domain_of(function, args).holds, function == "lognormal" ? apply(Op::exp, {value}) : value,
+Expr value_drawn(std::string_view function, const std::vector<Expr>& args, const NextDraw& next) {
+  if (function == "binomial") return next().binomial(snapped(args.front()), args.back());
+  if (function == "poisson") return next().poisson(args.front());
+  return choose(domain_of(function, args).holds, within_domain(function, args.front(), args.back(), next),
                 std::numeric_limits<double>::quiet_NaN());
 }
 
@@ -71,7 +85,9 @@ Expr Scope::draw(const std::string& function, const std::vector<Expr>& args, con
   address_draws();
   Chance& chance = description_.chance;
   const Expr draw_counter = (context.may_vary & with_state) != 0 ? draw_counter_symbol() : 0.0;
-  const auto next = [&] { return value_drawn(function, args, chance.draw(chance.purposes++, draw_counter)); };
+  const auto next = [&] {
+    return value_drawn(function, args, [&] { return chance.draw(chance.purposes++, draw_counter); });
+  };
   if (apart == 0 || !description_.species) return named(text, next());
 
   if ((apart & with_pair) != 0)

@@ -40,9 +40,12 @@ std::string read_times(Reading& reading, const Item& item, Event& event) {
   return " at t = " + listed(texts);
 }
 
-[[noreturn]] void refuse_by_species(const Item& item, const std::string& parameter) {
-  refuse(item.place, fmt::format("{} is the same for all species, so it cannot be set species by species", parameter),
-         fmt::format("Give it by species under 'parameters', as in '{}: {{species: [...]}}'.", parameter));
+[[noreturn]] void refuse_by_species(const Description& description, const Item& item, const std::string& parameter) {
+  const std::string noun = description.class_noun();
+  refuse(item.place,
+         fmt::format("{0} is the same for all {1}, so it cannot be set {2} by {2}", parameter, plural(noun), noun),
+         fmt::format("Give it by {} under 'parameters', as in '{}: {{{}: [...]}}'.", noun, parameter,
+                     description.class_name));
 }
 
 /// What an assignment's key stands for, with the species that each target belongs to.
@@ -59,9 +62,8 @@ std::vector<std::pair<Expr, std::size_t>> targets_of(Reading& reading, const Ite
     for (const Expr& event_parameter : reading.event_parameters.at(whole.text))
       targets.emplace_back(event_parameter, targets.size());
     if (point == std::string::npos) return targets;
-    if (targets.size() != species) refuse_by_species(key, whole.text);
-    return {targets[reading.scope.position(*reading.description.species, key.text.substr(point + 1), key.place,
-                                           "species")]};
+    if (targets.size() != species) refuse_by_species(reading.description, key, whole.text);
+    return {targets[reading.scope.class_position(key.text.substr(point + 1), key.place)]};
   }
   for (const std::size_t state : states_named(reading, key, "under 'set'"))
     targets.emplace_back(reading.description.dynamics.states[state].symbol, state % species);
@@ -82,7 +84,8 @@ std::string read_assignments(Reading& reading, const Item& item, Event& event, b
       context.may_vary &= ~with_species;  // A parameter that the species share gets one draw.
       value = read_value(reading, item.items[i], context);
     }
-    if (is_shared && value.varies(with_species)) refuse_by_species(item.items[i], item.keys[i].text);
+    if (is_shared && value.varies(with_species))
+      refuse_by_species(reading.description, item.items[i], item.keys[i].text);
     if (is_of_one && for_each_species) {
       refuse(item.keys[i].place,
              "this condition is tested for each species, so the event can set only the species that meets it",

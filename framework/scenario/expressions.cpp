@@ -19,7 +19,9 @@ struct Dependence {
   std::string_view hint;
 };
 
-constexpr std::array<Dependence, 10> dependences{{
+constexpr std::array<Dependence, 11> dependences{{
+    {with_records, "the recorded times",
+     "increase() can be used only in a definition that is recorded. Elsewhere, use the running total itself."},
     {with_history, "a whole run", "final, first_time and the time_ functions belong under 'measures'."},
     {with_past, "the past", "Use delay() only in the model."},
     {with_fresh_draw, "a random number drawn during the run",
@@ -33,8 +35,9 @@ constexpr std::array<Dependence, 10> dependences{{
     {with_run, "a swept parameter",
      "It must be the same in all runs. Give it a value of its own, or fix that parameter at one value."},
     {with_pair, "a matrix of species outside a sum",
-     "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N)."},
-    {with_species, "the species", "Sum over them with species_sum, or pick one, as in N.hare or N.1."},
+     "Multiply a matrix by a vector inside species_sum, as in species_sum(b*N). For age classes, write age_sum."},
+    {with_species, "the species or class",
+     "Sum over them with species_sum, or pick one, as in N.hare or N.1. For age classes, write age_sum."},
 }};
 
 const Dependence* excess(const Expr& e, unsigned allowed) {
@@ -74,15 +77,30 @@ class Scope::Reader : public Names {
       throw SyntaxError(owner, fmt::format("'{}' has no parts", owner.text),
                         "A '.' follows 'patch', or picks a species. A name may hold '_' but not '.'.");
     }
-    if (owner.text == "species") return scope_.member_of(*species, "species", label, place(member));
+    if (scope_.names_classes(owner.text))
+      return scope_.member_of(*species, description_.class_name, label, place(member));
     const Expr whole = name(owner);
     if (!whole.varies(with_species) || whole.varies(with_pair)) {
-      throw SyntaxError(owner, fmt::format("'{}' does not have one value for each species", owner.text),
+      throw SyntaxError(owner,
+                        fmt::format("'{}' does not have one value for each {}", owner.text, description_.class_noun()),
                         "Leave out the '.' and what follows it.");
     }
-    const std::size_t which = scope_.position(*species, label, place(member), "species");
+    const std::size_t which = scope_.class_position(label, place(member));
     return named(fmt::format("{}.{}", owner.text, label), Expander(species->count)(whole, which));
   }
+
+  std::optional<Expr> text(const Word& owner, const Word& member, const Word* wanted) override {
+    const bool of_patches = owner.text == "patch";
+    if (!of_patches && !(description_.species && scope_.names_classes(owner.text))) return std::nullopt;
+    std::optional<std::vector<double>> values = scope_.text_values(
+        of_patches ? description_.landscape.patches : *description_.species, std::string(member.text), place(member),
+        wanted != nullptr ? std::optional(std::string(wanted->text)) : std::nullopt);
+    if (!values) return std::nullopt;
+    return named(fmt::format("{}.{}", owner.text, member.text),
+                 of_patches ? column(*std::move(values)) : per_species(*values));
+  }
+
+  [[nodiscard]] std::string class_name() const override { return description_.class_name; }
 
   std::size_t patch(const Word& label) override {
     return scope_.position(description_.landscape.patches, std::string(label.text), place(label), "patch");
@@ -101,8 +119,15 @@ class Scope::Reader : public Names {
       return allowed(function, scope_.draw(std::string(function.text), args, place(function), context_));
     if (op == Op::delay) check_delay(function, args[0], args[1]);
     if (is_across_time(op)) check_reduction(function, args);
-    if (op == Op::species_sum && !description_.species) {
-      throw SyntaxError(function, "there are no species to sum over", "Add a key such as 'species: {count: 3}'.");
+    if (op == Op::increase && args[0].varies(with_records))
+      throw SyntaxError(function, "increase() cannot contain another increase()", "Take the differences afterwards.");
+    if (traits_of(op).kind == OpTraits::Kind::across_species) {
+      if (!description_.species) {
+        throw SyntaxError(
+            function, op == Op::species_sum ? "there are no species to sum over" : "there are no species or classes",
+            "Add a key such as 'species: {count: 3}'.");
+      }
+      return allowed(function, verbatim({.op = op, .args = std::move(args), .name = std::string(function.text)}));
     }
     const std::size_t patches = is_across_rows(op) ? description_.patches() : 0;
     Expr e = allowed(function, verbatim({.op = op, .args = std::move(args), .index = patches}));
@@ -125,7 +150,7 @@ class Scope::Reader : public Names {
   }
 
   [[noreturn]] void unknown(const Word& word) const {
-    std::vector<std::string> known = scope_.names({Kind::parameter, Kind::state, Kind::definition});
+    std::vector<std::string> known = scope_.names({Kind::parameter, Kind::state, Kind::definition, Kind::total});
     known.emplace_back("t");
     const std::vector<std::string> parameters = scope_.names({Kind::parameter});
     std::string hint = did_you_mean(word.text, known);
@@ -136,6 +161,8 @@ class Scope::Reader : public Names {
     if (word.text == "time") hint = "The time is written t.";
     if (word.text == "e") hint = "For Euler's number write exp(1), and for its powers exp(x). " + hint;
     if (word.text == "distance") hint = "It belongs in the kernel of 'links'. Sum over the links with incoming().";
+    if (word.text == description_.class_name)
+      hint = fmt::format("The number of the {} is written {}.index.", description_.class_noun(), word.text);
     if (word.text == "patch") hint = "The number of the patch is written patch.index.";
     throw SyntaxError(word, fmt::format("unknown name '{}' in {}", word.text, context_.what), hint);
   }
@@ -146,6 +173,7 @@ class Scope::Reader : public Names {
                         "Make it a number or a parameter, which may be swept.");
     if (e.varies(with_past))
       throw SyntaxError(function, "a delay cannot contain another delay", "Add the two delays, as in delay(x, a + b).");
+    if (e.varies(with_records)) throw SyntaxError(function, "increase() cannot be delayed", "Put the delay inside it.");
     if (e.varies(with_history))
       throw SyntaxError(function, "a function over time cannot be delayed", "Put the delay inside that function.");
     if (e.varies(with_fresh_draw)) {

@@ -22,7 +22,11 @@ Expr product_of(const std::vector<Expr>& a, const std::vector<Expr>& b, std::siz
   return simplified({.op = Op::patch_sum, .args = {sum_of(std::move(terms))}, .index = patches});
 }
 
-bool is_count(const Expr& e) { return (e.is(Op::binomial) || e.is(Op::poisson)) && e.varies(with_fresh_draw); }
+/// A draw that does not change smoothly with the states.
+bool is_count(const Expr& e) {
+  return is_drawn_on_host(e->op) && e.varies(with_fresh_draw) &&
+         (!e.is(Op::log_gamma_variate) || e[0].varies(with_state));
+}
 
 class Exponent {
  public:

@@ -21,7 +21,8 @@ class Operator {
       : reading_(reading),
         description_(reading.description),
         keys_(item, "a migration operator",
-              {"kind", "rate", "share", "period", "first", "per", "of", "survival", "immigration", "links", "use"}),
+              {"kind", "rate", "share", "period", "first", "per", "of", "survival", "immigration", "links", "use",
+               "name"}),
         migration_{.label = fmt::format("the migration at {}", item.place.line_name())} {}
 
   Migration read() {
@@ -33,6 +34,10 @@ class Operator {
       read_emigration();
       read_part("immigration", &Movement::immigration,
                 {0, largest, "It must be 0 or more. To remove individuals, use the model or an event."});
+    }
+    if (const Item* name = keys_.find("name")) {
+      reading_.totals.count_migration(*name, description_.migration.size());
+      text_ += ", with its arrivals counted as " + name->text;
     }
     reading_.understood.push_back(text_);
     return std::move(migration_);
@@ -58,7 +63,7 @@ class Operator {
   }
 
   void read_states() {
-    std::vector<bool> moves(description_.dynamics.states.size(), keys_.find("of") == nullptr);
+    std::vector<bool> moves(description_.dynamics.written_states(), keys_.find("of") == nullptr);
     if (const Item* of = keys_.find("of")) {
       std::vector<std::string> names;
       for (const Item* name : of->one_or_more("'of'", "[x]")) {
@@ -71,7 +76,8 @@ class Operator {
       text_ += ", of " + listed(names);
     } else if (const Item* immigration = keys_.find("immigration");
                immigration != nullptr && moves.size() > 1 &&
-               !(moves.size() == reading_.scope.species_count() && immigration->find("species") != nullptr)) {
+               !(moves.size() == reading_.scope.species_count() &&
+                 (immigration->find("species") != nullptr || immigration->find(description_.class_name) != nullptr))) {
       refuse(immigration->place, "it is not clear which states immigrate",
              fmt::format("Add 'of: [...]', with some of {}.", listed(reading_.scope.names({Scope::Kind::state}))));
     }
@@ -89,7 +95,7 @@ class Operator {
     if (!code.migration)
       refuse(code.place, "'use' takes a migration operator written in C++",
              "In a file, give 'rate', 'share' or 'immigration'.");
-    keys_.forbid({"rate", "share", "per", "survival", "immigration"}, "to an operator written in C++",
+    keys_.forbid({"rate", "share", "per", "survival", "immigration", "name"}, "to an operator written in C++",
                  "The code decides what moves.");
     choose_links();
     migration_.custom = code.migration;
@@ -205,6 +211,13 @@ Schedule read_schedule(Reading& reading, const Item& period, const Item* first, 
                                                        description.time_text(description.end)));
   }
   return schedule;
+}
+
+void declare_migration_totals(Reading& reading, const Item* item) {
+  if (item == nullptr) return;
+  for (const Item* entry : entries_of(*item, "'migration'", "[{kind: continuous, rate: 0.1}]")) {
+    if (const Item* name = entry->find("name")) reading.totals.declare(reading.scope, reading.description, *name);
+  }
 }
 
 void read_migration(Reading& reading, const Item& item) {

@@ -16,35 +16,60 @@
 namespace archipel {
 namespace {
 
+/// Of those before `record.from`, only the last two are given.
 std::vector<double> even_times(const Description& description, double gap, const Place& place) {
   const double span = description.end - description.start;
-  if (span / gap > limits::recorded_times || gap < shortest_period(description)) {
+  const double passed =
+      std::max(std::floor((description.recording.from.value_or(description.start) - description.start) / gap) - 1, 0.0);
+  if (span / gap - passed > limits::recorded_times || gap < shortest_period(description)) {
     refuse(place, fmt::format("this is past the limit of {}", counted(limits::recorded_times, "recorded time")),
            "Record less often, with 'record: {every: ...}'.");
   }
   // Where the gap divides the span, dividing gives 0.3 and not 0.30000000000000004.
   const double steps = std::round(span / gap);
   const bool divides = std::abs(steps * gap - span) <= description.slack_at(description.end);
-  std::vector<double> times(static_cast<std::size_t>(divides ? steps : std::ceil(span / gap)) + 1);
-  for (std::size_t k = 0; k < times.size(); ++k)
-    times[k] = description.start + (divides ? span * static_cast<double>(k) / steps : gap * static_cast<double>(k));
+  std::vector<double> times(static_cast<std::size_t>((divides ? steps : std::ceil(span / gap)) - passed) + 1);
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const double k = passed + static_cast<double>(i);
+    times[i] = description.start + (divides ? span * k / steps : gap * k);
+  }
   times.back() = description.end;
   return times;
 }
 
+/// The times that are kept, and their increases, are the same as without `from`.
+void drop_early_times(Description& description, const Place& place) {
+  Recording& recording = description.recording;
+  const double from = recording.from.value();
+  const auto kept = std::ranges::lower_bound(recording.times, from - description.slack_at(from));
+  if (kept == recording.times.end()) {
+    refuse(place, fmt::format("nothing is recorded from {} on", description.time_text(from)),
+           fmt::format("The last recorded time is {}.", description.time_text(recording.times.back())));
+  }
+  const auto has_increase = [](const Output& variable) {
+    return std::ranges::any_of(variable.values, [](const Expr& value) { return value.varies(with_records); });
+  };
+  if (kept != recording.times.begin() && std::ranges::any_of(recording.variables, has_increase))
+    recording.last_dropped = *(kept - 1);
+  recording.times.erase(recording.times.begin(), kept);
+}
+
+double time_within_run(Reading& reading, const Item& item, const std::string& what) {
+  const Description& description = reading.description;
+  const double time = reading.scope.time(item, what);
+  const double slack = description.slack_at(description.end);
+  if (time >= description.start - slack && time <= description.end + slack) return time;
+  refuse(item.place, fmt::format("the time {} is outside the run", description.time_text(time)),
+         fmt::format("It goes from {} to {}.", description.time_text(description.start),
+                     description.time_text(description.end)));
+}
+
 std::vector<double> listed_times(Reading& reading, const Item& item) {
   const Description& description = reading.description;
-  const double slack = description.slack_at(description.end);
   std::vector<std::pair<double, const Item*>> entries;
   for (const Item* entry : item.one_or_more("'at'", "[10, 20], or as the word end")) {
     const bool is_end = entry->text == "end" && (entry == &item || reading.scope.find("end") == nullptr);
-    const double time = is_end ? description.end : reading.scope.time(*entry, "a time to record");
-    if (time < description.start - slack || time > description.end + slack) {
-      refuse(entry->place, fmt::format("the time {} is outside the run", description.time_text(time)),
-             fmt::format("It goes from {} to {}.", description.time_text(description.start),
-                         description.time_text(description.end)));
-    }
-    entries.emplace_back(time, entry);
+    entries.emplace_back(is_end ? description.end : time_within_run(reading, *entry, "a time to record"), entry);
   }
   std::ranges::stable_sort(entries, {}, &std::pair<double, const Item*>::first);
   std::vector<double> times;
@@ -59,7 +84,7 @@ std::vector<double> listed_times(Reading& reading, const Item& item) {
 Output output_of(Reading& reading, Scope::Entry& entry) {
   const Expr value = reading.scope.value_of(entry);
   Output output{entry.key.text,
-                entry.kind == Scope::Kind::state ? "" : to_text(value[0]),
+                entry.kind == Scope::Kind::state || entry.kind == Scope::Kind::total ? "" : to_text(value[0]),
                 {},
                 value.varies(with_species),
                 entry.kind != Scope::Kind::measure || value.by_patch()};
@@ -84,11 +109,13 @@ void read_variables(Reading& reading, const Item* item) {
       refuse(name->place, fmt::format("'{}' is a parameter, and only states and definitions are recorded", name->text),
              fmt::format("Add 'define: {{{0}_now: {0}}}' and record {0}_now.", name->text));
     }
-    Scope::Entry& entry = reading.scope.need(*name, {Scope::Kind::state, Scope::Kind::definition}, "under 'variables'");
+    Scope::Entry& entry = reading.scope.need(*name, {Scope::Kind::state, Scope::Kind::definition, Scope::Kind::total},
+                                             "under 'variables'");
     if (!seen.insert(name->text).second)
       refuse(name->place, fmt::format("'{}' is listed twice", name->text), "Keep one of them.");
-    Scope::check(reading.scope.value_of(entry), name->place,
-                 Context::drawing("a recorded variable", reading.description.dynamics.is_map));
+    Context context = Context::drawing("a recorded variable", reading.description.dynamics.is_map);
+    context.may_vary |= with_records;
+    Scope::check(reading.scope.value_of(entry), name->place, context);
     variables.push_back(output_of(reading, entry));
   }
 }
@@ -128,8 +155,11 @@ void check_names_of_pulses(const Description& description, const Place& place) {
 void read_recording(Reading& reading, const Item* item) {
   Description& description = reading.description;
   const Item defaults{.kind = Item::Kind::mapping, .place = reading.time_place};
-  const Keys keys(item != nullptr ? *item : defaults, "'record'", {"every", "at", "variables", "patches", "pulses"});
+  const Keys keys(item != nullptr ? *item : defaults, "'record'",
+                  {"every", "at", "from", "variables", "patches", "pulses"});
   Recording& recording = description.recording;
+  const Item* from = keys.find("from");
+  if (from != nullptr) recording.from = time_within_run(reading, *from, "the time to record from");
   if (keys.find("every") == nullptr && keys.find("at") == nullptr) {
     constexpr double default_gaps = 200;
     recording.times =
@@ -143,6 +173,7 @@ void read_recording(Reading& reading, const Item* item) {
     recording.is_listed = true;
   }
   read_variables(reading, keys.find("variables"));
+  if (from != nullptr) drop_early_times(description, from->place);
   read_recorded_patches(reading, keys.find("patches"));
   recording.pulses = keys.find("pulses") != nullptr && keys.find("pulses")->as_truth("'pulses'");
   if (recording.pulses && std::ranges::none_of(description.migration, [](const Migration& migration) {

@@ -30,9 +30,11 @@ void declare_expressions(Reading& reading, const Item* item, Scope::Kind kind) {
   const bool measure = kind == Scope::Kind::measure;
   item->expect_mapping(measure ? "'measures'" : "'define'", measure ? "{peak: time_max(x)}" : "{total: x + y}");
   for (std::size_t i = 0; i < item->keys.size(); ++i) {
-    Context context =
-        Context::drawing(fmt::format("the {} {}", measure ? "measure" : "definition of", item->keys[i].text));
-    context.may_vary |= measure ? with_history : with_pair;
+    Context context = Context::definition(item->keys[i].text);
+    if (measure) {
+      context = Context::drawing("the measure " + item->keys[i].text);
+      context.may_vary |= with_history;
+    }
     const Item& value = item->items[i];
     reading.scope.declare(item->keys[i], kind, [&reading, &value, context, measure] {
       return measure ? reading.scope.read(value, context) : read_value(reading, value, context);
@@ -100,13 +102,38 @@ void warn_of_unused_links(Description& description, const Item& links) {
         fmt::format("{}: neither migration nor 'incoming' uses these links", links.place.line_name()));
 }
 
+void read_species_or_classes(Reading& reading, const Item& holder) {
+  const Item* species = holder.find("species");
+  const Item* classes = holder.find("classes");
+  if (classes == nullptr || classes->is(Item::Kind::nothing)) {
+    if (has_classes(holder)) reading.description.species = read_species(reading, *species);
+    return;
+  }
+  if (species != nullptr && !species->is(Item::Kind::nothing)) {
+    refuse(classes->place, "a scenario cannot have both 'species' and 'classes'",
+           "Keep one of them, and write the other as separate states, such as hare and lynx.");
+  }
+  read_classes(reading, *classes);
+}
+
+/// What changes the states once the sections are read: totals, stages and the helpers of measures.
+void complete_states(Reading& reading, bool computes_lyapunov) {
+  Description& description = reading.description;
+  reading.totals.attach(description);
+  split_into_stages(description, reading.staged_flows);
+  if (!computes_lyapunov) return;
+  const std::vector<ScaleFreeGroup> groups = groups_to_rescale(description);
+  add_lyapunov_states(reading);
+  add_rescaling(description, groups);
+}
+
 void read_sections(Reading& reading, const Draft& draft) {
   if (draft.root.is(Item::Kind::nothing))
     refuse(draft.root.place, "this scenario is empty", "It needs 'model', 'initial' and 'time'.");
-  const Keys keys(
-      draft.root, "the scenario",
-      {"model", "parameters", "patches", "links", "migration", "initial", "time", "events", "sweep", "record",
-       "measures", "solver", "species", "define", "title", "description", "sample", "replicates", "seed"});
+  const Keys keys(draft.root, "the scenario",
+                  {"model",  "parameters",  "patches", "links",      "migration", "initial", "time",
+                   "events", "sweep",       "record",  "measures",   "solver",    "species", "define",
+                   "title",  "description", "sample",  "replicates", "seed",      "classes"});
   Description& description = reading.description;
   description.provenance.text = draft.text;
   description.provenance.overrides = draft.overrides;
@@ -123,6 +150,7 @@ void read_sections(Reading& reading, const Draft& draft) {
   Models models(reading, keys.need("model", "Add 'model: logistic', or write the equations under it. " +
                                                 call_name("models") + " lists the library."));
   models.declare_states();
+  declare_migration_totals(reading, section(keys, "migration"));
   read_seed(description.chance, section(keys, "seed"), draft.seed);
   Sampling sampling(reading, draft.root, section(keys, "sample"), draft.sample_is_open);
   ParameterReader parameters(reading, section(keys, "parameters"), section(keys, "sweep"), sampling.names(),
@@ -136,8 +164,7 @@ void read_sections(Reading& reading, const Draft& draft) {
   description.ranged = draft.ranged;
   if (const Item* replicates = section(keys, "replicates")) read_replicates(reading, *replicates);
 
-  if (const Item* species = section(keys, "species") != nullptr ? keys.find("species") : models.species())
-    description.species = read_species(reading, *species);
+  read_species_or_classes(reading, has_classes(draft.root) ? draft.root : models.source_of_classes());
   if (const Item* patches = section(keys, "patches")) read_patches(reading, *patches);
   if (const Item* links = section(keys, "links")) description.landscape.links = read_links(reading, *links);
   reading.scope.open_links();
@@ -148,7 +175,9 @@ void read_sections(Reading& reading, const Draft& draft) {
   if (description.dynamics.has_noise) description.solver.method = Method::noise;
   if (const Item* solver = section(keys, "solver")) read_solver(reading, *solver);
 
-  for (Scope::Entry& entry : reading.scope.entries()) reading.scope.value_of(entry);
+  for (Scope::Entry& entry : reading.scope.entries()) {
+    if (entry.kind != Scope::Kind::total) reading.scope.value_of(entry);
+  }
   const std::vector<std::string> equations = models.read();
   read_initial(reading, keys.need("initial", fmt::format("Add 'initial: {{{}: 1}}', with a value for each state.",
                                                          reading.scope.entries().front().key.text)));
@@ -157,17 +186,14 @@ void read_sections(Reading& reading, const Draft& draft) {
   read_recording(reading, section(keys, "record"));
   warn_of_recorded_resets(reading);
   read_measures(reading);
+  check_class_name(reading);
   check_delays(reading);
   check_chance(reading, keys);
   parameters.check_all_are_read();
   if (const Item* links = section(keys, "links"); links != nullptr && !reading.scope.reads_links())
     warn_of_unused_links(description, *links);
   write_resolved(reading, equations);
-  if (draft.computes_lyapunov) {
-    const std::vector<ScaleFreeGroup> groups = groups_to_rescale(description);
-    add_lyapunov_states(reading);
-    add_rescaling(description, groups);
-  }
+  complete_states(reading, draft.computes_lyapunov);
 }
 
 }  // namespace

@@ -26,13 +26,21 @@ std::filesystem::path path_of(const Item& item) {
   return folder / name;
 }
 
-/// The columns that the keys beside a table name.
-Header header_named(const Keys& keys) {
-  Header header;
+bool is_transposed(const Keys& keys) {
+  return keys.find("transposed") != nullptr && keys.find("transposed")->as_truth("'transposed'");
+}
+
+/// What the keys beside a table say about its columns.
+Header header_named(const Keys& keys, const std::string& class_name) {
+  Header header{.is_transposed = is_transposed(keys)};
+  if (const Item* names = keys.find("header")) {
+    for (const Item* name : names->one_or_more("'header'", "[age, people]"))
+      header.given.push_back(name->as_text("a column"));
+  }
   const auto note = [&](const Item* item) {
     if (item != nullptr && item->is(Item::Kind::text)) header.wanted.push_back(item->text);
   };
-  for (const char* key : {"id", "from", "to"}) note(keys.find(key));
+  for (const char* key : {"id", "from", "to", "patch", class_name.c_str()}) note(keys.find(key));
   header.ids = header.wanted;
   for (const char* key : {"weight", "time", "value"}) note(keys.find(key));
   for (const char* axis : {"x", "y", "lon", "lat"})
@@ -56,13 +64,13 @@ std::string code_page_notice(const SourcePtr& source) {
 }  // namespace
 
 std::vector<std::string> with_file_keys(std::vector<std::string> keys) {
-  keys.insert(keys.end(), {"decimal", "encoding"});
+  keys.insert(keys.end(), {"decimal", "encoding", "transposed"});
   return keys;
 }
 
 std::vector<std::string> with_table_keys(std::vector<std::string> keys) {
   keys = with_file_keys(std::move(keys));
-  keys.insert(keys.end(), {"skip_gaps"});
+  keys.insert(keys.end(), {"skip_gaps", "where", "header"});
   return keys;
 }
 
@@ -91,7 +99,8 @@ Table Reading::table(const Keys& keys) {
 }
 
 Table Reading::whole_table(const Keys& keys) {
-  Table table(open_table(keys, "table"), header_named(keys), decimal_mark(keys));
+  Table table(open_table(keys, "table"), header_named(keys, description.class_name), decimal_mark(keys));
+  if (const Item* where = keys.find("where")) keep_rows_where(*this, *where, table);
   std::ranges::copy(table.notices(), std::back_inserter(description.warnings));
   return table;
 }
@@ -135,7 +144,7 @@ Raster Reading::raster(const Keys& keys) {
 }
 
 Matrix Reading::matrix(const Keys& keys) {
-  Matrix matrix(open_table(keys, "matrix"), decimal_mark(keys));
+  Matrix matrix(open_table(keys, "matrix"), decimal_mark(keys), is_transposed(keys));
   std::ranges::copy(matrix.table().notices(), std::back_inserter(description.warnings));
   return matrix;
 }

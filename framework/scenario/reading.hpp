@@ -10,6 +10,8 @@
 #include "description/description.hpp"
 #include "scenario/dates/dated_series.hpp"
 #include "scenario/document/item.hpp"
+#include "scenario/model/stages.hpp"
+#include "scenario/model/totals.hpp"
 #include "scenario/scope.hpp"
 #include "table/table.hpp"
 
@@ -31,6 +33,8 @@ struct Reading {
   Place time_place{};
   DatedSeries dated_series{};
   std::optional<ListedPatches> listed_patches{};
+  Totals totals{};
+  std::vector<StagedFlow> staged_flows{};
 
   /// The file that an item names. Its checksum goes into the result.
   SourcePtr open(const Item& path, std::size_t most_bytes, const std::string& code_page = {});
@@ -53,12 +57,14 @@ std::vector<std::string> with_file_keys(std::vector<std::string> keys = {});
 /// The same, and those that apply only to a table with named columns.
 std::vector<std::string> with_table_keys(std::vector<std::string> keys = {});
 
-// values.cpp and series.cpp
+// values.cpp and data/
 
 /// An expression, or values by patch, by species, by pair of species or in time.
 Expr read_value(Reading& reading, const Item& item, const Context& context);
-/// A value in time, from a table.
-Expr read_series(Reading& reading, const Item& item, const Context& context);
+/// A value by patch, class or time, from a table.
+Expr read_table_value(Reading& reading, const Item& item, const Context& context);
+/// Drops the rows that do not have the values under `where`.
+void keep_rows_where(Reading& reading, const Item& where, Table& table);
 /// 1 in the listed patches, else 0.
 Expr read_patch_set(Reading& reading, const Item& item);
 
@@ -102,6 +108,9 @@ void check_chance(Reading& reading, const Keys& scenario);
 void read_time(Reading& reading, const Item& item);
 void read_solver(Reading& reading, const Item& item);
 Roster read_species(Reading& reading, const Item& item);
+void read_classes(Reading& reading, const Item& item);
+/// Once all is read: refuses a name that would clash with that of the classes in the result.
+void check_class_name(Reading& reading);
 void read_patches(Reading& reading, const Item& item);
 Landscape read_habitat(Reading& reading, const Keys& keys);
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item);
@@ -113,6 +122,7 @@ std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::s
 std::vector<Expr> read_parameters_of_code(Reading& reading, const std::vector<std::string>& names, const Place& place);
 Schedule read_schedule(Reading& reading, const Item& period, const Item* first, const std::string& what,
                        std::string& text);
+void declare_migration_totals(Reading& reading, const Item* item);
 void read_migration(Reading& reading, const Item& item);
 /// Refuses a condition that a solver would step over.
 void check_can_be_seen(const Reading& reading, const Expr& condition, const Place& place);

@@ -121,9 +121,10 @@ std::string reset_warning(Reading& reading, const Event& event, const std::strin
   return fmt::format(
       "{0} resets {1} at every recorded time. Values are recorded after events, so the result holds only the new value "
       "of {1}. To record the value before the reset, add '{2}: {4}' under 'parameters', '{2}: {1}' under the event's "
-      "'set' and '{3}: {2}' under 'define'. Then record {3} instead of {1}.",
+      "'set' and '{3}: {2}' under 'define'. Then record {3} instead of {1}. A count needs no reset if you record "
+      "a definition such as 'increase({1})'.",
       event.label, state, unused("last_" + state), unused(state + "_before_reset"),
-      reading.description.species ? "{species: {else: 0}}" : "0");
+      reading.description.species ? fmt::format("{{{}: {{else: 0}}}}", reading.description.class_name) : "0");
 }
 
 }  // namespace

@@ -16,12 +16,6 @@
 namespace archipel {
 namespace {
 
-bool is_reserved(const std::string& name) {
-  constexpr std::array reserved{"t",       "pi",     "time",     "patch",    "run", "replicate", "pulse", "pulses",
-                                "species", "status", "ended_at", "distance", "and", "or",        "not"};
-  return std::ranges::find(reserved, name) != reserved.end() || name.starts_with("patch_");
-}
-
 std::string hint_for(const std::string& label, const Roster& roster) {
   const std::optional<double> number = parse_number(label);
   const std::string plain = number && *number == std::floor(*number) ? fmt::format("{:.0f}", *number) : label;
@@ -43,8 +37,14 @@ Expr delayed(const Expr& e, const Expr& lag) {
 
 }  // namespace
 
+bool is_reserved(const std::string& name) {
+  constexpr std::array reserved{"t",       "pi",     "time",     "patch",    "run", "replicate", "pulse", "pulses",
+                                "species", "status", "ended_at", "distance", "and", "or",        "not"};
+  return std::ranges::find(reserved, name) != reserved.end() || name.starts_with("patch_");
+}
+
 std::string_view noun_of(Scope::Kind kind) {
-  constexpr std::array nouns{"state", "parameter", "definition", "measure"};
+  constexpr std::array nouns{"state", "parameter", "definition", "measure", "running total"};
   return nouns.at(static_cast<std::size_t>(kind));
 }
 

@@ -19,7 +19,8 @@ struct Context {
   std::string what;  ///< "the derivative of x"
   unsigned may_vary = 0;
   bool by_patch = false;
-  bool is_time = false;  ///< Whether it is a point in time, and so may well be a date.
+  bool is_time = false;   ///< Whether it is a point in time, and so may well be a date.
+  bool is_start = false;  ///< Whether its value matters only at the start of a run.
 
   static Context constant(std::string what) { return {std::move(what), with_others, false}; }
   static Context fixed_in_run(std::string what) { return {std::move(what), with_others | with_run, false}; }
@@ -33,11 +34,17 @@ struct Context {
     context.may_vary |= at_instants ? with_fresh_draw : 0U;
     return context;
   }
+  /// What a definition may depend on is checked where it is used.
+  static Context definition(const std::string& name) {
+    Context context = drawing("the definition of " + name);
+    context.may_vary |= with_pair | with_records;
+    return context;
+  }
 };
 
 class Scope {
  public:
-  enum class Kind { state, parameter, definition, measure };
+  enum class Kind { state, parameter, definition, measure, total };
 
   struct Entry {
     Item key;
@@ -80,6 +87,18 @@ class Scope {
     return position(description_.landscape.patches, item.as_text("a patch"), item.place, "patch");
   }
 
+  /// The position of a species or a class.
+  std::size_t class_position(const std::string& label, const Place& place) {
+    return position(description_.species.value(), label, place, description_.class_noun());
+  }
+  /// Whether a word stands for the species or classes, as `age` does in `age.index`. The word `species` always does.
+  [[nodiscard]] bool names_classes(std::string_view word) const {
+    return word == "species" || word == description_.class_name;
+  }
+
+  /// A column as text, in the sense of `Names::text`.
+  std::optional<std::vector<double>> text_values(const Roster& roster, const std::string& member, const Place& place,
+                                                 const std::optional<std::string>& wanted);
   /// `member` of each patch: its index, a trait of its cell, or a column. `owner` is the word before the point.
   std::vector<double> patch_values(const std::string& owner, const std::string& member, const Place& place);
 
@@ -110,6 +129,7 @@ class Scope {
   std::deque<Entry> entries_;
   std::unordered_map<std::string, Entry*> by_name_;
   std::unordered_map<std::string, Expr> members_;
+  std::unordered_map<std::string, double> text_codes_;
   std::vector<const Entry*> in_progress_;
   Expander expander_{1};
   std::vector<std::pair<Expr, Place>> delays_;
@@ -120,6 +140,7 @@ class Scope {
 };
 
 std::string_view noun_of(Scope::Kind kind);
+bool is_reserved(const std::string& name);
 
 /// Where a label stands that matches only because R has changed it or its counterpart. Refuses one that matches
 /// several.

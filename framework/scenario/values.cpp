@@ -61,13 +61,13 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
            fmt::format("{} has {}, for {}", context.what, counted(values.size(), "value"),
                        counted(roster.count, noun, nouns)),
            noun == "patch" ? "A list gives one value for each patch. To try several values, list them under 'sweep'; "
-                             "for species, write {species: [...]}."
-                           : "Give one value for each species.");
+                             "for species or classes, write {species: [...]} or {age: [...]}."
+                           : fmt::format("Give one value for each {}.", noun));
   }
   const Item* rest = item.find("else");
   values.assign(roster.count, rest != nullptr ? read(*rest) : Expr());
   // Each species gets a draw of its own from 'else'. Patches do anyway.
-  if (noun == "species" && values.size() > 1 && values[0].varies(with_replicate)) {
+  if (noun != "patch" && values.size() > 1 && values[0].varies(with_replicate)) {
     for (std::size_t i = 1; i < values.size(); ++i) values[i] = read(*rest);
   }
   std::vector<bool> given(roster.count);
@@ -90,7 +90,7 @@ std::vector<Expr> for_each_of(Reading& reading, const Roster& roster, const Item
 
 std::vector<Expr> pairs_from_file(Reading& reading, const Keys& keys, const Roster& species) {
   const Matrix matrix = reading.matrix(keys);
-  const auto [rows, columns] = matrix_order(reading, matrix, species, "species");
+  const auto [rows, columns] = matrix_order(reading, matrix, species, reading.description.class_noun());
   std::vector<Expr> entries(species.count * species.count);
   for (std::size_t i = 0; i < entries.size(); ++i) {
     const std::size_t row = i / species.count;
@@ -117,14 +117,15 @@ std::vector<Expr> pairs(Reading& reading, const Item& item, const Context& conte
   const Item& rows = *keys.find("matrix");
   if (rows.is(Item::Kind::text)) return pairs_from_file(reading, keys, species);
   keys.forbid(with_file_keys(), "to a matrix that is written out");
+  const std::string noun = reading.description.class_noun();
   if (rows.as_list(context.what, "[[1, 2], [3, 4]]").size() != species.count) {
     refuse(rows.place,
            fmt::format("{} has {}, for {}", context.what, counted(rows.items.size(), "row"),
-                       counted(species.count, "species", "species")),
-           "Give one row for each species.");
+                       counted(species.count, noun, plural(noun))),
+           fmt::format("Give one row for each {}.", noun));
   }
   for (const Item& row : rows.items)
-    std::ranges::copy(for_each_of(reading, species, row, context, "species"), std::back_inserter(entries));
+    std::ranges::copy(for_each_of(reading, species, row, context, noun), std::back_inserter(entries));
   return entries;
 }
 
@@ -135,11 +136,12 @@ Expr by_species(Reading& reading, const Item& item, const Context& context) {
            "Add a key such as 'species: {count: 3}'.");
   Context entry = context;
   entry.may_vary &= ~with_pair;
-  if (item.find("species") == nullptr)
-    return verbatim({.op = Op::by_pair, .args = pairs(reading, item, entry, *species)});
-  const Keys keys(item, context.what, {"species"});
-  return verbatim(
-      {.op = Op::by_species, .args = for_each_of(reading, *species, *keys.find("species"), entry, "species")});
+  const std::string key = item.find("species") != nullptr ? "species" : reading.description.class_name;
+  if (item.find(key) == nullptr) return verbatim({.op = Op::by_pair, .args = pairs(reading, item, entry, *species)});
+  const Keys keys(item, context.what, {key});
+  return verbatim({.op = Op::by_species,
+                   .args = for_each_of(reading, *species, *keys.find(key), entry, reading.description.class_noun()),
+                   .name = key});
 }
 
 }  // namespace
@@ -152,8 +154,8 @@ Expr read_value(Reading& reading, const Item& item, const Context& context) {
     refuse(item.place, fmt::format("{} is given a range", context.what), "A range belongs under 'sweep'.");
   Expr value;
   if (has("table")) {
-    value = read_series(reading, item, context);
-  } else if (has("species") || has("matrix") || has("diagonal")) {
+    value = read_table_value(reading, item, context);
+  } else if (has("species") || has(reading.description.class_name) || has("matrix") || has("diagonal")) {
     value = by_species(reading, item, context);
   } else {
     Scope::check(column({0}), item.place, context);

@@ -58,6 +58,7 @@ void Batch::begin(Mask lanes) {
   for_each_lane(
       lanes, [&](std::size_t lane) { driver_->adjust_start(lane, runs_.lanes.rows(workspace_.states.whole, lane)); });
   history_.begin(runs_, lanes);
+  engine_.recorder_.begin(runs_, lanes);
   if (engine_.actions_.start_check) engine_.actions_.start_check->apply(runs_, lanes);
   instant(lanes, lanes, lanes);
 }

@@ -63,7 +63,7 @@ std::vector<Row> rows_of(const std::vector<Branch>& branches) {
 /// A name of the file's own gives way to one of the user's.
 std::string free_name(const Description& description, std::string name) {
   const auto is_taken = [&] {
-    return std::ranges::count(description.axes, name, &Axis::name) > 0 ||
+    return name == description.class_name || std::ranges::count(description.axes, name, &Axis::name) > 0 ||
            std::ranges::any_of(description.dynamics.states, [&](const State& state) {
              return state.symbol->name.substr(0, state.symbol->name.find('.')) == name;
            });
@@ -78,11 +78,13 @@ void add_states(DatasetWriter& file, const Description& description, const std::
   std::iota(patches.begin(), patches.end(), 0);
   add_species_dimension(file, description);
   const std::string columns = add_patch_dimension(file, description.landscape, patches);
-  const std::vector<std::string> dimensions = description.species ? std::vector<std::string>{points, "species", "patch"}
-                                                                  : std::vector<std::string>{points, "patch"};
+  const std::vector<std::string> dimensions = description.species
+                                                  ? std::vector<std::string>{points, description.class_name, "patch"}
+                                                  : std::vector<std::string>{points, "patch"};
   const std::size_t species = description.species ? description.species->count : 1;
-  for (std::size_t first = 0; first < description.dynamics.states.size(); first += species) {
-    const std::string& full_name = description.dynamics.states[first].symbol->name;
+  const std::vector<std::vector<std::size_t>> compartments = description.dynamics.compartments();
+  for (std::size_t first = 0; first < compartments.size(); first += species) {
+    const std::string& full_name = description.dynamics.states[compartments[first].front()].symbol->name;
     const std::string name = full_name.substr(0, full_name.find('.'));
     std::string name_before = name + "_before";
     if (name_before.size() >= limits::name_bytes) name_before = fmt::format("state_{}_before", first / species + 1);

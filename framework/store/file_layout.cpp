@@ -81,7 +81,7 @@ void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArra
       const Array& array = arrays_[i];
       if (array.is_of_pulses() != (slots == "pulse")) continue;
       std::vector<std::string> dimensions = of_runs;
-      if (array.species > 0) dimensions.emplace_back("species");
+      if (array.species > 0) dimensions.push_back(description_.class_name);
       if (array.slots > 0) dimensions.push_back(slots);
       if (array.rows > 0) dimensions.emplace_back("patch");
       const Values type =

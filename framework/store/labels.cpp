@@ -39,12 +39,23 @@ Values column_of(const Table& table, std::size_t column, const std::vector<std::
 }
 
 /// A name that netCDF allows, and that can stand in a list with spaces between.
-std::string variable_name(const std::string& column) {
+std::string variable_name(const std::string& owner, const std::string& column) {
   constexpr std::size_t longest = 200;
-  std::string name = "patch_" + (column.size() <= longest ? column : "column");
+  std::string name = owner + "_" + (column.size() <= longest ? column : "column");
   std::ranges::replace_if(
       name, [](unsigned char c) { return c <= ' ' || c == '/' || c == 127; }, '_');
   return name;
+}
+
+std::set<std::string> names_in_result(const Description& description) {
+  std::set<std::string> names;
+  for (const State& state : description.dynamics.states)
+    names.insert(state.symbol->name.substr(0, state.symbol->name.find('.')));
+  for (const std::vector<Output>* outputs : {&description.recording.variables, &description.measures}) {
+    for (const Output& output : *outputs) names.insert({output.name, output.name + "_before", output.name + "_after"});
+  }
+  for (std::size_t i = 0; i < description.varied(); ++i) names.insert(description.input_name(i));
+  return names;
 }
 
 /// What it takes to put values back on a raster's cells. The transform is in GDAL's order.
@@ -147,7 +158,19 @@ void add_species_dimension(DatasetWriter& file, const Description& description) 
   if (!description.species) return;
   std::vector<std::size_t> all(description.species->count);
   std::iota(all.begin(), all.end(), 0);
-  file.add_dimension("species", labels_of(*description.species, all));
+  const std::string& dimension = description.class_name;
+  file.add_dimension(dimension, labels_of(*description.species, all));
+  if (dimension != "species") file.set_attributes({{"class_dimension", dimension}});
+  const Table* table = description.species->table.get();
+  if (table == nullptr) return;
+  std::set<std::string> taken = names_in_result(description);
+  for (std::size_t column = 0; column < table->columns(); ++column) {
+    if (table->names()[column].empty()) continue;
+    std::string name = variable_name(dimension, table->names()[column]);
+    while (!taken.insert(name).second) name += '_';
+    if (name.size() <= limits::name_bytes)
+      file.add_variable(name, {dimension}, column_of(*table, column, all), {{"column_of", dimension}});
+  }
 }
 
 std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
@@ -156,10 +179,10 @@ std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
   std::set<std::string> taken;
   std::string names;
   const auto add = [&](const std::string& column, const Values& values) {
-    std::string name = variable_name(column);
+    std::string name = variable_name("patch", column);
     while (!taken.insert(name).second) {
       name += '_';
-      if (name.size() > limits::name_bytes) name = variable_name("column_" + std::to_string(taken.size() + 1));
+      if (name.size() > limits::name_bytes) name = variable_name("patch", "column_" + std::to_string(taken.size() + 1));
     }
     file.add_variable(name, {"patch"}, values);
     names += (names.empty() ? "" : " ") + name;

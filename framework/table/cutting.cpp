@@ -241,9 +241,23 @@ bool is_one_grouped_column(std::string_view text, char separator, const Header& 
   return !are_counted;
 }
 
+Cutting transposed(Cutting cutting) {
+  const std::size_t rows = cutting.cells.size() / cutting.columns;
+  if (rows == 0) return cutting;
+  std::vector<Cell> cells = with_room<Cell>(cutting.cells.size());
+  for (std::size_t column = 0; column < cutting.columns; ++column) {
+    for (std::size_t row = 0; row < rows; ++row) cells.push_back(cutting.cells[row * cutting.columns + column]);
+  }
+  cutting.cells = std::move(cells);
+  cutting.columns = rows;
+  return cutting;
+}
+
 }  // namespace
 
 Cutting cut_table(const SourcePtr& source, const Header& header) {
+  if (header.is_transposed) return transposed(cut_table(source, {.is_required = false}));
+  if (!header.given.empty()) return cut_table(source, {.is_required = false});
   const Layout layout = guess_layout(source->text);
   const bool is_one_column = header.is_required && is_one_grouped_column(source->text, layout.separator, header);
   return Cutter(source, header, is_one_column ? Layout() : layout).cut();

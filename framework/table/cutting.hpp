@@ -16,6 +16,10 @@ struct Header {
   std::vector<std::string> wanted{};
   /// Those of them whose columns hold ids, where a word may stand among numbers.
   std::vector<std::string> ids{};
+  /// The names of the columns, for a file that has none.
+  std::vector<std::string> given{};
+  /// Whether rows and columns are exchanged before anything else is decided.
+  bool is_transposed = false;
 };
 
 struct Cutting {

@@ -56,7 +56,8 @@ bool is_made_up(const std::vector<Matrix::Label>& labels) {
   return !labels.empty() && (count_from("", 1) || count_from("", 0) || count_from("V", 1) || count_from("X", 1));
 }
 
-Matrix::Matrix(SourcePtr source, DecimalMark mark) : table_(std::move(source), {.is_required = false}, mark) {
+Matrix::Matrix(SourcePtr source, DecimalMark mark, bool is_transposed)
+    : table_(std::move(source), {.is_required = false, .is_transposed = is_transposed}, mark) {
   const std::size_t rows = table_.rows();
   const std::size_t columns = table_.columns();
   const bool both = has_both_labels(table_);

@@ -7,10 +7,35 @@
 
 namespace archipel {
 
+namespace {
+
+void check_given_names(const SourcePtr& source, const Cutting& cutting, const std::vector<std::string>& names,
+                       const Place& top) {
+  if (names.size() != cutting.columns) {
+    refuse(top,
+           fmt::format("this table has {}, and 'header' gives {}", counted(cutting.columns, "column"),
+                       counted(names.size(), "name")),
+           "Give one name for each column.");
+  }
+  for (std::size_t column = 0; column < names.size(); ++column) {
+    if (lower_case(std::string(cutting.cells[column].text_in(source->text))) != lower_case(names[column]) ||
+        is_value(names[column]))
+      continue;
+    refuse(top, "this table has a header of its own",
+           "Remove 'header', which is for a file whose first line is already data.");
+  }
+}
+
+}  // namespace
+
 Table::Table(SourcePtr source, const Header& header, DecimalMark mark) : source_(std::move(source)) {
   Cutting cutting = cut_table(source_, header);
   columns_ = cutting.columns;
-  if (header.is_required && !cutting.cells.empty()) {
+  if (!header.given.empty() && !cutting.cells.empty()) {
+    header_ = {source_, cutting.cells.front().offset, cutting.cells.front().length};
+    names_ = header.given;
+    check_given_names(source_, cutting, names_, header_);
+  } else if (header.is_required && !cutting.cells.empty()) {
     const auto body = cutting.cells.begin() + static_cast<std::ptrdiff_t>(columns_);
     cells_.assign(cutting.cells.begin(), body);
     header_ = place(0, 0);

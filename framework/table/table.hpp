@@ -62,7 +62,7 @@ class Table {
 /// A square table of numbers, with or without labels along its sides.
 class Matrix {
  public:
-  explicit Matrix(SourcePtr source, DecimalMark mark = DecimalMark::unknown);
+  explicit Matrix(SourcePtr source, DecimalMark mark = DecimalMark::unknown, bool is_transposed = false);
 
   [[nodiscard]] std::size_t size() const { return table_.rows() - first_row_; }
   [[nodiscard]] double at(std::size_t row, std::size_t column) const {

@@ -7,8 +7,9 @@ namespace archipel::limits {
 
 constexpr std::size_t scenario_bytes = 4'000'000;
 constexpr std::size_t table_bytes = 1'000'000'000;
-constexpr std::size_t nesting = 32;             ///< Of YAML lists and mappings.
-constexpr std::size_t aliased_items = 100'000;  ///< What YAML aliases may add to a document.
+constexpr std::size_t data_values = 500'000'000;  ///< The patches times the classes times the times of one table.
+constexpr std::size_t nesting = 32;               ///< Of YAML lists and mappings.
+constexpr std::size_t aliased_items = 100'000;    ///< What YAML aliases may add to a document.
 constexpr std::size_t aliased_bytes = 4'000'000;
 constexpr std::size_t brackets = 100;        ///< Nested in one expression.
 constexpr std::size_t definitions = 40;      ///< Names that are used ahead of their own line, one within another.

@@ -75,6 +75,7 @@ std::size_t character_count(std::string_view utf8) {
 }
 
 std::string plural(const std::string& noun) {
+  if (noun.ends_with("ss")) return noun + "es";
   return noun.ends_with("s") ? noun : noun + (noun.ends_with("ch") ? "es" : "s");
 }
 

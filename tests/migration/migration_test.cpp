@@ -21,7 +21,7 @@ Migration over(std::size_t patches, std::vector<Link> links, bool per_link = fal
 }
 
 Numbers pulsed(const Migration& migration, const Movement& movement, const Numbers& x, double period = 1) {
-  return values_at(migration.after_pulse(movement, column(x), period), {});
+  return values_at(migration.after_pulse(movement, column(x), period).net, {});
 }
 
 double total(const Expr& e) { return value_at(over_rows(Op::patch_sum, e), {}); }
@@ -45,10 +45,10 @@ TEST(Migration, ConservesTheTotalOnRandomGraphs) {
     Migration migration = random_migration(random, patches);
     const Expr x = column(random.numbers(patches, 0, 100));
     const Movement movement{.rate = column(random.numbers(patches, 0, 0.15)) / (1.0 + x / 100.0)};
-    ASSERT_NEAR(total(migration.net_rate(movement, x)), 0, 1e-14 * total(x));
+    ASSERT_NEAR(total(migration.rates(movement, x).net), 0, 1e-14 * total(x));
     for (const bool by_share : {false, true}) {
       migration.by_share = by_share;
-      const Expr after = migration.after_pulse(movement, x, random.between(0.1, 20));
+      const Expr after = migration.after_pulse(movement, x, random.between(0.1, 20)).net;
       ASSERT_NEAR(total(after), total(x), 1e-14 * total(x));
       ASSERT_GE(value_at(over_rows(Op::patch_min, after), {}), 0);
     }
@@ -63,7 +63,7 @@ TEST(Migration, APulseTendsToTheContinuousRateAtFirstOrder) {
     const Movement movement{.rate = random.between(0.1, 1), .survival = 0.8, .immigration = 0.3};
     const auto error = [&](double period) {
       return total(
-          absolute((migration.after_pulse(movement, x, period) - x) / period - migration.net_rate(movement, x)));
+          absolute((migration.after_pulse(movement, x, period).net - x) / period - migration.rates(movement, x).net));
     };
     ASSERT_NEAR(error(1e-3) / error(1e-4), 10, 0.1);
   }
@@ -84,13 +84,13 @@ TEST(Migration, RatesPerLinkCompeteForTheSameIndividuals) {
 
 TEST(Migration, PerLinkIsGraphDiffusion) {
   const Migration chain = over(3, {{0, 1, 1}, {1, 0, 1}, {1, 2, 1}, {2, 1, 1}}, true);
-  EXPECT_THAT(values_at(chain.net_rate({.rate = 0.5}, column({2, 8, 4})), {}), ElementsAre(3, -5, 2));
+  EXPECT_THAT(values_at(chain.rates({.rate = 0.5}, column({2, 8, 4})).net, {}), ElementsAre(3, -5, 2));
 }
 
 TEST(Migration, EmigrantsOfAPatchWithoutLinksLeaveTheSystem) {
   const Movement movement{.rate = 0.5, .immigration = 3.0};
   EXPECT_THAT(pulsed(over(1, {}), movement, {100}, 2), is_near({100 * std::exp(-1) + 6}, 1e-13));
-  EXPECT_THAT(values_at(over(1, {}).net_rate(movement, column({100})), {}), ElementsAre(-47));
+  EXPECT_THAT(values_at(over(1, {}).rates(movement, column({100})).net, {}), ElementsAre(-47));
 }
 
 TEST(Migration, SurvivalIsThatOfTheSource) {
@@ -102,8 +102,8 @@ TEST(Migration, AnEmptyPatchSendsNothingAtAnInfiniteRate) {
   const Migration pair = over(2, {{0, 1, 5}, {1, 0, 5}}, true);
   const Expr x = column({100, 0});
   const Movement movement{.rate = 1.0 / x};
-  EXPECT_THAT(values_at(pair.net_rate(movement, x), {}), is_near({-5, 5}, 1e-14));
-  EXPECT_THAT(values_at(pair.after_pulse(movement, x, 1.0), {}),
+  EXPECT_THAT(values_at(pair.rates(movement, x).net, {}), is_near({-5, 5}, 1e-14));
+  EXPECT_THAT(values_at(pair.after_pulse(movement, x, 1.0).net, {}),
               is_near({100 * std::exp(-0.05), -100 * std::expm1(-0.05)}, 1e-13));
 }
 

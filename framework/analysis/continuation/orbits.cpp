@@ -87,8 +87,10 @@ Solution solution_of(System& system, const Vector& x, const MappingInputs& input
                      const Orbit& orbit) {
   const Study& study = system.study;
   const auto shaped = [&](Vector values) -> Eigen::ArrayXXd {
-    for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = values[i] <= 0 && !study.is_signed(i) ? 0 : values[i];
-    return values.reshaped(study.patches(), study.size() / study.patches());
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      if (values[i] <= 0 && (i >= study.size() || !study.is_signed(i))) values[i] = 0;
+    }
+    return values.reshaped(study.patches(), values.size() / study.patches());
   };
   Solution solution{.state = shaped(x),
                     .period = inputs.duration,
@@ -110,8 +112,9 @@ Solution solution_of(System& system, const Vector& x, const MappingInputs& input
   solution.spectrum << across.head(unstable), 1.0, across.tail(across.size() - unstable);
   solution.lowest = solution.highest = solution.state;
   if (const std::optional<System::Images> images = system.images(pieces, inputs, true)) {
-    solution.lowest = shaped(images->measures.topRows(x.size()).rowwise().minCoeff());
-    solution.highest = shaped(images->measures.bottomRows(x.size()).rowwise().maxCoeff());
+    const Eigen::Index count = images->measures.rows() / 2;
+    solution.lowest = shaped(images->measures.topRows(count).rowwise().minCoeff());
+    solution.highest = shaped(images->measures.bottomRows(count).rowwise().maxCoeff());
   }
   return solution;
 }

@@ -279,7 +279,8 @@ void Diagram::add_simpler_solution(const TracedBranch& branch, std::size_t end,
   if (branch.ends.at(end).gap == 0 || collapse_of(branch, end) != nullptr) return;
   const BranchPoint& last = branch.point_at_end(end).reported;
   const bool is_hopf = branch.ends.at(end).reason == BranchEnd::hopf;
-  const Eigen::ArrayXXd state = is_hopf ? Eigen::ArrayXXd((last.lowest + last.highest) / 2) : last.state;
+  const Eigen::ArrayXXd state =
+      is_hopf ? Eigen::ArrayXXd((last.lowest + last.highest).leftCols(last.state.cols()) / 2) : last.state;
   add_start({Way::guess,
              {is_hopf ? 1 : branch.cycle / 2, branch.line, is_hopf ? 0 : std::max(branch.doublings - 1, 0)},
              system,

@@ -87,7 +87,8 @@ std::optional<Obstruction> obstruction_beside(ContinuationContext& context, cons
   // A loop may also pass a point where the equations are singular, so the slowest place need not be a saddle.
   constexpr std::size_t most_tries = 4;
   const Vector& sizes = context.space.sizes;
-  const double extent = Vector((cycle.highest - cycle.lowest).reshaped()).cwiseQuotient(sizes).norm();
+  const double extent =
+      Vector((cycle.highest - cycle.lowest).leftCols(cycle.state.cols()).reshaped()).cwiseQuotient(sizes).norm();
   Newton newton(context.system, context.space.scaling, {cycle.parameters});
   std::vector<Vector> places = slow_places(context, point);
   places.resize(std::min(places.size(), most_tries));

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "analysis/study/compartments.hpp"
 #include "description/tangent.hpp"
 #include "description/variation.hpp"
 #include "expression/calculus.hpp"
@@ -174,6 +175,8 @@ Description extremes_mapping(const Study& study) {
   for (const Op op : {Op::time_min, Op::time_max}) {
     for (const State& state : description.dynamics.states)
       description.measures.push_back({.values = {apply(op, {state.symbol})}});
+    for (const Expr& sum : Compartments(study.description.dynamics).sums_of_stages())
+      description.measures.push_back({.values = {apply(op, {sum})}});
   }
   return description;
 }

@@ -23,7 +23,7 @@ Description rates_mapping(const Study& study, bool with_tangent);
 /// instant's. After a tangent system, one more state gathers the divergence, if `has_divergence`.
 Description period_mapping(const Study& study, double longest, bool with_tangent);
 
-/// The same for an autonomous ODE. Its measures are the lowest states, and then the highest.
+/// The same for an autonomous ODE. Its measures are the lowest states and sums of stages, and then the highest.
 Description extremes_mapping(const Study& study);
 
 /// The user's own run, with nothing measured.

@@ -36,6 +36,7 @@ class StateReaders {
     }
     for (const Migration& migration : description.migration) {
       for (const Movement& movement : migration.movements) {
+        if (movement.counter) add_rate(*movement.counter, dynamics.states[movement.state].symbol);
         if (is_left_out[movement.state]) continue;
         mark_read({movement.rate, movement.survival, movement.immigration});
         if (movement.survival != 1.0 || !migration.links->dead_ends().empty()) is_read_[movement.state] = true;
@@ -52,6 +53,7 @@ class StateReaders {
     }
   }
 
+  [[nodiscard]] bool is_read(std::size_t state) const { return is_read_[state]; }
   [[nodiscard]] bool is_running_total(std::size_t state) const { return is_added_to_[state] && !is_read_[state]; }
 
  private:
@@ -141,30 +143,44 @@ void remove_states(Description& description, const std::vector<bool>& is_removed
     renamed.replace(state.symbol, is_removed[old.index] ? 0.0 : symbol(Op::state, kept++, old.rows, old.name));
   }
   std::erase_if(states, [&](const State& state) { return is_removed[state.symbol->index]; });
-  for (State& state : states) state = {renamed(state.symbol), state.is_signed, state.initial, renamed(state.law)};
+  description.recording.variables.clear();
+  description.measures.clear();
+  description.rewrite([&](const Expr& e) { return renamed(e); });
+  for (State& state : states) state.symbol = renamed(state.symbol);
   for (Flow& flow : description.dynamics.flows) {
-    flow.rate = renamed(flow.rate);
     std::erase_if(flow.changes, [&](const Flow::Change& change) { return is_removed[change.state]; });
     for (Flow::Change& change : flow.changes) change.state = numbers[change.state];
   }
   std::erase_if(description.dynamics.flows, [](const Flow& flow) { return flow.changes.empty(); });
   for (Migration& migration : description.migration) {
     std::erase_if(migration.movements, [&](const Movement& movement) { return is_removed[movement.state]; });
-    for (Movement& movement : migration.movements)
-      movement = {numbers[movement.state], renamed(movement.rate), renamed(movement.survival),
-                  renamed(movement.immigration)};
+    for (Movement& movement : migration.movements) {
+      movement.state = numbers[movement.state];
+      if (movement.counter && is_removed[*movement.counter]) movement.counter.reset();
+      if (movement.counter) movement.counter = numbers[*movement.counter];
+    }
   }
   for (Event& event : description.events) {
     std::erase_if(event.set, [&](const Assignment& set) { return is_removed[set.target->index]; });
-    for (Assignment& set : event.set) set = {renamed(set.target), renamed(set.value)};
+    for (Assignment& set : event.set) set.target = renamed(set.target);
   }
   std::erase_if(description.events, [](const Event& event) { return event.set.empty(); });
-  for (Requirement& requirement : description.requirements) requirement.broken = renamed(requirement.broken);
-  description.recording.variables.clear();
-  description.measures.clear();
 }
 
 }  // namespace
+
+void leave_out_named_totals(Description& description) {
+  const std::vector<State>& states = description.dynamics.states;
+  if (std::ranges::none_of(states, &State::is_total)) return;
+  std::vector<bool> is_removed(states.size());
+  const StateReaders readers(description, is_removed);
+  for (const std::vector<std::size_t>& group : states_by_name(description)) {
+    const bool is_idle =
+        std::ranges::all_of(group, [&](std::size_t s) { return states[s].is_total && !readers.is_read(s); });
+    for (const std::size_t s : group) is_removed[s] = is_idle;
+  }
+  remove_states(description, is_removed);
+}
 
 void leave_out_running_totals(Study& study) {
   Description& description = study.description;

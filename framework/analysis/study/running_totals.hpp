@@ -9,4 +9,7 @@ namespace archipel {
 /// S + I + R, since they rest whenever the others do.
 void leave_out_running_totals(Study& study);
 
+/// Removes the totals of named flows and migration operators, apart from those that the dynamics read.
+void leave_out_named_totals(Description& description);
+
 }  // namespace archipel

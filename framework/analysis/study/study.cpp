@@ -82,6 +82,7 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   };
   check_obstacles();
   check_events(description);
+  leave_out_named_totals(description);
   if (purpose == Purpose::solutions) leave_out_running_totals(*this);
   find_period(*this);
   // Rare invaders do not move the times at which the other states cross a threshold.

@@ -9,12 +9,14 @@ namespace archipel {
 
 void check_covers_run(const Description& description, const SeriesSpan& span, const std::string& more_help) {
   const double slack = description.slack_at(description.end);
-  if (span.first <= description.start + slack && (!span.is_linear || span.last >= description.end - slack)) return;
+  const double end = span.is_start ? description.start : description.end;
+  if (span.first <= description.start + slack && (!span.is_linear || span.last >= end - slack)) return;
   refuse(span.place,
          fmt::format("this series runs from {} to {}, and the scenario from {} to {}",
                      description.time_text(span.first), description.time_text(span.last),
                      description.time_text(description.start), description.time_text(description.end)),
-         "Extend the table, or change 'time'. With 'between: step' the last value holds to the end." + more_help);
+         "Extend the table, or change 'time'. With 'between: step' the last value holds to the end." + span.help +
+             more_help);
 }
 
 Calendar DatedSeries::calendar_for(const Description& description, double first_date) {

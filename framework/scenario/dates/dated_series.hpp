@@ -15,6 +15,8 @@ struct SeriesSpan {
   double first;
   double last;
   bool is_linear;
+  bool is_start = false;  ///< Whether only its value at the start of the run is needed.
+  std::string help{};     ///< Why it is shorter than its table.
 };
 
 /// Refuses a series that leaves a part of the run without a value.

@@ -203,6 +203,10 @@ class DatedNames : public Names {
   Expr across(const Word& function, Op op, std::vector<Expr> args) override {
     return names_.across(function, op, std::move(args));
   }
+  std::optional<Expr> text(const Word& owner, const Word& member, const Word* wanted) override {
+    return names_.text(owner, member, wanted);
+  }
+  [[nodiscard]] std::string class_name() const override { return names_.class_name(); }
 
  private:
   using Placed = std::pair<Word, Expr>;

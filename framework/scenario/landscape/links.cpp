@@ -128,7 +128,8 @@ std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
       with_table_keys({"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within"}));
   const std::string form = keys.one_of({"list", "table", "matrix", "kernel"});
   const std::string where = fmt::format("with '{}'", form);
-  if (form != "table") keys.forbid({"from", "to", "weight", "skip_gaps"}, where, "It goes with 'table'.");
+  if (form != "table")
+    keys.forbid({"from", "to", "weight", "skip_gaps", "where", "header"}, where, "It goes with 'table'.");
   if (form != "matrix") keys.forbid({"source"}, where, "It goes with 'matrix'.");
   if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
   if (form == "list" || form == "kernel") keys.forbid(with_file_keys(), where);

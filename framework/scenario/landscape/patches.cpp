@@ -1,4 +1,4 @@
-// The sections `patches` and `species`.
+// The sections `patches`, `species` and `classes`.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -138,11 +138,13 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
 }  // namespace
 
 Roster read_species(Reading& reading, const Item& item) {
-  if (item.is(Item::Kind::list)) return within_limit(named_roster(item), item, "species", limits::species);
-  const Keys keys(item, "'species'", with_table_keys({"count", "names", "table", "id"}));
+  const std::string nouns = plural(reading.description.class_noun());
+  if (item.is(Item::Kind::list)) return within_limit(named_roster(item), item, nouns, limits::species);
+  const Keys keys(item, fmt::format("'{}'", reading.description.class_name),
+                  with_table_keys({"count", "names", "table", "id"}));
   const std::string form = keys.one_of({"count", "names", "table"});
   forbid_table_keys(keys, form);
-  return read_roster(reading, keys, form, "species", limits::species);
+  return read_roster(reading, keys, form, nouns, limits::species);
 }
 
 void read_patches(Reading& reading, const Item& item) {

@@ -1,10 +1,8 @@
-// Reads each form of model into laws and flows, and the section `initial`.
+// Reads each form of model into laws.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <archipel/words.hpp>
-#include <limits>
-#include <utility>
 
 #include "expression/syntax.hpp"
 #include "scenario/model/models.hpp"
@@ -61,30 +59,10 @@ class Equations {
     }
   }
 
-  void flows() {
-    for (const Item& item : body_.items) {
-      const Keys keys(item, "a flow", {"from", "to", "change", "rate"});
-      const Expr rate = read_value(reading_, keys.need("rate", "Add 'rate: ...', the total rate of the flow."),
-                                   Context::dynamic("the rate of a flow"));
-      std::vector<std::pair<const Item*, double>> changes;
-      if (const Item* change = keys.find("change")) {
-        keys.forbid({"from", "to"}, "with 'change'", "Give 'change' alone, or 'from' and 'to'.");
-        for (std::size_t i = 0; i < change->keys.size(); ++i)
-          changes.emplace_back(&change->keys[i], scope_.number(change->items[i], "the change in a state"));
-      }
-      if (const Item* from = keys.find("from")) changes.emplace_back(from, -1);
-      if (const Item* to = keys.find("to")) changes.emplace_back(to, 1);
-      if (changes.empty() || (changes.size() == 2 && changes[0].first->text == changes[1].first->text)) {
-        refuse(item.place, "this flow changes nothing", "Give it 'from', 'to', or both with different states.");
-      }
-      add_flow(rate, changes, item.place);
-    }
-  }
-
   void code() {
     if (reading_.description.species)
-      refuse(body_.place, "a model in C++ cannot be repeated by species",
-             "Give it a state for each species, and remove 'species'.");
+      refuse(body_.place, "a model in C++ cannot be repeated by species or class",
+             "Give it a state for each species or class, and remove 'species' or 'classes'.");
     CustomDynamics custom{body_.dynamics, {}, {}, {}};
     for (const Item& state : model_.states)
       custom.states.push_back(states_named(reading_, state, "in the model").front());
@@ -132,20 +110,6 @@ class Equations {
     lines_.push_back(fmt::format("{}{} = {}", name.text, model_.is_map() ? "(t + 1)" : "'", to_text(law)));
   }
 
-  void add_flow(const Expr& rate, const std::vector<std::pair<const Item*, double>>& changes, const Place& place) {
-    for (std::size_t s = 0; s < scope_.species_count(); ++s) {
-      Flow flow{choose(holds_, scope_.expand(rate, s), 0.0), {}, "the flow at " + place.line_name()};
-      for (const auto& [name, amount] : changes) {
-        if (amount != 0) flow.changes.push_back({states_named(reading_, *name, "in a flow")[s], amount});
-      }
-      dynamics_.flows.push_back(std::move(flow));
-    }
-    std::vector<std::string> effects;
-    effects.reserve(changes.size());
-    for (const auto& [name, amount] : changes) effects.push_back(fmt::format("{} {:+g}", name->text, amount));
-    lines_.push_back(fmt::format("{} at the rate {}", listed(effects), to_text(rate)));
-  }
-
   Reading& reading_;
   Scope& scope_;
   Dynamics& dynamics_;
@@ -155,39 +119,6 @@ class Equations {
   std::vector<std::string>& lines_;
 };
 
-/// Writes out the starts that refer to other states' starts. At the start, t is known and no event has fired.
-void resolve_initial(Reading& reading, const std::vector<const Item*>& items) {
-  std::vector<State>& states = reading.description.dynamics.states;
-  std::vector<bool> visited(states.size());
-  Rewriter at_start([&](const Expr& e, Rewriter& self) -> std::optional<Expr> {
-    if (e.is(Op::time)) return reading.description.start;
-    if (e.is(Op::draw_counter)) return 0.0;
-    if (e.is(Op::event_parameter)) return std::numeric_limits<double>::quiet_NaN();
-    if (!e.is(Op::state)) return std::nullopt;
-    if (visited[e->index])
-      refuse(items[e->index]->place, fmt::format("the initial value of {} depends on itself", e->name),
-             "Give it a number or a parameter.");
-    visited[e->index] = true;
-    return self(states[e->index].initial);
-  });
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    State& state = states[i];
-    state.initial = at_start(state.symbol);
-    const Range range = state.is_signed ? Range{-largest, largest, "It must be a finite number."}
-                                        : Range{0, largest,
-                                                "It must be a finite number, 0 or more. A state that may be negative "
-                                                "is listed under 'signed' in the model."};
-    require(reading, state.initial, range, items[i]->place, fmt::format("the initial value of {}", state.symbol->name));
-    if (!reading.description.method().counts_individuals()) continue;
-    state.initial = snapped(state.initial);
-    require(
-        reading, state.initial,
-        {-0x1p53, 0x1p53,
-         "This method counts whole individuals. Give a whole number, or draw a random one, as in poisson(2.5).", true},
-        items[i]->place, fmt::format("the initial value of {}", state.symbol->name));
-  }
-}
-
 }  // namespace
 
 void read_equations(Reading& reading, const ModelText& model, const Expr& holds, std::vector<std::string>& lines) {
@@ -196,7 +127,7 @@ void read_equations(Reading& reading, const ModelText& model, const Expr& holds,
     case ModelText::Form::derivatives:
     case ModelText::Form::next: return equations.laws();
     case ModelText::Form::matrix: return equations.matrix();
-    case ModelText::Form::flows: return equations.flows();
+    case ModelText::Form::flows: return read_flows(reading, *model.body, holds, lines);
     case ModelText::Form::code: return equations.code();
   }
 }
@@ -219,36 +150,10 @@ std::vector<std::size_t> states_named(Reading& reading, const Item& name, std::s
   const Expr value = reading.scope.value_of(reading.scope.need(whole, {Scope::Kind::state}, where))[0];
   if (!species) return {value->index};
   if (point != std::string::npos)
-    return {value[reading.scope.position(*species, name.text.substr(point + 1), name.place, "species")]->index};
+    return {value[reading.scope.class_position(name.text.substr(point + 1), name.place)]->index};
   std::vector<std::size_t> states;
   for (const Expr& symbol : value->args) states.push_back(symbol->index);
   return states;
-}
-
-void read_initial(Reading& reading, const Item& item) {
-  std::vector<State>& states = reading.description.dynamics.states;
-  item.expect_mapping("'initial'", fmt::format("{{{}: 1}}", reading.scope.names({Scope::Kind::state}).front()));
-  std::vector<const Item*> items(states.size());
-  for (std::size_t i = 0; i < item.keys.size(); ++i) {
-    Context context = Context::drawing(fmt::format("the initial value of {}", item.keys[i].text));
-    context.may_vary &= ~with_past;
-    const std::vector<std::size_t> named_states = states_named(reading, item.keys[i], "under 'initial'");
-    const Expr value = read_value(reading, item.items[i], context);
-    for (const std::size_t state : named_states) {
-      if (std::exchange(items[state], &item.items[i]) != nullptr)
-        refuse(item.keys[i].place, fmt::format("{} is given two initial values", states[state].symbol->name),
-               "Keep one of them.");
-      states[state].initial = reading.scope.expand(value, state % reading.scope.species_count());
-    }
-    reading.understood.push_back(fmt::format("{} starts at {}", item.keys[i].text, to_text(value)));
-  }
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    const std::string& name = states[i].symbol->name;
-    if (items[i] == nullptr)
-      refuse(item.place, fmt::format("the state {} has no initial value", name),
-             fmt::format("Add '{}: 0', or another value, under 'initial'.", name));
-  }
-  resolve_initial(reading, items);
 }
 
 }  // namespace archipel

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <archipel/words.hpp>
-#include <unordered_set>
 
 #include "scenario/model/library.hpp"
 #include "scenario/model/models.hpp"
@@ -36,24 +35,6 @@ ModelText open_code(Reading& reading, const Item& item) {
   ModelText model{.item = &keys, .form = ModelText::Form::code, .body = &item};
   for (const std::string& name : item.dynamics->states()) model.states.push_back(text_item(name, item.place));
   return model;
-}
-
-std::vector<Item> states_of_flows(const Item& flows) {
-  std::vector<Item> states;
-  std::unordered_set<std::string> seen;
-  const auto note = [&](const Item* name) {
-    if (name != nullptr && seen.insert(name->as_text("a state")).second) states.push_back(*name);
-  };
-  for (const Item& flow : flows.as_list("'flows'", "[{from: S, to: I, rate: b*S*I}]")) {
-    const Keys keys(flow, "a flow", {"from", "to", "change", "rate"});
-    note(keys.find("from"));
-    note(keys.find("to"));
-    if (const Item* change = keys.find("change")) {
-      change->expect_mapping("'change'", "{A: -2, B: 1}");
-      for (const Item& name : change->keys) note(&name);
-    }
-  }
-  return states;
 }
 
 /// The rows of a file, in the order of the stages and without their zeros. Without `stages`, the file's labels name
@@ -118,13 +99,17 @@ ModelText open_model(Reading& reading, const Item& item) {
   } else {
     model.item = &locate(reading, item);
     const std::vector<std::string> forms{"derivatives", "next", "matrix", "flows"};
-    const Keys keys(*model.item, "the model",
-                    with_file_keys({"derivatives", "next", "matrix", "flows", "stages", "parameters", "define",
-                                    "signed", "species", "title", "description", "credit", "noise", "synchrony"}));
+    const Keys keys(
+        *model.item, "the model",
+        with_file_keys({"derivatives", "next", "matrix", "flows", "stages", "parameters", "define", "signed", "species",
+                        "classes", "title", "description", "credit", "noise", "synchrony"}));
     const std::string form = keys.one_of(forms);
     model.form = static_cast<ModelText::Form>(std::ranges::find(forms, form) - forms.begin());
     model.body = keys.find(form);
-    if (form != "matrix") keys.forbid({"stages"}, fmt::format("with '{}'", form), "It goes with 'matrix'.");
+    if (form != "matrix")
+      keys.forbid({"stages"}, fmt::format("with '{}'", form),
+                  form == "flows" ? "Give it to one flow, as in {from: E, to: I, rate: E/5, stages: 3}."
+                                  : "It goes with 'matrix'.");
     if (form != "derivatives")
       keys.forbid(
           {"noise"}, fmt::format("with '{}'", form),

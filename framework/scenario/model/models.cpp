@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "expression/syntax.hpp"
+#include "scenario/model/states.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -72,11 +73,14 @@ void Models::declare_states() {
       const Description& description = reading_.description;
       if (description.dynamics.states.empty())
         return symbol(Op::state, i, 1);  // Asked for too soon, which the reader refuses.
-      const std::size_t count = reading_.scope.species_count();
-      std::vector<Expr> symbols;
-      for (std::size_t s = 0; s < count; ++s) symbols.push_back(description.dynamics.states[i * count + s].symbol);
-      return description.species ? verbatim({.op = Op::by_species, .args = symbols}) : symbols.front();
+      return state_by_class(description, i * reading_.scope.species_count());
     });
+  }
+  for (const ModelText& model : models_) {
+    if (model.form != ModelText::Form::flows) continue;
+    for (const Item& flow : model.body->items) {
+      if (const Item* name = flow.find("name")) reading_.totals.declare(reading_.scope, reading_.description, *name);
+    }
   }
 }
 
@@ -114,18 +118,22 @@ void Models::declare_defaults(
     const std::function<void(const Item&, std::function<Expr(const Context&)>)>& declare_parameter) {
   for (auto& [key, reader] : merged("parameters")) declare_parameter(*key, std::move(reader));
   for (auto& [key, reader] : merged("define")) {
-    Context context = Context::drawing(fmt::format("the definition of {}", key->text));
-    context.may_vary |= with_pair;
+    const Context context = Context::definition(key->text);
     reading_.scope.declare(*key, Scope::Kind::definition,
                            [read = std::move(reader), context] { return read(context); });
   }
 }
 
-const Item* Models::species() const {
-  for (const ModelText& model : models_) {
-    if (const Item* found = model.item->find("species")) return found;
-  }
-  return nullptr;
+bool has_classes(const Item& holder) {
+  const auto is_given = [&](const char* key) {
+    return holder.find(key) != nullptr && !holder.find(key)->is(Item::Kind::nothing);
+  };
+  return is_given("species") || is_given("classes");
+}
+
+const Item& Models::source_of_classes() const {
+  const auto found = std::ranges::find_if(models_, [](const ModelText& model) { return has_classes(*model.item); });
+  return *(found != models_.end() ? *found : models_.front()).item;
 }
 
 void Models::share_out_patches() {
@@ -155,13 +163,7 @@ void Models::share_out_patches() {
 void Models::place() {
   Description& description = reading_.description;
   const ModelText& first = models_.front();
-  const std::size_t count = reading_.scope.species_count();
-  if (first.states.size() * count > limits::states) {
-    refuse(first.item->place,
-           fmt::format("this model has {}, which is past the limit of {}",
-                       counted(first.states.size() * count, "state"), limits::states),
-           "Use fewer.");
-  }
+  check_state_count(first.states.size() * reading_.scope.species_count(), first.item->place);
   const std::set<std::string> may_be_negative = signed_states(reading_, first);
   for (const ModelText& model : models_) {
     if (signed_states(reading_, model) != may_be_negative)
@@ -171,14 +173,8 @@ void Models::place() {
   description.dynamics.is_map = first.is_map();
   description.dynamics.has_noise =
       std::ranges::any_of(models_, [](const ModelText& model) { return model.item->find("noise") != nullptr; });
-  for (const Item& state : first.states) {
-    for (std::size_t s = 0; s < count; ++s) {
-      const std::string name = description.species ? state.text + "." + description.species->name(s) : state.text;
-      description.dynamics.states.push_back(
-          {symbol(Op::state, description.dynamics.states.size(), description.patches(), name),
-           may_be_negative.contains(state.text)});
-    }
-  }
+  for (const Item& state : first.states)
+    add_state(description, state.text, {.is_signed = may_be_negative.contains(state.text)});
   if (models_.size() > 1 || first.patches != nullptr) share_out_patches();
 }
 

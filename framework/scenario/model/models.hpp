@@ -29,16 +29,24 @@ ModelText open_model(Reading& reading, const Item& item);
 /// Adds what one model says to the description's dynamics, where `holds` is 1.
 void read_equations(Reading& reading, const ModelText& model, const Expr& holds, std::vector<std::string>& lines);
 
+/// The states of a list of flows, in the order in which they first appear.
+std::vector<Item> states_of_flows(const Item& flows);
+void read_flows(Reading& reading, const Item& flows, const Expr& holds, std::vector<std::string>& lines);
+
+/// Whether a scenario or a model has `species` or `classes`.
+bool has_classes(const Item& holder);
+
 class Models {
  public:
   Models(Reading& reading, const Item& item);
 
+  /// And the names of the flows.
   void declare_states();
   /// Declares their definitions, and the defaults of parameters that the scenario leaves alone.
   void declare_defaults(
       const std::function<void(const Item& key, std::function<Expr(const Context&)> read)>& declare_parameter);
-  /// The `species` that holds unless the scenario has its own.
-  [[nodiscard]] const Item* species() const;
+  /// The model whose `species` or `classes` hold unless the scenario has its own.
+  [[nodiscard]] const Item& source_of_classes() const;
   /// Once patches and species are known: makes the states, and shares out the patches.
   void place();
   /// Reads the equations, and gives them as text.

@@ -76,6 +76,8 @@ Switches::Switches(Workspace& workspace, Clocks& clocks)
     : workspace_(workspace), clocks_(clocks), freezer_([this](const Expr& e, Rewriter& self) -> Expr {
         if (!e.varies(with_time) || workspace_.description.dynamics.is_map) return e;
         const Expr inner = self.rebuilt(e);
+        // An element switches only when its position does. It is kept so that the host need not be asked in each step.
+        if (inner.is(Op::element) && is_of_time_alone(e)) return field_for(inner);
         if (is_root_or_power(inner) && inner[0].varies(with_time)) return with_switch_allowed(inner);
         return is_of_time_alone(e) && inner.varies(with_time) && !inner->args.empty() ? freeze(inner) : inner;
       }) {}
@@ -113,6 +115,7 @@ Expr Switches::freeze(const Expr& e) {
     case Op::ceil: return -field_for(floor_of(-a));
     case Op::mod: return a - b * field_for(floor_of(a / b));
     case Op::abs: return choose(field_for(a < 0.0), -a, a);
+    case Op::atan2: return choose(field_for(a < 0.0), -1.0, 1.0) * apply(Op::atan2, {absolute(a), b});
     case Op::min: return choose(field_for(a < b), a, b);
     case Op::max: return choose(field_for(a < b), b, a);
     default: return e;
@@ -200,6 +203,7 @@ void Switches::finish() {
     const Expr value = fresh(selector.formula);
     fresh.replace(selector.field, value);
     select.set(selector.field, workspace_.lowered(value));
+    if (selector.formula.is(Op::element)) continue;
     if (const std::optional<Expr> time = next_switch(selector)) {
       next = lesser(workspace_.has_patch_times() ? *time : over_rows(Op::patch_min, *time), next);
     } else {

@@ -35,7 +35,7 @@ class Switches {
 
  private:
   struct Selector {
-    Expr formula;  ///< A comparison, a floor or a lookup, with the selectors inside it frozen.
+    Expr formula;  ///< A comparison, a floor, a lookup or an element, with the selectors inside it frozen.
     Expr field;
   };
 

@@ -51,8 +51,11 @@ std::vector<Assignment> whole_pulse(Workspace& workspace, const Migration& migra
     const Expr& x = workspace.description.dynamics.states[movement.state].symbol;
     const Expr leavers = draw().binomial(x, migration.leaving_share(movement, period));
     const Expr survivors = draw().binomial(leavers, movement.survival);
-    assignments.push_back({x, x - leavers + draw().poisson(movement.immigration * period)});
-    const Dispersal& dispersal = dispersals.emplace_back(workspace, movement.state, routes);
+    const Expr immigrants = draw().poisson(movement.immigration * period);
+    assignments.push_back({x, x - leavers + immigrants});
+    if (movement.counter)
+      add_to(assignments, workspace.description.dynamics.states[*movement.counter].symbol, immigrants);
+    const Dispersal& dispersal = dispersals.emplace_back(workspace, movement.state, routes, movement.counter);
     std::ranges::copy(dispersal.sending(survivors, draw()), std::back_inserter(assignments));
   }
   return assignments;

@@ -40,7 +40,7 @@ bool has_local_switch(const std::vector<Expr>& rates) {
   return std::ranges::any_of(nodes_of(rates), [](const Expr& e) {
     const bool switches =
         traits_of(e->op).has(OpTraits::jumps | OpTraits::flat) || e.is(Op::min) || e.is(Op::max) || e.is(Op::abs);
-    return switches && e.by_patch() && e.varies(with_time) && !e.varies(with_state);
+    return switches && !e.is(Op::element) && e.by_patch() && e.varies(with_time) && !e.varies(with_state);
   });
 }
 

@@ -33,6 +33,14 @@ std::size_t count_pulses(const Description& description, const std::vector<Pulse
   }
 }
 
+PulseTimes recorded_part(const Description& description, PulseTimes schedule) {
+  if (const std::optional<double>& from = description.recording.from) {
+    const double dropped = std::ceil((*from - description.slack_at(*from) - schedule.first) / schedule.period);
+    schedule.first += std::max(dropped, 0.0) * schedule.period;
+  }
+  return schedule;
+}
+
 std::size_t most_pulses(const Description& description) {
   std::vector<Expr> settings;
   for (const Migration& migration : description.migration) {
@@ -45,7 +53,8 @@ std::size_t most_pulses(const Description& description) {
   std::size_t most = 1;
   do {
     for (std::size_t i = 0; i < schedules.size(); ++i)
-      schedules[i] = {evaluators[2 * i](leaves).front(), evaluators[2 * i + 1](leaves).front()};
+      schedules[i] =
+          recorded_part(description, {evaluators[2 * i](leaves).front(), evaluators[2 * i + 1](leaves).front()});
     most = std::max(most, count_pulses(description, schedules));
   } while (runs.next());
   return most;

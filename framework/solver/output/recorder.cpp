@@ -5,15 +5,35 @@
 #include "text/cancel_check.hpp"
 
 namespace archipel {
-namespace {
+void Recorder::add_increases(Workspace& workspace) {
+  std::vector<Expr> values;
+  for (const Output& variable : workspace.description.recording.variables)
+    values.insert(values.end(), variable.values.begin(), variable.values.end());
+  Block starting;
+  Block recorded;
+  for (const Expr& node : nodes_of(values, [](const Expr& e) { return !e.varies(with_records); })) {
+    if (!node.is(Op::increase)) continue;
+    const Increase& increase = increases_.emplace_back(
+        Increase{node, workspace.program.field(node->rows), workspace.program.field(node->rows)});
+    starting.set(increase.previous, workspace.lowered(forgiving(node[0]), workspace.now_together()));
+    recorded.set(increase.previous, increase.latest);
+  }
+  note_start_ = workspace.program.add(std::move(starting), workspace.once_a_run);
+  note_recorded_ = workspace.program.add(std::move(recorded));
+}
 
-/// Fields that hold the variables at a moment, and the kernel that fills them.
-std::pair<std::vector<std::vector<Expr>>, Kernel> variables_at(Workspace& workspace, const Moment& moment) {
-  std::vector<std::vector<Expr>> fields;
+std::pair<Recorder::Fields, Kernel> Recorder::variables_at(Workspace& workspace, const Moment& moment) const {
   Block block;
+  Rewriter as_differences;
+  for (const auto& [node, previous, latest] : increases_) {
+    as_differences.replace(node, node[0] - previous);
+    block.set(latest, workspace.lowered(forgiving(node[0]), moment));
+  }
+  Fields fields;
   for (const Output& variable : workspace.description.recording.variables) {
     std::vector<Expr> values;
-    for (const Expr& value : variable.values) values.push_back(forgiving(value));
+    for (const Expr& value : variable.values)
+      values.push_back(forgiving(value.varies(with_records) ? as_differences(value) : value));
     for (Expr& value : fields.emplace_back(workspace.lowered(values, moment))) {
       if (value.is(Op::field)) continue;
       const Expr field = workspace.program.field(value->rows);
@@ -23,15 +43,14 @@ std::pair<std::vector<std::vector<Expr>>, Kernel> variables_at(Workspace& worksp
   return {fields, workspace.program.add(std::move(block))};
 }
 
-}  // namespace
-
 Recorder::Recorder(Workspace& workspace, Clocks& clocks, const Measures& measures, bool lands)
-    : workspace_(workspace),
-      measures_(measures),
-      times_done_(workspace.field_from(0.0)),
-      pulses_done_(workspace.field_from(0.0)) {
+    : workspace_(workspace), measures_(measures) {
   const Recording& recording = workspace.description.recording;
-  const double first = recording.variables.empty() ? infinity : recording.times.front();
+  times_done_ = workspace.field_from(recording.last_dropped ? -1.0 : 0.0);
+  pulses_done_ = workspace.field_from(0.0);
+  const double first =
+      recording.variables.empty() ? infinity : recording.last_dropped.value_or(recording.times.front());
+  add_increases(workspace);
   std::tie(now_, find_now_) = variables_at(workspace, workspace.now_together());
   if (lands) {
     const Clock clock = clocks.add_manual(first);
@@ -73,9 +92,9 @@ void Recorder::write(const Runs& runs, std::size_t lane, Array::Kind kind, const
 
 void Recorder::record_next(const Runs& runs, std::size_t lane, const Fields& fields, BatchDriver& driver) const {
   const std::vector<double>& times = workspace_.description.recording.times;
-  const auto slot = static_cast<std::size_t>(runs.lanes.at(times_done_, lane)++);
-  write(runs, lane, Array::Kind::variable, fields, slot, driver);
-  runs.lanes.at(next_time_, lane) = slot + 1 < times.size() ? times[slot + 1] : infinity;
+  const auto done = static_cast<std::size_t>(++runs.lanes.at(times_done_, lane));
+  if (done > 0) write(runs, lane, Array::Kind::variable, fields, done - 1, driver);
+  runs.lanes.at(next_time_, lane) = done < times.size() ? times[done] : infinity;
 }
 
 void Recorder::at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const {
@@ -90,6 +109,7 @@ void Recorder::at_instant(Runs& runs, Mask lanes, BatchDriver& driver) const {
   }
   runs.run(find_now_, due);
   for_each_lane(due, [&](std::size_t lane) { record_next(runs, lane, now_, driver); });
+  runs.run(note_recorded_, due);
 }
 
 std::size_t Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) const {
@@ -102,6 +122,7 @@ std::size_t Recorder::along_step(Runs& runs, Mask lanes, BatchDriver& driver) co
     if (lanes == 0) return rounds;
     runs.run(find_between_, lanes);
     for_each_lane(lanes, [&](std::size_t lane) { record_next(runs, lane, between_, driver); });
+    runs.run(note_recorded_, lanes);
     if (rounds % records_between_checks + 1 == records_between_checks) CancelCheck::current()();
   }
 }
@@ -110,6 +131,8 @@ void Recorder::at_pulse(Runs& runs, Mask lanes, Array::Kind side, BatchDriver& d
   if (!workspace_.description.recording.pulses) return;
   runs.run(find_now_, lanes);
   for_each_lane(lanes & runs.going(), [&](std::size_t lane) {
+    const std::optional<double>& from = workspace_.description.recording.from;
+    if (from && runs.time(lane) < *from - workspace_.description.slack_at(*from)) return;
     const auto slot = static_cast<std::size_t>(runs.lanes.at(pulses_done_, lane));
     write(runs, lane, side, now_, slot, driver);
     if (side == Array::Kind::before_pulse) return;
@@ -130,7 +153,7 @@ void Recorder::conclude(const Runs& runs, std::size_t lane, const Outcome& outco
         copy(runs.lanes.rows(measures_.result(array.source, s), lane), array, driver.place(lane, i, s, 0));
     } else {
       const double done = array.slots == 0 ? 0 : runs.lanes.at(array.is_of_pulses() ? pulses_done_ : times_done_, lane);
-      for (auto slot = static_cast<std::size_t>(done); slot < array.slot_count(); ++slot) {
+      for (auto slot = static_cast<std::size_t>(std::max(done, 0.0)); slot < array.slot_count(); ++slot) {
         for (std::size_t s = 0; s < array.species_count(); ++s)
           std::fill_n(driver.place(lane, i, s, slot), array.row_count(), not_a_number);
       }

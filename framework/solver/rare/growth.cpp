@@ -21,6 +21,7 @@ std::optional<Expr> plain_form(const Expr& e, Rewriter& of) {
     case Op::delay:
     case Op::poisson: return of(e[0]);
     case Op::binomial: return of(e[0]) * of(e[1]);
+    case Op::log_gamma_variate: return apply(Op::log, {of(e[0])});
     case Op::uniform: return 0.5;
     case Op::exponential: return std::numbers::ln2;
     default: return std::nullopt;

@@ -12,9 +12,10 @@ void add_migration(const Description& description, const Migration& migration, s
                              "Its rate and immigration must be 0 or more, and its survival from 0 to 1."};
   for (const Movement& movement : migration.movements) {
     const Expr leaving = migration.total(movement) * description.dynamics.states[movement.state].symbol;
-    channels.push_back({leaving * movement.survival, {{movement.state, -1}}, routes, undefined});
+    channels.push_back({leaving * movement.survival, {{movement.state, -1}}, routes, undefined, movement.counter});
     channels.push_back({leaving * (1.0 - movement.survival), {{movement.state, -1}}, nullptr, undefined});
     channels.push_back({movement.immigration, {{movement.state, 1}}, nullptr, undefined});
+    if (movement.counter) channels.back().changes.push_back({*movement.counter, 1});
   }
 }
 

@@ -18,6 +18,7 @@ struct Channel {
   std::vector<Flow::Change> changes;
   std::shared_ptr<const Routes> routes;  ///< If there are any, the one individual that is taken arrives elsewhere.
   Diagnostic undefined;
+  std::optional<std::size_t> counter{};  ///< A state that counts it where it arrives.
 };
 
 std::vector<Channel> channels_of(const Workspace& workspace, Switches& switches, Signs& signs);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "migration/routes.hpp"
@@ -12,8 +13,10 @@ namespace archipel {
 /// Whole emigrants of one state. A kernel says how many leave each patch, and the host then finds each a destination.
 class Dispersal {
  public:
-  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const Routes> routes)
+  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const Routes> routes,
+            std::optional<std::size_t> counter)
       : state_(workspace.states.each[state]),
+        counter_(counter ? std::optional(workspace.states.each[*counter]) : std::nullopt),
         routes_(std::move(routes)),
         emigrants_(workspace.program.field(state_->rows)),
         uniform_(workspace.program.field(state_->rows)) {}
@@ -27,6 +30,7 @@ class Dispersal {
 
  private:
   Expr state_;
+  std::optional<Expr> counter_;  ///< A state that counts the arrivals.
   std::shared_ptr<const Routes> routes_;
   Expr emigrants_;
   Expr uniform_;

@@ -278,6 +278,7 @@ class Exact : public Stepper {
     if (!channel.routes) return;
     if (const std::optional<std::size_t> to = channel.routes->destination(choice.patch, choice.rest / rate)) {
       run.states[channel.changes.front().state * patches_ + *to] += 1;
+      if (channel.counter) run.states[*channel.counter * patches_ + *to] += 1;
       touch(*to);
     }
   }

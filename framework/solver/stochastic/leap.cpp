@@ -144,7 +144,8 @@ class Leap : public Stepper {
         if (!drains(change)) states[change.state] = states[change.state] + change.amount * counts[c];
       }
       if (!channel.routes) continue;
-      const Dispersal& dispersal = dispersals_.emplace_back(workspace_, channel.changes.front().state, channel.routes);
+      const Dispersal& dispersal =
+          dispersals_.emplace_back(workspace_, channel.changes.front().state, channel.routes, channel.counter);
       for (const auto& [field, value] : dispersal.sending(counts[c], step_.draw()))
         block.set(field, workspace_.lowered(value));
     }

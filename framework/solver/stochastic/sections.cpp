@@ -47,6 +47,7 @@ std::optional<Sections> Sections::of(const std::vector<Channel>& channels, std::
     std::vector<std::size_t>& changed = sections.changed_.emplace_back(coupled);
     for (const Flow::Change& change : channel.changes)
       changed.insert(changed.end(), readers[change.state].begin(), readers[change.state].end());
+    if (channel.counter) std::ranges::copy(readers[*channel.counter], std::back_inserter(changed));
     std::ranges::sort(changed);
     changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
     for (const std::size_t section : changed) work += works[section];

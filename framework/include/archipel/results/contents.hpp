@@ -10,8 +10,9 @@ namespace archipel::results {
 
 enum class Role {
   coordinate,
-  trait,      ///< Of a patch.
-  parameter,  ///< Sampled.
+  trait,        ///< Of a patch.
+  class_trait,  ///< A column of the table of species or classes.
+  parameter,    ///< Sampled.
   recorded,
   measure,
   ending,   ///< `status` and `ended_at`.
@@ -27,6 +28,9 @@ Variables variables_named(const ResultReader& file, const std::vector<std::strin
 const Variable* own_variable(const ResultReader& file, std::string name);
 
 bool is_yes_or_no(const Variable& variable);
+
+/// "species", or the name that the scenario gave its classes. The file has that dimension only if it has either.
+std::string class_dimension(const ResultReader& file);
 
 /// The dimensions that tell runs apart, and those of them that are swept parameters.
 Dimensions run_dimensions(const ResultReader& file);

@@ -24,7 +24,7 @@ def blocks(page, language):
     return [text for kind, text in FENCE.findall(read(DOCS / page)) if kind == language]
 
 
-@pytest.mark.parametrize("scenario", blocks("scenarios.md", "yaml"))
+@pytest.mark.parametrize("scenario", blocks("scenarios.md", "yaml") + blocks("structure.md", "yaml"))
 def test_the_scenarios_of_the_reference(archipel, scenario):
     assert (archipel.run(scenario).status == OK).all()
     assert archipel.done.stderr == ""
@@ -54,6 +54,7 @@ def test_every_key_that_the_reader_accepts_is_documented():
 LIMIT_ROWS = {
     "scenario_bytes": "Bytes in a scenario",
     "table_bytes": "Bytes in a table",
+    "data_values": "Values from one table",
     "nesting": "Levels of nested YAML",
     "aliased_items": "Values added by expanding YAML aliases",
     "aliased_bytes": "Bytes added by expanding YAML aliases",

@@ -139,7 +139,7 @@ class PanelReader {
   }
 
   void join_columns() {
-    const auto header = std::ranges::find(indices_, std::nullopt, &Index::column);
+    const auto header = std::ranges::find_if(indices_, [](const Index& index) { return !index.column; });
     if (header == indices_.end()) {
       sources_.push_back({reading_.column(keys_, "value", table_), 0});
       panel_.column = table_.names()[sources_.front().column];

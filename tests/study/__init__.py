@@ -1,0 +1,1 @@
+"""Chance, against closed forms."""

@@ -129,6 +129,21 @@ std::vector<Timing> timings_of(Study& study) {
   return timings;
 }
 
+/// Authors differ on whether shedding makes new cases, and a flow cannot say that it does not.
+void note_shedding(const Equations& equations, std::vector<std::string>& notes) {
+  std::vector<std::string> names;
+  for (const std::size_t s : equations.reservoirs()) {
+    const std::string name = name_without_species(equations.description.dynamics.states[s]);
+    if (names.empty() || names.back() != name) names.push_back(name);
+  }
+  if (names.empty()) return;
+  notes.push_back(fmt::format(
+      "the flows from nowhere into {} count as new cases. If they are shedding into the environment, infection by that "
+      "route takes two generations, so R0 is nearer to 1 than the number of host cases that one host case causes. The "
+      "growth rate and the threshold R0 = 1 are not affected",
+      listed(names)));
+}
+
 Invasions blank_invasions(const Description& description, const Equations& equations) {
   const auto points = static_cast<Eigen::Index>(description.runs());
   const auto patches = static_cast<Eigen::Index>(description.patches());
@@ -148,6 +163,7 @@ Invasions blank_invasions(const Description& description, const Equations& equat
       });
   if (!result.has_r0)
     result.notes.emplace_back("R0 is not given, because only a model with 'flows' says which terms are new cases");
+  note_shedding(equations, result.notes);
   return result;
 }
 

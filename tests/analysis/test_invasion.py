@@ -102,6 +102,22 @@ def test_hosts_and_vectors_give_the_square_root(archipel):
              "rate: 0.15*H*(1 - V)}, {from: V, rate: V/10}, {to: bites, rate: 1}]}")
     found = invasion(archipel, scenario(model, "{H: 0.1, V: 0, bites: 0}"), "H,V")
     assert_close(found["r0"], np.sqrt(2 * 20 * 0.15 * 10), rtol=1e-12)
+    assert archipel.done.stderr == ""
+
+
+@pytest.mark.parametrize("direct", [0, 0.1])
+def test_a_note_says_that_shedding_counts_as_new_cases(archipel, direct):
+    model = ("{flows: [{from: S, to: I, rate: S*(b*I + W/100)}, {from: I, rate: I/5}, {to: W, rate: 8*I}, "
+             "{from: W, rate: W/10}]}")
+    found = invasion(archipel, scenario(model, "{S: 1, I: 0.01, W: 0}", b=direct), "I,W")
+    assert_close(found["r0"], radius([[5 * direct, 0.1], [40, 0]]), rtol=1e-12)
+    assert "from nowhere into W count as new cases" in archipel.done.stderr
+
+
+def test_births_are_not_taken_for_shedding(archipel):
+    model = "{flows: [{to: J, rate: 2*A}, {from: J, to: A, rate: J}, {from: J, rate: J}, {from: A, rate: A/3}]}"
+    assert_close(invasion(archipel, scenario(model, "{J: 1, A: 1}"), "J,A")["r0"], 3, rtol=1e-12)
+    assert archipel.done.stderr == ""
 
 
 def test_a_second_strain_meets_the_endemic_first(archipel):

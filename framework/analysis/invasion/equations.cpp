@@ -31,6 +31,11 @@ std::vector<bool> residents_that_matter(const Roles& roles, const std::vector<st
   return matters;
 }
 
+bool takes_invaders(const Flow& flow, const Roles& roles) {
+  return std::ranges::any_of(
+      flow.changes, [&](const Flow::Change& change) { return change.amount < 0 && roles.is_invader[change.state]; });
+}
+
 }  // namespace
 
 Equations::Equations(const Description& given, std::vector<bool> invading, bool follows_all)
@@ -51,14 +56,41 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
 
   auto [others, old_flows] = description.balance();
   std::vector<Expr> new_flows(old_flows.size());
-  const auto takes_invaders = [&](const Flow::Change& change) {
-    return change.amount < 0 && roles.is_invader[change.state];
-  };
+
   for (std::size_t i = 0; i < old_flows.size(); ++i) {
-    if (std::ranges::none_of(dynamics.flows[i].changes, takes_invaders)) std::swap(old_flows[i], new_flows[i]);
+    if (!takes_invaders(dynamics.flows[i], roles)) std::swap(old_flows[i], new_flows[i]);
   }
   new_cases = roles.of_invaders(dynamics.with_flows(zeros, new_flows));
   transitions = roles.of_invaders(dynamics.with_flows(others, old_flows));
+}
+
+// A flow whose rate reads the state that it feeds is an infection or a birth, as in b*V*(1 - H).
+std::vector<std::size_t> Equations::reservoirs() const {
+  const std::size_t states = roles.is_invader.size();
+  std::vector<bool> is_shed(states);
+  std::vector<bool> is_fed_otherwise(states);
+  std::vector<bool> causes_cases(states);
+  for (const Flow& flow : description.dynamics.flows) {
+    std::vector<std::size_t> read;
+    for (const Expr& node : nodes_of({flow.rate})) {
+      if (node.is(Op::state) && roles.is_invader[node->index]) read.push_back(node->index);
+    }
+    const bool has_source = std::ranges::any_of(flow.changes, [](const Flow::Change& one) { return one.amount < 0; });
+    bool feeds_invader = false;
+    for (const auto& [state, amount] : flow.changes) {
+      if (amount <= 0 || !roles.is_invader[state] || read.empty()) continue;
+      feeds_invader = true;
+      is_shed[state] = true;
+      if (has_source || std::ranges::count(read, state) > 0) is_fed_otherwise[state] = true;
+    }
+    if (!feeds_invader || takes_invaders(flow, roles)) continue;
+    for (const std::size_t state : read) causes_cases[state] = true;
+  }
+  std::vector<std::size_t> found;
+  for (std::size_t s = 0; s < states; ++s) {
+    if (is_shed[s] && !is_fed_otherwise[s] && causes_cases[s]) found.push_back(s);
+  }
+  return found;
 }
 
 /// Whether multiplying all states by one number multiplies their changes by it too, as with b S I/N and not b S I.

@@ -15,6 +15,9 @@ struct Equations {
   [[nodiscard]] std::vector<Expr> of_residents(const std::vector<Expr>& by_state,
                                                const std::vector<Expr>& otherwise) const;
   [[nodiscard]] bool has_flows() const { return !description.dynamics.flows.empty(); }
+  /// The invading states that look like pathogen in the environment: only flows from nowhere feed them, and they cause
+  /// new cases themselves.
+  [[nodiscard]] std::vector<std::size_t> reservoirs() const;
 
   const Description& description;
   Roles roles;

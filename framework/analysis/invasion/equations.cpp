@@ -56,7 +56,6 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
 
   auto [others, old_flows] = description.balance();
   std::vector<Expr> new_flows(old_flows.size());
-
   for (std::size_t i = 0; i < old_flows.size(); ++i) {
     if (!takes_invaders(dynamics.flows[i], roles)) std::swap(old_flows[i], new_flows[i]);
   }

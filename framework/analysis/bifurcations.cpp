@@ -64,6 +64,11 @@ Bifurcations find_bifurcations(const Study& study) {
     result.is_complete = false;
     result.notes.emplace_back("the search for solutions to start from had not ended, so no branch was begun");
   }
+  if (result.is_complete && result.branches.empty() && study.varied.size() == 1 && study.settings.cycle == 1) {
+    result.notes.emplace_back(
+        "no solution was found that can be followed. If the population grows or declines exponentially, 'invasion' "
+        "can still give the threshold of an infection");
+  }
   result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   if (study.is_autonomous_ode() && !with_limit_cycles)
     result.notes.emplace_back(

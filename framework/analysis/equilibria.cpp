@@ -10,6 +10,7 @@
 #include "analysis/periodic/mesh.hpp"
 #include "analysis/roots/newton.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/smoothness.hpp"
 #include "analysis/tolerances.hpp"
 #include "description/variation.hpp"
 
@@ -28,6 +29,8 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
   const MappingInputs inputs = system.inputs({}, cycle);
   std::ranges::sort(roots.found,
                     [&](const Roots::Root& a, const Roots::Root& b) { return comes_before(a.x, b.x, scaling.scale); });
+  Smoothness smoothness(system.study);
+  bool has_kink = false;
   std::vector<Vector> listed;
   for (const Roots::Root& root : roots.found) {
     if (cycle > 1 && std::ranges::any_of(listed, [&](const Vector& x) {
@@ -37,11 +40,23 @@ void add_roots(System& system, const ScaledResidual& scaling, Roots& roots, Equi
     const std::vector<Vector> phases = phases_of(system, scaling, root.x, {}, cycle);
     if (phases.size() < cycle || !std::ranges::all_of(phases, [&](const Vector& x) { return scaling.is_allowed(x); }))
       continue;
+    const bool is_smooth = smoothness.holds_at(root.x, scaling.scale);
+    has_kink = has_kink || !is_smooth;
     for (const Vector& x : phases) {
       listed.push_back(x);
-      Solution& solution = result.solutions.emplace_back(solution_of(system, x, inputs, root.spectrum));
+      Solution& solution =
+          result.solutions.emplace_back(solution_of(system, x, inputs, is_smooth ? root.spectrum : Spectrum()));
+      if (!is_smooth) {
+        solution.stability = Stability::undecided;
+        solution.type = "not differentiable";
+      }
       if (root.is_in_continuum) solution.type = "one of a continuum";
     }
+  }
+  if (has_kink) {
+    result.notes.emplace_back(
+        "the equations have no derivative at a solution in which some states are 0, as with S*I/N where N is 0. Its "
+        "stability is undecided. Use 'run' from small initial values to see whether they grow");
   }
   if (std::ranges::any_of(roots.found, &Roots::Root::is_in_continuum) && cycle == 1) {
     result.notes.emplace_back(

@@ -109,6 +109,6 @@ def test_reproductive_values_far_from_the_source_keep_their_digits(archipel, pat
     while len(values) < patches:
         values.append((4 * ratio - 2) * values[-1] - values[-2])
     expected = np.array(values[::-1]) / values[-1]
-    assert expected[-1] < 1e-40 and found["notes"] == []
+    assert expected[-1] < 1e-40 and len(found["notes"]) == (patches > 1000)
     assert_close(found["growth_factor"], 1 + expected[1])
     assert_close(found["reproductive_values"], expected)

@@ -1,6 +1,7 @@
 """Running totals, closed populations and switches, in `equilibria` and `bifurcations`."""
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from analysis.asking import ask, assert_spectrum, flat, nearest, scenario, spectrum
 from command.harness import assert_close
@@ -101,7 +102,7 @@ def test_the_given_point_of_a_continuum_comes_first_and_then_the_end_of_the_epid
 def test_a_closed_population_with_ages(archipel, divisor, b):
     contacts, people = np.array([[9, 3, 1], [3, 6, 2], [1, 2, 3]]), np.array([1000, 2500, 1500])
     model = f"{{flows: [{{from: S, to: I, rate: b*S*species_sum(M*I/{divisor})}}, {{from: I, to: R, rate: I/5}}]}}"
-    text = scenario(model, "{S: {young: 1000, adult: 2500, old: 1500}, I: 1, R: 0}", 365,
+    text = scenario(model, "{S: {species: [1000, 2500, 1500]}, I: 1, R: 0}", 365,
                     "species: [young, adult, old]", b=b, M=f"{{matrix: {contacts.tolist()}}}")
     found = ask(archipel, "equilibria", text)
     given, burnt_out = found["equilibria"]
@@ -110,6 +111,37 @@ def test_a_closed_population_with_ages(archipel, divisor, b):
     left, sizes = flat(burnt_out)[:3], people + 1
     assert_close(np.log(people / left), 5 * b * contacts @ ((sizes - left) / (1 if divisor == "1" else sizes)))
     assert_close([total["value"] for total in found["conserved"]], sizes)
+
+
+@pytest.mark.parametrize("b, g", [(0.5, 0.25), (0.03, 0.02)])
+def test_the_final_size_in_discrete_time(archipel, b, g):
+    model = "{define: {new: S*(1 - exp(-b*I/1000))}, next: {S: S - new, I: I + new - g*I, R: R + g*I}}"
+    _, burnt_out = ask(archipel, "equilibria", scenario(model, "{S: 990, I: 10, R: 0}", b=b, g=g))["equilibria"]
+    left = brentq(lambda s: np.log(990 / s) - b / g * (1 - s / 1000), 1, 990)
+    assert_close(flat(burnt_out), [left, 0, 1000 - left], rtol=1e-9)
+
+
+MATING = ("{flows: [{from: F, to: P, rate: 4*F*M/(F + M)}, {change: {P: -1, F: 2, M: 1}, rate: P}, "
+          "{from: F, rate: F/5}, {from: M, rate: M/5}]}")
+
+
+@pytest.mark.parametrize("text", [
+    scenario(MATING, "{F: 1, M: 1, P: 0}"),
+    scenario(MATING, "{F: 1, M: 1, P: 0}", more="events: {every: 1, set: {M: 0.9*M}}"),
+    scenario("{derivatives: {F: 4*min(F, M) - F, M: min(F, M)/2 - M}}", "{F: 1, M: 1}"),
+    scenario("{derivatives: {M: 4*min(F, M) - M, F: min(F, M)/2 - F}}", "{F: 1, M: 1}")])
+def test_frequency_dependence_has_no_jacobian_in_an_empty_habitat(archipel, text):
+    """The first two grow from any positive values, though each state alone declines. The others die out."""
+    found = ask(archipel, "equilibria", text)
+    [empty] = found["equilibria"]
+    assert empty["stability"] == "undecided" and len(spectrum(empty)) == 0
+    assert "no derivative" in found["notes"][0]
+
+
+def test_a_diagram_of_hosts_that_grow_for_ever_says_why_it_is_empty(archipel):
+    model = "{flows: [{to: S, rate: (S + I)/10}, {from: S, to: I, rate: b*S*I/(S + I)}, {from: I, rate: I/20}]}"
+    found = ask(archipel, "bifurcations", scenario(model, "{S: 9, I: 1}"), "--vary", "b=0.1:1")
+    assert found["branches"] == [] and "'invasion'" in found["notes"][-1]
 
 
 def test_the_multipliers_of_the_given_point_are_its_own(archipel):

@@ -160,7 +160,7 @@ def test_the_invasion_threshold_over_two_parameters(archipel):
         b, g = line[np.isfinite(line[:, 0])].T
         assert_close(b, g, rtol=0.01)
         assert_close([g.min(), g.max()], [0.25, 0.7], rtol=1e-5)
-    assert "share" in texts(archipel, "found.h5", "--kind", "shares", "--where", "b=1", "--where", "g=0.7")
+    assert "several patches" in archipel.call("plot", "found.h5", "--kind", "shares", status=2).stderr
     archipel.call("report", "found.h5")
     page = (archipel.folder / "found.html").read_text()
     assert "Found by <code>archipel invasion</code> where b&#60;g, and one ` is left." in page
@@ -200,4 +200,4 @@ def test_demography_in_a_landscape_is_drawn_as_maps(archipel):
     words = "found.h5", "--kind", "map", "--variables", "stable_structure"
     (young, old), image = panels(archipel, *words), pixels(archipel, *words)
     assert colour_at(image, young, 2, 2) == HIGHEST and colour_at(image, old, 1, 1) == LOWEST
-    assert "stable structure" in texts(archipel, *words)
+    assert {"stable structure", "state = young"} <= set(texts(archipel, "found.h5", "--kind", "map"))

@@ -195,7 +195,6 @@ Figure figure_of(const Sources& sources, Request request) {
       throw InputError({source.view.file().path().string()}, "this result is empty, so there is nothing to draw", "");
   }
   if (request.kind.empty()) request.kind = best_kind(sources, request);
-
   const Kind& kind = kind_named(request.kind);
   if (const std::string option = idle_option(kind, request); !option.empty()) {
     throw InputError(fmt::format("{}: a figure of the kind '{}' has no use for this", setting_name(option), kind.name),

@@ -23,24 +23,39 @@ constexpr double remnant = 1e-12;
                    "at 0 to see what they do, and start them nearer to where they settle.");
 }
 
+/// Whether the step takes away most of an entry that is still large enough to affect the others.
+bool ends_a_state(const Vector& x, const Vector& step, const Vector& scale) {
+  constexpr double least_share = 1e-9;
+  return (x.array() > least_share * scale.array() && step.array() < -x.array() / 2).any();
+}
+
 /// The limit of four values at equal intervals, if each difference is the same share of the one before (Aitken). The
 /// approach is then direct, so that this leads only where the run itself would go.
 struct Extrapolation {
   Extrapolation(const std::array<Vector, 4>& values, const Vector& scale) : limit(values[3]) {
     // The share may drift by so much of its distance from 1 over the whole approach.
     constexpr double most_drift = 0.01;
+    // Where a state dies out, as an epidemic does, the limit may lie in a continuum, and no later period mends its
+    // error.
+    constexpr double lasting_error = 1e-11;
+    constexpr double error_of_run = 1e-13;
     const auto difference = [&](std::size_t i) -> Vector {
       return (values.at(i + 1) - values.at(i)).cwiseQuotient(scale);
     };
     const Vector first = difference(0);
     const Vector second = difference(1);
     const double share = first.dot(second) / first.squaredNorm();
-    const double allowed = most_drift * (1 - share) * (1 - share) * first.norm();
-    if (!(share > 0 && share < 1) || (second - share * first).norm() > allowed ||
-        (difference(2) - share * second).norm() > allowed)
+    const Vector miss = second - share * first;
+    const Vector next_miss = difference(2) - share * second;
+    if (!(share > 0 && share < 1) ||
+        std::max(miss.norm(), next_miss.norm()) > most_drift * (1 - share) * (1 - share) * first.norm())
+      return;
+    const Vector step = share / (1 - share) * (values[3] - values[2]);
+    if (ends_a_state(values[3], step, scale) &&
+        next_miss.lpNorm<Eigen::Infinity>() > std::max(lasting_error * (1 - share) * (1 - share), error_of_run))
       return;
     intervals = 1 / (1 - share);
-    limit += share * intervals * (values[3] - values[2]);
+    limit += step;
     // A population that dies out must not be taken past 0, nor to 0 itself, from where it could not come back.
     limit = (limit.array() * values[3].array() > 0).select(limit, values[3] * unchanged);
   }

@@ -95,7 +95,11 @@ Figure stage_map_figure(const Sources& sources, const Request& request) {
   for (Panel& panel : figure.panels) {
     const std::string& name = panel.colour.label;
     panel.colour.caption = in_words(name.substr(0, name.find(suffix)));
-    if (panel.title.starts_with(name)) panel.title.erase(0, name.size() + std::string_view(", ").size());
+    // The colour bar already names the variable.
+    if (const std::size_t place = panel.title.find(name); place != std::string::npos) {
+      const std::string_view comma = ", ";
+      panel.title.erase(place < comma.size() ? place : place - comma.size(), name.size() + comma.size());
+    }
   }
   return with_growth_factors(std::move(figure), sources);
 }

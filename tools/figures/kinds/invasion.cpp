@@ -49,6 +49,7 @@ void add_threshold_contour(Figure& figure, Panel& panel) {
     return scale.is_log ? std::pow(10.0, place) : place;
   };
   for (Point& point : line) {
+    if (std::isnan(point.x)) continue;
     point = {value_at(panel.x, &Point::x, point.x, image.columns),
              value_at(panel.y, &Point::y, point.y, excess.size() / image.columns)};
   }
@@ -100,7 +101,9 @@ Figure shares_figure(const Sources& sources, const Request& request) {
   const ResultReader& file = view.file();
   Request chosen = request;
   chosen.variables = {quantity(sources, request, "share").name};
-
+  if (file.labels("patch").size() == 1)
+    refuse_kind(sources.front(), request, "several patches",
+                "The only patch has the whole share. Use " + setting_name("kind", "invasion") + ".");
   if (!has_places(file) && view.size("patch") > most_in_network) chosen.x = "patch";
   Figure figure = chosen.x.empty() ? map_figure(sources, chosen) : sweep_figure(sources, chosen);
   if (chosen.x.empty()) bring_out_largest(figure);

@@ -36,7 +36,9 @@ std::vector<Point> zeros_of(const Panel& panel, Field& field, double Point::*whi
   std::vector<Point> segments = zero_contour(rates, cells + 1, [&](const Point& zero, double from, double to) {
     return std::abs(rate(zero)) <= std::max(std::abs(from), std::abs(to));
   });
-  for (Point& point : segments) point = state_at(point);
+  for (Point& point : segments) {
+    if (!std::isnan(point.x)) point = state_at(point);
+  }
   return segments;
 }
 

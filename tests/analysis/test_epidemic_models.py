@@ -110,7 +110,7 @@ def test_a_closed_population_with_ages(archipel, divisor, b):
     assert {given["stability"], burnt_out["stability"]} == {"undecided"}
     left, sizes = flat(burnt_out)[:3], people + 1
     assert_close(np.log(people / left), 5 * b * contacts @ ((sizes - left) / (1 if divisor == "1" else sizes)))
-    assert_close([total["value"] for total in found["conserved"]], sizes)
+    assert_close([total["total"] for total in found["conserved"]], sizes)
 
 
 @pytest.mark.parametrize("b, g", [(0.5, 0.25), (0.03, 0.02)])

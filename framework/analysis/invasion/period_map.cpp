@@ -99,6 +99,30 @@ perron::Product PeriodMap::product(const Passage& passage, double& logarithm) {
   };
 }
 
+// Most of the products need few digits. If the eigenvector shows that they had too few, it is a good start for exact
+// ones.
+std::optional<perron::Eigenpair> PeriodMap::quick_eigenpair(const Vector& start, double factor, bool is_backward,
+                                                            double& logarithm) {
+  constexpr double largest_error = 1e-4;
+  constexpr double allowed_excess = 3;
+  const perron::Product exactly = product({factor, is_backward}, logarithm);
+  double error = arnoldi_tolerance;
+  const auto relaxed = [&](const Vector& v) {
+    Passage passage = within(error, factor);
+    passage.is_backward = is_backward;
+    return product(passage, logarithm)(v);
+  };
+  const auto relax = [&](double residual) {
+    error = residual < 1 ? std::min(arnoldi_tolerance / residual, largest_error) : arnoldi_tolerance;
+  };
+  std::optional<perron::Eigenpair> pair =
+      perron::rightmost(relaxed, start, {arnoldi_tolerance, most_products(), relax}, exactly);
+  if (pair && pair->residual <= allowed_excess * arnoldi_tolerance) return pair;
+  const Passage strict{factor, is_backward, 0, within(arnoldi_tolerance, factor).atol};
+  return perron::rightmost(product(strict, logarithm), pair ? pair->vector : start,
+                           {arnoldi_tolerance, most_products()}, exactly);
+}
+
 double PeriodMap::most_products() const {
   constexpr double most_without_resort = 3000;
   return roles_.size() <= most_columns ? static_cast<double>(roles_.size()) : most_without_resort;
@@ -173,14 +197,12 @@ std::optional<Growth> PeriodMap::by_arnoldi(double factor, bool with_shares) {
   if (!start) return Growth{-HUGE_VAL};
   double logarithm = std::nan("");
   const auto eigenpair = [&](const Vector& from, bool is_backward) {
-    const perron::Product exactly = product({factor, is_backward}, logarithm);
     if (!needs_small_entries_) {
-      const Passage quick{factor, is_backward, 0, within(limits.tolerance, factor).atol};
-      std::optional<perron::Eigenpair> pair = perron::rightmost(product(quick, logarithm), from, limits, exactly);
+      std::optional<perron::Eigenpair> pair = quick_eigenpair(from, factor, is_backward, logarithm);
       if (pair || roles_.size() <= most_columns) return pair;
       needs_small_entries_ = true;
     }
-    return perron::rightmost(exactly, from, limits);
+    return perron::rightmost(product({factor, is_backward}, logarithm), from, limits);
   };
   const std::optional<perron::Eigenpair> right = eigenpair(*start, false);
   if (!right || right->value <= 0) return std::nullopt;

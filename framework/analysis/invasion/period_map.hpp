@@ -64,6 +64,8 @@ class PeriodMap {
   [[nodiscard]] double most_products() const;
   ScaledMatrix full_matrix(double factor);
   std::optional<Growth> by_arnoldi(double factor, bool with_shares);
+  std::optional<perron::Eigenpair> quick_eigenpair(const Vector& start, double factor, bool is_backward,
+                                                   double& logarithm);
   std::optional<Vector> first_vector(double factor);
   bool make_reversible();
 

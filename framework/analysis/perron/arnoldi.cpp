@@ -74,7 +74,9 @@ std::optional<Eigenpair> rightmost_ritz_pair(const Product& times, const VectorX
     const RitzPairs ritz(projected.topLeftCorner(size, size));
     if (ritz.values.size() == 0) return std::nullopt;
     const double scale = ritz.values.cwiseAbs().maxCoeff();
-    if (ritz.values[0].imag() == 0 && length * std::abs(ritz.vectors(size - 1, 0)) <= limits.tolerance * scale) {
+    const double residual = length * std::abs(ritz.vectors(size - 1, 0));
+    if (limits.tell_residual) limits.tell_residual(residual / scale);
+    if (ritz.values[0].imag() == 0 && residual <= limits.tolerance * scale) {
       const VectorXd weights = ritz.vectors.col(0).real();
       const VectorXd vector = basis.leftCols(size) * weights;
       return Eigenpair{ritz.values[0].real(), vector / std::copysign(vector.norm(), vector.sum()), limits.tolerance,

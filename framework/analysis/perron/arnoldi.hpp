@@ -13,6 +13,9 @@ using Product = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
 struct ArnoldiLimits {
   double tolerance;  ///< Of the residual, beside the largest eigenvalues. It must exceed the error of a product.
   double most_products;
+  /// If given, it is told the relative residual after each product. The next vector has about that weight in the
+  /// eigenvector, so its product may be that much less accurate (inexact Arnoldi, Bouras and Fraysse).
+  std::function<void(double)> tell_residual{};
 };
 
 struct Eigenpair {

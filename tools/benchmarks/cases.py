@@ -85,7 +85,8 @@ CASES: dict[str, Case] = {
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
     "invasion-constant": Invasion(
         "R0, the growth rate and the shares of an SEIR infection on a grid", "constant", side=317, target=1),
-    "invasion-seasonal": Invasion("the same with seasonal transmission", "seasonal", side=32, target=1),
+    "invasion-seasonal": Invasion(
+        "the same with seasonal transmission", "seasonal", side=32, target=1, large_side=100),
     "invasion-pulsed": Invasion("the same with half of the cases removed every month", "pulsed", side=32, target=1),
     "grid-pulsed": AgainstOdeint(
         "one run on a million patches, with pulsed migration",

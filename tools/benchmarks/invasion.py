@@ -11,7 +11,6 @@ from .report import Row, ratio, skipped
 from .scripts import IMPORT_SCIPY
 from .timing import cost_of, output_of, race, succeeds
 
-LARGE_SIDE = 317  # The least that gives 100,000 patches.
 MOST_DIFFERENCE = 1e-6  # SciPy works to 1e-8, and its eigenvectors have fewer digits than its eigenvalues.
 WORDS = {"seasonal": ["--set", "season=1 + 0.4*cos(2*pi*t/365)", "--period", "365"]}
 EVENTS = {"pulsed": "events: {every: 30, set: {I: I/2}}\n"}
@@ -19,12 +18,13 @@ EVENTS = {"pulsed": "events: {every: 30, set: {I: I/2}}\n"}
 
 @dataclass(frozen=True)
 class Invasion:
-    """Both programs get a grid with this `side`. If that is smaller, Archipel alone also gets 100,000 patches."""
+    """Both programs get a grid with this `side`. Archipel alone also gets a larger one."""
 
     about: str
     kind: str
     side: int
     target: float
+    large_side: int = 317  # The least that gives 100,000 patches.
     most_seconds: float = 60
 
     def command(self, bench: Bench, side: int) -> Command:
@@ -33,8 +33,9 @@ class Invasion:
         return [bench.archipel, "invasion", path, "--of", "E,I", "--set", f"side={side}", *WORDS.get(self.kind, [])]
 
     def run(self, bench: Bench) -> Iterator[Row]:
-        if self.side < LARGE_SIDE:
-            yield limit_row("100,000 patches", cost_of(self.command(bench, LARGE_SIDE)), self.most_seconds)
+        if self.side < self.large_side:
+            cost = cost_of(self.command(bench, self.large_side))
+            yield limit_row(f"{self.large_side**2:,} patches", cost, self.most_seconds)
         if not succeeds(IMPORT_SCIPY):
             yield skipped("SciPy", "not installed")
             return

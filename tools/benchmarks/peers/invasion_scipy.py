@@ -36,7 +36,8 @@ class Model:
         transitions, new_cases = self.transitions, self.new_cases
         if backward:
             transitions, new_cases = transitions.T, new_cases.T
-        period, amplitude, spared = (365, 0.4, 1) if self.kind == "seasonal" else (30, 0, self.spared)
+        period, amplitude = (365, 0.4) if self.kind == "seasonal" else (30, 0.0)
+        spared: Array = np.ones(self.size) if self.kind == "seasonal" else self.spared
 
         def derivatives(t: float, x: Array) -> Array:
             # The season is the same backward in time.
@@ -58,7 +59,12 @@ def constant(model: Model) -> tuple[float, float, Array]:
     rate, right = model.leading(jacobian.dot, np.ones(model.size), "LR")
     left = model.leading(jacobian.T.dot, right, "LR")[1]
     factors = splu(-model.transitions.tocsc(), permc_spec="MMD_AT_PLUS_A")
-    return rate, model.leading(lambda x: model.new_cases @ factors.solve(x), right)[0], left * right
+
+    def next_generation(x: Array) -> Array:
+        cases: Array = model.new_cases @ factors.solve(x)
+        return cases
+
+    return rate, model.leading(next_generation, right)[0], left * right
 
 
 def periodic(model: Model) -> tuple[float, float, Array]:

@@ -1,9 +1,28 @@
 #include "landscape/landscape.hpp"
 
+#include <algorithm>
 #include <archipel/words.hpp>
 #include <cmath>
 
 namespace archipel {
+
+namespace {
+
+std::vector<Landscape::Trait> traits_of_shapes(const Landscape& landscape) {
+  std::vector<Landscape::Trait> all;
+  const auto add = [&](const std::string& name, const std::vector<double>& values) {
+    all.push_back({name, [&values](std::size_t i) { return values[i]; }});
+  };
+  const Table* table = landscape.patches.table.get();
+  for (const Landscape::Coordinate& axis : landscape.position) {
+    if (table == nullptr || std::ranges::count(table->names(), axis.name) == 0) add(axis.name, axis.values);
+  }
+  if (landscape.has_outlines()) add("area", landscape.shapes->areas);
+  if (const auto& regions = landscape.shapes->regions) add("value", regions->values);
+  return all;
+}
+
+}  // namespace
 
 std::optional<Labels::Match> Roster::find(const std::string& label) const {
   if (has_ids()) return ids.find(label);
@@ -14,6 +33,7 @@ std::optional<Labels::Match> Roster::find(const std::string& label) const {
 }
 
 std::vector<Landscape::Trait> Landscape::traits() const {
+  if (shapes) return traits_of_shapes(*this);
   if (!grid) return {};
   std::vector<Trait> all{{"row", [this](std::size_t i) { return static_cast<double>(row_of(i) + 1); }, true},
                          {"col", [this](std::size_t i) { return static_cast<double>(column_of(i) + 1); }, true}};

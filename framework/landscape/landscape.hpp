@@ -1,5 +1,6 @@
 #pragma once
 
+#include <archipel/outline.hpp>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -33,13 +34,27 @@ struct Habitat {
   std::vector<double> values;
 };
 
+/// Patches that are the features of a GIS file, or the regions of a raster.
+struct Shapes {
+  std::vector<Outline> outlines{};  ///< Empty if the patches are points.
+  std::vector<double> areas{};
+  std::vector<bool> is_text_column{};  ///< Of the patches' table. Such a column is text even if it looks like numbers.
+
+  struct Regions {
+    MapFrame frame;
+    Lattice grid;
+    std::vector<double> values;
+  };
+  std::optional<Regions> regions{};
+};
+
 struct Landscape {
   struct Coordinate {
     std::string name;  ///< x and y, or lon and lat.
     std::vector<double> values;
   };
 
-  /// A number that each patch has from its cell. It refers to the landscape.
+  /// A number that each patch has from its cell or shape. It refers to the landscape.
   struct Trait {
     std::string name;
     std::function<double(std::size_t patch)> of;
@@ -50,16 +65,19 @@ struct Landscape {
   std::optional<Lattice> lattice;  ///< Of a chain, a ring or a grid: every cell is a patch.
   std::optional<Lattice> grid;     ///< Of a grid or a raster.
   std::optional<Habitat> habitat;
-  std::vector<Coordinate> position;  ///< Of the rows of a table.
+  std::vector<Coordinate> position;  ///< Of the rows of a table, or of shapes.
   std::shared_ptr<const Links> links;
+  std::shared_ptr<const Shapes> shapes{};
+  CoordinateSystem crs{};
 
   /// In the grid, from 0.
   [[nodiscard]] std::size_t row_of(std::size_t patch) const { return cell_of(patch) / grid.value().columns; }
   [[nodiscard]] std::size_t column_of(std::size_t patch) const { return cell_of(patch) % grid.value().columns; }
   [[nodiscard]] std::size_t cell_of(std::size_t patch) const { return habitat ? habitat->cells[patch] : patch; }
-  /// row and col on a grid, and on a raster x, y and value too.
+  /// row and col on a grid, and on a raster x, y and value too. Shapes have their position, area and value.
   [[nodiscard]] std::vector<Trait> traits() const;
 
+  [[nodiscard]] bool has_outlines() const { return shapes && !shapes->outlines.empty(); }
   [[nodiscard]] bool has_distances() const { return lattice || habitat || !position.empty(); }
   [[nodiscard]] bool is_on_sphere() const { return !position.empty() && position.front().name == "lon"; }
 

@@ -209,8 +209,9 @@ std::vector<double> Scope::values_of(const Roster& roster, const std::vector<Lan
   if (member == "index" || trait != traits.end()) {
     if (roster.table && std::ranges::count(roster.table->names(), member) > 0) {
       description_.warnings.push_back(
-          fmt::format("{}: {}.index counts the rows from 1. To read the column 'index' of {}, rename it.",
-                      place.line_name(), owner, roster.table->source()->name));
+          fmt::format("{}: {}.{} {}. To read the column '{}' of {}, rename it.", place.line_name(), owner, member,
+                      member == "index" ? "counts the rows from 1" : "is calculated from the polygons", member,
+                      roster.table->source()->name));
     }
     std::vector<double> values = with_room<double>(roster.count);
     for (std::size_t i = 0; i < roster.count; ++i)

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "store/labels.hpp"
+#include "store/outlines.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -17,6 +18,13 @@ void add_header(DatasetWriter& file, const Description& description, const char*
   file.set_attributes(provenance_of(description));
   file.set_attributes({{"analysis", analysis}, {"varied", joined(varied, " ")}, {"warnings", joined(notes, "\n")}});
   file.set_attributes(facts_of(description));
+}
+
+void add_all_outlines(DatasetWriter& file, const Description& description) {
+  if (!description.landscape.has_outlines()) return;
+  std::vector<std::size_t> patches(description.patches());
+  std::iota(patches.begin(), patches.end(), 0);
+  add_outlines(file, description.landscape, patches);
 }
 
 std::vector<double> by_rows(const Eigen::ArrayXXd& values) {
@@ -166,12 +174,14 @@ void write_analysis(DatasetWriter& file, const Description& description, const E
   for (const Solution& solution : found.solutions) branches.push_back({{BranchPoint{solution, {}}}});
   add_header(file, description, "equilibria", {}, found.notes);
   add_branches(file, description, branches, {});
+  add_all_outlines(file, description);
 }
 
 void write_analysis(DatasetWriter& file, const Description& description, const Bifurcations& found) {
   add_header(file, description, "bifurcations", found.varied, found.notes);
   file.set_attributes({{"diagram", found.is_complete ? "complete" : "incomplete"}});
   add_branches(file, description, found.branches, found.varied);
+  add_all_outlines(file, description);
 }
 
 void write_analysis(DatasetWriter& file, Description description, const Thresholds& found) {
@@ -190,10 +200,12 @@ void write_analysis(DatasetWriter& file, const Description& description, const D
   file.add_variable("stable_structure", {"stage"}, by_rows(found.stable_structure));
   file.add_variable("reproductive_values", {"stage"}, by_rows(found.reproductive_values));
   if (description.patches() > 1) add_stages_by_patch(file, description, found);
-  if (found.matrix.size() == 0) return;
-  file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
-  file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));
-  file.add_variable("elasticities", {"stage", "from_stage"}, by_rows(found.elasticities));
+  if (found.matrix.size() > 0) {
+    file.add_variable("matrix", {"stage", "from_stage"}, by_rows(found.matrix));
+    file.add_variable("sensitivities", {"stage", "from_stage"}, by_rows(found.sensitivities));
+    file.add_variable("elasticities", {"stage", "from_stage"}, by_rows(found.elasticities));
+  }
+  if (description.patches() > 1) add_all_outlines(file, description);
 }
 
 // A reader knows each variable by its attribute `quantity`, since its name may have given way to one of the user's.
@@ -211,6 +223,7 @@ void write_analysis(DatasetWriter& file, const Description& description, const I
   while (std::ranges::count(split(columns, ' '), shares) > 0) shares += '_';
   dimensions.emplace_back("patch");
   file.add_variable(shares, dimensions, by_rows(found.patch_shares), {{"coordinates", columns}, {"quantity", "share"}});
+  add_all_outlines(file, description);
 }
 
 }  // namespace archipel

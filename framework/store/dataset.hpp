@@ -34,6 +34,8 @@ class DatasetWriter {
 
   /// What follows goes into a new group under the root, which has dimensions of its own.
   virtual void begin_group(const std::string& name) = 0;
+  /// Attributes that follow belong to the root again. No more variables may be added there.
+  virtual void end_group() = 0;
   /// Sets or replaces attributes of the present group. An empty text is left out.
   virtual void set_attributes(const Attributes& attributes) = 0;
   virtual void add_dimension(const std::string& name, const Values& labels) = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "store/labels.hpp"
+#include "store/outlines.hpp"
 
 namespace archipel {
 namespace {
@@ -94,6 +95,7 @@ void FileLayout::define(DatasetWriter& file, const Origin& origin, const AddArra
     file.begin_group("pulses");
     add_arrays("pulse", numbered(std::ranges::find(arrays_, Array::Kind::pulse_time, &Array::kind)->slots));
   }
+  add_outlines(file, description_.landscape, description_.recording.patches);
 }
 
 void FileLayout::lay_out(const std::filesystem::path& path, ResumeManifest& manifest,

@@ -11,6 +11,7 @@
 #include <set>
 
 #include "store/notices.hpp"
+#include "store/result_source.hpp"
 #include "text/limits.hpp"
 
 namespace archipel {
@@ -29,9 +30,9 @@ Values labels_of(const Roster& roster, const std::vector<std::size_t>& members) 
   return gathered(members, [&](std::size_t i) { return roster.name(i); });
 }
 
-Values column_of(const Table& table, std::size_t column, const std::vector<std::size_t>& rows) {
+Values column_of(const Table& table, std::size_t column, const std::vector<std::size_t>& rows, bool is_text) {
   const auto is_number = [&](std::size_t row) { return table.is_gap(row, column) || table.try_number(row, column); };
-  if (!std::ranges::all_of(rows, is_number))
+  if (is_text || !std::ranges::all_of(rows, is_number))
     return gathered(rows, [&](std::size_t row) { return table.text(row, column); });
   return gathered(rows, [&](std::size_t row) {
     return table.try_number(row, column).value_or(std::numeric_limits<double>::quiet_NaN());
@@ -98,7 +99,9 @@ Attributes facts_of(const Description& description) {
           {"resolved_model_parts", fmt::format("{} {} {}", parts[0], parts[1], parts[2])},
           {"start_date", description.calendar ? description.calendar->date_of(0) : ""},
           {"same_in_all_patches", joined(shared, " ")},
-          {"notices", notices_of(description)}};
+          {"notices", notices_of(description)},
+          {"crs", description.landscape.crs.definition},
+          {"coordinate_unit", description.landscape.crs.unit}};
 }
 
 Attributes closing_attributes_of(const Description& description, const Summary& summary) {
@@ -154,6 +157,7 @@ std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
                                 const std::vector<std::size_t>& patches) {
   file.add_dimension("patch", labels_of(landscape.patches, patches));
   std::set<std::string> taken;
+  if (landscape.has_outlines()) taken.emplace(outlines_group);
   std::string names;
   const auto add = [&](const std::string& column, const Values& values) {
     std::string name = variable_name(column);
@@ -164,19 +168,23 @@ std::string add_patch_dimension(DatasetWriter& file, const Landscape& landscape,
     file.add_variable(name, {"patch"}, values);
     names += (names.empty() ? "" : " ") + name;
   };
-  for (const Landscape::Trait& trait : landscape.traits()) {
+  const std::vector<Landscape::Trait> traits = landscape.traits();
+  for (const Landscape::Trait& trait : traits) {
     const auto whole = [&](std::size_t i) { return static_cast<std::int32_t>(trait.of(i)); };
     add(trait.name, trait.is_whole ? Values(gathered(patches, whole)) : Values(gathered(patches, trait.of)));
   }
   if (landscape.habitat && landscape.grid) file.set_attributes(map_of(*landscape.grid, landscape.habitat->frame));
+  const Shapes* shapes = landscape.shapes.get();
+  if (shapes != nullptr && shapes->regions) file.set_attributes(map_of(shapes->regions->grid, shapes->regions->frame));
   std::vector<std::pair<std::string, Values>> position;
   for (const Landscape::Coordinate& axis : landscape.position) {
     position.emplace_back(axis.name, gathered(patches, [&](std::size_t i) { return axis.values[i]; }));
-    add(axis.name, position.back().second);
+    if (std::ranges::count(traits, axis.name, &Landscape::Trait::name) == 0) add(axis.name, position.back().second);
   }
   const Table* table = landscape.patches.table.get();
   for (std::size_t column = 0; table != nullptr && column < table->columns(); ++column) {
-    const std::pair own(table->names()[column], column_of(*table, column, patches));
+    const bool is_text = shapes != nullptr && shapes->is_text_column[column];
+    const std::pair own(table->names()[column], column_of(*table, column, patches, is_text));
     if (!own.first.empty() && std::ranges::find(position, own) == position.end()) add(own.first, own.second);
   }
   return names;

@@ -62,6 +62,8 @@ std::vector<Value> part_of(std::span<const Value> all, const std::vector<std::si
 
 void MemoryDataset::begin_group(const std::string& name) { group_ = name + "/"; }
 
+void MemoryDataset::end_group() { group_.clear(); }
+
 // A reader shows the attributes of the root alone.
 void MemoryDataset::set_attributes(const Attributes& given) {
   if (group_.empty()) set_root_attributes(given);

@@ -17,6 +17,7 @@ class MemoryDataset : public DatasetWriter, public ResultReader::Source {
   ~MemoryDataset() override = default;
 
   void begin_group(const std::string& name) override;
+  void end_group() override;
   void set_attributes(const Attributes& given) override;
   void add_dimension(const std::string& name, const Values& labels) override;
   void set_dimension_attributes(const std::string& name, const Attributes& given) override;

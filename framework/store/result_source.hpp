@@ -6,6 +6,13 @@ namespace archipel {
 
 struct Draft;
 
+/// The group that holds the patches' polygons. Its dimensions are not among those of the result.
+constexpr std::string_view outlines_group = "patch_outlines";
+
+inline bool is_of_outlines(const ResultReader::Variable& variable) {
+  return variable.name.starts_with(std::string(outlines_group) + "/");
+}
+
 /// What a reader reads: a file, or memory. Threads share one.
 class ResultReader::Source {
  public:
@@ -26,7 +33,8 @@ class ResultReader::Source {
   /// One that lies along a dimension of its own name labels that dimension, unless another does already.
   void add(Variable variable) {
     const std::string name = variable.name.substr(variable.name.rfind('/') + 1);
-    if (variable.dimensions == std::vector{name} && coordinates.emplace(name, variables.size()).second)
+    if (variable.dimensions == std::vector{name} && !is_of_outlines(variable) &&
+        coordinates.emplace(name, variables.size()).second)
       dimensions.push_back(name);
     variables.push_back(std::move(variable));
   }

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "table/coordinate_system.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
@@ -25,6 +26,7 @@ struct MapFrame {
   /// Of the centre of a cell.
   [[nodiscard]] double x(std::size_t column) const { return left + (static_cast<double>(column) + 0.5) * cell_width; }
   [[nodiscard]] double y(std::size_t row) const { return top - (static_cast<double>(row) + 0.5) * cell_height; }
+  bool operator==(const MapFrame& other) const = default;
 };
 
 struct Raster {
@@ -33,6 +35,7 @@ struct Raster {
   MapFrame frame;
   std::vector<double> values;        ///< Row by row. NaN where there is no data.
   std::vector<std::string> notices;  ///< What a user may not expect of how it was read.
+  CoordinateSystem crs{};
 };
 
 /// The format is told from the bytes. A file with several bands needs `band`, which counts from 1.

@@ -24,6 +24,17 @@ Table::Table(SourcePtr source, const Header& header, DecimalMark mark) : source_
   notices_ = std::move(cutting.notices);
 }
 
+Table::Table(SourcePtr source, Cutting cutting, DecimalMark mark)
+    : source_(std::move(source)), columns_(cutting.columns) {
+  const auto body = cutting.cells.begin() + static_cast<std::ptrdiff_t>(columns_);
+  cells_.assign(cutting.cells.begin(), body);
+  header_ = place(0, 0);
+  for (std::size_t column = 0; column < columns_; ++column) names_.push_back(text(0, column));
+  cutting.cells.erase(cutting.cells.begin(), body);
+  notations_ = choose_notations(source_, cutting, false, mark);
+  cells_ = std::move(cutting.cells);
+}
+
 void Table::keep_rows(const std::vector<std::size_t>& rows) {
   for (std::size_t i = 0; i < rows.size() * columns_; ++i) cells_[i] = cell(rows[i / columns_], i % columns_);
   cells_.resize(rows.size() * columns_);

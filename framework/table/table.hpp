@@ -18,6 +18,8 @@ namespace archipel {
 class Table {
  public:
   explicit Table(SourcePtr source, const Header& header = {}, DecimalMark mark = DecimalMark::unknown);
+  /// Of cells that are known already, the header first. Nothing is guessed or left out.
+  Table(SourcePtr source, Cutting cutting, DecimalMark mark);
 
   [[nodiscard]] const SourcePtr& source() const { return source_; }
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }

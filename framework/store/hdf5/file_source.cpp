@@ -131,6 +131,7 @@ class FileSource : public ResultReader::Source {
 
   void check_shapes() const {
     for (const ResultReader::Variable& variable : variables) {
+      if (is_of_outlines(variable)) continue;
       for (std::size_t axis = 0; axis < variable.shape.size(); ++axis) {
         const auto found = coordinates.find(variable.dimensions[axis]);
         if (found == coordinates.end() || variables[found->second].shape[0] != variable.shape[axis]) throw Hdf5Error();

@@ -196,6 +196,11 @@ void NetcdfWriter::begin_group(const std::string& name) {
   });
 }
 
+void NetcdfWriter::end_group() {
+  file_->dimensions.clear();
+  file_->attempt([&] { file_->group.emplace(H5Gopen2(*file_->handle, "/", H5P_DEFAULT)); });
+}
+
 void NetcdfWriter::set_attributes(const Attributes& attributes) {
   file_->attempt([&] { write_attributes(*file_->group, attributes); });
 }

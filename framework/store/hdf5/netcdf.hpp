@@ -25,6 +25,7 @@ class NetcdfWriter : public DatasetWriter {
   NetcdfWriter& operator=(const NetcdfWriter&) = delete;
 
   void begin_group(const std::string& name) override;
+  void end_group() override;
   void set_attributes(const Attributes& attributes) override;
   void add_dimension(const std::string& name, const Values& labels) override;
   void set_dimension_attributes(const std::string& name, const Attributes& attributes) override;

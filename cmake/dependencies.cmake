@@ -45,6 +45,9 @@ archipel_find(nanoflann nanoflann.hpp)
 archipel_find(btf btf.h LIBRARIES btf)
 archipel_find(klu klu.h LIBRARIES klu)
 archipel_find(utf8proc utf8proc.h PREFER_STATIC LIBRARIES utf8proc)  # To add nothing to the start of a run.
+archipel_find(expat expat.h PREFER_STATIC LIBRARIES expat)  # Likewise.
+archipel_find(minizip minizip/unzip.h PREFER_STATIC LIBRARIES minizip)
+target_link_libraries(archipel_minizip INTERFACE ZLIB::ZLIB)
 archipel_find(yaml yaml-cpp/parser.h LIBRARIES yaml-cpp)
 archipel_find(boost boost/random/sobol.hpp)
 archipel_find(camd camd.h LIBRARIES camd)

@@ -7,7 +7,11 @@
 #include <archipel/tables.hpp>
 #include <archipel/words.hpp>
 
+#include "platform/process.hpp"
+#include "platform/signals.hpp"
+#include "results/maps.hpp"
 #include "results/writing.hpp"
+#include "store/pending_file.hpp"
 #include "text/source.hpp"
 
 namespace archipel {
@@ -57,6 +61,59 @@ results::View chosen_part(const results::View& whole, const TableSettings& setti
   return view;
 }
 
+/// Nothing for CSV.
+std::optional<results::MapFormat> map_format_of(const std::filesystem::path& path) {
+  const std::string ending = lower_case(path.extension().string());
+  if (ending == ".csv") return std::nullopt;
+  if (ending == ".tif" || ending == ".tiff") return results::MapFormat::geotiff;
+  if (ending == ".geojson") return results::MapFormat::geojson;
+  if (ending == ".gpkg") return results::MapFormat::geopackage;
+  refuse_file(path, "the ending of this name is not that of a known format",
+              "End it in .csv, .tif, .geojson or .gpkg.");
+}
+
+/// By default a table of attributes gets the measures too. The bands of a raster are all of one kind.
+Variables mapped_variables(const ResultReader& file, const TableSettings& settings, results::MapFormat format) {
+  if (settings.pulses) throw InputError("the states at pulses cannot be exported as a map", "Export them as .csv.");
+  results::check_has_map(file);
+  Variables variables = chosen_variables(file, settings);
+  if (!settings.variables.empty()) {
+    for (const results::Variable* variable : variables) {
+      check_along({variable}, "patch", "variables");
+      if (variable->name.find('/') != std::string::npos)
+        throw InputError("the states at pulses cannot be exported as a map", "Export them as .csv.");
+    }
+    return variables;
+  }
+  for (const results::Variable* measure : results::variables_in(file, Role::measure)) {
+    if (format != results::MapFormat::geotiff && std::ranges::count(variables, measure) == 0)
+      variables.push_back(measure);
+  }
+  std::erase_if(variables, [](const results::Variable* variable) { return !variable->has("patch"); });
+  if (variables.empty())
+    refuse_file(file.path(), "none of these values is given for each patch, so they make no map",
+                "Export them as .csv.");
+  return variables;
+}
+
+/// GDAL makes its files itself, so they are written under a name of this process's own.
+class DraftFile {
+ public:
+  explicit DraftFile(std::filesystem::path path) : path_(std::move(path)), litter_(path_) {}
+  DraftFile(const DraftFile&) = delete;
+  DraftFile& operator=(const DraftFile&) = delete;
+  ~DraftFile() {
+    std::error_code error;
+    std::filesystem::remove(path_, error);
+  }
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+  Litter litter_;
+};
+
 /// Words have no mean, and the time at which runs ended is of interest only where there are no measures.
 Variables numbers_among(const results::View& view, Variables variables, const TableSettings& settings) {
   const auto has_words = [&](const results::Variable* one) { return results::Cursor(view, *one, {}).has_words(); };
@@ -98,6 +155,28 @@ void check_summary(const SummarySettings& settings) {
 void export_csv(const ResultReader& result, std::ostream& out, const TableSettings& settings) {
   const Variables variables = chosen_variables(result, settings);
   results::write_rows(out, chosen_part(results::View(result, settings.progress), settings, variables), variables);
+}
+
+std::vector<std::string> export_file(const ResultReader& result, const std::filesystem::path& path,
+                                     const TableSettings& settings, bool replace) {
+  const std::optional<results::MapFormat> format = map_format_of(path);
+  const Variables variables = format ? mapped_variables(result, settings, *format) : chosen_variables(result, settings);
+  const results::View view = chosen_part(results::View(result, settings.progress), settings, variables);
+  if (std::error_code error; std::filesystem::equivalent(path, result.path(), error))
+    refuse_place(path, "this is the result itself");
+  PendingFile file(path, replace, 0, Provenance());
+  const DraftFile draft(folder_of(file.path()) / ("archipel-" + process_name() + "-" +
+                                                  sha256_of(path.string()).substr(0, 8) + path.extension().string()));
+  const MapTarget target{draft.path(), path};
+  std::vector<std::string> warnings;
+  if (format) {
+    warnings = results::write_map(target, *format, view, variables);
+  } else {
+    results::write_text_file(target, [&](std::ostream& out) { results::write_rows(out, view, variables); });
+  }
+  File(draft.path(), File::Mode::read).sync();
+  file.finish_with(draft.path());
+  return warnings;
 }
 
 std::vector<std::string> summarise(const ResultReader& result, std::ostream& out, const SummarySettings& settings) {

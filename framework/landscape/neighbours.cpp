@@ -11,7 +11,6 @@
 namespace archipel {
 namespace {
 
-constexpr double earth_radius = 6371;
 using Point = std::array<double, 3>;
 
 /// The points, as nanoflann reads them. They are sorted into strips, so that neighbours are near in memory too.

@@ -8,6 +8,8 @@
 
 namespace archipel {
 
+constexpr double earth_radius = 6371;  ///< In km.
+
 struct Neighbour {
   std::uint32_t patch;
   double distance;

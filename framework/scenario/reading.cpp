@@ -6,6 +6,7 @@
 #include <archipel/words.hpp>
 #include <numeric>
 
+#include "table/packed/table_file.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
 
@@ -16,14 +17,6 @@ DecimalMark decimal_mark(const Keys& keys) {
   const Item* mark = keys.find("decimal");
   if (mark == nullptr) return DecimalMark::unknown;
   return mark->as_choice("'decimal'", {"point", "comma"}) == 0 ? DecimalMark::point : DecimalMark::comma;
-}
-
-std::filesystem::path path_of(const Item& item) {
-  const std::filesystem::path& folder = item.place.source->folder;
-  std::string name = item.as_text("the name of a file");
-  std::error_code error;
-  if (!std::filesystem::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');  // As typed on Windows.
-  return folder / name;
 }
 
 /// The columns that the keys beside a table name.
@@ -55,8 +48,16 @@ std::string code_page_notice(const SourcePtr& source) {
 
 }  // namespace
 
+std::filesystem::path path_of(const Item& item) {
+  const std::filesystem::path& folder = item.place.source->folder;
+  std::string name = item.as_text("the name of a file");
+  std::error_code error;
+  if (!std::filesystem::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');  // As typed on Windows.
+  return folder / name;
+}
+
 std::vector<std::string> with_file_keys(std::vector<std::string> keys) {
-  keys.insert(keys.end(), {"decimal", "encoding"});
+  keys.insert(keys.end(), {"decimal", "encoding", "sheet"});
   return keys;
 }
 
@@ -72,13 +73,26 @@ SourcePtr Reading::open(const Item& path, std::size_t most_bytes, const std::str
   return source;
 }
 
+std::string Reading::bytes(const std::filesystem::path& path, const Place& named_at) {
+  std::string bytes = read_bytes(path, limits::table_bytes, named_at);
+  description.provenance.add({.name = path.string(), .sha256 = sha256_of(bytes)});
+  return bytes;
+}
+
 SourcePtr Reading::open_table(const Keys& keys, std::string_view key) {
   const Item* encoding = keys.find("encoding");
   if (encoding != nullptr && !is_known_encoding(encoding->as_text("'encoding'"))) {
     refuse(encoding->place, fmt::format("unknown encoding '{}'", encoding->text),
            "Write a name such as windows-1250, windows-1251, macintosh, cp932 or gbk. 'iconv -l' lists them all.");
   }
-  SourcePtr source = open(*keys.find(key), limits::table_bytes, encoding != nullptr ? encoding->text : "");
+  TableFileRequest request{encoding != nullptr ? encoding->text : ""};
+  request.sheet.decimal_mark = decimal_mark(keys) == DecimalMark::comma ? ',' : '.';
+  if (const Item* sheet = keys.find("sheet")) {
+    request.sheet.name = sheet->as_text("'sheet'");
+    request.sheet_place = sheet->place;
+  }
+  const std::filesystem::path path = path_of(*keys.find(key));
+  SourcePtr source = table_source(path, bytes(path, keys.find(key)->place), request, description.warnings);
   if (source->is_guessed && !std::ranges::all_of(source->text, [](unsigned char c) { return c < 0x80; }))
     description.warnings.push_back(code_page_notice(source));
   return source;
@@ -119,19 +133,6 @@ std::vector<std::size_t> Reading::rows_to_keep(const Keys& keys, const Table& ta
 std::size_t Reading::column(const Keys& keys, std::string_view key, const Table& table) {
   const Item& name = keys.need(key, fmt::format("Add '{}: COLUMN'. The columns are {}.", key, listed(table.names())));
   return scope.position(table, name.as_text(fmt::format("'{}'", key)), name.place);
-}
-
-Raster Reading::raster(const Keys& keys) {
-  constexpr std::string_view key = "raster";
-  constexpr std::size_t most_bands = 65535;
-  std::optional<std::size_t> band;
-  if (const Item* chosen = keys.find("band")) band = scope.whole(*chosen, "'band'", most_bands);
-  const std::string name = path_of(*keys.find(key)).string();
-  const std::string bytes = read_bytes(name, limits::table_bytes, keys.find(key)->place);
-  description.provenance.add({.name = name, .sha256 = sha256_of(bytes)});
-  Raster raster = read_raster(name, bytes, band);
-  for (const std::string& notice : raster.notices) description.warnings.push_back(fmt::format("{}: {}", name, notice));
-  return raster;
 }
 
 Matrix Reading::matrix(const Keys& keys) {

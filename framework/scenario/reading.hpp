@@ -42,23 +42,31 @@ struct Reading {
   /// The column of the table that `key` names.
   std::size_t column(const Keys& keys, std::string_view key, const Table& table);
   Matrix matrix(const Keys& keys);
-  Raster raster(const Keys& keys);
+  /// The raster in that file, read as the keys beside it say.
+  Raster raster(const Item& file, const Keys& keys);
+  /// The bytes of a file, whose checksum goes into the result.
+  std::string bytes(const std::filesystem::path& path, const Place& named_at);
 
  private:
   SourcePtr open_table(const Keys& keys, std::string_view key);
 };
+
+/// The file that an item names.
+std::filesystem::path path_of(const Item& item);
 
 /// These keys, and those that say how any file of cells is read, be it a table or a matrix.
 std::vector<std::string> with_file_keys(std::vector<std::string> keys = {});
 /// The same, and those that apply only to a table with named columns.
 std::vector<std::string> with_table_keys(std::vector<std::string> keys = {});
 
-// values.cpp and series.cpp
+// values.cpp, series.cpp and landscape/raster_values.cpp
 
 /// An expression, or values by patch, by species, by pair of species or in time.
 Expr read_value(Reading& reading, const Item& item, const Context& context);
 /// A value in time, from a table.
 Expr read_series(Reading& reading, const Item& item, const Context& context);
+/// The value under each patch in a raster, or in rasters that follow each other in time.
+Expr read_raster_values(Reading& reading, const Item& item, const Context& context);
 /// 1 in the listed patches, else 0.
 Expr read_patch_set(Reading& reading, const Item& item);
 
@@ -103,7 +111,16 @@ void read_time(Reading& reading, const Item& item);
 void read_solver(Reading& reading, const Item& item);
 Roster read_species(Reading& reading, const Item& item);
 void read_patches(Reading& reading, const Item& item);
+/// The rows of a table, without those that the keys beside it leave out. `rows` gets the numbers of the others.
+Roster roster_of_rows(Reading& reading, const Keys& keys, Table table, bool of_patches, std::vector<std::size_t>& rows);
 Landscape read_habitat(Reading& reading, const Keys& keys);
+Landscape read_regions(Reading& reading, const Keys& keys);
+Landscape read_features(Reading& reading, const Keys& keys);
+/// What `crs` and `unit` say, among these keys. `own` is what the file says.
+CoordinateSystem read_coordinate_system(const Keys& keys, CoordinateSystem own);
+/// Warns if the patches lie where their coordinate system is not meant to be used.
+void check_area_of_use(Reading& reading, const Landscape& landscape, const Place& place);
+Links read_touching_links(Reading& reading, const Item& item);
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item);
 Links read_kernel_links(Reading& reading, const Keys& keys);
 void read_initial(Reading& reading, const Item& item);

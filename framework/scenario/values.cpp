@@ -153,6 +153,8 @@ Expr read_value(Reading& reading, const Item& item, const Context& context) {
   Expr value;
   if (has("table")) {
     value = read_series(reading, item, context);
+  } else if (has("raster") || has("rasters")) {
+    value = read_raster_values(reading, item, context);
   } else if (has("species") || has("matrix") || has("diagonal")) {
     value = by_species(reading, item, context);
   } else {

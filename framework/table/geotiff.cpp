@@ -1,4 +1,4 @@
-// GeoTIFF, as GDAL reads it. Only the frame of the map is needed, so its projection is not looked up.
+// GeoTIFF, as GDAL reads it.
 #include <fmt/format.h>
 #include <tiff.h>
 
@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <map>
 
 #include "table/raster.hpp"
 #include "table/tiff.hpp"
@@ -30,6 +31,36 @@ bool has_geo_key(const Tiff& tiff, std::uint16_t key, std::uint16_t value) {
     if (keys[at] == key) return keys[at + 1] == 0 && keys[at + 3] == value;
   }
   return false;
+}
+
+/// Most files give just an EPSG code, and GDAL need not be loaded for those.
+CoordinateSystem crs_in_keys(const Tiff& tiff) {
+  enum Key : std::uint16_t {
+    model = 1024,
+    geographic = 2048,
+    angular_unit = 2054,
+    projected = 3072,
+    linear_unit = 3076
+  };
+  constexpr std::uint16_t metre = 9001;
+  constexpr std::uint16_t degree = 9102;
+  constexpr std::uint16_t user_defined = 32767;
+  const std::vector<std::uint16_t> entries = tiff.shorts(geo_keys);
+  std::map<std::uint16_t, std::uint16_t> keys;
+  for (std::size_t at = 4; at + 3 < entries.size(); at += 4) keys[entries[at]] = entries[at + 3];
+  // The kind of raster, the citations and the size of the ellipsoid add nothing to a code.
+  for (const int remark : {0, 1025, 1026, 2049, 2057, 2059, 3073}) keys.erase(static_cast<std::uint16_t>(remark));
+  if (keys.empty()) return {};
+  const auto take = [&](Key key) -> std::uint16_t {
+    const auto entry = keys.extract(key);
+    return entry ? entry.mapped() : std::uint16_t{0};
+  };
+  const bool is_projected = take(model) == 1;
+  const std::uint16_t code = take(is_projected ? projected : geographic);
+  const bool is_in_degrees = take(angular_unit) == degree || code == 4326;
+  const bool has_usual_unit = is_projected ? take(linear_unit) == metre : is_in_degrees;
+  if (code == 0 || code >= user_defined || !has_usual_unit || !keys.empty()) return {.is_unread = true};
+  return {fmt::format("EPSG:{}", code), is_projected ? "m" : "degree"};
 }
 
 std::optional<MapFrame> frame_of(const Tiff& tiff, std::vector<std::string>& notices) {
@@ -231,6 +262,7 @@ Raster read_geotiff(const std::string& name, std::string_view bytes, std::option
     tiff.fail("it has " + counted(bands, "band"), fmt::format("Choose one with 'band', from 1 to {}.", bands));
   const std::optional<MapFrame> frame = frame_of(tiff, raster.notices);
   raster.frame = frame.value_or(MapFrame{.top = static_cast<double>(raster.rows)});
+  if (frame) raster.crs = crs_in_keys(tiff);
   if (!frame) raster.notices.emplace_back("it has no coordinates, so its cells are taken to be 1 apart");
   if (asks_for_scaling(tiff))
     raster.notices.emplace_back("its scale and offset are not applied: patch.value is the number as it is stored");

@@ -1,15 +1,27 @@
-// The commands that write a result as CSV: export and summarise.
+// The commands that write a result as CSV or as a map: export and summarise.
 #include <fmt/format.h>
 
 #include <archipel/words.hpp>
 #include <iostream>
 
+#include "progress.hpp"
 #include "results.hpp"
 
 namespace archipel {
 
-int export_command(const TableOptions& options) {
-  export_csv(ResultReader(options.path), std::cout, options.settings);
+int export_command(const ExportOptions& options) {
+  const ResultReader result(options.table.path);
+  TableSettings settings = options.table.settings;
+  if (options.output.path.empty()) {
+    export_csv(result, std::cout, settings);
+    return done;
+  }
+  ProgressBar bar;
+  settings.progress = bar.callback();
+  const std::vector<std::string> warnings = export_file(result, options.output.path, settings, options.output.force);
+  bar.clear();
+  warn_of_all(warnings);
+  fmt::print("{}\n", file_text(options.output.path));
   return done;
 }
 

@@ -160,7 +160,7 @@ class CommandLine {
 
   void add_results() {
     declare(add("show", "Say what a result holds", show_command));
-    declare(add("export", "Print a result as CSV", export_command));
+    declare(add("export", "Write a result as CSV, or as a map for a GIS", export_command));
     declare(add("summarise", "Print the mean, spread and quantiles along dimensions, as CSV", summarise_command));
     declare(add("plot", "Draw a result, or several over each other", plot_command));
     declare(add("report", "Write a web page about a result", report_command));

@@ -79,11 +79,12 @@ void declare(std::pair<CLI::App&, ShowOptions&> declared) {
   command.add_flag("--scenario", options.scenario, "Print the scenario that made it");
 }
 
-void declare(std::pair<CLI::App&, TableOptions&> declared) {
+void declare(std::pair<CLI::App&, ExportOptions&> declared) {
   const auto& [command, options] = declared;
-  add_table(command, options);
-  command.add_flag("--pulses", options.settings.pulses, "Both sides of each pulse")
+  add_table(command, options.table);
+  command.add_flag("--pulses", options.table.settings.pulses, "Both sides of each pulse")
       ->excludes("--measures", "--variables");
+  add_output(command, options.output, "A .csv, or a map: .tif, .geojson or .gpkg; by default CSV is printed");
 }
 
 void declare(std::pair<CLI::App&, SummariseOptions&> declared) {

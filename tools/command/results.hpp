@@ -26,6 +26,11 @@ struct TableOptions {
   TableSettings settings;
 };
 
+struct ExportOptions {
+  TableOptions table;
+  OutputOptions output;
+};
+
 struct SummariseOptions {
   TableOptions table;
   std::vector<std::string> over;
@@ -51,13 +56,13 @@ struct ReportOptions {
 
 // Each tells the command line about a command's options.
 void declare(std::pair<CLI::App&, ShowOptions&> declared);
-void declare(std::pair<CLI::App&, TableOptions&> declared);
+void declare(std::pair<CLI::App&, ExportOptions&> declared);
 void declare(std::pair<CLI::App&, SummariseOptions&> declared);
 void declare(std::pair<CLI::App&, PlotOptions&> declared);
 void declare(std::pair<CLI::App&, ReportOptions&> declared);
 
 int show_command(const ShowOptions& options);
-int export_command(const TableOptions& options);
+int export_command(const ExportOptions& options);
 int summarise_command(const SummariseOptions& options);
 int plot_command(const PlotOptions& options);
 int report_command(const ReportOptions& options);

@@ -1,4 +1,5 @@
-// A result as a table in CSV. <archipel/results/pooling.hpp> gives the same statistics as numbers.
+// A result as a table in CSV, or as a map for a GIS. <archipel/results/pooling.hpp> gives the same statistics as
+// numbers.
 #pragma once
 
 #include <archipel/caller.hpp>
@@ -25,6 +26,12 @@ struct SummarySettings {
 
 /// Writes a row for each combination of the dimensions.
 void export_csv(const ResultReader& result, std::ostream& out, const TableSettings& settings = {});
+
+/// Writes the format that the ending names: .csv, .tif, .geojson or .gpkg. The last three are maps, with a band or a
+/// column for each combination of the dimensions other than `patch`. A file that exists is refused, unless `replace`.
+/// Gives the warnings.
+std::vector<std::string> export_file(const ResultReader& result, const std::filesystem::path& path,
+                                     const TableSettings& settings = {}, bool replace = false);
 
 /// Writes the mean, the spread and the quantiles of each variable, and gives the warnings about values that it left
 /// out.

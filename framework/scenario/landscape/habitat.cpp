@@ -75,8 +75,9 @@ void keep_habitat(Reading& reading, const Item& condition, Landscape& landscape)
 
 Landscape read_habitat(Reading& reading, const Keys& keys) {
   const Item& file = *keys.find("raster");
-  Raster raster = reading.raster(keys);
+  Raster raster = reading.raster(file, keys);
   Landscape landscape;
+  landscape.crs = raster.crs;
   landscape.grid = Lattice{raster.rows, raster.columns};
   Habitat& habitat = landscape.habitat.emplace(Habitat{raster.frame, {}, std::move(raster.values)});
   habitat.cells.resize(habitat.values.size());

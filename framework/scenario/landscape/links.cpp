@@ -123,15 +123,19 @@ class LinkList {
 }  // namespace
 
 std::shared_ptr<const Links> read_links(Reading& reading, const Item& item) {
-  const Keys keys(
-      item, "'links'",
-      with_table_keys({"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source", "within"}));
-  const std::string form = keys.one_of({"list", "table", "matrix", "kernel"});
+  const Keys keys(item, "'links'",
+                  with_table_keys({"list", "table", "matrix", "kernel", "two_way", "from", "to", "weight", "source",
+                                   "within", "touching"}));
+  const std::string form = keys.one_of({"list", "table", "matrix", "kernel", "touching"});
   const std::string where = fmt::format("with '{}'", form);
   if (form != "table") keys.forbid({"from", "to", "weight", "skip_gaps"}, where, "It goes with 'table'.");
   if (form != "matrix") keys.forbid({"source"}, where, "It goes with 'matrix'.");
   if (form != "kernel") keys.forbid({"within"}, where, "It goes with 'kernel'.");
-  if (form == "list" || form == "kernel") keys.forbid(with_file_keys(), where);
+  if (form != "table" && form != "matrix") keys.forbid(with_file_keys(), where);
+  if (form == "touching") {
+    keys.forbid({"two_way"}, where, "These links already go in both directions. Remove it.");
+    return std::make_shared<const Links>(read_touching_links(reading, *keys.find(form)));
+  }
   if (form == "kernel") {
     keys.forbid({"two_way"}, where, "A kernel already gives links in both directions. Remove it.");
     return std::make_shared<const Links>(read_kernel_links(reading, keys));

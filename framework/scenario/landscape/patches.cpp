@@ -54,28 +54,9 @@ void warn_of_totals(Reading& reading, const Table& table) {
                   table.place(last, 0).line_name(), table.text(last, 0)));
 }
 
-/// Rows that are left out renumber no others: those keep their numbers as their ids.
 Roster table_roster(Reading& reading, const Keys& keys, bool of_patches) {
-  Table table = reading.whole_table(keys);
-  const std::vector<std::size_t> rows = reading.rows_to_keep(keys, table);
-  std::vector<bool> kept(table.rows());
-  for (const std::size_t row : rows) kept[row] = true;
-  Roster roster = whole_roster(
-      table, keys.find("id") != nullptr ? std::optional(reading.column(keys, "id", table)) : std::nullopt, kept);
-  if (rows.size() < table.rows()) {
-    ListedPatches listed{std::move(roster), std::vector<std::optional<std::uint32_t>>(table.rows())};
-    std::vector<std::string> ids;
-    for (const std::size_t row : rows) {
-      listed.patch_of[row] = static_cast<std::uint32_t>(ids.size());
-      ids.push_back(listed.all.name(row));
-    }
-    roster = {rows.size(), Labels(std::move(ids)), nullptr};
-    table.keep_rows(rows);
-    if (of_patches) reading.listed_patches = std::move(listed);
-  }
-  warn_of_totals(reading, table);
-  roster.table = std::make_shared<const Table>(std::move(table));
-  return roster;
+  std::vector<std::size_t> rows;
+  return roster_of_rows(reading, keys, reading.whole_table(keys), of_patches, rows);
 }
 
 void forbid_table_keys(const Keys& keys, const std::string& form) {
@@ -115,11 +96,12 @@ void check_degrees(const Table& table, std::size_t column, const Landscape::Coor
   }
 }
 
-std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& item, const Table& table) {
-  const Keys keys(item, "'position'", {"x", "y", "lon", "lat"});
+void read_position(Reading& reading, const Item& item, Landscape& landscape) {
+  const Table& table = *landscape.patches.table;
+  const Keys keys(item, "'position'", {"x", "y", "lon", "lat", "crs", "unit"});
   const bool plane = keys.one_of({"x", "lon"}) == "x";
   keys.forbid({plane ? "lat" : "y"}, plane ? "with 'x'" : "with 'lon'", "Give x and y, or lon and lat.");
-  std::vector<Landscape::Coordinate> position;
+  std::vector<Landscape::Coordinate>& position = landscape.position;
   for (const char* axis : {plane ? "x" : "lon", plane ? "y" : "lat"}) {
     const std::size_t column = reading.column(keys, axis, table);
     position.push_back({axis, table.numbers(column)});
@@ -132,10 +114,52 @@ std::vector<Landscape::Coordinate> read_position(Reading& reading, const Item& i
         "{}: '{}' is taken as a length on a plane. For km on the globe, write 'lon' and 'lat' for 'x' and 'y'.",
         item.place.line_name(), first));
   }
-  return position;
+  landscape.crs = read_coordinate_system(keys, plane ? CoordinateSystem() : wgs84());
+  if (const Item* crs = keys.find("crs")) {
+    if (landscape.crs.is_in_degrees() == plane) {
+      refuse(crs->place, plane ? "this coordinate system is in degrees" : "this coordinate system is not in degrees",
+             plane ? "Write 'lon' and 'lat' for 'x' and 'y'." : "Write 'x' and 'y' for 'lon' and 'lat'.");
+    }
+    check_area_of_use(reading, landscape, crs->place);
+  }
+}
+
+/// The patches of a grid, or the cells of a raster.
+Landscape read_cells(Reading& reading, const Keys& keys, const std::string& form) {
+  Landscape landscape = form == "grid" ? read_grid(reading.scope, keys) : read_habitat(reading, keys);
+  Lattice& grid = landscape.grid.value();
+  if (const Item* neighbours = keys.find("neighbours"))
+    grid.diagonals = neighbours->as_choice("'neighbours'", {"4", "8"}) == 1;
+  if (const Item* wrap = keys.find("wrap")) grid.wraps = wrap->as_truth("'wrap'");
+  if (form == "grid") landscape.lattice = grid;
+  return landscape;
 }
 
 }  // namespace
+
+// Rows that are left out renumber no others: those keep their numbers as their ids.
+Roster roster_of_rows(Reading& reading, const Keys& keys, Table table, bool of_patches,
+                      std::vector<std::size_t>& rows) {
+  rows = reading.rows_to_keep(keys, table);
+  std::vector<bool> kept(table.rows());
+  for (const std::size_t row : rows) kept[row] = true;
+  Roster roster = whole_roster(
+      table, keys.find("id") != nullptr ? std::optional(reading.column(keys, "id", table)) : std::nullopt, kept);
+  if (rows.size() < table.rows()) {
+    ListedPatches listed{std::move(roster), std::vector<std::optional<std::uint32_t>>(table.rows())};
+    std::vector<std::string> ids;
+    for (const std::size_t row : rows) {
+      listed.patch_of[row] = static_cast<std::uint32_t>(ids.size());
+      ids.push_back(listed.all.name(row));
+    }
+    roster = {rows.size(), Labels(std::move(ids)), nullptr};
+    table.keep_rows(rows);
+    if (of_patches) reading.listed_patches = std::move(listed);
+  }
+  warn_of_totals(reading, table);
+  roster.table = std::make_shared<const Table>(std::move(table));
+  return roster;
+}
 
 Roster read_species(Reading& reading, const Item& item) {
   if (item.is(Item::Kind::list)) return within_limit(named_roster(item), item, "species", limits::species);
@@ -146,29 +170,35 @@ Roster read_species(Reading& reading, const Item& item) {
 }
 
 void read_patches(Reading& reading, const Item& item) {
-  const Keys keys(item, "'patches'",
-                  with_table_keys({"chain", "ring", "grid", "count", "names", "table", "raster", "id", "position",
-                                   "habitat", "band", "neighbours", "wrap"}));
-  const std::string form = keys.one_of({"chain", "ring", "grid", "count", "names", "table", "raster"});
+  const Keys keys(
+      item, "'patches'",
+      with_table_keys({"chain", "ring", "grid", "count", "names", "table", "raster", "id", "position", "habitat",
+                       "band", "neighbours", "wrap", "regions", "features", "layer", "crs", "unit"}));
+  const std::string form = keys.one_of({"chain", "ring", "grid", "count", "names", "table", "raster", "features"});
   const std::string where = fmt::format("with '{}'", form);
-  if (form != "raster") keys.forbid({"habitat", "band"}, where, "It goes with 'raster'.");
-  forbid_table_keys(keys, form);
-  Landscape landscape;
-  if (form == "grid" || form == "raster") {
-    landscape = form == "grid" ? read_grid(reading.scope, keys) : read_habitat(reading, keys);
-    Lattice& grid = landscape.grid.value();
-    if (const Item* neighbours = keys.find("neighbours"))
-      grid.diagonals = neighbours->as_choice("'neighbours'", {"4", "8"}) == 1;
-    if (const Item* wrap = keys.find("wrap")) grid.wraps = wrap->as_truth("'wrap'");
-    if (form == "grid") landscape.lattice = grid;
-  } else {
+  if (form != "raster") keys.forbid({"habitat", "band", "regions"}, where, "It goes with 'raster'.");
+  if (form != "grid" && form != "raster")
     keys.forbid({"neighbours", "wrap"}, where, "It goes with 'grid' or 'raster'.");
+  if (form != "raster" && form != "features")
+    keys.forbid({"crs", "unit"}, where, "It goes with 'raster' or 'features', or inside the 'position' of a table.");
+  if (form != "features") {
+    keys.forbid({"layer"}, where, "It goes with 'features'.");
+    forbid_table_keys(keys, form);
+  }
+  Landscape landscape;
+  if (form == "features") {
+    landscape = read_features(reading, keys);
+  } else if (keys.find("regions") != nullptr && keys.find("regions")->as_truth("'regions'")) {
+    landscape = read_regions(reading, keys);
+  } else if (form == "grid" || form == "raster") {
+    landscape = read_cells(reading, keys, form);
+  } else {
     landscape.patches = read_roster(reading, keys, form, "patches", limits::patches);
     if (form == "chain" || form == "ring")
       landscape.lattice = Lattice{1, landscape.patches.count, false, form == "ring"};
-    if (const Item* position = keys.find("position"))
-      landscape.position = read_position(reading, *position, *landscape.patches.table);
+    if (const Item* position = keys.find("position")) read_position(reading, *position, landscape);
   }
+  if (const Item* crs = keys.find("crs")) check_area_of_use(reading, landscape, crs->place);
   reading.description.landscape = std::move(landscape);
 }
 

@@ -1,0 +1,39 @@
+// Coordinate reference systems, through GDAL.
+#pragma once
+
+#include <archipel/outline.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gis/gdal.hpp"
+#include "table/coordinate_system.hpp"
+
+namespace archipel {
+
+/// From a code such as EPSG:3067, from WKT or from a PROJ string. Nothing if the text is none of these.
+std::optional<CoordinateSystem> parse_crs(const std::string& text);
+
+/// That of a GeoTIFF, for one that gives no code. Without GDAL, it stays unread.
+CoordinateSystem crs_of_geotiff(std::string bytes);
+
+/// "ETRS89 / TM35FIN(E,N)"
+std::string name_of(const CoordinateSystem& crs);
+/// Empty if it has none.
+std::string epsg_code_of(const CoordinateSystem& crs);
+/// What coordinates must be multiplied by to be in the unit of the definition.
+double scale_to_definition(const CoordinateSystem& crs);
+
+/// A point that has no place in the other system becomes NaN. Gives false if there is no way from one to the other.
+[[nodiscard]] bool transform_points(std::vector<MapPoint>& points, const CoordinateSystem& from,
+                                    const CoordinateSystem& to);
+
+/// Whether a longitude and latitude lie far from the area that the system is meant for, if it names one.
+bool is_far_from_area_of_use(const CoordinateSystem& crs, const MapPoint& degrees);
+
+// For other calls of GDAL, within a session.
+CoordinateSystem crs_from_handle(gdal::Handle handle);
+/// Throws InputError if GDAL does not understand the definition.
+gdal::Owned handle_of(const CoordinateSystem& crs);
+
+}  // namespace archipel

@@ -1,0 +1,297 @@
+#include "results/maps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <archipel/caller.hpp>
+#include <archipel/results/contents.hpp>
+#include <archipel/results/geography.hpp>
+#include <archipel/words.hpp>
+#include <cerrno>
+#include <cmath>
+#include <fstream>
+#include <set>
+
+#include "gis/crs.hpp"
+#include "landscape/outlines.hpp"
+#include "platform/file.hpp"
+#include "results/map_layers.hpp"
+#include "text/limits.hpp"
+
+namespace archipel::results {
+namespace {
+
+std::vector<double> along_patches(const View& view, const Variable& variable) {
+  Cursor cursor(view, variable, {"patch"});
+  std::vector<double> values(view.size("patch"));
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = cursor.number(i);
+  return values;
+}
+
+/// A column of a table may have these names too, but holds real numbers.
+bool has_cells(const ResultReader& file) {
+  const auto is_whole = [&](const char* name) {
+    return file.find(name) != nullptr && file.find(name)->type == ResultReader::Type::whole;
+  };
+  return is_whole("patch_row") && is_whole("patch_col");
+}
+
+/// Where the patches of a view lie, in the unit of the coordinate system's definition.
+class PatchPlaces {
+ public:
+  explicit PatchPlaces(const View& view)
+      : view_(view), geography_(geography_of(view.file())), outlines_(outlines_of(view)) {
+    scale_ = scale_to_definition({geography_.crs, geography_.unit});
+    if (const std::optional<RasterGrid>& raster = geography_.raster) {
+      grid_ = {raster->rows, raster->columns};
+      const std::array<double, 6>& t = raster->transform;
+      frame_ = {t[0] * scale_, t[3] * scale_, t[1] * scale_, -t[5] * scale_};
+    }
+    if (has_cells(view.file())) read_cells();
+    if (cells_.empty() && outlines_.empty()) read_points();
+    for (Outline& outline : outlines_) {
+      for (MapPolygon& polygon : outline) {
+        for (MapRing& ring : polygon) scale(ring);
+      }
+    }
+  }
+
+  [[nodiscard]] CoordinateSystem crs() const { return {geography_.crs}; }
+  [[nodiscard]] bool is_on_grid() const { return geography_.raster || !cells_.empty(); }
+  [[nodiscard]] const Lattice& grid() const { return grid_; }
+  [[nodiscard]] const MapFrame& frame() const { return frame_; }
+
+  [[nodiscard]] FeatureOutput::Shape shape() const {
+    if (!points_.empty()) return FeatureOutput::Shape::point;
+    const bool has_parts = std::ranges::any_of(outlines_, [](const Outline& outline) { return outline.size() != 1; });
+    return has_parts ? FeatureOutput::Shape::polygons : FeatureOutput::Shape::polygon;
+  }
+
+  [[nodiscard]] FeatureOutput::Feature feature(std::size_t patch) const {
+    if (!points_.empty()) return {.point = points_[patch]};
+    if (!outlines_.empty()) return {.outline = outlines_[patch]};
+    const auto corner = [&](std::size_t down, std::size_t across) {
+      const std::size_t row = cells_[patch] / grid_.columns + down;
+      const std::size_t column = cells_[patch] % grid_.columns + across;
+      return MapPoint{frame_.left + static_cast<double>(column) * frame_.cell_width,
+                      frame_.top - static_cast<double>(row) * frame_.cell_height};
+    };
+    Outline square{MapPolygon{MapRing{corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1), corner(0, 0)}}};
+    orient(square);
+    return {.outline = std::move(square)};
+  }
+
+  void fill_cells(std::size_t patch, double value, std::vector<double>& cells) const {
+    if (!cells_.empty()) cells[cells_[patch]] = value;
+    if (!outlines_.empty())
+      for_each_cell_in(outlines_[patch], frame_, grid_, [&](std::size_t cell) { cells[cell] = value; });
+  }
+
+ private:
+  void scale(std::vector<MapPoint>& points) const {
+    for (MapPoint& point : points) point = {point.x * scale_, point.y * scale_};
+  }
+
+  void read_points() {
+    const std::vector<double> x = along_patches(view_, *geography_.x);
+    const std::vector<double> y = along_patches(view_, *geography_.y);
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      if (!std::isfinite(x[i] + y[i]))
+        refuse_file(view_.file().path(), "some of its patches have no position",
+                    "Run it again with 'position' under 'patches'.");
+      points_.push_back({x[i], y[i]});
+    }
+    scale(points_);
+  }
+
+  /// A plain grid has no coordinates, so its cells are 1 apart.
+  void read_cells() {
+    const ResultReader& file = view_.file();
+    const std::vector<double> rows = along_patches(view_, file.variable("patch_row"));
+    const std::vector<double> columns = along_patches(view_, file.variable("patch_col"));
+    if (!geography_.raster) {
+      const auto last = [&](const char* name) {
+        return static_cast<std::size_t>(std::clamp<double>(std::ranges::max(file.numbers(name)), 1, limits::patches));
+      };
+      grid_ = {last("patch_row"), last("patch_col")};
+      frame_.top = static_cast<double>(grid_.rows);
+    }
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (rows[i] < 1 || columns[i] < 1 || rows[i] > static_cast<double>(grid_.rows) ||
+          columns[i] > static_cast<double>(grid_.columns))
+        refuse_file(file.path(), "a patch lies outside the raster of this result", "Run its scenario again.");
+      cells_.push_back(static_cast<std::size_t>(rows[i] - 1) * grid_.columns +
+                       static_cast<std::size_t>(columns[i] - 1));
+    }
+  }
+
+  const View& view_;
+  Geography geography_;
+  double scale_ = 1;
+  Lattice grid_;
+  MapFrame frame_;
+  // One of these three is filled.
+  std::vector<Outline> outlines_;
+  std::vector<MapPoint> points_;
+  std::vector<std::size_t> cells_;
+};
+
+void write_bands(const MapTarget& target, const View& view, const Variables& variables, const PatchPlaces& places) {
+  constexpr std::size_t most_bands = 65535;
+  if (!places.is_on_grid())
+    refuse_file(target.name, "the patches of this result did not come from a raster or a grid",
+                "Export them as .gpkg or .geojson.");
+  const std::vector<MapLayer> layers = map_layers(view, variables, most_bands, "band");
+  const MapFrame& frame = places.frame();
+  RasterOutput raster{places.grid().rows,
+                      places.grid().columns,
+                      {frame.left, frame.cell_width, 0, frame.top, 0, -frame.cell_height},
+                      places.crs()};
+  for (const MapLayer& layer : layers) raster.bands.push_back({layer.name, layer.labels});
+  raster.fill = [&](std::size_t band, std::vector<double>& cells) {
+    (*view.progress())(static_cast<double>(band) / static_cast<double>(layers.size()));
+    const std::vector<double> values = along_patches(layers[band].view, *layers[band].variable);
+    for (std::size_t patch = 0; patch < values.size(); ++patch) places.fill_cells(patch, values[patch], cells);
+  };
+  write_geotiff(target, raster);
+}
+
+/// The values of each patch in turn. The result holds them layer by layer, so they are read for many patches at once.
+class PatchValues {
+ public:
+  using Row = std::vector<std::variant<double, std::string>>;
+
+  PatchValues(const std::vector<MapLayer>& layers, std::size_t patches) : layers_(layers), patches_(patches) {}
+
+  Row take(std::size_t patch) {
+    if (patch >= first_ + rows_.size()) read_from(patch);
+    return std::move(rows_[patch - first_]);
+  }
+
+ private:
+  void read_from(std::size_t first) {
+    constexpr std::size_t values_at_once = 1U << 20U;
+    first_ = first;
+    rows_.assign(std::min(patches_ - first, values_at_once / layers_.size()), Row(layers_.size()));
+    for (std::size_t k = 0; k < layers_.size(); ++k) {
+      Cursor cursor(layers_[k].view.part("patch", first, rows_.size()), *layers_[k].variable, {"patch"});
+      for (std::size_t i = 0; i < rows_.size(); ++i) {
+        if (cursor.variable().type == ResultReader::Type::text) {
+          rows_[i][k] = cursor.text(i);
+        } else {
+          rows_[i][k] = cursor.number(i);
+        }
+      }
+    }
+  }
+
+  const std::vector<MapLayer>& layers_;
+  std::size_t patches_;
+  std::size_t first_ = 0;
+  std::vector<Row> rows_;
+};
+
+/// A GIS does not tell S from s.
+std::vector<FeatureOutput::Field> fields_for(const std::vector<MapLayer>& layers) {
+  using Kind = FeatureOutput::Field::Kind;
+  constexpr std::array kinds{Kind::real, Kind::whole, Kind::text};
+  std::vector<FeatureOutput::Field> fields;
+  std::set<std::string> taken;
+  for (const MapLayer& layer : layers) {
+    std::string name = layer.name;
+    while (!taken.insert(lower_case(name)).second) name += '_';
+    fields.push_back({name, kinds.at(static_cast<std::size_t>(layer.variable->type))});
+  }
+  return fields;
+}
+
+void move_to_wgs84(FeatureOutput::Feature& feature, const CoordinateSystem& crs, const MapTarget& target) {
+  const auto move = [&](std::vector<MapPoint>& points) {
+    if (!transform_points(points, crs, wgs84()) ||
+        std::ranges::any_of(points, [](const MapPoint& p) { return std::isnan(p.x); }))
+      refuse_file(target.name, "GeoJSON cannot hold the coordinate system of this result", "Export it as .gpkg.");
+  };
+  for (MapPolygon& polygon : feature.outline) std::ranges::for_each(polygon, move);
+  if (!feature.outline.empty()) return;
+  std::vector<MapPoint> point{feature.point};
+  move(point);
+  feature.point = point[0];
+}
+
+void write_as_geojson(const MapTarget& target, FeatureOutput features, std::vector<std::string>& warnings) {
+  const bool is_implied = !features.crs.is_known() || features.crs.definition == wgs84().definition;
+  const std::string code = is_implied ? "4326" : epsg_code_of(features.crs);
+  if (code.empty()) {
+    warnings.emplace_back(
+        "GeoJSON can name only a coordinate system that has an EPSG code, so this map is transformed "
+        "to longitude and latitude. A GeoPackage would keep the original.");
+    features.feature = [&, original = features.feature](std::size_t patch) {
+      FeatureOutput::Feature feature = original(patch);
+      move_to_wgs84(feature, features.crs, target);
+      return feature;
+    };
+  }
+  write_text_file(target, [&](std::ostream& out) {
+    if (const std::size_t infinite = write_geojson(out, features, code == "4326" ? "" : code); infinite > 0)
+      warnings.push_back(fmt::format("GeoJSON cannot hold infinity, so it lacks {}.", counted(infinite, "value")));
+  });
+}
+
+void write_features(const MapTarget& target, MapFormat format, const View& view, const Variables& variables,
+                    const PatchPlaces& places, std::vector<std::string>& warnings) {
+  constexpr std::size_t most_columns = 1998;  // SQLite has 2,000, with the key and the geometry.
+  Variables all{&view.file().coordinate("patch")};
+  for (const Variables& more : {variables_in(view.file(), Role::trait), variables})
+    std::ranges::copy_if(more, std::back_inserter(all),
+                         [&](const Variable* one) { return std::ranges::count(all, one) == 0; });
+  const std::vector<MapLayer> layers = map_layers(view, all, most_columns, "column");
+  FeatureOutput features{"patches", places.crs(), places.shape(), fields_for(layers), view.size("patch")};
+  PatchValues values(layers, features.count);
+  features.feature = [&](std::size_t patch) {
+    (*view.progress())(static_cast<double>(patch) / static_cast<double>(features.count));
+    FeatureOutput::Feature feature = places.feature(patch);
+    feature.values = values.take(patch);
+    return feature;
+  };
+  if (format == MapFormat::geojson) {
+    write_as_geojson(target, features, warnings);
+  } else {
+    write_geopackage(target, features);
+  }
+}
+
+}  // namespace
+
+void check_has_map(const ResultReader& file) {
+  if (has_cells(file) || geography_of(file).x != nullptr) return;
+  refuse_file(file.path(), "the patches of this result have no positions, so it is not a map",
+              "Export it as .csv, or read 'patches' from a raster, from 'features' or from a table with 'position'.");
+}
+
+void write_text_file(const MapTarget& target, const std::function<void(std::ostream&)>& write) {
+  std::ofstream out(target.path, std::ios::binary);
+  if (out) write(out);
+  out.close();
+  if (!out) throw write_error(target.name, {errno, std::generic_category()});
+}
+
+std::vector<std::string> write_map(const MapTarget& target, MapFormat format, const View& view,
+                                   const Variables& variables) {
+  const PatchPlaces places(view);
+  std::vector<std::string> warnings;
+  if (!places.crs().is_known()) {
+    warnings.emplace_back(
+        "this result has no coordinate system, so a GIS cannot tell where the map lies. Name one in "
+        "the scenario, as in 'crs: EPSG:3067', and run it again.");
+  }
+  if (format == MapFormat::geotiff) {
+    write_bands(target, view, variables, places);
+  } else {
+    write_features(target, format, view, variables, places, warnings);
+  }
+  const std::string unfinished = endings_text(count_endings(view), Status::blow_up);
+  if (!unfinished.empty()) warnings.push_back("the map lacks values of runs that did not finish: " + unfinished);
+  return warnings;
+}
+
+}  // namespace archipel::results

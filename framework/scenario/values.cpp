@@ -155,6 +155,8 @@ Expr read_value(Reading& reading, const Item& item, const Context& context) {
   Expr value;
   if (has("table")) {
     value = read_table_value(reading, item, context);
+  } else if (has("raster") || has("rasters")) {
+    value = read_raster_values(reading, item, context);
   } else if (has("species") || has(reading.description.class_name) || has("matrix") || has("diagonal")) {
     value = by_species(reading, item, context);
   } else {

@@ -1,8 +1,14 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <archipel/check.hpp>
 #include <archipel/progress.hpp>
+#include <archipel/words.hpp>
+#include <utility>
 
 #include "analysis/capacity.hpp"
 #include "api/warnings.hpp"
+#include "description/combinations.hpp"
 #include "landscape/graph.hpp"
 #include "scenario/read.hpp"
 #include "solver/output/layout.hpp"
@@ -25,17 +31,31 @@ CheckReport::Graph graph_of(const std::string& migration, const Links& links, co
   return graph;
 }
 
+void add_graphs(std::vector<CheckReport::Graph>& graphs, const std::string& migration, const Links& links,
+                const Description& description, const ProgressReporter& progress) {
+  const Roster& patches = description.landscape.patches;
+  if (!links.varying()) return graphs.push_back(graph_of(migration, links, patches, progress));
+  std::string last;
+  for (const std::size_t run : {std::size_t{0}, description.runs() - 1}) {
+    const auto input = [&](std::size_t which) { return description.input(which, run); };
+    std::vector<std::string> values;
+    for (const std::size_t which : inputs_read_by(links.parameters()))
+      values.push_back(fmt::format("{} = {:.10g}", description.input_name(which), input(which)));
+    if (std::exchange(last, listed(values)) == listed(values)) continue;
+    graphs.push_back(graph_of(migration, links.in_run(input), patches, progress));
+    graphs.back().parameters = last;
+  }
+}
+
 /// The scenario's links, and those of each migration operator that has its own.
 std::vector<CheckReport::Graph> graphs_of(const Description& description, const ProgressReporter& progress) {
   const Landscape& landscape = description.landscape;
+  const auto has_own = [&](const Migration& one) { return one.links != landscape.links && one.links->count() > 0; };
   std::vector<CheckReport::Graph> graphs;
+  if (landscape.links || std::ranges::none_of(description.migration, has_own))
+    add_graphs(graphs, "", *(landscape.links ? landscape.links : landscape.implied_links()), description, progress);
   for (const Migration& migration : description.migration) {
-    if (migration.links != landscape.links && migration.links->count() > 0)
-      graphs.push_back(graph_of(migration.label, *migration.links, landscape.patches, progress));
-  }
-  if (landscape.links || graphs.empty()) {
-    const std::shared_ptr<const Links> links = landscape.links ? landscape.links : landscape.implied_links();
-    graphs.insert(graphs.begin(), graph_of("", *links, landscape.patches, progress));
+    if (has_own(migration)) add_graphs(graphs, migration.label, *migration.links, description, progress);
   }
   return graphs;
 }

@@ -97,8 +97,12 @@ class RowKernel::Stretch {
     const std::size_t end = blocks_.end(block);
     Workspace::Numbers& own = space_.own;
     grow(own, kernel_.address_at(stage, stage.places.size()));
-    for (std::size_t i = 0; i < stage.sums.size(); ++i)
-      (*stage.sums[i].links)(sent_to(stage.sums[i], turn), first, end, &own[kernel_.sums_at(stage, i)]);
+    for (std::size_t i = 0; i < stage.sums.size(); ++i) {
+      const Sum& sum = stage.sums[i];
+      const auto& inflows = sum.node->as<Inflows>();
+      const double* weights = inflows.varying ? call_.memory + sum.node->index : inflows.weights.data();
+      (*sum.links)(weights, sent_to(sum, turn), first, end, &own[kernel_.sums_at(stage, i)]);
+    }
     for (std::size_t i = 0; i < stage.places.size(); ++i) {
       const double* const at = address(stage.places[i], turn);
       std::memcpy(&own[kernel_.address_at(stage, i)], &at, sizeof(double));

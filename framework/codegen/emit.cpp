@@ -122,10 +122,15 @@ class Group : Emitter {
 
   Values add_link(const Expr& node, Value link, const Values& sums) {
     const auto& inflows = node->as<Inflows>();
-    Value weight = ir_.broadcast(element(inflows.weights, link));
+    const Values weight =
+        inflows.varying
+            ? each_part([&](std::size_t part) { return ir_.load(address(memory_, node->index, link, part)); })
+            : Values(shape_.depth, ir_.broadcast(element(inflows.weights, link)));
     const Values sent = node[0].by_patch() ? load_kept(node[0], ir_.load_whole(element(inflows.sources, link), 32))
                                            : values_.at(node[0]);
-    return each_part([&](std::size_t part) { return ir_.apply(Op::multiply_add, {weight, sent[part], sums[part]}); });
+    return each_part([&](std::size_t part) {
+      return ir_.apply(Op::multiply_add, {weight[part], sent[part], sums[part]});
+    });
   }
 
   // Sums over the same links share a loop, so the links are read once and no sum waits on its own last term.

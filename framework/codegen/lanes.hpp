@@ -55,6 +55,11 @@ class Lanes {
   }
   [[nodiscard]] double& at(const Expr& field, std::size_t lane) const { return starts_[lane][field->index * stride_]; }
 
+  /// Of the first row of the field with this index.
+  [[nodiscard]] const double* address(std::size_t index, std::size_t lane) const {
+    return starts_[lane] + index * stride_;
+  }
+
   void fill(const Expr& field, Mask lanes, double value) const {
     for_each_lane(lanes, [&](std::size_t lane) { at(field, lane) = value; });
   }

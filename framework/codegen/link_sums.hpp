@@ -17,6 +17,7 @@ class Sent {
   static Sent in_blocks(const double* const* pieces) { return {pieces, RowBlocks::size_bits, RowBlocks::size - 1}; }
 
   [[nodiscard]] bool varies() const { return mask_ != 0; }
+  [[nodiscard]] bool is_in_one_piece() const { return mask_ == ~std::size_t{0}; }
   [[nodiscard]] const double* at(std::size_t row) const { return pieces_[row >> shift_] + (row & mask_); }
   /// How many rows follow this one in its piece.
   [[nodiscard]] std::size_t after(std::size_t row) const { return ~row & mask_; }
@@ -30,14 +31,15 @@ class Sent {
 };
 
 /// Sums over links for a stretch of rows. In a lattice nearly every row has the same links, relative to itself. Those
-/// rows are summed with one stencil, in vector registers and without reading the links at all.
+/// rows are summed with one stencil, in vector registers and without reading the links at all. That needs fixed
+/// weights.
 class LinkSums {
  public:
   explicit LinkSums(const Inflows& inflows);
 
   /// The most blocks of rows that a link spans, the last block being next to the first.
   [[nodiscard]] std::size_t reach() const { return reach_; }
-  void operator()(const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
+  void operator()(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
 
  private:
   struct Stretch {
@@ -47,8 +49,8 @@ class LinkSums {
 
   [[nodiscard]] bool is_like(std::size_t row, std::size_t model) const;
   [[nodiscard]] std::size_t typical_row() const;
-  void sum_each(const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
-  void sum_by_stencil(const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
+  void sum_each(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
+  void sum_by_stencil(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
 
   const Inflows& inflows_;
   std::size_t typical_;

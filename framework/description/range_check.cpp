@@ -23,6 +23,19 @@ Interval span_of(const std::vector<double>& values) {
   return {low, high};
 }
 
+/// Whether the operation has a value wherever its arguments are within their bounds.
+bool has_value_throughout(const Expr& e, Bounds& bounds) {
+  if (e->args.empty() || traits_of(e->op).has(OpTraits::total)) return true;
+  switch (e->op) {
+    case Op::divide: return (bounds(e[1]).low > 0.0 || bounds(e[1]).high < 0.0) == 1.0;
+    case Op::power: return (bounds(e[0]).low > 0.0 || (bounds(e[0]).low >= 0.0 && bounds(e[1]).low >= 0.0)) == 1.0;
+    case Op::sqrt: return (bounds(e[0]).low >= 0.0) == 1.0;
+    case Op::log:
+    case Op::log10: return (bounds(e[0]).low > 0.0) == 1.0;
+    default: return false;
+  }
+}
+
 /// " when p = 0.1 and T = 2", or nothing.
 std::string circumstances_of(const Description& description, const Expr& value, const InputValues& input) {
   std::vector<std::string> parts;
@@ -41,8 +54,7 @@ bool is_surely_within(const Description& description, const Expr& value, const R
   const auto is_finite = [](const Expr& e) { return e.is(Op::constant) && std::isfinite(e->value); };
   // Bounds pass over the places where an operation has no value, so such operations prove nothing.
   const auto is_doubtful = [&](const Expr& e) {
-    return (!e->args.empty() && !traits_of(e->op).has(OpTraits::total)) || !is_finite(bounds(e).low) ||
-           !is_finite(bounds(e).high);
+    return !has_value_throughout(e, bounds) || !is_finite(bounds(e).low) || !is_finite(bounds(e).high);
   };
   return !range.whole && !contains(value, is_doubtful) && bounds(value).low->value >= range.least &&
          bounds(value).high->value <= range.most;

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "expression/calculus.hpp"
+#include "expression/link_weights.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -138,7 +139,11 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
       const auto [least, most] = std::ranges::minmax(e->as<StepFunction>().values);
       return {least, most};
     }
-    case Op::link_sum: return {choose(x[0].low >= 0.0, 0.0, -infinity), infinity};
+    case Op::link_sum: {
+      const LinkWeights::Pointer& varying = e->as<Inflows>().varying;
+      if (varying && varying->sign() == LinkWeights::Sign::any) return {-infinity, infinity};
+      return {choose(x[0].low >= 0.0, 0.0, -infinity), infinity};
+    }
     case Op::delay: return x[0];
     default: break;
   }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "expression/link_weights.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -38,6 +39,15 @@ Expr chained(const Expr& node, Rewriter& of) {
   Expr total;
   for (std::size_t i = 0; i < node->args.size(); ++i) {
     if (const Expr inner = of(node[i]); inner != 0.0) total = total + traits.partial(node, i) * inner;
+  }
+  return total;
+}
+
+/// It changes with what is sent, and with the parameters of its weights.
+Expr change_of_link_sum(const Expr& sum, Rewriter& of) {
+  Expr total = with_sent(sum, of(sum[0]));
+  for (std::size_t i = 1; i < sum->args.size(); ++i) {
+    if (const Expr inner = of(sum[i]); inner != 0.0) total = total + inner * slope_of_link_sum(sum, i - 1);
   }
   return total;
 }
@@ -87,8 +97,8 @@ Expr steepness(const Expr& e, const Expr& variable) {
     const Expr inner = is_across(across) ? steepness(across[0], variable) : 0.0;
     if (inner == 0.0) continue;
     const bool is_extreme = across.is(Op::patch_min) || across.is(Op::patch_max);
-    total = total + absolute(derivative(e, across)) *
-                        (is_extreme ? over_rows(Op::patch_max, inner) : with_args(across, {inner}));
+    total = total +
+            absolute(derivative(e, across)) * (is_extreme ? over_rows(Op::patch_max, inner) : with_sent(across, inner));
   }
   return total;
 }
@@ -96,6 +106,7 @@ Expr steepness(const Expr& e, const Expr& variable) {
 Rewriter differentiator(const std::vector<Expr>& variables, const std::vector<Expr>& directions) {
   Rewriter change([](const Expr& node, Rewriter& of) -> Expr {
     if (!is_across_rows(node->op)) return chained(node, of);
+    if (node.is(Op::link_sum)) return change_of_link_sum(node, of);
     if (!node.is(Op::patch_min) && !node.is(Op::patch_max)) return of.rebuilt(node);
     const Expr is_extreme = equal(node[0], node);
     return over_rows(Op::patch_sum, choose(is_extreme, of(node[0]), 0.0)) / over_rows(Op::patch_sum, is_extreme);

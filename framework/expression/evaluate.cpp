@@ -1,8 +1,10 @@
 #include "expression/evaluate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "expression/link_weights.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel {
@@ -35,7 +37,7 @@ Evaluator::Evaluator(const Expr& e) {
 std::span<const double> Evaluator::operator()(const Leaves& leaves) {
   for (Step& step : steps_) {
     step.values.resize(std::max<std::size_t>(step.node->rows, 1));
-    for (std::size_t row = 0; row < step.values.size(); ++row) step.values[row] = value(step, row, leaves);
+    work_out(step, leaves);
     for (const std::size_t used : step.last_use_of) steps_[used].values = std::vector<double>();
   }
   return steps_.back().values;
@@ -47,7 +49,52 @@ double Evaluator::argument(const Step& step, std::size_t which, std::size_t row)
   return values[values.size() == 1 ? 0 : row];
 }
 
-double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves) const {
+void Evaluator::work_out(Step& step, const Leaves& leaves) const {
+  const Node& node = *step.node;
+  if (node.op == Op::link_sum) return sum_links(step);
+  if (is_arithmetic(node.op)) return calculate_rows(step);
+  const bool is_given = node.args.empty() && node.op != Op::constant && node.op != Op::column;
+  for (std::size_t row = 0; row < step.values.size(); ++row)
+    step.values[row] = is_given ? leaves(node, row) : value(step, row);
+}
+
+void Evaluator::calculate_rows(Step& step) const {
+  static constexpr double absent = 0;
+  std::array<const double*, 3> x{&absent, &absent, &absent};
+  std::array<std::size_t, 3> strides{};
+  for (std::size_t i = 0; i < step.args.size(); ++i) {
+    x.at(i) = steps_[step.args[i]].values.data();
+    strides.at(i) = steps_[step.args[i]].values.size() == 1 ? 0 : 1;
+  }
+  const auto each_row = [&](const auto& function) {
+    for (std::size_t row = 0; row < step.values.size(); ++row)
+      step.values[row] = function(x[0][row * strides[0]], x[1][row * strides[1]], x[2][row * strides[2]]);
+  };
+  // The commonest operations take less time than a call.
+  switch (step.node->op) {
+    case Op::add: return each_row([](double a, double b, double /*c*/) { return a + b; });
+    case Op::multiply: return each_row([](double a, double b, double /*c*/) { return a * b; });
+    case Op::divide: return each_row([](double a, double b, double /*c*/) { return a / b; });
+    case Op::negate: return each_row([](double a, double /*b*/, double /*c*/) { return -a; });
+    default: return each_row(traits_of(step.node->op).value);
+  }
+}
+
+void Evaluator::sum_links(Step& step) const {
+  const auto& inflows = step.node->as<Inflows>();
+  std::vector<double> parameters;
+  for (std::size_t i = 1; i < step.args.size(); ++i) parameters.push_back(argument(step, i, 0));
+  const std::shared_ptr<const Column> varying = inflows.varying ? inflows.varying->at(parameters) : nullptr;
+  const Column& weights = varying ? *varying : inflows.weights;
+  for (std::size_t row = 0; row < step.values.size(); ++row) {
+    double sum = 0;
+    for (std::size_t k = inflows.starts[row]; k < inflows.starts[row + 1]; ++k)
+      sum += weights[k] * argument(step, 0, inflows.sources[k]);
+    step.values[row] = sum;
+  }
+}
+
+double Evaluator::value(const Step& step, std::size_t row) const {
   const Node& node = *step.node;
   switch (node.op) {
     case Op::constant: return node.value;
@@ -59,14 +106,7 @@ double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves)
       for (std::size_t i = 0; i < step.args.size(); ++i) sum += node.as<Weights>()[i] * argument(step, i, row);
       return sum;
     }
-    case Op::link_sum: {
-      const auto& inflows = node.as<Inflows>();
-      double sum = 0;
-      for (std::size_t k = inflows.starts[row]; k < inflows.starts[row + 1]; ++k) {
-        sum += inflows.weights[k] * argument(step, 0, inflows.sources[k]);
-      }
-      return sum;
-    }
+
     case Op::patch_sum:
     case Op::patch_min:
     case Op::patch_max: {
@@ -74,9 +114,7 @@ double Evaluator::value(const Step& step, std::size_t row, const Leaves& leaves)
       for (std::size_t i = 1; i < node.index; ++i) result = reduced(node.op, result, argument(step, 0, i));
       return result;
     }
-    default:
-      if (node.args.empty()) return leaves(node, row);
-      return calculate(node.op, argument(step, 0, row), argument(step, 1, row), argument(step, 2, row));
+    default: return calculate(node.op, argument(step, 0, row), argument(step, 1, row), argument(step, 2, row));
   }
 }
 

@@ -30,7 +30,10 @@ class Evaluator {
     std::vector<double> values;
   };
 
-  [[nodiscard]] double value(const Step& step, std::size_t row, const Leaves& leaves) const;
+  void work_out(Step& step, const Leaves& leaves) const;
+  void calculate_rows(Step& step) const;
+  void sum_links(Step& step) const;
+  [[nodiscard]] double value(const Step& step, std::size_t row) const;
   [[nodiscard]] double argument(const Step& step, std::size_t which, std::size_t row) const;
 
   std::vector<Step> steps_;

@@ -181,7 +181,19 @@ Expr lookup(StepFunction function, const Expr& at) {
 }
 
 Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent) {
-  return simplified({.op = Op::link_sum, .args = {sent}, .data = std::move(inflows)});
+  return with_sent(written_link_sum(std::move(inflows), sent), sent);
+}
+
+Expr written_link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent) {
+  std::vector<Expr> args{sent};
+  args.insert(args.end(), inflows->parameters.begin(), inflows->parameters.end());
+  return verbatim({.op = Op::link_sum, .args = std::move(args), .data = std::move(inflows)});
+}
+
+Expr with_sent(const Expr& across, const Expr& sent) {
+  Node node = *across;
+  node.args.front() = sent;
+  return simplified(std::move(node));
 }
 
 Expr over_rows(Op op, const Expr& e) {

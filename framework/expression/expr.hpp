@@ -84,11 +84,18 @@ using Column = std::vector<double>;
 /// The data of a weighted sum: a number for each argument, which is neither 0 nor infinite.
 using Weights = std::vector<double>;
 
+class LinkWeights;
+
 /// The data of a link sum: row i gets the sum, over k from starts[i] to starts[i + 1], of weights[k] at row sources[k].
+///
+/// Weights that differ between runs come from `varying` instead, and its parameters are the further arguments of the
+/// sum. In a kernel the sum has no such arguments, and its index is that of a field with a row for each link.
 struct Inflows {
   std::vector<std::size_t> starts;
   std::vector<std::uint32_t> sources;
   std::vector<double> weights;
+  std::shared_ptr<const LinkWeights> varying{};
+  std::vector<Expr> parameters{};  ///< Those that a new sum is given. They are single values, of the inputs alone.
 };
 
 /// The data of a lookup: values[i] holds from knots[i - 1] up to knots[i]. There is one value more than there are
@@ -118,6 +125,10 @@ Expr named(std::string name, const Expr& value);
 Expr column(Column values);
 Expr lookup(StepFunction function, const Expr& at);
 Expr link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent);
+/// The same with nothing simplified, as a user wrote it.
+Expr written_link_sum(std::shared_ptr<const Inflows> inflows, const Expr& sent);
+/// The same operation across rows, of another value.
+Expr with_sent(const Expr& across, const Expr& sent);
 
 /// patch_sum, patch_min or patch_max. A single value stands for itself in `patch_min` and `patch_max`.
 Expr over_rows(Op op, const Expr& e);

@@ -64,6 +64,7 @@ Printed print(const Expr& e) {
     case Op::column: return {listed_column(e->as<Column>()), atom};
     case Op::by_species: return {fmt::format("{{species: [{}]}}", joined(e->args, longest_list)), atom};
     case Op::by_pair: return {fmt::format("{{matrix: [{}]}}", joined(e->args, longest_list)), atom};
+    case Op::link_sum: return {fmt::format("{}({})", traits_of(e->op).name, to_text(e[0])), atom};
     case Op::add: return infix(e, " + ", sum);
     case Op::subtract: return infix(e, " - ", sum);
     case Op::weighted_sum: return {weighted_terms(e), sum};

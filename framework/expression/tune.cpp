@@ -105,7 +105,7 @@ std::vector<Expr> with_gathered_factors(const std::vector<Expr>& rates) {
   return Rewriter([&](const Expr& e, Rewriter& tuned) -> std::optional<Expr> {
     if (stays_as_written(e)) return e;
     // With the rate outside, a kernel need not keep m x beside x for the neighbours to read.
-    if (is_even_exchange(e)) return e[1][0] * (with_args(e[0], {tuned(e[1][1])}) - tuned(e[1][1]));
+    if (is_even_exchange(e)) return e[1][0] * (with_sent(e[0], tuned(e[1][1])) - tuned(e[1][1]));
     Product product(uses, tuned);
     return product.split(e) ? std::optional(product.value()) : std::nullopt;
   })(rates);

@@ -11,7 +11,7 @@ namespace archipel {
 Scatter::Scatter(const Routes& routes, std::size_t stride)
     : routes_(routes), stride_(stride), senders_((routes.patches() + word_bits - 1) / word_bits) {}
 
-void Scatter::add(const double* emigrants, const double* uniforms, double* state) {
+void Scatter::add(Routes::Totals totals, const double* emigrants, const double* uniforms, double* state) {
   const std::size_t patches = routes_.patches();
   std::size_t parties = 0;
   for (std::size_t word = 0; word < senders_.size(); ++word) {
@@ -24,19 +24,19 @@ void Scatter::add(const double* emigrants, const double* uniforms, double* state
   for (std::size_t word = 0; word < senders_.size(); ++word) {
     for (std::uint64_t sends = senders_[word]; sends != 0; sends &= sends - 1) {
       const std::size_t from = word * word_bits + static_cast<std::size_t>(std::countr_zero(sends));
-      set_out(state, from, emigrants[from * stride_], uniforms[from * stride_]);
+      set_out(totals, state, from, emigrants[from * stride_], uniforms[from * stride_]);
     }
   }
 }
 
-inline void Scatter::set_out(double* state, std::size_t from, double emigrants, double origin) {
+inline void Scatter::set_out(Routes::Totals totals, double* state, std::size_t from, double emigrants, double origin) {
   // Finding one emigrant's link costs about as much as drawing the shares of this many.
   constexpr double links_for_emigrant = 4;
   const std::span<const std::uint32_t> targets = routes_.targets(from);
-  if (targets.empty() || !(emigrants > 0)) return;
+  if (routes_.is_dead_end(totals, from) || !(emigrants > 0)) return;
   if (targets.size() == 1) return arrive(state, targets.front(), emigrants);
   const bool are_few = links_for_emigrant * emigrants < static_cast<double>(std::ssize(targets));
-  parties_[size_] = {state, from, emigrants, are_few ? 0 : targets.size() - 1};
+  parties_[size_] = {totals, state, from, emigrants, are_few ? 0 : targets.size() - 1};
   origins_[size_] = origin;
   if (++size_ == most_counts) finish();
 }
@@ -57,7 +57,7 @@ void Scatter::send_next(const double* uniforms) {
   for (std::size_t i = 0; i < size_; ++i) {
     const Party& party = parties_[i];
     counts[i] = party.left;
-    shares[i] = party.link == 0 ? 0 : routes_.share_of_rest(party.from, party.link);
+    shares[i] = party.link == 0 ? 0 : routes_.share_of_rest(party.totals, party.from, party.link);
   }
   draw_binomial({counts.data(), size_}, shares.data(), uniforms);
 
@@ -66,7 +66,7 @@ void Scatter::send_next(const double* uniforms) {
     Party party = parties_[i];
     const std::span<const std::uint32_t> targets = routes_.targets(party.from);
     if (party.link == 0) {
-      arrive(party.state, *routes_.destination(party.from, uniforms[i]), 1);
+      arrive(party.state, *routes_.destination(party.totals, party.from, uniforms[i]), 1);
       --party.left;
     } else {
       arrive(party.state, targets[party.link], counts[i]);

@@ -19,11 +19,12 @@ class Scatter {
   Scatter(const Routes& routes, std::size_t stride);
 
   /// Takes the emigrants of one run. They are all in `state` after the next `finish`.
-  void add(const double* emigrants, const double* uniforms, double* state);
+  void add(Routes::Totals totals, const double* emigrants, const double* uniforms, double* state);
   void finish();
 
  private:
   struct Party {
+    Routes::Totals totals;
     double* state;
     std::size_t from;
     double left;
@@ -31,7 +32,7 @@ class Scatter {
   };
 
   void arrive(double* state, std::size_t patch, double count) const { state[patch * stride_] += count; }
-  void set_out(double* state, std::size_t from, double emigrants, double origin);
+  void set_out(Routes::Totals totals, double* state, std::size_t from, double emigrants, double origin);
   void send_next(const double* uniforms);
 
   const Routes& routes_;

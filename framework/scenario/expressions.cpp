@@ -246,7 +246,7 @@ Expr Scope::incoming(const Expr& sent, const Place& place) {
           "{}: the scenario has no links, so 'incoming' is 0. Add 'links' beside 'patches'.", place.line_name()));
     }
   }
-  return verbatim({.op = Op::link_sum, .args = {sent}, .data = weighted_links_});
+  return written_link_sum(weighted_links_, sent);
 }
 
 }  // namespace archipel

@@ -134,18 +134,21 @@ class Operator {
     if (links.count() == 0 && description_.patches() == 1)
       keys_.forbid({"survival"}, "where no emigrant arrives",
                    "With one patch and no link, all emigrants leave the system. Remove it.");
-    if (migration_.per_link || description_.patches() == 1 || links.dead_ends().empty()) return;
+    if (migration_.per_link || description_.patches() == 1) return;
+    const std::vector<std::size_t> dead_ends = dead_ends_in_some_run(description_, links);
+    if (dead_ends.empty()) return;
     std::vector<std::string> names;
     // A patch whose rate is 0 loses nothing.
     const std::vector<bool> sends = may_be_nonzero(migration_.movements.front().rate, description_.patches());
-    for (const std::size_t patch : links.dead_ends()) {
+    for (const std::size_t patch : dead_ends) {
       if (sends[patch] || description_.species) names.push_back(description_.landscape.patches.name(patch));
     }
     if (names.empty()) return;
-    description_.warnings.push_back(
-        fmt::format("{}: {} {} {} no outgoing link, so {} emigrants leave the system. Add links, or write 'per: link'.",
-                    keys_.place().line_name(), names.size() == 1 ? "patch" : "patches", listed(names),
-                    names.size() == 1 ? "has" : "have", names.size() == 1 ? "its" : "their"));
+    description_.warnings.push_back(fmt::format(
+        "{}: {} {} {} no outgoing link{}, so {} emigrants leave the system. Add links, or write 'per: link'.",
+        keys_.place().line_name(), names.size() == 1 ? "patch" : "patches", listed(names),
+        names.size() == 1 ? "has" : "have", dead_ends == links.dead_ends() ? "" : " in some runs",
+        names.size() == 1 ? "its" : "their"));
   }
 
   void read_part(const std::string& key, Expr Movement::*part, const Range& range) {

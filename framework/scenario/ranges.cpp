@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <set>
 
 #include "description/combinations.hpp"
 #include "description/range_check.hpp"
@@ -17,13 +18,26 @@
 namespace archipel {
 namespace {
 
+/// Operations, which take about a tenth of a second.
+constexpr std::size_t checking_budget = 20'000'000;
+
+/// About how many operations it takes to work a value out for one run.
+std::size_t cost_of(const Expr& value) {
+  constexpr std::size_t of_weight = 4;
+  std::size_t cost = 0;
+  for (const Expr& node : nodes_of({value})) {
+    cost += std::max<std::size_t>(value->rows, 1);
+    if (node.is(Op::link_sum) && node->as<Inflows>().varying) cost += of_weight * node->as<Inflows>().varying->work();
+  }
+  return cost;
+}
+
 /// Whether every combination could be checked in good time.
 bool check_each_run(const Description& description, const RangeCheck& check) {
-  constexpr std::size_t budget = 20'000'000;  // Operations, which take about a tenth of a second.
-  const std::size_t cost = nodes_of({check.value}).size() * std::max<std::size_t>(check.value->rows, 1);
+  const std::size_t cost = cost_of(check.value);
   RangeChecker checker(description, check);
   Combinations runs(description, {check.value});
-  for (std::size_t spent = 0; spent < budget; spent += cost) {
+  for (std::size_t spent = 0; spent < checking_budget; spent += cost) {
     checker([&](std::size_t which) { return runs.input(which); });
     if (!runs.next()) return true;
   }
@@ -54,6 +68,7 @@ void require(Reading& reading, const Expr& value, const Range& range, const Plac
   const Expr excused =
       value.varies(during_run) ? lesser((value.varies(with_state) ? 1e-6 : 1e-12) * magnitude(value), 1.0) : 0.0;
   Expr broken = value + excused < range.least || value - excused > range.most;
+  if (!value.varies(during_run | with_replicate)) broken = broken || is_nan(value);
   if (range.whole) broken = broken || apply(Op::floor, {value}) < value;
   reading.description.requirements.push_back(
       {broken && matters, fmt::format("{} ({}) went out of range", what, place.line_name()), range.hint, at_pulses_of});
@@ -77,6 +92,27 @@ std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches) {
   std::vector<bool> found(patches);
   for (std::size_t patch = 0; patch < patches; ++patch) found[patch] = values[patch % values.size()] != 0;
   return found;
+}
+
+std::vector<std::size_t> dead_ends_in_some_run(const Description& description, const Links& links) {
+  if (!links.may_vanish()) return links.dead_ends();
+  std::set<std::size_t> found;
+  Evaluator outgoing(links.outgoing());
+  const auto try_run = [&](const InputValues& input) {
+    const std::span<const double> totals =
+        outgoing([&](const Node& leaf, std::size_t /*row*/) { return input(leaf.index); });
+    for (std::size_t patch = 0; patch < totals.size(); ++patch) {
+      if (totals[patch] == 0) found.insert(patch);
+    }
+  };
+  try_run([&](std::size_t which) { return description.input(which, description.runs() - 1); });
+  Combinations runs(description, links.parameters());
+  const std::size_t cost = cost_of(links.outgoing());
+  for (std::size_t spent = 0; spent < checking_budget; spent += cost) {
+    try_run([&](std::size_t which) { return runs.input(which); });
+    if (!runs.next()) break;
+  }
+  return {found.begin(), found.end()};
 }
 
 }  // namespace archipel

@@ -86,6 +86,8 @@ Range from_start(const Description& description);
 double shortest_period(const Description& description);
 /// False in the patches where the value is sure to be 0.
 std::vector<bool> may_be_nonzero(const Expr& value, std::size_t patches);
+/// The patches that no link leaves in some run. Of a large sweep, only the last run and the first ones are tried.
+std::vector<std::size_t> dead_ends_in_some_run(const Description& description, const Links& links);
 
 // The sections.
 

@@ -53,6 +53,7 @@ bool Batch::fill_lanes() {
 void Batch::begin(Mask lanes) {
   occupied_ |= lanes;
   runs_.begin(lanes);
+  workspace_.link_weights.fill(runs_.lanes, lanes, workspace_.inputs);
   runs_.run(engine_.open_, lanes);
   runs_.run(engine_.derive_, lanes);
   for_each_lane(

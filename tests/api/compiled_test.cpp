@@ -54,6 +54,25 @@ TEST(Compiled, GivesRecordsAndMeasuresForBatchesOfAnySize) {
   }
 }
 
+// The kernel is negative in the middle of the range.
+TEST(Compiled, WeighsItsLinksForEachRun) {
+  const CompiledScenario model(Scenario::parse(R"(
+    patches: {chain: 3}
+    links: {kernel: a^2 - distance}
+    model: {next: {x: incoming(x)}}
+    initial: {x: [1, 0, 0]}
+    time: {end: 1}
+    measures: {last: final(x)}
+  )"),
+                               {{"a", -3, 3}});
+  for (const double a : {2.0, -3.0, 2.0}) {
+    const Eigen::ArrayXXd last = model.run(column_of({a, 1.5})).measure("last");
+    EXPECT_EQ(last(0, 2), a * a - 2);
+    EXPECT_EQ(last(1, 1), 1.25);
+  }
+  EXPECT_THAT(refusal([&] { (void)model.run(column_of({2, 1})); }), HasSubstr("is -1 in patch 1 when a = 1"));
+}
+
 TEST(Compiled, RefusesValuesOutsideItsRanges) {
   const CompiledScenario model(logistic_growth(), {{"r", 0.1, 2}});
   EXPECT_EQ(model.run(column_of({0.1, 2})).runs(), 2);

@@ -1,7 +1,9 @@
 // Tapes against machine code, which must agree to the bit, and against closed forms.
 #include <cmath>
+#include <utility>
 
 #include "codegen/shapes.hpp"
+#include "expression/link_weights.hpp"
 
 namespace archipel::test {
 namespace {
@@ -62,6 +64,43 @@ TEST(Tape, GivesTheBitsOfMachineCodeOnEveryShape) {
             << shape << ", " << rows << " rows, lane " << lane;
       }
     }
+  }
+}
+
+/// Whole numbers, so that the sums are exact in any order.
+void expect_weights_of_each_lane(const Shape& shape, Use use, Random& random) {
+  constexpr std::size_t rows = 21;
+  Inflows inflows = *random_inflows(random, rows);
+  const std::size_t links = std::exchange(inflows.weights, {}).size();
+  inflows.varying = std::make_shared<LinkWeights>(LinkWeights::Size{links}, LinkWeights::Sign::any, nullptr);
+  Program program;
+  const Expr x = program.field(rows);
+  const Expr weights = program.field(links);
+  Block block;
+  block.set(
+      x,
+      verbatim({.op = Op::link_sum, .args = {x}, .index = weights->index, .data = std::make_shared<Inflows>(inflows)}));
+  const Kernel kernel = program.add(block, use);
+  const Code code(program, shape);
+  Lanes lanes(code);
+  std::vector<Column> expected(lanes.count(), Column(rows));
+  for (std::size_t lane = 0; lane < lanes.count(); ++lane) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      lanes.rows(x, lane)[row] = static_cast<double>(row + lane);
+      for (std::size_t k = inflows.starts[row]; k < inflows.starts[row + 1]; ++k) {
+        lanes.rows(weights, lane)[k] = static_cast<double>(random.below(100));
+        expected[lane][row] += lanes.rows(weights, lane)[k] * static_cast<double>(inflows.sources[k] + lane);
+      }
+    }
+  }
+  lanes.run(kernel, lanes.all());
+  for (std::size_t lane = 0; lane < lanes.count(); ++lane) EXPECT_EQ(read(lanes, x, lane), expected[lane]) << shape;
+}
+
+TEST(Tape, ReadsTheWeightsOfEachLaneAsMachineCodeDoes) {
+  Random random(6);
+  for (const Shape& shape : shapes_of_each_kind()) {
+    for (const Use use : {Use::often, Use::unknown}) expect_weights_of_each_lane(shape, use, random);
   }
 }
 

@@ -37,18 +37,20 @@ TEST_F(Scenario, LongitudesAndLatitudesGiveKilometres) {
       {{"patches: {table: s.csv, position: {lon: lat, lat: lon}}", "s.csv:2:1:", "not a latitude", "swapped"}});
 }
 
-TEST_F(Scenario, AKernelIsOneForAllRuns) {
+TEST_F(Scenario, AKernelHasTheSamePairsInAllRuns) {
   write("sites.csv", sites);
   const std::string swept = placed + "links: {kernel: exp(-a*distance)}\nsweep: {a: [1, 2]}\n";
   EXPECT_EQ(read(swept, {"a=1"}).landscape.links->count(), 6);
-  expect_refused({{swept, ":2:22:", "a swept parameter", "Scenario::fix"},
-                  {placed + "links: {kernel: x}", ":2:17:", "the states", ""},
-                  {placed + "links: {kernel: patch.n}", ":2:17:", "unknown name 'patch.n'", "from.COLUMN"},
-                  {placed + "links: {kernel: to.n}", "sites.csv:3:10:", "missing value", "skip_gaps: [n]"},
-                  {placed + "links: {kernel: k}\nparameters: {k: [1, 2, 3]}", ":2:17:", "differs between", "to.COLUMN"},
-                  {placed + "links: {kernel: k}\nparameters: {k: patch_sum(incoming(1))}", ":3:27:", "'incoming'", ""},
-                  {placed + "links: {kernel: 6 - distance}", ":2:17:", "-6 from patch C to patch A", "0 or more"},
-                  {"patches: {count: 2}\nlinks: {kernel: 1}", ":2:17:", "where the patches are", "position"}});
+  EXPECT_EQ(read(swept).landscape.links->count(), 6);
+  expect_refused(
+      {{placed + "links: {kernel: 1, within: a}\nsweep: {a: [1, 2]}", ":2:28:", "a swept parameter", "pairs"},
+       {placed + "links: {kernel: x}", ":2:17:", "the states", ""},
+       {placed + "links: {kernel: patch.n}", ":2:17:", "unknown name 'patch.n'", "from.COLUMN"},
+       {placed + "links: {kernel: to.n}", "sites.csv:3:10:", "missing value", "skip_gaps: [n]"},
+       {placed + "links: {kernel: k}\nparameters: {k: [1, 2, 3]}", ":2:17:", "differs between", "to.COLUMN"},
+       {placed + "links: {kernel: k}\nparameters: {k: patch_sum(incoming(1))}", ":3:27:", "'incoming'", ""},
+       {placed + "links: {kernel: 6 - distance}", ":2:17:", "-6 from patch C to patch A", "0 or more"},
+       {"patches: {count: 2}\nlinks: {kernel: 1}", ":2:17:", "where the patches are", "position"}});
 }
 
 TEST_F(Scenario, IncomingUsesTheLinksOfTheLandscape) {

@@ -16,6 +16,7 @@ from .growth import GrowthOfModel
 from .hard_analyses import HardAnalyses
 from .heyoka import Heyoka
 from .invasion import Invasion
+from .kernels import MemoryOfSweptKernel, SweptKernel
 from .records import DenseRecords
 from .scripts import Scripted
 from .start_up import StartUp
@@ -60,6 +61,10 @@ CASES: dict[str, Case] = {
         "one run on 5 patches, from a scenario that is compiled already", scenario="small-run", most_microseconds=100),
     "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
     "growth-towns": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=12),
+    "swept-kernel": SweptKernel(
+        "256 runs on 3,000 patches over the range of dispersal, against a fixed kernel", meadows=3000, most=2),
+    "swept-kernel-memory": MemoryOfSweptKernel(
+        "such a sweep on 50,000 patches, with ten times the runs", meadows=50_000, points=8, most=1.1),
     # The matrix has a hundred times as many entries.
     "growth-species": GrowthOfModel("ten times the species, with a dense matrix", growth.species, size=25, most=100),
     "growth-events": GrowthOfModel("ten times the events with a condition", growth.events, size=50),

@@ -24,8 +24,8 @@ std::string dead_ends_text(const std::vector<std::string>& ends) {
 }
 
 void print_graph(const CheckReport::Graph& graph, std::size_t count) {
-  fmt::print("\ngraph{}{}: {} among {}\n", graph.migration.empty() ? "" : " of ", graph.migration,
-             counted(graph.links, "link"), patches(count));
+  fmt::print("\ngraph{}{}{}{}: {} among {}\n", graph.migration.empty() ? "" : " of ", graph.migration,
+             graph.parameters.empty() ? "" : " when ", graph.parameters, counted(graph.links, "link"), patches(count));
   print_columns({{"connected parts", parts_text(graph.part_sizes)},
                  {"no link out", dead_ends_text(graph.dead_ends)},
                  {"leading eigenvalue",

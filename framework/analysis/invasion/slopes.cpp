@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "expression/link_weights.hpp"
 #include "expression/rewrite.hpp"
 
 namespace archipel::invader {
@@ -49,19 +50,24 @@ void check_signs(const perron::Sparse& matrix) {
   }
 }
 
-std::shared_ptr<const Inflows> reversed(const Inflows& inflows) {
+std::shared_ptr<const Inflows> reversed(const Expr& sum) {
+  const auto& inflows = sum->as<Inflows>();
   const std::size_t patches = inflows.starts.size() - 1;
-  Inflows turned{std::vector<std::size_t>(patches + 1), inflows.sources, inflows.weights};
+  Inflows turned{std::vector<std::size_t>(patches + 1), inflows.sources, Column(inflows.weights.size())};
   for (const std::uint32_t source : inflows.sources) ++turned.starts[source + 1];
   std::partial_sum(turned.starts.begin(), turned.starts.end(), turned.starts.begin());
   std::vector<std::size_t> next = turned.starts;
+  const auto places = std::make_shared<std::vector<std::size_t>>();
   for (std::size_t to = 0; to < patches; ++to) {
-    for (std::size_t k = inflows.starts[to]; k < inflows.starts[to + 1]; ++k) {
-      const std::size_t place = next[inflows.sources[k]]++;
-      turned.sources[place] = static_cast<std::uint32_t>(to);
-      turned.weights[place] = inflows.weights[k];
-    }
+    for (std::size_t k = inflows.starts[to]; k < inflows.starts[to + 1]; ++k)
+      turned.sources[places->emplace_back(next[inflows.sources[k]]++)] = static_cast<std::uint32_t>(to);
   }
+  const auto move = [places](const Column& weights, std::span<double> moved) {
+    for (std::size_t k = 0; k < weights.size(); ++k) moved[(*places)[k]] = weights[k];
+  };
+  move(inflows.weights, turned.weights);
+  if (inflows.varying) turned.varying = sums_of_weights(inflows.varying, places->size(), move);
+  turned.parameters = parameters_of_links(sum);
   return std::make_shared<const Inflows>(std::move(turned));
 }
 
@@ -72,7 +78,7 @@ Expr sum_over(std::size_t patches, const Expr& value) {
 
 /// What the transpose of an operation across patches makes of a value in each patch.
 Expr transposed(const Expr& across, const Expr& value, std::size_t patches) {
-  if (across.is(Op::link_sum)) return link_sum(reversed(across->as<Inflows>()), value);
+  if (across.is(Op::link_sum)) return link_sum(reversed(across), value);
   if (!across.is(Op::at_patch)) return sum_over(patches, value);
   Column is_read(patches);
   is_read[across->index] = 1;
@@ -125,7 +131,7 @@ std::vector<Expr> Slopes::product() const {
   for (const Across& across : rule_.across) {
     const Expr argument = applied(across.terms);
     variables.push_back(sums_all_patches(across.node) ? sum_over(roles_.patches, argument)
-                                                      : with_args(across.node, {argument}));
+                                                      : with_sent(across.node, argument));
   }
   std::vector<Expr> rows;
   for (std::size_t k = 0; k < roles_.invaders.size(); ++k) rows.push_back(applied(rule_.functions[k]));

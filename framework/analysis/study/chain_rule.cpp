@@ -5,9 +5,24 @@
 #include <unordered_map>
 #include <utility>
 
+#include "expression/link_weights.hpp"
 #include "solver/stiff/partials.hpp"
 
 namespace archipel {
+
+namespace {
+
+std::shared_ptr<const Column> varying_weights_of(const Expr& across, const ChainRule::Slope& value_of) {
+  if (!across.is(Op::link_sum) || !across->as<Inflows>().varying) return nullptr;
+  std::vector<double> values;
+  for (const Expr& parameter : parameters_of_links(across)) {
+    Evaluator evaluate(parameter);
+    values.push_back(value_of(evaluate).front());
+  }
+  return across->as<Inflows>().varying->at(values);
+}
+
+}  // namespace
 
 /// Adds up the paths that reach each column of one row.
 class ChainRule::RowBuilder {
@@ -73,7 +88,9 @@ Eigen::Index ChainRule::evaluate(const Slope& slope) {
   };
   std::ranges::for_each(functions, evaluate_all);
   for (std::size_t k = across.size(); k-- > 0;) {
-    if (is_read[variables_ + k]) evaluate_all(across[k].terms);
+    if (!is_read[variables_ + k]) continue;
+    evaluate_all(across[k].terms);
+    across[k].weights = varying_weights_of(across[k].node, slope);
   }
   Eigen::Index rows = static_cast<Eigen::Index>(variables_ * patches_);
   for (std::size_t k = 0; k < across.size(); ++k)
@@ -89,11 +106,12 @@ void ChainRule::follow(const Terms& terms, std::size_t patch, double factor, Row
       row.add(static_cast<Eigen::Index>(term.by * patches_ + patch), slope);
       continue;
     }
-    const auto& [node, inner, hub] = across[term.by - variables_];
+    const auto& [node, inner, hub, varying] = across[term.by - variables_];
     if (node.is(Op::link_sum)) {
       const auto& inflows = node->as<Inflows>();
+      const Column& weights = varying ? *varying : inflows.weights;
       for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
-        follow(inner, inflows.sources[k], slope * inflows.weights[k], row);
+        follow(inner, inflows.sources[k], slope * weights[k], row);
     } else if (node.is(Op::at_patch)) {
       follow(inner, node->index, slope, row);
     } else {

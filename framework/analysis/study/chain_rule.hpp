@@ -19,8 +19,9 @@ struct ChainRule {
   using Terms = std::vector<Term>;
   struct Across {
     Expr node;
-    Terms terms;            ///< Of its argument.
-    Eigen::Index hub = -1;  ///< Its row, if it is a sum over all patches that the functions now read.
+    Terms terms;                              ///< Of its argument.
+    Eigen::Index hub = -1;                    ///< Its row, if it is a sum over all patches that the functions now read.
+    std::shared_ptr<const Column> weights{};  ///< Of its links as they now are, if they vary.
   };
   /// Gives the values of a slope.
   using Slope = std::function<std::vector<double>(Evaluator&)>;

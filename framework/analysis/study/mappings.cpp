@@ -63,10 +63,18 @@ Expr own_share(const Expr& across, std::size_t patches) {
     shares[across->index] = 1;
   } else if (across.is(Op::link_sum)) {
     const auto& inflows = across->as<Inflows>();
+    std::vector<std::pair<std::size_t, std::size_t>> loops;  // A patch, and its link to itself.
     for (std::size_t patch = 0; patch < patches; ++patch) {
-      for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
-        shares[patch] += inflows.sources[k] == patch ? inflows.weights[k] : 0;
+      for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k) {
+        if (inflows.sources[k] == patch) loops.emplace_back(patch, k);
+      }
     }
+    const auto add = [loops](const Column& weights, std::span<double> sums) {
+      for (const auto& [patch, link] : loops) sums[patch] += weights[link];
+    };
+    if (inflows.varying && !loops.empty())
+      return varying_column(sums_of_weights(inflows.varying, patches, add), parameters_of_links(across));
+    add(inflows.weights, shares);
   } else {
     return share_in(across);
   }

@@ -14,6 +14,10 @@ namespace {
 
 using StateGroups = std::vector<std::vector<std::size_t>>;
 
+bool may_lose_emigrants(const Migration& migration) {
+  return !migration.links->dead_ends().empty() || (migration.links->may_vanish() && !migration.per_link);
+}
+
 /// Finds the states that are read by others, or whose change depends on their own value.
 class StateReaders {
  public:
@@ -38,7 +42,7 @@ class StateReaders {
       for (const Movement& movement : migration.movements) {
         if (is_left_out[movement.state]) continue;
         mark_read({movement.rate, movement.survival, movement.immigration});
-        if (movement.survival != 1.0 || !migration.links->dead_ends().empty()) is_read_[movement.state] = true;
+        if (movement.survival != 1.0 || may_lose_emigrants(migration)) is_read_[movement.state] = true;
       }
     }
     for (const Event& event : description.events) {

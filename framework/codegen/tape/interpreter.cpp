@@ -88,12 +88,15 @@ class OperationWriter {
     Value row_bytes = wide(1);
     Value start = ir_.affine(wide(2), parameters_[4], sizeof(std::size_t));
     Value sources = wide(3);
-    Value weights = wide(4);
+    const bool varies = operation_.op == Op::field;
+    Value weights = varies ? ir_.affine(parameters_[5], wide(4), 1) : wide(4);
+    Value weight_bytes = varies ? wide(5) : nullptr;
     const auto add_link = [&](Value link, const Values& sum) {
       Value source = ir_.load_whole(ir_.affine(sources, link, narrow_bytes), 32);
+      Value weight = varies ? ir_.load(ir_.affine(weights, ir_.product(link, weight_bytes), 1))
+                            : ir_.broadcast(ir_.affine(weights, link, sizeof(double)));
       return Values{
-          ir_.apply(Op::multiply_add, {ir_.broadcast(ir_.affine(weights, link, sizeof(double))),
-                                       ir_.load(ir_.affine(sent, ir_.product(source, row_bytes), 1)), sum[0]})};
+          ir_.apply(Op::multiply_add, {weight, ir_.load(ir_.affine(sent, ir_.product(source, row_bytes), 1)), sum[0]})};
     };
     Value end = ir_.load_whole(beyond(start, sizeof(std::size_t)));
     return ir_.loop(ir_.load_whole(start), end, {ir_.constant(0)}, add_link).front();
@@ -140,7 +143,7 @@ class OperationWriter {
 std::size_t Operation::wide_words() const {
   switch (kind) {
     case Kind::calculate: return 0;
-    case Kind::sum_links:
+    case Kind::sum_links: return op == Op::field ? 6 : 5;
     case Kind::weighted_sum: return 5;
     default: return 1;
   }

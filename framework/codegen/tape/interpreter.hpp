@@ -17,6 +17,9 @@ class Ir;
 /// An entry of a tape is its wide words, of 64 bits, then the slot of its result, then the slots of its arguments. A
 /// slot holds one register, and is given by its distance in bytes from the first.
 ///
+/// A sum over links whose weights are in a field has the `op` field. In place of the address of the weights it has
+/// their offset in the memory of the fields, and then the bytes between them.
+///
 /// With one number in a register, the terms of a weighted sum are first lined up in consecutive slots, so that vector
 /// instructions can take them. Its last two wide words are the first of those slots, and the number of terms to copy
 /// there. That is 0 if they are those of the sum before, as in the rows of a dense matrix.
@@ -50,7 +53,7 @@ class Interpreter {
  public:
   /// `detail` is the row for a sum over links, and otherwise the mask of the active numbers in a register.
   using Function = void (*)(void* slots, const std::uint32_t* first, const std::uint32_t* end, std::uintptr_t base,
-                            std::uint64_t detail);
+                            std::uint64_t detail, std::uintptr_t fields);
 
   /// Where the function will be, once it has been emitted and linked.
   const Function* require(const Operation& operation) { return &functions_[operation]; }

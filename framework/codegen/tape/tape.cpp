@@ -68,7 +68,10 @@ class Tape::Recorder {
 
   void add(const Expr& node, const Locate& locate) {
     numbers_.add(node);
-    if (const std::optional<Place> place = locate(node)) return add_item({{place->access}, &*node, *place}, {});
+    if (const std::optional<Place> place = locate(node)) {
+      const bool reads_weights = place->access == Kind::sum_links && node->as<Inflows>().varying;
+      return add_item({{place->access, reads_weights ? Op::field : Op::constant}, &*node, *place}, {});
+    }
     const Kind kind = kind_of_work(node);
     const auto slots = static_cast<std::uint8_t>(kind == Kind::weighted_sum ? 1 : 1 + node->args.size());
     add_item({{kind, node->op, slots}, &*node}, node->args);
@@ -154,9 +157,11 @@ class Tape::Recorder {
       case Kind::draw: return write_wide({node.index});
       case Kind::ask_host: return write_wide({wide_word(&node)});
       case Kind::sum_links: {
-        const auto& [starts, sources, weights] = node.as<Inflows>();
-        return write_wide({item.place.offset, item.place.row_bytes, wide_word(starts.data()), wide_word(sources.data()),
-                           wide_word(weights.data())});
+        const auto& inflows = node.as<Inflows>();
+        write_wide({item.place.offset, item.place.row_bytes, wide_word(inflows.starts.data()),
+                    wide_word(inflows.sources.data())});
+        if (!inflows.varying) return write_wide({wide_word(inflows.weights.data())});
+        return write_wide({node.index * tape_.field_row_bytes_, tape_.field_row_bytes_});
       }
       case Kind::weighted_sum: return write_weighted_sum(item);
       default: return write_wide({item.place.offset});
@@ -195,7 +200,7 @@ class Tape::Recorder {
 };
 
 Tape::Tape(const std::vector<Output>& outputs, const Locate& locate, const Shape& shape, Interpreter& interpreter)
-    : width_(shape.width), along_rows_(shape.along_rows) {
+    : width_(shape.width), field_row_bytes_(shape.group_lanes() * sizeof(double)), along_rows_(shape.along_rows) {
   Recorder(*this, interpreter).record(outputs, locate);
 }
 
@@ -207,7 +212,7 @@ void Tape::run(const Frame& frame) const {
     }
     (*stretch.function)(frame.slots, words_.data() + stretch.first, words_.data() + stretch.end,
                         frame.bases[stretch.base] + frame.row * stretch.row_bytes,
-                        stretch.operation.kind == Operation::Kind::sum_links ? frame.row : frame.active);
+                        stretch.operation.kind == Operation::Kind::sum_links ? frame.row : frame.active, frame.fields);
   }
 }
 

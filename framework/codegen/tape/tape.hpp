@@ -42,6 +42,7 @@ class Tape {
     const void* context;
     Mask active;  ///< The numbers of the register that count.
     std::size_t first_lane = 0;
+    std::uintptr_t fields = 0;  ///< Where sums over links find weights that vary.
     std::size_t row = 0;
   };
 
@@ -70,6 +71,7 @@ class Tape {
   void ask_host_for(const Stretch& stretch, const Frame& frame) const;
 
   std::size_t width_;
+  std::size_t field_row_bytes_;
   bool along_rows_;
   std::vector<std::uint32_t> words_;
   std::vector<Stretch> stretches_;

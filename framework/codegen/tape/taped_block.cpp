@@ -161,7 +161,8 @@ void TapedBlock::run(double* memory, double* scratch, Mask* flags, Mask lanes, c
       const std::array<std::uintptr_t, 3> bases{
           0, reinterpret_cast<std::uintptr_t>(memory + part * width) + group * group_bytes,
           reinterpret_cast<std::uintptr_t>(scratch)};
-      run_register(scratch, flags, {scratch + first_slot_ * width, bases.data(), context, active, lane});
+      run_register(scratch, flags,
+                   {scratch + first_slot_ * width, bases.data(), context, active, lane, bases[Builder::memory]});
     }
   }
 }

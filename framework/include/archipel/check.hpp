@@ -30,6 +30,9 @@ struct CheckReport {
     double eigenvalue_low = 0;
     double eigenvalue_high = 0;
     bool is_eigenvalue_known = false;  ///< Whether they agree to eight digits.
+    /// Weights that differ between runs are reported for the first run and for the last. This says which, as in
+    /// "alpha = 0.5". It is empty for fixed weights.
+    std::string parameters{};
   };
 
   std::string title;

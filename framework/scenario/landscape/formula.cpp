@@ -29,7 +29,7 @@ class Formula::Reader : public Names {
     alone.place = item_.place_of(word.offset, word.text.size());
     alone.text = word.text;
     Expr value = scope_.read(alone, {what(), with_run | with_others, true});
-    if (value.varies(with_run)) {
+    if (value.varies(with_run) && !vocabulary_.swept.empty()) {
       throw SyntaxError(word, fmt::format("{} cannot depend on a swept parameter, as '{}' does", what(), word.text),
                         vocabulary_.swept);
     }
@@ -82,7 +82,8 @@ Formula::Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary) {
   try {
     const Expr written = parse_with_dates(item.as_text(vocabulary.what), reader, scope.calendar(), false);
     text_ = to_text(written);
-    evaluator_ = Evaluator(scope.expand(written));
+    expression_ = scope.expand(written);
+    evaluator_ = Evaluator(expression_);
   } catch (const SyntaxError& error) {
     refuse(item.place_of(error.offset, error.length), error.what(), error.hint);
   }

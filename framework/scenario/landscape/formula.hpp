@@ -10,8 +10,8 @@
 
 namespace archipel {
 
-/// An expression that shapes the landscape, and so is worked out once for all runs: the weight of each pair of patches,
-/// or whether each cell is habitat. It reads fixed parameters, and quantities of the pair or cell.
+/// An expression that shapes the landscape: the weight of each pair of patches, or whether each cell is habitat. It
+/// reads parameters that have one value in a run, and quantities of the pair or cell.
 class Formula {
  public:
   using Quantity = std::function<double(std::size_t item)>;
@@ -19,13 +19,17 @@ class Formula {
   struct Vocabulary {
     std::string what;   ///< "the kernel"
     std::string names;  ///< A sentence that lists the quantities.
-    std::string swept;  ///< What to do in place of sweeping it.
+    std::string swept;  ///< What to do in place of sweeping it. Empty if it may be swept.
     /// What `name`, or `name.member`, stands for. Nothing if it is no quantity.
     std::function<Quantity(const std::string& name, const std::string& member, const Place& place)> find;
   };
 
   Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary);
 
+  /// Its quantities are fields, numbered in the order in which `find` gave them.
+  [[nodiscard]] const Expr& expression() const { return expression_; }
+  /// From now on `evaluate` works out this expression of the quantities. It must be the same in all runs.
+  void evaluate_instead(const Expr& other) { evaluator_ = Evaluator(other); }
   /// Sets `values` to those of the items from 0 on.
   void evaluate(std::span<double> values);
   [[nodiscard]] bool is_of_items() const { return !quantities_.empty(); }
@@ -36,6 +40,7 @@ class Formula {
 
   std::vector<Quantity> quantities_;
   std::string text_;
+  Expr expression_;
   Evaluator evaluator_{0.0};
 };
 

@@ -1,14 +1,17 @@
 // Links whose weights are a formula of the distance and of the two patches.
 #include <fmt/format.h>
 
-#include <archipel/caller.hpp>
+#include <algorithm>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <limits>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
+#include "description/range_check.hpp"
 #include "landscape/neighbours.hpp"
+#include "landscape/varying_links.hpp"
 #include "scenario/landscape/formula.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
@@ -17,14 +20,32 @@
 namespace archipel {
 namespace {
 
+/// 0 for the pairs whose weight is 0 whatever the inputs are, and else 1.
+Expr may_have_weight(const Expr& kernel) {
+  return Rewriter([](const Expr& e, Rewriter& of) -> Expr {
+    if (!e.varies(with_run)) return differ(e, 0.0);
+    switch (e->op) {
+      case Op::multiply: return of(e[0]) && of(e[1]);
+      case Op::add: return of(e[0]) || of(e[1]);
+      case Op::divide: return of(e[0]);
+      case Op::choose: return e[0].varies(with_run) ? of(e[1]) || of(e[2]) : choose(e[0], of(e[1]), of(e[2]));
+      default: return 1.0;
+    }
+  })(kernel);
+}
+
 class KernelLinks {
  public:
   KernelLinks(Reading& reading, const Item& kernel, double within)
-      : scope_(reading.scope),
+      : reading_(reading),
+        scope_(reading.scope),
         landscape_(reading.description.landscape),
         item_(kernel),
         formula_(scope_, kernel, vocabulary()),
-        search_(neighbour_search(landscape_, within)) {}
+        search_(neighbour_search(landscape_, within)),
+        varies_(formula_.expression().varies(with_run)) {
+    if (varies_) formula_.evaluate_instead(may_have_weight(formula_.expression()));
+  }
 
   [[nodiscard]] const std::string& text() const { return formula_.text(); }
 
@@ -41,10 +62,13 @@ class KernelLinks {
       if (pairs_.size() >= 1U << 14U || to + 1 == patches) weigh_pairs();
     }
     std::partial_sum(inflows_.starts.begin(), inflows_.starts.end(), inflows_.starts.begin());
-    return Links(std::move(inflows_));
+    return varies_ && !inflows_.sources.empty() ? with_varying_weights() : Links(std::move(inflows_));
   }
 
  private:
+  using Part = KernelPairs::Part;
+  static constexpr const char* weight_hint = "A weight must be a finite number, 0 or more.";
+
   struct Pair {
     std::uint32_t from;
     std::uint32_t to;
@@ -54,16 +78,46 @@ class KernelLinks {
   Formula::Vocabulary vocabulary() {
     const auto find = [this](const std::string& name, const std::string& member,
                              const Place& place) -> Formula::Quantity {
-      if (name == "distance" && member.empty()) return [this](std::size_t i) { return pairs_[i].distance; };
+      if (name == "distance" && member.empty()) {
+        quantities_.push_back({.part = Part::distance});
+        return [this](std::size_t i) { return pairs_[i].distance; };
+      }
       if ((name != "from" && name != "to") || member.empty()) return {};
-      return [this, values = scope_.patch_values(name, member, place),
-              end = name == "from" ? &Pair::from : &Pair::to](std::size_t i) { return values[pairs_[i].*end]; };
+      const Expr values = column(scope_.patch_values(name, member, place));
+      quantities_.push_back({.part = name == "from" ? Part::source : Part::destination, .values = values});
+      return [this, values, end = name == "from" ? &Pair::from : &Pair::to](std::size_t i) {
+        return values->as<Column>()[pairs_[i].*end];
+      };
     };
-    return {"the kernel", "A kernel reads distance, from.COLUMN, to.COLUMN, and parameters that have one value.",
-            "All runs share the links. Put a swept factor in the migration rate or outside incoming(), or make one "
-            "sweep for each value with " +
-                setting_name("fix") + ".",
+    return {"the kernel", "A kernel reads distance, from.COLUMN, to.COLUMN, and parameters that have one value.", "",
             find};
+  }
+
+  /// In place of its weight, each link has its distance so far.
+  Links with_varying_weights() {
+    const Expr& kernel = formula_.expression();
+    KernelPairs pairs{.distances = std::exchange(inflows_.weights, {})};
+    pairs.pairs = std::move(inflows_);
+    // For a proof, each quantity is a column that holds its extremes.
+    Rewriter extremes;
+    for (const Expr& node : nodes_of({kernel})) {
+      if (!node.is(Op::field)) continue;
+      KernelPairs::Quantity& quantity = pairs.quantities.emplace_back(quantities_[node->index]);
+      quantity.symbol = node;
+      const auto [least, most] =
+          std::ranges::minmax(quantity.part == Part::distance ? pairs.distances : quantity.values->as<Column>());
+      extremes.replace(node, column({least, most}));
+    }
+    const auto is_surely_from = [&](double least) {
+      return is_surely_within(reading_.description, extremes(kernel), {least, largest, ""});
+    };
+    const bool is_positive = is_surely_from(std::numeric_limits<double>::min());
+    Links links = kernel_links(std::move(pairs), kernel,
+                               is_positive ? LinkWeights::Sign::positive : LinkWeights::Sign::not_negative);
+    if (!is_surely_from(0))
+      require(reading_, faulty_weights(links), {0, largest, weight_hint}, item_.place,
+              "the weight of an incoming link");
+    return links;
   }
 
   /// The number of pairs, from a sample of the patches. The golden ratio keeps it out of step with a grid's rows.
@@ -101,7 +155,7 @@ class KernelLinks {
       if (weights_[i] == 0) continue;
       ++inflows_.starts[pairs_[i].to + 1];
       inflows_.sources.push_back(pairs_[i].from);
-      inflows_.weights.push_back(weights_[i]);
+      inflows_.weights.push_back(varies_ ? pairs_[i].distance : weights_[i]);
     }
     pairs_.clear();
   }
@@ -111,14 +165,17 @@ class KernelLinks {
            fmt::format("the kernel is {} from patch {} to patch {}, which are {:g} apart",
                        std::isnan(weight) ? "not a number" : fmt::format("{:g}", weight),
                        landscape_.patches.name(pair.from), landscape_.patches.name(pair.to), pair.distance),
-           "A weight must be a finite number, 0 or more.");
+           weight_hint);
   }
 
+  Reading& reading_;
   Scope& scope_;
   const Landscape& landscape_;
   const Item& item_;
+  std::vector<KernelPairs::Quantity> quantities_;
   Formula formula_;
   NeighbourSearch search_;
+  bool varies_;  ///< Whether the weights differ between runs.
   std::vector<Neighbour> near_;
   std::vector<Pair> pairs_;
   std::vector<double> weights_;
@@ -142,6 +199,11 @@ Links read_kernel_links(Reading& reading, const Keys& keys) {
         kernel.place.line_name()));
   }
   const Item* within = keys.find("within");
+  if (within != nullptr && reading.scope.read(*within, Context::fixed_in_run("'within'")).varies(with_run)) {
+    refuse(within->place, "'within' cannot depend on a swept parameter",
+           "All runs share the pairs of patches. Give 'within' the greatest distance, and multiply the kernel by a "
+           "condition such as (distance <= reach).");
+  }
   const double reach =
       within != nullptr ? reading.scope.positive(*within, "'within'") : std::numeric_limits<double>::infinity();
   KernelLinks links(reading, kernel, reach);

@@ -2,7 +2,10 @@
 #include <fmt/format.h>
 
 #include <archipel/words.hpp>
+#include <unordered_set>
 
+#include "description/range_check.hpp"
+#include "landscape/varying_links.hpp"
 #include "scenario/reading.hpp"
 #include "text/memory.hpp"
 
@@ -25,8 +28,13 @@ class LinkList {
       if (parts.size() != 2 && parts.size() != 3)
         refuse(link.place, fmt::format("this link has {}", counted(parts.size(), "part")),
                "Write [FROM, TO] or [FROM, TO, WEIGHT].");
-      add(patch(parts[0]), patch(parts[1]),
-          parts.size() == 3 ? reading_.scope.number(parts[2], "the weight of a link") : 1, parts.back().place);
+      const std::size_t from = patch(parts[0]);
+      const std::size_t to = patch(parts[1]);
+      if (parts.size() == 3) {
+        add_written(from, to, parts[2]);
+      } else {
+        add(from, to, 1, parts.back().place);
+      }
     }
   }
 
@@ -51,7 +59,7 @@ class LinkList {
     const auto entry = [&](std::size_t row, std::size_t column, double weight, const Place& place) {
       add(by_rows ? row : column, by_rows ? column : row, weight, place);
     };
-    if (item.is(Item::Kind::list)) return from_rows(item, entry);
+    if (item.is(Item::Kind::list)) return from_rows(item, by_rows);
     const Matrix matrix = reading_.matrix(keys_);
     const auto [rows, columns] = matrix_order(reading_, matrix, patches_, "patch");
     std::size_t count = 0;
@@ -66,7 +74,9 @@ class LinkList {
   }
 
   std::shared_ptr<const Links> take() {
-    return std::make_shared<const Links>(reading_.description.patches(), std::move(links_));
+    const std::size_t patches = reading_.description.patches();
+    if (!varying_.empty()) return std::make_shared<const Links>(listed_links(patches, links_, varying_, sign_));
+    return std::make_shared<const Links>(patches, std::move(links_));
   }
 
  private:
@@ -86,8 +96,7 @@ class LinkList {
     return reading_.listed_patches ? reading_.listed_patches->patch_of[row] : static_cast<std::uint32_t>(row);
   }
 
-  template <class Entry>
-  void from_rows(const Item& rows, const Entry& entry) {
+  void from_rows(const Item& rows, bool by_rows) {
     keys_.forbid(with_file_keys(), "to a matrix that is written out");
     const auto entries_of = [&](const Item& list) -> const std::vector<Item>& {
       if (list.as_list("a row of the matrix", "[0, 1]").size() == patches_.count) return list.items;
@@ -98,9 +107,27 @@ class LinkList {
     };
     for (std::size_t i = 0; i < entries_of(rows).size(); ++i) {
       const std::vector<Item>& row = entries_of(rows.items[i]);
-      for (std::size_t j = 0; j < row.size(); ++j)
-        entry(i, j, reading_.scope.number(row[j], "the weight of a link"), row[j].place);
+      for (std::size_t j = 0; j < row.size(); ++j) add_written(by_rows ? i : j, by_rows ? j : i, row[j]);
     }
+  }
+
+  /// A weight in the scenario itself may read a swept parameter.
+  void add_written(std::size_t from, std::size_t to, const Item& item) {
+    const std::string what = "the weight of a link";
+    Scope& scope = reading_.scope;
+    const Description& description = reading_.description;
+    const Expr weight = description.varied() == 0 ? 0.0 : scope.expand(scope.read(item, Context::fixed_in_run(what)));
+    if (!weight.varies(with_run)) return add(from, to, scope.number(item, what), item.place);
+    if (checked_.insert(weight).second) {
+      require(reading_, weight, {0, largest, "A weight must be a finite number, 0 or more."}, item.place, what);
+      if (!is_surely_within(description, weight, {std::numeric_limits<double>::min(), largest, ""}))
+        sign_ = LinkWeights::Sign::not_negative;
+    }
+    const std::optional<std::uint32_t> source = patch_of(from);
+    const std::optional<std::uint32_t> target = patch_of(to);
+    if (!source || !target) return;
+    varying_.push_back({*source, *target, weight});
+    if (two_way_ && from != to) varying_.push_back({*target, *source, weight});
   }
 
   void add(std::size_t from, std::size_t to, double weight, const Place& place) {
@@ -118,6 +145,9 @@ class LinkList {
   const Roster& patches_;
   bool two_way_;
   std::vector<Link> links_;
+  std::vector<VaryingLink> varying_;
+  std::unordered_set<Expr> checked_;
+  LinkWeights::Sign sign_ = LinkWeights::Sign::positive;
 };
 
 }  // namespace

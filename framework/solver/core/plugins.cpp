@@ -5,7 +5,7 @@
 namespace archipel {
 namespace {
 
-std::vector<MigrationOperator::Link> listed_links(const Links& links) {
+std::vector<MigrationOperator::Link> links_for_code(const Links& links) {
   const Inflows& shares = *links.shares();
   std::vector<MigrationOperator::Link> list;
   for (std::size_t to = 0; to + 1 < shares.starts.size(); ++to) {
@@ -47,7 +47,9 @@ Plugins::Plugins(Workspace& workspace, const std::vector<CustomDynamics>& dynami
   for (const Migration* custom : migration) {
     std::vector<Expr> values = custom->custom_parameters;
     values.push_back(custom->pulses ? custom->pulses->period : 0.0);
-    moving_.push_back({custom, fields_for(values), listed_links(*custom->links)});
+    moving_.push_back({custom, fields_for(values), links_for_code(*custom->links)});
+    if (const Links& links = *custom->links; links.varying())
+      moving_.back().weights = workspace.link_weights.field_for(workspace.program, links.varying(), links.parameters());
     for (const Movement& movement : custom->movements) add_result(movement.state);
   }
   prepare_ = workspace.program.add(std::move(block));
@@ -80,6 +82,18 @@ void Plugins::call(const Local& local, const Runs& runs, std::size_t lane) const
   }
 }
 
+/// They last until this thread's next call. A weight of 0 is no link.
+std::span<const MigrationOperator::Link> Plugins::links_in(const Moving& moving, const Lanes& lanes, std::size_t lane) {
+  if (!moving.weights) return moving.links;
+  thread_local std::vector<MigrationOperator::Link> own;
+  own.clear();
+  const Rows weights = lanes.rows(*moving.weights, lane);
+  for (std::size_t k = 0; k < moving.links.size(); ++k) {
+    if (weights[k] != 0) own.push_back({moving.links[k].from, moving.links[k].to, weights[k]});
+  }
+  return own;
+}
+
 void Plugins::call(const Moving& moving, const Runs& runs, std::size_t lane) const {
   const std::vector<Movement>& own = moving.migration->movements;
   const std::size_t patches = workspace_.description.patches();
@@ -89,7 +103,7 @@ void Plugins::call(const Moving& moving, const Runs& runs, std::size_t lane) con
     parameters[i] = runs.lanes.rows(moving.parameters[i / patches], lane)[i % patches];
   moving.migration->custom->move({runs.lanes.at(workspace_.probe_time, lane),
                                   runs.lanes.at(moving.parameters.back(), lane),
-                                  moving.links,
+                                  links_in(moving, runs.lanes, lane),
                                   {states, patches},
                                   {parameters, patches}},
                                  {change, patches});

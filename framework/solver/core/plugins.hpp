@@ -2,6 +2,8 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "solver/core/runs.hpp"
@@ -29,9 +31,11 @@ class Plugins {
     const Migration* migration;
     std::vector<Expr> parameters;  ///< Then the period.
     std::vector<MigrationOperator::Link> links;
+    std::optional<Expr> weights{};  ///< The field that holds them, if they differ between runs.
   };
 
   [[nodiscard]] double state_at(const Runs& runs, std::size_t lane, std::size_t state, std::size_t patch) const;
+  static std::span<const MigrationOperator::Link> links_in(const Moving& moving, const Lanes& lanes, std::size_t lane);
   void call(const Local& local, const Runs& runs, std::size_t lane) const;
   void call(const Moving& moving, const Runs& runs, std::size_t lane) const;
 

@@ -97,9 +97,17 @@ Rewriter Workspace::lowering(const Moment& moment, bool beforehand) {
         return past_value(*this, e[0], moment.time - self(e[1]), side_slacks * moment.side * slack(moment.time));
       default: break;
     }
-    if (!beforehand || e->args.empty() || e.varies(with_time | with_state | with_past)) return std::nullopt;
-    return worked_out_beforehand(e);
+    if (beforehand && !e->args.empty() && !e.varies(with_time | with_state | with_past))
+      return worked_out_beforehand(e);
+    if (e.is(Op::link_sum)) return with_sent(with_weights_in_field(e), self(e[0]));
+    return std::nullopt;
   });
+}
+
+Expr Workspace::with_weights_in_field(const Expr& sum) {
+  if (sum->args.size() == 1) return sum;
+  const Expr field = link_weights.field_for(program, sum->as<Inflows>().varying, parameters_of_links(sum));
+  return verbatim({.op = Op::link_sum, .args = {sum[0]}, .index = field->index, .data = sum->data});
 }
 
 Expr Workspace::worked_out_beforehand(const Expr& e) {
@@ -163,6 +171,7 @@ void Workspace::set_time(Block& block, const Expr& value) const {
 }
 
 FinishedProgram Workspace::finish_program() {
+  link_weights.close();
   const Kernel open = program.add(std::exchange(opening, {}), once_a_run);
   const Kernel derive = program.add(std::exchange(derived, {}), once_a_run);
   return {std::exchange(program, program.continuation()), open, derive};

@@ -14,6 +14,7 @@
 #include "description/description.hpp"
 #include "expression/calculus.hpp"
 #include "expression/rewrite.hpp"
+#include "solver/core/lane_weights.hpp"
 #include "solver/core/watched.hpp"
 
 namespace archipel {
@@ -83,6 +84,9 @@ class Workspace {
   /// The same for what is needed just once, with nothing worked out beforehand.
   Expr lowered_once(const Expr& e);
 
+  /// A link sum with its weights as kernels read them. What is sent stays as it is.
+  Expr with_weights_in_field(const Expr& sum);
+
   StateField state_field();
   /// A new field that has this value, of the inputs alone, at the start of each run.
   Expr field_from(const Expr& first, std::size_t rows = 0);
@@ -127,6 +131,7 @@ class Workspace {
   std::vector<Watched> watched;
 
   std::vector<Expr> inputs;
+  LaneWeights link_weights;
   std::vector<Expr> event_parameters;
   Leeway leeway;    ///< That of the solver's options, lowered.
   Expr time;        ///< All patches have reached it.

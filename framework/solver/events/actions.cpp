@@ -43,7 +43,7 @@ Change::Plan pulse_plan(const Description& description, std::size_t index) {
 /// The leavers are binomial, and so are those of them who survive. Immigrants are Poisson.
 std::vector<Assignment> whole_pulse(Workspace& workspace, const Migration& migration,
                                     std::vector<Dispersal>& dispersals) {
-  const auto routes = std::make_shared<const Routes>(*migration.links->shares());
+  const auto routes = std::make_shared<const LaneRoutes>(workspace, *migration.links);
   const Expr& period = migration.pulses->period;
   const auto draw = [&] { return workspace.draw(Workspace::Drawer::pulses); };
   std::vector<Assignment> assignments;

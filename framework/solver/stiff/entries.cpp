@@ -14,11 +14,13 @@ class Chain {
   using Partials = std::function<std::vector<Partial>(const Expr& e, const Expr& weight)>;
   using Gradient = ExprMatrix::value_type;
 
-  Chain(const std::vector<Expr>& rates, std::size_t patches, Partials partials_of, std::size_t most_entries)
+  Chain(const std::vector<Expr>& rates, std::size_t patches, Partials partials_of, WeightOfLink weight_of,
+        std::size_t most_entries)
       : rates_(rates),
         is_coupled_(couples_patches(rates)),
         patches_(is_coupled_ ? patches : 1),
         partials_of_(std::move(partials_of)),
+        weight_of_(std::move(weight_of)),
         most_entries_(most_entries) {}
 
   std::optional<ExprMatrix> matrix() {
@@ -66,7 +68,7 @@ class Chain {
       if (inflows.sources.size() > most_entries_) return false;
       for (std::size_t patch = 0; patch < patches_; ++patch) {
         for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
-          add(rows[patch], partials, inflows.sources[k], inflows.weights[k]);
+          add(rows[patch], partials, inflows.sources[k], inflows.varying ? weight_of_(node, k) : inflows.weights[k]);
       }
     }
     return true;
@@ -76,6 +78,7 @@ class Chain {
   bool is_coupled_;
   std::size_t patches_;
   Partials partials_of_;
+  WeightOfLink weight_of_;
   std::size_t most_entries_;
   std::unordered_map<Expr, ExprMatrix> across_;
 };
@@ -91,17 +94,18 @@ std::optional<ExprMatrix> jacobian_pattern(const std::vector<Expr>& rates, std::
     for (const Expr& variable : variables_of(e)) partials.push_back({variable, 1.0});
     return partials;
   };
-  return Chain(rates, patches, ones, most_entries).matrix();
+  const auto one = [](const Expr& /*sum*/, std::size_t /*link*/) { return Expr(1.0); };
+  return Chain(rates, patches, ones, one, most_entries).matrix();
 }
 
 ExprMatrix jacobian_entries(const std::vector<Expr>& rates, std::size_t patches,
-                            const std::function<Expr(const Expr&)>& in_field) {
+                            const std::function<Expr(const Expr&)>& in_field, const WeightOfLink& weight_of) {
   const auto in_fields = [&](const Expr& e, const Expr& weight) {
     std::vector<Partial> partials = partials_of(e);
     for (Partial& partial : partials) partial.slope = in_field(weight * partial.slope);
     return partials;
   };
-  return Chain(rates, patches, in_fields, SIZE_MAX).matrix().value_or(ExprMatrix());
+  return Chain(rates, patches, in_fields, weight_of, SIZE_MAX).matrix().value_or(ExprMatrix());
 }
 
 Expr in_row(const Expr& e, std::size_t row) {

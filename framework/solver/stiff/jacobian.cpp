@@ -33,7 +33,8 @@ Jacobian::Jacobian(Workspace& workspace, const std::vector<Expr>& functions, std
   for (const Expr& node : operations_across_patches(functions)) {
     if (is_left_out(node)) continue;
     numbers.emplace(node, across_.size());
-    across_.push_back({node, field_for(node[0]), partials_in_fields(node[0])});
+    across_.push_back({node.is(Op::link_sum) ? workspace.with_weights_in_field(node) : node, field_for(node[0]),
+                       partials_in_fields(node[0])});
   }
   for (const Expr& function : functions) functions_.push_back(partials_in_fields(function));
   Block block;
@@ -87,8 +88,9 @@ class Jacobian::ChainRule {
     const std::vector<KeptPartial>& partials = jacobian_.across_[which].partials;
     if (node.is(Op::link_sum)) {
       const auto& inflows = node->as<Inflows>();
+      const WeightsOfSum weights(node, lanes_, lane_);
       for (std::size_t k = inflows.starts[patch]; k < inflows.starts[patch + 1]; ++k)
-        within_patch(partials, inflows.sources[k], factor * inflows.weights[k], add);
+        within_patch(partials, inflows.sources[k], factor * weights[k], add);
     } else if (node.is(Op::at_patch)) {
       within_patch(partials, node->index, factor, add);
     } else {

@@ -59,7 +59,10 @@ Linearisation::Linearisation(const Problem& problem, double gamma, Block& beginn
     return entry->second;
   };
   const auto in_field = [&](const Expr& slope) { return kept_by(beginning, workspace.lowered(finite_or_zero(slope))); };
-  ExprMatrix matrix = jacobian_entries(formulas, workspace.description.patches(), in_field);
+  const auto weight_of = [&](const Expr& sum, std::size_t link) {
+    return symbol(Op::field, workspace.with_weights_in_field(sum)->index + link, 0);
+  };
+  ExprMatrix matrix = jacobian_entries(formulas, workspace.description.patches(), in_field, weight_of);
   time_slopes = slopes_in_time(workspace, formulas);
   for (std::size_t s = 0; s < formulas.size(); ++s) {
     const Expr& state = workspace.description.dynamics.states[s].symbol;

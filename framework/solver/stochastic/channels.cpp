@@ -6,8 +6,9 @@
 namespace archipel {
 namespace {
 
-void add_migration(const Description& description, const Migration& migration, std::vector<Channel>& channels) {
-  const auto routes = std::make_shared<const Routes>(*migration.links->shares());
+void add_migration(Workspace& workspace, const Migration& migration, std::vector<Channel>& channels) {
+  const Description& description = workspace.description;
+  const auto routes = std::make_shared<const LaneRoutes>(workspace, *migration.links);
   const Diagnostic undefined{migration.label + " has a rate that is negative or not a number",
                              "Its rate and immigration must be 0 or more, and its survival from 0 to 1."};
   for (const Movement& movement : migration.movements) {
@@ -32,7 +33,7 @@ Expr possible_rate(const Workspace& workspace, const Channel& channel, Signs& si
 
 }  // namespace
 
-std::vector<Channel> channels_of(const Workspace& workspace, Switches& switches, Signs& signs) {
+std::vector<Channel> channels_of(Workspace& workspace, Switches& switches, Signs& signs) {
   const Description& description = workspace.description;
   std::vector<Channel> channels;
   for (const Flow& flow : description.dynamics.flows) {
@@ -44,7 +45,7 @@ std::vector<Channel> channels_of(const Workspace& workspace, Switches& switches,
                          "r*x^2/K. For a patch that may be empty, write if(N > 0, I/N, 0)."}});
   }
   for (const Migration& migration : description.migration) {
-    if (!migration.pulses) add_migration(description, migration, channels);
+    if (!migration.pulses) add_migration(workspace, migration, channels);
   }
   std::erase_if(channels, [](const Channel& channel) { return channel.rate == 0.0; });
   for (Channel& channel : channels) channel.rate = switches.frozen(possible_rate(workspace, channel, signs));

@@ -5,9 +5,9 @@
 #include <memory>
 #include <vector>
 
-#include "migration/routes.hpp"
 #include "solver/core/signs.hpp"
 #include "solver/core/switches.hpp"
+#include "solver/stochastic/lane_routes.hpp"
 
 namespace archipel {
 
@@ -16,10 +16,10 @@ struct Channel {
   /// negative.
   Expr rate;
   std::vector<Flow::Change> changes;
-  std::shared_ptr<const Routes> routes;  ///< If there are any, the one individual that is taken arrives elsewhere.
+  std::shared_ptr<const LaneRoutes> routes;  ///< If there are any, the one individual that is taken arrives elsewhere.
   Diagnostic undefined;
 };
 
-std::vector<Channel> channels_of(const Workspace& workspace, Switches& switches, Signs& signs);
+std::vector<Channel> channels_of(Workspace& workspace, Switches& switches, Signs& signs);
 
 }  // namespace archipel

@@ -3,16 +3,16 @@
 #include <memory>
 #include <vector>
 
-#include "migration/routes.hpp"
 #include "solver/core/runs.hpp"
 #include "solver/core/workspace.hpp"
+#include "solver/stochastic/lane_routes.hpp"
 
 namespace archipel {
 
 /// Whole emigrants of one state. A kernel says how many leave each patch, and the host then finds each a destination.
 class Dispersal {
  public:
-  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const Routes> routes)
+  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const LaneRoutes> routes)
       : state_(workspace.states.each[state]),
         routes_(std::move(routes)),
         emigrants_(workspace.program.field(state_->rows)),
@@ -27,7 +27,7 @@ class Dispersal {
 
  private:
   Expr state_;
-  std::shared_ptr<const Routes> routes_;
+  std::shared_ptr<const LaneRoutes> routes_;
   Expr emigrants_;
   Expr uniform_;
 };

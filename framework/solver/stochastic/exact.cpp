@@ -237,7 +237,7 @@ class Exact : public Stepper {
     const RateTree::Choice choice = run.tree.choose(run.uniform);
     if (window_) return propose(runs.lanes, lane, run, choice, time);
     change_states(run, choice);
-    follow_up(lane, run, choice, run.tree.rate(choice.patch, choice.channel));
+    follow_up(runs.lanes, lane, run, choice, run.tree.rate(choice.patch, choice.channel));
     use_draw(runs, lane, run, time);
   }
 
@@ -254,7 +254,7 @@ class Exact : public Stepper {
     const bool is_kept = choice.rest < rate;
     if (is_kept) {
       change_states(run, choice);
-      follow_up(lane, run, choice, rate);
+      follow_up(runs.lanes, lane, run, choice, rate);
     }
     use_draw(runs, lane, run, lanes.at(workspace_.probe_time, lane));
     if (std::isnan(rate)) runs.fail(only(lane), channels_[choice.channel].undefined, entry_of(choice));
@@ -268,7 +268,7 @@ class Exact : public Stepper {
   }
 
   /// Lets an emigrant arrive, and notes which patches have changed.
-  void follow_up(std::size_t lane, Run& run, const RateTree::Choice& choice, double rate) {
+  void follow_up(const Lanes& lanes, std::size_t lane, Run& run, const RateTree::Choice& choice, double rate) {
     const auto touch = [&](std::size_t patch) {
       run.view.touch(patch);
       if (watcher_) watcher_->touch(lane, patch);
@@ -276,7 +276,8 @@ class Exact : public Stepper {
     touch(choice.patch);
     const Channel& channel = channels_[choice.channel];
     if (!channel.routes) return;
-    if (const std::optional<std::size_t> to = channel.routes->destination(choice.patch, choice.rest / rate)) {
+    const Routes::Totals totals = channel.routes->totals_in(lanes, lane);
+    if (const std::optional<std::size_t> to = channel.routes->destination(totals, choice.patch, choice.rest / rate)) {
       run.states[channel.changes.front().state * patches_ + *to] += 1;
       touch(*to);
     }

@@ -71,8 +71,9 @@ void PatchEvaluator::supply(const Lanes& lanes, std::size_t lane, const View& vi
     double value = view.coupled_[i].reduced;
     if (couplings_[i].readers) {
       const auto& inflows = couplings_[i].node->as<Inflows>();
+      const WeightsOfSum weights(couplings_[i].node, lanes, lane);
       for (std::size_t k = inflows.starts[view.patch_]; k < inflows.starts[view.patch_ + 1]; ++k)
-        value += inflows.weights[k] * view.coupled_[i].sent[inflows.sources[k]];
+        value += weights[k] * view.coupled_[i].sent[inflows.sources[k]];
     }
     lanes.at(couplings_[i].value, lane) = value;
   }

@@ -213,6 +213,15 @@ TEST(OwnMigration, FlowsWithEverySolver) {
   }
 }
 
+TEST(OwnMigration, SeesTheWeightsOfItsRun) {
+  expect_alike(three_patches()
+                   .set("links.list", List{List{1, 2, "a - 1"}, List{2, 3, "2/a"}, List{3, 1}})
+                   .set("sweep.a", many_values)
+                   .set("parameters.p", 0.2),
+               "migration", Map{{"kind", "continuous"}, {"use", std::make_shared<Diffusion>()}},
+               Map{{"kind", "continuous"}, {"per", "link"}, {"rate", "p/(1 + t)"}});
+}
+
 TEST(OwnMigration, PulsesInASweepOfAFlowOrAMap) {
   for (const char* form : {"derivatives", "next"}) {
     expect_alike(linked().set("model", Map{{form, hunt_laws}}).set("sweep.a", many_values).set("parameters.p", 0.2),

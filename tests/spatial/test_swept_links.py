@@ -89,7 +89,7 @@ model: {derivatives: {x: 0}}
 initial: {x: incoming(patch.area)}
 time: {end: 1}
 sweep: {u: [1, 2]}
-sample: {count: 20, ranges: {v: [0.5, 2]}}
+sample: {design: sobol, count: 16, ranges: {v: [0.5, 2]}}
 seed: 1""")
     assert_close(last(result.x), [[land.weights(u * v * land.area.mean()) @ land.area for v in result.v.values]
                                   for u in (1, 2)], rtol=1e-12)

@@ -61,8 +61,11 @@ CASES: dict[str, Case] = {
         "one run on 5 patches, from a scenario that is compiled already", scenario="small-run", most_microseconds=100),
     "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
     "growth-towns": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=12),
-    "swept-kernel": SweptKernel(
+    "swept-kernel-sparse": SweptKernel(
         "256 runs on 3,000 patches over the range of dispersal, against a fixed kernel", meadows=3000, most=2),
+    "swept-kernel-dense": SweptKernel(
+        "the same for 32 runs on all pairs of 950 patches", meadows=950, most=2,
+        settings=("points=32", "farthest=100")),
     "swept-kernel-memory": MemoryOfSweptKernel(
         "such a sweep on 50,000 patches, with ten times the runs", meadows=50_000, points=8, most=1.1),
     # The matrix has a hundred times as many entries.

@@ -11,13 +11,13 @@ from .bench import HERE, Bench
 from .graph import run_command
 from .report import Row, at_most
 from .results import error, final_values
-from .timing import cost_of, race
+from .timing import Cost, cost_of, race
 
 RTOL = 1e-6  # That of the scenario.
 
 
 def write_meadows(folder: Path, count: int) -> Path:
-    """There is one meadow in each unit of area, so each has nearly 50 links. Gives the scenario."""
+    """There is one meadow in each unit of area, so each has nearly 50 others within 4. Gives the scenario."""
     random = np.random.default_rng(1)
     table = np.column_stack([random.uniform(0, np.sqrt(count), (count, 2)), random.lognormal(0, 0.5, count)])
     np.savetxt(folder / "meadows.csv", table, fmt="%.4f", delimiter=",", header="x,y,area", comments="")
@@ -31,17 +31,21 @@ class SweptKernel:
     about: str
     meadows: int
     most: float
+    settings: tuple[str, ...] = ()
 
     def run(self, bench: Bench) -> Iterator[Row]:
         scenario = write_meadows(bench.scratch, self.meadows)
         result, other = bench.scratch / "swept.h5", bench.scratch / "fixed.h5"
-        swept, fixed = race(bench.repeats, lambda: cost_of(run_command(bench, scenario, result), result),
-                            lambda: cost_of(run_command(bench, scenario, other, "reach=1"), other))
+
+        def cost(path: Path, *more: str) -> Cost:
+            return cost_of(run_command(bench, scenario, path, *self.settings, *more), path)
+
+        swept, fixed = race(bench.repeats, lambda: cost(result), lambda: cost(other, "reach=1"))
         yield swept.row("swept kernel")
         yield fixed.row("fixed kernel")
         ends = []
         for value in (0.8, 1.2):
-            cost_of(run_command(bench, scenario, other, f"u={value}"), other)
+            cost(other, f"u={value}")
             ends.append(final_values(other, ["p"]))
         yield error(final_values(result, ["p"])[[0, -1]], np.vstack(ends), RTOL)
         yield at_most("time against it", swept.seconds / fixed.seconds, self.most)

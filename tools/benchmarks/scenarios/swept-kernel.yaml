@@ -3,9 +3,9 @@ model:
   flows:
     - {to: p, rate: c*incoming(p)*(1 - p)}
     - {from: p, rate: e*p/patch.area}
-parameters: {c: 0.1, e: 0.15 + 0.05*u, reach: u, points: 256}
+parameters: {c: 0.1, e: 0.15 + 0.05*u, reach: u, points: 256, farthest: 4}
 patches: {table: meadows.csv, position: {x: x, y: y}}
-links: {kernel: exp(-distance/reach)*from.area, within: 4}
+links: {kernel: exp(-distance/reach)*from.area, within: farthest}
 initial: {p: 0.5*(patch.x < 10)}
 time: {end: 100}
 sweep:

@@ -279,6 +279,7 @@ class Exact : public Stepper {
     const Routes::Totals totals = channel.routes->totals_in(lanes, lane);
     if (const std::optional<std::size_t> to = channel.routes->destination(totals, choice.patch, choice.rest / rate)) {
       run.states[channel.changes.front().state * patches_ + *to] += 1;
+      if (channel.counter) run.states[*channel.counter * patches_ + *to] += 1;
       touch(*to);
     }
   }

@@ -4,16 +4,16 @@
 #include <optional>
 #include <vector>
 
-#include "migration/routes.hpp"
 #include "solver/core/runs.hpp"
 #include "solver/core/workspace.hpp"
+#include "solver/stochastic/lane_routes.hpp"
 
 namespace archipel {
 
 /// Whole emigrants of one state. A kernel says how many leave each patch, and the host then finds each a destination.
 class Dispersal {
  public:
-  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const Routes> routes,
+  Dispersal(Workspace& workspace, std::size_t state, std::shared_ptr<const LaneRoutes> routes,
             std::optional<std::size_t> counter)
       : state_(workspace.states.each[state]),
         counter_(counter ? std::optional(workspace.states.each[*counter]) : std::nullopt),
@@ -31,7 +31,7 @@ class Dispersal {
  private:
   Expr state_;
   std::optional<Expr> counter_;  ///< A state that counts the arrivals.
-  std::shared_ptr<const Routes> routes_;
+  std::shared_ptr<const LaneRoutes> routes_;
   Expr emigrants_;
   Expr uniform_;
 };

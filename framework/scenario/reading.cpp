@@ -115,7 +115,7 @@ Table Reading::table(const Keys& keys) {
 
 Table Reading::whole_table(const Keys& keys) {
   Table table(open_table(keys, "table"), header_named(keys, description.class_name), decimal_mark(keys));
-  if (const Item* where = keys.find("where")) keep_rows_where(*this, *where, table);
+  keep_rows_where(*this, keys, table);
   std::ranges::copy(table.notices(), std::back_inserter(description.warnings));
   return table;
 }

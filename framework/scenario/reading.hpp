@@ -69,8 +69,8 @@ std::vector<std::string> with_table_keys(std::vector<std::string> keys = {});
 Expr read_value(Reading& reading, const Item& item, const Context& context);
 /// A value by patch, class or time, from a table.
 Expr read_table_value(Reading& reading, const Item& item, const Context& context);
-/// Drops the rows that do not have the values under `where`.
-void keep_rows_where(Reading& reading, const Item& where, Table& table);
+/// Drops the rows that do not have the values under `where`, and gives the numbers that the others had.
+std::vector<std::size_t> keep_rows_where(Reading& reading, const Keys& keys, Table& table);
 /// The value under each patch in a raster, or in rasters that follow each other in time.
 Expr read_raster_values(Reading& reading, const Item& item, const Context& context);
 /// 1 in the listed patches, else 0.

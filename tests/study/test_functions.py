@@ -87,6 +87,19 @@ def test_double_quotes_need_no_escape_in_a_flow_mapping(sites):
     assert list(last(sites.run(text).x)) == [1, 7, 1]
 
 
+@pytest.mark.parametrize("given", ["parameters: {k: 5}", "sweep: {k: [5]}"])
+def test_a_kernel_compares_texts(archipel, given):
+    archipel.write("sites.csv", "habitat,x,y\nwood,0,0\nfen,1,0\nwood,2,0\n")
+    result = archipel.run(f"""
+        model: {{next: {{x: incoming(x)}}}}
+        patches: {{table: sites.csv, position: {{x: x, y: y}}}}
+        links: {{kernel: "k*(from.habitat == to.habitat) + (from.habitat == 'fen')"}}
+        initial: {{x: [1, 10, 100]}}
+        time: {{end: 1}}
+        {given}""")
+    assert_close(last(result.x), [510, 0, 15])
+
+
 def test_a_text_that_no_row_holds_gives_a_warning(sites):
     sites.run(SITES.format("patch.habitat == 'Forest'"))
     assert "no row holds 'Forest'" in sites.done.stderr

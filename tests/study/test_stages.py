@@ -34,7 +34,7 @@ def test_each_individual_has_an_erlang_wait(archipel, solver):
 
 def test_the_summary_shows_the_sum(archipel):
     archipel.run(WAIT.format(rate="rate: E/5", solver="{method: auto}"))
-    assert f"{100*ERLANG.sf(10):.4g}" in archipel.done.stdout and archipel.done.stdout.count(" E ") == 1
+    assert f"{100*ERLANG.sf(10):.9f}"[:7] in archipel.done.stdout and archipel.done.stdout.count(" E ") == 1
 
 
 def test_flows_with_the_same_stages_share_one_wait(archipel):

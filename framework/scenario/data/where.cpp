@@ -49,10 +49,12 @@ class WantedCell {
 
 }  // namespace
 
-void keep_rows_where(Reading& reading, const Item& where, Table& table) {
-  where.expect_mapping("'where'", "{Year: 2000}");
+std::vector<std::size_t> keep_rows_where(Reading& reading, const Keys& keys, Table& table) {
   std::vector<std::size_t> rows(table.rows());
   std::iota(rows.begin(), rows.end(), 0);
+  if (keys.find("where") == nullptr) return rows;
+  const Item& where = *keys.find("where");
+  where.expect_mapping("'where'", "{Year: 2000}");
   for (std::size_t i = 0; i < where.keys.size(); ++i) {
     const std::size_t column = reading.scope.position(table, where.keys[i].text, where.keys[i].place);
     std::vector<bool> is_kept(table.rows());
@@ -76,6 +78,7 @@ void keep_rows_where(Reading& reading, const Item& where, Table& table) {
     std::erase_if(rows, [&](std::size_t row) { return !is_kept[row]; });
   }
   table.keep_rows(rows);
+  return rows;
 }
 
 }  // namespace archipel

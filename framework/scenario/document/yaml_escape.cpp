@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/words.hpp>
 #include <cctype>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -34,10 +36,25 @@ void escape_labels(std::span<char> line) {
   }
 }
 
+/// The closing quote, if a text that is compared begins here, as in patch.habitat == "forest".
+std::optional<std::size_t> end_of_compared_text(std::string_view line, std::size_t open) {
+  const std::size_t close = line[open] == '"' ? line.find('"', open + 1) : std::string_view::npos;
+  if (close == std::string_view::npos) return std::nullopt;
+  const auto is_beside = [&](std::string_view sign) {
+    return trimmed(line.substr(0, open)).ends_with(sign) || trimmed(line.substr(close + 1)).starts_with(sign);
+  };
+  return is_beside("==") || is_beside("!=") ? std::optional(close) : std::nullopt;
+}
+
 void escape_commas(std::span<char> line) {
   std::vector<std::size_t> commas;
   std::vector<std::size_t> opens;  // For each open bracket, the number of commas before it.
   for (std::size_t i = 0; i < line.size(); ++i) {
+    if (const auto close = opens.empty() ? std::nullopt : end_of_compared_text({line.data(), line.size()}, i)) {
+      std::ranges::replace(line.subspan(i, *close - i), ',', hidden[0]);
+      i = *close;
+      continue;
+    }
     if (line[i] == '(') opens.push_back(commas.size());
     if (line[i] == ',') commas.push_back(i);
     if (std::string_view("{}[]:\"").find(line[i]) != std::string_view::npos) opens.clear();

@@ -44,6 +44,16 @@ class Formula::Reader : public Names {
     unknown(owner, fmt::format("{}.{}", owner.text, member.text));
   }
 
+  std::optional<Expr> text(const Word& owner, const Word& member, const Word* wanted) override {
+    if (!vocabulary_.find_text) return std::nullopt;
+    Quantity found = vocabulary_.find_text(std::string(owner.text), std::string(member.text),
+                                           item_.place_of(member.offset, member.text.size()),
+                                           wanted != nullptr ? std::optional(std::string(wanted->text)) : std::nullopt);
+    if (!found) return std::nullopt;
+    quantities_.push_back(std::move(found));
+    return symbol(Op::field, quantities_.size() - 1, chunk, fmt::format("{}.{}", owner.text, member.text));
+  }
+
   std::size_t patch(const Word& label) override {
     throw SyntaxError(label, what() + " cannot pick a patch", vocabulary_.names);
   }

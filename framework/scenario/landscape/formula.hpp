@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -22,6 +23,10 @@ class Formula {
     std::string swept;  ///< What to do in place of sweeping it. Empty if it may be swept.
     /// What `name`, or `name.member`, stands for. Nothing if it is no quantity.
     std::function<Quantity(const std::string& name, const std::string& member, const Place& place)> find;
+    /// The same for a column of text, in the sense of `Names::text`. It may be left empty.
+    std::function<Quantity(const std::string& name, const std::string& member, const Place& place,
+                           const std::optional<std::string>& wanted)>
+        find_text{};
   };
 
   Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary);

@@ -83,14 +83,25 @@ class KernelLinks {
         return [this](std::size_t i) { return pairs_[i].distance; };
       }
       if ((name != "from" && name != "to") || member.empty()) return {};
-      const Expr values = column(scope_.patch_values(name, member, place));
-      quantities_.push_back({.part = name == "from" ? Part::source : Part::destination, .values = values});
-      return [this, values, end = name == "from" ? &Pair::from : &Pair::to](std::size_t i) {
-        return values->as<Column>()[pairs_[i].*end];
-      };
+      return at_end(name, scope_.patch_values(name, member, place));
+    };
+    const auto find_text = [this](const std::string& name, const std::string& member, const Place& place,
+                                  const std::optional<std::string>& wanted) -> Formula::Quantity {
+      if (name != "from" && name != "to") return {};
+      std::optional<Column> values = scope_.text_values(landscape_.patches, member, place, wanted);
+      return values ? at_end(name, *std::move(values)) : Formula::Quantity();
     };
     return {"the kernel", "A kernel reads distance, from.COLUMN, to.COLUMN, and parameters that have one value.", "",
-            find};
+            find, find_text};
+  }
+
+  /// A value of the patch that a link goes `from` or `to`.
+  Formula::Quantity at_end(const std::string& name, Column of_patches) {
+    const Expr values = column(std::move(of_patches));
+    quantities_.push_back({.part = name == "from" ? Part::source : Part::destination, .values = values});
+    return [this, values, end = name == "from" ? &Pair::from : &Pair::to](std::size_t i) {
+      return values->as<Column>()[pairs_[i].*end];
+    };
   }
 
   /// In place of its weight, each link has its distance so far.

@@ -103,7 +103,9 @@ Landscape read_features(Reading& reading, const Keys& keys) {
   Landscape landscape;
   landscape.crs = read_coordinate_system(keys, layer.crs);
   std::vector<std::size_t> rows;
+  const std::vector<std::size_t> chosen = keep_rows_where(reading, keys, layer.table.value());
   landscape.patches = roster_of_rows(reading, keys, std::move(layer.table.value()), true, rows);
+  for (std::size_t& row : rows) row = chosen[row];
 
   Shapes shapes{.is_text_column = std::move(layer.is_text_column)};
   std::vector<MapPoint> points;

@@ -110,7 +110,7 @@ class Staging {
       for (Expr& term : terms) term = e.is(Op::delay) ? with_args(e, {term, self(e[1])}) : term;
       return sum_of(std::move(terms));
     });
-    description_.rewrite([&](const Expr& e) { return e.varies(with_state) ? summed(e) : e; });
+    description_.rewrite([&](const Expr& e) { return e.varies(with_state | with_history) ? summed(e) : e; });
   }
 
  private:

@@ -219,6 +219,7 @@ Invasions find_invasions(Study& study, const std::vector<bool>& invading) {
   const std::size_t points = description.runs();
   const invader::Equations equations(description, invading, false);
   Invasions result = invader::blank_invasions(description, equations);
+  result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   const std::vector<invader::Timing> timings = invader::timings_of(study);
   const invader::Invader first(equations, study.progress);
   invader::Remarks remarks;

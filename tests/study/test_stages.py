@@ -119,11 +119,26 @@ def test_invasion_and_equilibria_name_only_the_sum(archipel):
     assert_close([point["parameters"]["b"] for point in special_points(archipel, text, "b=0.5:2")], 1)
 
 
+def test_a_model_of_individuals_has_the_r0_of_its_flows(archipel):
+    found = ask(archipel, "invasion", SEIRS.format(stages=2) + "\n    solver: {method: exact}\n    replicates: 5", "--of", "E,I")
+    assert_close(found["invasions"][0]["r0"], 3)
+    assert "die out by chance" in found["notes"][0]
+
+
 def test_a_limit_cycle_has_the_extremes_of_the_sum(archipel):
-    text = SEIRS.format(stages=8).replace("b: 3", "b: 8").replace("S: 1, E: 0", "S: 0.99, E: 0.01")
+    text = """
+        model:
+          flows:
+            - {to: x, rate: x*(1 - x/4)}
+            - {change: {x: -1, J: 1}, rate: x*A/(1 + x)}
+            - {from: J, to: A, rate: J, stages: 3}
+            - {from: A, rate: 0.3*A}
+        initial: {x: 1, J: 0, A: 1}
+        time: {end: 500}"""
     [cycle] = [one for one in equilibria(archipel, text) if "lowest" in one]
-    run = archipel.run(text.replace("500", "3000") + '\n    measures: {low: "time_min(R, 2900)", high: "time_max(E, 2900)"}')
-    assert_close([cycle["lowest"]["R"], cycle["highest"]["E"]], np.array([run.low, run.high]), rtol=1e-5)
+    run = archipel.run(text + '\n        measures: {low: "time_min(J, 400)", high: "time_max(J, 400)", most: "time_max(A, 400)"}')
+    assert_close([cycle["lowest"]["J"], cycle["highest"]["J"], cycle["highest"]["A"]],
+                 np.array([run.low, run.high, run.most]), rtol=1e-6)
 
 
 @pytest.mark.parametrize("change, cause", [

@@ -19,6 +19,7 @@ from .invasion import Invasion
 from .kernels import MemoryOfSweptKernel, SweptKernel
 from .records import DenseRecords
 from .scripts import Scripted
+from .series import GrowthOfSeries
 from .start_up import StartUp
 from .threads import Threads
 from .writing import Writing
@@ -68,6 +69,9 @@ CASES: dict[str, Case] = {
         settings=("points=32", "farthest=100")),
     "swept-kernel-memory": MemoryOfSweptKernel(
         "such a sweep on 50,000 patches, with ten times the runs", meadows=50_000, points=8, most=1.1),
+    "series-wide": GrowthOfSeries(
+        "a wide table with a series for each patch, at ten times the length", is_wide=True, patches=10_000, times=1000),
+    "series-long": GrowthOfSeries("the same for a long table", is_wide=False, patches=10_000, times=100),
     # The matrix has a hundred times as many entries.
     "growth-species": GrowthOfModel("ten times the species, with a dense matrix", growth.species, size=25, most=100),
     "growth-events": GrowthOfModel("ten times the events with a condition", growth.events, size=50),

@@ -32,6 +32,16 @@ void check_events(const Description& description) {
   }
 }
 
+/// Rare individuals multiply as a branching process, whose mean follows the differential equations of the flows.
+bool drop_individuals(Draft& draft) {
+  const Item* solver = draft.root.find("solver");
+  const Item* method = solver != nullptr ? solver->find("method") : nullptr;
+  if (method == nullptr || (method->text != "exact" && method->text != "tau-leap")) return false;
+  (void)describe(draft);  // It must be valid as it was written.
+  for (const char* key : {"solver", "replicates", "seed"}) draft.root.erase(key);
+  return true;
+}
+
 }  // namespace
 
 void refuse_analysis(std::string_view cause, std::string_view hint) {
@@ -65,6 +75,11 @@ std::vector<double> values_at(const Expr& e, const ParameterValues& parameters) 
 Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSettings& given, Purpose purpose)
     : varied(ranges), settings(given), progress(given.progress) {
   draft.computes_lyapunov = false;
+  if (purpose == Purpose::invasion && drop_individuals(draft)) {
+    notes.emplace_back(
+        "this is for the differential equations of the flows. In a simulation of individuals, invaders grow at this "
+        "rate on average, but can still die out by chance");
+  }
   description = describe_varied(std::move(draft), ranges);
   if (purpose == Purpose::invasion) {
     for (const Axis& axis : description.axes) swept.push_back(axis[0]);

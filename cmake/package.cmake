@@ -12,6 +12,7 @@ set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME archipel)
 set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Simulates populations that grow in patches and move along a graph.")
 string(REPLACE ".so." "" tiff_package ${tiff_name})  # It is loaded while the program runs.
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS "gnuplot-nox | gnuplot-qt | gnuplot-x11, ${tiff_package}")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_RECOMMENDS gdal-bin)  # It brings the library of GDAL, whatever its version.
 
 set(CPACK_DEBIAN_MPI_PACKAGE_NAME archipel-mpi)
 set(CPACK_DEBIAN_MPI_DESCRIPTION "Runs one sweep across many machines.")

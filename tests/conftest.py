@@ -13,7 +13,7 @@ SANITIZED = ("analysis/test_demography", "analysis/test_diagrams", "analysis/tes
              "command/test_command_line", "command/test_delays", "command/test_events", "command/test_migration",
              "command/test_refusals", "command/test_result_file", "results/test_analyses", "results/test_export",
              "results/test_maps", "results/test_plot", "results/test_report", "results/test_show",
-             "results/test_summarise", "spatial/test_geotiff")
+             "results/test_summarise", "spatial/test_geotiff", "spatial/test_workbooks")
 SANITIZED_CASES = 2
 
 

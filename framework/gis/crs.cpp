@@ -122,16 +122,17 @@ double scale_to_definition(const CoordinateSystem& crs) {
   return scale_to(handle_of(crs).get(), crs.unit);
 }
 
-bool transform_points(std::vector<MapPoint>& points, const CoordinateSystem& from, const CoordinateSystem& to) {
-  const gdal::Session session("transforming between two coordinate systems");
+Transformation::Transformation(const CoordinateSystem& from, const CoordinateSystem& to) {
   const gdal::Owned source = handle_of(from);
   const gdal::Owned target = handle_of(to);
-  const gdal::Owned way =
-      gdal::owned(gdal::new_transformation(source.get(), target.get()), gdal::destroy_transformation);
-  if (!way) return false;
-  const double source_scale = scale_to(source.get(), from.unit);
-  const double target_scale = scale_to(target.get(), to.unit);
-  constexpr std::size_t at_once = 4096;
+  way_.reset(gdal::new_transformation(source.get(), target.get()));
+  source_scale_ = scale_to(source.get(), from.unit);
+  target_scale_ = scale_to(target.get(), to.unit);
+}
+
+bool Transformation::apply(std::span<MapPoint> points) const {
+  if (!way_) return false;
+  const std::size_t at_once = std::min<std::size_t>(points.size(), 4096);
   constexpr double nowhere = std::numeric_limits<double>::quiet_NaN();
   std::vector<double> x(at_once);
   std::vector<double> y(at_once);
@@ -139,14 +140,14 @@ bool transform_points(std::vector<MapPoint>& points, const CoordinateSystem& fro
   for (std::size_t first = 0; first < points.size(); first += at_once) {
     const std::size_t count = std::min(at_once, points.size() - first);
     for (std::size_t i = 0; i < count; ++i) {
-      x[i] = points[first + i].x * source_scale;
-      y[i] = points[first + i].y * source_scale;
+      x[i] = points[first + i].x * source_scale_;
+      y[i] = points[first + i].y * source_scale_;
       is_done[i] = 0;
     }
-    gdal::transform(way.get(), static_cast<int>(count), x.data(), y.data(), nullptr, is_done.data());
+    gdal::transform(way_.get(), static_cast<int>(count), x.data(), y.data(), nullptr, is_done.data());
     for (std::size_t i = 0; i < count; ++i) {
       const bool has_place = is_done[i] != 0 && std::isfinite(x[i] + y[i]);
-      points[first + i] = has_place ? MapPoint{x[i] / target_scale, y[i] / target_scale} : MapPoint{nowhere, nowhere};
+      points[first + i] = has_place ? MapPoint{x[i] / target_scale_, y[i] / target_scale_} : MapPoint{nowhere, nowhere};
     }
   }
   return true;

@@ -3,8 +3,8 @@
 
 #include <archipel/outline.hpp>
 #include <optional>
+#include <span>
 #include <string>
-#include <vector>
 
 #include "gis/gdal.hpp"
 #include "table/coordinate_system.hpp"
@@ -24,9 +24,20 @@ std::string epsg_code_of(const CoordinateSystem& crs);
 /// What coordinates must be multiplied by to be in the unit of the definition.
 double scale_to_definition(const CoordinateSystem& crs);
 
-/// A point that has no place in the other system becomes NaN. Gives false if there is no way from one to the other.
-[[nodiscard]] bool transform_points(std::vector<MapPoint>& points, const CoordinateSystem& from,
-                                    const CoordinateSystem& to);
+/// Finding the way from one system to another takes milliseconds, so one of these should serve many points.
+class Transformation {
+ public:
+  Transformation(const CoordinateSystem& from, const CoordinateSystem& to);
+
+  /// A point that has no place in the other system becomes NaN. Gives false if there is no way to that system.
+  [[nodiscard]] bool apply(std::span<MapPoint> points) const;
+
+ private:
+  gdal::Session session_{"transforming between two coordinate systems"};
+  gdal::Owned way_ = gdal::owned(nullptr, gdal::destroy_transformation);
+  double source_scale_ = 1;
+  double target_scale_ = 1;
+};
 
 /// Whether a longitude and latitude lie far from the area that the system is meant for, if it names one.
 bool is_far_from_area_of_use(const CoordinateSystem& crs, const MapPoint& degrees);

@@ -205,10 +205,9 @@ std::vector<FeatureOutput::Field> fields_for(const std::vector<MapLayer>& layers
   return fields;
 }
 
-void move_to_wgs84(FeatureOutput::Feature& feature, const CoordinateSystem& crs, const MapTarget& target) {
+void move_to_wgs84(FeatureOutput::Feature& feature, const Transformation& way, const MapTarget& target) {
   const auto move = [&](std::vector<MapPoint>& points) {
-    if (!transform_points(points, crs, wgs84()) ||
-        std::ranges::any_of(points, [](const MapPoint& p) { return std::isnan(p.x); }))
+    if (!way.apply(points) || std::ranges::any_of(points, [](const MapPoint& p) { return std::isnan(p.x); }))
       refuse_file(target.name, "GeoJSON cannot hold the coordinate system of this result", "Export it as .gpkg.");
   };
   for (MapPolygon& polygon : feature.outline) std::ranges::for_each(polygon, move);
@@ -225,9 +224,10 @@ void write_as_geojson(const MapTarget& target, FeatureOutput features, std::vect
     warnings.emplace_back(
         "GeoJSON can name only a coordinate system that has an EPSG code, so this map is transformed "
         "to longitude and latitude. A GeoPackage would keep the original.");
-    features.feature = [&, original = features.feature](std::size_t patch) {
+    features.feature = [&, original = features.feature,
+                        way = std::make_shared<Transformation>(features.crs, wgs84())](std::size_t patch) {
       FeatureOutput::Feature feature = original(patch);
-      move_to_wgs84(feature, features.crs, target);
+      move_to_wgs84(feature, *way, target);
       return feature;
     };
   }

@@ -5,10 +5,12 @@ import numpy as np
 import pandas
 import pytest
 import tifffile
+from osgeo import gdal
 from scipy.linalg import expm
 from scipy.sparse.linalg import eigsh
 
 from command.harness import OK, REPOSITORY, assert_close, last
+from spatial.gis import load_features, still, transformed
 
 DATA = REPOSITORY.parent / "shared" / "data"
 pytestmark = pytest.mark.skipif(not DATA.exists(), reason=f"there are no published landscapes in {DATA}")
@@ -155,3 +157,32 @@ def test_the_capacity_of_all_pairs_of_meadows_in_aland(archipel):
     weights = np.exp(-np.hypot(x - x[:, None], y - y[:, None])) * np.sqrt(area * area[:, None]) / 1e4
     np.fill_diagonal(weights, 0)
     assert_close(capacity(archipel), eigsh(weights, 1, which="LA")[0], rtol=1e-8)
+
+
+def test_zion_takes_its_values_from_both_rasters(archipel):
+    old, new = (DATA / "raster_zion_nlcd" / name for name in ["nlcd.tif", "nlcd2011.tif"])
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: cover}}}}
+        patches: {{raster: "{old}", habitat: patch.value == 8}}
+        parameters: {{cover: {{rasters: {{0: "{old}", 3: "{new}"}}}}}}
+        initial: {{x: 0}}
+        time: {{end: 10}}
+        record: {{at: end}}
+        measures: {{arrival: first_time(x > 100)}}
+        """)
+    assert archipel.done.stderr == ""
+    archipel.call("export", result.encoding["source"], "--measures", "-o", "arrival.tif")
+    first, second, arrival = (gdal.Open(str(path)) for path in [old, new, archipel.folder / "arrival.tif"])
+    assert arrival.GetGeoTransform() == first.GetGeoTransform()
+    assert arrival.GetSpatialRef().IsSame(first.GetSpatialRef())
+    assert_close(arrival.ReadAsArray(), np.where(first.ReadAsArray() == 8, 3 + 76 / second.ReadAsArray(), np.nan))
+
+
+def test_the_meadows_of_aland_lie_where_their_longitudes_say(archipel):
+    result = archipel.run(still(f'{{table: "{DATA}/aland_meadows/patch_data.csv", id: Patch, '
+                                'skip_gaps: [X, Y, Lon, Lat], position: {x: X, y: Y, crs: EPSG:3067, unit: km}}'))
+    archipel.call("export", result.encoding["source"], "-o", "meadows.gpkg")
+    system, rows, shapes = load_features(archipel.folder / "meadows.gpkg")
+    degrees = transformed([shape.GetPoint_2D() for shape in shapes], system.ExportToWkt(), "EPSG:4326")
+    # The table rounds them to two decimals.
+    assert_close(degrees, [(row["patch_Lon"], row["patch_Lat"]) for row in rows], atol=0.0051)

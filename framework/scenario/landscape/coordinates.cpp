@@ -61,7 +61,8 @@ CoordinateSystem read_coordinate_system(const Keys& keys, CoordinateSystem own) 
 void check_area_of_use(Reading& reading, const Landscape& landscape, const Place& place) {
   const std::vector<MapPoint> points = points_of(landscape);
   std::vector<MapPoint> middle{points.at(points.size() / 2)};
-  if (!transform_points(middle, landscape.crs, wgs84()) || !is_far_from_area_of_use(landscape.crs, middle[0])) return;
+  if (!Transformation(landscape.crs, wgs84()).apply(middle) || !is_far_from_area_of_use(landscape.crs, middle[0]))
+    return;
   reading.description.warnings.push_back(
       fmt::format("{}: this puts the patches at longitude {:.1f} and latitude {:.1f}, far from the area that {} is "
                   "meant for. Check "

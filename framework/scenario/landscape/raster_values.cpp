@@ -116,7 +116,7 @@ class RasterOverlay {
     if (own == raster.crs) return points_;
     if (!own.is_known() || !raster.crs.is_known()) return points_as_they_are(raster, file);
     std::vector<MapPoint> points = points_;
-    if (!transform_points(points, own, raster.crs)) {
+    if (!Transformation(own, raster.crs).apply(points)) {
       refuse(file.place,
              fmt::format("the patches are in {}, which cannot be transformed to this raster's {}", name_of(own),
                          name_of(raster.crs)),

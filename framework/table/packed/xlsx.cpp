@@ -11,20 +11,20 @@ namespace {
 
 /// A date is a number of days, and only its format tells it from any other number.
 bool is_date_format(std::string_view code) {
-  std::string letters;
+  std::string symbols;
   for (std::size_t i = 0; i < code.size(); ++i) {
     if (code[i] == '"' || code[i] == '[') {
       i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
     } else if (code[i] == '\\' || code[i] == '_' || code[i] == '*') {
       ++i;
     } else {
-      letters += code[i];
+      symbols += code[i];
     }
   }
-  letters = lower_case(letters);
-  if (letters == "standard") return false;  // German for "General".
+  symbols = lower_case(symbols);
+  if (symbols == "standard") return false;  // German for "General".
   // An m beside hours or seconds is the minutes.
-  return letters.find_first_of("yd") != std::string::npos || letters.find("mmm") != std::string::npos;
+  return symbols.find_first_of("yd") != std::string::npos || symbols.find("mmm") != std::string::npos;
 }
 
 /// The formats that the standard numbers, with those for East Asia.
@@ -127,10 +127,10 @@ class XlsxReader {
   /// From 0, of a reference such as AB12.
   [[nodiscard]] std::size_t column_in(std::string_view reference) const {
     constexpr std::size_t most_letters = 3;
-    const std::string_view letters = reference.substr(0, reference.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ"));
-    if (letters.empty() || letters.size() > most_letters) archive_.fail_as_damaged();
+    const std::string_view symbols = reference.substr(0, reference.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ"));
+    if (symbols.empty() || symbols.size() > most_letters) archive_.fail_as_damaged();
     std::size_t column = 0;
-    for (const char letter : letters) column = 26 * column + static_cast<std::size_t>(letter - 'A' + 1);
+    for (const char letter : symbols) column = 26 * column + static_cast<std::size_t>(letter - 'A' + 1);
     return column - 1;
   }
 

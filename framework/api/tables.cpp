@@ -10,6 +10,7 @@
 #include "platform/process.hpp"
 #include "platform/signals.hpp"
 #include "results/maps.hpp"
+#include "results/patch_places.hpp"
 #include "results/writing.hpp"
 #include "store/pending_file.hpp"
 #include "text/source.hpp"

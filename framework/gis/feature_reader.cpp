@@ -91,6 +91,19 @@ void gather_polygons(gdal::Handle geometry, Outline& outline) {
   }
 }
 
+/// Whether GeoJSON has a `crs` that does not speak of WGS 84. GDAL takes one that it does not know for WGS 84.
+bool names_other_crs(std::string_view json) {
+  constexpr std::string_view key = "\"crs\"";
+  for (std::size_t at = json.find(key); at != std::string_view::npos; at = json.find(key, at + 1)) {
+    const std::size_t value = json.find_first_not_of(": \t\r\n", at + key.size());
+    if (value == std::string_view::npos || json[value] != '{') continue;
+    const std::string text = lower_case(json.substr(value, json.find('}', value) - value));
+    return std::ranges::none_of(std::array{"4326", "4979", "crs84", "crs:84", "wgs"},
+                                [&](const char* word) { return text.find(word) != std::string::npos; });
+  }
+  return false;
+}
+
 class FeatureReader {
  public:
   explicit FeatureReader(const FeatureRequest& request) : request_(request), table_(request) {}
@@ -104,6 +117,8 @@ class FeatureReader {
       fail("its coordinate system is a link, and Archipel downloads nothing",
            "Name it beside the file's name, as in 'crs: EPSG:3067'.");
     }
+    if (names_other_crs_ && request_.needs_crs && found_.crs.is_known() && epsg_code_of(found_.crs) == "4326")
+      fail("its coordinate system is not a known one", "Name it beside the file's name, as in 'crs: EPSG:3067'.");
     read_rows(layer);
     if (repaired_ > 0) {
       found_.notices.push_back(fmt::format("the polygons of {} cross themselves or each other, and have been repaired",
@@ -178,6 +193,7 @@ class FeatureReader {
         fail("this is neither GeoJSON, nor the .shp of a shapefile, nor a GeoPackage",
              "Convert it, as with 'ogr2ogr patches.gpkg FILE'.");
       }
+      names_other_crs_ = names_other_crs(bytes);
       path = session_.add_file("patches.geojson", bytes.substr(start));
     }
     gdal::Owned file = gdal::owned(
@@ -297,6 +313,7 @@ class FeatureReader {
   AttributeTable table_;
   FeatureLayer found_;
   std::vector<int> types_;
+  bool names_other_crs_ = false;
   bool shows_key_ = false;
   bool has_points_ = false;
   bool has_polygons_ = false;

@@ -10,9 +10,6 @@ namespace archipel::results {
 
 enum class MapFormat { geotiff, geojson, geopackage };
 
-/// Refuses a result whose patches lie on no map.
-void check_has_map(const ResultReader& file);
-
 /// Gives the warnings.
 std::vector<std::string> write_map(const MapTarget& target, MapFormat format, const View& view,
                                    const Variables& variables);

@@ -85,6 +85,7 @@ def test_a_shapefile_that_has_lost_parts(archipel):
     (["LINESTRING(0 0,1 1)"], "EPSG:3067", "linestring without an area"),
     (["POINT(0 0)", box(0, 0, 1, 1)], "EPSG:3067", "both points and polygons"),
     ([box(400000, 6e6, 400100, 6.1e6)], None, "not a longitude"),
+    ([box(0, 0, 1, 1)], "my grid", "not a known one"),
     ([box(-179, 0, 179, 1)], None, "180th meridian")])
 def test_features_that_are_refused(archipel, shapes, system, cause):
     save_features(archipel.folder / "map.geojson", shapes, system)

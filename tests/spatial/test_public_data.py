@@ -184,5 +184,5 @@ def test_the_meadows_of_aland_lie_where_their_longitudes_say(archipel):
     archipel.call("export", result.encoding["source"], "-o", "meadows.gpkg")
     system, rows, shapes = load_features(archipel.folder / "meadows.gpkg")
     degrees = transformed([shape.GetPoint_2D() for shape in shapes], system.ExportToWkt(), "EPSG:4326")
-    # The table rounds them to two decimals.
-    assert_close(degrees, [(row["patch_Lon"], row["patch_Lat"]) for row in rows], atol=0.0051)
+    # The table rounds them to two decimals, and its two positions of a meadow may be 50 m apart.
+    assert_close(degrees, [(row["patch_Lon"], row["patch_Lat"]) for row in rows], atol=0.006)

@@ -172,7 +172,7 @@ void add_species_dimension(DatasetWriter& file, const Description& description) 
     std::string name = variable_name(dimension, table->names()[column]);
     while (!taken.insert(name).second) name += '_';
     if (name.size() <= limits::name_bytes)
-      file.add_variable(name, {dimension}, column_of(*table, column, all), {{"column_of", dimension}});
+      file.add_variable(name, {dimension}, column_of(*table, column, all, false), {{"column_of", dimension}});
   }
 }
 

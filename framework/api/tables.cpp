@@ -151,9 +151,20 @@ void check_summary(const SummarySettings& settings) {
     throw InputError(fmt::format("{}: there are more than {}", setting_name("quantiles"), most), "Ask for fewer.");
 }
 
+void check_means(const TableSettings& settings, bool is_map, const Variables& variables) {
+  if (!is_map && !settings.mean_over.empty())
+    throw InputError(setting_name("over") + " is for maps only",
+                     fmt::format("For a table of means, use {}.", call_name("summarise")));
+  for (const std::string& dimension : settings.mean_over) {
+    if (dimension == "patch") throw InputError("a map cannot show a mean over the patches", "Name other dimensions.");
+    check_along(variables, dimension, "over");
+  }
+}
+
 }  // namespace
 
 void export_csv(const ResultReader& result, std::ostream& out, const TableSettings& settings) {
+  check_means(settings, false, {});
   const Variables variables = chosen_variables(result, settings);
   results::write_rows(out, chosen_part(results::View(result, settings.progress), settings, variables), variables);
 }
@@ -163,6 +174,7 @@ std::vector<std::string> export_file(const ResultReader& result, const std::file
   const std::optional<results::MapFormat> format = map_format_of(path);
   const Variables variables = format ? mapped_variables(result, settings, *format) : chosen_variables(result, settings);
   const results::View view = chosen_part(results::View(result, settings.progress), settings, variables);
+  check_means(settings, format.has_value(), variables);
   if (std::error_code error; std::filesystem::equivalent(path, result.path(), error))
     refuse_place(path, "this is the result itself");
   PendingFile file(path, replace, 0, Provenance());
@@ -171,7 +183,7 @@ std::vector<std::string> export_file(const ResultReader& result, const std::file
   const MapTarget target{draft.path(), path};
   std::vector<std::string> warnings;
   if (format) {
-    warnings = results::write_map(target, *format, view, variables);
+    warnings = results::write_map(target, *format, view, variables, settings.mean_over);
   } else {
     results::write_text_file(target, [&](std::ostream& out) { results::write_rows(out, view, variables); });
   }

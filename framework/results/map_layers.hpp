@@ -13,11 +13,16 @@ struct MapLayer {
   std::string name;
   const Variable* variable;
   View view;
-  std::vector<std::pair<std::string, std::string>> labels;  ///< Along each dimension but the patches.
+  std::vector<std::pair<std::string, std::string>>
+      labels;           ///< Along each dimension but the patches and the pooled ones.
+  Dimensions pooled{};  ///< The values are means along these.
+
+  /// For so many of the view's patches. A mean leaves out the values that are NaN, and then sets `has_gaps`.
+  [[nodiscard]] std::vector<double> numbers(std::size_t first, std::size_t count, bool& has_gaps) const;
 };
 
 /// Refuses more than `most`. `noun` is what the format calls a layer.
-std::vector<MapLayer> map_layers(const View& view, const Variables& variables, std::size_t most,
-                                 const std::string& noun);
+std::vector<MapLayer> map_layers(const View& view, const Variables& variables, const Dimensions& mean_over,
+                                 std::size_t most, const std::string& noun);
 
 }  // namespace archipel::results

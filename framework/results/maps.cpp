@@ -18,12 +18,23 @@
 namespace archipel::results {
 namespace {
 
-void write_bands(const MapTarget& target, const View& view, const Variables& variables, const PatchPlaces& places) {
+/// What a map is made of.
+struct MapSource {
+  const View& view;
+  const Variables& variables;
+  const Dimensions& mean_over;
+  PatchPlaces places{view};
+  bool has_partial_means = false;
+};
+
+void write_bands(const MapTarget& target, MapSource& source) {
+  const View& view = source.view;
+  const PatchPlaces& places = source.places;
   constexpr std::size_t most_bands = 65535;
   if (!places.is_on_grid())
     refuse_file(target.name, "the patches of this result did not come from a raster or a grid",
                 "Export them as .gpkg or .geojson.");
-  const std::vector<MapLayer> layers = map_layers(view, variables, most_bands, "band");
+  const std::vector<MapLayer> layers = map_layers(view, source.variables, source.mean_over, most_bands, "band");
   const MapFrame& frame = places.frame();
   RasterOutput raster{places.grid().rows,
                       places.grid().columns,
@@ -32,7 +43,7 @@ void write_bands(const MapTarget& target, const View& view, const Variables& var
   for (const MapLayer& layer : layers) raster.bands.push_back({layer.name, layer.labels});
   raster.fill = [&](std::size_t band, std::vector<double>& cells) {
     (*view.progress())(static_cast<double>(band) / static_cast<double>(layers.size()));
-    const std::vector<double> values = along_patches(layers[band].view, *layers[band].variable);
+    const std::vector<double> values = layers[band].numbers(0, view.size("patch"), source.has_partial_means);
     for (std::size_t patch = 0; patch < values.size(); ++patch) places.fill_cells(patch, values[patch], cells);
   };
   write_geotiff(target, raster);
@@ -43,7 +54,7 @@ class PatchValues {
  public:
   using Row = std::vector<std::variant<double, std::string>>;
 
-  PatchValues(const std::vector<MapLayer>& layers, std::size_t patches) : layers_(layers), patches_(patches) {}
+  PatchValues(const std::vector<MapLayer>& layers, MapSource& source) : layers_(layers), source_(source) {}
 
   Row take(std::size_t patch) {
     if (patch >= first_ + rows_.size()) read_from(patch);
@@ -54,21 +65,20 @@ class PatchValues {
   void read_from(std::size_t first) {
     constexpr std::size_t values_at_once = 1U << 20U;
     first_ = first;
-    rows_.assign(std::min(patches_ - first, values_at_once / layers_.size()), Row(layers_.size()));
+    rows_.assign(std::min(source_.view.size("patch") - first, values_at_once / layers_.size()), Row(layers_.size()));
     for (std::size_t k = 0; k < layers_.size(); ++k) {
-      Cursor cursor(layers_[k].view.part("patch", first, rows_.size()), *layers_[k].variable, {"patch"});
-      for (std::size_t i = 0; i < rows_.size(); ++i) {
-        if (cursor.variable().type == ResultReader::Type::text) {
-          rows_[i][k] = cursor.text(i);
-        } else {
-          rows_[i][k] = cursor.number(i);
-        }
+      if (layers_[k].variable->type == ResultReader::Type::text) {
+        Cursor cursor(layers_[k].view.part("patch", first, rows_.size()), *layers_[k].variable, {"patch"});
+        for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i][k] = cursor.text(i);
+      } else {
+        const std::vector<double> numbers = layers_[k].numbers(first, rows_.size(), source_.has_partial_means);
+        for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i][k] = numbers[i];
       }
     }
   }
 
   const std::vector<MapLayer>& layers_;
-  std::size_t patches_;
+  MapSource& source_;
   std::size_t first_ = 0;
   std::vector<Row> rows_;
 };
@@ -82,7 +92,8 @@ std::vector<FeatureOutput::Field> fields_for(const std::vector<MapLayer>& layers
   for (const MapLayer& layer : layers) {
     std::string name = layer.name;
     while (!taken.insert(lower_case(name)).second) name += '_';
-    fields.push_back({name, kinds.at(static_cast<std::size_t>(layer.variable->type))});
+    fields.push_back(
+        {name, layer.pooled.empty() ? kinds.at(static_cast<std::size_t>(layer.variable->type)) : Kind::real});
   }
   return fields;
 }
@@ -119,16 +130,17 @@ void write_as_geojson(const MapTarget& target, FeatureOutput features, std::vect
   });
 }
 
-void write_features(const MapTarget& target, MapFormat format, const View& view, const Variables& variables,
-                    const PatchPlaces& places, std::vector<std::string>& warnings) {
+void write_features(const MapTarget& target, MapFormat format, MapSource& source, std::vector<std::string>& warnings) {
+  const View& view = source.view;
+  const PatchPlaces& places = source.places;
   constexpr std::size_t most_columns = 1998;  // SQLite has 2,000, with the key and the geometry.
   Variables all{&view.file().coordinate("patch")};
-  for (const Variables& more : {variables_in(view.file(), Role::trait), variables})
+  for (const Variables& more : {variables_in(view.file(), Role::trait), source.variables})
     std::ranges::copy_if(more, std::back_inserter(all),
                          [&](const Variable* one) { return std::ranges::count(all, one) == 0; });
-  const std::vector<MapLayer> layers = map_layers(view, all, most_columns, "column");
+  const std::vector<MapLayer> layers = map_layers(view, all, source.mean_over, most_columns, "column");
   FeatureOutput features{"patches", places.crs(), places.shape(), fields_for(layers), view.size("patch")};
-  PatchValues values(layers, features.count);
+  PatchValues values(layers, source);
   features.feature = [&](std::size_t patch) {
     (*view.progress())(static_cast<double>(patch) / static_cast<double>(features.count));
     FeatureOutput::Feature feature = places.feature(patch);
@@ -152,18 +164,23 @@ void write_text_file(const MapTarget& target, const std::function<void(std::ostr
 }
 
 std::vector<std::string> write_map(const MapTarget& target, MapFormat format, const View& view,
-                                   const Variables& variables) {
-  const PatchPlaces places(view);
+                                   const Variables& variables, const Dimensions& mean_over) {
+  MapSource source{view, variables, mean_over};
   std::vector<std::string> warnings;
-  if (!places.crs().is_known()) {
+  if (!source.places.crs().is_known()) {
     warnings.emplace_back(
         "this result has no coordinate system, so a GIS cannot tell where the map lies. Name one in "
         "the scenario, as in 'crs: EPSG:3067', and run it again.");
   }
   if (format == MapFormat::geotiff) {
-    write_bands(target, view, variables, places);
+    write_bands(target, source);
   } else {
-    write_features(target, format, view, variables, places, warnings);
+    write_features(target, format, source, warnings);
+  }
+  if (source.has_partial_means) {
+    warnings.emplace_back(
+        "in some patches only some of the values exist, for example where a time never came. The mean describes only "
+        "those.");
   }
   const std::string unfinished = endings_text(count_endings(view), Status::blow_up);
   if (!unfinished.empty()) warnings.push_back("the map lacks values of runs that did not finish: " + unfinished);

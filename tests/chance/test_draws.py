@@ -17,7 +17,8 @@ DISTRIBUTIONS = {
     "exponential(2)": stats.expon(scale=2),
     **{f"gamma({shape}, 3)": stats.gamma(shape, scale=3) for shape in (0.02, 0.5, 1, 2.5, 1e12)},
     **{f"beta({a}, {b})": stats.beta(a, b) for a, b in ((0.3, 0.5), (2, 5))},
-    **{f"negative_binomial({mean}, {size})": stats.nbinom(size, size/(size + mean)) for mean, size in ((2, 0.2), (300, 7))},
+    **{f"negative_binomial({mean}, {size})": stats.nbinom(size, size/(size + mean)) for mean,
+       size in ((2, 0.2), (300, 7))},
     # These are their limits to far better than any sample can tell.
     "poisson(1e15)": stats.norm(1e15, 1e15**0.5),
     "binomial(4e15, 0.25)": stats.norm(1e15, 0.75e15**0.5),

@@ -24,7 +24,8 @@ def test_ageing_ends_in_the_last_class(archipel, solver):
     result = archipel.run(AGEING.format(solver=solver))
     assert result.x.dims == ("age", "time", "patch") and list(result.age) == [1, 2, 3, 4]
     assert_close(result.x, 100*SHARES, rtol=1e-6)
-    assert_close(result.aged.sel(age=[1, 3, 4]), [100*(1 - SHARES[0]), 100*SHARES[3] + 50*(1 - SHARES[0]), 0], rtol=1e-6)
+    assert_close(result.aged.sel(age=[1, 3, 4]), [100*(1 - SHARES[0]), 100*SHARES[3] + 50*(1 - SHARES[0]), 0],
+                 rtol=1e-6)
 
 
 @pytest.mark.parametrize("solver", RANDOM_SOLVERS)
@@ -36,7 +37,8 @@ def test_individuals_age(archipel, solver):
 
 @pytest.mark.parametrize("births", ["{to: N.1, rate: age_sum(age.young*N)}",
                                     '{to: N, rate: "if(age.index == 1, age_sum(age.young*N), 0)"}',
-                                    "{from: N, to: N.1, per_head: age.young}\n            - {to: N, rate: age.young*N}"])
+                                    "{from: N, to: N.1, per_head: age.young}\n"
+                                    "            - {to: N, rate: age.young*N}"])
 def test_births_into_the_first_class(archipel, births):
     archipel.write("ages.csv", "0.000,0.1\n1.000,2\n2.000,1\n")
     result = archipel.run(f"""
@@ -69,14 +71,16 @@ def test_a_leslie_matrix_with_the_previous_class(archipel):
     assert_close(last(result.N), np.linalg.matrix_power(PROJECTION, 5).sum(axis=1))
     assert result.adults == last(result.N).sel(age="adult")
     assert_close(ask(archipel, "demography", LESLIE)["growth_factor"], max(np.linalg.eigvals(PROJECTION).real))
-    as_species = LESLIE.replace("classes: {age: [calf, young, adult]}", "species: [calf, young, adult]").replace("age", "species")
+    as_species = LESLIE.replace("classes: {age: [calf, young, adult]}",
+                                "species: [calf, young, adult]").replace("age", "species")
     assert_close(archipel.run(as_species).N, result.N)
 
 
 def test_the_previous_class_inside_and_outside_a_sum(archipel):
     result = archipel.run("""
         classes: {size: {count: 3}}
-        model: {next: {x: size_previous(size_sum(m*v)), y: size_sum(m*size_previous(v)), z: size_sum(size_previous(m*v))}}
+        model:
+          next: {x: size_previous(size_sum(m*v)), y: size_sum(m*size_previous(v)), z: size_sum(size_previous(m*v))}
         parameters: {m: {matrix: [[1, 2, 3], [4, 5, 6], [7, 8, 9]]}, v: {size: [1, 10, 100]}}
         initial: {x: 0, y: 0, z: 0}
         time: {end: 1}""").isel(time=-1)

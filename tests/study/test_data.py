@@ -1,6 +1,4 @@
 """Values by patch, class and time from long and wide tables."""
-import itertools
-
 import numpy as np
 import pytest
 
@@ -65,7 +63,8 @@ def test_each_layout_gives_the_same_series(archipel, table, keys):
 
 
 @pytest.mark.parametrize("solver", SOLVERS + RANDOM_SOLVERS)
-@pytest.mark.parametrize("between, expected", [("linear", np.trapz(RATES, TIMES, axis=0)), ("step", np.diff(TIMES) @ RATES[:-1])])
+@pytest.mark.parametrize("between, expected",
+                         [("linear", np.trapz(RATES, TIMES, axis=0)), ("step", np.diff(TIMES) @ RATES[:-1])])
 def test_every_solver_follows_a_series_in_a_sweep(archipel, solver, between, expected):
     archipel.write("data.csv", long_table())
     text = TRACED.format(keys=f"{LONG}, between: {between}", end=4).replace("rate: b", "rate: k*b")
@@ -81,8 +80,8 @@ def test_many_patches_and_classes_in_any_order(archipel):
     values = random.integers(1, 100, (3, 3, 600))
     rows = [f"{age + 1},{patch + 1},{time},{values[age, time, patch]}" for age, time, patch in np.ndindex(values.shape)]
     archipel.write("long.csv", "\n".join(["group,site,t,v", *random.permutation(rows)]))
-    archipel.write("wide.csv", "\n".join(["site,t,1,2,3", *(f"{patch + 1},{time}," + ",".join(map(str, values[:, time, patch]))
-                                                            for time, patch in itertools.product(range(3), range(600)))]))
+    rows = [f"{patch + 1},{time}," + ",".join(map(str, values[:, time, patch])) for time, patch in np.ndindex(3, 600)]
+    archipel.write("wide.csv", "\n".join(["site,t,1,2,3", *rows]))
     result = archipel.run("""
         classes: {age: {count: 3}}
         patches: {count: 600}

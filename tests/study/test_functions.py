@@ -44,7 +44,10 @@ def test_values_and_derivatives(archipel, formula, function, slope):
     ("sign(sin(3*t))", 4.9 - 4*np.pi/3),
     ("atan2(sin(t), cos(t))", integrate.quad(lambda t: np.arctan2(np.sin(t), np.cos(t)), 0, 4.9, points=[np.pi])[0])])
 def test_steps_land_on_their_jumps(archipel, rate, expected):
-    result = archipel.run(f'model: {{derivatives: {{x: "{rate}"}}, signed: [x]}}\ninitial: {{x: 0}}\ntime: {{end: 4.9}}')
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: "{rate}"}}, signed: [x]}}
+        initial: {{x: 0}}
+        time: {{end: 4.9}}""")
     assert_close(last(result.x), expected, rtol=1e-11)
 
 
@@ -66,7 +69,8 @@ SITES = """
 
 @pytest.fixture
 def sites(archipel):
-    archipel.write("sites.csv", 'site,habitat,was,grazed\nA,forest,forest,TRUE\nB,"wet, open",forest,false\nC,forest,fen,True\n')
+    archipel.write("sites.csv",
+                   'site,habitat,was,grazed\nA,forest,forest,TRUE\nB,"wet, open",forest,false\nC,forest,fen,True\n')
     return archipel
 
 

@@ -77,7 +77,8 @@ def test_everything_else_acts_on_the_stages_in_proportion(archipel):
         first="E", whole="E", each="E", progress="- {from: E, to: I, rate: E/2, stages: 2}", halved="E: E/2",
         raised="E: E + 1", start="E: [1, 0]"))
     written = archipel.run(AROUND.format(
-        first="A", whole="A + B", each="A, B", progress="- {from: A, to: B, rate: A}\n        - {from: B, to: I, rate: B}",
+        first="A", whole="A + B", each="A, B",
+        progress="- {from: A, to: B, rate: A}\n        - {from: B, to: I, rate: B}",
         halved="A: A/2, B: B/2", raised="A: A + A/(A + B), B: B + B/(A + B)", start="A: [1, 0], B: 0"))
     for name in ("S", "latent", "I", "peak"):
         assert_close(staged[name], written[name], rtol=1e-7, atol=1e-12)
@@ -85,14 +86,16 @@ def test_everything_else_acts_on_the_stages_in_proportion(archipel):
 
 @pytest.mark.parametrize("solver", RANDOM_SOLVERS)
 def test_an_event_meets_a_whole_number_exactly(archipel, solver):
-    text = WAIT.format(rate="rate: E/5", solver=solver) + "\n    events: {at: 3, set: {E: 7}}\n    replicates: 500\n    seed: 2"
+    text = WAIT.format(rate="rate: E/5",
+                       solver=solver) + "\n    events: {at: 3, set: {E: 7}}\n    replicates: 500\n    seed: 2"
     result = archipel.run(text)
     assert (result.E.sel(time=3) == 7).all()
     assert_mean(result.E.sel(time=6), 7*ERLANG.sf(6)/ERLANG.sf(3), bias=0.02)
 
 
 def test_an_event_fills_the_first_stage_of_an_empty_state(archipel):
-    text = WAIT.format(rate="rate: E/5", solver="{method: auto}").replace("E: 100", "E: 0") + "\n    events: {at: 1, set: {E: 2}}"
+    text = WAIT.format(rate="rate: E/5", solver="{method: auto}").replace("E: 100",
+                                                                          "E: 0") + "\n    events: {at: 1, set: {E: 2}}"
     assert_close(last(archipel.run(text).E), 2*ERLANG.sf(9), rtol=1e-6)
 
 
@@ -120,7 +123,8 @@ def test_invasion_and_equilibria_name_only_the_sum(archipel):
 
 
 def test_a_model_of_individuals_has_the_r0_of_its_flows(archipel):
-    found = ask(archipel, "invasion", SEIRS.format(stages=2) + "\n    solver: {method: exact}\n    replicates: 5", "--of", "E,I")
+    found = ask(archipel, "invasion", SEIRS.format(stages=2) + "\n    solver: {method: exact}\n    replicates: 5",
+                "--of", "E,I")
     assert_close(found["invasions"][0]["r0"], 3)
     assert "die out by chance" in found["notes"][0]
 
@@ -136,7 +140,8 @@ def test_a_limit_cycle_has_the_extremes_of_the_sum(archipel):
         initial: {x: 1, J: 0, A: 1}
         time: {end: 500}"""
     [cycle] = [one for one in equilibria(archipel, text) if "lowest" in one]
-    run = archipel.run(text + '\n        measures: {low: "time_min(J, 400)", high: "time_max(J, 400)", most: "time_max(A, 400)"}')
+    run = archipel.run(text + """
+        measures: {low: "time_min(J, 400)", high: "time_max(J, 400)", most: "time_max(A, 400)"}""")
     assert_close([cycle["lowest"]["J"], cycle["highest"]["J"], cycle["highest"]["A"]],
                  np.array([run.low, run.high, run.most]), rtol=1e-6)
 

@@ -1,11 +1,14 @@
-"""Four whole studies against NumPy and SciPy: each on its simulated files, and on published data where those are at hand."""
+"""Four whole studies against NumPy and SciPy: on simulated files, and on published data if they are there."""
+import contextlib
 import json
 import re
 import shutil
+import sqlite3
 
 import numpy as np
 import pandas
 import pytest
+from osgeo import gdal
 from scipy import ndimage, sparse, spatial
 from scipy.integrate import solve_ivp
 from scipy.sparse.linalg import eigsh
@@ -17,7 +20,8 @@ EXAMPLES = REPOSITORY / "scenarios" / "studies"
 DATA = REPOSITORY.parent / "shared" / "data"
 ON_BOTH = pytest.mark.parametrize("is_real", [
     pytest.param(False, id="simulated"),
-    pytest.param(True, id="published", marks=pytest.mark.skipif(not DATA.exists(), reason=f"there are no data in {DATA}"))])
+    pytest.param(True, id="published",
+                 marks=pytest.mark.skipif(not DATA.exists(), reason=f"there are no data in {DATA}"))])
 
 
 def example(archipel, name, folder, changes):
@@ -35,6 +39,12 @@ def without(path, *keys):
     text = re.sub(rf"^({'|'.join(keys)}):.*\n", "", path.read_text(), flags=re.MULTILINE)
     path.write_text(text)
     return path
+
+
+def attribute_of(archipel, name, column):
+    """A GeoPackage is an SQLite database."""
+    with contextlib.closing(sqlite3.connect(archipel.folder / name)) as database:
+        return [value for value, in database.execute(f"SELECT {column} FROM patches")]
 
 
 def distances(lon, lat):
@@ -56,29 +66,40 @@ def test_a_butterfly_in_meadows(archipel, is_real):
         area, apart = sites.AREA.values, spatial.distance.cdist(sites[["X", "Y"]], sites[["X", "Y"]])
     else:
         sites = pandas.read_csv(EXAMPLES / "meadow-sites.csv", comment="#", index_col="meadow").dropna()
-        census = pandas.read_csv(EXAMPLES / "meadow-census.csv", comment="#").query("year == 2000").set_index("meadow").occupied
+        census = pandas.read_csv(EXAMPLES / "meadow-census.csv",
+                                 comment="#").query("year == 2000").set_index("meadow").occupied
         area, apart = sites.area.values, distances(sites.lon, sites.lat)
     np.fill_diagonal(apart, np.inf)
     rows, columns = np.nonzero(apart <= 10)
-    links = sparse.csr_matrix((np.exp(-apart[rows, columns]/2)/4*np.sqrt(area[rows]*area[columns])/1e4, (rows, columns)), apart.shape)
+    links = sparse.csr_matrix((np.exp(-apart[rows, columns]/2)/4*np.sqrt(area[rows]*area[columns])/1e4,
+                               (rows, columns)), apart.shape)
     stays = 1 - np.minimum(1, 1.5/area**0.2)
 
     def chances(x):
         return x*stays - (1 - x)*np.expm1(-0.25*links @ x)
 
     x = census.reindex(sites.index).fillna(0).values
-    runs = archipel.run(path).x.sel(reach=2)
+    result = archipel.run(path)
+    runs = result.x.sel(reach=2)
     assert (runs.sel(time=2000) == x).all()
     for year in (2000, 2017):
-        assert_mean(runs.sel(time=year + 1).sum("patch") - [chances(one).sum() for one in runs.sel(time=year).values], 0)
+        assert_mean(runs.sel(time=year + 1).sum("patch") - [chances(one).sum() for one in runs.sel(time=year).values],
+                    0)
+
+    archipel.call("export", result.encoding["source"], "--measures", "--over", "replicate", "-o", "means.gpkg")
+    assert_close(attribute_of(archipel, "means.gpkg", "occupancy_reach_2"),
+                 result.occupancy.sel(reach=2).mean("replicate"))
 
     for _ in range(18):
         x = chances(x)
     assert_close(last(archipel.run(without(path, "replicates", "seed"), chance=0).x.sel(reach=2)), x, rtol=1e-9)
-    found = json.loads(archipel.call("invasion", path, "--of", "x", "--set", "chance=0", "--json").stdout)["invasions"][-1]
+    found = json.loads(archipel.call("invasion", path, "--of", "x", "--set", "chance=0", "--json", "-o",
+                                     "shares.h5").stdout)["invasions"][-1]
     [growth], vector = eigsh(sparse.diags(stays) + 0.25*links, k=1, which="LA")
     assert_close(found["growth_rate"], np.log(growth))
     assert_close(found["patch_shares"], vector**2, rtol=1e-6, atol=1e-10)
+    archipel.call("export", "shares.h5", "--where", "reach=2", "-o", "shares.gpkg")
+    assert_close(attribute_of(archipel, "shares.gpkg", "patch_shares"), found["patch_shares"])
 
 
 @ON_BOTH
@@ -91,7 +112,8 @@ def test_measles_in_towns(archipel, is_real):
                     "town-births.csv, time: year": "ewBu4464.csv", "town-people.csv, time: year": "ewPu4464.csv"}
     path = example(archipel, "measles-in-towns", DATA / "measles_954_towns" if is_real else EXAMPLES, changes)
     names = ("ewXYu4464", "ewBu4464", "ewPu4464") if is_real else ("town-sites", "town-births", "town-people")
-    sites, births, people = (pandas.read_csv(archipel.folder / f"{name}.csv", comment="#", index_col=0) for name in names)
+    sites, births, people = (pandas.read_csv(archipel.folder / f"{name}.csv", comment="#",
+                                             index_col=0) for name in names)
     links = np.maximum(distances(*(sites.values if is_real else sites.values.T)), 2)**-2.0
     np.fill_diagonal(links, 0)
 
@@ -107,7 +129,8 @@ def test_measles_in_towns(archipel, is_real):
     totals = [np.zeros(len(links))]
     for year in (0, 1):
         times = start + 0.75 + (13*year + np.arange(14))/52
-        path_of_year = solve_ivp(rates, times[[0, -1]], y, "DOP853", times[1:], args=[births.values[year]], rtol=1e-10, atol=1e-10).y
+        path_of_year = solve_ivp(rates, times[[0, -1]], y, "DOP853", times[1:], args=[births.values[year]], rtol=1e-10,
+                                 atol=1e-10).y
         y = path_of_year[:, -1]
         totals.extend(path_of_year[-len(links):].T)
     weekly = np.diff(totals, axis=0)
@@ -120,9 +143,11 @@ def test_measles_in_towns(archipel, is_real):
 
 @ON_BOTH
 def test_an_epidemic_by_age(archipel, is_real):
-    changes = {"age-groups.csv": "ages_85.csv", "age-contacts.csv": "contacts_85.csv", "(5*365)": "365"} if is_real else {}
+    changes = {"age-groups.csv": "ages_85.csv", "age-contacts.csv": "contacts_85.csv",
+               "(5*365)": "365"} if is_real else {}
     path = example(archipel, "epidemic-by-age", DATA / "contact_matrix_australia" if is_real else EXAMPLES, changes)
-    ages, contacts = (np.loadtxt(archipel.folder / name, delimiter=",") for name in re.findall(r"[\w-]+\.csv", path.read_text()))
+    ages, contacts = (np.loadtxt(archipel.folder / name, delimiter=",") for name in re.findall(r"[\w-]+\.csv",
+                                                                                               path.read_text()))
     size = np.array([4, 2, 1, 0.5])
     weights = np.array([[0, 1, 0, 0.2], [1, 0, 1, 0], [0, 1, 0, 1], [0.2, 0, 1, 0]])
     moves = (weights/weights.sum(axis=1, keepdims=True) - np.eye(4))*(0.002/size)[:, None]
@@ -147,19 +172,20 @@ def test_an_epidemic_by_age(archipel, is_real):
     assert_close(result.attack_rate, infected/census, rtol=1e-6)
     assert_close(result.cases.sum("time"), infected, rtol=1e-6)
     # All regions have the same contacts, and susceptibles only, so migration does not change R0.
-    found = json.loads(archipel.call("invasion", path, "--of", "E,I", "--set", "ageing=0", "--json").stdout)["invasions"]
+    found = json.loads(archipel.call("invasion", path, "--of", "E,I", "--set", "ageing=0",
+                                     "--json").stdout)["invasions"]
     assert_close(found[0]["r0"], 0.02*7*max(np.linalg.eigvals(contacts).real))
 
 
 @ON_BOTH
 def test_a_weed_on_changing_land_cover(archipel, is_real):
-    gdal = pytest.importorskip("osgeo.gdal")
     end, switch, row, column = (40, 20, 700, 500) if is_real else (240, 60, 41, 11)
     changes = {"cover-before": "nlcd", "60: cover-after.tif}": "20: nlcd2011.tif}, gaps: 0", "end: 240": "end: 40",
                "cover == 2": "cover == 4 or cover == 5 or (cover > 40 and cover < 60)",
                "row == 41 and patch.col == 11": "row == 700 and patch.col == 500"} if is_real else {}
     path = example(archipel, "weed-after-felling", DATA / "raster_zion_nlcd" if is_real else EXAMPLES, changes)
-    first, second = (gdal.Open(str(archipel.folder / name)) for name in re.findall(r"\d+: ([\w-]+\.tif)", path.read_text()))
+    first, second = (gdal.Open(str(archipel.folder / name)) for name in re.findall(r"\d+: ([\w-]+\.tif)",
+                                                                                   path.read_text()))
     left, width, _, top, _, height = first.GetGeoTransform()
     bounds = (left, top + height*first.RasterYSize, left + width*first.RasterXSize, top)
     second = gdal.Warp("", second, format="MEM", dstSRS=first.GetProjection(), outputBounds=bounds,
@@ -174,7 +200,8 @@ def test_a_weed_on_changing_land_cover(archipel, is_real):
     adults[row - 1 - near[0].start, column - 1 - near[1].start] = 3
     arrival = np.where(adults > 1, 0, np.nan)
     for year in range(end):
-        young, adults = 3*adults*np.maximum(0, 1 - adults/np.where(good[year >= switch], 100, 0.5)), 0.4*young + 0.7*adults
+        young, adults = 3*adults*np.maximum(0,
+                                            1 - adults/np.where(good[year >= switch], 100, 0.5)), 0.4*young + 0.7*adults
         young = 0.4*young + land*ndimage.convolve(0.6*young/neighbours, ring, mode="constant")
         arrival[np.isnan(arrival) & (adults > 1)] = year + 1
     assert np.nanmax(arrival) > switch

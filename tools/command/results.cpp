@@ -84,6 +84,7 @@ void declare(std::pair<CLI::App&, ExportOptions&> declared) {
   add_table(command, options.table);
   command.add_flag("--pulses", options.table.settings.pulses, "Both sides of each pulse")
       ->excludes("--measures", "--variables");
+  add_list(command, "--over", options.table.settings.mean_over, "For a map: take the mean along these dimensions");
   add_output(command, options.output, "A .csv, or a map: .tif, .geojson or .gpkg; by default CSV is printed");
 }
 

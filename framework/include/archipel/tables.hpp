@@ -16,6 +16,8 @@ struct TableSettings {
   bool measures = false;  ///< The measures, in place of the recorded variables.
   bool pulses = false;    ///< Both sides of each pulse, in place of them.
   Progress progress{};
+  /// For a map: the dimensions along which the mean is taken, such as the replicates.
+  std::vector<std::string> mean_over{};
 };
 
 struct SummarySettings {

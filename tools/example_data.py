@@ -23,8 +23,8 @@ def meadows(random: np.random.Generator) -> None:
     write_table("meadow-sites.csv", "meadows, with their areas in square metres.", ["meadow,lon,lat,area"] + [
         f"M{i + 1},{lon:.4f},{lat:.4f},{'NA' if i % 80 == 40 else round(area)}"
         for i, ((lon, lat), area) in enumerate(zip(places, areas))])
-    write_table("meadow-census.csv", "whether the butterfly was found.", ["meadow,year,occupied"] + [
-        f"M{i + 1},{year},{'NA' if random.random() < 0.03 else int(random.random() < area / (area + 5000))}"
+    write_table("meadow-census.csv", "the numbers of larval nests.", ["meadow,year,nests"] + [
+        f"M{i + 1},{year},{'NA' if random.random() < 0.03 else random.poisson(area / 6000)}"
         for year in (2000, 2001) for i, area in enumerate(areas) if random.random() < 0.95])
 
 

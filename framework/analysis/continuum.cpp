@@ -83,7 +83,8 @@ std::optional<Vector> given_solution(const Study& study, std::vector<std::string
 
 std::optional<Vector> end_of_epidemic(const Study& study, const ScaledResidual& scaling,
                                       std::vector<std::string>& notes) {
-  const invader::Equations equations(study.description, std::vector<bool>(study.infected.size()), true);
+  const invader::Equations equations(study.description, std::vector<bool>(study.infected.size()),
+                                     invader::Equations::Followed::all);
   try {
     invader::Orbit end = invader::Residents(equations, study.progress).settle({}, invader::timing_of(study, {}));
     if (end.cycle != 1 || !scaling.is_without_infection(end.start)) return std::nullopt;

@@ -142,7 +142,7 @@ void find_by_sparse_matrix(const Study& study, double steps, Demography& result)
   const Dense ones = Vector::Ones(study.size());
   projection_of(study, result.notes, &ones);
   const invader::Equations equations(study.description, std::vector(study.description.dynamics.states.size(), true),
-                                     false);
+                                     invader::Equations::Followed::those_that_matter);
   const std::optional<invader::ScaledMatrix> scaled =
       invader::Invader(equations, study.progress).projection({}, invader::timing_of(study, {}));
   if (!scaled)

@@ -75,9 +75,9 @@ void add_invaded_state(Remarks& remarks, std::size_t point, const Orbit& residen
   } else if (residents.has_moved && residents.cycle == 1) {
     const bool has_values = equations.description.runs() == 1 && residents.period == 0;
     remarks.add(point, fmt::format("the answer is not for the values in 'initial', but for the {} that the other "
-                                   "states reach without the invaders{}",
+                                   "states reach without the invaders{}. To keep those values, use {}",
                                    residents.period == 0 ? "equilibrium" : "periodic solution",
-                                   has_values ? totals_text(equations, residents.start) : ""));
+                                   has_values ? totals_text(equations, residents.start) : "", setting_name("hold")));
   }
   if (residents.emptied_patches > 0 && !equations.holds_total)
     remarks.add(point, fmt::format("without the invaders, the other states that affect them die out{}, so the answer "
@@ -217,7 +217,8 @@ std::vector<bool> states_called(const Description& description, const std::vecto
 Invasions find_invasions(Study& study, const std::vector<bool>& invading) {
   const Description& description = study.description;
   const std::size_t points = description.runs();
-  const invader::Equations equations(description, invading, false);
+  using enum invader::Equations::Followed;
+  const invader::Equations equations(description, invading, study.settings.hold ? none : those_that_matter);
   Invasions result = invader::blank_invasions(description, equations);
   result.notes.insert(result.notes.begin(), study.notes.begin(), study.notes.end());
   const std::vector<invader::Timing> timings = invader::timings_of(study);

@@ -15,10 +15,10 @@ double reduced(Op op, double so_far, double next) {
   return std::isnan(so_far) || next < so_far ? next : so_far;
 }
 
-Evaluator::Evaluator(const Expr& e) {
+Evaluator::Evaluator(const std::vector<Expr>& all) {
   NodeNumbers position;
   std::vector<std::size_t> last_user;
-  for (const Expr& node : nodes_of({e})) {
+  for (const Expr& node : nodes_of(all)) {
     Step step{node, {}, {}, {}};
     for (const Expr& arg : node->args) {
       step.args.push_back(position.find(arg));
@@ -28,9 +28,11 @@ Evaluator::Evaluator(const Expr& e) {
     last_user.push_back(0);
     steps_.push_back(std::move(step));
   }
+  // The first step uses no other, so 0 marks a value that is kept.
+  for (const Expr& root : all) last_user[roots_.emplace_back(position.find(root))] = 0;
   constexpr std::size_t worth_freeing = 4096;
-  for (std::size_t i = 0; i + 1 < steps_.size(); ++i) {
-    if (steps_[i].node->rows > worth_freeing) steps_[last_user[i]].last_use_of.push_back(i);
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    if (steps_[i].node->rows > worth_freeing && last_user[i] != 0) steps_[last_user[i]].last_use_of.push_back(i);
   }
 }
 
@@ -40,7 +42,7 @@ std::span<const double> Evaluator::operator()(const Leaves& leaves) {
     work_out(step, leaves);
     for (const std::size_t used : step.last_use_of) steps_[used].values = std::vector<double>();
   }
-  return steps_.back().values;
+  return roots_.empty() ? std::span<const double>() : values_of(0);
 }
 
 double Evaluator::argument(const Step& step, std::size_t which, std::size_t row) const {

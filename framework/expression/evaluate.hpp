@@ -17,10 +17,16 @@ class Evaluator {
   /// Gives the value of a time, state, input, memory or field in a row.
   using Leaves = std::function<double(const Node& leaf, std::size_t row)>;
 
-  explicit Evaluator(const Expr& e);
+  explicit Evaluator(const Expr& e) : Evaluator(std::vector{e}) {}
+  /// What several expressions share is worked out once.
+  explicit Evaluator(const std::vector<Expr>& all);
 
-  /// One value, or one for each row. They last until the next call.
+  /// Works out all expressions, and gives the values of the first: one, or one for each row. They last until the next
+  /// call.
   std::span<const double> operator()(const Leaves& leaves);
+  [[nodiscard]] std::size_t size() const { return roots_.size(); }
+  /// Those of any of the expressions, as of the latest call.
+  [[nodiscard]] std::span<const double> values_of(std::size_t which) const { return steps_[roots_[which]].values; }
 
  private:
   struct Step {
@@ -37,6 +43,7 @@ class Evaluator {
   [[nodiscard]] double argument(const Step& step, std::size_t which, std::size_t row) const;
 
   std::vector<Step> steps_;
+  std::vector<std::size_t> roots_;
 };
 
 }  // namespace archipel

@@ -165,6 +165,7 @@ Attribute options_attribute(const std::vector<Varied>& varied, const std::string
   if (!measure.empty()) text += fmt::format("--measure\n{}\n", measure);
   if (!invaders.empty()) text += fmt::format("--of\n{}\n", joined(invaders, ","));
   if (settings.period) text += fmt::format("--period\n{}\n", *settings.period);
+  if (settings.hold) text += "--hold\n";
   if (settings.cycle > 1) text += fmt::format("--cycle\n{}\n", settings.cycle);
   if (settings.seconds) text += fmt::format("--seconds\n{}\n", *settings.seconds);
   return {"options", text};

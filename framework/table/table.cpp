@@ -29,6 +29,7 @@ void check_given_names(const SourcePtr& source, const Cutting& cutting, const st
 }  // namespace
 
 Table::Table(SourcePtr source, const Header& header, DecimalMark mark) : source_(std::move(source)) {
+  is_transposed_ = header.is_transposed;
   Cutting cutting = cut_table(source_, header);
   columns_ = cutting.columns;
   if (!header.given.empty() && !cutting.cells.empty()) {

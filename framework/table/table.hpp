@@ -26,6 +26,7 @@ class Table {
   [[nodiscard]] const Place& header() const { return header_; }
   /// What a user may not expect of how it was read.
   [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
+  [[nodiscard]] bool is_transposed() const { return is_transposed_; }
   [[nodiscard]] std::size_t rows() const { return cells_.size() / columns_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
   [[nodiscard]] std::size_t bytes() const { return source_->text.size() + cells_.size() * sizeof(Cell); }
@@ -53,6 +54,7 @@ class Table {
   [[noreturn]] void refuse_as_number(std::size_t row, std::size_t column) const;
 
   SourcePtr source_;
+  bool is_transposed_ = false;
   std::size_t columns_ = 1;
   Place header_;
   std::vector<std::string> names_;

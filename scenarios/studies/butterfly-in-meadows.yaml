@@ -15,9 +15,12 @@ model:
     lost: min(1, e/patch.area^0.2)
     p: x*(1 - lost) + (1 - x)*colonised
   next: {x: "if(chance, bernoulli(p), p)"}
-parameters: {c: 0.25, e: 1.5, chance: 1}
-initial:
-  x: {table: meadow-census.csv, where: {year: 2000}, patch: meadow, value: occupied, gaps: 0}
+parameters:
+  c: 0.25
+  e: 1.5
+  chance: 1
+  nests: {table: meadow-census.csv, where: {year: 2000}, patch: meadow, value: nests, gaps: 0}
+initial: {x: nests > 0}
 time: {start: 2000, end: 2018}
 sweep: {reach: [0.5, 1, 2]}
 replicates: 50

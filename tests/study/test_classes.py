@@ -97,6 +97,24 @@ def test_a_yearly_birthday(archipel):
     assert_close(last(result.N), np.exp(-0.1)*np.array([0, 1, 6]))
 
 
+def test_r0_for_a_census_that_ages(archipel):
+    text = """
+        classes: {age: {count: 2}}
+        model:
+          flows:
+            - {from: S, to: I, rate: b*S*age_sum(I)*(1 + sin(t))}
+            - {from: I, per_head: 2}
+            - {from: [S, I], along: age, per_head: 0.01}
+        parameters: {b: {age: [5, 1]}}
+        initial: {S: {age: [1, 3]}, I: 0}
+        time: {end: 10}"""
+    words = ("--of", "I", "--period", 2*np.pi)
+    assert_close(ask(archipel, "invasion", text, *words, "--hold")["invasions"][0]["r0"], (5*1 + 1*3)/2, rtol=1e-7)
+    found = ask(archipel, "invasion", text, *words)
+    assert_close(found["invasions"][0]["r0"], 1*4/2, rtol=1e-7)
+    assert "--hold" in " ".join(found["notes"])
+
+
 def test_the_commands_know_the_dimension(archipel):
     archipel.call("run", archipel.write("leslie.yaml", LESLIE))
     table = archipel.call("export", "leslie.h5", "--variables", "N", "--where", "age=adult", "--where", "time=0").stdout

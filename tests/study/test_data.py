@@ -151,6 +151,21 @@ def test_rows_of_patches_that_were_left_out_are_passed_over(archipel):
     assert list(result.patch) == ["A", "C"] and list(last(result.x)) == [1, 6]
 
 
+def test_two_towns_of_one_name_are_told_apart_by_their_order(archipel):
+    archipel.write("sites.csv", "town,Ash,Elm,Ash\nsize,1,2,3\n")
+    archipel.write("data.csv", "Ash,Ash,Elm\n10,30,20\n")
+    text = """
+        model: {next: {x: x + patch.size}}
+        patches: {table: sites.csv, transposed: true, id: town}
+        initial: {x: {table: data.csv, columns: patch}}
+        time: {end: 1}"""
+    result = archipel.run(text)
+    assert list(result.patch) == ["Ash", "Elm", "Ash.1"] and list(last(result.x)) == [11, 22, 33]
+    assert "same order" in archipel.done.stderr
+    archipel.write("sites.csv", "town,Ash,Elm\nsize,1,2\n")
+    assert "more than one column" in archipel.refusal(text)
+
+
 def test_a_matrix_can_be_transposed(archipel):
     archipel.write("m.csv", ",a,b\na,1,2\nb,3,4\n")
     result = archipel.run("model: {matrix: m.csv, transposed: true}\ninitial: {a: 1, b: 0}\ntime: {end: 1}")

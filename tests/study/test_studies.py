@@ -58,7 +58,7 @@ def distances(lon, lat):
 def test_a_butterfly_in_meadows(archipel, is_real):
     changes = {"meadow-sites.csv": "patch_data.csv", "id: meadow": "id: Patch", "{lon: lon, lat: lat}": "{x: X, y: Y}",
                "[area]": "[AREA, X, Y]", ".area": ".AREA", "meadow-census.csv": "TotalPatchDat.csv", "{year:": "{Year:",
-               "patch: meadow, value: occupied": "patch: Patch, value: MelC"} if is_real else {}
+               "patch: meadow, value: nests": "patch: Patch, value: MelC"} if is_real else {}
     path = example(archipel, "butterfly-in-meadows", DATA / "aland_meadows" if is_real else EXAMPLES, changes)
     if is_real:
         sites = pandas.read_csv(archipel.folder / "patch_data.csv", index_col="Patch").dropna(subset=["AREA", "X", "Y"])
@@ -67,7 +67,7 @@ def test_a_butterfly_in_meadows(archipel, is_real):
     else:
         sites = pandas.read_csv(EXAMPLES / "meadow-sites.csv", comment="#", index_col="meadow").dropna()
         census = pandas.read_csv(EXAMPLES / "meadow-census.csv",
-                                 comment="#").query("year == 2000").set_index("meadow").occupied
+                                 comment="#").query("year == 2000").set_index("meadow").nests
         area, apart = sites.area.values, distances(sites.lon, sites.lat)
     np.fill_diagonal(apart, np.inf)
     rows, columns = np.nonzero(apart <= 10)
@@ -78,7 +78,7 @@ def test_a_butterfly_in_meadows(archipel, is_real):
     def chances(x):
         return x*stays - (1 - x)*np.expm1(-0.25*links @ x)
 
-    x = census.reindex(sites.index).fillna(0).values
+    x = 1.0*(census.reindex(sites.index) > 0).values
     result = archipel.run(path)
     runs = result.x.sel(reach=2)
     assert (runs.sel(time=2000) == x).all()
@@ -105,7 +105,8 @@ def test_a_butterfly_in_meadows(archipel, is_real):
 @ON_BOTH
 def test_measles_in_towns(archipel, is_real):
     start = 44 if is_real else 1950
-    changes = {"{start: 1950, end: 1970}": f"{{start: {start + 0.75}, end: {start + 1.25}}}", "[1, 1.5, 2]": "[1, 2]"}
+    changes = {"{start: 1950, end: 1970}": f"{{start: {start + 0.75}, end: {start + 1.25}}}", "[1, 1.5, 2]": "[1, 2]",
+               "seed: 1": "seed: 1\nreplicates: 16"}
     if is_real:
         changes |= {"town-sites.csv, id: town, position: {lon: lon, lat: lat}":
                     "ewXYu4464.csv, transposed: true, id: row.names, position: {lon: Long, lat: Lat}",
@@ -136,9 +137,12 @@ def test_measles_in_towns(archipel, is_real):
     weekly = np.diff(totals, axis=0)
 
     random = archipel.run(path).sel(rho=2)
-    assert_close(random.cases.sum(), weekly.sum(), rtol=0.15)
-    assert (random.faded_out[random["size"] > 5e5] == 0).all() and random.faded_out[random["size"] < 5e3].mean() > 0.2
-    assert_close(archipel.run(without(path, "solver", "seed")).cases.sel(rho=2)[1:], weekly, rtol=1e-6, atol=1e-8)
+    # Later, fade-outs take the mean away from the differential equations. The bias is that of leaps of half a day.
+    assert_mean(random.cases.isel(time=1).sum("patch"), weekly[0].sum(), bias=0.01*weekly[0].sum())
+    faded, size = random.faded_out.mean("replicate"), random["size"].mean("replicate")
+    assert (faded[size > 1e6] == 0).all() and faded[size < 5e3].mean() > 0.2
+    assert_close(archipel.run(without(path, "solver", "seed", "replicates")).cases.sel(rho=2)[1:], weekly, rtol=1e-6,
+                 atol=1e-8)
 
 
 @ON_BOTH
@@ -171,10 +175,15 @@ def test_an_epidemic_by_age(archipel, is_real):
     result = archipel.run(path)
     assert_close(result.attack_rate, infected/census, rtol=1e-6)
     assert_close(result.cases.sum("time"), infected, rtol=1e-6)
-    # All regions have the same contacts, and susceptibles only, so migration does not change R0.
-    found = json.loads(archipel.call("invasion", path, "--of", "E,I", "--set", "ageing=0",
-                                     "--json").stdout)["invasions"]
-    assert_close(found[0]["r0"], 0.02*7*max(np.linalg.eigvals(contacts).real))
+    # The next-generation matrix, from the mean times that a new case spends in each stage, age and region.
+    count = census.size
+    ageing = (np.eye(len(census), k=-1) - np.diag(np.arange(len(census)) < len(census) - 1))/(365 if is_real else 5*365)
+    moving = np.kron(ageing, np.eye(4)) + np.kron(np.eye(len(census)), moves.T)
+    latent = np.linalg.matrix_power(0.6*np.linalg.inv(0.6*np.eye(count) - moving), 3)
+    infecting = 0.02*np.kron(contacts*ages[:, 1:]/ages[:, 1], np.eye(4))
+    generations = infecting @ np.linalg.solve(np.eye(count)/7 - moving, latent)
+    found = json.loads(archipel.call("invasion", path, "--of", "E,I", "--hold", "--json").stdout)["invasions"]
+    assert_close(found[0]["r0"], max(np.linalg.eigvals(generations).real))
 
 
 @ON_BOTH

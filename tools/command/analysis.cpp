@@ -45,7 +45,8 @@ auto print_analysis(const AnalysisOptions& options, const Analyse& analyse) {
                             .warn = warn,
                             .seconds = options.seconds,
                             .keeps_unfinished = true,
-                            .activity = [&](const std::string& text) { bar.describe(text); }};
+                            .activity = [&](const std::string& text) { bar.describe(text); },
+                            .hold = options.hold};
   if (!options.period.empty()) settings.period = evaluate_number(options.period, "--period");
   auto found = analyse(options.scenario.load(), settings);
   bar.clear();

@@ -19,6 +19,7 @@ struct AnalysisOptions {
   std::vector<std::string> varied;
   std::string measure;
   std::vector<std::string> invaders;
+  bool hold = false;
   std::optional<double> seconds;
   bool json = false;
 };

@@ -119,6 +119,7 @@ class CommandLine {
         ->delimiter(',')
         ->type_name("STATES")
         ->allow_extra_args(false);
+    invasion.add_flag("--hold", invasion_options.hold, "Hold the other states at their initial values");
   }
 
   void add_long_sweeps(CLI::App& run, RunOptions& options) {

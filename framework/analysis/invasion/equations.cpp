@@ -38,7 +38,7 @@ bool takes_invaders(const Flow& flow, const Roles& roles) {
 
 }  // namespace
 
-Equations::Equations(const Description& given, std::vector<bool> invading, bool follows_all)
+Equations::Equations(const Description& given, std::vector<bool> invading, Followed followed)
     : description(given), roles(given, std::move(invading)), is_followed(roles.is_invader), jumps(jumps_of(given)) {
   const Dynamics& dynamics = description.dynamics;
   std::vector<std::vector<Expr>> changes{laws_of(description)};
@@ -47,11 +47,12 @@ Equations::Equations(const Description& given, std::vector<bool> invading, bool 
     changes.push_back(jump.values);
   }
   is_followed.flip();
-  if (!follows_all) is_followed = residents_that_matter(roles, changes);
+  if (followed == Followed::those_that_matter) is_followed = residents_that_matter(roles, changes);
+  if (followed == Followed::none) is_followed.assign(is_followed.size(), false);
   const std::vector<Expr> zeros(dynamics.states.size());
   for (const Jump& jump : jumps) resident_jumps.push_back(of_residents(jump.values, dynamics.symbols()));
   if (!dynamics.is_map) resident_rates = of_residents(changes.front(), zeros);
-  if (!follows_all && is_scale_free(changes)) hold_total();
+  if (followed != Followed::all && is_scale_free(changes)) hold_total();
   if (dynamics.is_map) return;
 
   auto [others, old_flows] = description.balance();

@@ -7,9 +7,14 @@ namespace archipel::invader {
 
 /// A scenario's equations, sorted by what they mean to an invasion. The other states are the residents.
 struct Equations {
-  /// With `follows_all`, every resident is followed. Otherwise only those are that matter to the invaders, so that a
-  /// running total does not keep the rest from counting as settled.
-  Equations(const Description& given, std::vector<bool> invading, bool follows_all);
+  /// The residents that change. The others keep their initial values.
+  enum class Followed {
+    all,
+    those_that_matter,  ///< To the invaders. So a running total does not keep the rest from counting as settled.
+    none,
+  };
+
+  Equations(const Description& given, std::vector<bool> invading, Followed followed);
 
   /// From one expression for each state, those of the residents without invaders. Any other state gets `otherwise`.
   [[nodiscard]] std::vector<Expr> of_residents(const std::vector<Expr>& by_state,

@@ -24,17 +24,22 @@ Vector with_traces(const Roles& roles, Vector states, double density, double til
 }
 
 /// The slopes, if the other mixture has the same.
-std::vector<double> limit_of(Evaluator& evaluate, const Evaluator::Leaves& one, const Evaluator::Leaves& other) {
+std::vector<Column> limit_of(Evaluator& evaluate, const Evaluator::Leaves& one, const Evaluator::Leaves& other) {
   // A slope that has a limit is the same at both densities but for rounding.
   constexpr double same_slope = 1e-9;
   const auto flushed = [](double value) { return std::abs(value) < negligible ? 0 : value; };
-  std::vector<double> values;
-  std::ranges::transform(evaluate(one), std::back_inserter(values), flushed);
+  std::vector<Column> values = all_values(evaluate, one);
+  evaluate(other);
   const auto agree = [&](double a, double b) { return std::abs(a - flushed(b)) <= same_slope * std::abs(a); };
-  if (!std::ranges::equal(values, evaluate(other), agree)) {
-    throw Unanswered("the equations of the invading states are not linear where those states are rare",
-                     "A term such as sqrt(I), min(males, females) or I/(I + J) has no single slope at 0, and neither "
-                     "has a term that divides by an empty population. Use 'run' from a small initial value.");
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    std::ranges::transform(values[k], values[k].begin(), flushed);
+    if (std::ranges::equal(values[k], evaluate.values_of(k), agree)) continue;
+    throw Unanswered(
+        "the equations of the invading states are not linear where those states are rare",
+        "A term such as sqrt(I), min(males, females) or I/(I + J) has no single slope at 0, and neither "
+        "has a term that divides by an empty population. Use 'run' from a small initial value. If a population "
+        "is empty only in the long run, as a class is that ageing drains, use " +
+            setting_name("hold") + ".");
   }
   return values;
 }

@@ -144,10 +144,8 @@ std::optional<perron::HubMatrix> Sparsity::by_chain_rule(const Vector& x, const 
     if (leaf.op == Op::time) return 0.0;
     return leaf.op == Op::input ? parameters[leaf.index] : x[static_cast<Eigen::Index>(leaf.index * patches + row)];
   };
-  std::vector<perron::HubMatrix> matrices = chain_rule_->matrices([&](Evaluator& evaluate) {
-    const std::span<const double> values = evaluate(leaves);
-    return std::vector(values.begin(), values.end());
-  });
+  std::vector<perron::HubMatrix> matrices =
+      chain_rule_->matrices([&](Evaluator& evaluate) { return all_values(evaluate, leaves); });
   std::optional<perron::HubMatrix> matrix(perron::HubMatrix{{}, x.size()});
   matrix->entries.swap(matrices.front().entries);
   return matrix;

@@ -17,12 +17,21 @@ std::shared_ptr<const Column> varying_weights_of(const Expr& across, const Chain
   std::vector<double> values;
   for (const Expr& parameter : parameters_of_links(across)) {
     Evaluator evaluate(parameter);
-    values.push_back(value_of(evaluate).front());
+    values.push_back(value_of(evaluate).front().front());
   }
   return across->as<Inflows>().varying->at(values);
 }
 
 }  // namespace
+
+std::vector<Column> all_values(Evaluator& evaluate, const Evaluator::Leaves& leaves) {
+  evaluate(leaves);
+  std::vector<Column> all;
+  all.reserve(evaluate.size());
+  for (std::size_t k = 0; k < evaluate.size(); ++k)
+    all.emplace_back(evaluate.values_of(k).begin(), evaluate.values_of(k).end());
+  return all;
+}
 
 /// Adds up the paths that reach each column of one row.
 class ChainRule::RowBuilder {
@@ -63,7 +72,7 @@ ChainRule::ChainRule(const std::vector<Expr>& variables, std::size_t patches, co
   const auto terms_of = [&](const Expr& e, const Expr& weight) {
     Terms terms;
     for (const auto& [by, slope] : partials_of(e)) {
-      if (numbers.contains(by)) terms.push_back({numbers.at(by), weight * slope, Evaluator(weight * slope)});
+      if (numbers.contains(by)) terms.push_back({numbers.at(by), weight * slope});
     }
     return terms;
   };
@@ -74,22 +83,33 @@ ChainRule::ChainRule(const std::vector<Expr>& variables, std::size_t patches, co
     across.push_back({node, std::move(terms)});
   }
   for (const Expr& function : given) functions.push_back(terms_of(function, 1.0));
+  const auto add_evaluator = [&](std::span<const Terms> groups) {
+    std::vector<Expr> slopes;
+    for (const Terms& terms : groups) std::ranges::transform(terms, std::back_inserter(slopes), &Term::slope);
+    evaluators_.emplace_back(slopes);
+  };
+  for (const Across& one : across) add_evaluator({&one.terms, 1});
+  add_evaluator(functions);
 }
 
 // An operation across patches is looked at only if some slope by it is not 0. That by N in b S I/N is 0, for one.
 Eigen::Index ChainRule::evaluate(const Slope& slope) {
   std::vector<bool> is_read(variables_ + across.size());
-  const auto evaluate_all = [&](Terms& terms) {
-    for (Term& term : terms) {
-      term.values = slope(term.evaluate);
-      if (std::ranges::all_of(term.values, [](double value) { return value == 0; })) term.values.clear();
-      if (!term.values.empty()) is_read[term.by] = true;
+  const auto evaluate_all = [&](Evaluator& evaluator, std::span<Terms> groups) {
+    std::vector<Column> values = slope(evaluator);
+    auto next = values.begin();
+    for (Terms& terms : groups) {
+      for (Term& term : terms) {
+        term.values = std::move(*next++);
+        if (std::ranges::all_of(term.values, [](double value) { return value == 0; })) term.values = Column();
+        if (!term.values.empty()) is_read[term.by] = true;
+      }
     }
   };
-  std::ranges::for_each(functions, evaluate_all);
+  evaluate_all(evaluators_.back(), functions);
   for (std::size_t k = across.size(); k-- > 0;) {
     if (!is_read[variables_ + k]) continue;
-    evaluate_all(across[k].terms);
+    evaluate_all(evaluators_[k], {&across[k].terms, 1});
     across[k].weights = varying_weights_of(across[k].node, slope);
   }
   Eigen::Index rows = static_cast<Eigen::Index>(variables_ * patches_);

@@ -33,6 +33,7 @@ struct AnalysisSettings {
   bool keeps_unfinished = false;    ///< Whether it also does when `progress` cancels it, instead of throwing.
   /// Is told in a few words how far the work has come. It is called from any thread, but never from two at once.
   std::function<void(const std::string& text)> activity{};
+  bool hold = false;  ///< For `invasion`: whether the other states are held at their initial values.
 };
 
 enum class Stability : std::int8_t { stable, unstable, undecided };

@@ -14,6 +14,22 @@ std::string without_zero_fraction(const std::string& id) {
                                                                                        : id;
 }
 
+std::vector<std::string> with_repeats_numbered(Reading& reading, std::vector<std::string> names, const Place& header) {
+  std::unordered_map<std::string, std::size_t> earlier;
+  std::vector<std::string> renamed;
+  for (std::string& name : names) {
+    if (const std::size_t count = earlier[name]++; count > 0 && !name.empty())
+      renamed.push_back(name += fmt::format(".{}", count));
+  }
+  if (!renamed.empty()) {
+    reading.description.warnings.push_back(fmt::format(
+        "{}: some names occur more than once in this header. They are told apart by their order, as {}. Check that all "
+        "tables have them in the same order.",
+        header.line_name(), listed(renamed)));
+  }
+  return names;
+}
+
 Join::Join(Reading& reading, bool of_patches, bool skips_others, std::string more_help)
     : reading_(reading),
       roster_(of_patches ? reading.description.landscape.patches : reading.description.species.value()),

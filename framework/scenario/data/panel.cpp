@@ -138,6 +138,11 @@ class PanelReader {
     return is_used;
   }
 
+  /// A name that is repeated here, and not among the scenario's ids, is a second column for the same member.
+  std::optional<std::size_t> join_column(Join& join, std::size_t column, const std::string& id) const {
+    return join(join.knows(id) ? id : table_.names()[column], table_.header());
+  }
+
   void join_columns() {
     const auto header = std::ranges::find_if(indices_, [](const Index& index) { return !index.column; });
     if (header == indices_.end()) {
@@ -146,10 +151,11 @@ class PanelReader {
       return;
     }
     const std::vector<bool> is_used = columns_in_use();
+    const std::vector<std::string> ids = with_repeats_numbered(reading_, table_.names(), table_.header());
     std::vector<bool> is_taken(header->join.count());
     for (std::size_t column = 0; column < table_.columns(); ++column) {
       const std::optional<std::size_t> member =
-          is_used[column] ? std::nullopt : header->join(table_.names()[column], table_.header());
+          is_used[column] ? std::nullopt : join_column(header->join, column, ids[column]);
       if (!member) continue;
       if (is_taken[*member])
         refuse(table_.header(), fmt::format("{} has more than one column", header->join.name(*member)),

@@ -5,6 +5,7 @@
 #include <archipel/words.hpp>
 #include <cmath>
 
+#include "scenario/data/join.hpp"
 #include "scenario/reading.hpp"
 #include "text/limits.hpp"
 
@@ -35,12 +36,14 @@ Roster within_limit(Roster roster, const Item& item, const std::string& nouns, s
 }
 
 /// A row that is left out may have no id, and is then known by its place.
-Roster whole_roster(const Table& table, std::optional<std::size_t> id, const std::vector<bool>& kept) {
+Roster whole_roster(Reading& reading, const Table& table, std::optional<std::size_t> id,
+                    const std::vector<bool>& kept) {
   Roster roster{table.rows(), {}, nullptr};
   if (!id) return roster;
   std::vector<std::string> ids;
   for (std::size_t row = 0; row < table.rows(); ++row)
     ids.push_back(kept[row] || !table.is_gap(row, *id) ? table.label(row, *id) : fmt::format("(row {})", row + 1));
+  if (table.is_transposed() && *id == 0) ids = with_repeats_numbered(reading, std::move(ids), table.header());
   name_members(roster, std::move(ids), [&](std::size_t row) { return table.place(row, *id); });
   return roster;
 }
@@ -143,8 +146,9 @@ Roster roster_of_rows(Reading& reading, const Keys& keys, Table table, bool of_p
   rows = reading.rows_to_keep(keys, table);
   std::vector<bool> kept(table.rows());
   for (const std::size_t row : rows) kept[row] = true;
-  Roster roster = whole_roster(
-      table, keys.find("id") != nullptr ? std::optional(reading.column(keys, "id", table)) : std::nullopt, kept);
+  Roster roster =
+      whole_roster(reading, table,
+                   keys.find("id") != nullptr ? std::optional(reading.column(keys, "id", table)) : std::nullopt, kept);
   if (rows.size() < table.rows()) {
     ListedPatches listed{std::move(roster), std::vector<std::optional<std::uint32_t>>(table.rows())};
     std::vector<std::string> ids;

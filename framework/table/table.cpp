@@ -32,6 +32,7 @@ Table::Table(SourcePtr source, Cutting cutting, DecimalMark mark)
   for (std::size_t column = 0; column < columns_; ++column) names_.push_back(text(0, column));
   cutting.cells.erase(cutting.cells.begin(), body);
   notations_ = choose_notations(source_, cutting, false, mark);
+  for (Notation& notation : notations_) notation.holds_numbers = false;  // So a text such as "NA" is never a gap.
   cells_ = std::move(cutting.cells);
 }
 

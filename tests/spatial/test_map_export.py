@@ -6,7 +6,7 @@ import pytest
 import xarray
 from osgeo import gdal, ogr
 
-from command.harness import assert_close
+from command.harness import REPOSITORY, assert_close
 from results.helpers import result_of
 from spatial.gis import TRANSFORM, box, crs, load_features, save_features, save_raster, still, transformed
 
@@ -102,7 +102,8 @@ def test_a_map_without_a_coordinate_system_says_so(archipel):
 @pytest.mark.parametrize("model, words, column, variable", [
     ("{derivatives: {p: incoming(p)*(1 - p) - p}}\ninitial: {p: 0}", ["invasion", "--of", "p"], "patch_shares",
      "patch_shares"),
-    ("{stages: [J, A], matrix: [[0, 2], [0.5, 0.5]]}\ninitial: {J: 1, A: 1}\nmigration: {fraction: 0.1, every: 1}",
+    ("{stages: [J, A], matrix: [[0, 2], [0.5, 0.5]]}\ninitial: {J: 1, A: 1}\n"
+     "migration: {kind: pulsed, share: 0.1, period: 1}",
      ["demography"], "stable_structure_by_patch_state_A", "stable_structure_by_patch")])
 def test_analyses_are_maps_too(archipel, model, words, column, variable):
     save_features(archipel.folder / "map.geojson", [box(i, 0, i + 1, 1) for i in range(3)])
@@ -129,3 +130,38 @@ def test_nothing_is_overwritten_or_left_behind(archipel):
     for words, cause in [(["a.shp"], "End it in"), (["a.tif", "--variables", "total"], "does not lie along 'patch'")]:
         assert cause in archipel.call("export", "result.h5", "-o", *words, status=2).stderr
     assert archipel.files() == before
+
+
+def test_outlines_survive_shards_compression_and_a_choice_of_patches(archipel):
+    save_features(archipel.folder / "map.geojson", [box(0, i, i + 1, i + 1) for i in range(3)], outlines=[4, 5, 6])
+    archipel.write("scenario.yaml", """
+        model: {derivatives: {x: node}}
+        patches: {features: map.geojson}
+        links: {touching: true}
+        migration: {kind: pulsed, share: 0.1, period: 1}
+        initial: {x: 1}
+        time: {end: 2}
+        sweep: {node: [1, 2]}
+        record: {at: end, patches: [3, 2], pulses: true}
+        """)
+    for i in (1, 2):
+        archipel.call("run", "scenario.yaml", "--shard", f"{i}/2", "-o", f"part{i}.h5")
+    archipel.call("merge", *archipel.folder.glob("part*.h5"), "--compress", "-o", "result.h5")
+    _, rows, shapes = load_features(export(archipel, "out.gpkg"))
+    assert {(row["patch"], row["patch_outlines_"], shape.Area()) for row, shape in zip(rows, shapes)} == {
+        (2, 5, 2), (3, 6, 3)}
+    assert_close([row["x_node_2"] for row in rows], xarray.load_dataset(archipel.folder / "result.h5").x[1])
+
+
+def test_the_example_of_the_manual(archipel):
+    page = (REPOSITORY / "docs" / "gis.md").read_text(encoding="utf-8")
+    counties = [box(400000 + 30 * i, 6699980, 400030 + 30 * i, 6700000) for i in range(2)]
+    save_features(archipel.folder / "counties.gpkg", counties, name=["Kane", "Iron"])
+    save_raster(archipel.folder / "before.tif", [[1, 1]])
+    save_raster(archipel.folder / "after.tif", [[2, 2]])
+    archipel.write("spread.yaml", page.split("```yaml")[1].split("```")[0])
+    for command in page.split("```sh\n")[1].split("```")[0].splitlines():
+        assert archipel.call(*command.split()[1:]).stderr == ""
+    assert_close(xarray.load_dataset(archipel.folder / "spread.h5").N[-1], [1200, 1200], rtol=1e-5)
+    first, second = (row["arrival"] for row in load_features(archipel.folder / "arrival.gpkg")[1])
+    assert first == 0 < second < 10

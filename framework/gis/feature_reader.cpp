@@ -104,6 +104,14 @@ bool names_other_crs(std::string_view json) {
   return false;
 }
 
+/// How many features of a GeoJSON collection can have the type that they must have.
+std::size_t count_typed_features(std::string_view json) {
+  constexpr std::string_view type = "\"Feature\"";
+  std::size_t count = 0;
+  for (std::size_t at = json.find(type); at != std::string_view::npos; at = json.find(type, at + 1)) ++count;
+  return count;
+}
+
 class FeatureReader {
  public:
   explicit FeatureReader(const FeatureRequest& request) : request_(request), table_(request) {}
@@ -120,6 +128,9 @@ class FeatureReader {
     if (names_other_crs_ && request_.needs_crs && found_.crs.is_known() && epsg_code_of(found_.crs) == "4326")
       fail("its coordinate system is not a known one", "Name it beside the file's name, as in 'crs: EPSG:3067'.");
     read_rows(layer);
+    // GDAL reads such a feature, but does not look at it when it decides which attributes are whole numbers.
+    if (typed_features_ && *typed_features_ < found_.points.size())
+      fail(R"(some of its features lack "type": "Feature")", "Add that to each, with exactly this spelling.");
     if (repaired_ > 0) {
       found_.notices.push_back(fmt::format("the polygons of {} cross themselves or each other, and have been repaired",
                                            counted(repaired_, "feature")));
@@ -194,6 +205,7 @@ class FeatureReader {
              "Convert it, as with 'ogr2ogr patches.gpkg FILE'.");
       }
       names_other_crs_ = names_other_crs(bytes);
+      if (bytes.find("\"features\"") != std::string::npos) typed_features_ = count_typed_features(bytes);
       path = session_.add_file("patches.geojson", bytes.substr(start));
     }
     gdal::Owned file = gdal::owned(
@@ -314,6 +326,7 @@ class FeatureReader {
   FeatureLayer found_;
   std::vector<int> types_;
   bool names_other_crs_ = false;
+  std::optional<std::size_t> typed_features_;
   bool shows_key_ = false;
   bool has_points_ = false;
   bool has_polygons_ = false;

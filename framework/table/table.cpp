@@ -32,7 +32,10 @@ Table::Table(SourcePtr source, Cutting cutting, DecimalMark mark)
   for (std::size_t column = 0; column < columns_; ++column) names_.push_back(text(0, column));
   cutting.cells.erase(cutting.cells.begin(), body);
   notations_ = choose_notations(source_, cutting, false, mark);
-  for (Notation& notation : notations_) notation.holds_numbers = false;  // So a text such as "NA" is never a gap.
+  for (Notation& notation : notations_) {
+    notation.holds_numbers = false;     // So a text such as "NA" is never a gap,
+    notation.lone_mark_groups = false;  // and one such as "1,234" is not taken for a thousand.
+  }
   cells_ = std::move(cutting.cells);
 }
 

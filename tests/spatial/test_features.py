@@ -67,6 +67,12 @@ def test_what_may_surprise_gets_a_warning(archipel):
     assert "repaired" in archipel.done.stderr and "calculated from the polygons" in archipel.done.stderr
 
 
+def test_a_number_in_a_text_attribute_is_not_guessed(archipel):
+    save_features(archipel.folder / "map.geojson", ["POINT(0 0)"], sure=["1.234"], doubtful=["1,234"])
+    assert archipel.run(still("{features: map.geojson}", "patch.sure")).x == 1.234
+    assert "1,234" in archipel.refusal(still("{features: map.geojson}", "patch.doubtful"))
+
+
 def test_a_shapefile_that_has_lost_parts(archipel):
     save_features(archipel.folder / "map.shp", [box(0, 0, 1, 1)], "EPSG:4326", ["-lco", "ENCODING=CP1250"], n=["Łódź"])
     assert archipel.run(still("{features: map.shp, id: n}")).patch == "Łódź"
@@ -98,6 +104,8 @@ def test_gzipped_and_damaged_files(archipel):
     text = path.read_bytes()
     path.write_bytes(gzip.compress(b"\xef\xbb\xbf" + text))
     assert archipel.run(still("{features: map.geojson}")).sizes["patch"] == 3
+    path.write_bytes(text.replace(b'"Feature"', b'"FEATURE"', 1))
+    assert "exactly this spelling" in archipel.refusal(still("{features: map.geojson}"))
     path.write_bytes(text[:-40])
     assert "damaged" in archipel.refusal(still("{features: map.geojson}"))
 

@@ -113,6 +113,15 @@ def test_a_matrix_with_the_repeats_of_libreoffice(archipel):
     assert_close(result.x, [3, 3, 2])
 
 
+@pytest.mark.parametrize("attribute, shown", [("boolean-value", "WAHR"), ("value", "TRUE")])
+def test_truth_as_libreoffice_and_pandas_write_it(archipel, attribute, shown):
+    cells = [("", "wet"), (f'office:value-type="boolean" office:{attribute}="true"', shown)]
+    save_ods(archipel.folder / "a.ods", "".join(
+        ods_row(f"<table:table-cell {attributes}><text:p>{text}</text:p></table:table-cell>")
+        for attributes, text in cells))
+    assert archipel.run(still("{table: a.ods}", "patch.wet")).x == 1
+
+
 def test_the_limit_holds_once_unpacked(archipel):
     def refusal(name):
         return archipel.refusal(still(f"{{table: {name}}}"))

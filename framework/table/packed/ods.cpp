@@ -59,8 +59,9 @@ class OdsReader {
     if (text_.empty()) {
       if (type == "float" || type == "percentage" || type == "currency") text_ = sheet.number(tag["value"]);
       if (type == "date") text_ = tag["date-value"];
-      if (type == "boolean")
-        text_ = lower_case(tag["boolean-value"]) == "true" || tag["boolean-value"] == "1" ? "TRUE" : "FALSE";
+      // pandas leaves out this attribute, and then the paragraph says TRUE or FALSE.
+      if (const std::string truth = lower_case(tag["boolean-value"]); type == "boolean" && !truth.empty())
+        text_ = truth == "true" || truth == "1" ? "TRUE" : "FALSE";
       if (type == "string") text_ = tag["string-value"];
     }
     has_value_ = !text_.empty();

@@ -25,26 +25,6 @@ ARCHIPEL_FOR_EACH_CPU void sum_four(double* __restrict sums, const std::array<co
   for (std::size_t i = 0; i < count; ++i) sums[i] = w[0] * a[i] + w[1] * b[i] + w[2] * c[i] + w[3] * d[i];
 }
 
-constexpr std::size_t rows_at_a_time = 4;
-
-/// Each term of a sum waits for the last, so several rows are summed side by side, each in its own order.
-void sum_long_rows(const Inflows& inflows, const double* weights, const double* sent, std::size_t row, double* sums) {
-  const std::size_t* const starts = &inflows.starts[row];
-  const auto term = [&, sources = inflows.sources.data()](std::size_t k) { return weights[k] * sent[sources[k]]; };
-  std::size_t shortest = starts[1] - starts[0];
-  for (std::size_t i = 1; i < rows_at_a_time; ++i) shortest = std::min(shortest, starts[i + 1] - starts[i]);
-  std::array<double, rows_at_a_time> so_far{};
-  for (std::size_t k = 0; k < shortest; ++k) {
-    so_far = {so_far[0] + term(starts[0] + k), so_far[1] + term(starts[1] + k), so_far[2] + term(starts[2] + k),
-              so_far[3] + term(starts[3] + k)};
-  }
-  for (std::size_t i = 0; i < rows_at_a_time; ++i) {
-    double sum = so_far[i];
-    for (std::size_t k = starts[i] + shortest; k < starts[i + 1]; ++k) sum += term(k);
-    sums[i] = sum;
-  }
-}
-
 }  // namespace
 
 bool LinkSums::is_like(std::size_t row, std::size_t model) const {
@@ -85,14 +65,7 @@ LinkSums::LinkSums(const Inflows& inflows) : inflows_(inflows), typical_(typical
 
 void LinkSums::sum_each(const double* weights, const Sent& sent, std::size_t first, std::size_t end,
                         double* sums) const {
-  // With fewer links in a row, the CPU overlaps the rows by itself.
-  constexpr std::size_t long_row = 16;
-  std::size_t row = first;
-  if (sent.is_in_one_piece() && inflows_.starts[end] - inflows_.starts[first] >= long_row * (end - first)) {
-    for (; row + rows_at_a_time <= end; row += rows_at_a_time)
-      sum_long_rows(inflows_, weights, sent.at(0), row, sums + (row - first));
-  }
-  for (; row < end; ++row) {
+  for (std::size_t row = first; row < end; ++row) {
     double sum = 0;
     for (std::size_t k = inflows_.starts[row]; k < inflows_.starts[row + 1]; ++k)
       sum += weights[k] * *sent.at(inflows_.sources[k]);

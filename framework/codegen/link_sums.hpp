@@ -17,7 +17,6 @@ class Sent {
   static Sent in_blocks(const double* const* pieces) { return {pieces, RowBlocks::size_bits, RowBlocks::size - 1}; }
 
   [[nodiscard]] bool varies() const { return mask_ != 0; }
-  [[nodiscard]] bool is_in_one_piece() const { return mask_ == ~std::size_t{0}; }
   [[nodiscard]] const double* at(std::size_t row) const { return pieces_[row >> shift_] + (row & mask_); }
   /// How many rows follow this one in its piece.
   [[nodiscard]] std::size_t after(std::size_t row) const { return ~row & mask_; }

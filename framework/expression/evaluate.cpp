@@ -107,7 +107,6 @@ double Evaluator::value(const Step& step, std::size_t row) const {
       for (std::size_t i = 0; i < step.args.size(); ++i) sum += node.as<Weights>()[i] * argument(step, i, row);
       return sum;
     }
-
     case Op::patch_sum:
     case Op::patch_min:
     case Op::patch_max: {

@@ -63,12 +63,12 @@ CASES: dict[str, Case] = {
     "towns": Towns("256 runs of an SIR epidemic on 3,000 patches with 135,000 links", target=2),
     "growth-towns": Growth("one such run at ten times the patches, links and table rows", towns=10_000, most=12),
     "swept-kernel-sparse": SweptKernel(
-        "256 runs on 3,000 patches over the range of dispersal, against a fixed kernel", meadows=3000, most=2),
+        "256 runs on 3,000 patches over the range of dispersal, against a fixed kernel",
+        meadows=3000, points=256, farthest=4, most=2),
     "swept-kernel-dense": SweptKernel(
-        "the same for 32 runs on all pairs of 950 patches", meadows=950, most=2,
-        settings=("points=32", "farthest=100")),
+        "the same for 32 runs on all pairs of 950 patches", meadows=950, points=32, farthest=100, most=None),
     "swept-kernel-memory": MemoryOfSweptKernel(
-        "such a sweep on 50,000 patches, with ten times the runs", meadows=50_000, points=8, most=1.1),
+        "such a sweep on 150,000 patches, with ten times the runs", meadows=150_000, points=4, most=1.1),
     "series-wide": GrowthOfSeries(
         "a wide table with a series for each patch, at ten times the length", is_wide=True, patches=10_000, times=1000),
     "series-long": GrowthOfSeries("the same for a long table", is_wide=False, patches=10_000, times=100),

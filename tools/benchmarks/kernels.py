@@ -30,17 +30,19 @@ class SweptKernel:
 
     about: str
     meadows: int
-    most: float
-    settings: tuple[str, ...] = ()
+    points: int
+    farthest: float
+    most: float | None  # None for weights that do not fit in the cache.
 
     def run(self, bench: Bench) -> Iterator[Row]:
         scenario = write_meadows(bench.scratch, self.meadows)
         result, other = bench.scratch / "swept.h5", bench.scratch / "fixed.h5"
 
         def cost(path: Path, *more: str) -> Cost:
-            return cost_of(run_command(bench, scenario, path, *self.settings, *more), path)
+            return cost_of(run_command(bench, scenario, path, f"farthest={self.farthest}", *more), path)
 
-        swept, fixed = race(bench.repeats, lambda: cost(result), lambda: cost(other, "reach=1"))
+        points = f"points={self.points}"
+        swept, fixed = race(bench.repeats, lambda: cost(result, points), lambda: cost(other, points, "reach=1"))
         yield swept.row("swept kernel")
         yield fixed.row("fixed kernel")
         ends = []
@@ -48,7 +50,8 @@ class SweptKernel:
             cost(other, f"u={value}")
             ends.append(final_values(other, ["p"]))
         yield error(final_values(result, ["p"])[[0, -1]], np.vstack(ends), RTOL)
-        yield at_most("time against it", swept.seconds / fixed.seconds, self.most)
+        label, times = "time against it", swept.seconds / fixed.seconds
+        yield Row(label, f"{times:.2f}x") if self.most is None else at_most(label, times, self.most)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,6 @@ class MemoryOfSweptKernel:
         result = bench.scratch / "swept.h5"
         costs = []
         for points in (self.points, 10 * self.points):
-            costs.append(cost_of(run_command(bench, scenario, result, f"points={points}"), result))
+            costs.append(cost_of(run_command(bench, scenario, result, f"points={points}", "years=0.1"), result))
             yield costs[-1].row(f"{points} runs")
         yield at_most("growth in memory", costs[1].megabytes / costs[0].megabytes, self.most)

@@ -37,7 +37,7 @@ def prefix(package):
 def test_the_package_depends_on_what_the_program_needs_and_on_no_compiler(package):
     depends = set(re.findall(r"(?:^|, )([^\s,]+)", call("dpkg-deb", "--field", package, "Depends")))
     assert {"gnuplot-nox", "libc6"} <= depends
-    for library in ("tbb", "btf", "sleef", "yaml-cpp", "tiff"):
+    for library in ("tbb", "btf", "klu", "sleef", "yaml-cpp", "tiff"):
         assert any(name.startswith("lib" + library) for name in depends), library
     assert not [name for name in depends if re.search(r"mpi|llvm|-dev$|^g\+\+|^gcc", name)]
 

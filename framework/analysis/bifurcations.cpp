@@ -15,6 +15,15 @@
 namespace archipel {
 namespace {
 
+std::string unsettled_note(const Study& study, const std::vector<ParameterValues>& places) {
+  std::vector<std::string> names;
+  for (const ParameterValues& place : places) names.push_back(study.place_name(place));
+  return fmt::format(
+      "at {}, a run led to no stable solution. It may be too short, or go to cycles or chaos, which are not looked for "
+      "with more than {} states in all patches",
+      listed(names), most_dense);
+}
+
 void add_diagram(const Study& study, bool with_limit_cycles, Bifurcations& result) {
   System system(study);
   const ScaledResidual scaling(system);
@@ -29,6 +38,8 @@ void add_diagram(const Study& study, bool with_limit_cycles, Bifurcations& resul
   for (BranchStart& start : seeds.spare) diagram.add_spare_start(std::move(start));
   diagram.explore();
   diagram.report(result);
+  if (!seeds.unsettled.empty() && study.infected.empty())
+    result.notes.push_back(unsettled_note(study, seeds.unsettled));
 }
 
 void check(const Study& study) {

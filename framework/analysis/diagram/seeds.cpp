@@ -52,6 +52,7 @@ Seeds seeds_at(System& system, const ScaledResidual& scaling, const ParameterVal
                                   scaling.distance(root.x, *roots.simulated) < settled_distance);
   }
   if (!has_settled) seeds.spare.push_back({BranchStart::Way::simulation, {0, line}, learnt, *roots.simulated, inputs});
+  if (is_large(system.study) && !roots.has_settled && !(has_settled && roots.simulated)) seeds.unsettled = {parameters};
   return seeds;
 }
 
@@ -128,8 +129,10 @@ Seeds find_seeds(const System& system, const ScaledResidual& scaling, bool with_
   for (std::size_t i = 0; i < found.size(); ++i) {
     std::ranges::move(found[i].starts, std::back_inserter(all.starts));
     if (with_limit_cycles) std::ranges::move(found[i].spare, std::back_inserter(is_main(i) ? all.starts : all.spare));
+    std::ranges::move(found[i].unsettled, std::back_inserter(all.unsettled));
     all.is_cut_short = all.is_cut_short || found[i].is_cut_short;
   }
+  std::ranges::sort(all.unsettled);
   all.sizes = sizes_of(all.starts, scaling, study.patches());
   return all;
 }

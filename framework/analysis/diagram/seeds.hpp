@@ -13,6 +13,8 @@ std::size_t seed_place_count(const Study& study);
 struct Seeds {
   std::vector<BranchStart> starts{};
   std::vector<BranchStart> spare{};  ///< The ends of further runs that have not come to rest.
+  /// In a large system, the places at which a run has led to no stable solution.
+  std::vector<ParameterValues> unsettled{};
   Vector sizes{};             ///< The largest that each state is among them, unless a few lie far beyond the rest.
   bool is_cut_short = false;  ///< Whether the search had to leave time for the branches.
 };

@@ -43,6 +43,7 @@ Roots search(System& system, const ScaledResidual& scaling, const MappingInputs&
   const Study& study = system.study;
   NewtonKrylov newton(system, scaling, inputs, std::make_shared<Sparsity>(study, inputs));
   Roots roots;
+  const auto is_late = [&] { return roots.was_late = effort.is_late && effort.is_late(); };
   const auto try_from = [&](const Vector& start) {
     ++roots.starts;
     const std::optional<Vector> x = newton.root_from(start);
@@ -63,10 +64,10 @@ Roots search(System& system, const ScaledResidual& scaling, const MappingInputs&
       roots.has_settled = roots.found.front().spectrum.unstable_count() == 0;
       break;
     }
-    if (round == most_doublings) break;
+    if (round == most_doublings || is_late()) break;
     for (int run = 0; x && run < 1 << round; ++run) x = system.simulated(inputs.parameters, &*x);
   }
-  if (study.size() <= most_followed) {
+  if (study.size() <= most_followed && !is_late()) {
     try_from(study.initial(inputs.parameters));
     try_from(Vector::Zero(study.size()));
   }

@@ -57,7 +57,7 @@ std::vector<bool> infected_states(const Study& study) {
   // The faces that are tried grow as the square of the names, and the work for each as the square of the states.
   constexpr std::size_t most_names = 30;
   constexpr std::size_t most_states = 200;
-  constexpr Eigen::Index most_entries = 5000;
+  constexpr Eigen::Index most_entries = 20'000;  // As many as a diagram may have.
   const std::size_t states = study.description.dynamics.states.size();
   std::vector<std::vector<std::size_t>> groups = states_by_name(study.description);
   if (groups.size() < 2 || groups.size() > most_names || states > most_states || study.size() > most_entries) return {};

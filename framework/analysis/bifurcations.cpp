@@ -1,6 +1,7 @@
 // Looks for solutions at a few places in the range, and follows each.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <archipel/error.hpp>
 #include <archipel/words.hpp>
 
@@ -15,13 +16,29 @@
 namespace archipel {
 namespace {
 
-std::string unsettled_note(const Study& study, const std::vector<ParameterValues>& places) {
+/// Whether a stable cycle that is longer than those of the search exists at this place.
+bool has_stable_cycle(const Study& study, const Bifurcations& result, double place) {
+  const auto spans = [&](const BranchPoint& a, const BranchPoint& b) {
+    return (a.parameters.front() - place) * (b.parameters.front() - place) <= 0 &&
+           (a.stability == Stability::stable || b.stability == Stability::stable);
+  };
+  return std::ranges::any_of(result.branches, [&](const Branch& branch) {
+    return branch.cycle > study.settings.cycle &&
+           std::ranges::adjacent_find(branch.points, spans) != branch.points.end();
+  });
+}
+
+void note_unsettled(const Study& study, const std::vector<ParameterValues>& places, Bifurcations& result) {
   std::vector<std::string> names;
-  for (const ParameterValues& place : places) names.push_back(study.place_name(place));
-  return fmt::format(
-      "at {}, a run led to no stable solution. It may be too short, or go to cycles or chaos, which are not looked for "
-      "with more than {} states in all patches",
-      listed(names), most_dense);
+  for (const ParameterValues& place : places) {
+    if (!has_stable_cycle(study, result, place.front())) names.push_back(study.place_name(place));
+  }
+  if (names.empty()) return;
+  result.notes.push_back(
+      fmt::format("at {}, a run led to no solution that is known to be stable. It may be too short, or go to cycles or "
+                  "chaos, which "
+                  "are not looked for with more than {} states in all patches",
+                  listed(names), most_dense));
 }
 
 void add_diagram(const Study& study, bool with_limit_cycles, Bifurcations& result) {
@@ -38,8 +55,8 @@ void add_diagram(const Study& study, bool with_limit_cycles, Bifurcations& resul
   for (BranchStart& start : seeds.spare) diagram.add_spare_start(std::move(start));
   diagram.explore();
   diagram.report(result);
-  if (!seeds.unsettled.empty() && study.infected.empty())
-    result.notes.push_back(unsettled_note(study, seeds.unsettled));
+  // A run that ends in a continuum has no stable solution to lead to.
+  if (study.infected.empty()) note_unsettled(study, seeds.unsettled, result);
 }
 
 void check(const Study& study) {

@@ -16,6 +16,7 @@ from .growth import GrowthOfModel
 from .hard_analyses import HardAnalyses
 from .heyoka import Heyoka
 from .invasion import Invasion
+from .large_diagrams import LargeDiagrams
 from .records import DenseRecords
 from .scripts import Scripted
 from .start_up import StartUp
@@ -83,6 +84,7 @@ CASES: dict[str, Case] = {
     "hard-analyses": HardAnalyses(
         "small models with chaos, deep troughs, homoclinic orbits or a continuum of equilibria", seconds=5),
     "large-equilibrium": LargeEquilibrium("a stable solution and its leading eigenvalues on 10,000 patches"),
+    "large-diagrams": LargeDiagrams("bifurcation diagrams with thousands of states"),
     "invasion-constant": Invasion(
         "R0, the growth rate and the shares of an SEIR infection on a grid", "constant", side=317, target=1),
     "invasion-seasonal": Invasion("the same with seasonal transmission", "seasonal", side=32, target=1),

@@ -2,7 +2,6 @@
 
 import json
 import math
-import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,14 +53,17 @@ class Solutions:
         return float(abs(max(values) / self.known - 1))
 
 
-def levins(bench: Bench) -> Diagram:
+def levins(bench: Bench, sites: int = 60, side: float = 20, within: float = math.inf) -> Diagram:
     """The empty landscape is invaded where c is the extinction rate divided by the metapopulation capacity."""
-    x, y, area = (np.random.default_rng(1).uniform([0, 0, 0.2], [20, 20, 2], (60, 3))).T
-    np.savetxt(bench.scratch / "sites.csv", np.column_stack([np.arange(60), x, y, area]), "%.17g", ",",
+    x, y, area = (np.random.default_rng(1).uniform([0, 0, 0.2], [side, side, 2], (sites, 3))).T
+    np.savetxt(bench.scratch / "sites.csv", np.column_stack([np.arange(sites), x, y, area]), "%.17g", ",",
                header="id,x,y,area", comments="")
-    kernel = np.exp(-np.hypot(x - x[:, None], y - y[:, None])) - np.eye(60)
+    distance = np.hypot(x - x[:, None], y - y[:, None])
+    kernel = np.exp(-distance) * (distance <= within) - np.eye(sites)
     threshold = 0.3 / float(np.linalg.eigvalsh(area[:, None] * kernel * area)[-1])
-    scenario = Path(shutil.copy(HARD / "levins.yaml", bench.scratch))
+    reach = f", within: {within}" if within < math.inf else ""
+    scenario = bench.scratch / "levins.yaml"
+    scenario.write_text((HARD / scenario.name).read_text().replace("from.area", "from.area" + reach))
     return Diagram(scenario, f"c={0.63 * threshold}:{1.26 * threshold}", "branch", threshold)
 
 

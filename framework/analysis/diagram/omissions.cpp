@@ -30,8 +30,9 @@ void note_omitted_branches(const DiagramSpace& space, const TracedBranch& branch
       (point.is_already_unstable ? unstable : doubled).push_back(place);
     }
   }
-  const auto note = [&](std::string_view what, const std::vector<std::string>& places) {
+  const auto note = [&](std::string_view what, std::vector<std::string> places) {
     if (places.empty()) return;
+    places.erase(std::unique(places.begin(), places.end()), places.end());  // Mirror images share their place.
     notes.push_back(fmt::format("with more than {} states in all patches, {}{} at {} are not followed", most_dense,
                                 what, places.size() > 1 ? "s" : "", listed(places)));
   };

@@ -90,6 +90,7 @@ bool Derivative::form_matrix() {
     return false;
   matrix_.entries.swap(matrix->entries);
   matrix_.size = matrix->size;
+  if (matrix_.hubs() == 0 && 2 * matrix_.entries.nonZeros() > matrix_.size * matrix_.size) full_ = matrix_.entries;
   return true;
 }
 
@@ -101,7 +102,7 @@ Vector Derivative::times(const Vector& v) const {
   ++dbg[1];  // DBG
   if (matrix_.size > 0) {
     system.study.progress.poll();
-    return matrix_.times(v);
+    return full_.size() > 0 ? Vector(full_ * v) : matrix_.times(v);
   }
   const Dense direction = v.cwiseProduct(scaling.scale);
   const std::optional<System::Linear> linear =

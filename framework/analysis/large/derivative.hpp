@@ -77,6 +77,7 @@ class Derivative {
   Vector probe_;
   Vector image_of_probe_;
   perron::HubMatrix matrix_;  ///< Of the size 0 until it is formed.
+  Dense full_;  ///< The same, if most of its entries are not 0. Its products are then several times faster.
   bool has_tried_matrix_ = false;
 };
 

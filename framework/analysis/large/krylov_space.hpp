@@ -61,6 +61,18 @@ class KrylovSpace {
     return result;
   }
 
+  /// For each Ritz value, how many times more it moves with an error than it would if the matrix were normal.
+  [[nodiscard]] Eigen::VectorXd condition_numbers() const {
+    const Eigenpairs left = eigenpairs_of(Matrix(projected_.topLeftCorner(size_, size_).adjoint()));
+    Eigen::VectorXd result = Eigen::VectorXd::Constant(size_, HUGE_VAL);
+    for (Eigen::Index k = 0; k < left.vectors.cols(); ++k) {
+      Eigen::Index same = 0;
+      (left.values.array() - std::conj(ritz_.values[k])).abs2().minCoeff(&same);
+      result[k] = 1 / std::abs(left.vectors.col(same).dot(ritz_.vectors.col(k)));
+    }
+    return result;
+  }
+
   /// Keeps the first of these Ritz vectors, until they fill half of the basis.
   void restart(const std::vector<Eigen::Index>& order) {
     // What is left of a vector of length 1 below this is rounding, as is the imaginary part of a real one.

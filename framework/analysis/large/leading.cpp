@@ -1,5 +1,7 @@
 #include "analysis/large/leading.hpp"
 
+#include <fmt/format.h>  // DBG
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -42,6 +44,8 @@ class LeadingSearch {
         locked_(derivative.value.size(), 0) {}
 
   Leading run();
+  /// The largest among the Ritz values that were taken for unstable.
+  [[nodiscard]] double condition_number() const { return condition_number_; }
 
  private:
   struct Limits {
@@ -64,6 +68,8 @@ class LeadingSearch {
   std::vector<Estimate> sort_out(const std::vector<Estimate>& estimates);
   bool lock(const Estimate& one, ComplexVector vector);
   template <class Scalar>
+  void note_condition(const KrylovSpace<Scalar>& space, const std::vector<Estimate>& estimates);
+  template <class Scalar>
   bool converge(KrylovSpace<Scalar>& space, std::optional<Complex> shift, Limits& limits);
   template <class Scalar>
   void explore(const typename KrylovSpace<Scalar>::Map& times, std::optional<Complex> shift, Limits limits);
@@ -83,6 +89,7 @@ class LeadingSearch {
   std::vector<Estimate> open_;    ///< Those of the last space that are wanted and have not converged.
   std::vector<Estimate> latest_;  ///< All of the last space that have not converged.
   std::vector<Complex> shifts_;
+  double condition_number_ = 1;
   bool is_plainly_full_ = false;  ///< Estimates show that too many are unstable to count.
   bool has_failed_ = false;
 };
@@ -195,6 +202,16 @@ bool LeadingSearch::lock(const Estimate& one, ComplexVector vector) {
   return true;
 }
 
+template <class Scalar>
+void LeadingSearch::note_condition(const KrylovSpace<Scalar>& space, const std::vector<Estimate>& estimates) {
+  const auto is_unstable = [&](const Estimate& one) { return one.growth - error_reach * one.error > neutral_; };
+  if (std::ranges::none_of(estimates, is_unstable)) return;
+  const Vector numbers = space.condition_numbers();
+  for (const Estimate& one : estimates) {
+    if (is_unstable(one)) condition_number_ = std::max(condition_number_, numbers[one.column]);
+  }
+}
+
 /// Restarts until nothing is open, and locks what has converged. Says whether a new start may find more.
 template <class Scalar>
 bool LeadingSearch::converge(KrylovSpace<Scalar>& space, std::optional<Complex> shift, Limits& limits) {
@@ -220,6 +237,7 @@ bool LeadingSearch::converge(KrylovSpace<Scalar>& space, std::optional<Complex> 
     const bool is_crowded = count >= KrylovSpace<Scalar>::width / 3;
     if (open_.empty() || is_plainly_full_ || not_stable >= wanted_.most || is_crowded || space.is_invariant() ||
         left <= (is_near ? -most_extra_cycles : 0)) {
+      note_condition(space, estimates);
       std::vector<Estimate> added;
       for (const Estimate& one : converged) {
         if (lock(one, space.vector(one.column))) added.push_back(one);
@@ -375,6 +393,26 @@ Leading LeadingSearch::result() {
           std::move(locked_), within};
 }
 
+/// Whether two searches from different starts converge to the same unstable value.
+bool is_instability_confirmed(Derivative& derivative, const Wanted& wanted, const Spectrum& found) {
+  // They must agree to this share of its growth, or to within the error of a converged value.
+  constexpr double most_disagreement = 1e-5;
+  constexpr double error = 10 * ritz_tolerance;
+  const auto again = [&](std::uint64_t turn) {
+    const Wanted few{.most = 2, .trusts_estimates = false, .is_patient = wanted.is_patient, .seed = wanted.seed + turn};
+    return LeadingSearch(derivative, few).run().spectrum;
+  };
+  const Spectrum first = found.exact_count() > 0 ? found : again(1);
+  const Eigen::Index unstable = std::min(first.exact_count(), first.unstable_count());
+  if (unstable == 0) return false;
+  const Spectrum second = again(2);
+  for (Eigen::Index k = 0; k < unstable; ++k) {
+    const double allowed = most_disagreement * first.growth(k) + error * derivative.typical_size();
+    if (((second.values().array() - first.values()[k]).abs() <= allowed).any()) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 ComplexVector Leading::eigenvector(Complex value) const {
@@ -391,6 +429,20 @@ Dense Leading::eigenspace(double value, std::size_t dimensions) const {
   return subspace * basis_of(singular.transpose()).columns.rightCols(count);
 }
 
-Leading leading_of(Derivative& derivative, const Wanted& wanted) { return LeadingSearch(derivative, wanted).run(); }
+// Far from normal, as with a drift along a river, a whole region around the eigenvalues has residuals as small as the
+// rounding (the pseudospectrum). A value that is found there depends on the start, and its side means nothing.
+Leading leading_of(Derivative& derivative, const Wanted& wanted) {
+  constexpr double nearly_normal = 10;
+  LeadingSearch search(derivative, wanted);
+  Leading leading = search.run();
+  const Spectrum& found = leading.spectrum;
+  if (getenv("DBG") && found.unstable_count() > 0)  // DBG
+    fmt::print(stderr, "kappa {:.3g} g {:.3g} ex {}\n", search.condition_number(), found.growth(0),
+               found.exact_count());  // DBG
+  if (found.unstable_count() == 0 || search.condition_number() < nearly_normal ||
+      is_instability_confirmed(derivative, wanted, found))
+    return leading;
+  return {Spectrum::leading(found.values(), derivative.inputs.is_period_map(), HUGE_VAL, 0, false)};
+}
 
 }  // namespace archipel::large

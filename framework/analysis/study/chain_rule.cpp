@@ -25,7 +25,7 @@ class ChainRule::RowBuilder {
   void finish(perron::Sparse& matrix, Eigen::Index row) {
     // Paths that cancel to this share of their size leave only rounding.
     constexpr double rounding = 1e-14;
-    if (!std::ranges::is_sorted(reached_)) std::ranges::sort(reached_);
+    put_in_order();
     matrix.startVec(row);
     for (const Eigen::Index column : reached_) {
       const double sum = std::exchange(sums_[column], 0);
@@ -36,6 +36,20 @@ class ChainRule::RowBuilder {
   }
 
  private:
+  void put_in_order() {
+    // Sorting takes about so many steps for each column that was reached.
+    constexpr Eigen::Index steps_of_sorting = 16;
+    if (std::ranges::is_sorted(reached_)) return;
+    if (steps_of_sorting * std::ssize(reached_) < sizes_.size()) {
+      std::ranges::sort(reached_);
+      return;
+    }
+    reached_.clear();
+    for (Eigen::Index column = 0; column < sizes_.size(); ++column) {
+      if (sizes_[column] != 0) reached_.push_back(column);
+    }
+  }
+
   perron::Vector sums_;
   perron::Vector sizes_;
   std::vector<Eigen::Index> reached_;

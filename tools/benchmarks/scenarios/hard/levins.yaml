@@ -1,4 +1,4 @@
-title: Levins's model on 60 sites, all of which are linked
+title: Levins's model on scattered sites
 # The benchmark writes the table of sites.
 patches: {table: sites.csv, id: id, position: {x: x, y: y}}
 links: {kernel: exp(-distance)*from.area}

@@ -5,6 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import xarray
 
 from analysis.asking import ask, flat, scenario, spectrum, values_of
 from command.harness import HANG, PROGRAM, assert_close
@@ -161,6 +162,17 @@ def test_growth_must_make_up_for_lost_migrants(archipel, growth, migration, word
     found = diagram(archipel, text, f"0.1:{1.02 * threshold}", *words)
     assert_points(found, [("branch", threshold, 1)])
     assert flat(stable_end(found)).min() > 1e-3
+
+
+@pytest.mark.parametrize("upstream, span", [(0.2, "0.05:0.25"), (0, "0.05:0.9")])
+def test_a_drift_is_not_taken_for_an_instability(archipel, upstream, span):
+    """The empty river is stable up to p = (1 - sqrt(upstream))^2 at least, but its pseudospectrum only up to 0."""
+    more = f"patches: {{chain: 400}}\nlinks: {{kernel: 'if(to.index > from.index, 1, {upstream})', within: 1}}"
+    text = scenario(f"{{derivatives: {{x: x*(p - x) + incoming(x) - {1 + upstream}*x}}}}", "{x: 1}", more=more, p=0)
+    found = diagram(archipel, text, span, "-o", "river.h5")
+    stability = xarray.load_dataset(archipel.folder / "river.h5").stability
+    assert stability.flag_meanings.split().index("unstable") not in stability.values
+    assert not found["points"] and has_note(found, "from p = 0.05", "could not be counted")
 
 
 def test_the_dense_and_the_large_methods_agree(archipel):

@@ -9,7 +9,6 @@
 #include "analysis/diagram/follower.hpp"
 #include "analysis/diagram/long_periods.hpp"
 #include "analysis/large/corners.hpp"
-#include "analysis/large/derivative.hpp"  // DBG
 #include "analysis/tolerances.hpp"
 
 namespace archipel {
@@ -306,11 +305,6 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
       if (std::optional<CurvePoint> round = large::round_corner(problem(), arclength_, from, *to))
         to = std::move(round);
     }
-    if (getenv("DBG"))
-      fmt::print(stderr, "step {} len {:.2g} p {:.8f} unst {} cnt {} ex {} g {:.3g} min {:.2g} | {}\n",
-                 branch.points.size(), taken, to->u[varied_], to->spectrum.unstable_count(), to->spectrum.is_counted(),
-                 to->spectrum.exact_count(), to->spectrum.growth(0), to->u.minCoeff(),
-                 fmt::join(large::dbg, " "));  // DBG
     Step step{context.described(branch.cycle, {*std::move(to)})};
     step.collapse = collapse_between(from, step.to);
     if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())

@@ -42,12 +42,16 @@ void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing
   }
 }
 
+/// Beside the size of a large system's Jacobian, this is above the error of an eigenvalue.
+constexpr double large_eigenvalue_error = 1e-11;
+
 /// The error of a multiplier, or of an eigenvalue beside the largest.
 double spectrum_error(const ContinuationProblem& problem, const CurvePoint& point) {
   constexpr double multiplier_error = 1e-8;
   constexpr double eigenvalue_error = 1e-12;
-  return problem.has_multipliers() ? multiplier_error
-                                   : eigenvalue_error * point.spectrum.values().cwiseAbs().maxCoeff();
+  if (problem.has_multipliers()) return multiplier_error;
+  if (problem.is_large()) return large_eigenvalue_error * point.local.large->typical_size();
+  return eigenvalue_error * point.spectrum.values().cwiseAbs().maxCoeff();
 }
 
 bool is_faint(const ContinuationProblem& problem, Eigen::Index k, const CurvePoint& from, const CurvePoint& to) {
@@ -136,8 +140,6 @@ class LargeStep {
   Crossing examined(const CurvePoint& located, Eigen::Index k) const {
     // Eigenvalues that cross within this share of the step cross together. Those of a cluster differ by little more.
     constexpr double same_crossing = 1e-7;
-    // Beside the size of the Jacobian, this is above the error of an eigenvalue.
-    constexpr double eigenvalue_error = 1e-11;
     // Both searches must agree to this share of the step.
     constexpr double most_disagreement = 1e-6;
     // A square grid has eight equal pairs at most. Only patches that are all alike and all linked have many more.
@@ -147,7 +149,7 @@ class LargeStep {
     if (k >= std::min({from_.spectrum.size(), to_.spectrum.size(), first.exact_count()})) return crossing;
     crossing.growth_before = from_.spectrum.growth(k);
     const double change = std::abs(to_.spectrum.growth(k) - crossing.growth_before);
-    const double band = same_crossing * change + eigenvalue_error * located.local.large->typical_size();
+    const double band = same_crossing * change + large_eigenvalue_error * located.local.large->typical_size();
     const large::Leading leading = large::leading_of(*located.local.large, {.most = k + most_together,
                                                                             .neutral = band + std::abs(first.growth(k)),
                                                                             .trusts_estimates = false,
@@ -179,6 +181,25 @@ class LargeStep {
     return crossing;
   }
 
+  /// The side branch of a pitchfork turns too. Its eigenvalue only touches 0, but within a very short step the error
+  /// makes it cross. Unlike at a fold, the push of the parameter then lies within the range of the Jacobian.
+  [[nodiscard]] bool is_tip_of_pitchfork(const ClassifiedPoint& point) const {
+    constexpr double short_step = 1e-4;
+    // The share of the push that is left over is about the distance from the tip. A fold of one patch leaves far more.
+    constexpr double least_share = 1e-3;
+    constexpr double accuracy = 1e-7;
+    if (point.multiplicity != 1 || (to_.u - from_.u).norm() > short_step) return false;
+    const Eigen::Index size = problem_.unknowns();
+    Vector row = Vector::Zero(size + 1);
+    Vector push = Vector::Zero(size + 1);
+    row.head(size) = point.modes.col(0);
+    push.head(size) = point.local.jacobian.col(0);
+    large::Derivative::Preconditioner kept;
+    const std::optional<Vector> solution =
+        point.local.large->solve({point.modes.col(0), row}, push, accuracy * push.norm(), kept);
+    return solution && std::abs((*solution)[size]) < least_share * push.norm();
+  }
+
   /// If the branch turns back, the fold is the real crossing along whose eigenvectors it moves. Any other is a branch
   /// point.
   void tell_fold(Crossings& crossings, bool are_counted) const {
@@ -197,7 +218,7 @@ class LargeStep {
       const bool is_alone = are_counted && crossings.found.size() == 1 && point.multiplicity == 1;
       if (turns && (is_alone || cosine > best)) std::tie(best, fold) = std::pair(cosine, &point);
     }
-    if (fold != nullptr) fold->kind = PointKind::fold;
+    if (fold != nullptr && !is_tip_of_pitchfork(*fold)) fold->kind = PointKind::fold;
     // What looks like a branch point may be a corner, which a shorter step gets round.
     for (auto& [point, verdict, growth_before] : crossings.found) {
       if (point.kind != PointKind::branch || verdict != Verdict::verified) continue;

@@ -49,7 +49,6 @@ Derivative::Derivative(System& given_system, const ScaledResidual& given_scaling
 std::shared_ptr<Derivative> Derivative::at(System& system, const ScaledResidual& scaling,
                                            std::shared_ptr<const Sparsity> sparsity, const Vector& x,
                                            const MappingInputs& inputs, const std::vector<MappingInputs>& others) {
-  ++dbg[0];  // DBG
   auto derivative = std::make_shared<Derivative>(system, scaling, std::move(sparsity), x, inputs);
   const Dense direction = derivative->probe_.cwiseProduct(scaling.scale);
   std::optional<System::Linear> linear = system.linearised(x, inputs, others, &direction);
@@ -99,7 +98,6 @@ const perron::HubMatrix* Derivative::matrix_to_factor() {
 }
 
 Vector Derivative::times(const Vector& v) const {
-  ++dbg[1];  // DBG
   if (matrix_.size > 0) {
     system.study.progress.poll();
     return full_.size() > 0 ? Vector(full_ * v) : matrix_.times(v);
@@ -112,7 +110,6 @@ Vector Derivative::times(const Vector& v) const {
 }
 
 Vector Derivative::residual_times(const Vector& v) const {
-  ++dbg[2];  // DBG
   Vector result = times(v) / scaling.residual_scale(inputs);
   if (inputs.is_period_map()) result -= v;
   if (scaling.has_totals()) result -= scaling.along_totals(v);

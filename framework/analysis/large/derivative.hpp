@@ -13,7 +13,6 @@
 #include "analysis/study/scaled_residual.hpp"
 
 namespace archipel::large {
-inline long dbg[5];  // DBG
 
 /// It belongs to the thread of its system, and must not outlast that.
 class Derivative {

@@ -1,7 +1,5 @@
 #include "analysis/large/leading.hpp"
 
-#include <fmt/format.h>  // DBG
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -274,7 +272,6 @@ void LeadingSearch::explore_at(const perron::HubMatrix& matrix, Complex shift) {
   // Restarts are worth as much time as the next factors would take.
   const Eigen::Index cycles = 1 + derivative_.sparsity->steps_per_factors() / (2 * KrylovSpace<double>::width);
   shifts_.push_back(shift);
-  ++dbg[3];  // DBG
   if (shift.imag() == 0) {
     explore<double>(inverse, shift, {cycles, cycles});
   } else {
@@ -320,7 +317,6 @@ double local_rate_of(const perron::HubMatrix& matrix, Eigen::Index patches) {
 Leading LeadingSearch::run() {
   // Without factors, these bound the time where eigenvalues do not part.
   const Limits unaided{wanted_.is_patient ? 1000 : 100, wanted_.is_thorough ? 1000 : 6};
-  ++dbg[4];  // DBG
   // A search by shifts takes about so many factors.
   constexpr Eigen::Index factors_of_search = 3;
   // Products alone are not tried for fewer cycles than this.
@@ -436,12 +432,10 @@ Leading leading_of(Derivative& derivative, const Wanted& wanted) {
   LeadingSearch search(derivative, wanted);
   Leading leading = search.run();
   const Spectrum& found = leading.spectrum;
-  if (getenv("DBG") && found.unstable_count() > 0)  // DBG
-    fmt::print(stderr, "kappa {:.3g} g {:.3g} ex {}\n", search.condition_number(), found.growth(0),
-               found.exact_count());  // DBG
-  if (found.unstable_count() == 0 || search.condition_number() < nearly_normal ||
-      is_instability_confirmed(derivative, wanted, found))
-    return leading;
+  // Estimates have not yet felt the ends of the river, and look like the complex eigenvalues of a ring.
+  const bool may_be_drift = found.exact_count() == 0 && !found.values().head(found.unstable_count()).imag().isZero(0);
+  const bool is_suspect = found.unstable_count() > 0 && (may_be_drift || search.condition_number() > nearly_normal);
+  if (!is_suspect || is_instability_confirmed(derivative, wanted, found)) return leading;
   return {Spectrum::leading(found.values(), derivative.inputs.is_period_map(), HUGE_VAL, 0, false)};
 }
 

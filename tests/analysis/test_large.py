@@ -79,8 +79,8 @@ def test_a_metapopulation_persists_above_the_inverse_of_its_capacity(archipel, c
 
 def test_a_stretch_with_too_many_unstable_eigenvalues_is_named(archipel):
     """The eigenvalues of the empty chain are p - 2000 (1 - cos(k pi/400))."""
-    found = diagram(archipel, scenario("{derivatives: {x: x*(p - x)}}", "{x: 1}", more=diffusion("{chain: 400}", x=1000),
-                                       p=0), "-1:5")
+    text = scenario("{derivatives: {x: x*(p - x)}}", "{x: 1}", more=diffusion("{chain: 400}", x=1000), p=0)
+    found = diagram(archipel, text, "-1:5")
     assert_points(found, [("branch", 2000 * (1 - np.cos(k * np.pi / 400)), 1) for k in range(6)])
     assert has_note(found, "bifurcations were not looked for from p = 1.", "to 5, because at least 6 eigenvalues")
 
@@ -125,7 +125,7 @@ def test_a_hopf_point_and_what_is_not_followed_from_it(archipel):
 
 
 def test_a_turing_point_of_two_modes(archipel):
-    """A mode with the eigenvalue -k of the Laplacian is unstable above (1 + a k)(1 + 4/(b k)), for the rates a and b."""
+    """A mode with the eigenvalue -k of the Laplacian is unstable above p = (1 + 12 k)(1 + 4/(96 k))."""
     text = scenario(BRUSSELATOR, "{u: 2, v: 1}", 20, diffusion("{grid: [13, 13]}", u=12, v=96), p=0)
     k = 2 - 2 * np.cos(np.pi / 13)
     found = diagram(archipel, text, "2.5:2.95")
@@ -157,7 +157,7 @@ def test_a_map_doubles_its_period(archipel):
     ("p + sin(2*pi*t)", "{kind: continuous, rate: 2, survival: 0.9}", ("--period", 1), 0.2),
 ], ids=["pulsed", "seasonal"])
 def test_growth_must_make_up_for_lost_migrants(archipel, growth, migration, words, threshold):
-    text = scenario(f"{{derivatives: {{x: x*({growth} - x)}}}}", "{x: 0.1}", 20,
+    text = scenario(f"{{derivatives: {{x: x*({growth} - x)}}}}", "{x: 0.1}", 10,
                     f"patches: {{grid: [18, 18], wrap: true}}\nmigration: {migration}", p=0)
     found = diagram(archipel, text, f"0.1:{1.02 * threshold}", *words)
     assert_points(found, [("branch", threshold, 1)])
@@ -180,7 +180,8 @@ def test_the_dense_and_the_large_methods_agree(archipel):
     def points(patches):
         rate = "if(patch.index > 3, -x, 0.2*patch.index + x*(p - x)*(x - 1.5) - 2*x + incoming(x)/2)"
         more = f"patches: {{count: {patches}}}\nlinks: {{list: [[1, 2], [2, 3]], two_way: true}}"
-        return diagram(archipel, scenario(f"{{derivatives: {{x: '{rate}'}}}}", "{x: 6}", more=more, p=0), "3:5")["points"]
+        text = scenario(f"{{derivatives: {{x: '{rate}'}}}}", "{x: 6}", more=more, p=0)
+        return diagram(archipel, text, "3:5")["points"]
 
     dense, large = points(13), points(301)
     assert dense and [point["kind"] for point in large] == [point["kind"] for point in dense]
@@ -199,7 +200,8 @@ def test_a_time_limit(archipel):
 
 
 def test_an_interruption(archipel):
-    command = [PROGRAM, "bifurcations", archipel.write("slow.yaml", SLOW), "--vary", "p=-1:1", "--period", "1", "--json"]
+    path = archipel.write("slow.yaml", SLOW)
+    command = [PROGRAM, "bifurcations", path, "--vary", "p=-1:1", "--period", "1", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(1)

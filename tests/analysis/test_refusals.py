@@ -31,7 +31,7 @@ CASES = [
     (logistic(), ["bifurcations", "--vary", "r=1"], "NAME=FROM:TO"),
     (logistic(), ["bifurcations", "--vary", "r=0:1", "--set", "r=1"], "both set and varied"),
     (logistic("patches: {chain: 20001}"), ["bifurcations", "--vary", "r=0:1"], "past the limit of 20000"),
-    (logistic("patches: {chain: 301}"), ["bifurcations", "--vary", "r=0:1", "--vary", "K=1:2"], "one parameter at a time"),
+    (logistic("patches: {chain: 301}"), ["bifurcations", "--vary", "r=0:1", "--vary", "K=1:2"], "two parameters with"),
     (logistic(), ["demography"], "continuous time"),
     (scenario("leslie", "{n1: 1, n2: 1, n3: 1}", f2=0, f3=0), ["demography"], "leads back to itself"),
     (logistic("measures: {big: final(x) > 1}"), ["threshold", "--vary", "r=0:1", "--measure", "bg"], "'big'"),

@@ -186,7 +186,7 @@ def test_the_dense_and_the_large_methods_agree(archipel):
     dense, large = points(13), points(301)
     assert dense and [point["kind"] for point in large] == [point["kind"] for point in dense]
     assert_close(values_of(large, "p"), values_of(dense, "p"))
-    assert_close([flat(point)[:3] for point in large], [flat(point) for point in dense], rtol=1e-6)
+    assert_close([flat(point)[:3] for point in large], [flat(point)[:3] for point in dense], rtol=1e-6)
 
 
 # Its diagram takes minutes.

@@ -170,6 +170,7 @@ def test_a_neutral_orbit_is_not_a_limit_cycle(archipel):
 
 def test_large_pulsed_grid(archipel):
     more = "patches: {grid: [20, 20], wrap: true}\nmigration: {kind: pulsed, share: 0.4, period: 1, survival: 0.5}"
-    (orbit,) = equilibria(archipel, scenario("logistic", "{x: 1 + patch.row/7}", 10, more, r=1, K=1))
+    empty, orbit = equilibria(archipel, scenario("logistic", "{x: 1 + patch.row/7}", 10, more, r=1, K=1))
+    assert_close(spectrum(empty)[0], 0.8 * np.e)
     assert_close(flat(orbit), [(0.8 - 1 / e) / (1 - 1 / e)] * 400)
     assert_close(spectrum(orbit)[0], 1 / (0.8 * e))

@@ -23,7 +23,7 @@ class LargeDiagrams:
     about: str
 
     def run(self, bench: Bench) -> Iterator[Row]:
-        yield from rows_of(bench, "3,000 sites, near links", levins(bench, 3000, side=55, within=3))
-        yield from rows_of(bench, "1,000 sites, all linked", levins(bench, 1000, side=32))
-        yield from rows_of(bench, "5,000 states on a grid",
+        yield from rows_of(bench, "3,000 sites", levins(bench, 3000, side=55, within=3))
+        yield from rows_of(bench, "1,000, all linked", levins(bench, 1000, side=32))
+        yield from rows_of(bench, "50 by 50 grid",
                            Diagram(SCENARIOS / "brusselator-grid.yaml", "B=4:6", "hopf", 5))

@@ -49,7 +49,6 @@ Derivative::Derivative(System& given_system, const ScaledResidual& given_scaling
 std::shared_ptr<Derivative> Derivative::at(System& system, const ScaledResidual& scaling,
                                            std::shared_ptr<const Sparsity> sparsity, const Vector& x,
                                            const MappingInputs& inputs, const std::vector<MappingInputs>& others) {
-  ++dbg[0];  // DBG
   auto derivative = std::make_shared<Derivative>(system, scaling, std::move(sparsity), x, inputs);
   const Dense direction = derivative->probe_.cwiseProduct(scaling.scale);
   std::optional<System::Linear> linear = system.linearised(x, inputs, others, &direction);
@@ -90,6 +89,7 @@ bool Derivative::form_matrix() {
     return false;
   matrix_.entries.swap(matrix->entries);
   matrix_.size = matrix->size;
+  if (matrix_.hubs() == 0 && 2 * matrix_.entries.nonZeros() > matrix_.size * matrix_.size) full_ = matrix_.entries;
   return true;
 }
 
@@ -98,10 +98,9 @@ const perron::HubMatrix* Derivative::matrix_to_factor() {
 }
 
 Vector Derivative::times(const Vector& v) const {
-  ++dbg[1];  // DBG
   if (matrix_.size > 0) {
     system.study.progress.poll();
-    return matrix_.times(v);
+    return full_.size() > 0 ? Vector(full_ * v) : matrix_.times(v);
   }
   const Dense direction = v.cwiseProduct(scaling.scale);
   const std::optional<System::Linear> linear =
@@ -111,7 +110,6 @@ Vector Derivative::times(const Vector& v) const {
 }
 
 Vector Derivative::residual_times(const Vector& v) const {
-  ++dbg[2];  // DBG
   Vector result = times(v) / scaling.residual_scale(inputs);
   if (inputs.is_period_map()) result -= v;
   if (scaling.has_totals()) result -= scaling.along_totals(v);

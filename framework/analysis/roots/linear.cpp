@@ -31,6 +31,38 @@ void balance(MatrixXd& matrix) {
   }
 }
 
+// Where migration has a drift, as in a river, each row is as large as its column, and yet the eigenvalues are extremely
+// ill-conditioned. Scaling the states so that opposite entries become equal in size cures that. The logarithms of the
+// scales are fitted by least squares, which is exact for a tree. They are used if they bring the matrix nearer to a
+// normal one, which its Frobenius norm shows.
+void remove_drift(MatrixXd& matrix) {
+  // A drift costs digits in proportion to the length of the river.
+  constexpr Eigen::Index least_size = 12;
+  constexpr double least_gain = 1e-6;
+  constexpr double anchoring = 1e-12;  // It fixes the common factor of each connected part.
+  const Eigen::Index size = matrix.rows();
+  if (size < least_size || !matrix.allFinite()) return;
+  MatrixXd laplacian = MatrixXd::Zero(size, size);
+  VectorXd pull = VectorXd::Zero(size);
+  for (Eigen::Index j = 0; j < size; ++j) {
+    for (Eigen::Index i = 0; i < size; ++i) {
+      const double weight = std::sqrt(std::abs(matrix(i, j))) * std::sqrt(std::abs(matrix(j, i)));
+      if (i == j || weight == 0) continue;
+      laplacian(i, j) = -weight;
+      laplacian(i, i) += weight;
+      pull[i] += weight * (std::log(std::abs(matrix(i, j))) - std::log(std::abs(matrix(j, i)))) / 2;
+    }
+  }
+  if (pull.isZero(0)) return;
+  laplacian.diagonal().array() += anchoring * laplacian.diagonal().maxCoeff();
+  const VectorXd logarithms = Eigen::PartialPivLU<MatrixXd>(laplacian).solve(pull);
+  const MatrixXd scaled = MatrixXd::NullaryExpr(size, size, [&](Eigen::Index i, Eigen::Index j) {
+    return matrix(i, j) == 0 ? 0 : matrix(i, j) * std::exp(logarithms[j] - logarithms[i]);
+  });
+  const double own = matrix.diagonal().squaredNorm();
+  if (scaled.squaredNorm() - own < (1 - least_gain) * (matrix.squaredNorm() - own)) matrix = scaled;
+}
+
 template <class Solver>
 Eigenpairs pairs_from(const Solver& solver, Eigen::Index size) {
   if (solver.info() != Eigen::Success) return {Eigen::VectorXcd::Constant(size, std::nan("")), {}};
@@ -90,6 +122,7 @@ double signed_distance_to_singular(const MatrixXd& matrix) {
 Eigen::VectorXcd eigenvalues_of(MatrixXd matrix) {
   if (matrix.size() <= 1) return matrix.reshaped().cast<std::complex<double>>();
   balance(matrix);
+  remove_drift(matrix);
   // Far more than Eigen's own 40, since a failure leaves no spectrum at all and the limit costs nothing until it is
   // needed.
   constexpr Eigen::Index iterations_per_row = 1000;

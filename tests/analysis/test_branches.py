@@ -72,6 +72,68 @@ def test_a_fold_on_the_cycle_is_not_homoclinic(archipel):
         assert_close(end["period"], 2 * np.pi / sqrt(end["parameters"]["p"] ** 2 - 1), rtol=1e-5)
 
 
+def test_a_fold_on_a_cycle_that_passes_other_saddles(archipel):
+    """Bazykin's model. The cycle passes near the origin, but it is held up where two equilibria are about to appear."""
+    text = flow((5, 1), 500, x="x - x*y/(1 + p*x) - x^2/100", y="x*y/(1 + p*x) - y - 0.0764565*y^2")
+    found = diagram(archipel, text, "p=0.01:1")
+    assert [point["kind"] for point in found["points"]] == ["hopf", "fold", "fold", "branch"]
+    [cycles] = cycles_of(found)
+    assert sorted(cycles["ends"]) == ["hopf", "infinite-period"]
+    assert_close(values_of([cycles["from"], cycles["to"]], "p"), values_of(found["points"], "p")[:2], atol=1e-4)
+    assert not any("homoclinic" in note for note in found["notes"])
+
+
+GROUP_DEFENCE = scenario("{derivatives: {x: x*(1 - x/p) - x*y/(1 + x^2), y: y*(x/(1 + x^2) - d)}}", "{x: 1, y: 1}", 500,
+                         p=5, d=0.2)
+
+
+@pytest.mark.parametrize("varied", ["p=0.1:10", "p=0.1:100"])
+def test_a_homoclinic_orbit_just_beyond_a_branch_point(archipel, varied):
+    """The period first grows as if the cycle ended at 4.7913. Simulations lose it between 4.7932 and 4.7934."""
+    found = diagram(archipel, GROUP_DEFENCE, varied)
+    [loop] = [point for point in found["points"] if point["kind"] == "homoclinic"]
+    assert 4.7932 < loop["parameters"]["p"] < 4.7934
+    assert_close(loop["state"]["x"], (5 + sqrt(21)) / 2)
+    assert [sorted(branch["ends"]) for branch in cycles_of(found)] == [["homoclinic", "hopf"]]
+
+
+def test_a_homoclinic_orbit_to_a_saddle_that_attracts_slowly(archipel):
+    """Simulations lose the cycle between 393.9235 and 393.9237. Its shape settles long after the parameter does."""
+    text = flow((0.9, 0.1, 0), 500, S="R/20 - p*S*I^2", I="p*S*I^2 - I", R="I - R/20")
+    found = diagram(archipel, text, "p=300:600")
+    [loop] = [point for point in found["points"] if point["kind"] == "homoclinic"]
+    p = loop["parameters"]["p"]
+    assert 393.9235 < p < 393.9237
+    assert_close(loop["state"]["I"], (1 - sqrt(1 - 84 / p)) / 42)
+    assert [branch["ends"] for branch in cycles_of(found)] == [["hopf", "homoclinic"]]
+
+
+def test_two_parameters_tell_folds_of_cycles_and_keep_to_their_curves(archipel):
+    archipel.write("defence.yaml", GROUP_DEFENCE)
+    done = archipel.call("bifurcations", "defence.yaml", "--vary", "p=1:8", "--vary", "d=0.25:0.6", "-o", "out.h5")
+    curves = {line.split("p =")[0].strip() for line in done.stdout.splitlines() if ", d =" in line}
+    assert {"fold", "fold of limit cycles", "hopf"} <= curves
+    notes = done.stderr.splitlines()
+    assert len(set(notes)) == len(notes)
+    assert all("a curve may be missing" in note for note in notes if "a branch" in note)
+    archipel.call("plot", "out.h5", "-o", "out.svg")
+    assert "fold of limit cycles" in (archipel.folder / "out.svg").read_text()
+
+
+@pytest.mark.parametrize("end", [0.2, 0.5, 1, 2, 7, 50, 300])
+def test_a_pitchfork_is_no_fold(archipel, end):
+    """In a ring of three, the uneven modes of x = 0.3 grow at the rate 0.21 - 1.5 p. Other points come in threes."""
+    text = scenario("{derivatives: {x: x*(x - 0.3)*(1 - x)}}", "{x: [1, 0, 0]}", 500,
+                    "patches: {ring: 3}\nmigration: {kind: continuous, rate: p}", p=0.01)
+    points = diagram(archipel, text, f"p=0:{end}")["points"]
+    assert [point["kind"] for point in points] == 3 * ["fold"] + 3 * ["branch"] + 3 * ["fold"] + ["branch"] + 3 * ["fold"]
+    assert points[9]["multiplicity"] == 2
+    assert_close(points[9]["parameters"]["p"], 0.14, atol=1e-8)
+    for point in points[3:6]:
+        x = np.median(flat(point))
+        assert_close(2.6 * x - 3 * x**2 - 0.3, 1.5 * point["parameters"]["p"], atol=1e-5)
+
+
 def test_a_canard_explosion_is_not_homoclinic(archipel):
     """The cycles pass very near two saddles. They cannot reach them, since both axes are invariant."""
     text = flow((1, 1), x="x*(1 - x/100) - x*y/(1 + p*x)", y="x*y/(1 + p*x) - y")
@@ -143,6 +205,44 @@ def test_the_last_doubling_of_a_cascade_is_named(archipel):
     assert sorted({branch["cycle"] for branch in found["branches"]}) == [1, 2, 4, 8, 16, 32]
     [note] = found["notes"]
     assert "not followed from 1 flip (p = 3.56969" in note
+
+
+def test_a_doubled_cycle_has_no_fold_where_it_ends(archipel):
+    """With seasons, a cascade of doublings is undone again as immunity wanes faster."""
+    infection = "0.3*(1 + 0.2*cos(2*pi*t/365))*S*I/1e6"
+    text = flow((999000, 1000, 0), 3650, S=f"p*R - {infection}", I=f"{infection} - 0.1*I", R="0.1*I - p*R")
+    found = diagram(archipel, text, "p=0:0.02", words=("--period", 365))
+    others = [(point["kind"], point["period"]) for point in found["points"] if point["kind"] != "flip"]
+    assert others == [("fold", 730)] * 2
+    assert [branch["ends"] for branch in found["branches"] if branch["cycle"] > 1] == [["flip", "flip"]] * 5
+
+
+@pytest.mark.parametrize("varied", ["p=3.5:4", "p=3.82:3.86"])
+def test_a_narrow_cascade_is_followed_to_its_limit(archipel, varied):
+    """The gaps between the flips shrink by Feigenbaum's constant."""
+    found = diagram(archipel, scenario("{next: {x: p*x*(1 - x)}}", "{x: 0.3}", p=3), varied, words=("--cycle", 3))
+    assert [point["period"] for point in found["points"]] == [3, 3, 6, 12, 24, 48, 96]
+    gaps = np.diff(values_of(found["points"], "p"))
+    assert_close(gaps[-2] / gaps[-1], 4.669, atol=0.02)
+    [note] = found["notes"]
+    assert "not followed from 1 flip (p = 3.84942" in note
+
+
+def test_a_huge_multiplier_is_unstable(archipel):
+    """The multiplier of the empty state is exp(p)."""
+    found = diagram(archipel, scenario("{next: {x: x*exp(p*(1 - x))}}", "{x: 0.3}", p=2), "p=1:100")
+    assert not any("may have a bifurcation" in note for note in found["notes"])
+    [empty] = [branch for branch in found["branches"] if branch["cycle"] == 1 and flat(branch["to"])[0] == 0]
+    assert [empty[end]["stability"] for end in ("from", "to")] == ["unstable"] * 2
+
+
+def test_a_solution_that_is_too_unstable_leaves_no_fragment(archipel):
+    """Without infection, the multiplier is about exp(3400) where nobody is vaccinated."""
+    text = scenario("{derivatives: {S: 0.02*(1 - S) - 1800*S*I, I: 1800*S*I - 100*I}}", "{S: 0.06, I: 0.001}",
+                    more="events: {every: 2, set: {S: (1 - p)*S}}", p=0)
+    found = diagram(archipel, text, "p=0:0.01")
+    assert [branch["ends"] for branch in found["branches"]] == [["range", "range"]]
+    assert any("too unstable" in note and "left out" in note for note in found["notes"])
 
 
 def test_a_flip_outside_the_range_is_a_note(archipel):

@@ -42,6 +42,15 @@ def test_a_running_total_may_be_reset(archipel):
     assert_close(point["parameters"]["b"], 2.5e-4)
 
 
+def test_the_reset_of_a_running_total_gives_the_period_of_the_seasons(archipel):
+    """The periodic solution is 1 + (cos(w t) + w sin(w t))/(1 + w^2), with w = 2 pi."""
+    text = scenario("{derivatives: {x: 1 + cos(2*pi*t) - x, cases: x}}", "{x: 1, cases: 0}",
+                    more="events: {every: 1, set: {cases: 0}}")
+    [solution] = ask(archipel, "equilibria", text)["equilibria"]
+    assert solution["period"] == 1 and "before_pulse" not in solution
+    assert_close(solution["state"]["x"], 1 + 1 / (1 + 4 * np.pi**2))
+
+
 def test_a_phase_plane_with_a_running_total_marks_nothing(archipel):
     archipel.run(scenario("{derivatives: {sum: x, x: x*(1 - x)}}", "{x: 0.5, sum: 0}"))
     archipel.call("plot", "result-1.h5", "--kind", "phase", "-o", "phase.svg")

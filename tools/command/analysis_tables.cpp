@@ -112,6 +112,12 @@ std::string solutions_on(const Branch& branch) {
   return branch.points.back().period > 0 ? "1-cycles" : "equilibria";
 }
 
+/// "fold", "fold of limit cycles"
+std::string curve_name(const Branch& curve) {
+  const bool is_of_cycles = curve.cycle > 1 || curve.points.back().lowest.size() > 0;
+  return name_of(curve.curve) + (is_of_cycles ? " of " + solutions_on(curve) : "");
+}
+
 /// Each branch or curve with the reasons for its ends. Of many branches, the ends are only counted.
 void print_branches(const Bifurcations& found) {
   constexpr std::size_t most_rows = 24;
@@ -119,7 +125,7 @@ void print_branches(const Bifurcations& found) {
   TextRows rows{{in_plane ? "curve" : "branch of", "from", "end", "to", "end", "points"}};
   std::array<std::size_t, branch_end_names.size()> counts{};
   for (const Branch& branch : found.branches) {
-    std::vector<std::string>& row = rows.emplace_back(1, in_plane ? name_of(branch.curve) : solutions_on(branch));
+    std::vector<std::string>& row = rows.emplace_back(1, in_plane ? curve_name(branch) : solutions_on(branch));
     for (const bool is_last : {false, true}) {
       const BranchPoint& point = is_last ? branch.points.back() : branch.points.front();
       const auto reason = static_cast<std::size_t>(is_last ? branch.ends.back() : branch.ends.front());

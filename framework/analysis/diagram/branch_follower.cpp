@@ -28,6 +28,32 @@ Vector half_way_change(const ContinuationProblem& problem, const CurvePoint& poi
   return half ? Vector((*half - x).cwiseQuotient(problem.scaling.scale)) : Vector::Zero(x.size());
 }
 
+/// Whether the second half of a cycle repeats the first, to within the error of a point beside a flip.
+bool repeats_half_way(const ContinuationProblem& problem, const CurvePoint& point) {
+  constexpr double same_state = 1e-5;
+  // One phase is not enough, since both halves may lie in a trough there.
+  constexpr std::size_t limit_cycle_phases = 16;
+  if (point.orbit.empty()) return false;
+  const std::size_t phases = problem.is_limit_cycle() ? limit_cycle_phases : problem.cycle;
+  std::vector<double> shares;
+  for (std::size_t k = 0; k < phases; ++k) shares.push_back(static_cast<double>(k) / static_cast<double>(phases));
+  const std::optional<Dense> states = states_at(problem.system, point.orbit, problem.inputs(point.u), shares);
+  if (!states) return false;
+  const Dense change = states->leftCols(states->cols() / 2) - states->rightCols(states->cols() / 2);
+  return (change.array().colwise() / problem.scaling.scale.array()).abs().maxCoeff() < same_state;
+}
+
+bool is_real_crossing(const Crossing& crossing) {
+  return crossing.point.kind == PointKind::fold || crossing.point.kind == PointKind::branch;
+}
+
+bool is_too_unstable(const ContinuationProblem& problem, const CurvePoint& point) {
+  // A floating-point number holds little more.
+  constexpr double largest_multiplier = 1e300;
+  return problem.has_multipliers() && point.spectrum.size() > 0 &&
+         std::abs(point.spectrum.values()[0]) > largest_multiplier;
+}
+
 /// A point that fell very near a branch point has an unsure tangent, and the way that led to it is a better guide. This
 /// jumps ahead along the secant from `before`, and leaves `length` at the last jump tried. `varied` is the position in
 /// u of the parameter that moves.
@@ -144,6 +170,8 @@ class BranchFollower final : public Follower {
   void follow_from(CurvePoint from, double length, const std::function<bool()>& is_wanted);
   std::optional<Step> next_step(const std::optional<CurvePoint>& before, const CurvePoint& from, double& length);
   std::optional<BranchEnd> collapse_between(const CurvePoint& from, const ClassifiedPoint& to);
+  [[nodiscard]] bool may_be_doubled() const;
+  bool touches_flip(const Crossings& crossings);
   void sift(Crossings& crossings);
   void add_crossings(Step& step);
   std::optional<BranchEnd> take(const CurvePoint& from, Step step);
@@ -173,7 +201,9 @@ Follower::Recogniser BranchFollower::recogniser_at(const CurvePoint& point) {
     return print;
   }
   print.phases = context.phases_at(branch.cycle, point);
-  return print.phases.size() < branch.cycle ? Recogniser() : print;
+  // Deep in a cascade, the halves of a cycle that has just doubled may be too close to be told apart.
+  const bool has_just_doubled = start().way == BranchStart::Way::bifurcation && start().origin.kind == PointKind::flip;
+  return print.phases.size() < branch.cycle && !has_just_doubled ? Recogniser() : print;
 }
 
 Follower::Recogniser BranchFollower::begin_at_solution() {
@@ -197,6 +227,12 @@ Follower::Recogniser BranchFollower::begin_at_solution() {
   const bool is_guess = start().way == BranchStart::Way::guess;
   first_ = arclength_.corrected(u, Vector::Unit(u.size(), varied_),
                                 is_guess ? guess_correction : Arclength::start_correction, nodes);
+  if (first_ && is_too_unstable(problem(), *first_)) {
+    const CurvePoint alone = *std::exchange(first_, std::nullopt);
+    trouble_ = fmt::format("{} is too unstable to follow (a multiplier is very large) at {}, and is left out there",
+                           branch.name(), context.space.place_of(context.described(branch.cycle, {alone}).reported));
+    return recogniser_at(alone);
+  }
   if (first_) return recogniser_at(*first_);
   if (is_guess) return {};
   const CurvePoint seed{u, {}, {}, {}};
@@ -316,6 +352,7 @@ std::optional<BranchFollower::Step> BranchFollower::next_step(const std::optiona
     if (!step.collapse && from.spectrum.is_reliable() && step.to.spectrum.is_reliable())
       step.crossings = crossings_between(problem(), arclength_, from, step.to, varied_);
     sift(step.crossings);
+    if (touches_flip(step.crossings)) step.collapse = BranchEnd::flip;
     // A zero at which the equations have no derivative cannot be located, but only approached.
     const bool passes_singular_zero =
         !context.is_allowed(branch.cycle, step.to.u) && !is_smooth_between(problem(), from.u, step.to.u);
@@ -340,11 +377,23 @@ std::optional<BranchEnd> BranchFollower::collapse_between(const CurvePoint& from
     const bool has_vanished = amplitude < std::min(no_amplitude, context.space.amplitude(branch.points.back().outline));
     if (has_vanished || (has_turned && amplitude < small_amplitude)) return BranchEnd::hopf;
   }
-  // A limit cycle that was not reached from a Hopf point may be a doubled one.
-  const bool may_be_doubled = branch.cycle == 0 ? start().origin.kind != PointKind::hopf : branch.cycle % 2 == 0;
-  if (may_be_doubled && half_way_change(problem(), from).dot(half_way_change(problem(), to)) < 0)
+  if (may_be_doubled() && half_way_change(problem(), from).dot(half_way_change(problem(), to)) < 0)
     return BranchEnd::flip;
   return std::nullopt;
+}
+
+// A limit cycle that was not reached from a Hopf point may be a doubled one.
+bool BranchFollower::may_be_doubled() const {
+  return branch.cycle == 0 ? start().origin.kind != PointKind::hopf : branch.cycle % 2 == 0;
+}
+
+/// A doubled cycle has the multiplier 1 where it falls onto the undoubled one. Steps may close in on that point without
+/// passing it, until their error makes the multiplier cross.
+bool BranchFollower::touches_flip(const Crossings& crossings) {
+  return may_be_doubled() && branch.points.size() > TracedBranch::points_near_start &&
+         std::ranges::any_of(crossings.found, [&](const Crossing& crossing) {
+           return is_real_crossing(crossing) && repeats_half_way(problem(), crossing.point);
+         });
 }
 
 // What sets the cycle apart from the simpler solution falls linearly to 0 along the branch.
@@ -375,9 +424,8 @@ double BranchFollower::neutral_growth() {
 /// Leaves out crossings at negative states, and that of an eigenvalue which only leaves the bifurcation it was born in.
 void BranchFollower::sift(Crossings& crossings) {
   std::erase_if(crossings.found, [&](const Crossing& crossing) {
-    const bool is_real = crossing.point.kind == PointKind::fold || crossing.point.kind == PointKind::branch;
     return !context.is_allowed(branch.cycle, crossing.point.u) ||
-           (is_newborn_ && is_real && std::abs(crossing.growth_before) < neutral_growth());
+           (is_newborn_ && is_real_crossing(crossing) && std::abs(crossing.growth_before) < neutral_growth());
   });
 }
 
@@ -451,8 +499,6 @@ std::optional<BranchEnd> BranchFollower::take(const CurvePoint& from, Step step)
 }
 
 std::optional<BranchEnd> BranchFollower::end_by_size(const CurvePoint& last) {
-  // A floating-point number holds little more.
-  constexpr double largest_multiplier = 1e300;
   // Closing in on a sharp turn, and leaving it, takes a few dozen short steps. Beside a saddle, few are worth waiting
   // for.
   constexpr std::size_t most_short_steps = 200;
@@ -462,12 +508,11 @@ std::optional<BranchEnd> BranchFollower::end_by_size(const CurvePoint& last) {
     if (const std::optional<BranchEnd> end = end_by_period(context, branch, last, false)) return end;
   }
   if (branch.cycle == 0 && is_crawling(branch, most_short_steps)) return BranchEnd::lost;
-  const bool is_too_unstable = problem().has_multipliers() && last.spectrum.size() > 0 &&
-                               std::abs(last.spectrum.values()[0]) > largest_multiplier;
+  const bool must_stop = is_too_unstable(problem(), last);
   if (branch.cycle == 0) {
-    if (const std::optional<BranchEnd> end = end_by_period(context, branch, last, !is_too_unstable)) return end;
+    if (const std::optional<BranchEnd> end = end_by_period(context, branch, last, !must_stop)) return end;
   }
-  return is_too_unstable ? std::optional(BranchEnd::too_unstable) : std::nullopt;
+  return must_stop ? std::optional(BranchEnd::too_unstable) : std::nullopt;
 }
 
 BranchEnd BranchFollower::end_without_step(const CurvePoint& last) {

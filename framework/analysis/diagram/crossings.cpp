@@ -23,12 +23,37 @@ bool is_pushed(const ClassifiedPoint& point, const CurvePoint& beside, Eigen::In
          relative_noise * (push.norm() + beside.local.jacobian.col(varied).head(unknowns).norm()) + absolute_noise;
 }
 
+/// Whether the push is only that of a point just beside a branch point. The side branch of a pitchfork turns there and
+/// its eigenvalue touches 0, so within the error of its points it looks like a fold. But its push grows from 0 along
+/// the critical eigenvector, while that of a fold hardly changes.
+bool is_beside_branch_point(const ContinuationProblem& problem, const ClassifiedPoint& point, Eigen::Index varied) {
+  // Further than the error of a point moves an eigenvalue across 0, and as near as two points can be told apart.
+  constexpr double probe_length = 2e-5;
+  constexpr double least_growth = 2;
+  const Eigen::Index unknowns = problem.unknowns();
+  const Dense by_states = point.local.jacobian.topLeftCorner(unknowns, unknowns);
+  const Dense lost = basis_of(by_states).columns.rightCols(static_cast<Eigen::Index>(point.multiplicity));
+  const auto push_at = [&](const ContinuationProblem::Linearisation& local) {
+    return Vector(lost.transpose() * local.jacobian.col(varied).head(unknowns)).norm();
+  };
+  Vector critical = Vector::Zero(point.u.size());
+  critical.head(unknowns) = basis_of(by_states.transpose()).columns.rightCols(1);
+  const Vector change = point.local.lifted(critical).normalized();
+  return std::ranges::any_of(std::array{-probe_length, probe_length}, [&](double length) {
+    const ContinuationProblem::Position probe = problem.moved(point.u, point.orbit, length * change);
+    const std::optional<ContinuationProblem::Linearisation> local = problem.at(probe.u, probe.orbit);
+    return local && push_at(*local) > least_growth * push_at(point.local);
+  });
+}
+
 /// Tells the folds from the branch points. Where a single eigenvalue passes through 0, the branch either turns back or
 /// is met by another, so the turn decides. With several, the turn could be due to any of them.
 void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing>& found, const CurvePoint& from,
                         const CurvePoint& to, Eigen::Index varied) {
   // A branch that is steeper than this, as in a canard explosion, turns only within the error of its tangent.
   constexpr double least_slope = 1e-7;
+  // A crossing that is due to the error of a point lies at least this near to that point.
+  constexpr double beside_end = 1e-4;
   const auto is_real = [](const Crossing& crossing) { return crossing.point.kind == PointKind::fold; };
   const bool shows_turn = std::ranges::count_if(found, is_real) == 1 &&
                           std::min(std::abs(from.tangent[varied]), std::abs(to.tangent[varied])) > least_slope;
@@ -38,7 +63,8 @@ void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing
     const CurvePoint& further = (point.u - from.u).norm() < (point.u - to.u).norm() ? to : from;
     const bool is_fold = shows_turn && point.multiplicity == 1 ? from.tangent[varied] * to.tangent[varied] < 0
                                                                : is_pushed(point, further, problem.unknowns(), varied);
-    if (!is_fold) point.kind = PointKind::branch;
+    const bool may_be_error = std::min((point.u - from.u).norm(), (point.u - to.u).norm()) < beside_end;
+    if (!is_fold || (may_be_error && is_beside_branch_point(problem, point, varied))) point.kind = PointKind::branch;
   }
 }
 

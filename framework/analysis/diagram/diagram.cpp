@@ -6,6 +6,7 @@
 #include <archipel/error.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
+#include <set>
 
 #include "analysis/diagram/branch_switching.hpp"
 #include "analysis/diagram/omissions.hpp"
@@ -52,6 +53,25 @@ std::string_view remark_on(BranchEnd end) {
     case BranchEnd::unfinished: return "is unfinished";
     default: return {};
   }
+}
+
+/// With two parameters, the branches along lines serve only to find the curves.
+bool is_shown(const Study& study, const TracedBranch& branch) {
+  return (study.varied.size() > 1) == (branch.curve != PointKind::regular);
+}
+
+/// Adds the notes on a branch. If it is not shown, they say what it has to do with the diagram.
+void add_notes_on(const Study& study, const TracedBranch& branch, const std::vector<std::string>& own,
+                  std::vector<std::string>& notes) {
+  const std::string_view preface =
+      is_shown(study, branch) ? "" : "a curve may be missing. On one of the lines that are searched for curves, ";
+  for (const std::string& note : own) notes.push_back(fmt::format("{}{}", preface, note));
+}
+
+/// Both directions out of a branch point, for instance, say the same.
+void drop_repeated(std::vector<std::string>& notes) {
+  std::set<std::string> seen;
+  std::erase_if(notes, [&](const std::string& note) { return !seen.insert(note).second; });
 }
 
 }  // namespace
@@ -139,7 +159,7 @@ void Diagram::record(Attempt& attempt) {
   const bool is_known = attempt.lies_on && !is_new(attempt);
   is_cancelled_ = is_cancelled_ || attempt.is_cancelled;
   if (is_known) return;
-  std::ranges::move(attempt.branch.notes, std::back_inserter(notes_));
+  add_notes_on(space_.study, attempt.branch, attempt.branch.notes, notes_);
   if (attempt.branch.points.empty()) {
     if (!attempt.is_cancelled) return;
     if (start.way == Way::bifurcation || start.way == Way::curve) {
@@ -150,21 +170,29 @@ void Diagram::record(Attempt& attempt) {
     }
     return;
   }
-  const std::size_t earlier = specials_.size();
+  std::vector<std::size_t> added;
   std::unique_lock lock(branches_mutex_);
   TracedBranch& branch = branches_.emplace_back(std::move(attempt.branch));
   for (ClassifiedPoint& point : branch.points) {
     if (!point.is_located) continue;
-    if (const SpecialPoint* same = same_as(branch, point)) {
-      point.kind = point.reported.kind = same->point->kind;
-    } else {
+    const SpecialPoint* same = same_as(branch, point);
+    if (same == nullptr) {
+      added.push_back(specials_.size());
       specials_.push_back({&branch, &point});
+    } else if (point.kind == PointKind::branch && same->point->kind == PointKind::branch &&
+               point.multiplicity > same->point->multiplicity) {
+      // On a side branch, only some of the critical eigenvalues cross.
+      const auto known = std::ranges::find(specials_, same->point, &SpecialPoint::point);
+      added.push_back(static_cast<std::size_t>(known - specials_.begin()));
+      *known = {&branch, &point};
+    } else {
+      point.kind = point.reported.kind = same->point->kind;
     }
   }
   lock.unlock();
   ++count_of(branch);
   doublings_.count(branch);
-  for (std::size_t i = earlier; i < specials_.size(); ++i) add_starts_at(specials_[i], attempt.system);
+  for (const std::size_t i : added) add_starts_at(specials_[i], attempt.system);
   for (std::size_t end = 0; end < branch.ends.size(); ++end) add_simpler_solution(branch, end, attempt.system);
   tell_activity();
 }
@@ -317,7 +345,7 @@ void Diagram::add_doubts(const TracedBranch& traced, std::vector<std::string>& n
         specials_, [&](const SpecialPoint& known) { return (known.point->outline - outline).norm() < same_place; });
   };
   for (const auto& [note, outline] : traced.doubts) {
-    if (!is_explained(outline) && std::ranges::count(notes, note) == 0) notes.push_back(note);
+    if (!is_explained(outline)) notes.push_back(note);
   }
   const auto unchecked = std::ranges::find_if(traced.points, [&](const ClassifiedPoint& point) {
     return !point.spectrum.is_reliable() && !is_explained(point.outline);
@@ -346,7 +374,9 @@ Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& n
     }
     branch.ends.at(end) = reason;
     branch.is_lost = branch.is_lost || reason == BranchEnd::lost;
-    if (!remark_on(reason).empty()) {
+    // No curve lies beyond such an end.
+    const bool is_final = reason == BranchEnd::infinite_period || reason == BranchEnd::unbounded;
+    if (!remark_on(reason).empty() && (is_shown(space_.study, traced) || !is_final)) {
       notes.push_back(fmt::format("{} {} at {}", traced.name(), remark_on(reason),
                                   space_.place_of(traced.point_at_end(end).reported)));
     }
@@ -355,8 +385,6 @@ Branch Diagram::reported(const TracedBranch& traced, std::vector<std::string>& n
 }
 
 void Diagram::report(Bifurcations& result) const {
-  const bool in_plane = space_.study.varied.size() > 1;
-  const auto is_shown = [&](const TracedBranch& branch) { return in_plane == (branch.curve != PointKind::regular); };
   result.is_complete = result.is_complete && !is_cancelled_;
   if (has_left_out_) {
     result.notes.push_back(
@@ -371,19 +399,19 @@ void Diagram::report(Bifurcations& result) const {
     for (std::size_t end = 0; end < traced.ends.size(); ++end) {
       if (const ClassifiedPoint* special = collapse_of(traced, end)) reached.push_back(special);
     }
-    Branch branch = reported(traced, result.notes);
+    std::vector<std::string> own;
+    Branch branch = reported(traced, own);
+    add_notes_on(space_.study, traced, own, result.notes);
     std::ranges::move(omissions_on(space_, traced), std::back_inserter(notes));
-    if (is_shown(traced)) result.branches.push_back(std::move(branch));
+    if (is_shown(space_.study, traced)) result.branches.push_back(std::move(branch));
   }
   for (const auto& [branch, point] : specials_) {
-    if (is_shown(*branch)) result.points.push_back(point->reported);
+    if (is_shown(space_.study, *branch)) result.points.push_back(point->reported);
   }
   std::ranges::stable_sort(result.points, {}, &BranchPoint::parameters);
   doublings_.report(reached, result.notes);
-  // Both directions out of a branch point, for instance, would say the same.
-  for (const std::string& note : notes) {
-    if (std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);
-  }
+  std::ranges::move(notes, std::back_inserter(result.notes));
+  drop_repeated(result.notes);
   if (unexamined_ > 0) {
     result.notes.push_back(fmt::format("{} from the search or from simulation had not been examined for new branches",
                                        counted(unexamined_, "starting point")));

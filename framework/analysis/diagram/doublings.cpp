@@ -59,11 +59,10 @@ void Doublings::note_flip_outside(const TracedBranch& branch, std::vector<std::s
   if (branch.cycle == 0 || branch.doublings > 0 || space_.study.varied.size() > 1 ||
       !std::ranges::all_of(branch.points, has_doubled))
     return;
-  const std::string note = fmt::format(
+  notes.push_back(fmt::format(
       "a branch has a multiplier below -1 at all of its points, so there may be cycles with twice its period that the "
       "diagram does not show. To find them, widen the range until it includes the flip, or set {} to {}",
-      setting_name("cycle"), 2 * branch.cycle);
-  if (std::ranges::count(notes, note) == 0) notes.push_back(note);
+      setting_name("cycle"), 2 * branch.cycle));
 }
 
 void Doublings::report(const std::vector<const ClassifiedPoint*>& reached, std::vector<std::string>& notes) const {

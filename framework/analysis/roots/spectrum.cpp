@@ -33,6 +33,10 @@ Spectrum Spectrum::of(const Eigen::MatrixXd& matrix, bool are_multipliers) {
   const Eigen::VectorXcd values = eigenvalues_of(matrix);
   const double largest = values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0;
   Spectrum spectrum(values, are_multipliers, rounding_noise * largest + (are_multipliers ? integration_noise : 0));
+  // Outside the unit circle a growth is a logarithm, and so must its noise be.
+  for (Eigen::Index k = 0; are_multipliers && k < spectrum.size(); ++k) {
+    if (spectrum.growth(k) > 0) spectrum.noise_[k] = std::log1p(spectrum.noise_[k]);
+  }
   spectrum.is_diagonal_ = matrix.isDiagonal(off_diagonal_noise);
   return spectrum;
 }

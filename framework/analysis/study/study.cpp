@@ -32,6 +32,23 @@ void check_events(const Description& description) {
   }
 }
 
+/// `given` are the events of the scenario. One that only resets a running total has been left out, but may still be
+/// what tells the period of a forcing.
+void find_period_among(Study& study, std::vector<Event> given) {
+  try {
+    find_period(study);
+  } catch (const InputError&) {
+    if (given.size() == study.description.events.size()) throw;
+    const Expr origin = study.origin;
+    const bool has_pulses = study.has_pulses;
+    std::swap(study.description.events, given);
+    find_period(study);
+    std::swap(study.description.events, given);
+    study.origin = origin;
+    study.has_pulses = has_pulses;
+  }
+}
+
 }  // namespace
 
 void refuse_analysis(std::string_view cause, std::string_view hint) {
@@ -82,8 +99,9 @@ Study::Study(Draft draft, const std::vector<Varied>& ranges, const AnalysisSetti
   };
   check_obstacles();
   check_events(description);
+  std::vector<Event> events = description.events;
   if (purpose == Purpose::solutions) leave_out_running_totals(*this);
-  find_period(*this);
+  find_period_among(*this, std::move(events));
   // Rare invaders do not move the times at which the other states cross a threshold.
   if (purpose != Purpose::invasion) check_obstacles();
   if (purpose == Purpose::solutions) infected = infected_states(*this);

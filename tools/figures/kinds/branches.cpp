@@ -143,6 +143,15 @@ void add_branches(Figure& figure, Panel& panel, const Slice& slice, const std::s
   name_scale(panel.y, name);
 }
 
+/// The style of a curve is its kind. Only a fold may be one of equilibria or of limit cycles, and so needs a second.
+constexpr std::size_t fold_of_cycles = point_names.size();
+
+std::size_t curve_style(const Found& from, const Found& to) {
+  const Found& ordinary = is_on_curve(from.kind) ? to : from;
+  return ordinary.is_cycle && ordinary.kind == static_cast<std::size_t>(PointKind::fold) ? fold_of_cycles
+                                                                                         : ordinary.kind;
+}
+
 Figure two_parameters(const Sources& sources, const Request& request, const std::vector<std::string>& names) {
   if (!request.variables.empty() || !request.colour.empty() || !request.panels.empty() || !request.over.empty())
     refuse_kind(sources.front(), request, "one varied parameter for these options",
@@ -153,11 +162,11 @@ Figure two_parameters(const Sources& sources, const Request& request, const std:
   panel.y.label = names[1];
   for (std::size_t i = 0; i < sources.size(); ++i) {
     const std::vector<Found> points = points_of(sources[i].view, names[0], names[1]);
-    const auto kind = [](const Found& from, const Found& to) { return (is_on_curve(from.kind) ? to : from).kind; };
-    for_each_stretch(points, kind, [&](std::size_t style, std::vector<Point> line) {
-      const Colour colour = palette.at((style + 7) % palette.size());
+    for_each_stretch(points, curve_style, [&](std::size_t style, std::vector<Point> line) {
+      const bool is_of_cycles = style == fold_of_cycles;
+      const Colour colour = is_of_cycles ? palette[1] : palette.at((style + 7) % palette.size());
       panel.marks.push_back({Shape::line, {colour, i, 1.8}, std::move(line)});
-      figure.explain({point_names.at(style), Shape::line, {colour}});
+      figure.explain({is_of_cycles ? "fold of limit cycles" : point_names.at(style), Shape::line, {colour}});
     });
     for (const Found& found : points) {
       if (is_on_curve(found.kind)) add_special(panel, found);

@@ -211,6 +211,8 @@ BranchEnd CurveFollower::follow_from(CurvePoint from, const std::function<bool()
     if (is_vanishing_cycle(longest_curve_step)) return BranchEnd::hopf;
     length = std::min(length, longest_curve_step);
     std::optional<CurvePoint> to = arclength_.next(from, length);
+    // The corrector may fail a step before that.
+    if (!to && is_vanishing_cycle(2 * longest_curve_step)) return BranchEnd::hopf;
     if (!to || branch.points.size() > TracedBranch::most_points) return BranchEnd::lost;
     if (const std::optional<BranchEnd> end = take(from, *to)) return *end;
     if (branch.cycle == 0 && period_growth(branch) > most_period_growth) return BranchEnd::infinite_period;

@@ -42,7 +42,7 @@ double remaining_move(const TracedBranch& branch, std::size_t varied, double ran
 bool has_final_shape(const TracedBranch& branch) {
   constexpr double same_extreme = 1e-7;
   const BranchPoint& last = branch.points.back().reported;
-  const auto is_same = [](const Eigen::ArrayXXd& a, const Eigen::ArrayXXd& b) {
+  const auto is_same = [&](const Eigen::ArrayXXd& a, const Eigen::ArrayXXd& b) {
     return ((a - b).abs() <= same_extreme * a.abs()).all();
   };
   for (auto point = branch.points.rbegin(); point != branch.points.rend(); ++point) {
@@ -193,7 +193,7 @@ std::optional<BranchEnd> end_by_period(ContinuationContext& context, TracedBranc
   // point that cannot be listed yet is worth the third.
   constexpr double long_period = 50;
   constexpr double longest_period = 500;
-  const double longest_beside_saddle = getenv("LB") ? atof(getenv("LB")) : 1e5;
+  constexpr double longest_beside_saddle = 1e5;
   const Study& study = context.space.study;
   const std::size_t varied = context.space.lines[branch.line].varied;
   const double range = study.varied[varied].to - study.varied[varied].from;

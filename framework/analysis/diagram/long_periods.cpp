@@ -220,8 +220,6 @@ std::optional<BranchEnd> end_by_period(ContinuationContext& context, TracedBranc
   }
   if (remaining > listed || !stays_hyperbolic(context, branch, saddle->x)) {
     if (can_go_on && growth < longest_beside_saddle) return std::nullopt;
-    note(fmt::format(
-        "passes close to a saddle at {}. It may end on a homoclinic orbit further on, but none was located", place));
     return BranchEnd::infinite_period;
   }
   if (remaining > promised)

@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 from math import exp, sqrt
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,12 +127,23 @@ def test_a_pitchfork_is_no_fold(archipel, end):
     text = scenario("{derivatives: {x: x*(x - 0.3)*(1 - x)}}", "{x: [1, 0, 0]}", 500,
                     "patches: {ring: 3}\nmigration: {kind: continuous, rate: p}", p=0.01)
     points = diagram(archipel, text, f"p=0:{end}")["points"]
-    assert [point["kind"] for point in points] == 3 * ["fold"] + 3 * ["branch"] + 3 * ["fold"] + ["branch"] + 3 * ["fold"]
+    folds = 3 * ["fold"]
+    assert [point["kind"] for point in points] == folds + 3 * ["branch"] + folds + ["branch"] + folds
     assert points[9]["multiplicity"] == 2
     assert_close(points[9]["parameters"]["p"], 0.14, atol=1e-8)
     for point in points[3:6]:
         x = np.median(flat(point))
         assert_close(2.6 * x - 3 * x**2 - 0.3, 1.5 * point["parameters"]["p"], atol=1e-5)
+
+
+FOOD_CHAIN = Path(__file__).parents[2] / "tools/benchmarks/scenarios/hard/food-chain.yaml"
+
+
+def test_a_sharp_fold_of_cycles_is_no_pitchfork(archipel):
+    """A chaotic food chain has no symmetry, so cycles with all three species have no branch points."""
+    found = diagram(archipel, FOOD_CHAIN, "b=2:3.2")
+    kinds = {point["kind"] for point in found["points"] if "lowest" in point and flat(point, "lowest").min() > 1e-6}
+    assert kinds == {"fold", "flip"}
 
 
 def test_a_canard_explosion_is_not_homoclinic(archipel):

@@ -23,6 +23,14 @@ bool is_pushed(const ClassifiedPoint& point, const CurvePoint& beside, Eigen::In
          relative_noise * (push.norm() + beside.local.jacobian.col(varied).head(unknowns).norm()) + absolute_noise;
 }
 
+/// Whether an eigenvalue is so near to neutral that the error of the point could decide its side.
+bool is_nearly_neutral(const ContinuationProblem& problem, const CurvePoint& point) {
+  // Of a multiplier, or of an eigenvalue beside the typical rate. It allows for equations that are nearly singular.
+  constexpr double most_error = 1e-5;
+  if (problem.has_multipliers()) return (point.spectrum.values().array() - 1.0).abs().minCoeff() < most_error;
+  return point.spectrum.values().cwiseAbs().minCoeff() < most_error * problem.scaling.residual_scale({});
+}
+
 /// Whether the push is only that of a point just beside a branch point. The side branch of a pitchfork turns there and
 /// its eigenvalue touches 0, so within the error of its points it looks like a fold. But its push grows from 0 along
 /// the critical eigenvector, while that of a fold hardly changes.
@@ -52,8 +60,6 @@ void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing
                         const CurvePoint& to, Eigen::Index varied) {
   // A branch that is steeper than this, as in a canard explosion, turns only within the error of its tangent.
   constexpr double least_slope = 1e-7;
-  // A crossing that is due to the error of a point lies at least this near to that point.
-  constexpr double beside_end = 1e-4;
   const auto is_real = [](const Crossing& crossing) { return crossing.point.kind == PointKind::fold; };
   const bool shows_turn = std::ranges::count_if(found, is_real) == 1 &&
                           std::min(std::abs(from.tangent[varied]), std::abs(to.tangent[varied])) > least_slope;
@@ -63,7 +69,7 @@ void tell_branch_points(const ContinuationProblem& problem, std::vector<Crossing
     const CurvePoint& further = (point.u - from.u).norm() < (point.u - to.u).norm() ? to : from;
     const bool is_fold = shows_turn && point.multiplicity == 1 ? from.tangent[varied] * to.tangent[varied] < 0
                                                                : is_pushed(point, further, problem.unknowns(), varied);
-    const bool may_be_error = std::min((point.u - from.u).norm(), (point.u - to.u).norm()) < beside_end;
+    const bool may_be_error = is_nearly_neutral(problem, &further == &to ? from : to);
     if (!is_fold || (may_be_error && is_beside_branch_point(problem, point, varied))) point.kind = PointKind::branch;
   }
 }

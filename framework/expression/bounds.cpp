@@ -86,7 +86,7 @@ Interval raised(const Interval& base, const Interval& exponent) {
 }
 
 Interval within_unit(const Interval& a) {
-  return {lesser(greater(a.low, -1.0), 1.0), lesser(greater(a.high, -1.0), 1.0)};
+  return {lesser(greater(a.low, -1.0), 1.0), greater(lesser(a.high, 1.0), -1.0)};
 }
 
 /// The angle jumps on the negative half of the x axis. Elsewhere it is most extreme at corners.

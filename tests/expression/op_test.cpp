@@ -29,7 +29,8 @@ void for_each_argument(double low, double high, const Visit& visit) {
 }
 
 TEST(Operations, HaveTheDerivativesOfTheirValues) {
-  for_each_argument(0.1, 1.4, [](const OpTraits& traits, const Arguments& x, std::size_t which) {
+  for_each_argument(0.1, 1.4, [](const OpTraits& traits, Arguments x, std::size_t which) {
+    if (traits.op == Op::asin || traits.op == Op::acos) x[0] -= 0.75;  // They have values only from -1 to 1.
     std::vector<Expr> symbols;
     for (std::size_t i = 0; i < traits.arguments; ++i) symbols.push_back(symbol(Op::input, i, 0));
     Evaluator slope(derivative(apply(traits.op, symbols), symbols[which]));
@@ -50,8 +51,8 @@ TEST(Operations, HaveThePropertiesThatProofsRestOn) {
     EXPECT_TRUE(!traits.has(OpTraits::total) || std::isfinite(value));
     EXPECT_TRUE(!traits.has(OpTraits::rises) || value_at(traits, higher) >= value);
     EXPECT_TRUE(!traits.has(OpTraits::condition) || value == 0 || value == 1);
-    EXPECT_TRUE(traits.has(OpTraits::changes_sign) ||
-                value_at(traits, {std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) >= 0);
+    EXPECT_FALSE(!traits.has(OpTraits::changes_sign) &&
+                 value_at(traits, {std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) < 0);
   });
 }
 

@@ -221,3 +221,14 @@ def test_a_weed_on_changing_land_cover(archipel, is_real):
     assert_close(written.GetGeoTransform(), first.GetGeoTransform(), rtol=1e-14)
     assert written.GetSpatialRef().IsSame(first.GetSpatialRef())
     np.testing.assert_array_equal(written.ReadAsArray()[near], arrival)
+
+
+def test_the_study_in_the_manual(archipel):
+    page = (REPOSITORY / "docs" / "study.md").read_text()
+    assert re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1] in (EXAMPLES / "butterfly-in-meadows.yaml").read_text()
+    for name in re.findall(r"studies/([\w-]+)\.yaml", page):
+        archipel.call("examples", name)
+        archipel.call("run", f"{name}.yaml")
+    for command in re.findall(r"(?:^|`)archipel ([^`\n]+)", page, re.MULTILINE):
+        archipel.call(*command.split())
+    assert {"shares.png", "occupancy.gpkg", "runs.html", "arrival.tif"} <= set(archipel.files())

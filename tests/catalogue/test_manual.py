@@ -133,7 +133,9 @@ STANDARD_TERMS = {
     "Floquet multipliers": "analysis.md",
     "period doubling": "bifurcations.md",
     "Neimark-Sacker": "bifurcations.md",
-    "incidence": "models.md",
+    "incidence": "structure.md",
+    "Erlang": "structure.md",
+    "contact matrix": "structure.md",
     "R0": "models.md",
 }
 

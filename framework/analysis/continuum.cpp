@@ -25,7 +25,9 @@ std::string infected_names(const Study& study) {
 class GivenSolution {
  public:
   explicit GivenSolution(const Study& study)
-      : study_(study), equations_(study.description, study.infected, true), invader_(equations_, study.progress) {}
+      : study_(study),
+        equations_(study.description, study.infected, invader::Equations::Followed::all),
+        invader_(equations_, study.progress) {}
 
   /// Throws Unanswered.
   invader::Answer at(const ParameterValues& parameters) {

@@ -25,6 +25,34 @@ ARCHIPEL_FOR_EACH_CPU void sum_four(double* __restrict sums, const std::array<co
   for (std::size_t i = 0; i < count; ++i) sums[i] = w[0] * a[i] + w[1] * b[i] + w[2] * c[i] + w[3] * d[i];
 }
 
+/// The terms are dealt out to a fixed number of partial sums, so the result is the same on any CPU.
+ARCHIPEL_FOR_EACH_CPU double dot_product(const double* a, const double* b, std::size_t count) {
+  constexpr std::size_t parts = 16;
+  std::array<double, parts> partial{};
+  std::size_t k = 0;
+  for (; k + parts <= count; k += parts) {
+#pragma omp simd
+    for (std::size_t i = 0; i < parts; ++i) partial[i] += a[k + i] * b[k + i];
+  }
+  double sum = 0;
+  for (const double part : partial) sum += part;
+  for (; k < count; ++k) sum += a[k] * b[k];
+  return sum;
+}
+
+/// Whether the sources of each row are all the other rows, in their order.
+bool lists_all_pairs(const Inflows& inflows) {
+  const std::size_t rows = inflows.starts.size() - 1;
+  if (rows < 2 || inflows.sources.size() != rows * (rows - 1)) return false;
+  for (std::size_t row = 0; row < rows; ++row) {
+    if (inflows.starts[row] != row * (rows - 1)) return false;
+    for (std::size_t k = 0; k + 1 < rows; ++k) {
+      if (inflows.sources[inflows.starts[row] + k] != (k < row ? k : k + 1)) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 bool LinkSums::is_like(std::size_t row, std::size_t model) const {
@@ -46,7 +74,8 @@ std::size_t LinkSums::typical_row() const {
   });
 }
 
-LinkSums::LinkSums(const Inflows& inflows) : inflows_(inflows), typical_(typical_row()) {
+LinkSums::LinkSums(const Inflows& inflows)
+    : inflows_(inflows), has_all_pairs_(lists_all_pairs(inflows)), typical_(typical_row()) {
   constexpr std::size_t shortest = 8;
   const RowBlocks blocks{inflows.starts.size() - 1};
   for (std::size_t row = 0, first = 0; row <= blocks.rows; ++row) {
@@ -92,8 +121,20 @@ void LinkSums::sum_by_stencil(const double* weights, const Sent& sent, std::size
   }
 }
 
+void LinkSums::sum_all_pairs(const double* weights, const Sent& sent, std::size_t first, std::size_t end,
+                             double* sums) const {
+  std::vector<double> values(inflows_.starts.size() - 1);
+  for (std::size_t row = 0; row < values.size(); ++row) values[row] = *sent.at(row);
+  for (std::size_t row = first; row < end; ++row) {
+    const double* const own = weights + inflows_.starts[row];
+    sums[row - first] =
+        dot_product(own, values.data(), row) + dot_product(own + row, values.data() + row + 1, values.size() - row - 1);
+  }
+}
+
 void LinkSums::operator()(const double* weights, const Sent& sent, std::size_t first, std::size_t end,
                           double* sums) const {
+  if (has_all_pairs_) return sum_all_pairs(weights, sent, first, end, sums);
   std::size_t row = first;
   auto stretch = sent.varies() ? std::ranges::upper_bound(regular_, first, {}, &Stretch::end) : regular_.end();
   for (; stretch != regular_.end() && stretch->first < end; ++stretch) {

@@ -31,7 +31,7 @@ class Sent {
 
 /// Sums over links for a stretch of rows. In a lattice nearly every row has the same links, relative to itself. Those
 /// rows are summed with one stencil, in vector registers and without reading the links at all. That needs fixed
-/// weights.
+/// weights. Where every row has a link from every other, each sum is a dot product.
 class LinkSums {
  public:
   explicit LinkSums(const Inflows& inflows);
@@ -50,8 +50,10 @@ class LinkSums {
   [[nodiscard]] std::size_t typical_row() const;
   void sum_each(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
   void sum_by_stencil(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
+  void sum_all_pairs(const double* weights, const Sent& sent, std::size_t first, std::size_t end, double* sums) const;
 
   const Inflows& inflows_;
+  bool has_all_pairs_;
   std::size_t typical_;
   std::vector<Stretch> regular_;
   std::size_t reach_ = 0;

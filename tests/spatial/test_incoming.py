@@ -52,3 +52,15 @@ def test_a_million_cells_are_described_exactly(archipel):
     archipel.write("s.yaml", "model: logistic\npatches: {grid: [1000, 1000]}\ninitial: {x: 1}\ntime: {end: 1}")
     printed = archipel.call("check", "s.yaml").stdout
     assert "3,996,000 links" in printed and f"{4 * np.cos(np.pi / 1001):.8g}" in printed
+
+
+def test_all_pairs_of_many_patches(archipel):
+    numbers = np.arange(1, 604)
+    result = archipel.run("""
+        model: {next: {x: incoming(x) + incoming(2)}}
+        patches: {chain: 603}
+        links: {kernel: from.index/distance}
+        initial: {x: 1/patch.index^2}
+        time: {end: 1}""")
+    weights = numbers/np.where(numbers[:, None] == numbers, np.inf, np.abs(numbers[:, None] - numbers))
+    assert_close(last(result.x), weights @ (1/numbers**2 + 2), rtol=1e-13)

@@ -33,11 +33,14 @@ void add_table(CLI::App& command, TableOptions& options) {
 void add_content(CLI::App& command, PlotSettings& settings) {
   command.add_option("--kind", settings.kind, listed(figure_kinds(), "or"))->type_name("KIND");
   add_list(command, "--variables", settings.variables, "The variables or measures to show");
-  command.add_option("-x", settings.x, "What runs across: a parameter, or in a phase plane a variable")
+  command.add_option("-x", settings.x, "What runs across: a parameter, a column, or in a phase plane a variable")
       ->type_name("NAME");
   command.add_option("-y", settings.y, "What runs up")->type_name("NAME");
-  command.add_option("--colour", settings.colour, "A dimension, 'variable' or 'result' to tell apart by colour")
+  command
+      .add_option("--colour", settings.colour, "A dimension, a column, 'variable' or 'result' to tell apart by colour")
       ->type_name("NAME");
+  command.add_option("--sort", settings.sort, "A column by which to order the patches or classes")->type_name("NAME");
+  command.add_option("--size-by", settings.size_by, "A column that gives the area of each disc")->type_name("NAME");
   add_list(command, "--panels", settings.panels, "Those to tell apart by panel");
   add_list(command, "--over", settings.over, "Dimensions to pool, into bands or a mean");
   command.add_flag("--mean", settings.mean, "Draw the mean of a pool, not its median");

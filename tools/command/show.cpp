@@ -71,6 +71,8 @@ int show_command(const ShowOptions& options) {
   print_section("Measures", rows_for(file, Role::measure));
   print_section("Found", rows_for(file, Role::finding));
   print_section("Of each patch", rows_for(file, Role::trait));
+  print_section(results::class_dimension(file) == "species" ? "Of each species" : "Of each class",
+                rows_for(file, Role::class_trait));
   TextRows warnings;
   for (const std::string& line : results::warnings_in(file)) warnings.push_back({line});
   print_section("Warnings", warnings);

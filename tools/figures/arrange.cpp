@@ -3,35 +3,44 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/error.hpp>
 #include <archipel/results/contents.hpp>
 #include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
+#include <cmath>
 #include <map>
 
 #include "figures/colours.hpp"
 #include "figures/ruler.hpp"
+#include "figures/survey.hpp"
 
 namespace archipel::figures {
 namespace {
 
-std::string level_name(const std::string& factor, const std::string& label) {
-  if (factor.starts_with('(')) return label;
-  if (factor == "species" || factor == "patch") return parse_number(label) ? factor + " " + label : label;
-  return fmt::format("{} = {}", factor == "time" ? "t" : factor, label);
-}
-
 class Arrangement {
  public:
   Arrangement(Sources sources, const Request& request, const Needs& needs)
-      : request_(request), needs_(needs), factors_(factors_of(sources, request, needs)), levels_(factors_.size()) {
+      : request_(request),
+        needs_(needs),
+        classes_(results::class_dimension(sources.front().view.file())),
+        coloured_(dimension_of_column(sources.front().view.file(), request.colour)),
+        factors_(factors_of(sources, request, needs)),
+        levels_(factors_.size()) {
     for (Source& source : sources) {
       note_what_is_fixed(source, sources.size() > 1);
       thin(source);
-      for (const Variable* variable : source.variables) add_slices(source, *variable);
+      const std::shared_ptr<const Order> order = order_of(source, sources.size() > 1);
+      if (!coloured_.empty()) colours_.emplace(source.view, request.colour, coloured_);
+      for (const Variable* variable : source.variables) add_slices(source, *variable, order);
     }
     for (Tagged& tagged : slices_) tagged.slice.in_figure = slices_.size();
     for (std::size_t f = 0; f < factors_.size(); ++f) {
-      if (factors_[f].role == Factor::Role::colour) give_colours(f);
+      if (factors_[f].role != Factor::Role::colour) continue;
+      if (colours_) {
+        give_colours_of_column();
+      } else {
+        give_colours(f);
+      }
     }
     for (std::size_t f = 0; f < factors_.size(); ++f) {
       if (factors_[f].role == Factor::Role::dash) give_dashes(f);
@@ -53,7 +62,25 @@ class Arrangement {
   struct Tagged {
     Slice slice;
     std::map<std::size_t, std::size_t> levels;  ///< Of each factor that it has.
+    std::optional<double> in_column{};          ///< Its value in the column that gives the colours.
   };
+
+  [[nodiscard]] std::string level_name(const std::string& factor, const std::string& label) const {
+    if (factor.starts_with('(')) return label;
+    if (factor == classes_ || factor == "patch") return parse_number(label) ? factor + " " + label : label;
+    return fmt::format("{} = {}", factor == "time" ? "t" : factor, label);
+  }
+
+  [[nodiscard]] std::shared_ptr<const Order> order_of(const Source& source, bool is_one_of_several) const {
+    if (request_.sort.empty()) return nullptr;
+    Order order(source.view, request_.sort);
+    if (!results::holds(needs_.along, order.dimension))
+      throw InputError(
+          fmt::format("{}: this figure has no axis of {}", setting_name("sort"), order.dimension),
+          fmt::format("Name it with {} in a sweep, or with {} in a heat map.", setting_name("x"), setting_name("y")));
+    order.shows_names &= !is_one_of_several;  // Each result has its own order.
+    return std::make_shared<const Order>(std::move(order));
+  }
 
   void note_what_is_fixed(const Source& source, bool is_one_of_several) {
     std::vector<std::string> fixed;
@@ -89,8 +116,8 @@ class Arrangement {
     return static_cast<std::size_t>(std::ranges::find(levels_[f], label) - levels_[f].begin());
   }
 
-  void add_slices(const Source& source, const Variable& variable) {
-    Slice whole{source.view, &variable, {}, {palette[0]}};
+  void add_slices(const Source& source, const Variable& variable, const std::shared_ptr<const Order>& order) {
+    Slice whole{.view = source.view, .variable = &variable, .pen = {palette[0]}, .order = order};
     const bool is_one_for_all = !needs_.keeps_copies && !results::holds(needs_.along, "patch") &&
                                 results::is_same_in_all_patches(source.view.file(), variable);
     if (is_one_for_all) whole.view = whole.view.part("patch", 0);
@@ -108,6 +135,7 @@ class Arrangement {
       Tagged& tagged = slices_.emplace_back(Tagged{whole, {}});
       for (std::size_t f = 0; f < at.size(); ++f) {
         if (!labels[f].empty()) tagged.levels[f] = level_of(f, labels[f][at[f]]);
+        if (!labels[f].empty() && factors_[f].name == coloured_) tagged.in_column = colours_->numbers[at[f]];
         if (labels[f].size() > 1) tagged.slice.view = tagged.slice.view.part(factors_[f].name, at[f]);
       }
     });
@@ -118,10 +146,29 @@ class Arrangement {
     const std::vector<double> places = levels.size() > palette.size() ? lay_gradient(f) : std::vector<double>();
     for (std::size_t i = 0; i < levels.size() && places.empty(); ++i)
       figure_.explain({level_name(factors_[f].name, levels[i]), Shape::line, {palette.at(i)}});
-    for (auto& [slice, own] : slices_) {
+    for (auto& [slice, own, in_column] : slices_) {
       slice.pen.colour = own.contains(f) && places.empty() ? palette.at(own[f]) : black;
       if (own.contains(f) && !places.empty()) slice.shades = {{places[own[f]]}};
       if (!places.empty()) slice.pen.width = 1.1;
+    }
+  }
+
+  void give_colours_of_column() {
+    const std::vector<std::string>& words = colours_->words;
+    const bool has_legend = !words.empty() && words.size() <= palette.size();
+    for (std::size_t i = 0; i < words.size() && has_legend; ++i)
+      figure_.explain({words[i], Shape::line, {palette.at(i)}});
+    if (!has_legend) gradient_ = colour_scale_of(*colours_, request_);
+    for (auto& [slice, own, in_column] : slices_) {
+      slice.pen.colour = black;
+      if (!in_column) continue;
+      if (std::isnan(*in_column)) {
+        slice.shades = {{0, Shade::Kind::undefined}};
+      } else if (has_legend) {
+        slice.pen.colour = palette.at(static_cast<std::size_t>(*in_column));
+      } else {
+        slice.shades = {{*in_column}};
+      }
     }
   }
 
@@ -138,7 +185,7 @@ class Arrangement {
     }
     gradient_.label = name.starts_with('(') ? name.substr(1, name.size() - 2) : name;
     gradient_.is_log = is_geometric(places.size(), [&](std::size_t i) { return places[i]; });
-    gradient_.is_whole = name == "patch" || name == "species";
+    gradient_.is_whole = name == "patch" || name == classes_;
     return places;
   }
 
@@ -149,7 +196,7 @@ class Arrangement {
     };
     for (std::size_t i = 0; i < levels_[f].size(); ++i)
       figure_.explain({level_name(factors_[f].name, levels_[f][i]), Shape::line, {grey, dash_of(i)}});
-    for (auto& [slice, own] : slices_) slice.pen.dash = own.contains(f) ? dash_of(own[f]) : 0;
+    for (auto& [slice, own, in_column] : slices_) slice.pen.dash = own.contains(f) ? dash_of(own[f]) : 0;
   }
 
   /// A slice that lacks a factor belongs in the panels of all its levels.
@@ -158,7 +205,7 @@ class Arrangement {
     if (needs_.has_colours) panel.colour = gradient_;
     std::map<std::size_t, std::string> title;
     const Slice* first = nullptr;
-    for (const auto& [slice, own] : slices_) {
+    for (const auto& [slice, own, in_column] : slices_) {
       const auto is_elsewhere = [&](const auto& tag) {
         return factors_[tag.first].role == Factor::Role::panel && tag.second != at[tag.first];
       };
@@ -171,13 +218,17 @@ class Arrangement {
     }
     for (const auto& [f, part] : title) panel.title += (panel.title.empty() ? "" : ", ") + part;
     if (first == nullptr) return;
-    if (panel.title == panel.y.label) panel.title.clear();
+    const std::string& name = first->variable->name;
+    if (panel.title == name && (panel.y.label == name || panel.y.label.ends_with(" " + name))) panel.title.clear();
     if (finish) finish(figure_, panel, *first);
     figure_.panels.push_back(std::move(panel));
   }
 
   const Request& request_;
   const Needs& needs_;
+  std::string classes_;
+  std::string coloured_;  ///< The dimension whose colours come from a column, if there is one.
+  std::optional<Column> colours_;
   std::vector<Factor> factors_;
   std::vector<std::vector<std::string>> levels_;
   std::vector<Tagged> slices_;
@@ -199,6 +250,11 @@ Panel empty_panel(const Request& request, bool colours_show_values) {
   return {.x = {.is_log = request.log_x, .range = request.x_range},
           .y = {.is_log = request.log_y || (request.log && !colours_show_values), .range = request.y_range},
           .colour = {.is_log = request.log && colours_show_values, .range = request.colour_range}};
+}
+
+Scale colour_scale_of(const Column& column, const Request& request) {
+  const bool is_log = column.words.empty() && !(request.colour_range.low <= 0) && suits_log_axis(column.numbers);
+  return {.label = request.colour, .is_log = is_log, .range = request.colour_range, .names = column.names()};
 }
 
 void name_scale(Scale& scale, const std::string& name) {

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 
+#include "figures/columns.hpp"
 #include "figures/roles.hpp"
 
 namespace archipel::figures {
@@ -15,6 +17,12 @@ struct Slice {
   Pen pen{};
   std::vector<Shade> shades{};  ///< Its place in a gradient, if it has one.
   std::size_t in_figure = 1;    ///< How many slices there are.
+  std::shared_ptr<const Order> order{};
+
+  /// Null unless the positions along this dimension are sorted by a column.
+  [[nodiscard]] const Order* order_along(const std::string& dimension) const {
+    return order && order->dimension == dimension ? order.get() : nullptr;
+  }
 
   /// How many stretches its line may keep, so that a figure of many lines is no larger than one of few.
   [[nodiscard]] std::size_t stretches(std::size_t most = 1500) const {
@@ -34,6 +42,9 @@ Figure arranged(Sources sources, const Request& request, const Needs& needs, con
 
 /// With the scales that were asked for.
 Panel empty_panel(const Request& request, bool colours_show_values);
+
+/// For the column that the request names as its colour.
+Scale colour_scale_of(const Column& column, const Request& request);
 
 /// Adds a name to a scale's label, unless it is there.
 void name_scale(Scale& scale, const std::string& name);

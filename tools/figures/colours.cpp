@@ -30,8 +30,8 @@ bool is_light(Colour colour) {
 
 Key key_of(Shade::Kind kind) {
   switch (kind) {
-    case Shade::Kind::not_positive: return {"0 or less", Shape::area, {0xF0F0F0}};
-    case Shade::Kind::undefined: return {"no value", Shape::area, {0xD0D0D0}};
+    case Shade::Kind::not_positive: return {"0 or less", Shape::area, {0xE8E8E8}};
+    case Shade::Kind::undefined: return {"no value", Shape::area, {0xCACACA}};
     case Shade::Kind::stopped: return {"run stopped", Shape::area, {0xA0A0A0}};
     case Shade::Kind::blow_up: return {"run blew up", Shape::area, {palette[1]}};
     case Shade::Kind::failed: return {"run failed", Shape::area, {0xFF8AD8}};

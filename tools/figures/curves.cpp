@@ -29,7 +29,7 @@ std::vector<Point> in_order(ThinLine& line) {
 }
 
 void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::string& along) {
-  Ruler ruler(slice.view, along, panel.x);
+  Ruler ruler(slice.view, along, panel.x, slice.order_along(along));
   const std::size_t count = slice.view.size(along);
   results::Cursor values(slice.view, *slice.variable, {along});
   results::Endings endings(slice.view, {along});
@@ -40,7 +40,8 @@ void add_plain(Figure& figure, Panel& panel, const Slice& slice, const std::stri
   if (ruler.has_numbers())
     add_line(panel, slice, in_order(line), count <= few_points);
   else
-    panel.marks.push_back(slice.symbols(slice.pen.dash == 0 ? Symbol::disc : Symbol::ring, 7, line.take()));
+    panel.marks.push_back(
+        slice.symbols(slice.pen.dash == 0 ? Symbol::disc : Symbol::ring, symbol_size(count), line.take()));
   add_unfinished(figure, panel, slice, along, ruler);
   if (results::is_yes_or_no(*slice.variable)) panel.y.names = {{0, "no"}, {1, "yes"}};
 }
@@ -74,7 +75,7 @@ void add_band(Figure& figure, Panel& panel, const Slice& slice, Band& band, bool
 }
 
 void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::string& along, bool mean) {
-  Ruler ruler(slice.view, along, panel.x);
+  Ruler ruler(slice.view, along, panel.x, slice.order_along(along));
   const std::size_t count = slice.view.size(along);
   const bool is_chance = results::is_yes_or_no(*slice.variable);
   const ThinLine empty(count, slice.stretches(2100) / 3);
@@ -106,7 +107,8 @@ void add_pooled(Figure& figure, Panel& panel, const Slice& slice, const std::str
                   Shape::line,
                   {grey}});
   for (Band& band : bands) add_band(figure, panel, slice, band, ruler.has_numbers());
-  if (!ruler.has_numbers()) return panel.marks.push_back(slice.symbols(Symbol::disc, 7, centre.take()));
+  if (!ruler.has_numbers())
+    return panel.marks.push_back(slice.symbols(Symbol::disc, symbol_size(count), centre.take()));
   add_line(panel, slice, in_order(centre), count <= few_points && along != "time");
 }
 
@@ -116,6 +118,19 @@ void add_curve(Figure& figure, Panel& panel, const Slice& slice, const std::stri
   if (slice.pooled.empty()) return add_plain(figure, panel, slice, along);
   add_pooled(figure, panel, slice, along, request.mean);
 }
+
+void add_mean_curve(Panel& panel, const Slice& slice, const std::string& along) {
+  Ruler ruler(slice.view, along, panel.x);
+  ThinLine line(slice.view.size(along), slice.stretches());
+  std::size_t position = 0;
+  results::for_each_pool(slice.view, *slice.variable, slice.pooled, {},
+                         [&](const auto& /*at*/, const results::Pool& pool) {
+                           line.add({ruler(position++), pool.moments.mean()});
+                         });
+  add_line(panel, slice, in_order(line), false);
+}
+
+double symbol_size(std::size_t count) { return std::clamp(70 / std::sqrt(static_cast<double>(count)), 3.0, 7.0); }
 
 void add_line(Panel& panel, const Slice& slice, const std::vector<Point>& points, bool is_dotted) {
   std::vector<Point> dots;

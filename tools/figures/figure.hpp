@@ -3,6 +3,7 @@
 
 #include <archipel/calendar.hpp>
 #include <archipel/results/statistics.hpp>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -40,12 +41,13 @@ struct Shade {
 };
 
 enum class Shape {
-  line,    ///< A point that is not finite breaks it.
-  points,  ///< Each with the pen's symbol.
-  rug,     ///< Points on the lower edge.
-  area,    ///< A filled polygon.
-  arrows,  ///< From each point at an even position to the next.
-  room,    ///< It only widens the axes.
+  line,     ///< A point that is not finite breaks it.
+  points,   ///< Each with the pen's symbol.
+  rug,      ///< Points on the lower edge.
+  area,     ///< A filled polygon.
+  regions,  ///< Filled polygons, each with its own shade and followed by a point that is not finite.
+  arrows,   ///< From each point at an even position to the next.
+  room,     ///< It only widens the axes.
   text,
   image,  ///< Between two corners, row by row from the first.
 };
@@ -65,11 +67,14 @@ struct Mark {
   Point nudge{};             ///< Of text, in pixels to the right and up.
   bool is_backdrop = false;  ///< It does not widen the axes.
   double spacing = 0;        ///< If it is not 0, the points are a path, along which symbols stand so many pixels apart.
+  std::vector<double> sizes{};  ///< In place of the pen's size: one for each point.
 };
 
 struct Tick {
   double at;
   std::string text;
+
+  bool operator==(const Tick& other) const = default;
 };
 
 struct Scale {
@@ -83,9 +88,20 @@ struct Scale {
   std::vector<Tick> names;           ///< In place of numbers.
   std::string caption;               ///< In place of the label.
   std::optional<Calendar> calendar;  ///< For dates in place of numbers.
+  double tick_unit = 1;              ///< The numbers at the ticks count these, such as kilometres on a scale of metres.
 
   /// On a scale that is even on the page.
   [[nodiscard]] double place(double value) const;
+};
+
+/// A map is stretched if one side would be less than this share of the other.
+constexpr double narrowest_map = 0.08;
+
+/// What one unit of a map's x is on the ground.
+struct MapUnit {
+  double length = 0;     ///< 0 if the map has no scale.
+  std::string name{};    ///< Of the unit of `length`.
+  std::string remark{};  ///< Where that holds, if not everywhere.
 };
 
 struct Panel {
@@ -94,7 +110,10 @@ struct Panel {
   Scale y;
   Scale colour;
   bool is_yes_or_no = false;  ///< Its shades are two named colours.
+  std::array<std::string, 2> answers{": no", ": yes"};
+  bool sets_zero_apart = false;  ///< No value is negative, and 0 has a colour of its own.
   std::string if_undefined = "no value";
+  MapUnit map_unit;
   double y_unit = 0;  ///< Of a map: the length on the page of one unit of y, in units of x.
   std::vector<Mark> marks;
 };

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <archipel/error.hpp>
+#include <archipel/results/contents.hpp>
 #include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
+#include "figures/columns.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -18,13 +20,12 @@ constexpr std::size_t most_in_gradient = 64;
 constexpr std::size_t most_dashes = 4;
 
 bool is_dimension(const Factor& factor) { return !factor.name.starts_with('('); }
-bool is_swept(const Factor& factor) {
-  return is_dimension(factor) && factor.name != "species" && factor.name != "patch";
-}
 
 class Casting {
  public:
-  Casting(const Sources& sources, const Needs& needs) : needs_(needs) {
+  Casting(const Sources& sources, const Needs& needs) : needs_(needs), file_(sources.front().view.file()) {
+    // Panels with one colour scale stand together, so that they can share its bar.
+    if (!needs.has_colours) add(variable_factor, 1);
     add(result_factor, sources.size());
     for (const Source& source : sources) {
       for (const std::string& name : results::without(results::dimensions_of(source.variables), needs.along))
@@ -40,7 +41,14 @@ class Casting {
     if (!request.over.empty() && !needs_.can_pool)
       throw InputError(setting_name("over") + ": this kind of figure cannot show a summary",
                        "Choose with " + setting_name("where") + " instead.");
-    if (!request.colour.empty()) named(request.colour, "colour").role = Factor::Role::colour;
+    if (!request.colour.empty()) {
+      const std::string owner = dimension_of_column(file_, request.colour);
+      if (holds(needs_.along, owner) && !owner.empty())
+        throw InputError(
+            fmt::format("{}: each curve of this figure runs along {}", setting_name("colour"), owner),
+            fmt::format("To colour points by {}, name a column with {} too.", request.colour, setting_name("x")));
+      named(owner.empty() ? request.colour : owner, "colour").role = Factor::Role::colour;
+    }
     for (const std::string& name : request.panels) named(name, "panels").role = Factor::Role::panel;
     for (const std::string& name : request.over) {
       if (!is_dimension(named(name, "over")))
@@ -103,7 +111,7 @@ class Casting {
       if (factor.size > palette.size()) return 100 + factor.size;
       if (factor.name == result_factor) return needs_.has_dashes ? 1 : 60;
       return factor.name == variable_factor ? 50
-             : factor.name == "species"     ? 40
+             : factor.name == classes_      ? 40
              : factor.name == "patch"       ? 30
                                             : factor.size;
     };
@@ -122,7 +130,8 @@ class Casting {
     });
     const auto merit = [&](const Factor& factor) {
       if (factor.name == result_factor) return factor.size <= most_dashes ? 2 : 0;
-      return is_swept(factor) && factor.size == 2 && !is_crowded ? 1 : 0;
+      const bool is_swept = is_dimension(factor) && factor.name != classes_ && factor.name != "patch";
+      return is_swept && factor.size == 2 && !is_crowded ? 1 : 0;
     };
     if (Factor* best = best_open(merit)) best->role = Factor::Role::dash;
   }
@@ -151,6 +160,8 @@ class Casting {
   }
 
   const Needs& needs_;
+  const ResultReader& file_;
+  std::string classes_ = results::class_dimension(file_);
   std::vector<Factor> factors_;
 };
 

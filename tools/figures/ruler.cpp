@@ -34,6 +34,18 @@ void name_positions(const View& view, const std::string& dimension, Scale& scale
     scale.names.push_back({static_cast<double>(every * scale.names.size()), label});
 }
 
+/// Ranks stand at 1, 2, 3 and so on.
+void label_ranks(const View& view, const Order& order, Scale& scale) {
+  scale.label = order.dimension + (order.shows_names ? ", in order of " : ", ranked by ") + order.column;
+  scale.is_whole = true;
+  scale.is_log = false;
+  if (!order.shows_names) return;
+  const std::vector<std::string> labels = results::short_labels(view, order.dimension);
+  scale.names.resize(labels.size());
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    scale.names[order.ranks[i]] = {static_cast<double>(order.ranks[i] + 1), labels[i]};
+}
+
 void label_numbers(results::Cursor& numbers, std::size_t count, Scale& scale) {
   scale.is_whole = numbers.variable().type == ResultReader::Type::whole;
   scale.is_log |= !scale.is_whole && is_geometric(count, [&](std::size_t i) { return numbers.number(i); });
@@ -45,9 +57,11 @@ bool is_geometric(std::size_t count, const Places& value) {
   return count >= 4 && is_even(count, [&](std::size_t i) { return std::log(value(i)); }) && !is_even(count, value);
 }
 
-Ruler::Ruler(const View& view, const std::string& dimension, Scale& scale) {
+Ruler::Ruler(const View& view, const std::string& dimension, Scale& scale, const Order* order) : order_(order) {
   scale.label = dimension;
-  if (dimension.empty()) {
+  if (order != nullptr) {
+    label_ranks(view, *order, scale);
+  } else if (dimension.empty()) {
     scale = {.range = {-1, 1}, .is_hidden = true};
   } else if (results::Cursor labels(view, dimension); labels.has_words()) {
     name_positions(view, dimension, scale);
@@ -58,10 +72,18 @@ Ruler::Ruler(const View& view, const std::string& dimension, Scale& scale) {
   }
 }
 
-Bins::Bins(const View& view, const std::string& dimension, Scale& scale, std::size_t most)
-    : size_(view.size(dimension)), count_(std::min(size_, most)), edges_{-0.5, static_cast<double>(size_) - 0.5} {
+Bins::Bins(const View& view, const std::string& dimension, Scale& scale, std::size_t most, const Order* order)
+    : order_(order),
+      size_(view.size(dimension)),
+      count_(std::min(size_, most)),
+      edges_{-0.5, static_cast<double>(size_) - 0.5} {
   scale.label = dimension;
   scale.is_tight = true;
+  if (order != nullptr) {
+    label_ranks(view, *order, scale);
+    edges_ = {edges_.low + 1, edges_.high + 1};
+    return;
+  }
   results::Cursor labels(view, dimension);
   const Places place = [&](std::size_t i) { return scale.place(labels.number(i)); };
   const bool has_numbers = !labels.has_words() && size_ > few_values;

@@ -8,19 +8,69 @@
 #include <archipel/results/pooling.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
-#include <numeric>
 
 #include "figures/colours.hpp"
 #include "figures/page/scales.hpp"
 #include "figures/ruler.hpp"
+#include "figures/survey.hpp"
 #include "figures/thinning.hpp"
 
 namespace archipel::figures {
 namespace {
 
-/// Calls `visit` with a position along each of two dimensions and the shade there, which for a pool is its mean.
+constexpr const char* never = "never";
+
+/// Calls `visit` with each value that is shown on the colour scale with this label.
 template <class Visit>
-void for_each_shade(const Slice& slice, const std::string& first, const std::string& second, const Visit& visit) {
+void for_each_shaded(Figure& figure, const std::string& label, const Visit& visit) {
+  for (Panel& panel : figure.panels) {
+    if (panel.colour.label != label) continue;
+    for (Mark& mark : panel.marks) {
+      for (Shade& shade : mark.shades) {
+        if (shade.kind == Shade::Kind::value) visit(shade.value);
+      }
+    }
+  }
+}
+
+/// More orders of magnitude would hide the differences among the values that matter.
+void raise_smallest(Figure& figure, const std::string& label, double largest) {
+  const double least = 1e-6 * largest;
+  bool is_any_raised = false;
+  for_each_shaded(figure, label, [&](double& value) {
+    if (value == 0 || value >= least) return;
+    value = least;
+    is_any_raised = true;
+  });
+  if (is_any_raised) figure.note("The darkest colour also stands for all smaller positive values");
+}
+
+void fit_colour_scale(Figure& figure, const Scale& scale, bool is_landscape) {
+  std::vector<double> values;
+  Limits range;
+  for_each_shaded(figure, scale.label, [&](double value) {
+    values.push_back(value);
+    widen(range, value);
+  });
+  const bool is_free = !scale.is_log && std::isnan(scale.range.low) && std::isnan(scale.range.high);
+  const bool turns_log = is_free && is_skewed(values);
+  const bool has_empties = range.low == 0 && range.high > 0;
+  const bool is_zero_or_one = is_landscape && is_free && has_empties &&
+                              std::ranges::all_of(values, [](double value) { return value == 0 || value == 1; });
+  if (turns_log) raise_smallest(figure, scale.label, range.high);
+  for (Panel& panel : figure.panels) {
+    if (panel.colour.label != scale.label) continue;
+    panel.colour.is_log |= turns_log;
+    panel.is_yes_or_no = is_zero_or_one;
+    panel.answers = {" = 0", " = 1"};
+    panel.sets_zero_apart = has_empties && !is_zero_or_one && (is_landscape || panel.colour.is_log);
+  }
+}
+
+}  // namespace
+
+void for_each_shade(const Slice& slice, const std::string& first, const std::string& second,
+                    const ShadeVisitor& visit) {
   const Variable& variable = *slice.variable;
   const Dimensions kept = results::without(variable.dimensions, slice.pooled);
   const auto i = static_cast<std::size_t>(std::ranges::find(kept, first) - kept.begin());
@@ -49,89 +99,9 @@ void name_colours(Panel& panel, const Slice& slice) {
   panel.is_yes_or_no = results::is_yes_or_no(*slice.variable) && slice.pooled.empty();
   if (results::is_yes_or_no(*slice.variable) && !panel.colour.is_log)
     panel.colour.range = {std::fmax(panel.colour.range.low, 0), std::fmin(panel.colour.range.high, 1)};
-  if (results::is_first_time(slice.view.file(), *slice.variable)) panel.if_undefined = "never";
+  if (results::is_first_time(slice.view.file(), *slice.variable)) panel.if_undefined = never;
   if (slice.view.file().attribute("analysis") == "threshold") panel.if_undefined = "no flip";
 }
-
-void add_discs(Panel& panel, const Slice& slice, const Spots& spots) {
-  const auto count = static_cast<double>(slice.view.size(spots.dimension));
-  Mark discs{Shape::points, {.symbol = Symbol::disc, .size = std::clamp(110 / std::sqrt(count), 3.5, 17.0)}};
-  for_each_shade(slice, spots.dimension, {}, [&](std::size_t i, std::size_t /*none*/, const Shade& shade) {
-    discs.points.push_back(spots.place(i));
-    discs.shades.push_back(shade);
-  });
-  // A rim keeps the palest colours apart from the page.
-  panel.marks.push_back(
-      {Shape::points, {.colour = grey, .symbol = Symbol::disc, .size = discs.pen.size + 1}, discs.points});
-  panel.marks.push_back(std::move(discs));
-}
-
-/// Equal bins over the places of spots on one scale.
-struct Strip {
-  Strip(Scale& on, const Limits& values, bool are_cells, std::size_t most) : scale(on), count(most) {
-    const Scale roomy = fitted({.is_log = scale.is_log}, values);
-    edges = are_cells ? Limits{values.low - 0.5, values.high + 0.5} : roomy.range;
-    if (are_cells) count = std::min(most, static_cast<std::size_t>(edges.high - edges.low));
-    on.is_tight = true;
-  }
-
-  std::size_t operator()(double value) const {
-    const double share =
-        (scale.place(value) - scale.place(edges.low)) / (scale.place(edges.high) - scale.place(edges.low));
-    return std::min(static_cast<std::size_t>(std::fmax(share, 0) * static_cast<double>(count)), count - 1);
-  }
-
-  const Scale& scale;
-  std::size_t count;
-  Limits edges;
-};
-
-void sort_by_shade(Mark& discs) {
-  std::vector<std::size_t> order(discs.points.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return discs.shades[i].value; });
-  const Mark unsorted = discs;
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    discs.points[i] = unsorted.points[order[i]];
-    discs.shades[i] = unsorted.shades[order[i]];
-  }
-}
-
-/// Of all the panels that share the colour scale with this label.
-std::vector<double*> shaded_values(Figure& figure, const std::string& label) {
-  std::vector<double*> values;
-  for (Panel& panel : figure.panels) {
-    if (panel.colour.label != label) continue;
-    for (Mark& mark : panel.marks) {
-      for (Shade& shade : mark.shades) {
-        if (shade.kind == Shade::Kind::value) values.push_back(&shade.value);
-      }
-    }
-  }
-  return values;
-}
-
-/// Whether a log scale suits. The values that are too small even for that are raised to its lower end.
-bool fit_to_log_scale(Figure& figure, const std::string& label) {
-  // On a linear scale, what is below this share of the largest has the colour of 0. A quarter of the values may be so.
-  constexpr double least_seen = 1e-3;
-  // More orders of magnitude would hide the differences among the values that matter.
-  constexpr double least_shown = 1e-8;
-  const std::vector<double*> values = shaded_values(figure, label);
-  double largest = 0;
-  for (const double* value : values) largest = std::max(largest, *value);
-  const auto unseen = std::ranges::count_if(values, [&](const double* value) { return *value < least_seen * largest; });
-  const auto zeros = std::ranges::count_if(values, [](const double* value) { return *value <= 0; });
-  if (unseen == zeros || 4 * unseen < std::ssize(values)) return false;
-  for (double* value : values) {
-    if (*value >= least_shown * largest) continue;
-    *value = least_shown * largest;
-    figure.note("The darkest colour also stands for all smaller values");
-  }
-  return true;
-}
-
-}  // namespace
 
 Shade::Kind kind_of(Status status) {
   return static_cast<Shade::Kind>(static_cast<int>(Shade::Kind::undefined) + static_cast<int>(status));
@@ -152,12 +122,22 @@ Resolution::Resolution(const Request& request, const Sources& sources, const Nee
   const double zoom = std::min(request.dpi / 96, is_alone ? 4.0 : 2.0);
   columns = static_cast<std::size_t>(zoom * (is_alone ? 440 : 200));
   rows = static_cast<std::size_t>(zoom * (is_alone ? 270 : 150));
+  // The margins take about 200 pixels of a page whose size is given.
+  double room = is_alone ? 420 : 240;
+  if (request.size) {
+    double panels = 1;
+    for (const Factor& factor : factors)
+      panels *= factor.role == Factor::Role::panel ? static_cast<double>(factor.shown) : 1;
+    room = std::clamp((std::min(request.size->width, request.size->height) - 200) / std::ceil(std::sqrt(panels)), 40.0,
+                      2 * room);
+  }
+  side = static_cast<std::size_t>(zoom * room);
 }
 
 void add_heat(Panel& panel, const Slice& slice, const std::string& across, const std::string& up,
               const Resolution& most) {
-  const Bins columns(slice.view, across, panel.x, most.columns);
-  const Bins rows(slice.view, up, panel.y, most.rows);
+  const Bins columns(slice.view, across, panel.x, most.columns, slice.order_along(across));
+  const Bins rows(slice.view, up, panel.y, most.rows, slice.order_along(up));
   ThinImage image(columns.count(), rows.count());
   for_each_shade(slice, across, up,
                  [&](std::size_t i, std::size_t j, const Shade& shade) { image.add(columns(i), rows(j), shade); });
@@ -171,46 +151,12 @@ void add_heat(Panel& panel, const Slice& slice, const std::string& across, const
   name_colours(panel, slice);
 }
 
-void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resolution& most) {
-  constexpr std::size_t most_discs = 5000;
-  const std::size_t count = slice.view.size(spots.dimension);
-  name_colours(panel, slice);
-  if (!spots.are_cells && count <= most_discs) return add_discs(panel, slice, spots);
-  Limits xs;
-  Limits ys;
-  for (std::size_t i = 0; i < count; ++i) {
-    const Point place = spots.place(i);
-    if (std::isnan(panel.x.place(place.x) + panel.y.place(place.y))) continue;
-    widen(xs, place.x);
-    widen(ys, place.y);
-  }
-  // Scattered spots fill an image only if there are a few for each cell.
-  const std::size_t side =
-      spots.are_cells ? most.columns : static_cast<std::size_t>(std::sqrt(static_cast<double>(count) / 2));
-  const Strip columns(panel.x, xs, spots.are_cells, std::min(side, most.columns));
-  const Strip rows(panel.y, ys, spots.are_cells, std::min(side, most.rows));
-  ThinImage image(columns.count, rows.count);
-  for_each_shade(slice, spots.dimension, {}, [&](std::size_t i, std::size_t /*none*/, const Shade& shade) {
-    const Point place = spots.place(i);
-    if (!std::isnan(place.x + place.y)) image.add(columns(place.x), rows(place.y), shade);
-  });
-  Mark mark{.shape = Shape::image,
-            .points = {{columns.edges.low, rows.edges.low}, {columns.edges.high, rows.edges.high}},
-            .columns = columns.count};
-  results::walk({rows.count, columns.count},
-                [&](const results::Position& at) { mark.shades.push_back(image.at(at[1], at[0])); });
-  panel.marks.push_back(std::move(mark));
-}
-
-void bring_out_largest(Figure& figure) {
-  for (Panel& panel : figure.panels) {
-    for (Mark& mark : panel.marks) {
-      if (mark.shape == Shape::points && mark.shades.size() == mark.points.size()) sort_by_shade(mark);
-    }
-    const Scale& scale = panel.colour;
-    const bool is_free = !scale.is_log && std::isnan(scale.range.low) && std::isnan(scale.range.high);
-    if (!is_free || !fit_to_log_scale(figure, scale.label)) continue;
-    for (Panel& other : figure.panels) other.colour.is_log |= other.colour.label == scale.label;
+void fit_colours(Figure& figure, bool is_landscape) {
+  std::vector<std::string> done;
+  for (const Panel& panel : figure.panels) {
+    if (panel.is_yes_or_no || panel.if_undefined == never || results::holds(done, panel.colour.label)) continue;
+    done.push_back(panel.colour.label);
+    fit_colour_scale(figure, panel.colour, is_landscape);
   }
 }
 

@@ -10,6 +10,13 @@ namespace archipel::figures {
 
 Shade::Kind kind_of(Status status);
 
+/// Is given a position along each of two dimensions and the shade there, which for a pool is its mean.
+using ShadeVisitor = std::function<void(std::size_t, std::size_t, const Shade&)>;
+void for_each_shade(const Slice& slice, const std::string& first, const std::string& second, const ShadeVisitor& visit);
+
+/// Sets up the panel's colour scale for the slice's variable.
+void name_colours(Panel& panel, const Slice& slice);
+
 /// "x", "x at t = 100", "mean x over replicate"
 std::string value_name(const Slice& slice, bool names_time);
 
@@ -19,24 +26,15 @@ struct Resolution {
 
   std::size_t columns;
   std::size_t rows;
+  std::size_t side;  ///< Along the longer side of a map.
 };
 
 /// An image with one dimension across and the other up.
 void add_heat(Panel& panel, const Slice& slice, const std::string& across, const std::string& up,
               const Resolution& most);
 
-/// Each position along a dimension at a place of its own.
-struct Spots {
-  std::string dimension;
-  std::function<Point(std::size_t)> place;
-  bool are_cells = false;  ///< The places are whole numbers, and each is a square.
-};
-
-/// As discs if they are few and not cells, and else as an image.
-void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resolution& most);
-
-/// For maps of weights, of which a few may dwarf the rest. The largest discs are drawn last, and colours that span many
-/// orders of magnitude get a log scale, unless their range has been chosen.
-void bring_out_largest(Figure& figure);
+/// Skewed values get a log scale, unless their range has been chosen or they are times. In a landscape, empty patches
+/// get a colour of their own.
+void fit_colours(Figure& figure, bool is_landscape);
 
 }  // namespace archipel::figures

@@ -99,8 +99,9 @@ void ThinImage::add(std::size_t column, std::size_t row, const Shade& shade) {
 Shade ThinImage::at(std::size_t column, std::size_t row) const {
   const auto& [values, kind] = cells_[row * columns_ + column];
   if (kind >= Shade::Kind::blow_up || std::isnan(values.low)) return {0, kind};
-  const double mean = sum_ / count_;
-  return {values.high - mean >= mean - values.low ? values.high : values.low};
+  if (precedence_ == Precedence::earliest) return {values.low};
+  const double centre = precedence_ == Precedence::extreme ? sum_ / count_ : 0;
+  return {values.high - centre >= centre - values.low ? values.high : values.low};
 }
 
 }  // namespace archipel::figures

@@ -38,11 +38,18 @@ using PointStream = std::function<void(const std::function<void(const Point&)>&)
 /// One point from each pixel that has any and that the panel has not marked yet, and the extremes.
 std::vector<Point> thin_cloud(const PointStream& stream, const Panel& panel, bool is_alone);
 
-/// An image in which a cell may stand for many values. It shows the one that is farthest from the mean of the whole
-/// image, so a lone peak, hole or failed run stays in view.
+/// Which value is shown where several fall on one place.
+enum class Precedence {
+  extreme,   ///< The farthest from the mean of all, so a lone peak or hole stays in view.
+  largest,   ///< The farthest from 0, so an empty patch never hides an occupied one.
+  earliest,  ///< The least, for times of arrival.
+};
+
+/// An image in which a cell may stand for many values. A run that did not finish comes before any value.
 class ThinImage {
  public:
-  ThinImage(std::size_t columns, std::size_t rows) : columns_(columns), cells_(columns * rows) {}
+  ThinImage(std::size_t columns, std::size_t rows, Precedence precedence = Precedence::extreme)
+      : columns_(columns), precedence_(precedence), cells_(columns * rows) {}
 
   void add(std::size_t column, std::size_t row, const Shade& shade);
   [[nodiscard]] Shade at(std::size_t column, std::size_t row) const;
@@ -54,6 +61,7 @@ class ThinImage {
   };
 
   std::size_t columns_;
+  Precedence precedence_;
   std::vector<Cell> cells_;
   double sum_ = 0;
   double count_ = 0;

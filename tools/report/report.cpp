@@ -14,6 +14,7 @@
 #include "figures/choice.hpp"
 #include "figures/output.hpp"
 #include "figures/page/gnuplot.hpp"
+#include "figures/suggestions.hpp"
 #include "report/html.hpp"
 
 namespace archipel::html {
@@ -42,17 +43,24 @@ std::string file_word(const ResultReader& file) {
 
 std::string rounded(double value) { return std::isnan(value) ? "–" : fmt::format("{:.6g}", value); }
 
+std::string plot_command_for(const ResultReader& file, const figures::Request& request) {
+  std::string command = fmt::format("archipel plot {} --kind {}", file_word(file), request.kind);
+  if (!request.variables.empty()) command += " --variables " + shell_word(joined(request.variables, ","));
+  if (!request.x.empty()) command += " -x " + shell_word(request.x);
+  if (!request.sort.empty()) command += " --sort " + shell_word(request.sort);
+  return command;
+}
+
 std::string figures_of(const View& view) {
-  constexpr std::size_t most = 4;
+  constexpr std::size_t most = 6;
   const figures::Sources sources{{view, ""}};
-  const std::vector<std::string> kinds = figures::suitable_kinds(sources, {});
+  const std::vector<figures::Request> requests = figures::suggestions(sources, {});
   std::string html;
-  for (std::size_t i = 0; i < std::min(kinds.size(), most); ++i) {
+  for (std::size_t i = 0; i < std::min(requests.size(), most); ++i) {
     try {
-      const figures::Request request{.kind = kinds[i]};
-      const figures::Page page = figures::page_of(figures::figure_of(sources, request), {});
-      html += picture(figures::run_gnuplot(figures::script_of(page, figures::Format::png, request.dpi)), page.width,
-                      fmt::format("archipel plot {} --kind {}", file_word(view.file()), kinds[i]));
+      const figures::Page page = figures::page_of(figures::figure_of(sources, requests[i]), {});
+      html += picture(figures::run_gnuplot(figures::script_of(page, figures::Format::png, requests[i].dpi)), page.width,
+                      plot_command_for(view.file(), requests[i]));
     } catch (const InputError& error) {
       // The others are extras, which a scenario may rule out in ways that its result does not show.
       if (i == 0) html += element("p", error.what());

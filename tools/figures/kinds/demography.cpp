@@ -91,7 +91,7 @@ Figure stage_map_figure(const Sources& sources, const Request& request) {
     if (file.find(name + suffix) != nullptr) name += suffix;
   }
   Figure figure = map_figure(sources, chosen);
-  bring_out_largest(figure);
+
   for (Panel& panel : figure.panels) {
     const std::string& name = panel.colour.label;
     panel.colour.caption = in_words(name.substr(0, name.find(suffix)));

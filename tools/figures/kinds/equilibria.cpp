@@ -12,14 +12,6 @@
 namespace archipel::figures {
 namespace {
 
-/// The scenario of one run.
-Scenario scenario_for(const ResolvedScenario& whole, const View& view) {
-  Scenario scenario = whole.scenario();
-  for (const std::string& name : whole.varied())
-    scenario.fix(name, results::Cursor(view, view.file().variable(name), {}).number(0));
-  return scenario;
-}
-
 bool is_near(Scale scale, const Panel& panel, const Point& point, double Point::*which) {
   const double reach = std::isnan(scale.range.low) || std::isnan(scale.range.high) ? 2.5 : 0.5;
   fix_range(scale, panel, which);

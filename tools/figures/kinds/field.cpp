@@ -2,6 +2,7 @@
 
 #include <archipel/results/contents.hpp>
 #include <array>
+#include <set>
 
 namespace archipel::figures {
 
@@ -10,7 +11,17 @@ Dimensions dimensions_read(const ResolvedScenario& scenario, const ResultReader&
 }
 
 bool has_field(const ResolvedScenario& scenario, std::size_t unknowns) {
-  return scenario.states().size() * scenario.patches() == unknowns && scenario.is_autonomous();
+  const std::vector<std::string> states = scenario.states();
+  // The Erlang stages of a state share its name. What is recorded is their sum, which has no field of its own.
+  const bool has_stages = std::set(states.begin(), states.end()).size() < states.size();
+  return states.size() * scenario.patches() == unknowns && !has_stages && scenario.is_autonomous();
+}
+
+Scenario scenario_for(const ResolvedScenario& whole, const View& view) {
+  Scenario scenario = whole.scenario();
+  for (const std::string& name : whole.varied())
+    scenario.fix(name, results::Cursor(view, view.file().variable(name), {}).number(0));
+  return scenario;
 }
 
 Field::Field(const ResolvedScenario& scenario, const View& view, const std::vector<Unknown>& unknowns)

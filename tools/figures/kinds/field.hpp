@@ -15,6 +15,9 @@ Dimensions dimensions_read(const ResolvedScenario& scenario, const ResultReader&
 /// Whether the scenario is autonomous, and has so many states in all patches.
 bool has_field(const ResolvedScenario& scenario, std::size_t unknowns);
 
+/// The scenario of the first run of a view.
+Scenario scenario_for(const ResolvedScenario& whole, const View& view);
+
 /// The equations in the first run of a view.
 class Field {
  public:

@@ -8,7 +8,6 @@
 #include "figures/colours.hpp"
 #include "figures/contour.hpp"
 #include "figures/kinds/kinds.hpp"
-#include "figures/shades.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -106,7 +105,7 @@ Figure shares_figure(const Sources& sources, const Request& request) {
                 "The only patch has the whole share. Use " + setting_name("kind", "invasion") + ".");
   if (!has_places(file) && view.size("patch") > most_in_network) chosen.x = "patch";
   Figure figure = chosen.x.empty() ? map_figure(sources, chosen) : sweep_figure(sources, chosen);
-  if (chosen.x.empty()) bring_out_largest(figure);
+
   name_in_words(figure, file);
   if (sources.size() == 1 && results::swept_dimensions(file).empty()) {
     const auto value = [&](std::string_view name) {

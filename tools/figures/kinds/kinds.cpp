@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <archipel/error.hpp>
 #include <archipel/results/facts.hpp>
+#include <archipel/results/geography.hpp>
 #include <archipel/words.hpp>
 
 namespace archipel::figures {
@@ -51,7 +52,7 @@ Sources with_variables(Sources sources, const Request& request, const std::vecto
 }
 
 bool has_places(const ResultReader& file) {
-  return file.find("patch_row") != nullptr || file.find("patch_x") != nullptr || file.find("patch_lon") != nullptr;
+  return file.find("patch_row") != nullptr || results::geography_of(file).x != nullptr;
 }
 
 Sources at_the_end(Sources sources) {

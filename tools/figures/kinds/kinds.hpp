@@ -13,6 +13,8 @@ Figure map_figure(const Sources& sources, const Request& request);
 Figure phase_figure(const Sources& sources, const Request& request);
 Figure cobweb_figure(const Sources& sources, const Request& request);
 Figure orbit_figure(const Sources& sources, const Request& request);
+Figure maxima_figure(const Sources& sources, const Request& request);
+Figure scatter_figure(const Sources& sources, const Request& request);
 Figure sweep_figure(const Sources& sources, const Request& request);
 Figure distribution_figure(const Sources& sources, const Request& request);
 Figure equilibria_figure(const Sources& sources, const Request& request);

@@ -1,18 +1,20 @@
-// The landscape at chosen times: as cells, at the patches' positions, or as a graph.
+// The landscape at chosen times: as cells, as polygons, at the patches' positions, or as a graph.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <archipel/results/facts.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
 #include <map>
-#include <numbers>
 
 #include "figures/colours.hpp"
 #include "figures/kinds/graph_layout.hpp"
+#include "figures/kinds/ground.hpp"
 #include "figures/kinds/kinds.hpp"
 #include "figures/page/lettering.hpp"
 #include "figures/page/scales.hpp"
-#include "figures/shades.hpp"
+#include "figures/spots.hpp"
+#include "figures/survey.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -20,65 +22,95 @@ namespace {
 constexpr std::size_t most_in_graph = 500;
 constexpr std::size_t most_named = 26;
 
-const Variable* numbers_named(const ResultReader& file, const std::string& name, bool is_whole = false) {
-  const Variable* variable = file.find(name);
-  const bool suits = variable != nullptr && (is_whole ? variable->type == ResultReader::Type::whole
-                                                      : variable->type != ResultReader::Type::text);
-  return suits ? variable : nullptr;
+bool has_cells(const ResultReader& file) {
+  return std::ranges::all_of(std::array{"patch_row", "patch_col"}, [&](const char* name) {
+    return file.find(name) != nullptr && file.find(name)->type == ResultReader::Type::whole;
+  });
 }
 
 /// Moves an image of rows and columns to where the raster lies. Its rows run from the top down.
-void move_onto_raster(Panel& panel, const std::string& transform) {
-  std::vector<double> terms;
-  for (const std::string& word : split(transform, ' ')) terms.push_back(parse_number(word).value_or(missing));
-  if (terms.size() != 6) return;
-  Mark& image = panel.marks.back();
+void move_onto_raster(Mark& image, const std::array<double, 6>& transform) {
   for (Point& corner : image.points)
-    corner = {terms[0] + (corner.x - 0.5) * terms[1], terms[3] + (corner.y - 0.5) * terms[5]};
+    corner = {transform[0] + (corner.x - 0.5) * transform[1], transform[3] + (corner.y - 0.5) * transform[5]};
   std::swap(image.points[0].y, image.points[1].y);
   std::ranges::reverse(image.shades);
   for (std::size_t first = 0; first < image.shades.size(); first += image.columns)
     std::ranges::reverse(std::span(image.shades).subspan(first, image.columns));
-  panel.x.label = "map x";
-  panel.y.label = "map y";
-  panel.x.is_whole = panel.y.is_whole = panel.y.is_reversed = false;
 }
 
 class Mapper {
  public:
-  explicit Mapper(const Resolution& most) : most_(most) {}
+  Mapper(const Sources& sources, const Request& request, const Resolution& most) : request_(request), most_(most) {
+    if (!request.size_by.empty()) sizes_.emplace(sources, request.size_by, "patch");
+  }
 
-  void draw(Panel& panel, const Slice& slice, const Request& request) {
+  void draw(Figure& figure, Panel& panel, const Slice& slice) {
     const ResultReader& file = slice.view.file();
+    const results::Geography geography = results::geography_of(file);
     panel.y_unit = 1;
-    if (numbers_named(file, "patch_row", true) != nullptr && numbers_named(file, "patch_col", true) != nullptr) {
-      add_places(panel, slice, "col", "row");
-      panel.x.label = "column";
-      panel.x.is_whole = panel.y.is_whole = panel.y.is_reversed = true;
-      return move_onto_raster(panel, file.attribute("raster_transform"));
+    if (has_cells(file)) {
+      add_cells(panel, slice, geography);
+    } else if (geography.x != nullptr) {
+      add_positions(panel, slice, geography);
+    } else {
+      add_graph(panel, slice);
     }
-    for (const auto& [x, y] : {std::pair("lon", "lat"), std::pair("x", "y")}) {
-      const std::string prefix = "patch_";
-      if (numbers_named(file, prefix + x) != nullptr && numbers_named(file, prefix + y) != nullptr)
-        return add_places(panel, slice, x, y);
-    }
-    add_graph(panel, slice, request);
+    if (sizes_) sizes_->explain(figure);
   }
 
  private:
-  void add_places(Panel& panel, const Slice& slice, const std::string& x, const std::string& y) const {
-    results::Cursor xs(slice.view, slice.view.file().variable("patch_" + x), {"patch"});
-    results::Cursor ys(slice.view, slice.view.file().variable("patch_" + y), {"patch"});
-    const Spots spots{"patch", [&](std::size_t i) { return Point{xs.number(i), ys.number(i)}; }, x == "col"};
+  [[nodiscard]] Spots spots_of(const Slice& slice, std::function<Point(std::size_t)> place) const {
+    const bool is_time = results::is_first_time(slice.view.file(), *slice.variable);
+    return {.dimension = "patch",
+            .place = std::move(place),
+            .precedence = is_time ? Precedence::earliest : Precedence::largest,
+            .sizes = sizes_ ? sizes_->in(slice.view) : std::vector<double>()};
+  }
+
+  void add_cells(Panel& panel, const Slice& slice, const results::Geography& geography) const {
+    if (sizes_)
+      refuse_kind({slice.view, ""}, request_, "points for " + setting_name("size_by") + ", but these patches are cells",
+                  "Leave it out.");
+    results::Cursor columns(slice.view, slice.view.file().variable("patch_col"), {"patch"});
+    results::Cursor rows(slice.view, slice.view.file().variable("patch_row"), {"patch"});
+    Spots spots = spots_of(slice, [&](std::size_t i) { return Point{columns.number(i), rows.number(i)}; });
+    spots.are_cells = true;
     add_spots(panel, slice, spots, most_);
-    if (!spots.are_cells) add_names(panel, slice, spots);
-    panel.x.label = x == "lon" ? "longitude" : x;
-    panel.y.label = y == "lat" ? "latitude" : y;
-    if (y != "lat") return;
-    const std::size_t count = slice.view.size("patch");
-    double sum = 0;
-    for (std::size_t i = 0; i < count; ++i) sum += ys.number(i);
-    panel.y_unit = 1 / std::fmax(std::cos(sum / static_cast<double>(count) * std::numbers::pi / 180), 0.1);
+    if (geography.raster) {
+      move_onto_raster(panel.marks.back(), geography.raster->transform);
+      return set_on_ground(panel, geography);
+    }
+    panel.x.label = "column";
+    panel.y.label = "row";
+    panel.x.is_whole = panel.y.is_whole = panel.y.is_reversed = true;
+  }
+
+  void add_positions(Panel& panel, const Slice& slice, const results::Geography& geography) {
+    results::Cursor xs(slice.view, *geography.x, {"patch"});
+    results::Cursor ys(slice.view, *geography.y, {"patch"});
+    const Spots spots = spots_of(slice, [&](std::size_t i) { return Point{xs.number(i), ys.number(i)}; });
+    if (geography.has_outlines && !sizes_) {
+      add_outlines(panel, slice, spots, results::outlines_of(slice.view), most_);
+      add_names_within(panel, slice, spots);
+    } else {
+      add_spots(panel, slice, spots, most_);
+      add_names(panel, slice, spots);
+    }
+    set_on_ground(panel, geography);
+  }
+
+  /// Each name is black or white, whichever can be read on its polygon.
+  static void add_names_within(Panel& panel, const Slice& slice, const Spots& spots) {
+    const bool are_all_polygons = std::ranges::count(panel.marks, Shape::points, &Mark::shape) == 0;
+    if (slice.view.size("patch") > most_named || slice.in_figure > 1 || !are_all_polygons) return;
+    const std::vector<std::string> names = results::short_labels(slice.view, "patch");
+    for_each_shade(slice, "patch", {}, [&](std::size_t i, std::size_t /*none*/, const Shade& shade) {
+      panel.marks.push_back({.shape = Shape::text,
+                             .points = {spots.place(i)},
+                             .shades = {shade},
+                             .text = shortened(names[i], 90),
+                             .side = Side::centre});
+    });
   }
 
   /// Also makes room around the outermost discs.
@@ -99,33 +131,79 @@ class Mapper {
         {Shape::room, {}, {{xs.low - room, ys.low - 0.6 * room}, {xs.high + room, ys.high + 1.3 * room}}});
   }
 
-  void add_graph(Panel& panel, const Slice& slice, const Request& request) {
-    const Graph& graph = graph_of(slice.view, request);
+  void add_graph(Panel& panel, const Slice& slice) {
+    const Graph& graph = graph_of(slice.view);
     Mark links{Shape::line, {.colour = pale_grey, .width = 1}};
     for (const auto& [from, to] : graph.edges)
       links.points.insert(links.points.end(), {graph.places[from], graph.places[to], {missing, missing}});
     panel.marks.push_back(std::move(links));
     const results::Picks picks = slice.view.picks("patch");
-    const Spots spots{"patch", [&](std::size_t i) { return graph.places.at(graph.recorded.at(picks[i])); }};
+    const Spots spots = spots_of(slice, [&](std::size_t i) { return graph.places.at(graph.recorded.at(picks[i])); });
     add_spots(panel, slice, spots, most_);
     add_names(panel, slice, spots);
     panel.x.is_hidden = panel.y.is_hidden = true;
   }
 
-  const Graph& graph_of(const View& view, const Request& request) {
+  const Graph& graph_of(const View& view) {
     const auto [entry, is_new] = graphs_.try_emplace(view.file());
     if (!is_new) return entry->second;
     const ResolvedScenario scenario = ResolvedScenario::of(view.file());
     if (scenario.patches() > most_in_graph) {
-      refuse_kind({view, ""}, request, fmt::format("positions for a landscape of more than {} patches", most_in_graph),
+      refuse_kind({view, ""}, request_, fmt::format("positions for a landscape of more than {} patches", most_in_graph),
                   "Give the patches' table a 'position', or use " + setting_name("kind", "heat") + ".");
     }
     return entry->second = laid_out(scenario);
   }
 
+  const Request& request_;
   Resolution most_;
+  std::optional<DiscSizes> sizes_;
   std::map<ResultReader, Graph> graphs_;
 };
+
+/// The first position in time from which every value stays within 1% of the range from its last one.
+std::size_t time_of_rest(const View& view, const Variable& variable) {
+  constexpr double unseen = 0.01;
+  const Dimensions& walked = variable.dimensions;
+  const std::size_t last = view.size("time") - 1;
+  const auto slot = static_cast<std::size_t>(std::ranges::find(walked, "time") - walked.begin());
+  const Limits range = Survey(view, variable).range;
+  const auto rest_among = [&](std::size_t first, std::size_t count) {
+    const View part = view.part("time", first, count);
+    results::Cursor values(part, variable, walked);
+    results::Cursor ends(view.part("time", last), variable, walked);
+    std::size_t rest = 0;
+    results::walk(part, walked, [&](const results::Position& at) {
+      const double value = values.number(at);
+      const double end = ends.number(at);
+      if (std::isnan(value) != std::isnan(end) || std::abs(value - end) > unseen * (range.high - range.low))
+        rest = std::max(rest, first + at[slot] + 1);
+    });
+    return rest;
+  };
+  // If the maps still change near the end, there is no need to read the other times.
+  return rest_among(4 * last / 5, 1) > 0 ? last : rest_among(0, last);
+}
+
+/// Spreads the maps over the time in which they change, so that they do not repeat each other. Gives a note if that
+/// leaves out the end.
+std::string choose_times(Sources& sources, std::size_t count) {
+  std::string note;
+  for (Source& source : sources) {
+    View& view = source.view;
+    if (!view.has("time") || view.is_narrowed("time")) continue;
+    const std::size_t last = view.size("time") - 1;
+    std::size_t rest = count > 1 && sources.size() == 1 && last > 0 ? 0 : last;
+    for (const Variable* variable : source.variables) {
+      if (rest < last) rest = std::max(rest, variable->has("time") ? time_of_rest(view, *variable) : 0);
+    }
+    if (rest < last && results::holds(results::dimensions_of(source.variables), "time"))
+      note = fmt::format("The map hardly changes from t = {} on",
+                         results::short_labels(view.part("time", rest), "time").front());
+    view = count > 1 ? view.with("time", view.picks("time").part(0, rest + 1).spread(count)) : view.part("time", last);
+  }
+  return note;
+}
 
 }  // namespace
 
@@ -137,15 +215,13 @@ Figure map_figure(const Sources& sources, const Request& request) {
   std::size_t others = 1;
   for (const Factor& factor : factors_of(at_the_end(chosen), request, needs))
     others *= factor.role == Factor::Role::panel ? factor.shown : 1;
-  for (Source& source : chosen) {
-    View& view = source.view;
-    if (!view.has("time") || view.is_narrowed("time")) continue;
-    const std::size_t times = std::min<std::size_t>(most_panels / others, others == 1 ? 6 : 4);
-    view = times > 1 ? view.with("time", view.picks("time").spread(times)) : view.part("time", view.size("time") - 1);
-  }
-  Mapper mapper(Resolution(request, chosen, needs));
-  return arranged(chosen, request, needs,
-                  [&](Figure& /*figure*/, Panel& panel, const Slice& slice) { mapper.draw(panel, slice, request); });
+  const std::string note = choose_times(chosen, std::min<std::size_t>(most_panels / others, others == 1 ? 6 : 4));
+  Mapper mapper(chosen, request, Resolution(request, chosen, needs));
+  Figure figure = arranged(chosen, request, needs,
+                           [&](Figure& whole, Panel& panel, const Slice& slice) { mapper.draw(whole, panel, slice); });
+  if (!note.empty()) figure.note(note);
+  fit_colours(figure, true);
+  return figure;
 }
 
 }  // namespace archipel::figures

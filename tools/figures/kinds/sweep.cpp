@@ -9,6 +9,7 @@
 #include "figures/kinds/kinds.hpp"
 #include "figures/page/scales.hpp"
 #include "figures/shades.hpp"
+#include "figures/spots.hpp"
 #include "figures/thinning.hpp"
 
 namespace archipel::figures {
@@ -160,7 +161,11 @@ Figure sweep_figure(const Sources& sources, const Request& request) {
        !results::variables_in(view.file(), Role::parameter).empty()))
     return against_sampled(sources, request);
   const Variable& first = *outcomes(sources, request, {}).front().variables.front();
-  for (const char* name : {"patch", "species"}) {
+  Dimensions members{"patch", results::class_dimension(view.file())};
+  if (view.size(members[1]) > std::max(view.size("patch"), few_values)) std::ranges::reverse(members);
+  if (!request.sort.empty() && !is_chosen)
+    return against_one(sources, request, dimension_of_column(view.file(), request.sort));
+  for (const std::string& name : members) {
     if (open.empty() && request.x.empty() && results::differs_along(view.file(), first, name) && view.size(name) > 1 &&
         !results::holds(request.over, name))
       open.emplace_back(name);

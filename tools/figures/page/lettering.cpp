@@ -1,9 +1,12 @@
 #include "figures/page/lettering.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <archipel/words.hpp>
 
 #include "figures/colours.hpp"
+#include "figures/page/ticks.hpp"
 
 namespace archipel::figures {
 namespace {
@@ -22,7 +25,7 @@ void add_key(std::vector<Mark>& marks, const Key& key, const Point& at) {
   } else if (key.shape == Shape::line) {
     marks.push_back({Shape::line, key.pen, {at, {right, at.y}}});
   } else {
-    marks.push_back({Shape::points, key.pen, {{right - 6, at.y}}});
+    marks.push_back({Shape::points, key.pen, {{right - std::max(6.0, key.pen.size / 2), at.y}}});
   }
   marks.push_back({.shape = Shape::text, .points = {{right, at.y}}, .text = key.text});
 }
@@ -84,6 +87,27 @@ Inset legend_of(const std::vector<Key>& keys, double width) {
     }
   }
   return legend;
+}
+
+Inset scale_bar_of(const Panel& map, const Box& box, double width) {
+  constexpr double least_pixels = 45;
+  const auto& [length, name, remark] = map.map_unit;
+  const double per_pixel = length * (map.x.range.high - map.x.range.low) / box.width;
+  const double round = round_step(least_pixels * per_pixel);
+  const bool is_in_metres = name == "km" && round < 1;
+  const Point left{box.left, row_height / 2};
+  const Point right{left.x + round / per_pixel, left.y};
+  Inset bar{.box = {0, 0, width, row_height}};
+  bar.panel.x = {.range = {0, width}, .is_hidden = true};
+  bar.panel.y = {.range = {0, row_height}, .is_hidden = true};
+  bar.panel.marks = {
+      {Shape::area,
+       {black},
+       {{left.x, left.y - 2}, {right.x, right.y - 2}, {right.x, right.y + 2}, {left.x, left.y + 2}}},
+      {.shape = Shape::text,
+       .points = {right},
+       .text = fmt::format("{:.10g} {}{}", is_in_metres ? 1000 * round : round, is_in_metres ? "m" : name, remark)}};
+  return bar;
 }
 
 }  // namespace archipel::figures

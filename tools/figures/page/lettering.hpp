@@ -14,4 +14,7 @@ std::vector<std::string> wrapped(const std::string& text, double width, double s
 /// The keys in rows, as an inset whose height is that of the rows.
 Inset legend_of(const std::vector<Key>& keys, double width);
 
+/// A round length on the ground, in a row of its own. It starts under the left edge of a map that fills this box.
+Inset scale_bar_of(const Panel& map, const Box& box, double width);
+
 }  // namespace archipel::figures

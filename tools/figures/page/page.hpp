@@ -22,6 +22,9 @@ struct Inset {
   std::vector<Tick> y_ticks{};
   bool slants_x_ticks = false;
   bool is_bar = false;
+  // An axis that is shared with a neighbour has ticks, but no numbers.
+  bool has_x_numbers = true;
+  bool has_y_numbers = true;
 };
 
 struct Caption {

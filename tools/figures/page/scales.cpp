@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "figures/colours.hpp"
 
@@ -31,8 +32,9 @@ Limits values_on(Figure& figure, const Panel& panel, Which which) {
 
 double span_of(const Scale& scale, const Limits& limits) { return scale.place(limits.high) - scale.place(limits.low); }
 
-/// One range serves all the panels, unless it would flatten what one of them shows beside a far larger other.
+/// One range serves all the panels, unless it would leave nothing to see in one of them.
 void fit_scale(Figure& figure, Which which) {
+  constexpr double least_seen = 0.01;  // Two pixels or so.
   std::vector<Limits> own;
   own.reserve(figure.panels.size());
   for (const Panel& panel : figure.panels) own.push_back(values_on(figure, panel, which));
@@ -45,7 +47,9 @@ void fit_scale(Figure& figure, Which which) {
       widen(all, own[j].high);
     }
     const double size = std::max(std::abs(own[i].low), std::abs(own[i].high));
-    const bool is_dwarfed = which != &Panel::colour && !scale.is_log && size > 0 && 20 * size < span_of(scale, all);
+    const bool is_dwarfed = which != &Panel::colour && !scale.is_log && size > 0 && figure.panels[i].y_unit == 0 &&
+                            std::isnan(scale.range.high) && size < least_seen * span_of(scale, all);
+    if (is_dwarfed) figure.note("The panels have different scales");
     scale.is_tight |= which == &Panel::colour;
     scale = fitted(scale, is_dwarfed ? own[i] : all);
   }
@@ -53,7 +57,7 @@ void fit_scale(Figure& figure, Which which) {
 
 Colour colour_of(const Panel& panel, const Shade& shade, unsigned& kinds_seen) {
   const Scale& scale = panel.colour;
-  const bool is_lost = shade.kind == Shade::Kind::value && scale.is_log && shade.value <= 0;
+  const bool is_lost = shade.kind == Shade::Kind::value && (scale.is_log || panel.sets_zero_apart) && shade.value <= 0;
   const Shade::Kind kind = is_lost ? Shade::Kind::not_positive : shade.kind;
   kinds_seen |= 1U << static_cast<unsigned>(kind);
   if (kind != Shade::Kind::value) return key_of(kind).pen.colour;
@@ -62,7 +66,8 @@ Colour colour_of(const Panel& panel, const Shade& shade, unsigned& kinds_seen) {
   return gradient((scale.place(value) - scale.place(scale.range.low)) / span_of(scale, scale.range));
 }
 
-void paint(Figure& figure, Panel& panel) {
+/// Whether any of its colours is one of the colour bar.
+bool paint(Figure& figure, Panel& panel) {
   unsigned kinds_seen = 0;
   for (Mark& mark : panel.marks) {
     for (const Shade& shade : mark.shades) mark.colours.push_back(colour_of(panel, shade, kinds_seen));
@@ -71,15 +76,17 @@ void paint(Figure& figure, Panel& panel) {
     mark.shades = {};
   }
   if (panel.is_yes_or_no) {
-    figure.explain({panel.colour.label + ": yes", Shape::area, {colour_of_yes}});
-    figure.explain({panel.colour.label + ": no", Shape::area, {colour_of_no}});
+    figure.explain({panel.colour.label + panel.answers[1], Shape::area, {colour_of_yes}});
+    figure.explain({panel.colour.label + panel.answers[0], Shape::area, {colour_of_no}});
   }
-  if (panel.is_yes_or_no || (kinds_seen & 1U << static_cast<unsigned>(Shade::Kind::value)) == 0) panel.colour = {};
+
   for (auto kind = static_cast<unsigned>(Shade::Kind::not_positive); kinds_seen >> kind != 0; ++kind) {
     Key key = key_of(static_cast<Shade::Kind>(kind));
     if (static_cast<Shade::Kind>(kind) == Shade::Kind::undefined) key.text = panel.if_undefined;
+    if (static_cast<Shade::Kind>(kind) == Shade::Kind::not_positive && panel.sets_zero_apart) key.text = "0";
     if ((kinds_seen >> kind & 1U) != 0) figure.explain(key);
   }
+  return !panel.is_yes_or_no && (kinds_seen & 1U << static_cast<unsigned>(Shade::Kind::value)) != 0;
 }
 
 }  // namespace
@@ -114,7 +121,13 @@ Scale fitted(Scale scale, const Limits& values) {
 
 void resolve_scales(Figure& figure) {
   for (const Which which : {&Panel::x, &Panel::y, &Panel::colour}) fit_scale(figure, which);
-  for (Panel& panel : figure.panels) paint(figure, panel);
+  std::set<std::string> with_bars;
+  for (Panel& panel : figure.panels) {
+    if (paint(figure, panel)) with_bars.insert(panel.colour.label);
+  }
+  for (Panel& panel : figure.panels) {
+    if (!with_bars.contains(panel.colour.label)) panel.colour = {};
+  }
 }
 
 }  // namespace archipel::figures

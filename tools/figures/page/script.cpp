@@ -5,6 +5,8 @@
 #include <archipel/words.hpp>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <span>
 
 #include "figures/colours.hpp"
 #include "figures/page/gnuplot.hpp"
@@ -80,7 +82,8 @@ class Script {
                          caption.is_upright ? 90 : 0, font(caption.size), caption.colour);
   }
 
-  void add_axis(std::string_view name, const Scale& scale, const std::vector<Tick>& ticks, std::string_view options) {
+  void add_axis(std::string_view name, const Scale& scale, const std::vector<Tick>& ticks, bool has_numbers,
+                std::string_view options) {
     const double low = scale.place(scale.range.low);
     const double high = scale.place(scale.range.high);
     text_ += fmt::format("unset {0}tics\nset {0}range [{1:.16e}:{2:.16e}]\n", name, scale.is_reversed ? high : low,
@@ -88,8 +91,8 @@ class Script {
     std::vector<std::string> entries;
     entries.reserve(ticks.size());
     for (const Tick& tick : ticks)
-      entries.push_back(
-          fmt::format("{} {:.16e} {:d}", literal(tick.text, true), scale.place(tick.at), tick.text.empty()));
+      entries.push_back(fmt::format("{} {:.16e} {:d}", literal(has_numbers ? tick.text : "", true),
+                                    scale.place(tick.at), tick.text.empty()));
     if (!ticks.empty())
       text_ += fmt::format("set {}tics out nomirror scale 0.6,0.3 {} ({})\n", name, options, joined(entries, ", "));
   }
@@ -102,9 +105,10 @@ class Script {
         "set border {} front linewidth {}\n",
         left / page_.width, (left + width) / page_.width, 1 - top / page_.height, 1 - (top + height) / page_.height,
         panel.x.is_hidden && panel.y.is_hidden ? 0 : 15, 0.9 * driver_.line);
-    add_axis("x", panel.x, inset.x_ticks, inset.slants_x_ticks ? "rotate by 45 right" : "norotate center offset 0,0.3");
-    add_axis("y", panel.y, inset.is_bar ? std::vector<Tick>() : inset.y_ticks, "offset 0.3,0");
-    add_axis("y2", panel.y, inset.is_bar ? inset.y_ticks : std::vector<Tick>(), "offset -0.3,0");
+    add_axis("x", panel.x, inset.x_ticks, inset.has_x_numbers,
+             inset.slants_x_ticks ? "rotate by 45 right" : "norotate center offset 0,0.3");
+    add_axis("y", panel.y, inset.is_bar ? std::vector<Tick>() : inset.y_ticks, inset.has_y_numbers, "offset 0.3,0");
+    add_axis("y2", panel.y, inset.is_bar ? inset.y_ticks : std::vector<Tick>(), true, "offset -0.3,0");
     plots_ = {"NaN"};
     data_.clear();
     for (const Mark& mark : panel.marks) add_mark(panel, mark);
@@ -127,6 +131,7 @@ class Script {
       case Shape::points:
       case Shape::rug: return add_symbols(mark, points);
       case Shape::area: return add_area(panel, mark, points);
+      case Shape::regions: return add_regions(mark, points);
       case Shape::arrows: return add_arrows(mark, points);
       case Shape::room: return;
       case Shape::text: return add_text(panel, mark, points.front());
@@ -136,12 +141,14 @@ class Script {
 
   static bool is_finite(const Point& point) { return std::isfinite(point.x) && std::isfinite(point.y); }
 
-  void add_plot(const std::string& style, const std::vector<Point>& points, const std::vector<Colour>& colours = {}) {
+  /// `more` gives the further columns of each point.
+  void add_plot(const std::string& style, std::span<const Point> points,
+                const std::function<std::string(std::size_t)>& more = {}) {
     if (std::ranges::none_of(points, is_finite)) return;
     plots_.push_back("'-' " + style);
     for (std::size_t i = 0; i < points.size(); ++i) {
       if (is_finite(points[i]))
-        data_ += fmt::format("{} {} {}\n", points[i].x, points[i].y, colours.empty() ? "" : std::to_string(colours[i]));
+        data_ += fmt::format("{} {} {}\n", points[i].x, points[i].y, more ? more(i) : "");
       else if (i > 0 && is_finite(points[i - 1]))
         data_ += '\n';
     }
@@ -157,9 +164,17 @@ class Script {
     };
     const bool is_stroked = pen.symbol == Symbol::ring || pen.symbol == Symbol::cross;
     if (pen.symbol == Symbol::ring && pen.width >= 1) add_plot(style(Symbol::disc) + stroke({white}), points);
+    const auto colour = [&](std::size_t i) {
+      const auto transparency = static_cast<Colour>(std::lround(255 * (1 - pen.opacity)));
+      return std::to_string(transparency << 24U | (mark.colours.size() > 1 ? mark.colours[i] : pen.colour));
+    };
+    if (!mark.sizes.empty()) {
+      return add_plot("using 1:2:3:4 with points pointtype 7 pointsize variable linewidth 0.1 linecolor rgb variable",
+                      points,
+                      [&](std::size_t i) { return fmt::format("{} {}", mark.sizes[i] * driver_.symbol, colour(i)); });
+    }
     if (mark.colours.size() > 1)
-      return add_plot("using 1:2:3 " + style(pen.symbol) + "linewidth 0.1 linecolor rgb variable", points,
-                      mark.colours);
+      return add_plot("using 1:2:3 " + style(pen.symbol) + "linewidth 0.1 linecolor rgb variable", points, colour);
     add_plot(style(pen.symbol) +
                  stroke({.colour = pen.colour, .width = is_stroked ? pen.width : 0.1, .opacity = pen.opacity}),
              points);
@@ -172,6 +187,20 @@ class Script {
     add_plot(fmt::format("with filledcurves closed fillcolor rgb '#{:06x}' fillstyle transparent solid {} noborder",
                          mark.pen.colour, mark.pen.opacity),
              points);
+  }
+
+  /// Neighbours in the mark that have one colour are one plot.
+  void add_regions(const Mark& mark, std::span<const Point> points) {
+    auto first = points.begin();
+    auto last = first;
+    for (std::size_t i = 0; i < mark.colours.size(); ++i) {
+      last = std::find_if_not(last, points.end(), is_finite) + 1;
+      if (i + 1 < mark.colours.size() && mark.colours[i + 1] == mark.colours[i]) continue;
+      add_plot(
+          fmt::format("with filledcurves closed fillcolor rgb '#{:06x}' fillstyle solid noborder", mark.colours[i]),
+          {first, last});
+      first = last;
+    }
   }
 
   void add_arrows(const Mark& mark, const std::vector<Point>& points) {

@@ -13,15 +13,6 @@ namespace {
 
 int decade_of(double value) { return static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9)); }
 
-/// The least of 1, 2, 5, 10, ... that is this or more.
-double round_step(double least) {
-  const double unit = std::pow(10.0, decade_of(least));
-  for (const double factor : {1.0, 2.0, 5.0}) {
-    if (factor * unit >= least * (1 - 1e-9)) return factor * unit;
-  }
-  return 10 * unit;
-}
-
 std::string power_text(int exponent) {
   constexpr std::array raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string text = "10";
@@ -71,6 +62,14 @@ std::vector<Tick> log_ticks(const Limits& range, double most) {
 
 }  // namespace
 
+double round_step(double least) {
+  const double unit = std::pow(10.0, decade_of(least));
+  for (const double factor : {1.0, 2.0, 5.0}) {
+    if (factor * unit >= least * (1 - 1e-9)) return factor * unit;
+  }
+  return 10 * unit;
+}
+
 std::vector<Tick> ticks_of(const Scale& scale, double most) {
   most = std::max(most, 3.0);
   if (scale.is_hidden) return {};
@@ -78,9 +77,13 @@ std::vector<Tick> ticks_of(const Scale& scale, double most) {
     std::vector<Tick> dates = date_ticks(*scale.calendar, scale.range, most);
     if (!dates.empty()) return dates;
   }
-  if (scale.names.empty())
-    return scale.is_log ? log_ticks(scale.range, most) : even_ticks(scale.range, most, scale.is_whole);
   std::vector<Tick> ticks;
+  if (scale.names.empty()) {
+    const Limits range{scale.range.low / scale.tick_unit, scale.range.high / scale.tick_unit};
+    ticks = scale.is_log ? log_ticks(range, most) : even_ticks(range, most, scale.is_whole);
+    for (Tick& tick : ticks) tick.at *= scale.tick_unit;
+    return ticks;
+  }
   const auto every = static_cast<std::size_t>(std::ceil(static_cast<double>(scale.names.size()) / most));
   for (std::size_t i = 0; i < scale.names.size(); i += every) ticks.push_back(scale.names[i]);
   return ticks;

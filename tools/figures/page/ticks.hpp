@@ -4,6 +4,9 @@
 
 namespace archipel::figures {
 
+/// The least of 1, 2, 5, 10, ... that is this or more.
+double round_step(double least);
+
 /// Round values within a scale's range, or its names, no more than about so many. A tick without text is a minor one.
 std::vector<Tick> ticks_of(const Scale& scale, double most);
 

@@ -39,6 +39,8 @@ struct PlotSettings {
   double dpi = 192;
   bool replace = false;  ///< Whether a file that exists may be replaced.
   Progress progress{};
+  std::string sort{};     ///< A column by which the patches or classes are put in order along an axis.
+  std::string size_by{};  ///< A column to which the areas of discs are proportional.
 };
 
 enum class ImageFormat { png, svg, pdf };

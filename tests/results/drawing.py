@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 YES, NO, BLEW_UP, FAILED = (0, 114, 178), (243, 221, 168), (213, 94, 0), (255, 138, 216)
-LOWEST, HIGHEST = (68, 1, 84), (253, 231, 37)
+LOWEST, HIGHEST, EMPTY = (68, 1, 84), (253, 231, 37), (232, 232, 232)
 
 
 @dataclasses.dataclass
@@ -40,6 +40,18 @@ def pixels(archipel, *words):
     return np.asarray(Image.open(archipel.folder / "figure.png").convert("RGB"))
 
 
+def packed(colour):
+    return colour[0] << 16 | colour[1] << 8 | colour[2]
+
+
+def scale_bar(archipel, *words):
+    """Its length in the units of the first panel's x."""
+    left, right, *_ = (first := panels(archipel, *words)[0]).box
+    with open(archipel.folder / "script.png", "rb") as script:
+        row = next(read_panels(script, only_plots=False))
+    return np.ptp(row.data("filledcurves")[0][:, 0]) / row.x_range[1] / (right - left) * np.ptp(first.x_range)
+
+
 def colour_at(image, panel, x, y):
     left, right, top, bottom = panel.box
     across, up = ((value - low) / (high - low) for value, (low, high) in ((x, panel.x_range), (y, panel.y_range)))
@@ -56,7 +68,7 @@ def panels(archipel, *words):
         return list(read_panels(script))
 
 
-def read_panels(script):
+def read_panels(script, only_plots=True):
     settings = ""
     while line := script.readline().decode():
         if not line.startswith("plot "):
@@ -65,7 +77,7 @@ def read_panels(script):
         marks = [read_mark(script, style) for style in line.split(", '-' ")[1:]]
         box = [float(re.search(rf"{side}margin at screen (\S+)", settings)[1]) for side in "lrtb"]
         ranges = [list(map(float, re.search(rf"set {axis}range \[(.*):(.*)\]", settings).groups())) for axis in "xy"]
-        if "\nset y2tics" not in settings and box[:2] != [0, 1]:
+        if not only_plots or ("\nset y2tics" not in settings and box[:2] != [0, 1]):
             yield Panel(box, *ranges, marks)
         settings = ""
 

@@ -1,9 +1,11 @@
 """Heat maps and maps of the landscape, by the colours of the finished picture."""
+import json
+
 import numpy as np
 import pytest
 
 from command.harness import assert_close
-from results.drawing import BLEW_UP, FAILED, HIGHEST, LOWEST, NO, YES, colour_at, panels, pixels, texts
+from results.drawing import BLEW_UP, EMPTY, FAILED, HIGHEST, LOWEST, NO, YES, colour_at, panels, pixels, scale_bar, texts
 from results.helpers import YES_OR_NO, all_ok, result_of, write_result
 
 STILL = "model: {next: {x: x}}\ntime: {end: 1}\nrecord: {at: end}\n"
@@ -46,7 +48,7 @@ def test_a_grid_has_its_first_row_on_top(archipel):
     [panel], image = panels(archipel, path), pixels(archipel, path)
     assert panel.y_range == [3.5, 0.5]
     assert [(row, col) for row in (1, 2, 3) for col in (1, 2, 3, 4)
-            if colour_at(image, panel, col, row) == HIGHEST] == [(1, 2)]
+            if colour_at(image, panel, col, row) == YES] == [(1, 2)]
 
 
 def test_a_raster_lies_where_its_map_does(archipel):
@@ -86,3 +88,69 @@ def test_a_graph_needs_the_files_of_its_scenario_unchanged(archipel):
     assert len(panels(archipel, path, "--kind", "map")[0].data("lines")[0]) == 6
     links.write_text("a,b\n1,3\n")
     assert "has changed since the run" in archipel.call("plot", path, "--kind", "map", status=2).stderr
+
+
+def mapped(archipel, x, y, values, axes=("x", "y"), **attributes):
+    return write_result(archipel.folder / "r.h5", {"patch": np.arange(len(x))}, {
+        "m": ("patch", np.array(values, float), {"formula": "final(n)"}),
+        f"patch_{axes[0]}": ("patch", x), f"patch_{axes[1]}": ("patch", y)}, **attributes), "--kind", "map"
+
+
+@pytest.mark.parametrize("axes, y, attributes, km_per_unit, remark", [
+    ("x y", [0, 3e4], {"coordinate_unit": "m"}, 0.001, ""),
+    ("lon lat", [59.8, 60.2], {}, 111.195 / 2, ""),
+    ("lon lat", [50, 70.0], {}, 111.195 / 2, " at 60°N"),
+    ("x y", 8399738 + np.array([-1e4, 1e4]), {"coordinate_unit": "m", "crs": "EPSG:3857"}, 0.001 / 2, "")])
+def test_the_scale_bar_is_as_long_as_it_says(archipel, axes, y, attributes, km_per_unit, remark):
+    words = mapped(archipel, [0.0, np.ptp(y)], y, [1, 2], axes.split(), **attributes)
+    [km] = [float(text.split()[0]) for text in texts(archipel, *words) if text.endswith(" km" + remark)]
+    assert_close(scale_bar(archipel, *words) * km_per_unit, km, rtol=1e-4)
+
+
+def test_an_occupied_patch_is_not_hidden_by_empty_ones(archipel):
+    words = mapped(archipel, [0.0, 0, 0, 1, 2], [0.0, 0, 0, 1, 2], [0, 0.5, 0, 0, 0.3])
+    [panel], image = panels(archipel, *words), pixels(archipel, *words)
+    assert [colour_at(image, panel, at, at) for at in (0, 1)] == [HIGHEST, EMPTY]
+
+
+def test_an_occupied_cell_is_seen_in_a_large_raster(archipel):
+    """Most cells are occupied, so the empty ones round it are the farther from the mean."""
+    row, col = np.indices((900, 900), np.int32).reshape(2, -1) + 1
+    values = 1.0 * ((col > 200) | ((row == 451) & (col == 101)))
+    words = *mapped(archipel, row, col, values, ("row", "col")), "--dpi", "96"
+    [panel], image = panels(archipel, *words), pixels(archipel, *words)
+    assert YES in {colour_at(image, panel, 101 + i, 451 + j) for i in range(-3, 4) for j in range(-3, 4)}
+    assert colour_at(image, panel, 50, 50) == NO
+
+
+def test_a_long_tail_gets_a_log_scale_and_a_front_does_not(archipel):
+    x = np.arange(41.0)
+    for values, middle in (10**(x / 10), 20), (1 / (1 + np.exp(x - 5)), 5):
+        words = mapped(archipel, x, x, values)
+        _, _, colours = panels(archipel, *words)[0].data("rgb variable")[0].T
+        assert abs((int(colours[np.sum(values < values[middle])]) >> 8 & 255) - 145) < 3  # The green of mid-viridis.
+
+
+def test_polygons_are_filled_and_their_holes_are_not(archipel):
+    def square(low, high, shift=0):
+        return [[20 + shift + x / 100, 60 + y / 100]
+                for x, y in [(low, low), (high, low), (high, high), (low, high), (low, low)]]
+
+    shapes = [[square(0, 10), square(4, 6)], [square(0, 10, 0.1)], [square(0, 0.01, 0.25)]]
+    archipel.write("land.geojson", json.dumps({"type": "FeatureCollection", "features": [
+        {"type": "Feature", "properties": {"id": i, "n": n}, "geometry": {"type": "Polygon", "coordinates": rings}}
+        for i, (n, rings) in enumerate(zip([2, 1, 2], shapes))]}))
+    path = result_of(archipel, STILL + "patches: {features: land.geojson, id: id}\ninitial: {x: patch.n}")
+    [panel], image = panels(archipel, path, "--kind", "map"), pixels(archipel, path, "--kind", "map")
+    places = (20.01, 60.09), (20.05, 60.05), (20.19, 60.01), (20.22, 60.05), (20.25005, 60.00005)
+    white = 255, 255, 255
+    assert [colour_at(image, panel, *place) for place in places] == [HIGHEST, white, LOWEST, white, HIGHEST]
+
+
+def test_maps_cover_the_time_of_change_and_share_their_axes_and_bar(archipel):
+    path = result_of(archipel, "{model: {next: {x: 'min(x + 1, patch.index)'}}, patches: {grid: [2, 5]}, "
+                               "initial: {x: 0}, time: {end: 1000}}")
+    words = texts(archipel, path)
+    assert [word for word in words if word.startswith("t = ")] == [f"t = {t}" for t in range(0, 11, 2)]
+    assert [words.count(label) for label in ("x", "column", "row")] == [1, 3, 2]
+    assert "The map hardly changes from t = 10 on" in words

@@ -69,6 +69,7 @@ Printed print(const Expr& e) {
       if (e->name.empty()) break;
       return {fmt::format("{}({})", e->name, to_text(e[0])), atom};
     case Op::by_pair: return {fmt::format("{{matrix: [{}]}}", joined(e->args, longest_list)), atom};
+    case Op::link_sum: return {fmt::format("{}({})", traits_of(e->op).name, to_text(e[0])), atom};
     case Op::add: return infix(e, " + ", sum);
     case Op::subtract: return infix(e, " - ", sum);
     case Op::weighted_sum: return {weighted_terms(e), sum};

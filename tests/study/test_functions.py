@@ -44,7 +44,10 @@ def test_values_and_derivatives(archipel, formula, function, slope):
     ("sign(sin(3*t))", 4.9 - 4*np.pi/3),
     ("atan2(sin(t), cos(t))", integrate.quad(lambda t: np.arctan2(np.sin(t), np.cos(t)), 0, 4.9, points=[np.pi])[0])])
 def test_steps_land_on_their_jumps(archipel, rate, expected):
-    result = archipel.run(f'model: {{derivatives: {{x: "{rate}"}}, signed: [x]}}\ninitial: {{x: 0}}\ntime: {{end: 4.9}}')
+    result = archipel.run(f"""
+        model: {{derivatives: {{x: "{rate}"}}, signed: [x]}}
+        initial: {{x: 0}}
+        time: {{end: 4.9}}""")
     assert_close(last(result.x), expected, rtol=1e-11)
 
 
@@ -66,7 +69,8 @@ SITES = """
 
 @pytest.fixture
 def sites(archipel):
-    archipel.write("sites.csv", 'site,habitat,was,grazed\nA,forest,forest,TRUE\nB,"wet, open",forest,false\nC,forest,fen,True\n')
+    archipel.write("sites.csv",
+                   'site,habitat,was,grazed\nA,forest,forest,TRUE\nB,"wet, open",forest,false\nC,forest,fen,True\n')
     return archipel
 
 
@@ -85,6 +89,19 @@ def test_text_is_compared(sites, formula, expected):
 def test_double_quotes_need_no_escape_in_a_flow_mapping(sites):
     text = SITES.replace('"{}"', "{}").format('if(patch.habitat == "wet, open", 7, 1)')
     assert list(last(sites.run(text).x)) == [1, 7, 1]
+
+
+@pytest.mark.parametrize("given", ["parameters: {k: 5}", "sweep: {k: [5]}"])
+def test_a_kernel_compares_texts(archipel, given):
+    archipel.write("sites.csv", "habitat,x,y\nwood,0,0\nfen,1,0\nwood,2,0\n")
+    result = archipel.run(f"""
+        model: {{next: {{x: incoming(x)}}}}
+        patches: {{table: sites.csv, position: {{x: x, y: y}}}}
+        links: {{kernel: "k*(from.habitat == to.habitat) + (from.habitat == 'fen')"}}
+        initial: {{x: [1, 10, 100]}}
+        time: {{end: 1}}
+        {given}""")
+    assert_close(last(result.x), [510, 0, 15])
 
 
 def test_a_text_that_no_row_holds_gives_a_warning(sites):

@@ -34,7 +34,7 @@ def test_each_individual_has_an_erlang_wait(archipel, solver):
 
 def test_the_summary_shows_the_sum(archipel):
     archipel.run(WAIT.format(rate="rate: E/5", solver="{method: auto}"))
-    assert f"{100*ERLANG.sf(10):.4g}" in archipel.done.stdout and archipel.done.stdout.count(" E ") == 1
+    assert f"{100*ERLANG.sf(10):.9f}"[:7] in archipel.done.stdout and archipel.done.stdout.count(" E ") == 1
 
 
 def test_flows_with_the_same_stages_share_one_wait(archipel):
@@ -77,7 +77,8 @@ def test_everything_else_acts_on_the_stages_in_proportion(archipel):
         first="E", whole="E", each="E", progress="- {from: E, to: I, rate: E/2, stages: 2}", halved="E: E/2",
         raised="E: E + 1", start="E: [1, 0]"))
     written = archipel.run(AROUND.format(
-        first="A", whole="A + B", each="A, B", progress="- {from: A, to: B, rate: A}\n        - {from: B, to: I, rate: B}",
+        first="A", whole="A + B", each="A, B",
+        progress="- {from: A, to: B, rate: A}\n        - {from: B, to: I, rate: B}",
         halved="A: A/2, B: B/2", raised="A: A + A/(A + B), B: B + B/(A + B)", start="A: [1, 0], B: 0"))
     for name in ("S", "latent", "I", "peak"):
         assert_close(staged[name], written[name], rtol=1e-7, atol=1e-12)
@@ -85,14 +86,16 @@ def test_everything_else_acts_on_the_stages_in_proportion(archipel):
 
 @pytest.mark.parametrize("solver", RANDOM_SOLVERS)
 def test_an_event_meets_a_whole_number_exactly(archipel, solver):
-    text = WAIT.format(rate="rate: E/5", solver=solver) + "\n    events: {at: 3, set: {E: 7}}\n    replicates: 500\n    seed: 2"
+    text = WAIT.format(rate="rate: E/5",
+                       solver=solver) + "\n    events: {at: 3, set: {E: 7}}\n    replicates: 500\n    seed: 2"
     result = archipel.run(text)
     assert (result.E.sel(time=3) == 7).all()
     assert_mean(result.E.sel(time=6), 7*ERLANG.sf(6)/ERLANG.sf(3), bias=0.02)
 
 
 def test_an_event_fills_the_first_stage_of_an_empty_state(archipel):
-    text = WAIT.format(rate="rate: E/5", solver="{method: auto}").replace("E: 100", "E: 0") + "\n    events: {at: 1, set: {E: 2}}"
+    text = WAIT.format(rate="rate: E/5", solver="{method: auto}").replace("E: 100",
+                                                                          "E: 0") + "\n    events: {at: 1, set: {E: 2}}"
     assert_close(last(archipel.run(text).E), 2*ERLANG.sf(9), rtol=1e-6)
 
 
@@ -119,11 +122,28 @@ def test_invasion_and_equilibria_name_only_the_sum(archipel):
     assert_close([point["parameters"]["b"] for point in special_points(archipel, text, "b=0.5:2")], 1)
 
 
+def test_a_model_of_individuals_has_the_r0_of_its_flows(archipel):
+    found = ask(archipel, "invasion", SEIRS.format(stages=2) + "\n    solver: {method: exact}\n    replicates: 5",
+                "--of", "E,I")
+    assert_close(found["invasions"][0]["r0"], 3)
+    assert "die out by chance" in found["notes"][0]
+
+
 def test_a_limit_cycle_has_the_extremes_of_the_sum(archipel):
-    text = SEIRS.format(stages=8).replace("b: 3", "b: 8").replace("S: 1, E: 0", "S: 0.99, E: 0.01")
+    text = """
+        model:
+          flows:
+            - {to: x, rate: x*(1 - x/4)}
+            - {change: {x: -1, J: 1}, rate: x*A/(1 + x)}
+            - {from: J, to: A, rate: J, stages: 3}
+            - {from: A, rate: 0.3*A}
+        initial: {x: 1, J: 0, A: 1}
+        time: {end: 500}"""
     [cycle] = [one for one in equilibria(archipel, text) if "lowest" in one]
-    run = archipel.run(text.replace("500", "3000") + '\n    measures: {low: "time_min(R, 2900)", high: "time_max(E, 2900)"}')
-    assert_close([cycle["lowest"]["R"], cycle["highest"]["E"]], np.array([run.low, run.high]), rtol=1e-5)
+    run = archipel.run(text + """
+        measures: {low: "time_min(J, 400)", high: "time_max(J, 400)", most: "time_max(A, 400)"}""")
+    assert_close([cycle["lowest"]["J"], cycle["highest"]["J"], cycle["highest"]["A"]],
+                 np.array([run.low, run.high, run.most]), rtol=1e-6)
 
 
 @pytest.mark.parametrize("change, cause", [

@@ -29,7 +29,7 @@ class Formula::Reader : public Names {
     alone.place = item_.place_of(word.offset, word.text.size());
     alone.text = word.text;
     Expr value = scope_.read(alone, {what(), with_run | with_others, true});
-    if (value.varies(with_run)) {
+    if (value.varies(with_run) && !vocabulary_.swept.empty()) {
       throw SyntaxError(word, fmt::format("{} cannot depend on a swept parameter, as '{}' does", what(), word.text),
                         vocabulary_.swept);
     }
@@ -42,6 +42,16 @@ class Formula::Reader : public Names {
   Expr member(const Word& owner, const Word& member) override {
     if (const std::optional<Expr> own = quantity(owner, member)) return *own;
     unknown(owner, fmt::format("{}.{}", owner.text, member.text));
+  }
+
+  std::optional<Expr> text(const Word& owner, const Word& member, const Word* wanted) override {
+    if (!vocabulary_.find_text) return std::nullopt;
+    Quantity found = vocabulary_.find_text(std::string(owner.text), std::string(member.text),
+                                           item_.place_of(member.offset, member.text.size()),
+                                           wanted != nullptr ? std::optional(std::string(wanted->text)) : std::nullopt);
+    if (!found) return std::nullopt;
+    quantities_.push_back(std::move(found));
+    return symbol(Op::field, quantities_.size() - 1, chunk, fmt::format("{}.{}", owner.text, member.text));
   }
 
   std::size_t patch(const Word& label) override {
@@ -82,7 +92,8 @@ Formula::Formula(Scope& scope, const Item& item, const Vocabulary& vocabulary) {
   try {
     const Expr written = parse_with_dates(item.as_text(vocabulary.what), reader, scope.calendar(), false);
     text_ = to_text(written);
-    evaluator_ = Evaluator(scope.expand(written));
+    expression_ = scope.expand(written);
+    evaluator_ = Evaluator(expression_);
   } catch (const SyntaxError& error) {
     refuse(item.place_of(error.offset, error.length), error.what(), error.hint);
   }

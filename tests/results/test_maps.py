@@ -71,7 +71,7 @@ def test_patches_stand_at_their_positions(archipel):
 @pytest.mark.parametrize("landscape", ["chain", "ring"])
 def test_a_graph_is_laid_out_by_its_links(archipel, landscape):
     path = result_of(archipel, STILL + f"patches: {{{landscape}: 12}}\ninitial: {{x: patch.index}}\n"
-                     "migration: [{kind: pulsed, share: 0.1, period: 1}]")
+                     "migration: [{kind: pulsed, share: 0.01, period: 1}]")
     places = panels(archipel, path, "--kind", "map")[0].data("rgb variable")[0][:, :2] @ [1, 1j]
     if landscape == "chain":
         assert_close([places.real, places.imag], [np.arange(12) - 5.5, np.zeros(12)], atol=0.3)

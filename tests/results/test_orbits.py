@@ -48,8 +48,16 @@ def test_a_chaotic_path_passes_through_its_records(archipel):
         """)
     recorded = np.loadtxt(archipel.call("export", path).stdout.splitlines()[1:], delimiter=",")[:, [2, 4]]
     [line] = panels(archipel, path, "-x", "x", "-y", "z")[0].data("lines")
-    assert_close(line[::8], recorded)
-    assert "A spline joins the recorded times" in texts(archipel, path, "-x", "x", "-y", "z")
+    assert_close(line[::(len(line) - 1) // 2000], recorded, atol=0.1)
+
+
+def test_a_large_model_gets_a_spline_if_its_records_allow(archipel):
+    words = result_of(archipel, CIRCLE.replace("1.5", "0.5") + "parameters: {r: 1}\n    patches: {count: 300}"), \
+        "-x", "x", "-y", "y", "--where", "patch=1"
+    path = panels(archipel, *words)[0].data("lines")[0] @ [1, 1j]
+    assert_close(np.abs(path[8:-8]), 1, rtol=2e-3)  # A chord would be out by 3%.
+    assert "A spline joins the recorded times" in texts(archipel, *words)
+    assert "Straight lines" in " ".join(texts(archipel, *words, "--where", "time=0,3,6,9"))
 
 
 def test_erlang_stages_have_no_field(archipel):

@@ -16,6 +16,7 @@ constexpr double degree = std::numbers::pi / 180;
 Limits northings_of(const Panel& panel) {
   Limits all;
   for (const Mark& mark : panel.marks) {
+    if (mark.shape == Shape::room) continue;
     for (const Point& point : mark.points) widen(all, point.y);
   }
   return {std::isnan(panel.y.range.low) ? all.low : panel.y.range.low,

@@ -98,7 +98,7 @@ std::vector<Point> recorded_points(const View& view, const std::vector<Component
 }
 
 /// Where straight lines between the records would show corners, the run is made again with more records. That is used
-/// only if it passes through the recorded points, which a chaotic run does not. Such a run gets a spline, if its
+/// only if it passes through the recorded points, which a chaotic run may not. Otherwise the path gets a spline, if its
 /// records are near enough for one.
 std::vector<Point> smooth_path(Figure& figure, const Slice& slice, const std::vector<Component>& axes,
                                const ResolvedScenario* scenario) {

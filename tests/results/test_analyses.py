@@ -3,7 +3,7 @@ import numpy as np
 from scipy import ndimage
 
 from command.harness import assert_close
-from results.drawing import HIGHEST, LOWEST, colour_at, panels, pixels, texts
+from results.drawing import EMPTY, HIGHEST, LOWEST, colour_at, panels, pixels, texts
 from results.helpers import result_of, table
 
 
@@ -178,7 +178,7 @@ def test_the_largest_share_is_not_hidden_and_small_ones_differ(archipel):
     """)
     archipel.call("invasion", "study.yaml", "--of", "n", "-o", "found.h5")
     [panel], image = panels(archipel, "found.h5"), pixels(archipel, "found.h5")
-    assert colour_at(image, panel, 0, 0) == HIGHEST and colour_at(image, panel, 3, 1) == LOWEST
+    assert colour_at(image, panel, 0, 0) == HIGHEST and colour_at(image, panel, 3, 1) == EMPTY
     assert colour_at(image, panel, 1, 1)[1] > colour_at(image, panel, 2, 0)[1] + 40
 
 

@@ -154,3 +154,11 @@ def test_maps_cover_the_time_of_change_and_share_their_axes_and_bar(archipel):
     assert [word for word in words if word.startswith("t = ")] == [f"t = {t}" for t in range(0, 11, 2)]
     assert [words.count(label) for label in ("x", "column", "row")] == [1, 3, 2]
     assert "The map hardly changes from t = 10 on" in words
+
+
+def test_the_far_tail_of_a_front_counts_as_empty_but_one_individual_does_not(archipel):
+    x = np.arange(5.0)
+    for least, colour, key in (1e-9, EMPTY, "below 1000"), (1, LOWEST, "0"):
+        words = mapped(archipel, x, x, [0, least, 2e6, 2e6, 2e6])
+        assert colour_at(pixels(archipel, *words), panels(archipel, *words)[0], 1, 1) == colour
+        assert texts(archipel, *words)[-1] == key

@@ -111,7 +111,7 @@ struct Panel {
   Scale colour;
   bool is_yes_or_no = false;  ///< Its shades are two named colours.
   std::array<std::string, 2> answers{": no", ": yes"};
-  bool sets_zero_apart = false;  ///< No value is negative, and 0 has a colour of its own.
+  std::string if_empty;  ///< The name of the colour of 0, if that has its own. No value is then negative.
   std::string if_undefined = "no value";
   MapUnit map_unit;
   double y_unit = 0;  ///< Of a map: the length on the page of one unit of y, in units of x.

@@ -16,7 +16,6 @@ namespace {
 
 using results::holds;
 
-constexpr std::size_t most_in_gradient = 64;
 constexpr std::size_t most_dashes = 4;
 
 bool is_dimension(const Factor& factor) { return !factor.name.starts_with('('); }

@@ -7,6 +7,7 @@
 namespace archipel::figures {
 
 constexpr std::size_t most_panels = 12;
+constexpr std::size_t most_in_gradient = 64;
 // No dimension can have these names.
 constexpr const char* result_factor = "(result)";
 constexpr const char* variable_factor = "(variable)";

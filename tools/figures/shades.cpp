@@ -11,6 +11,7 @@
 
 #include "figures/colours.hpp"
 #include "figures/page/scales.hpp"
+#include "figures/page/ticks.hpp"
 #include "figures/ruler.hpp"
 #include "figures/survey.hpp"
 #include "figures/thinning.hpp"
@@ -33,16 +34,18 @@ void for_each_shaded(Figure& figure, const std::string& label, const Visit& visi
   }
 }
 
-/// More orders of magnitude would hide the differences among the values that matter.
-void raise_smallest(Figure& figure, const std::string& label, double largest) {
-  const double least = 1e-6 * largest;
-  bool is_any_raised = false;
+/// Values that are too small for the scale count as empty, so that the far tail of a front does not look occupied. On
+/// a log scale, more orders of magnitude would hide the differences that matter. Gives the name of their colour.
+std::string set_smallest_to_zero(Figure& figure, const std::string& label, double largest, bool is_log) {
+  const int exponent = static_cast<int>(std::floor(std::log10(largest))) - (is_log ? 5 : 3);
+  const double least = std::pow(10.0, exponent);
+  bool is_any_set = false;
   for_each_shaded(figure, label, [&](double& value) {
     if (value == 0 || value >= least) return;
-    value = least;
-    is_any_raised = true;
+    value = 0;
+    is_any_set = true;
   });
-  if (is_any_raised) figure.note("The darkest colour also stands for all smaller positive values");
+  return is_any_set ? "below " + power_of_ten_text(exponent) : "";
 }
 
 void fit_colour_scale(Figure& figure, const Scale& scale, bool is_landscape) {
@@ -54,16 +57,20 @@ void fit_colour_scale(Figure& figure, const Scale& scale, bool is_landscape) {
   });
   const bool is_free = !scale.is_log && std::isnan(scale.range.low) && std::isnan(scale.range.high);
   const bool turns_log = is_free && is_skewed(values);
-  const bool has_empties = range.low == 0 && range.high > 0;
-  const bool is_zero_or_one = is_landscape && is_free && has_empties &&
-                              std::ranges::all_of(values, [](double value) { return value == 0 || value == 1; });
-  if (turns_log) raise_smallest(figure, scale.label, range.high);
+  const bool is_amount = range.low >= 0 && range.high > 0;
+  const bool are_whole = std::ranges::all_of(values, [](double value) { return value == std::floor(value); });
+  const bool is_zero_or_one = is_landscape && is_free && are_whole && range.low == 0 && range.high == 1;
+  std::string if_empty;
+  if (is_amount && !are_whole && (turns_log || (is_free && is_landscape)))
+    if_empty = set_smallest_to_zero(figure, scale.label, range.high, turns_log);
+  const bool can_be_empty = is_amount && !is_zero_or_one && (is_landscape || turns_log || scale.is_log);
+  if (can_be_empty && if_empty.empty()) if_empty = "0";
   for (Panel& panel : figure.panels) {
     if (panel.colour.label != scale.label) continue;
     panel.colour.is_log |= turns_log;
     panel.is_yes_or_no = is_zero_or_one;
     panel.answers = {" = 0", " = 1"};
-    panel.sets_zero_apart = has_empties && !is_zero_or_one && (is_landscape || panel.colour.is_log);
+    panel.if_empty = if_empty;
   }
 }
 

@@ -150,7 +150,8 @@ void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resol
   name_colours(panel, slice);
   if (spots.sizes.empty() && (spots.are_cells || count > most_discs)) return add_image(panel, slice, spots, most);
   const std::vector<Shade> shades = shades_at(slice, spots);
-  const double size = std::clamp(130 / std::sqrt(static_cast<double>(count)), slice.in_figure > 1 ? 2.5 : 3.5, 17.0);
+  const double zoom = slice.in_figure > 1 ? 0.7 : 1;
+  const double size = zoom * std::clamp(130 / std::sqrt(static_cast<double>(count)), 3.5, 17.0);
   add_discs(panel, spots, shades, drawing_order(shades, spots), size);
 }
 

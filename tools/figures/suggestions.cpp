@@ -9,6 +9,7 @@
 
 #include "figures/columns.hpp"
 #include "figures/kinds/kinds.hpp"
+#include "figures/roles.hpp"
 #include "figures/survey.hpp"
 
 namespace archipel::figures {
@@ -111,6 +112,7 @@ class Advisor {
     add(can_have_orbits && is_discrete, "orbit");
     add(can_have_orbits && !is_discrete && view_.size("time") >= 500 && !file_.seed(), "maxima");
     add(is_recorded_ && is_wide && has_places_, "map", changing_);
+    add(is_wide && has_places_ && !by_patch_.empty(), "map", by_patch_);
     add(has_history_ && ((is_wide && !has_places_) || has_many_classes()), "heat", changing_);
     add(has_history_ && !(can_have_orbits && is_discrete), "series");
     add(has_places_ && !by_patch_.empty(), "map", by_patch_);
@@ -128,6 +130,7 @@ class Advisor {
     add(!request_.sort.empty() && has_history_, "heat", changing_);
     add(!request_.size_by.empty(), "map");
     add(found_.empty() || !request_.sort.empty(), "sweep");
+    for (Request& one : found_) show_many_patches(one);
     return std::move(found_);
   }
 
@@ -199,6 +202,16 @@ class Advisor {
       return std::tie(other.kind, other.variables, other.x) == std::tie(one.kind, one.variables, one.x);
     };
     if (suits && std::ranges::none_of(found_, is_same)) found_.push_back(std::move(one));
+  }
+
+  /// The median of very many patches is often just 0, and a gradient says more if it shows a column.
+  void show_many_patches(Request& one) const {
+    if (patches_ <= few_values || !one.colour.empty() || !one.over.empty() || !one.panels.empty()) return;
+    if (patches_ > most_in_gradient) {
+      one.mean |= one.kind == "series";
+    } else if (one.kind == "series" || (one.kind == "sweep" && longest_sweep_ > 1 && one.variables == by_patch_)) {
+      one.colour = among_measures_.column;
+    }
   }
 
   void add_relation(const Relation& relation) {

@@ -48,7 +48,8 @@ std::string plot_command_for(const ResultReader& file, const figures::Request& r
   if (!request.variables.empty()) command += " --variables " + shell_word(joined(request.variables, ","));
   if (!request.x.empty()) command += " -x " + shell_word(request.x);
   if (!request.sort.empty()) command += " --sort " + shell_word(request.sort);
-  return command;
+  if (!request.colour.empty()) command += " --colour " + shell_word(request.colour);
+  return request.mean ? command + " --mean" : command;
 }
 
 std::string figures_of(const View& view) {

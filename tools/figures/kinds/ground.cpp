@@ -56,7 +56,7 @@ void set_on_ground(Panel& panel, const results::Geography& geography) {
     return;
   }
   const double km = unit == "m" ? 0.001 : 1;
-  const bool shows_km = unit == "km" || km * (ys.high - ys.low) > 3;
+  const bool shows_km = unit == "km" || km * (ys.high - ys.low) > 1;
   panel.x.label = shows_km ? "easting (km)" : "easting (m)";
   panel.y.label = shows_km ? "northing (km)" : "northing (m)";
   if (shows_km && unit == "m") panel.x.tick_unit = panel.y.tick_unit = 1000;

@@ -197,6 +197,18 @@ class Layout {
     if (!text.empty()) page_.captions.push_back({shortened(text, room), at, text_size, is_upright});
   }
 
+  /// A wide number or date may run off the page, or into the first one of the next panel.
+  void drop_last_tick_without_room(Inset& inset, bool is_last_in_row) const {
+    if (inset.x_ticks.size() < 2 || inset.slants_x_ticks) return;
+    const Scale& x = inset.panel.x;
+    const auto edge = [&](const Tick& tick, double side) {
+      return inset.box.left + inset.box.width * (x.place(tick.at) - x.place(x.range.low)) / span_of(x) +
+             side * width_of(tick.text) / 2;
+    };
+    const double next = edge(inset.x_ticks.front(), -1) + width_ + gap_beside() - 6;
+    if (edge(inset.x_ticks.back(), 1) > (is_last_in_row ? page_.width : next)) inset.x_ticks.back().text.clear();
+  }
+
   void add_panel(std::size_t i) {
     const Box box = box_of(i);
     Inset inset{.panel = std::move(figure_.panels[i]),
@@ -211,11 +223,7 @@ class Layout {
     inset.x_ticks = ticks_of(
         panel.x,
         box.width / (inset.slants_x_ticks ? line_height : std::max(tick_width, panel.x.names.empty() ? 44.0 : 0)));
-    if (panel.x.calendar && !inset.x_ticks.empty()) {  // A date is wider than the margin beside the last panel.
-      const Tick& last = inset.x_ticks.back();
-      const double centre = box.left + box.width * (last.at - panel.x.range.low) / span_of(panel.x);
-      if (centre + width_of(last.text) / 2 > page_.width) inset.x_ticks.pop_back();
-    }
+    drop_last_tick_without_room(inset, ends_row(i));
     inset.y_ticks = upright_ticks(panel.y, box.height);
     const Point middle{box.left + box.width / 2, box.top + box.height / 2};
     add_caption(panel.title, {middle.x, box.top - 12}, width_ + gap_beside());

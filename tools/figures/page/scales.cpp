@@ -57,7 +57,8 @@ void fit_scale(Figure& figure, Which which) {
 
 Colour colour_of(const Panel& panel, const Shade& shade, unsigned& kinds_seen) {
   const Scale& scale = panel.colour;
-  const bool is_lost = shade.kind == Shade::Kind::value && (scale.is_log || panel.sets_zero_apart) && shade.value <= 0;
+  const bool is_lost =
+      shade.kind == Shade::Kind::value && (scale.is_log || !panel.if_empty.empty()) && shade.value <= 0;
   const Shade::Kind kind = is_lost ? Shade::Kind::not_positive : shade.kind;
   kinds_seen |= 1U << static_cast<unsigned>(kind);
   if (kind != Shade::Kind::value) return key_of(kind).pen.colour;
@@ -83,7 +84,8 @@ bool paint(Figure& figure, Panel& panel) {
   for (auto kind = static_cast<unsigned>(Shade::Kind::not_positive); kinds_seen >> kind != 0; ++kind) {
     Key key = key_of(static_cast<Shade::Kind>(kind));
     if (static_cast<Shade::Kind>(kind) == Shade::Kind::undefined) key.text = panel.if_undefined;
-    if (static_cast<Shade::Kind>(kind) == Shade::Kind::not_positive && panel.sets_zero_apart) key.text = "0";
+    if (static_cast<Shade::Kind>(kind) == Shade::Kind::not_positive && !panel.if_empty.empty())
+      key.text = panel.if_empty;
     if ((kinds_seen >> kind & 1U) != 0) figure.explain(key);
   }
   return !panel.is_yes_or_no && (kinds_seen & 1U << static_cast<unsigned>(Shade::Kind::value)) != 0;

@@ -62,6 +62,11 @@ std::vector<Tick> log_ticks(const Limits& range, double most) {
 
 }  // namespace
 
+std::string power_of_ten_text(int exponent) {
+  const double value = std::pow(10.0, exponent);
+  return tick_text(value, value, is_plain(value));
+}
+
 double round_step(double least) {
   const double unit = std::pow(10.0, decade_of(least));
   for (const double factor : {1.0, 2.0, 5.0}) {

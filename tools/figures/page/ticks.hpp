@@ -4,6 +4,9 @@
 
 namespace archipel::figures {
 
+/// As on an axis: "0.01", "10⁻⁶".
+std::string power_of_ten_text(int exponent);
+
 /// The least of 1, 2, 5, 10, ... that is this or more.
 double round_step(double least);
 

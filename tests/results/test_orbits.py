@@ -103,3 +103,11 @@ def test_local_maxima_lie_between_the_records(archipel):
 
 def test_maxima_that_the_records_cannot_resolve_are_flagged(archipel):
     assert "uncertain" in " ".join(texts(archipel, two_peaks(archipel, 0.7), "--kind", "maxima"))
+
+
+def test_a_limit_cycle_is_not_marked_as_an_equilibrium(archipel):
+    path = result_of(archipel, """{model: {derivatives: {x: x*g - y, y: y*g + x}, signed: [x, y]},
+                                   define: {g: 1 - x^2 - y^2}, initial: {x: 0.1, y: 0}, time: {end: 30}}""")
+    [panel] = panels(archipel, path, "--kind", "phase")
+    assert_close(panel.data("pointtype 6"), [[[0, 0]]], atol=1e-9)
+    assert not panel.data("pointtype 7", "000000")

@@ -130,7 +130,8 @@ Resolution::Resolution(const Request& request, const Sources& sources, const Nee
   columns = static_cast<std::size_t>(zoom * (is_alone ? 440 : 200));
   rows = static_cast<std::size_t>(zoom * (is_alone ? 270 : 150));
   // The margins take about 200 pixels of a page whose size is given.
-  double room = is_alone ? 420 : 240;
+  constexpr double usual_room = 420;
+  double room = is_alone ? usual_room : 240;
   if (request.size) {
     double panels = 1;
     for (const Factor& factor : factors)
@@ -139,6 +140,7 @@ Resolution::Resolution(const Request& request, const Sources& sources, const Nee
                       2 * room);
   }
   side = static_cast<std::size_t>(zoom * room);
+  reduction = room / usual_room;
 }
 
 void add_heat(Panel& panel, const Slice& slice, const std::string& across, const std::string& up,

@@ -27,6 +27,7 @@ struct Resolution {
   std::size_t columns;
   std::size_t rows;
   std::size_t side;  ///< Along the longer side of a map.
+  double reduction;  ///< Of a map, from its size when it is alone on the usual page.
 };
 
 /// An image with one dimension across and the other up.

@@ -46,7 +46,7 @@ void add_discs(Panel& panel, const Spots& spots, const std::vector<Shade>& shade
   }
   Mark rims = discs;
   rims.shades.clear();
-  rims.pen = {.colour = order.size() > many ? pale_grey : grey, .symbol = Symbol::disc, .size = size + 1};
+  rims.pen = {.colour = shades.size() > many ? pale_grey : grey, .symbol = Symbol::disc, .size = size + 1};
   for (double& one : rims.sizes) one += 1;
   panel.marks.push_back(std::move(rims));
   panel.marks.push_back(std::move(discs));
@@ -150,8 +150,8 @@ void add_spots(Panel& panel, const Slice& slice, const Spots& spots, const Resol
   name_colours(panel, slice);
   if (spots.sizes.empty() && (spots.are_cells || count > most_discs)) return add_image(panel, slice, spots, most);
   const std::vector<Shade> shades = shades_at(slice, spots);
-  const double zoom = slice.in_figure > 1 ? 0.7 : 1;
-  const double size = zoom * std::clamp(130 / std::sqrt(static_cast<double>(count)), 3.5, 17.0);
+  const double size = std::clamp(std::sqrt(most.reduction), 0.5, 1.0) *
+                      std::clamp(130 / std::sqrt(static_cast<double>(count)), 3.5, 17.0);
   add_discs(panel, spots, shades, drawing_order(shades, spots), size);
 }
 

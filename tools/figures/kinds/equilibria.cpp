@@ -61,6 +61,7 @@ void add_equilibria(Figure& figure, Panel& panel, const ResolvedScenario& scenar
     return figure.note("Equilibria are not marked, because one axis is a running total");
   std::vector<Mark> marks;
   for (const Solution& solution : found.solutions) {
+    if (solution.lowest.size() > 0) continue;  // A point of a limit cycle is no equilibrium.
     const auto value = [&](const Unknown& unknown) {
       return solution.state(static_cast<Eigen::Index>(unknown.patch), column_of(unknown));
     };

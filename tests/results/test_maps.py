@@ -162,3 +162,15 @@ def test_the_far_tail_of_a_front_counts_as_empty_but_one_individual_does_not(arc
         words = mapped(archipel, x, x, [0, least, 2e6, 2e6, 2e6])
         assert colour_at(pixels(archipel, *words), panels(archipel, *words)[0], 1, 1) == colour
         assert texts(archipel, *words)[-1] == key
+
+
+def test_a_large_raster_is_cut_down_to_what_is_occupied_or_asked_for(archipel):
+    row, col = np.indices((900, 900), np.int32).reshape(2, -1) + 1
+    values = 1.0 * ((abs(row - 300) <= 5) & (abs(col - 600) <= 5) & ((row + col) % 2 == 0))
+    words = *mapped(archipel, row, col, values, ("row", "col"), raster_shape="900 900",
+                    raster_transform="0 10 0 9000 0 -10"), "--dpi", "96"
+    assert any("not shown" in text for text in texts(archipel, *words))
+    for ranges, ends in ((), [5740, 6250]), (("--x-range", "5900:6100", "--y-range", "5950:6150"), [5900, 6100]):
+        [panel], image = panels(archipel, *words, *ranges), pixels(archipel, *words, *ranges)
+        assert panel.x_range == ends
+        assert [colour_at(image, panel, x, 6005) for x in (5985, 5995, 6005)] == [NO, YES, NO]

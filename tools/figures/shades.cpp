@@ -45,7 +45,10 @@ std::string set_smallest_to_zero(Figure& figure, const std::string& label, doubl
     value = 0;
     is_any_set = true;
   });
-  return is_any_set ? "below " + power_of_ten_text(exponent) : "";
+  if (!is_any_set) return {};
+  const bool is_only_scale =
+      std::ranges::all_of(figure.panels, [&](const Panel& one) { return one.colour.label == label; });
+  return (is_only_scale ? "" : label + " ") + "below " + power_of_ten_text(exponent);
 }
 
 void fit_colour_scale(Figure& figure, const Scale& scale, bool is_landscape) {

@@ -5,9 +5,11 @@
 #include <archipel/results/geography.hpp>
 #include <archipel/words.hpp>
 #include <cmath>
+#include <set>
 #include <tuple>
 
 #include "figures/columns.hpp"
+#include "figures/kinds/framing.hpp"
 #include "figures/kinds/kinds.hpp"
 #include "figures/roles.hpp"
 #include "figures/survey.hpp"
@@ -45,6 +47,8 @@ struct Relation {
 Names traits_of_patches(const ResultReader& file) {
   const results::Geography geography = results::geography_of(file);
   Names names;
+  // The values of a raster are codes of land cover as often as they are amounts.
+  if (has_cells(file)) return names;
   for (const Variable* trait : results::variables_in(file, Role::trait)) {
     const std::string name = lower_case(trait->name.substr(std::string_view("patch_").size()));
     if (trait->type == ResultReader::Type::real && trait != geography.x && trait != geography.y &&
@@ -52,6 +56,15 @@ Names traits_of_patches(const ResultReader& file) {
       names.push_back(trait->name);
   }
   return names;
+}
+
+/// A column of few numbers holds codes, as a rule, such as those of land cover.
+bool has_many_values(const std::vector<double>& numbers) {
+  std::set<double> distinct;
+  for (const double number : numbers) {
+    if (!std::isnan(number)) distinct.insert(number);
+  }
+  return distinct.size() > few_values;
 }
 
 /// The column with which a measure is most closely related, if any is. One of the measures themselves counts as a
@@ -67,11 +80,16 @@ Relation closest_relation(const View& whole, const Names& measures, const Names&
   for (std::size_t c = 0; c < columns.size() && !measures.empty(); ++c) {
     const Column xs(view, columns[c], "patch");
     const bool is_measure = results::holds(measures, columns[c]);
-    if (is_measure && !suits_log_axis(xs.numbers)) continue;
+    if (!has_many_values(xs.numbers) || (is_measure && !suits_log_axis(xs.numbers))) continue;
     Relation relation{columns[c], {}};
     for (std::size_t m = 0; m < measures.size(); ++m) {
       const double strength = std::abs(rank_correlation(xs.numbers, values[m].numbers));
-      if (strength < least_correlation || (is_measure && suits_log_axis(values[m].numbers))) continue;
+      const auto count =
+          static_cast<double>(std::ranges::count_if(values[m].numbers, [](double one) { return !std::isnan(one); }));
+      // Unrelated values have a correlation whose standard error is about 1/sqrt(count).
+      if (strength < std::max(least_correlation, 2.5 / std::sqrt(count)) ||
+          (is_measure && suits_log_axis(values[m].numbers)))
+        continue;
       relation.measures.push_back(measures[m]);
       relation.strength = std::max(relation.strength, strength);
     }

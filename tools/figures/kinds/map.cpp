@@ -8,25 +8,19 @@
 #include <map>
 
 #include "figures/colours.hpp"
+#include "figures/kinds/framing.hpp"
 #include "figures/kinds/graph_layout.hpp"
 #include "figures/kinds/ground.hpp"
 #include "figures/kinds/kinds.hpp"
 #include "figures/page/lettering.hpp"
 #include "figures/page/scales.hpp"
 #include "figures/spots.hpp"
-#include "figures/survey.hpp"
 
 namespace archipel::figures {
 namespace {
 
 constexpr std::size_t most_in_graph = 500;
 constexpr std::size_t most_named = 26;
-
-bool has_cells(const ResultReader& file) {
-  return std::ranges::all_of(std::array{"patch_row", "patch_col"}, [&](const char* name) {
-    return file.find(name) != nullptr && file.find(name)->type == ResultReader::Type::whole;
-  });
-}
 
 /// Moves an image of rows and columns to where the raster lies. Its rows run from the top down.
 void move_onto_raster(Mark& image, const std::array<double, 6>& transform) {
@@ -161,50 +155,6 @@ class Mapper {
   std::map<ResultReader, Graph> graphs_;
 };
 
-/// The first position in time from which every value stays within 1% of the range from its last one.
-std::size_t time_of_rest(const View& view, const Variable& variable) {
-  constexpr double unseen = 0.01;
-  const Dimensions& walked = variable.dimensions;
-  const std::size_t last = view.size("time") - 1;
-  const auto slot = static_cast<std::size_t>(std::ranges::find(walked, "time") - walked.begin());
-  const Limits range = Survey(view, variable).range;
-  const auto rest_among = [&](std::size_t first, std::size_t count) {
-    const View part = view.part("time", first, count);
-    results::Cursor values(part, variable, walked);
-    results::Cursor ends(view.part("time", last), variable, walked);
-    std::size_t rest = 0;
-    results::walk(part, walked, [&](const results::Position& at) {
-      const double value = values.number(at);
-      const double end = ends.number(at);
-      if (std::isnan(value) != std::isnan(end) || std::abs(value - end) > unseen * (range.high - range.low))
-        rest = std::max(rest, first + at[slot] + 1);
-    });
-    return rest;
-  };
-  // If the maps still change near the end, there is no need to read the other times.
-  return rest_among(4 * last / 5, 1) > 0 ? last : rest_among(0, last);
-}
-
-/// Spreads the maps over the time in which they change, so that they do not repeat each other. Gives a note if that
-/// leaves out the end.
-std::string choose_times(Sources& sources, std::size_t count) {
-  std::string note;
-  for (Source& source : sources) {
-    View& view = source.view;
-    if (!view.has("time") || view.is_narrowed("time")) continue;
-    const std::size_t last = view.size("time") - 1;
-    std::size_t rest = count > 1 && sources.size() == 1 && last > 0 ? 0 : last;
-    for (const Variable* variable : source.variables) {
-      if (rest < last) rest = std::max(rest, variable->has("time") ? time_of_rest(view, *variable) : 0);
-    }
-    if (rest < last && results::holds(results::dimensions_of(source.variables), "time"))
-      note = fmt::format("The map hardly changes from t = {} on",
-                         results::short_labels(view.part("time", rest), "time").front());
-    view = count > 1 ? view.with("time", view.picks("time").part(0, rest + 1).spread(count)) : view.part("time", last);
-  }
-  return note;
-}
-
 }  // namespace
 
 Figure map_figure(const Sources& sources, const Request& request) {
@@ -215,11 +165,14 @@ Figure map_figure(const Sources& sources, const Request& request) {
   std::size_t others = 1;
   for (const Factor& factor : factors_of(at_the_end(chosen), request, needs))
     others *= factor.role == Factor::Role::panel ? factor.shown : 1;
-  const std::string note = choose_times(chosen, std::min<std::size_t>(most_panels / others, others == 1 ? 6 : 4));
+  const std::array notes{choose_times(chosen, std::min<std::size_t>(most_panels / others, others == 1 ? 6 : 4)),
+                         choose_cells(chosen, request)};
   Mapper mapper(chosen, request, Resolution(request, chosen, needs));
   Figure figure = arranged(chosen, request, needs,
                            [&](Figure& whole, Panel& panel, const Slice& slice) { mapper.draw(whole, panel, slice); });
-  if (!note.empty()) figure.note(note);
+  for (const std::string& note : notes) {
+    if (!note.empty()) figure.note(note);
+  }
   fit_colours(figure, true);
   return figure;
 }

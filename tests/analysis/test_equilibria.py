@@ -199,3 +199,13 @@ def test_large_closed_system(archipel):
     found = ask(archipel, "equilibria", scenario("sis", "{S: 990 + 10*sin(2*pi*patch.index/200), I: 10}", 50, more))
     assert nearest(found["equilibria"], [1000 / 3] * 200 + [2000 / 3] * 200)["stability"] == S
     assert_close(found["conserved"][0]["total"], 200_000)
+
+
+@pytest.mark.parametrize("growth, count", [(0.15, 1), (0.29, 1), (0.5, 2)])
+def test_a_river_with_a_strong_drift(archipel, growth, count):
+    """Rounding errors grow by the factor 1e52 from its source to its mouth."""
+    river = "patches: {chain: 150}\nlinks: {kernel: 'if(to.index > from.index, 1, 0.2)', within: 1}"
+    text = scenario("{derivatives: {x: x*(r - x) + incoming(x) - 1.2*x}}", "{x: 1}", more=river, r=growth)
+    found = equilibria(archipel, text)
+    assert len(found) == count
+    assert_spectrum(nearest(found, np.zeros(150)), growth - 1.2 + 2*np.sqrt(0.2)*np.cos(np.pi*np.arange(1, 151)/151))

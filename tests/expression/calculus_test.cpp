@@ -26,6 +26,8 @@ bool is_moderate(const Expr& e, const Point& point) {
 bool has_singular_root(const Expr& e, const Point& point) {
   return contains(e, [&](const Expr& part) {
     return (part.is(Op::sqrt) && value_at(part[0], point) == 0) ||
+           ((part.is(Op::asin) || part.is(Op::acos)) && std::abs(value_at(part[0], point)) == 1) ||
+           (part.is(Op::atan2) && value_at(part[0], point) == 0 && value_at(part[1], point) == 0) ||
            (part.is(Op::power) && value_at(part[0], point) <= 0);
   });
 }

@@ -13,7 +13,6 @@
 #include "analysis/study/scaled_residual.hpp"
 
 namespace archipel::large {
-inline long dbg[5];  // DBG
 
 /// It belongs to the thread of its system, and must not outlast that.
 class Derivative {
@@ -77,6 +76,7 @@ class Derivative {
   Vector probe_;
   Vector image_of_probe_;
   perron::HubMatrix matrix_;  ///< Of the size 0 until it is formed.
+  Dense full_;  ///< The same, if most of its entries are not 0. Its products are then several times faster.
   bool has_tried_matrix_ = false;
 };
 

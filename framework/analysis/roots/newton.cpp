@@ -19,6 +19,18 @@ Dense within_error_of(const Dense& states) {
   return factors.asDiagonal() * states;
 }
 
+// In a river, a residual far below the rounding of the largest states can feed a whole population downstream. So where
+// some states are tiny, one more step is worked out with each state measured by its own size. At a root, it leaves the
+// large states as they are.
+bool is_fed_by_rounding(const Vector& sizes, const Vector& residual, const Dense& jacobian) {
+  constexpr double tiny_share = 1e-9;
+  constexpr double most_change = 1e-3;
+  const double largest = sizes.maxCoeff();
+  if (!(sizes.array() > 0 && sizes.array() < tiny_share * largest).any()) return false;
+  const Vector step = solved(jacobian * sizes.asDiagonal(), residual).cwiseProduct(sizes);
+  return step.lpNorm<Eigen::Infinity>() > most_change * largest;
+}
+
 }  // namespace
 
 bool Newton::is_root(const Vector& x, const Vector& residual, const Dense& jacobian) const {
@@ -150,7 +162,10 @@ std::optional<Vector> Newton::root_from(Vector x, const KnownRoots& known) {
     const bool has_converged = change < tolerances::newton_step;
     if (!is_rough && (has_converged || (change < stalled_tolerance && has_stalled))) {
       if (!is_root(x, residual, jacobian)) return std::nullopt;
-      return confirmed(with_exact_zeros(has_converged ? Vector(x + step) : x));
+      const Vector root = with_exact_zeros(has_converged ? Vector(x + step) : x);
+      const Vector sizes = root.cwiseQuotient(scaling_.scale).cwiseAbs();
+      if (inputs_.is_rates() && is_fed_by_rounding(sizes, residual, jacobian)) return std::nullopt;
+      return confirmed(root);
     }
     if (has_stalled) effort += cost_of_stall;
     if (known.deflates && change > least_deflated_change) step *= deflated_share(x, step, known.roots);

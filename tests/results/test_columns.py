@@ -32,7 +32,8 @@ RATES = 1 + np.arange(85) % 7
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     study = Archipel(tmp_path_factory.mktemp("columns"))
-    study.write("sites.csv", "name,area,habitat,east,north\nA,40,wood,0,0\nB,10,heath,1,3\nC,90,wood,2,1\nD,20,bog,3,2\n")
+    study.write("sites.csv",
+                "name,area,habitat,east,north\nA,40,wood,0,0\nB,10,heath,1,3\nC,90,wood,2,1\nD,20,bog,3,2\n")
     study.write("ages.csv", "rate\n" + "".join(f"{rate}\n" for rate in RATES))
     result_of(study, SITES, name="sites.h5")
     result_of(study, AGES, name="ages.h5")
@@ -108,7 +109,8 @@ def test_columns_of_classes_are_listed_and_exported(study):
 
 def captions(archipel, name):
     archipel.call("report", name, "-o", "page.html", "--force")
-    return re.findall(rf"<figcaption>archipel plot {name} (.*?)</figcaption>", (archipel.folder / "page.html").read_text())
+    page = (archipel.folder / "page.html").read_text()
+    return re.findall(rf"<figcaption>archipel plot {name} (.*?)</figcaption>", page)
 
 
 def test_a_report_shows_a_measure_by_class(study):
@@ -127,7 +129,8 @@ def test_a_measure_that_depends_on_size_is_drawn_against_its_logarithm(archipel)
     for panel, values in zip(panels(archipel, "r.h5"), faded, strict=True):
         assert_close(panel.data("points")[0].T, [np.log10(size), values])
     assert_close(panels(archipel, "r.h5", "--x-range", "0:")[0].data("points")[0][:, 0], size)
-    assert captions(archipel, "r.h5")[:2] == ["--kind scatter --variables faded -x size", "--kind map --variables faded"]
+    assert captions(archipel, "r.h5")[:2] == ["--kind scatter --variables faded -x size",
+                                              "--kind map --variables faded"]
 
 
 def test_a_small_variable_has_its_own_axis_and_zeros_and_ones_their_mean(archipel):

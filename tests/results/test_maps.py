@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from command.harness import assert_close
-from results.drawing import BLEW_UP, EMPTY, FAILED, HIGHEST, LOWEST, NO, YES, colour_at, panels, pixels, scale_bar, texts
+from results.drawing import (BLEW_UP, EMPTY, FAILED, HIGHEST, LOWEST, NO, YES, colour_at, panels, pixels, scale_bar,
+                             texts)
 from results.helpers import YES_OR_NO, all_ok, result_of, write_result
 
 STILL = "model: {next: {x: x}}\ntime: {end: 1}\nrecord: {at: end}\n"

@@ -56,13 +56,14 @@ def test_a_large_model_gets_a_spline_if_its_records_allow(archipel):
         "-x", "x", "-y", "y", "--where", "patch=1"
     path = panels(archipel, *words)[0].data("lines")[0] @ [1, 1j]
     assert_close(np.abs(path[8:-8]), 1, rtol=2e-3)  # A chord would be out by 3%.
-    assert "A spline joins the recorded times" in texts(archipel, *words)
+    assert "A spline joins the recorded times" in " ".join(texts(archipel, *words))
     assert "Straight lines" in " ".join(texts(archipel, *words, "--where", "time=0,3,6,9"))
 
 
 def test_erlang_stages_have_no_field(archipel):
     """The two stages of E are two unknowns, and with I there are two recorded variables."""
-    for flow, initial in ("{from: E, rate: E, stages: 2}", "{E: 1}"), ("{from: E, to: I, rate: E, stages: 2}", "{E: 1, I: 0}"):
+    for flow, initial in [("{from: E, rate: E, stages: 2}", "{E: 1}"),
+                          ("{from: E, to: I, rate: E, stages: 2}", "{E: 1, I: 0}")]:
         archipel.write("s.yaml", f"model: {{flows: [{flow}]}}\ninitial: {initial}\ndefine: {{twice: 2*E}}\n"
                                  f"time: {{end: 3}}\nrecord: {{variables: [E, {'I' if 'I' in flow else 'twice'}]}}")
         archipel.call("run", "s.yaml", "--force")
@@ -72,7 +73,8 @@ def test_erlang_stages_have_no_field(archipel):
 
 def test_the_field_of_a_running_total_and_of_two_classes(archipel):
     for model, rates in [
-            ("model: {flows: [{name: dead, from: x, rate: 2*x}]}\nrecord: {variables: [x, dead]}", lambda x, y: (-x, x)),
+            ("model: {flows: [{name: dead, from: x, rate: 2*x}]}\nrecord: {variables: [x, dead]}",
+             lambda x, y: (-x, x)),
             ("classes: {age: [a, b]}\nmodel: {flows: [{from: x, along: age, per_head: 1}, {from: x, per_head: 1}]}",
              lambda x, y: (-2 * x, x - y))]:
         archipel.write("s.yaml", model + "\ninitial: {x: 1}\ntime: {end: 3}")

@@ -37,7 +37,7 @@ void for_each_shaded(Figure& figure, const std::string& label, const Visit& visi
 /// Values that are too small for the scale count as empty, so that the far tail of a front does not look occupied. On
 /// a log scale, more orders of magnitude would hide the differences that matter. Gives the name of their colour.
 std::string set_smallest_to_zero(Figure& figure, const std::string& label, double largest, bool is_log) {
-  const int exponent = static_cast<int>(std::floor(std::log10(largest))) - (is_log ? 5 : 3);
+  const int exponent = static_cast<int>(std::floor(std::log10(largest))) - (is_log ? 6 : 3);
   const double least = std::pow(10.0, exponent);
   bool is_any_set = false;
   for_each_shaded(figure, label, [&](double& value) {

@@ -141,3 +141,15 @@ def test_a_small_variable_has_its_own_axis_and_zeros_and_ones_their_mean(archipe
     share, total = panels(archipel, path, "--kind", "series")
     assert_close([share.data("lines")[0][:, 1], total.data("lines")[0][:, 1]], [x.mean(1), x.sum(1)])
     assert share.y_range[1] < 1
+
+
+def test_small_towns_are_not_lost_beside_a_city(archipel):
+    cases = np.zeros((20, 2000))
+    cases[:, ::2], cases[:, 0] = 1, 1e5
+    path = write_result(archipel.folder / "r.h5", {"time": np.arange(20.0), "patch": np.arange(2000)},
+                        {"cases": ("time patch", cases)})
+    [image] = panels(archipel, path, "--kind", "heat")[0].data("rgbimage")
+    assert (image[10:] == LOWEST).all()
+    [panel] = panels(archipel, path, "--kind", "series", "--mean")
+    assert_close(panel.data("lines")[0][:, 1], cases.mean(1))
+    assert panel.y_range[1] < 100

@@ -147,10 +147,10 @@ Resolution::Resolution(const Request& request, const Sources& sources, const Nee
 }
 
 void add_heat(Panel& panel, const Slice& slice, const std::string& across, const std::string& up,
-              const Resolution& most) {
+              const Resolution& most, Precedence precedence) {
   const Bins columns(slice.view, across, panel.x, most.columns, slice.order_along(across));
   const Bins rows(slice.view, up, panel.y, most.rows, slice.order_along(up));
-  ThinImage image(columns.count(), rows.count());
+  ThinImage image(columns.count(), rows.count(), precedence);
   for_each_shade(slice, across, up,
                  [&](std::size_t i, std::size_t j, const Shade& shade) { image.add(columns(i), rows(j), shade); });
   Mark mark{.shape = Shape::image,

@@ -5,6 +5,7 @@
 #include <archipel/status.hpp>
 
 #include "figures/arrange.hpp"
+#include "figures/thinning.hpp"
 
 namespace archipel::figures {
 
@@ -32,7 +33,7 @@ struct Resolution {
 
 /// An image with one dimension across and the other up.
 void add_heat(Panel& panel, const Slice& slice, const std::string& across, const std::string& up,
-              const Resolution& most);
+              const Resolution& most, Precedence precedence = Precedence::extreme);
 
 /// Skewed values get a log scale, unless their range has been chosen or they are times. In a landscape, empty patches
 /// get a colour of their own.

@@ -31,6 +31,15 @@ void add_run(Figure& figure, Panel& panel, const Slice& slice) {
               {last.value_or(points.front())});
 }
 
+std::vector<std::string> skewed_among(const Source& source) {
+  constexpr std::size_t enough = 200000;
+  std::vector<std::string> names;
+  for (const Variable* variable : source.variables) {
+    if (is_skewed(sample_of(source.view, *variable, enough))) names.push_back(variable->name);
+  }
+  return names;
+}
+
 /// Whether one axis would flatten a variable beside another. `zero_or_one` gets the variables that have no other
 /// values.
 bool differ_in_size(const Sources& sources, std::vector<std::string>& zero_or_one) {
@@ -52,21 +61,25 @@ Figure series_figure(const Sources& sources, const Request& request) {
   const Sources chosen = with_variables(sources, request, {results::Role::recorded}, {"time"});
   Needs needs{.along = {"time"}};
   std::vector<std::string> zero_or_one;
-  const bool has_room = chosen.front().variables.size() <= most_panels && !request.log && !request.log_y;
+  const bool is_linear = !request.log && !request.log_y;
+  const bool has_room = chosen.front().variables.size() <= most_panels && is_linear;
+  const std::vector<std::string> skewed =
+      request.mean && is_linear ? skewed_among(chosen.front()) : std::vector<std::string>();
   if (differ_in_size(chosen, zero_or_one) && has_room) needs.apart = {variable_factor};
   return arranged(chosen, request, needs, [&](Figure& figure, Panel& panel, const Slice& slice) {
-    // The quantiles of zeros and ones say nothing.
-    const bool is_share = !slice.pooled.empty() && results::holds(zero_or_one, slice.variable->name);
+    // The quantiles of zeros and ones say nothing, and the range of a few large patches would flatten the mean of all.
+    const bool is_bare_mean = (!slice.pooled.empty() && results::holds(zero_or_one, slice.variable->name)) ||
+                              (results::holds(slice.pooled, "patch") && results::holds(skewed, slice.variable->name));
     if (slice.pooled.empty()) {
       add_run(figure, panel, slice);
-    } else if (is_share) {
+    } else if (is_bare_mean) {
       add_mean_curve(panel, slice, "time");
     } else {
       add_curve(figure, panel, slice, "time", request);
     }
     panel.x.label = "time";
     panel.x.is_tight = slice.view.size("time") > 61;
-    name_scale(panel.y, is_share ? value_name(slice, false) : slice.variable->name);
+    name_scale(panel.y, is_bare_mean ? value_name(slice, false) : slice.variable->name);
   });
 }
 
@@ -79,8 +92,10 @@ Figure heat_figure(const Sources& sources, const Request& request) {
   const Needs needs{.along = {"time", up}, .has_colours = false};
   const Sources chosen = with_variables(sources, request, {results::Role::recorded}, needs.along);
   const Resolution most(request, chosen, needs);
+  const std::vector<std::string> skewed = skewed_among(chosen.front());
   Figure figure = arranged(chosen, request, needs, [&](Figure& /*figure*/, Panel& panel, const Slice& slice) {
-    add_heat(panel, slice, "time", up, most);
+    add_heat(panel, slice, "time", up, most,
+             results::holds(skewed, slice.variable->name) ? Precedence::largest : Precedence::extreme);
   });
   fit_colours(figure, false);
   return figure;

@@ -71,7 +71,10 @@ bool is_skewed(std::span<const double> values) {
   };
   const auto upper_half = above(0.5);
   const auto beyond_tenth = above(0.1);
-  return range.high > 0 && 4 * beyond_tenth <= above(0) && (upper_half <= 2 || 2 * upper_half <= beyond_tenth);
+  const auto positive = above(0);
+  // One large patch, seen at many times or in many runs, is no plateau.
+  const bool are_few_at_top = upper_half <= std::max<std::ptrdiff_t>(positive / 50, 2);
+  return range.high > 0 && 4 * beyond_tenth <= positive && (are_few_at_top || 2 * upper_half <= beyond_tenth);
 }
 
 bool suits_log_axis(std::span<const double> values) {

@@ -12,14 +12,6 @@
 namespace archipel::figures {
 namespace {
 
-/// The scenario of one run.
-Scenario scenario_for(const ResolvedScenario& whole, const View& view) {
-  Scenario scenario = whole.scenario();
-  for (const std::string& name : whole.varied())
-    scenario.fix(name, results::Cursor(view, view.file().variable(name), {}).number(0));
-  return scenario;
-}
-
 bool is_near(Scale scale, const Panel& panel, const Point& point, double Point::*which) {
   const double reach = std::isnan(scale.range.low) || std::isnan(scale.range.high) ? 2.5 : 0.5;
   fix_range(scale, panel, which);
@@ -69,6 +61,7 @@ void add_equilibria(Figure& figure, Panel& panel, const ResolvedScenario& scenar
     return figure.note("Equilibria are not marked, because one axis is a running total");
   std::vector<Mark> marks;
   for (const Solution& solution : found.solutions) {
+    if (solution.lowest.size() > 0) continue;  // A point of a limit cycle is no equilibrium.
     const auto value = [&](const Unknown& unknown) {
       return solution.state(static_cast<Eigen::Index>(unknown.patch), column_of(unknown));
     };

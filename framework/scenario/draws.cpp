@@ -26,7 +26,8 @@ Domain domain_of(std::string_view function, const std::vector<Expr>& args) {
   if (function == "gamma") return {first >= 0.0 && last >= 0.0, "The shape and the scale must be 0 or more."};
   if (function == "beta") return {first > 0.0 && last > 0.0, "Both shapes must be above 0."};
   if (function == "negative_binomial")
-    return {first >= 0.0 && last > 0.0, "The mean must be 0 or more, and the size must be above 0."};
+    return {first >= 0.0 && (last > 0.0 || (equal(first, 0.0) && equal(last, 0.0))),
+            "The mean must be 0 or more. The size must be above 0, or 0 if the mean is 0 too."};
   if (function == "poisson" || function == "exponential") return {last >= 0.0, "The mean must be 0 or more."};
   if (function != "binomial") return {last >= 0.0, "The standard deviation must be 0 or more."};
   return {first >= 0.0 && equal(snapped(first), apply(Op::floor, {snapped(first)})) && is_probability,
@@ -43,7 +44,8 @@ Expr within_domain(std::string_view function, const Expr& a, const Expr& b, cons
   if (function == "exponential") return a * draw.exponential();
   if (function == "gamma") return b * apply(Op::exp, {draw.log_gamma(a)});
   if (function == "beta") return 1.0 / (1.0 + apply(Op::exp, {next().log_gamma(b) - draw.log_gamma(a)}));
-  if (function == "negative_binomial") return next().poisson(a / b * apply(Op::exp, {draw.log_gamma(b)}));
+  if (function == "negative_binomial")
+    return next().poisson(choose(a > 0.0, a / b * apply(Op::exp, {draw.log_gamma(b)}), 0.0));
   const Expr normal = a + b * draw.normal();
   return function == "lognormal" ? apply(Op::exp, {normal}) : normal;
 }

@@ -241,11 +241,24 @@ bool is_one_grouped_column(std::string_view text, char separator, const Header& 
   return !are_counted;
 }
 
-Cutting transposed(Cutting cutting) {
+/// The first column, unless it holds the row names of R or pandas and the second has the wanted names.
+std::size_t column_of_names(const Cutting& cutting, std::string_view text, const std::vector<std::string>& wanted) {
+  if (cutting.columns < 2 || is_filled(cutting.cells.front())) return 0;
+  const auto holds_wanted = [&](std::size_t column) {
+    std::vector<std::string> names;
+    for (std::size_t i = column; i < cutting.cells.size(); i += cutting.columns)
+      names.emplace_back(cutting.cells[i].text_in(text));
+    const Labels labels(std::move(names));
+    return std::ranges::all_of(wanted, [&](const std::string& name) { return labels.find(name).has_value(); });
+  };
+  return !holds_wanted(0) && holds_wanted(1) ? 1 : 0;
+}
+
+Cutting transposed(Cutting cutting, std::string_view text, const std::vector<std::string>& wanted) {
   const std::size_t rows = cutting.cells.size() / cutting.columns;
   if (rows == 0) return cutting;
   std::vector<Cell> cells = with_room<Cell>(cutting.cells.size());
-  for (std::size_t column = 0; column < cutting.columns; ++column) {
+  for (std::size_t column = column_of_names(cutting, text, wanted); column < cutting.columns; ++column) {
     for (std::size_t row = 0; row < rows; ++row) cells.push_back(cutting.cells[row * cutting.columns + column]);
   }
   cutting.cells = std::move(cells);
@@ -256,7 +269,7 @@ Cutting transposed(Cutting cutting) {
 }  // namespace
 
 Cutting cut_table(const SourcePtr& source, const Header& header) {
-  if (header.is_transposed) return transposed(cut_table(source, {.is_required = false}));
+  if (header.is_transposed) return transposed(cut_table(source, {.is_required = false}), source->text, header.wanted);
   if (!header.given.empty()) return cut_table(source, {.is_required = false});
   const Layout layout = guess_layout(source->text);
   const bool is_one_column = header.is_required && is_one_grouped_column(source->text, layout.separator, header);

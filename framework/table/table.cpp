@@ -113,7 +113,12 @@ void Table::refuse_as_number(std::size_t row, std::size_t column) const {
         place(row, column), fmt::format("'{}' in {} is not a number", text, column_name(column)),
         truth_letter(text)
             ? "T and F are read as 1 and 0 only where both occur, and nothing else. Write TRUE and FALSE, or 1 and 0."
-            : "Write a number with no unit, or TRUE or FALSE. Marks between thousands need groups of three digits.");
+            : fmt::format(
+                  "Write a number with no unit, or TRUE or FALSE. Marks between thousands need groups of three "
+                  "digits.{}",
+                  notations_[column].holds_numbers
+                      ? ""
+                      : " A column of text can be compared with a text in quotes, as in patch.habitat == 'forest'."));
   }
   const char decimal = notations_[column].decimal;
   const std::optional<GroupedNumeral> grouped = grouped_numeral(text);

@@ -160,3 +160,8 @@ def test_regions_need_whole_numbers_and_touching_needs_outlines(archipel):
     save_raster(archipel.folder / "map.tif", [[1, 2.5]])
     assert "2.5" in archipel.refusal(still("{raster: map.tif, regions: true}"))
     assert "only polygons and regions" in archipel.refusal(still("{chain: 3}", more="links: {touching: true}"))
+
+
+def test_angles_in_grads_are_not_taken_for_lengths(archipel):
+    save_features(archipel.folder / "map.gpkg", [box(1, 50, 2, 51)], "EPSG:4807")
+    assert "not in degrees" in archipel.refusal(still("{features: map.gpkg}", "patch.area"))

@@ -133,6 +133,7 @@ def test_the_commands_know_the_dimension(archipel):
     (("along: age", "along: age, to: y"), "with 'along'"),
     (("per_head: 0.5", "rate: 0.5"), "per_head"),
     (("[x, y], along", "[x, y, x], along"), "listed twice"),
+    (("[x, y], along", "[x.4, y], along"), "last class"),
     (("per_head: 0.5}", "per_head: 0.5}, {to: x.1, rate: y}"), "age_sum"),
     (("solver:", "measures: {age: final(x)}\n    solver:"), "both the classes and a measure"),
     (("3: 50", "5: 50"), "there is no class '5'")])

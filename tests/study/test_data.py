@@ -55,7 +55,11 @@ LONG = "patch: town, time: year, value: births"
     (wide_table("101,year,Old mill,B", "{3},{0},{1},{2}"), "time: year, columns: patch"),
     (wide_table('"Old.mill","B","X101"', '"{}","{}","{}","{}"'), "columns: patch"),
     (wide_table('"","Old mill","B","101"'), "columns: patch"),
-    ("town,0,1,3,4\nOld mill,1,5,1,3\nB,2,2,8,2\n101,3,0,4,2", "transposed: true, time: town, columns: patch")])
+    ("town,0,1,3,4\nOld mill,1,5,1,3\nB,2,2,8,2\n101,3,0,4,2", "transposed: true, time: town, columns: patch"),
+    (",town,0,1,3,4\n0,Old mill,1,5,1,3\n1,B,2,2,8,2\n2,101,3,0,4,2", "transposed: true, time: town, columns: patch"),
+    ('"town","sex","X4","X1","X3","X0"\n"1","Old mill","f",3,5,1,1\n"2","B","f",2,2,8,2\n"3","B","m",9,9,9,9\n'
+     '"4","101","f",2,0,4,3', "patch: town, columns: time, where: {sex: f}"),
+    (long_table().replace("B,3,", "B,3.0000000000000004,"), LONG + ", gaps: 0")])
 def test_each_layout_gives_the_same_series(archipel, table, keys):
     result = traced(archipel, table, keys)
     assert_close(result.now, lines_at(result.time), atol=1e-14)
@@ -140,6 +144,12 @@ def test_a_dated_long_table_lies_on_the_calendar(archipel):
     assert_close(archipel.run(text).now, lines_at(np.arange(1, 4.1, 0.5)), atol=1e-14)
 
 
+def test_days_of_the_year_under_a_calendar_give_a_warning(archipel):
+    archipel.write("data.csv", long_table())
+    archipel.run(TRACED.format(keys=LONG + ", repeat: 5", end="2020-07-09").replace("{end", "{start: 2020-07-01, end"))
+    assert "days of the year" in archipel.done.stderr
+
+
 def test_rows_of_patches_that_were_left_out_are_passed_over(archipel):
     archipel.write("sites.csv", "row.names,A,B,C\narea,1,NA,3\n")
     archipel.write("census.csv", "site,year,seen\nA,1,TRUE\nB,1,TRUE\nA,2,FALSE\n")
@@ -190,7 +200,9 @@ def test_a_matrix_can_be_transposed(archipel):
     (long_table(), "patch: town, value: births, where: {year: 1}, gaps: linear", ["only in a series"]),
     (wide_table("year,Old mill,B,101"), "columns: patch", ["time: COLUMN"]),
     (wide_table("year,Old mill,B,b"), "time: year, columns: patch", ["more than one column"]),
-    (wide_table("year,Old mill,B,101"), "columns: time", ["transposed"]),
+    (wide_table("year,Old mill,B,101"), "columns: year", ["'columns: time'"]),
+    ("town,1,1.0\nB,1,2", "patch: town, columns: time", ["more than one column"]),
+    ("town,early,late\nB,1,2", "patch: town, columns: time", ["no name in this header is a time"]),
     (wide_table("year,Old mill,B,101"), "time: year, columns: patch, value: B", ["with 'columns: patch'"])])
 def test_refusals(archipel, table, keys, causes):
     archipel.write("data.csv", table)

@@ -51,6 +51,10 @@ def test_steps_land_on_their_jumps(archipel, rate, expected):
     assert_close(last(result.x), expected, rtol=1e-11)
 
 
+def test_no_cases_cause_no_cases(archipel):
+    assert in_patches(archipel, "negative_binomial(2*x, x)", [0]) == 0
+
+
 def test_a_parameter_may_have_the_name_of_a_function(archipel):
     result = archipel.run("""
         model: {next: {x: "gamma*round(beta) + round + increase + age + sign"}}

@@ -93,6 +93,15 @@ def test_an_event_meets_a_whole_number_exactly(archipel, solver):
     assert_mean(result.E.sel(time=6), 7*ERLANG.sf(6)/ERLANG.sf(3), bias=0.02)
 
 
+@pytest.mark.parametrize("solver", ["{method: auto}", "{method: exact}\n    replicates: 200\n    seed: 3"])
+def test_a_birthday_does_not_restart_the_wait(archipel, solver):
+    text = WAIT.format(rate="rate: E/5", solver=solver).replace("E: 100", "E: {age: [100, 0]}") + """
+    classes: {age: {count: 2}}
+    events: {every: 3, set: {E: "age_previous(E) + if(age.index == 2, E, 0)"}}"""
+    left = archipel.run(text).E.sel(age=2, time=7)
+    assert_mean(left, 100*ERLANG.sf(7)) if "exact" in solver else assert_close(left, 100*ERLANG.sf(7), rtol=1e-6)
+
+
 def test_an_event_fills_the_first_stage_of_an_empty_state(archipel):
     text = WAIT.format(rate="rate: E/5", solver="{method: auto}").replace("E: 100",
                                                                           "E: 0") + "\n    events: {at: 1, set: {E: 2}}"

@@ -54,13 +54,20 @@ class PanelReader {
     return keys_.find("species") != nullptr ? "species" : reading_.description.class_name;
   }
 
+  [[nodiscard]] bool has_times_in_header() const {
+    return keys_.find("columns") != nullptr && keys_.find("columns")->text == "time";
+  }
+
   void choose_indices() {
     const Description& description = reading_.description;
-    const Item* wide = keys_.find("columns");
+    const Item* wide = has_times_in_header() ? nullptr : keys_.find("columns");
+    if (has_times_in_header())
+      keys_.forbid({"value", "time"}, "with 'columns: time'",
+                   "The header gives the times, and every cell below it is a value.");
     if (wide != nullptr && wide->as_text("'columns'") != "patch" &&
         !(description.species && reading_.scope.names_classes(wide->text))) {
       refuse(wide->place, fmt::format("the columns cannot stand for '{}'", wide->text),
-             fmt::format("Write 'columns: patch'{}. If each column is a time, add 'transposed: true' as well.",
+             fmt::format("Write 'columns: time' or 'columns: patch'{}.",
                          description.species ? fmt::format(" or 'columns: {}'", description.class_name) : ""));
     }
     if (wide != nullptr)
@@ -118,6 +125,13 @@ class PanelReader {
   }
 
   void read_times() {
+    if (has_times_in_header()) {
+      HeaderTimes header = read_header_times(reading_, keys_, table_, columns_in_use());
+      for (std::size_t i = 0; i < header.columns.size(); ++i)
+        sources_.push_back({header.columns[i], header.time.slots[i] * panel_.width()});
+      panel_.time = std::move(header.time);
+      return;
+    }
     if (keys_.find("time") == nullptr && (has_id_column() || rows_.size() == 1)) return;
     const bool takes_row_names = keys_.find("time") == nullptr && !indices_.empty() && has_row_names();
     time_column_ = takes_row_names ? 0 : reading_.column(keys_, "time", table_);
@@ -144,6 +158,7 @@ class PanelReader {
   }
 
   void join_columns() {
+    if (has_times_in_header()) return;
     const auto header = std::ranges::find_if(indices_, [](const Index& index) { return !index.column; });
     if (header == indices_.end()) {
       sources_.push_back({reading_.column(keys_, "value", table_), 0});
@@ -196,7 +211,7 @@ class PanelReader {
   void fill() {
     std::vector<bool> has_row(panel_.values.size());
     for (std::size_t i = 0; i < rows_.size(); ++i) {
-      const std::size_t first = (panel_.time ? panel_.time->slots[i] * panel_.width() : 0) + offsets_[i];
+      const std::size_t first = (time_column_ ? panel_.time->slots[i] * panel_.width() : 0) + offsets_[i];
       const std::size_t entry = first + sources_.front().offset;
       if (has_row[entry]) {
         refuse(table_.place(rows_[i], sources_.front().column),

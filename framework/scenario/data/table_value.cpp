@@ -164,6 +164,7 @@ class TableValue {
       std::tie(span.first, span.last) = std::pair(-largest, largest);
       t = times.front() + apply(Op::mod, {t - times.front(), *period});
       close_cycle(times, *period);
+      if (!column.dates) warn_of_day_numbers();
     }
     if (column.dates) {
       text += ", in days from " + column.dates->origin;
@@ -174,6 +175,17 @@ class TableValue {
     const bool is_one = panel_.patches == 0 && panel_.classes == 0;
     return named(text,
                  is_one ? one_series(times, panel_.values, is_linear, t) : many_series(panel_, times, is_linear, t));
+  }
+
+  void warn_of_day_numbers() const {
+    Description& description = reading_.description;
+    if (!description.calendar) return;
+    const std::string start = description.calendar->date_of(0);
+    if (start.ends_with("-01-01")) return;
+    description.warnings.push_back(
+        fmt::format("{}: the times of {} are numbers, so they count the days from the start, {}. If they are days of "
+                    "the year, write them as dates.",
+                    keys_.place().line_name(), panel_.file, start));
   }
 
   /// The first values come again after one period, unless the table has a row for that time itself.

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <unordered_map>
 
 #include "table/dates.hpp"
@@ -38,6 +40,36 @@ std::vector<double> times_of_rows(Reading& reading, const Keys& keys, const Tabl
 
 }  // namespace
 
+HeaderTimes read_header_times(Reading& reading, const Keys& keys, const Table& table,
+                              const std::vector<bool>& is_used) {
+  HeaderTimes found;
+  std::string text = "time\n";
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    std::string name = table.names()[column];
+    if (name.size() > 1 && name.front() == 'X' && is_digit(name[1])) name.erase(0, 1);  // R's X2000.
+    if (is_used[column] || name.empty() || !(is_digit(name.front()) || is_numeral(name) || moment_in(name))) continue;
+    std::erase(name, '"');
+    text += fmt::format("\"{}\"\n", name);
+    found.columns.push_back(column);
+  }
+  if (found.columns.empty()) {
+    refuse(table.header(), "no name in this header is a time",
+           "With 'columns: time', each column of values needs a number or a date as its name, such as 2000.");
+  }
+  const Table times(source_from_text("the header of " + table.source()->name, text), {.wanted = {"time"}});
+  std::vector<std::size_t> rows(times.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  found.time = read_time_column(reading, keys, times, 0, rows, false);
+  std::vector<bool> is_taken(found.time.times.size());
+  for (const std::size_t row : rows) {
+    if (is_taken[found.time.slots[row]])
+      refuse(times.place(row, 0), "this time has more than one column", "Keep one of them.");
+    is_taken[found.time.slots[row]] = true;
+  }
+  return found;
+}
+
 // A long table repeats each time for every patch, so each spelling of a time is read once.
 TimeColumn read_time_column(Reading& reading, const Keys& keys, const Table& table, std::size_t column,
                             const std::vector<std::size_t>& rows, bool are_sorted) {
@@ -60,12 +92,16 @@ TimeColumn read_time_column(Reading& reading, const Keys& keys, const Table& tab
   }
   result.times = spelt;
   std::ranges::sort(result.times);
-  result.times.erase(std::unique(result.times.begin(), result.times.end()), result.times.end());
+  // 0.3 and 0.30000000000000004 are one time.
+  const auto is_one = [&](double earlier, double later) {
+    return !are_sorted && later - earlier <= instant * std::abs(later);
+  };
+  result.times.erase(std::unique(result.times.begin(), result.times.end(), is_one), result.times.end());
   std::vector<std::uint32_t> slot_of_spelling;
   slot_of_spelling.reserve(spelt.size());
   for (const double time : spelt)
     slot_of_spelling.push_back(
-        static_cast<std::uint32_t>(std::ranges::lower_bound(result.times, time) - result.times.begin()));
+        static_cast<std::uint32_t>(std::ranges::upper_bound(result.times, time) - result.times.begin() - 1));
   for (std::uint32_t& slot : result.slots) slot = slot_of_spelling[slot];
   return result;
 }

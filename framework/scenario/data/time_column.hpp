@@ -25,4 +25,13 @@ struct TimeColumn {
 TimeColumn read_time_column(Reading& reading, const Keys& keys, const Table& table, std::size_t column,
                             const std::vector<std::size_t>& rows, bool are_sorted);
 
+/// The columns of a wide table whose names are times. The slots go by those columns.
+struct HeaderTimes {
+  std::vector<std::size_t> columns;
+  TimeColumn time;
+};
+
+/// It passes over the columns that are used for something else, and those whose names are words.
+HeaderTimes read_header_times(Reading& reading, const Keys& keys, const Table& table, const std::vector<bool>& is_used);
+
 }  // namespace archipel

@@ -126,7 +126,7 @@ class RasterOverlay {
     const auto is_same_cell = [&](const MapPoint& a, const MapPoint& b) {
       return cell_under(a, raster) == cell_under(b, raster);
     };
-    if (!std::ranges::equal(points, points_, is_same_cell)) {
+    if (!std::ranges::equal(points, points_, is_same_cell) && name_of(own) != name_of(raster.crs)) {
       warn(file.place, fmt::format("to read {}, the patches' positions are transformed from {} to {}.", file.text,
                                    name_of(own), name_of(raster.crs)));
     }

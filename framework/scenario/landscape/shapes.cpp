@@ -90,6 +90,14 @@ void warn_of_plane(Reading& reading, const Landscape& landscape, const Item& fil
   }
 }
 
+/// Angles in another unit would pass for lengths on a plane.
+void refuse_other_angles(const CoordinateSystem& crs, const Item& file) {
+  if (!crs.definition.starts_with("GEOGCRS") || crs.is_in_degrees()) return;
+  refuse(file.place,
+         fmt::format("the coordinates of this file are angles in the unit '{}', and not in degrees", crs.unit),
+         "Transform it to another system first, as with 'ogr2ogr -t_srs EPSG:4326' or 'gdalwarp -t_srs EPSG:4326'.");
+}
+
 }  // namespace
 
 Landscape read_features(Reading& reading, const Keys& keys) {
@@ -102,6 +110,7 @@ Landscape read_features(Reading& reading, const Keys& keys) {
   FeatureLayer layer = read_layer(reading, keys, file);
   Landscape landscape;
   landscape.crs = read_coordinate_system(keys, layer.crs);
+  refuse_other_angles(landscape.crs, file);
   std::vector<std::size_t> rows;
   const std::vector<std::size_t> chosen = keep_rows_where(reading, keys, layer.table.value());
   landscape.patches = roster_of_rows(reading, keys, std::move(layer.table.value()), true, rows);
@@ -131,6 +140,7 @@ Landscape read_regions(Reading& reading, const Keys& keys) {
               "It is for patches that are single cells. To link regions, add 'links: {touching: true}'.");
   const Item& file = *keys.find("raster");
   const Raster raster = reading.raster(file, keys);
+  refuse_other_angles(raster.crs, file);
   const auto is_in_region = [](double value) { return value != 0 && !std::isnan(value); };
   std::map<double, std::uint32_t> numbers;
   for (const double value : raster.values) {

@@ -140,7 +140,11 @@ class FlowReader {
       std::vector<Flow::Change> changes;
       for (const End& end : ends) add_change(changes, end.states[picks_class(*end.name) ? 0 : s], end.amount);
       const std::size_t origin = ends.front().states[picks_class(*ends.front().name) ? 0 : s];
-      if (is_along && (origin + 1) % scope_.species_count() == 0) continue;
+      const bool is_last = is_along && (origin + 1) % scope_.species_count() == 0;
+      if (is_last && picks_class(*source))
+        refuse(source->place, fmt::format("{} is in the last class, so there is no next one", source->text),
+               "Remove it.");
+      if (is_last) continue;
       if (is_along) changes.push_back({origin + 1, 1});
       add_flow(std::move(changes), origin, s);
     }

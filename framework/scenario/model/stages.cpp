@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <archipel/words.hpp>
+#include <functional>
 #include <map>
 #include <set>
 #include <span>
@@ -17,13 +18,16 @@
 namespace archipel {
 namespace {
 
-/// e/x with x cancelled, if it is a factor of e. That has a value and a derivative where x is 0, too.
-class Cancellation {
+/// Replaces one factor in every term of an expression, if each term has one.
+class FactorSwap {
  public:
-  explicit Cancellation(Expr x) : x_(std::move(x)) {}
+  /// Gives what a state becomes, if it is such a factor.
+  using Rule = std::function<std::optional<Expr>(const Expr& state)>;
+
+  explicit FactorSwap(Rule rule) : rule_(std::move(rule)) {}
 
   std::optional<Expr> operator()(const Expr& e) {
-    if (e == x_) return 1.0;
+    if (e.is(Op::state)) return rule_(e);
     if (e == 0.0) return 0.0;
     if (!e.varies(with_state)) return std::nullopt;
     if (const std::optional<Expr>* found = done_.find(e)) return *found;
@@ -33,31 +37,36 @@ class Cancellation {
  private:
   std::optional<Expr> of_operation(const Expr& e) {
     std::vector<Expr> args = e->args;
-    const auto cancel = [&](std::size_t which) {
-      const std::optional<Expr> quotient = (*this)(e[which]);
-      if (quotient) args[which] = *quotient;
-      return quotient.has_value();
+    const auto swap = [&](std::size_t which) {
+      const std::optional<Expr> swapped = (*this)(e[which]);
+      if (swapped) args[which] = *swapped;
+      return swapped.has_value();
     };
-    const auto cancels = [&] {
+    const auto swaps = [&] {
       switch (e->op) {
-        case Op::multiply: return cancel(0) || cancel(1);
+        case Op::multiply: return swap(0) || swap(1);
         case Op::divide:
-        case Op::negate: return cancel(0);
+        case Op::negate: return swap(0);
         case Op::add:
-        case Op::subtract: return cancel(0) && cancel(1);
-        case Op::choose: return cancel(1) && cancel(2);
+        case Op::subtract: return swap(0) && swap(1);
+        case Op::choose: return swap(1) && swap(2);
         default: return false;
       }
     };
-    return cancels() ? std::optional(with_args(e, args)) : std::nullopt;
+    return swaps() ? std::optional(with_args(e, args)) : std::nullopt;
   }
 
-  Expr x_;
+  Rule rule_;
   NodeMap<std::optional<Expr>> done_;
 };
 
+/// e/x with x cancelled, if it is a factor of e. That has a value and a derivative where x is 0, too.
+std::optional<Expr> cancelled(const Expr& e, const Expr& x) {
+  return FactorSwap([&](const Expr& state) { return state == x ? std::optional<Expr>(1.0) : std::nullopt; })(e);
+}
+
 Expr rate_per_head(const Expr& rate, const Expr& x) {
-  if (const std::optional<Expr> quotient = Cancellation(x)(rate)) return *quotient;
+  if (const std::optional<Expr> quotient = cancelled(rate, x)) return *quotient;
   return choose(x > 0.0, rate / x, derivative(rate, x));
 }
 
@@ -188,15 +197,30 @@ class Staging {
       const Assignment set = event.set[i];
       if (!set.target.is(Op::state) || !stages_.contains(set.target->index)) continue;
       const std::vector<Expr>& stages = stages_.at(set.target->index);
-      const std::vector<Expr> shares =
-          description_.method().counts_individuals() ? whole_shares(set, stages) : shares_of(set, stages);
+      std::vector<Expr> shares = moved_between_classes(set);
+      if (shares.empty())
+        shares = description_.method().counts_individuals() ? whole_shares(set, stages) : shares_of(set, stages);
       event.set[i].value = shares.front();
       for (std::size_t j = 1; j < stages.size(); ++j) event.set.push_back({stages[j], shares[j]});
     }
   }
 
+  /// Stage by stage, if the new value takes from the same state in other classes, as age_previous(E) does.
+  [[nodiscard]] std::vector<Expr> moved_between_classes(const Assignment& set) const {
+    std::vector<Expr> shares;
+    if (cancelled(set.value, set.target)) return shares;
+    for (std::size_t j = 0; j < stages_.at(set.target->index).size(); ++j) {
+      const auto in_stage = [&](const Expr& state) {
+        const bool is_same_state = state->index / classes_ == set.target->index / classes_;
+        return is_same_state ? std::optional(stages_.at(state->index)[j]) : std::nullopt;
+      };
+      if (const std::optional<Expr> share = FactorSwap(in_stage)(set.value)) shares.push_back(*share);
+    }
+    return shares;
+  }
+
   static std::vector<Expr> shares_of(const Assignment& set, const std::vector<Expr>& stages) {
-    const std::optional<Expr> factor = Cancellation(set.target)(set.value);
+    const std::optional<Expr> factor = cancelled(set.value, set.target);
     std::vector<Expr> shares;
     for (const Expr& stage : stages) {
       const Expr if_empty = shares.empty() ? set.value : 0.0;

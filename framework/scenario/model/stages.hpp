@@ -5,7 +5,8 @@
 //   a flow with stages, at the rate h E   takes each stage on to the next at k h Ej, and the last to its destination
 //   any other flow out of E               takes h Ej from each stage; to the next class, it keeps the stage
 //   migration                             moves each stage, and adds immigrants to the first
-//   an event that sets E                  scales every stage by one factor, or fills the first if all are empty
+//   an event that sets E                  scales every stage by one factor, or fills the first if all are empty;
+//                                         from other classes, it keeps the stage
 #pragma once
 
 #include <vector>

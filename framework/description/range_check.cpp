@@ -60,6 +60,19 @@ bool is_surely_within(const Description& description, const Expr& value, const R
          bounds(value).high->value <= range.most;
 }
 
+bool is_surely_not_negative(const Description& description, const Expr& value) {
+  Bounds bounds([&](const Expr& node) -> std::optional<Interval> {
+    if (node.is(Op::state) && description.is_bounded(node->index)) return Interval{0.0, HUGE_VAL};
+    if (node.is(Op::time)) return Interval{description.start, description.end};
+    if (node.is(Op::column)) return Interval{std::ranges::min(node->as<Column>()), HUGE_VAL};
+    if (node.is(Op::input) && node->index < description.varied())
+      return Interval{std::ranges::min(description.input_values(node->index)), HUGE_VAL};
+    return std::nullopt;
+  });
+  const Expr low = bounds(value).low;
+  return low.is(Op::constant) && low->value >= 0;
+}
+
 RangeChecker::RangeChecker(const Description& description, const RangeCheck& check)
     : description_(description), check_(check), evaluate_(check.value) {}
 

@@ -13,6 +13,8 @@ using InputValues = std::function<double(std::size_t input)>;
 /// Whether interval arithmetic shows the value to be in range, for all that lies between the least and the greatest
 /// value of each input.
 bool is_surely_within(const Description& description, const Expr& value, const Range& range);
+/// The same for a value that may change during a run, and must be 0 or more.
+bool is_surely_not_negative(const Description& description, const Expr& value);
 
 /// Makes one check, run by run. It belongs to one thread.
 class RangeChecker {

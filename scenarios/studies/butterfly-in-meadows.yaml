@@ -1,8 +1,8 @@
 title: A butterfly in a network of meadows
 description: >-
-  A stochastic patch occupancy model, started from a census. Small meadows lose the butterfly often, and meadows near
-  occupied ones are colonised. With chance set to 0 the model is deterministic, and invasion finds the meadows that matter
-  most. The data are simulated.
+  A stochastic patch occupancy model, started from a simulated census. Small meadows lose the butterfly often, and meadows
+  near occupied ones are colonised. With chance set to 0 the model is deterministic, and invasion finds the meadows that
+  matter most.
 patches:
   table: meadow-sites.csv
   id: meadow

@@ -1,7 +1,7 @@
 title: An epidemic by age in four regions
 description: >-
-  An age-structured SEIR model with a contact matrix, ageing and an Erlang latent period. Time is in days. The command
-  invasion with --hold gives R0 for the ages of the census. The data are simulated.
+  An age-structured SEIR model with a simulated contact matrix, ageing and an Erlang latent period. Time is in days. The
+  command invasion with --hold gives R0 for the ages of the census.
 classes: {age: {table: age-groups.csv, header: [years, people], id: years}}
 patches: {names: [north, east, south, west]}
 links: {list: [[north, east], [east, south], [south, west], [west, north, 0.2]], two_way: true}

@@ -1,7 +1,7 @@
 title: Measles fades out in small towns
 description: >-
-  A stochastic, seasonal SEIR model with each town's own births and population. Towns are coupled by a gravity model, and
-  time is in years. Measles persists only above a critical community size. The data are simulated.
+  A stochastic, seasonal SEIR model with simulated births and populations for each town. Towns are coupled by a gravity
+  model, and time is in years. Measles persists only above a critical community size.
 patches: {table: town-sites.csv, id: town, position: {lon: lon, lat: lat}}
 links: {kernel: "max(distance, 2)^-rho"}
 model:

@@ -1,8 +1,7 @@
 title: A weed spreads after a forest is felled
 description: >-
-  A plant with seedlings and adults invades a map of land cover. Its carrying capacity comes from one raster until the year
-  60, and from another afterwards. Water (1) is no habitat, grassland (2) is good and forest (3) is poor. The data are
-  simulated.
+  A plant with seedlings and adults invades a simulated map of land cover. Its carrying capacity comes from one raster
+  until the year 60, and from another afterwards. Water (1) is no habitat, grassland (2) is good and forest (3) is poor.
 patches: {raster: cover-before.tif, habitat: patch.value > 1, neighbours: 8}
 model:
   next:

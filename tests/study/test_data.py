@@ -106,6 +106,26 @@ def test_a_map_reads_the_value_at_the_beginning_of_its_step(archipel):
     assert_close(archipel.run(text).x[1:], lines_at(range(4)))
 
 
+def test_a_delay_finds_the_first_value_before_the_table(archipel):
+    archipel.write("data.csv", long_table())
+    for keys, first in ((LONG, RATES[0]), ("time: year, value: births, where: {town: B}", np.full(3, RATES[0, 1]))):
+        result = archipel.run(TRACED.format(keys=keys, end=4).replace("rate: b", 'rate: "delay(b, 10)"'))
+        assert_close(last(result.x), 4*first)
+
+
+@pytest.mark.parametrize("rate", ["{table: data.csv, time: t, value: v, between: step}", '"if(t < 30, 1, 2)"',
+                                  '"if(t > 30 and t < 30.01, 9, 1)"'])
+def test_one_change_in_a_long_run_is_not_taken_for_periodic(archipel, rate):
+    archipel.write("data.csv", "t,v\n0,0.5\n30,5")
+    path = archipel.write("once.yaml", f"""
+        model: {{derivatives: {{x: (v - 1)*x}}}}
+        parameters: {{v: {rate}}}
+        events: {{every: 1, set: {{x: 0.9*x}}}}
+        initial: {{x: 1}}
+        time: {{end: 100}}""")
+    assert "do not repeat" in archipel.call("invasion", path, "--of", "x", status=2).stderr
+
+
 def test_a_start_needs_the_series_only_at_the_start(archipel):
     archipel.write("data.csv", long_table())
     result = archipel.run(f"""

@@ -108,6 +108,21 @@ def test_an_event_fills_the_first_stage_of_an_empty_state(archipel):
     assert_close(last(archipel.run(text).E), 2*ERLANG.sf(9), rtol=1e-6)
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_remnant_counts_as_empty(archipel, solver):
+    text = WAIT.format(rate="rate: E/5", solver=solver).replace("end: 10",
+                                                                "end: 101") + "\n    events: {at: 100, set: {E: 100}}"
+    assert_close(last(archipel.run(text).E), 100*ERLANG.sf(1), rtol=1e-6)
+    assert "spread over the stages" in archipel.done.stderr
+
+
+@pytest.mark.parametrize("rate", ["per_head: -1", "rate: E/5}, {to: E, rate: E*(1 - E/50)"])
+def test_a_negative_rate_fails_the_run(archipel, rate):
+    text = WAIT.format(rate=rate, solver="{method: auto}")
+    archipel.run(text.replace("E/5}", "E/5, stages: 3}").replace("50), stages: 3", "50)"), status=3)
+    assert "negative rate" in archipel.done.stderr
+
+
 SEIRS = """
     model:
       flows:

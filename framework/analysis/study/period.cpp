@@ -38,44 +38,104 @@ bool holds_throughout(const Study& study, const Expr& value, const Test& test) {
                              [&](const ParameterValues& place) { return test(values_at(value, place).front()); });
 }
 
-/// Whether all that depends on the time is the same one period later, at some arbitrary times and states.
-bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& period) {
-  // Multiples of the golden ratio spread evenly, and fall in step with no period.
-  constexpr double golden_ratio_fraction = 0.61803398875;
-  // Each trial evaluates every patch, so a large landscape gets fewer.
-  constexpr std::size_t many_patches = 1000;
-  constexpr int usual_trials = 64;
-  constexpr int trials_with_many_patches = 8;
-  // The user types the period with a limited number of digits. The absolute part serves where the forcing passes 0.
-  constexpr double relative_mismatch = 1e-6;
-  constexpr double absolute_mismatch = 1e-9;
-  const Description& description = study.description;
-  const int trials = description.patches() > many_patches ? trials_with_many_patches : usual_trials;
-  for (const Expr& e : forced) {
-    Evaluator evaluate(forgiving(e));
-    for (const ParameterValues& place : trial_places(study)) {
-      const double length = values_at(period, place).front();
-      const double stretch = std::max(description.end - description.start - length, length);
-      const auto at = [&](double time) {
-        const auto values = evaluate([&](const Node& leaf, std::size_t row) {
-          if (leaf.op == Op::time) return time;
-          if (leaf.op == Op::input) return place[leaf.index];
-          // Any positive values will do that differ between states and between patches.
-          return 1.1 + std::sin(static_cast<double>(7 * leaf.index + row));
-        });
-        return std::vector(values.begin(), values.end());
-      };
-      for (int k = 0; k < trials; ++k) {
-        const double later = std::fmod(golden_ratio_fraction * k, 1.0) * (k % 2 == 0 ? stretch : length);
-        const double time = description.start + (description.dynamics.is_map ? std::floor(later) : later);
-        const auto same = [](double a, double b) {
-          return !(std::abs(a - b) > relative_mismatch * (std::abs(a) + std::abs(b)) + absolute_mismatch);
-        };
-        if (!std::ranges::equal(at(time), at(time + length), same)) return false;
-      }
+/// A time between each two knots of the series in an expression, and of the fixed times that t is compared with.
+std::vector<double> telling_times(const Expr& e, double start) {
+  // Of a long series, a sample of its stretches will do.
+  constexpr std::size_t most = 64;
+  std::vector<double> knots;
+  for (const Expr& node : nodes_of({e})) {
+    if (node.is(Op::lookup) && node[0].is(Op::time))
+      std::ranges::copy(node->as<StepFunction>().knots, std::back_inserter(knots));
+    if (!is_condition(node->op) || node->args.size() != 2) continue;
+    for (const auto& [one, other] : {std::pair(node[0], node[1]), std::pair(node[1], node[0])}) {
+      if (one.is(Op::time) && other.is(Op::constant)) knots.push_back(other->value);
     }
   }
-  return true;
+  std::erase_if(knots, [&](double knot) { return !(knot >= start && std::isfinite(knot)); });
+  std::ranges::sort(knots);
+  knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
+  std::vector<double> times;
+  constexpr double within = 0.41421356;  // Unlike a half, it is no likely place for a jump in the period before.
+  for (std::size_t i = 0; i + 1 < knots.size(); i += 1 + knots.size() / most)
+    times.push_back(std::lerp(knots[i], knots[i + 1], within));
+  return times;
+}
+
+/// Tests whether one expression of the time repeats, at some arbitrary states.
+class RepetitionTest {
+ public:
+  RepetitionTest(const Description& description, const Expr& e)
+      : description_(description), evaluate_(forgiving(e)), telling_(telling_times(e, description.start)) {}
+
+  // Each time is compared with the one a period later, and with its own phase in the first period. The second finds a
+  // lasting change, such as a step in a series, wherever it comes.
+  bool passes(const ParameterValues& place, double period) {
+    // Multiples of the golden ratio spread evenly, and fall in step with no period.
+    constexpr double golden_ratio_fraction = 0.61803398875;
+    // Each trial evaluates every patch, so a large landscape gets fewer.
+    constexpr std::size_t many_patches = 1000;
+    constexpr int usual_trials = 64;
+    constexpr int trials_with_many_patches = 8;
+    const double start = description_.start;
+    const double stretch = std::max(description_.end - start - period, period);
+    const int trials = description_.patches() > many_patches ? trials_with_many_patches : usual_trials;
+    std::vector<double> times;
+    times.reserve(static_cast<std::size_t>(trials));
+    for (int k = 0; k < trials; ++k)
+      times.push_back(start + std::fmod(golden_ratio_fraction * k, 1.0) * (k % 2 == 0 ? stretch : period));
+    sizes_.clear();
+    for (const double time : times) {
+      if (!agree(at(place, time), at(place, time + period), 0)) return false;
+    }
+    times.push_back(description_.end - (1 - golden_ratio_fraction) * std::min(period, description_.end - start));
+    std::ranges::copy_if(telling_, std::back_inserter(times), [&](double time) { return time < description_.end; });
+    return std::ranges::all_of(times, [&](double time) {
+      const double periods = std::floor((time - start) / period);
+      return agree(at(place, time), at(place, time - periods * period), periods);
+    });
+  }
+
+ private:
+  std::vector<double> at(const ParameterValues& place, double time) {
+    const double start = description_.start;
+    const double when = description_.dynamics.is_map ? start + std::floor(time - start) : time;
+    const std::span<const double> values = evaluate_([&](const Node& leaf, std::size_t row) {
+      if (leaf.op == Op::time) return when;
+      if (leaf.op == Op::input) return place[leaf.index];
+      // Any positive values will do that differ between states and between patches.
+      return 1.1 + std::sin(static_cast<double>(7 * leaf.index + row));
+    });
+    sizes_.resize(values.size());
+    for (std::size_t row = 0; row < values.size(); ++row) sizes_[row] = std::max(sizes_[row], std::abs(values[row]));
+    return {values.begin(), values.end()};
+  }
+
+  /// The error of a period builds up over the `periods` that lie between the two.
+  [[nodiscard]] bool agree(const std::vector<double>& a, const std::vector<double>& b, double periods) const {
+    // The user types the period with a limited number of digits. The absolute part serves where the forcing passes 0.
+    constexpr double relative_mismatch = 1e-6;
+    constexpr double absolute_mismatch = 1e-9;
+    for (std::size_t row = 0; row < a.size(); ++row) {
+      const double size = std::abs(a[row]) + std::abs(b[row]) + 2 * periods * sizes_[row];
+      if (std::abs(a[row] - b[row]) > relative_mismatch * size + absolute_mismatch) return false;
+    }
+    return true;
+  }
+
+  const Description& description_;
+  Evaluator evaluate_;
+  std::vector<double> telling_;
+  std::vector<double> sizes_;  ///< The greatest so far, in each row.
+};
+
+/// Whether all that depends on the time repeats with this period throughout the run.
+bool repeats(const Study& study, const std::vector<Expr>& forced, const Expr& period) {
+  return std::ranges::all_of(forced, [&](const Expr& e) {
+    RepetitionTest test(study.description, e);
+    return std::ranges::all_of(trial_places(study), [&](const ParameterValues& place) {
+      return test.passes(place, values_at(period, place).front());
+    });
+  });
 }
 
 std::vector<Expr> forced_parts(const Description& description) {

@@ -192,7 +192,7 @@ class PanelReader {
              hint);
     require_memory(static_cast<double>(table_.bytes() + count * sizeof(double)),
                    fmt::format("{}: {}", panel_.file, what), hint);
-    panel_.values = with_room<double>(count);
+    panel_.values = with_room<double>(count + panel_.width());  // A series may get one more time.
     panel_.values.resize(count, std::numeric_limits<double>::quiet_NaN());
   }
 

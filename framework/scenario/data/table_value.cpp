@@ -166,6 +166,7 @@ class TableValue {
       close_cycle(times, *period);
       if (!column.dates) warn_of_day_numbers();
     }
+    if (!period && is_linear) hold_first_values(times);
     if (column.dates) {
       text += ", in days from " + column.dates->origin;
       reading_.dated_series.add({panel_.file, column.dates->first, column.dates->is_order_known, span});
@@ -188,13 +189,23 @@ class TableValue {
                     keys_.place().line_name(), panel_.file, start));
   }
 
+  /// A delay may read the series before its first time, where its first line must not go on.
+  void hold_first_values(std::vector<double>& times) {
+    times.insert(times.begin(), times.front() - std::max(std::abs(times.front()), 1.0));
+    const std::vector<double> first = first_values();
+    panel_.values.insert(panel_.values.begin(), first.begin(), first.end());
+  }
+
+  [[nodiscard]] std::vector<double> first_values() const {
+    return {panel_.values.begin(), panel_.values.begin() + static_cast<std::ptrdiff_t>(panel_.width())};
+  }
+
   /// The first values come again after one period, unless the table has a row for that time itself.
   void close_cycle(std::vector<double>& times, double period) {
     const double again = times.front() + period;
     if (again - times.back() <= instant * (std::abs(times.front()) + period)) return;
     times.push_back(again);
-    const std::vector<double> first(panel_.values.begin(),
-                                    panel_.values.begin() + static_cast<std::ptrdiff_t>(panel_.width()));
+    const std::vector<double> first = first_values();
     panel_.values.insert(panel_.values.end(), first.begin(), first.end());
   }
 

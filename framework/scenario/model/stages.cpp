@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "description/range_check.hpp"
 #include "expression/calculus.hpp"
 #include "expression/rewrite.hpp"
 #include "scenario/model/states.hpp"
@@ -102,6 +103,7 @@ class Staging {
   void apply_to_description() {
     std::vector<Flow> flows;
     for (std::size_t i = 0; i < description_.dynamics.flows.size(); ++i) {
+      require_forward(description_.dynamics.flows[i], staged_flows_.contains(i));
       std::ranges::move(split(description_.dynamics.flows[i], staged_flows_.contains(i)), std::back_inserter(flows));
       if (flows.size() > limits::operations)
         refuse(causes_.begin()->second->place, "with these stages the model has too many flows", "Use fewer stages.");
@@ -135,6 +137,22 @@ class Staging {
       refuse(place, fmt::format("{} cannot have stages, because another model gives it a derivative", name),
              "Write the models of all patches as 'flows'.");
     }
+  }
+
+  /// A flow into the first stage, or from stage to stage, would take from the wrong stages if it ran backwards.
+  void require_forward(const Flow& flow, bool has_stages) {
+    // A solution may overshoot by its tolerance, as x does K in a rate such as 1 - x/K.
+    constexpr double overshoot = 1e-6;
+    const auto enters_stages = [&](const Flow::Change& change) {
+      return change.amount > 0 && stages_.contains(change.state);
+    };
+    if (description_.method().counts_individuals() ||
+        (!has_stages && std::ranges::none_of(flow.changes, enters_stages)) ||
+        is_surely_not_negative(description_, flow.rate))
+      return;
+    description_.requirements.push_back({flow.rate < -overshoot * magnitude(flow.rate) - description_.solver.atol,
+                                         flow.label + " has a negative rate, which a state with stages does not allow",
+                                         "Write the loss as a flow of its own, as in {from: x, per_head: r*x/K}."});
   }
 
   [[nodiscard]] std::vector<Flow> split(const Flow& flow, bool has_stages) const {
@@ -198,11 +216,21 @@ class Staging {
       if (!set.target.is(Op::state) || !stages_.contains(set.target->index)) continue;
       const std::vector<Expr>& stages = stages_.at(set.target->index);
       std::vector<Expr> shares = moved_between_classes(set);
-      if (shares.empty())
+      if (shares.empty()) {
         shares = description_.method().counts_individuals() ? whole_shares(set, stages) : shares_of(set, stages);
+        if (!cancelled(set.value, set.target)) warn_of_newcomers(event, set.target);
+      }
       event.set[i].value = shares.front();
       for (std::size_t j = 1; j < stages.size(); ++j) event.set.push_back({stages[j], shares[j]});
     }
+  }
+
+  void warn_of_newcomers(const Event& event, const Expr& state) {
+    const std::string warning = fmt::format(
+        "{} sets {}, which has stages. Individuals that it adds are spread over the stages like those that are there, "
+        "so they wait less than a newcomer does. To let them start afresh, add them through a flow or 'immigration'.",
+        event.label, state->name.substr(0, state->name.find('.')));
+    if (std::ranges::count(description_.warnings, warning) == 0) description_.warnings.push_back(warning);
   }
 
   /// Stage by stage, if the new value takes from the same state in other classes, as age_previous(E) does.
@@ -220,11 +248,14 @@ class Staging {
   }
 
   static std::vector<Expr> shares_of(const Assignment& set, const std::vector<Expr>& stages) {
+    // A smaller remnant is within the error of a solver, and so are its proportions.
+    constexpr double least_share = 1e-8;
+    const Expr is_occupied = set.target > least_share * absolute(set.value);
     const std::optional<Expr> factor = cancelled(set.value, set.target);
     std::vector<Expr> shares;
     for (const Expr& stage : stages) {
       const Expr if_empty = shares.empty() ? set.value : 0.0;
-      shares.push_back(factor ? *factor * stage : choose(set.target > 0.0, set.value * (stage / set.target), if_empty));
+      shares.push_back(factor ? *factor * stage : choose(is_occupied, set.value * (stage / set.target), if_empty));
     }
     return shares;
   }

@@ -3,26 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "description/range_check.hpp"
 #include "expression/calculus.hpp"
 #include "solver/ode/patch_times.hpp"
 
 namespace archipel {
-
-namespace {
-
-bool is_surely_not_negative(const Description& description, const Expr& e) {
-  const Expr low = Bounds([&](const Expr& node) -> std::optional<Interval> {
-                     if (node.is(Op::state) && description.is_bounded(node->index)) return Interval{0.0, infinity};
-                     if (node.is(Op::column)) return Interval{std::ranges::min(node->as<Column>()), infinity};
-                     if (node.is(Op::input) && node->index < description.varied())
-                       return Interval{std::ranges::min(description.input_values(node->index)), infinity};
-                     return std::nullopt;
-                   })(e)
-                       .low;
-  return low.is(Op::constant) && low->value >= 0;
-}
-
-}  // namespace
 
 Measures::Measures(Workspace& workspace, Clocks& clocks, Switches& switches)
     : workspace_(workspace), clocks_(clocks), switches_(switches) {

@@ -1,4 +1,4 @@
-# archipel invasion r0-in-a-seasonal-landscape.yaml --of E,I --period 365
+# archipel invasion threshold-in-a-seasonal-landscape.yaml --of E,I --period 365
 title: A hot spot keeps a seasonal infection going
 description: >-
   Transmission is highest in the north-west of a grid of villages, and rises and falls with the seasons. Travel carries

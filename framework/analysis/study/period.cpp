@@ -83,12 +83,12 @@ class RepetitionTest {
     times.reserve(static_cast<std::size_t>(trials));
     for (int k = 0; k < trials; ++k)
       times.push_back(start + std::fmod(golden_ratio_fraction * k, 1.0) * (k % 2 == 0 ? stretch : period));
+    std::ranges::copy_if(telling_, std::back_inserter(times), [&](double time) { return time < description_.end; });
     sizes_.clear();
     for (const double time : times) {
       if (!agree(at(place, time), at(place, time + period), 0)) return false;
     }
     times.push_back(description_.end - (1 - golden_ratio_fraction) * std::min(period, description_.end - start));
-    std::ranges::copy_if(telling_, std::back_inserter(times), [&](double time) { return time < description_.end; });
     return std::ranges::all_of(times, [&](double time) {
       const double periods = std::floor((time - start) / period);
       return agree(at(place, time), at(place, time - periods * period), periods);

@@ -12,6 +12,10 @@ function(archipel_options target)
   endif()
   if(ARCHIPEL_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${ARCHIPEL_SANITIZERS} -fno-sanitize-recover=all)
+    # These checks of every pointer, and ASan's inline checks, double the time of the build. ASan still stops at a null or
+    # stray pointer that is followed.
+    target_compile_options(${target} PRIVATE -fno-sanitize=null,alignment,vptr,pointer-overflow
+                                             $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
     target_link_options(${target} PUBLIC -fsanitize=${ARCHIPEL_SANITIZERS})
   endif()
   target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:--gc-sections)

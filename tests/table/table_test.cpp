@@ -14,7 +14,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 
 Table table_of(std::string_view text, DecimalMark mark = DecimalMark::unknown) {
-  return Table(source_from_text("t.csv", text), {}, mark);
+  return Table(source_from_text("t.csv", text), Header(), mark);
 }
 
 std::size_t column_of(const Table& table, const std::string& name) {

@@ -431,11 +431,11 @@ void BranchFollower::add_crossings(Step& step) {
   };
   bool is_unverified = !step.crossings.explain_spectrum;
   for (auto& [point, verdict, growth_before] : step.crossings.found) {
-    if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));
     if (verdict == Verdict::inexact) is_unverified = true;
     if (verdict == Verdict::not_smooth)
       note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
            "the equations have no derivative there");
+    if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));
     if (verdict == Verdict::unresolved || verdict == Verdict::crowded)
       note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
            verdict == Verdict::crowded ? "too many eigenvalues cross there at once to count them"

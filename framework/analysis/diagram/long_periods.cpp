@@ -45,8 +45,8 @@ bool has_final_shape(const TracedBranch& branch) {
   const auto is_same = [&](const Eigen::ArrayXXd& a, const Eigen::ArrayXXd& b) {
     return ((a - b).abs() <= same_extreme * a.abs()).all();
   };
-  for (auto point = branch.points.rbegin(); point != branch.points.rend(); ++point) {
-    const BranchPoint& earlier = point->reported;
+  for (std::size_t i = branch.points.size(); i-- > 0;) {
+    const BranchPoint& earlier = branch.points[i].reported;
     if (!is_same(last.lowest, earlier.lowest) || !is_same(last.highest, earlier.highest)) break;
     if (earlier.period * stretch_factor < last.period) return true;
   }
@@ -60,8 +60,8 @@ bool is_explosion(const TracedBranch& branch, const DiagramSpace& space) {
   constexpr double same_parameter = 1e-8;
   constexpr double same_shape = 2e-2;
   const Vector& last = branch.points.back().outline;
-  for (auto point = branch.points.rbegin(); point != branch.points.rend(); ++point) {
-    const Vector apart = point->outline - last;
+  for (std::size_t i = branch.points.size(); i-- > 0;) {
+    const Vector apart = branch.points[i].outline - last;
     if (apart.tail(static_cast<Eigen::Index>(space.study.varied.size())).norm() > same_parameter) break;
     if (apart.head(2 * space.sizes.size()).norm() > same_shape) return true;
   }

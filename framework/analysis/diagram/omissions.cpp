@@ -52,13 +52,12 @@ void note_uncounted_stretches(const DiagramSpace& space, const TracedBranch& bra
   for (auto first = std::ranges::find_if_not(points, is_counted); first != points.end();) {
     const auto end = std::find_if(first, points.end(), is_counted);
     // The steps into the stretch and out of it belong to it.
-    const std::ranges::subrange stretch(first == points.begin() ? first : first - 1,
-                                        end == points.end() ? end : end + 1);
+    std::vector<double> stretch;
+    std::transform(first == points.begin() ? first : first - 1, end == points.end() ? end : end + 1,
+                   std::back_inserter(stretch), parameter);
     notes.push_back(fmt::format(
         "on {}, bifurcations were not looked for from {} = {:.8g} to {:.8g}, because {}. The branch passes {}",
-        branch.name(), space.study.varied.front().parameter,
-        parameter(*std::ranges::min_element(stretch, {}, parameter)),
-        parameter(*std::ranges::max_element(stretch, {}, parameter)),
+        branch.name(), space.study.varied.front().parameter, std::ranges::min(stretch), std::ranges::max(stretch),
         std::all_of(first, end, is_crowded)
             ? fmt::format("at least {} {} are unstable there", large::most_counted, values)
             : fmt::format("the unstable {} could not be counted there", values),

@@ -42,7 +42,7 @@ class Bordered {
 
 }  // namespace
 
-std::optional<CurvePoint> corrected(const ContinuationProblem& problem, Vector guess, const Vector& normal,
+std::optional<CurvePoint> corrected(const ContinuationProblem& problem, const Vector& guess, const Vector& normal,
                                     const Vector& heading, double max_distance) {
   // From a good prediction Newton's method converges in a few iterations, each far shorter than the last.
   constexpr int most_iterations = 10;

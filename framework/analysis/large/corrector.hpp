@@ -8,7 +8,7 @@ namespace archipel::large {
 
 /// The point on the plane through `guess` with this normal, with its tangent along `heading`. Nothing comes back if it
 /// is further than `max_distance` from the guess. There must be one parameter.
-std::optional<CurvePoint> corrected(const ContinuationProblem& problem, Vector guess, const Vector& normal,
+std::optional<CurvePoint> corrected(const ContinuationProblem& problem, const Vector& guess, const Vector& normal,
                                     const Vector& heading, double max_distance);
 
 }  // namespace archipel::large

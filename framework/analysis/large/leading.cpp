@@ -244,6 +244,7 @@ bool LeadingSearch::converge(KrylovSpace<Scalar>& space, std::optional<Complex> 
     }
     // The doubts are kept before the other estimates, and those before what a shift sees only as a blur.
     std::vector<Eigen::Index> order;
+    order.reserve(converged.size() + open_.size() + estimates.size());
     for (const Estimate& one : converged) order.push_back(one.column);
     for (const Estimate& one : open_) order.push_back(one.column);
     for (const Estimate& one : estimates) order.push_back(one.column);

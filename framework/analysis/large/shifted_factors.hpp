@@ -15,7 +15,7 @@ using ComplexVector = Eigen::VectorXcd;
 class ShiftedFactors {
  public:
   /// Each hub is one more unknown, which is not shifted.
-  ShiftedFactors(const perron::HubMatrix& matrix, Complex shift);
+  ShiftedFactors(const perron::HubMatrix& given, Complex shift);
   ~ShiftedFactors();
   ShiftedFactors(const ShiftedFactors&) = delete;
   ShiftedFactors& operator=(const ShiftedFactors&) = delete;

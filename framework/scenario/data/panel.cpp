@@ -197,7 +197,7 @@ class PanelReader {
   }
 
   [[nodiscard]] std::string entry_name(std::size_t entry) const {
-    const std::string series = panel_.series_name(reading_.description, entry % panel_.width());
+    std::string series = panel_.series_name(reading_.description, entry % panel_.width());
     if (!panel_.time) return series;
     return fmt::format("{} at the time {}", series,
                        reading_.description.time_text(panel_.time->times[entry / panel_.width()]));

@@ -89,7 +89,7 @@ class FlowReader {
   }
 
   [[nodiscard]] std::vector<const Item*> sources(const Item& from) const {
-    const std::vector<const Item*> names = from.one_or_more("'from'", "[S, I, R]");
+    std::vector<const Item*> names = from.one_or_more("'from'", "[S, I, R]");
     if (names.size() > 1 && !is_per_head_) {
       refuse(from.place, "a total rate cannot be shared among several states",
              "Write 'per_head' for 'rate', with the rate for each individual. Or write one flow for each state.");

@@ -435,13 +435,13 @@ void BranchFollower::add_crossings(Step& step) {
     if (verdict == Verdict::not_smooth)
       note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
            "the equations have no derivative there");
-    if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));
     if (verdict == Verdict::unresolved || verdict == Verdict::crowded)
       note(context.described(branch.cycle, {static_cast<const CurvePoint&>(point)}),
            verdict == Verdict::crowded ? "too many eigenvalues cross there at once to count them"
                                        : "the eigenvalues there could not be resolved");
     if (verdict == Verdict::faint && !std::exchange(has_been_faint_, true))
       note(step.to, "the stability is neutral there to within rounding");
+    if (verdict == Verdict::verified) branch.add(context.described(branch.cycle, std::move(point)));
   }
   if (!is_unverified) return;
   ++unverified_;

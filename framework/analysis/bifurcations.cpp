@@ -11,6 +11,7 @@
 #include "analysis/diagram/seeds.hpp"
 #include "analysis/large/search.hpp"
 #include "analysis/roots/search.hpp"
+#include "analysis/smoothness.hpp"
 #include "analysis/study/compartments.hpp"
 #include "description/variation.hpp"
 
@@ -93,6 +94,7 @@ Bifurcations find_bifurcations(const Study& study) {
     result.is_complete = false;
     result.notes.emplace_back("the search for solutions to start from had not ended, so no branch was begun");
   }
+  mark_kinks(study, result);
   Compartments(study.description.dynamics).join_stages(result);
   if (result.is_complete && result.branches.empty() && study.varied.size() == 1 && study.settings.cycle == 1) {
     result.notes.emplace_back(

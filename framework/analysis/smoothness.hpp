@@ -10,11 +10,14 @@ class Smoothness {
  public:
   explicit Smoothness(const Study& study);
 
-  bool holds_at(const Vector& x, const Vector& scale);
+  bool holds_at(const Vector& x, const Vector& scale, const ParameterValues& parameters = {});
 
  private:
   const Study& study_;
   invader::PatchValues changes_;
 };
+
+/// Takes back the stability of such solutions in a diagram, and the branch points that only their nearness has caused.
+void mark_kinks(const Study& study, Bifurcations& diagram);
 
 }  // namespace archipel

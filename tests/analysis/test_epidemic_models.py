@@ -1,6 +1,7 @@
 """Running totals, closed populations and switches, in `equilibria` and `bifurcations`."""
 import numpy as np
 import pytest
+import xarray
 from scipy.optimize import brentq
 
 from analysis.asking import ask, assert_spectrum, flat, nearest, scenario, spectrum
@@ -182,3 +183,18 @@ def test_a_run_that_rests_on_a_switch_is_named(archipel):
     assert any("switch" in note for note in ask(archipel, "bifurcations", text, "--vary", "h=0:1.4")["notes"])
     found = ask(archipel, "equilibria", text.replace("end: 0.2", "end: 20"), "--set", "h=1")
     assert nearest(found["equilibria"], [1])["stability"] == "stable" and found["notes"] == []
+
+
+def test_a_diagram_does_not_vouch_for_an_empty_habitat_without_a_jacobian(archipel):
+    """The population grows from any positive values if b is above 0.4."""
+    text = scenario(MATING.replace("4*F*M", "b*F*M").replace("F/5", "F/5 + F^2/10"), "{F: 1, M: 1, P: 0}", b=4)
+    found = ask(archipel, "bifurcations", text, "--vary", "b=0.1:4", "-o", "found.h5")
+    assert found["points"] == [] and any("no derivative" in note for note in found["notes"])
+    points = xarray.load_dataset(archipel.folder / "found.h5").squeeze()
+    assert set(points.stability[points.F == 0].values) == {2} and set(points.stability[points.F > 0.1].values) == {0}
+
+
+def test_a_threshold_in_two_parameters_is_not_left_out_in_silence(archipel):
+    text = scenario("{derivatives: {x: c*x*(1 - x) - e*x}}", "{x: 0.5}", c=1, e=0.5)
+    [note] = ask(archipel, "bifurcations", text, "--vary", "c=0.1:2", "--vary", "e=0.2:1")["notes"]
+    assert "no curve is followed from branch points" in note

@@ -282,7 +282,15 @@ void Diagram::add_starts_at(const SpecialPoint& special, const std::shared_ptr<c
   }
   // Folds that coincide have no single curve, and nor has a branch point.
   if (point->kind != PointKind::branch && (point->kind != PointKind::fold || point->multiplicity == 1))
-    add_curve(point->kind);
+    return add_curve(point->kind);
+  const std::string cause = point->kind == PointKind::branch
+                                ? "no curve is followed from branch points, such as invasion thresholds"
+                                : "no curve is followed from points where several folds coincide";
+  if (std::ranges::none_of(notes_, [&](const std::string& note) { return note.starts_with(cause); })) {
+    notes_.push_back(fmt::format(
+        "{}. There is one at {}. To map a threshold, sweep both parameters under 'invasion', or one under 'threshold'",
+        cause, space_.study.place_name(point->reported.parameters)));
+  }
 }
 
 /// The Hopf point or flip that this end has stopped just short of, if that is known.

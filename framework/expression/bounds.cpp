@@ -61,6 +61,12 @@ Interval wave(Op op, const Interval& a) {
   return {choose(meets(a, crest + pi, 2 * pi), -1.0, ends.low), choose(meets(a, crest, 2 * pi), 1.0, ends.high)};
 }
 
+/// An end that is a pole but for rounding may lie on either side of it.
+Interval tangents(const Interval& a) {
+  const Interval ends{apply(Op::tan, {a.low}), apply(Op::tan, {a.high})};
+  return unless(meets(a, pi / 2, pi) || ends.high < ends.low, ends);
+}
+
 Interval truth(const Interval& a) { return {!spans_zero(a), differ(a.low, 0.0) || differ(a.high, 0.0)}; }
 
 Interval equality(const Interval& a, const Interval& b) {
@@ -142,7 +148,7 @@ Interval bounds_of(const Expr& e, const std::vector<Interval>& x) {
     case Op::abs: return size_of(x[0]);
     case Op::sin:
     case Op::cos: return wave(e->op, x[0]);
-    case Op::tan: return unless(meets(x[0], pi / 2, pi), {apply(e->op, {x[0].low}), apply(e->op, {x[0].high})});
+    case Op::tan: return tangents(x[0]);
     case Op::cosh: return {apply(e->op, {size_of(x[0]).low}), apply(e->op, {size_of(x[0]).high})};
     case Op::asin: return {apply(e->op, {within_unit(x[0]).low}), apply(e->op, {within_unit(x[0]).high})};
     case Op::acos: return {apply(e->op, {within_unit(x[0]).high}), apply(e->op, {within_unit(x[0]).low})};

@@ -1,9 +1,9 @@
-# archipel invasion threshold-in-a-seasonal-landscape.yaml --of E,I --period 365
 title: A hot spot keeps a seasonal infection going
 description: >-
   Transmission is highest in the north-west of a grid of villages, and rises and falls with the seasons. Travel carries
   cases out of the hot spot and lowers R0, until the infection can no longer invade. `archipel invasion` gives R0 for
   each rate of travel, and shows which villages matter.
+# archipel invasion threshold-in-a-seasonal-landscape.yaml --of E,I --period 365
 model:
   parameters: {b: 0.3, season: 0.4, latent: 5, infectious: 7, immune: 200}
   define:

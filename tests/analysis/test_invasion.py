@@ -391,7 +391,7 @@ def test_the_file_has_the_dimensions_of_the_sweep_whatever_the_threads(archipel)
 
 def test_the_example_persists_where_r0_is_above_one(archipel):
     path = REPOSITORY / "scenarios" / "epidemics" / "threshold-in-a-seasonal-landscape.yaml"
-    words = re.search(r"^# archipel invasion \S+ --of (.+)", path.read_text())[1].split()
+    words = re.search(r"^# archipel invasion \S+ --of (.+)", path.read_text(), re.MULTILINE)[1].split()
     r0 = np.array([one["r0"] for one in invasions(archipel, path, *words)])
     assert (np.diff(r0) < 0).all() and r0[0] > 1 > r0[-1]
     assert ((last(archipel.run(path).I).sum("patch") > 1e-3) == (r0 > 1)).all()

@@ -31,6 +31,6 @@ def show(rows: Iterable[Row]) -> bool:
     met = True
     for row in rows:
         verdict = f"{'met' if row.met else 'MISSED'}: {row.target}" if row.target else ""
-        print(f"  {row.label:<22}{row.figure:<46}  {verdict}".rstrip(), flush=True)
+        print(f"  {row.label:<21} {row.figure:<46}  {verdict}".rstrip(), flush=True)
         met = met and row.met
     return met

@@ -69,10 +69,10 @@ std::optional<Dense> states_at(System& system, const Orbit& orbit, const Mapping
     runs.ends.push_back(share);
   }
   if (between.empty()) return states;
-  runs.states = states(Eigen::all, between);
+  runs.states = states(Eigen::indexing::all, between);
   const std::optional<System::Images> images = system.images(runs, inputs);
   if (!images) return std::nullopt;
-  states(Eigen::all, between) = images->values;
+  states(Eigen::indexing::all, between) = images->values;
   return states;
 }
 
@@ -139,7 +139,7 @@ void OrbitCoordinates::shape_faint_units(Orbit& orbit, const Dense& derivatives)
   logarithms -= Vector(logarithms.col(segments) - logarithms.col(0)) * times;
   logarithms.colwise() -= Vector(logarithms.rowwise().maxCoeff());
   const Eigen::ArrayXXd shares = logarithms.leftCols(segments).array().exp().max(System::least_state) / trough_share;
-  orbit.units(faint, Eigen::all) = Dense(shares.min(1.0).colwise() * (stretch * linear_range(faint)).array());
+  orbit.units(faint, Eigen::indexing::all) = Dense(shares.min(1.0).colwise() * (stretch * linear_range(faint)).array());
 }
 
 Dense OrbitCoordinates::moved(const Orbit& orbit, const Dense& change) const {

@@ -33,7 +33,7 @@ struct RitzPairs {
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, std::greater(), [&](Index k) { return solver.eigenvalues()[k].real(); });
     values = solver.eigenvalues()(order);
-    vectors = solver.eigenvectors()(Eigen::all, order);
+    vectors = solver.eigenvectors()(Eigen::indexing::all, order);
   }
 
   /// Real orthonormal columns that span about so many of the first vectors.

@@ -109,7 +109,10 @@ class Dissection {
 Ordering by_minimum_degree(const SparseMatrix& graph, const std::vector<int>& stages) {
   Ordering ordering{std::vector<Index>(Pattern(graph).size())};
   std::array<double, CAMD_INFO> counts{};
-  if (camd_order(static_cast<int>(graph.rows()), graph.outerIndexPtr(), graph.innerIndexPtr(),
+  // CAMD refuses a null pointer, which Eigen may give for a matrix without entries.
+  const int unread = 0;
+  const int* const columns = graph.nonZeros() > 0 ? graph.innerIndexPtr() : &unread;
+  if (camd_order(static_cast<int>(graph.rows()), graph.outerIndexPtr(), columns,
                  reinterpret_cast<int*>(ordering.nodes.data()), nullptr, counts.data(),
                  stages.empty() ? nullptr : stages.data()) < CAMD_OK)
     throw std::bad_alloc();

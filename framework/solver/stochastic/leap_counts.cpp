@@ -123,7 +123,7 @@ void LeapCounts::draw_at(const Lanes& lanes, const Request& request, std::span<c
   double* const left = request.left ? &lanes.at(*request.left, 0) : nullptr;
   const double* const first = request.left ? left : counts;
   std::array<double, most_counts> drawn;
-  std::array<double, most_counts> shares;
+  std::array<double, most_counts> shares{};
   std::array<double, most_counts> u{};
   for (std::size_t i = 0; i < places.size(); ++i) {
     drawn[i] = first[places[i]];

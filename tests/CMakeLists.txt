@@ -27,6 +27,9 @@ foreach(folder IN LISTS folders)
   if(folder MATCHES "^(solver|sweep)$")
     target_link_libraries(test_${folder} PRIVATE archipel_scenario)  # Their descriptions are written as YAML.
   endif()
+  if(folder STREQUAL "solver")
+    target_link_libraries(test_${folder} PRIVATE archipel_cvode)  # SUNDIALS' headers may include those of MPI.
+  endif()
   if(folder STREQUAL "analysis")
     target_link_libraries(test_${folder} PRIVATE archipel_store)  # Each answer has a reader for its result.
   endif()

@@ -70,8 +70,8 @@ class AgainstAuto:
         def afresh() -> Command:
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
-            for source in (HERE / "peers").glob(f"{self.name}.*"):
-                shutil.copy(source, folder)
+            for name in (f"{self.name}.auto", f"{self.name}.f90", "auto_unused.f90"):
+                shutil.copy(HERE / "peers" / name, folder)
             return theirs
 
         our_cost, their_cost = race(bench.repeats, lambda: cost_of(ours), lambda: cost_of(afresh()))

@@ -18,14 +18,4 @@ subroutine stpnt(ndim, u, par, t)
   u = 0
 end subroutine stpnt
 
-subroutine bcnd
-end subroutine bcnd
-
-subroutine icnd
-end subroutine icnd
-
-subroutine fopt
-end subroutine fopt
-
-subroutine pvls
-end subroutine pvls
+include 'auto_unused.f90'
